@@ -1,0 +1,212 @@
+"""Every input and result field, declared once.
+
+Parsing, validation, function help, workbook labels and the reference page all read these declarations.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .base import PERIOD_DAYS, Floats, Mask
+
+LARGEST = 1e15
+
+#: What a time unit in a header does to a value: a duration grows with it, a rate shrinks, and so on.
+Dimension = Literal["plain", "text", "share", "days", "per_day", "per_year", "share_per_year", "mean", "sd"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One named value. ``synonyms`` are comma-separated and best first; ``symbols`` are the paper's."""
+
+    name: str
+    label: str
+    unit: str
+    help: str
+    synonyms: str = ""
+    symbols: str = ""
+    dimension: Dimension = "plain"
+    low: float = 0.0
+    high: float = LARGEST
+    exclusive: bool = False
+    blank: str = "none"
+    default: float | None = None
+    choices: Mapping[str, float] = field(default_factory=dict)
+    number_format: str = "#,##0.0"
+
+    @property
+    def is_share(self) -> bool:
+        return self.dimension in ("share", "share_per_year")
+
+    @property
+    def limits(self) -> str:
+        """The allowed values, in words that follow "must be"."""
+        if self.choices:
+            *others, last = self.choices
+            return f"{', '.join(others)} or {last}"
+        if self.is_share:
+            low, high = f"{self.low:.0%}", f"{self.high:.0%}"
+            return f"above {low} and below {high}" if self.exclusive else f"from {low} to {high}"
+        if self.low < 0:
+            return "a number"
+        return "above 0" if self.exclusive else "0 or more"
+
+    def outside(self, values: Floats) -> Mask:
+        """Which values break the limits. A blank (NaN) does not."""
+        if self.exclusive:
+            return (values <= self.low) | (values >= self.high)
+        return (values < self.low) | (values > self.high)
+
+    def choice(self, word: str) -> float | None:
+        """The number behind one of ``choices`` as people type it, such as "Weekly"."""
+        word = word.strip().lower()
+        word = "day" if word == "daily" else word.removesuffix("ly").removesuffix("s")
+        return self.choices.get({"d": "day", "w": "week", "wk": "week", "m": "month"}.get(word, word))
+
+
+def _by_name(*declared: Field) -> dict[str, Field]:
+    return {each.name: each for each in declared}
+
+
+# fmt: off
+SKU = Field("sku", "SKU", "", "Item code, kept as text.",
+    "item code, stock code, item number, item no, item id, sku code, sku id, sku number, part number, part no, "
+    "product code, product id, article number, material number, code, item, part, product, article, material, id",
+    dimension="text", blank="the row number", number_format="@")
+
+ITEM = _by_name(
+    SKU,
+    Field("annual_demand", "Annual demand", "units a year", "Expected demand in a year (D).",
+        symbols="D", dimension="per_year", blank="from demand_mean"),
+    Field("demand_mean", "Demand mean", "units a period", "Mean demand in one period (μ).",
+        "mean demand, average demand, avg demand, demand average, demand avg, mean sales, average sales, avg sales, "
+        "average usage, avg usage, mean, mu", "μ", "mean", blank="from annual_demand"),
+    Field("demand_sd", "Demand SD", "units a period", "Standard deviation of demand in one period (σ).",
+        "sd demand, demand std, std demand, demand std dev, std dev demand, demand stdev, stdev demand, demand stddev, "
+        "demand standard deviation, standard deviation demand, demand deviation, demand sigma, sales sd, "
+        "standard deviation, std deviation, std dev, st dev, stdev, stddev, std, sd, sigma", "σ", "sd",
+        blank="required, unless there is a history"),
+    Field("period", "Period", "day, week or month", "The period of the demand mean and SD: day, week or month.",
+        "demand period, time bucket, bucket, time period", blank="week", default=7.0, choices=PERIOD_DAYS),
+    Field("order_cost", "Order cost", "per order", "Fixed cost of placing one order (A).",
+        "ordering cost, cost order, setup cost, set up cost, fixed order cost, fixed cost, reorder cost", "A",
+        exclusive=True, blank="required", number_format="#,##0.00"),
+    Field("holding_cost", "Holding cost", "per unit a year", "Cost of holding one unit for a year (h).",
+        "carrying cost, inventory holding cost, inventory carrying cost, stock holding cost", "h", "per_year",
+        exclusive=True, blank="unit_cost × holding_rate", number_format="#,##0.00"),
+    Field("unit_cost", "Unit cost", "per unit", "What one unit costs to buy; used when holding_cost is blank.",
+        "cost unit, item cost, purchase cost, standard cost, cost price, purchase price, unit price, price",
+        number_format="#,##0.00"),
+    Field("holding_rate", "Holding rate", "of unit cost a year", "Yearly holding cost as a share of unit_cost.",
+        "carrying rate, holding cost rate, carrying cost rate, carrying charge, holding, carrying", "",
+        "share_per_year", high=2.0, exclusive=True, number_format="0.0%"),
+    Field("fill_rate", "Fill rate", "of demand", "Share of demand to serve from stock (1 − α): 0.985, 98.5% or 98.5.",
+        "target fill rate, fill rate target, service level, target service level, service level target, "
+        "service target, service, fill, 1 alpha", "1-α", "share", 0.5, 1.0, True, "required", number_format="0.0#%"),
+    Field("backorder_rate", "Backorder rate", "of shortages",
+        "Mean share of unmet demand that waits rather than being lost (M).",
+        "mean backorder rate, expected backorder rate, backorder fraction, backorder share, backorder, beta",
+        "M Mβ β", "share", high=1.0, blank="1", default=1.0, number_format="0.0%"),
+    Field("lead_time_days", "Lead time (days)", "days", "A fixed lead time, for an item without components.",
+        "lead time, supplier lead time, delivery time, lead, lt", "L", "days", blank="required without components"),
+    Field("service_basis", "Service basis", "published or cycle",
+        "Periodic review only: published is the paper's constraint; cycle guarantees the fill rate asked.",
+        "basis", blank="published; cycle with a history", default=0.0, choices={"published": 0.0, "cycle": 1.0}),
+    Field("pack_size", "Pack size", "units", "Orders are whole multiples of this.",
+        "pack, pack qty, pack quantity, case pack, case size, case qty, order multiple, lot multiple, multiple",
+        exclusive=True),
+    Field("min_order", "Min order", "units", "The smallest order allowed.",
+        "minimum order, moq, min order qty, min order quantity, minimum order quantity, minimum order qty"),
+    Field("max_order", "Max order", "units", "The largest order allowed.",
+        "maximum order, max order qty, max order quantity, maximum order quantity, maximum order qty", exclusive=True),
+    Field("min_safety_stock", "Min safety stock", "units", "The least safety stock; 0 forbids a negative one.",
+        "minimum safety stock, safety stock floor, safety stock minimum, safety stock min"),
+    Field("fixed_review_days", "Fixed review (days)", "days", "A review interval that is given, not optimised.",
+        "fixed review, fixed review period, fixed review interval, review period, review interval, order interval",
+        "", "days", exclusive=True),
+    Field("lead_time_sd_days", "Lead time SD (days)", "days", "Standard deviation of the lead time.",
+        "lead time std, lead time std dev, lead time stdev, lead time standard deviation, sd lead time, "
+        "std dev lead time, standard deviation lead time, lt sd", "σL", "days"),
+    Field("review_lag_days", "Review lag (days)", "days",
+        "Continuous review only: time between looks at the stock, which the reorder point must also cover.",
+        "", "", "days", blank="0; one period with a history"),
+    Field("min_fill_rate", "Min fill rate", "of demand", "The floor for this item under an overall fill rate.",
+        "minimum fill rate, fill rate floor", "", "share", 0.5, 1.0, True, "80%", 0.8, number_format="0.0#%"),
+    Field("current_order_quantity", "Current order quantity", "units", "Today's Q, for comparison.",
+        "current q, current order qty, order quantity, order qty, reorder quantity, reorder qty", "Q", exclusive=True),
+    Field("current_reorder_point", "Current reorder point", "units", "Today's r, for comparison.",
+        "current r, current rop, reorder point, reorder level, rop", "r", low=-LARGEST),
+    Field("current_review_days", "Current review (days)", "days", "Today's T, for comparison.",
+        "current t, current review period", "T", "days", exclusive=True),
+    Field("current_target_level", "Current target level", "units", "Today's R, for comparison.",
+        "target level, order up to level", "R", low=-LARGEST),
+)
+
+RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_review_days", "lead_time_sd_days",
+         "review_lag_days")
+
+COMPONENT = _by_name(
+    SKU,
+    Field("component", "Component", "", "A name for this part of the lead time.",
+        "component name, lead time component, name, step, stage, activity, description", "i", "text",
+        blank="its position", number_format="@"),
+    Field("normal_days", "Normal days", "days", "How long it takes when nobody pays to shorten it (b).",
+        "normal duration, normal time, normal lead time", "b bi", "days", blank="required"),
+    Field("minimum_days", "Minimum days", "days", "The shortest it can be made (a).",
+        "min, minimum duration, min duration, minimum time, min time, minimum lead time, crash duration, crash time, "
+        "crashed, crash", "a ai", "days", blank="it cannot be shortened"),
+    Field("crash_cost_per_day", "Crash cost per day", "per order", "Cost per order of each day saved (c).",
+        "crashing cost, expediting cost, expedite cost, cost", "c ci", "per_day",
+        blank="required if it can be shortened", number_format="#,##0.00"),
+)
+
+_MONEY, _RATE = "#,##0.00", "0.00%"
+RESULT = _by_name(
+    SKU,
+    Field("order_quantity", "Order quantity", "units", "Continuous review: how much to order (Q)."),
+    Field("reorder_point", "Reorder point", "units",
+        "Order when stock on hand plus on order, less backorders, falls to this (r)."),
+    Field("safety_stock", "Safety stock", "units", "The reorder point less mean demand over the span it covers."),
+    Field("lead_time_days", "Lead time (days)", "days", "The lead time worth paying for (L)."),
+    Field("annual_cost", "Annual cost", "a year", "Ordering, crashing and holding, in the worst case.",
+        number_format=_MONEY),
+    Field("guaranteed_fill_rate", "Guaranteed fill rate", "of demand",
+        "The fill rate under the worst demand with this mean and SD.", number_format=_RATE),
+    Field("breakeven_per_day", "Break-even per day", "per order",
+        "The most worth paying per order for a day less of lead time.", number_format=_MONEY),
+    Field("review_days", "Review days", "days", "Periodic review: the time between orders (T)."),
+    Field("target_level", "Target level", "units",
+        "Order enough to bring stock on hand plus on order, less backorders, up to this (R)."),
+    Field("periodic_safety_stock", "Periodic safety stock", "units", "The target level less mean demand over T + L."),
+    Field("periodic_lead_time_days", "Periodic lead time (days)", "days", "The lead time under periodic review."),
+    Field("periodic_annual_cost", "Periodic annual cost", "a year", "The yearly cost under periodic review.",
+        number_format=_MONEY),
+    Field("periodic_guaranteed_fill_rate", "Periodic guaranteed fill rate", "of demand",
+        "What periodic review really guarantees.", number_format=_RATE),
+    Field("notes", "Notes", "", "Assumptions that fail for this item.", dimension="text", number_format="@"),
+    Field("error", "Error", "", "Why this row has no answer.", dimension="text", number_format="@"),
+)
+
+#: Results that follow ``error`` when a run has a history or an overall fill rate.
+EXTRA_RESULT = _by_name(
+    Field("demand_mean", "Planned demand mean", "units a period", "The mean planned with: typed, or estimated.",
+        number_format="#,##0.00"),
+    Field("demand_sd", "Planned demand SD", "units a period", "The SD that continuous review planned with.",
+        number_format="#,##0.00"),
+    Field("periodic_demand_sd", "Periodic demand SD", "units a period", "The SD that periodic review planned with.",
+        number_format="#,##0.00"),
+    Field("period", "Planned period", "", "The period of those estimates.", dimension="text", number_format="@"),
+    Field("history_periods", "History periods", "", "How many periods of history the item has.",
+        number_format="#,##0"),
+    Field("fill_rate", "Chosen fill rate", "of demand", "The item's share of the overall fill rate.",
+        number_format=_RATE),
+)
+
+COST_SPLIT = {
+    "ordering_cost": "Ordering",
+    "crashing_cost": "Crashing",
+    "cycle_stock_cost": "Cycle stock",
+    "safety_stock_cost": "Safety stock",
+    "lost_sales_stock_cost": "Lost-sales stock",
+}
+# fmt: on

@@ -1,0 +1,107 @@
+"""Periodic review, (T, R, L): the paper's Algorithm 2, the ``cycle`` basis, and both under ordering rules.
+
+Where the model has no answer every field is NaN; callers turn that into "no value" and a note.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import rules
+from .base import DAYS_PER_YEAR, Floats, divide, minimise
+from .items import Items, given
+from .lead_time import Schedule
+from .policy import PeriodicPolicy, Shortage, outcome
+from .shortage import worst_shortage
+
+
+def evaluate(
+    items: Items,
+    review_days: Floats,
+    target_level: Floats,
+    lead_time_days: Floats,
+    crash_cost: Floats,
+    shortage: Shortage = worst_shortage,
+) -> PeriodicPolicy:
+    """Cost and fill rate of any policy (eq. 18)."""
+    span = review_days + lead_time_days
+    safety_stock = target_level - items.mean * span
+    orders = (items.annual_demand > 0) * DAYS_PER_YEAR / review_days
+    demand, variance = items.mean * review_days, items.variance_over(span)
+    return PeriodicPolicy(
+        **outcome(items, lead_time_days, crash_cost, orders, demand, variance, safety_stock, shortage),
+        review_days=review_days,
+        target_level=target_level,
+    )
+
+
+def candidates(items: Items) -> PeriodicPolicy:
+    """The best T and R at each lead time that can be optimal (the paper's Table 3), along the first axis."""
+    days, crash_cost = _lead_times(items)
+    review = _closed_form_review(items, days, crash_cost)
+    searched = ~np.isnan(items.min_safety_stock) | ((items.lead_time_variance > 0) & ~items.cycle_basis)
+    searched &= (items.mean > 0) & np.isnan(items.fixed_review_days)
+    if searched.any():
+        columns = (array[:, searched] for array in (review, days, crash_cost))
+        review[:, searched] = _searched_review(items.take(searched), *columns)
+    review[:, items.annual_demand == 0] = DAYS_PER_YEAR
+    if given(items.fixed_review_days):
+        review = np.where(np.isnan(items.fixed_review_days), review, items.fixed_review_days)
+    review[:, (items.mean == 0) & (items.annual_demand > 0)] = np.nan
+    policy = _with_review(items, review, days, crash_cost)
+    unanswered = np.isnan(review)
+    return policy.map(lambda value: np.where(unanswered, np.nan, value)) if unanswered.any() else policy
+
+
+def optimum(items: Items) -> PeriodicPolicy:
+    """The cheapest (T, R, L) that meets the service constraint on each item's basis."""
+    return candidates(items).best()
+
+
+def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
+    span = review + days
+    served = np.where(items.cycle_basis, items.mean * review, items.annual_demand / DAYS_PER_YEAR * span)
+    safety_stock = rules.least_safety_stock(items, items.variance_over(span), items.shortfall * served)
+    return evaluate(items, review, rules.stock_level(items, items.mean * span, safety_stock), days, crash_cost)
+
+
+def _closed_form_review(items: Items, days: Floats, crash_cost: Floats) -> Floats:
+    """T in days: eq. 25 on the published basis, and its counterpart on the cycle basis."""
+    holding = items.holding_cost / DAYS_PER_YEAR
+    served = np.where(items.cycle_basis, items.mean, items.annual_demand / DAYS_PER_YEAR)
+    slope = holding * (items.mean / 2 - items.shortfall * items.backorder_rate * served)
+    per_variance = divide(holding, 4 * items.shortfall * items.mean) * items.cycle_basis
+    per_cycle = items.order_cost + crash_cost + per_variance * items.variance_over(days)
+    return np.sqrt(per_cycle / np.where(slope > 0, slope, np.nan))
+
+
+def _searched_review(items: Items, closed_form: Floats, days: Floats, crash_cost: Floats) -> Floats:
+    """T where no closed form holds. The cost is the larger of two one-valley curves, so it has one valley too."""
+    loose = replace(items, pack_size=np.full(len(items), np.nan))
+    scale = np.sqrt(2 * DAYS_PER_YEAR * (items.order_cost + crash_cost) / (items.holding_cost * items.mean))
+    review = minimise(
+        lambda review: _with_review(loose, review, days, crash_cost).annual_cost, scale / 1e6, scale * 1e6
+    )
+    return np.where(np.isnan(closed_form) & np.isnan(items.min_safety_stock), np.nan, review)
+
+
+def _lead_times(items: Items) -> tuple[Floats, Floats]:
+    """The breakpoints and, under a safety-stock floor, the points between them where crashing stops paying."""
+    schedule = items.components.schedule()
+    if not given(items.min_safety_stock):
+        return schedule.days, schedule.cost
+    with np.errstate(all="ignore"):  # a segment with no such point gives NaN or inf, and so one of its ends
+        demand = rules.cycle_demand_at_floor(items, schedule, items.mean * DAYS_PER_YEAR, np.zeros(1))
+        review = np.where(np.isnan(items.fixed_review_days), demand / items.mean, items.fixed_review_days)
+        cycle = rules.lead_time_at_floor(items, items.mean * review) - review
+        return schedule.with_points(np.where(items.cycle_basis, cycle, _published_at_floor(items, schedule)))
+
+
+def _published_at_floor(items: Items, schedule: Schedule) -> Floats:
+    """On the published basis the floor takes over at one value of T + L; split that span at least cost."""
+    allowed = items.shortfall * items.annual_demand / DAYS_PER_YEAR
+    linear = items.variance - 4 * allowed * items.min_safety_stock
+    span = (linear + np.sqrt(linear**2 + 16 * allowed**2 * items.lead_time_variance)) / (8 * allowed**2)
+    per_cycle = items.order_cost + schedule.cost[:-1] + schedule.price * (schedule.days[:-1] - span)
+    review = np.sqrt(2 * DAYS_PER_YEAR * per_cycle / (items.holding_cost * items.mean))
+    return np.asarray(span - np.where(np.isnan(items.fixed_review_days), review, items.fixed_review_days))
