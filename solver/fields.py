@@ -80,7 +80,7 @@ ITEM = _by_name(
         symbols="D", dimension="per_year", blank="from demand_mean"),
     Field("demand_mean", "Demand mean", "units a period", "Mean demand in one period (μ).",
         "mean demand, average demand, avg demand, demand average, demand avg, mean sales, average sales, avg sales, "
-        "average usage, avg usage, mean, mu", "μ", "mean", blank="from annual_demand"),
+        "average usage, avg usage, demand per period, mean, mu", "μ", "mean", blank="from annual_demand"),
     Field("demand_sd", "Demand SD", "units a period", "Standard deviation of demand in one period (σ).",
         "sd demand, demand std, std demand, demand std dev, std dev demand, demand stdev, stdev demand, demand stddev, "
         "demand standard deviation, standard deviation demand, demand deviation, demand sigma, sales sd, "
@@ -92,13 +92,13 @@ ITEM = _by_name(
         "ordering cost, cost order, setup cost, set up cost, fixed order cost, fixed cost, reorder cost", "A",
         exclusive=True, blank="required", number_format="#,##0.00"),
     Field("holding_cost", "Holding cost", "per unit a year", "Cost of holding one unit for a year (h).",
-        "carrying cost, inventory holding cost, inventory carrying cost, stock holding cost", "h", "per_year",
+        "carrying cost, inventory holding cost, inventory carrying cost, stock holding cost, holding, carrying", "h", "per_year",
         exclusive=True, blank="unit_cost × holding_rate", number_format="#,##0.00"),
     Field("unit_cost", "Unit cost", "per unit", "What one unit costs to buy; used when holding_cost is blank.",
         "cost unit, item cost, purchase cost, standard cost, cost price, purchase price, unit price, price",
         number_format="#,##0.00"),
     Field("holding_rate", "Holding rate", "of unit cost a year", "Yearly holding cost as a share of unit_cost.",
-        "carrying rate, holding cost rate, carrying cost rate, carrying charge, holding, carrying", "",
+        "carrying rate, holding cost rate, carrying cost rate, carrying charge", "",
         "share_per_year", high=2.0, exclusive=True, number_format="0.0%"),
     Field("fill_rate", "Fill rate", "of demand", "Share of demand to serve from stock (1 − α): 0.985, 98.5% or 98.5.",
         "target fill rate, fill rate target, service level, target service level, service level target, "
@@ -195,6 +195,7 @@ EXTRA_RESULT = _by_name(
         number_format="#,##0.00"),
     Field("periodic_demand_sd", "Periodic demand SD", "units a period", "The SD that periodic review planned with.",
         number_format="#,##0.00"),
+    Field("review_lag_days", "Planned review lag (days)", "days", "What the reorder point covers beyond the lead time."),
     Field("period", "Planned period", "", "The period of those estimates.", dimension="text", number_format="@"),
     Field("history_periods", "History periods", "", "How many periods of history the item has.",
         number_format="#,##0"),

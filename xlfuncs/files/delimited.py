@@ -1,0 +1,79 @@
+"""Text files of separated values, in the encodings and dialects that spreadsheets save."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from solver.base import InputError
+
+from ..tables.cells import Grid
+from . import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FIX = "save it as CSV UTF-8, or name its code page with --encoding (such as cp1250, cp1251 or cp932)"
+
+
+def _decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> str:
+    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
+    head = data[:4000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f'--encoding "{encoding}" is not known; try one such as utf-8, cp1250 or cp1251.') from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    # Western text has lone accents. Runs of high bytes are another alphabet, and whole UTF-8 letters mean a mixture.
+    if encoding or re.search(rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d\x00]|\xc3[\x80-\xbf]", data):
+        raise InputError(f"{name} is not {encoding or 'UTF-8 or Western Windows'} text (see line {line}); {_FIX}.")
+    remarks.append(
+        f"{name} is not UTF-8, so it is read as Western Windows text (cp1252). If accents look wrong, {_FIX}."
+    )
+    return data.decode("cp1252")
+
+
+def _separator(sample: str) -> str:
+    """The one that splits the most lines into the same number of cells."""
+
+    def score(separator: str) -> tuple[int, bool]:
+        try:
+            rows = list(islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), 200))
+        except csv.Error:
+            return 0, False
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return max(widths.values(), default=0), separator != "," if widths else separator == ","
+
+    return max(",\t;|", key=score)
+
+
+def read_delimited(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> Grid:
+    text = _decode(data, name, encoding, remarks).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file or a workbook; save it as .xlsx or .csv.")
+    limits.check(name, text.count("\n"), limits.ROWS, "rows")
+    hint = re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\n|\r)', text, re.IGNORECASE)
+    separator = hint[1] if hint else _separator(text[:60_000])
+    source = io.StringIO(text[hint.end() if hint else 0 :], newline="")
+    rows: list[list[str]] = []
+    try:
+        rows.extend(
+            islice(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True), limits.ROWS + 1)
+        )
+    except csv.Error:
+        raise InputError(
+            f"{name} row {len(rows) + 1} has a stray or unclosed quotation mark, or an overlong cell; correct it."
+        ) from None
+    limits.check(name, len(rows), limits.ROWS, "rows")
+    limits.check_extent(name, len(rows), max(map(len, rows), default=0))
+    # Semicolons come from countries where 1.234 may be over a thousand.
+    return Grid(rows, name, is_delimited=True, usual_decimal=None if separator == ";" else ".")

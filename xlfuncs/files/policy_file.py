@@ -1,0 +1,95 @@
+"""Read a filled-in policy template through its defined names, so that moved cells and added rows do no harm."""
+
+import re
+
+import numpy as np
+from openpyxl.utils import range_boundaries
+
+from solver import InputError, fields, mean_backorder_rate
+from solver.backorder import DISTRIBUTIONS
+
+from ..tables.cells import Grid, as_text, is_blank
+from ..tables.headers import Heading
+from ..tables.layouts import Layout, positional_components
+from ..tables.ranges import scalar
+from ..tables.table import Column, Reading, Table
+from .books import Book
+
+#: The newest format of each template that this release writes and reads.
+FORMATS = {"policy": 1, "catalogue": 1, "functions": 1}
+
+INPUTS = (
+    "sku",
+    "period",
+    "annual_demand",
+    "demand_mean",
+    "demand_sd",
+    "order_cost",
+    "holding_cost",
+    "unit_cost",
+    "holding_rate",
+    "fill_rate",
+    "backorder_rate",
+)
+CURRENT = ("current_order_quantity", "current_reorder_point")
+DISTRIBUTION, CURRENT_LEAD_TIME = "backorder_distribution", "current_lead_time_days"
+PARAMETERS = ("backorder_parameter_1", "backorder_parameter_2", "backorder_parameter_3")
+
+
+def _area(book: Book, name: str) -> tuple[Grid, range, range]:
+    """The grid, rows and columns that a defined name covers."""
+    found = re.fullmatch(r"=?'?(.+?)'?!([$A-Z]+\d+(?::[$A-Z]+\d+)?)", book.names.get(name, ""))
+    if not found or not (sheet := book.find(found[1].replace("''", "'"))):
+        raise InputError(
+            f"{book.name} has lost the cell named {name}; copy its inputs into a fresh `minimax template`."
+        )
+    left, top, right, bottom = (edge or 1 for edge in range_boundaries(found[2]))
+    return book.grid(sheet), range(top - 1, bottom), range(left - 1, right)
+
+
+def named_cell(book: Book, name: str, field: fields.Field = fields.SKU) -> Column:
+    grid, rows, columns = _area(book, name)
+    return Column.single(Heading(field), field.label, grid.cell(rows[0], columns[0]), grid.place(rows[0], columns[0]))
+
+
+def template_kind(book: Book) -> str | None:
+    """Which of our templates a workbook is, if any. A format from a later release is refused."""
+    if "template_kind" not in book.names or "format_version" not in book.names:
+        return None
+    kind, version = (as_text(named_cell(book, name).cells[0]) for name in ("template_kind", "format_version"))
+    if not version.isdigit() or int(version) > FORMATS.get(kind, 0):
+        raise InputError(
+            f'{book.name} is a "{kind}" template of format "{version}", which this release cannot read; '
+            "upgrade minimax-inventory."
+        )
+    return kind
+
+
+def read_policy(book: Book, reading: Reading) -> Layout:
+    columns = {name: named_cell(book, name, fields.ITEM[name]) for name in (*INPUTS, *CURRENT)}
+    chosen = named_cell(book, DISTRIBUTION)
+    if distribution := as_text(chosen.cells[0]):
+        wanted = len(DISTRIBUTIONS.get(distribution.lower(), ()))
+        cells = [named_cell(book, name) for name in PARAMETERS[:wanted]]
+        values = [scalar(each.cells[0], each.place(0), fields.ITEM["backorder_rate"]) for each in cells]
+        try:
+            mean = mean_backorder_rate(distribution, *(value for value in values if not np.isnan(value)))
+        except InputError as error:
+            raise InputError(f"{chosen.place(0)}: {error}") from None
+        columns["backorder_rate"] = Column.single(
+            columns["backorder_rate"].heading, "Backorder rate", mean, chosen.place(0)
+        )
+    grid, rows, across = _area(book, "components")
+    filled = [row for row in rows if not all(is_blank(grid.cell(row, at)) for at in across)]
+    if not filled:
+        raise InputError(
+            f"{grid.place(rows[0], across[1])}: there is no lead time; type at least one component's normal days."
+        )
+    original = [(column.header, column.cells) for column in columns.values()]
+    items = Table(columns, grid, [0], original=original, decimal=reading.decimal)
+    return Layout(items, positional_components(grid, filled, across[0], True, reading), is_table=False)
+
+
+def own_cells(book: Book) -> dict[str, object]:
+    """The inputs that only the policy workbook has, for carrying into a new copy."""
+    return {name: named_cell(book, name).cells[0] for name in (DISTRIBUTION, *PARAMETERS, CURRENT_LEAD_TIME)}

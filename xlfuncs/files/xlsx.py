@@ -1,0 +1,103 @@
+"""What python-calamine does not report about an .xlsx file: defined names, error cells and zero-padded codes."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from html import unescape
+from typing import IO
+from zipfile import ZipFile
+
+from openpyxl.reader.workbook import WorkbookParser
+from openpyxl.utils import coordinate_to_tuple
+from openpyxl.xml.functions import fromstring
+
+from solver.base import InputError
+
+from ..tables.cells import ERROR_TEXTS, UNCALCULATED
+from . import limits
+
+_PREFIX = re.compile(rb"<(/?)\w+:")
+_ERROR = re.compile(rb'<c ([^>]*\bt="e"[^>]*)(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?(?:<v>([^<]*))?')
+_NO_VALUE = re.compile(rb"<c ([^>]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(<v\s*/>|<v></v>)?</c>")
+_FILLED = re.compile(rb'<c (?:[^>]*? )?r="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
+
+
+class Package:
+    """An open .xlsx or .xlsm file."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        main = next(
+            (name for name in archive.namelist() if re.fullmatch(r"xl/workbook\d*\.xml", name)), "xl/workbook.xml"
+        )
+        with warnings.catch_warnings(action="ignore"):
+            parser = WorkbookParser(archive, main, keep_links=False)
+            parser.parse()
+            self._parts = {sheet.name: part.target for sheet, part in parser.find_sheets()}
+        defined = parser.defined_names.definedName if parser.defined_names else []
+        #: Workbook-wide names, in lower case, and what each refers to.
+        self.names = {each.name.lower(): each.attr_text or "" for each in defined if each.localSheetId is None}
+        self._padding = self._padded_styles()
+
+    def _padded_styles(self) -> dict[bytes, int]:
+        """The cell styles whose number format is 000…, and the width of each."""
+        styles = self._archive.read("xl/styles.xml") if "xl/styles.xml" in self._archive.namelist() else b""
+        if not re.search(rb'formatCode="00+"', styles):
+            return {}
+        root = fromstring(styles)
+        codes = {each.get("numFmtId"): each.get("formatCode", "") for each in root.iterfind("{*}numFmts/{*}numFmt")}
+        used = [codes.get(each.get("numFmtId"), "") for each in root.iterfind("{*}cellXfs/{*}xf")]
+        return {str(index).encode(): len(code) for index, code in enumerate(used) if re.fullmatch("00+", code)}
+
+    def marks(self, sheet: str) -> dict[tuple[int, int], str | int]:
+        """By (row, column): an error's text, or the width that a number is padded to. Checks the sheet's extent too."""
+        found: dict[tuple[int, int], str | int] = {}
+        rows = columns = 0
+
+        def at(attributes: bytes) -> tuple[int, int]:
+            if not (address := re.search(rb'\br="(\w+)"', attributes)):
+                raise InputError(f"{sheet} has an error cell without an address; open the file in Excel and save it.")
+            row, column = coordinate_to_tuple(address[1].decode())
+            return row - 1, column - 1
+
+        with self._archive.open(self._parts[sheet]) as part:
+            for block in _whole_rows(part):
+                if b't="e"' in block:
+                    for attributes, text in _ERROR.findall(block):
+                        error = unescape(text.decode())
+                        found[at(attributes)] = error if error in ERROR_TEXTS else "#UNKNOWN!"
+                if b"<f" in block:
+                    for attributes, empty in _NO_VALUE.findall(block):
+                        if not (empty and b't="str"' in attributes):
+                            found[at(attributes)] = UNCALCULATED
+                for style, width in self._padding.items():
+                    for attributes in re.findall(rb'<c ([^>]*\bs="%b"[^>]*)(?<!/)>' % style, block):
+                        found.setdefault(at(attributes), width)
+                # Values in column AA or beyond are rare, and only they can make the rectangle too large.
+                last = re.match(rb'<row [^>]*?\br="(\d+)"', block[block.rfind(b"<row ") :])
+                rows, columns = max(rows, int(last[1]) if last else 0), max(columns, 26)
+                if re.search(rb'r="[A-Z]{2}', block):
+                    widest = max(
+                        {letters for letters, _ in _FILLED.findall(block)},
+                        key=lambda each: (len(each), each),
+                        default=b"A",
+                    )
+                    columns = max(columns, coordinate_to_tuple(f"{widest.decode()}1")[1])
+        limits.check_extent(sheet, rows, columns)
+        return found
+
+
+def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:
+    """A sheet's XML in large blocks that end with a row, without namespace prefixes or space between tags."""
+    rest = b""
+    while True:
+        more = part.read(2**24)
+        block = rest + more
+        if re.search(rb"<\w+:(?:row|c|sheetData)\b", block[:100_000]):
+            block = _PREFIX.sub(rb"<\1", block)
+        end = block.rfind(b"</row>") + len(b"</row>") if more else len(block)
+        block, rest = block[:end], block[end:]
+        limits.check("A row", len(rest), 2**27, "bytes")
+        yield re.sub(rb">\s+<", b"><", block) if re.search(rb"</c>\s", block[:100_000]) else block
+        if not more:
+            return

@@ -1,0 +1,32 @@
+"""The cell functions. ``xlfuncs`` hands them to xlwings; here they are plain Python."""
+
+from .basics import MINIMAX_BACKORDER_RATE, MINIMAX_ESTIMATE, MINIMAX_SHORTAGE
+from .blocks import (
+    MINIMAX_CHECK,
+    MINIMAX_CRASH_PLAN,
+    MINIMAX_EVALUATE,
+    MINIMAX_SENSITIVITY,
+    MINIMAX_TABLE,
+    MINIMAX_VS_NORMAL,
+    OPT_POLICY,
+)
+from .single import MINIMAX_COST, MINIMAX_LEAD, MINIMAX_Q, MINIMAX_ROP, MINIMAX_T, MINIMAX_TARGET
+
+__all__ = [
+    "MINIMAX_BACKORDER_RATE",
+    "MINIMAX_CHECK",
+    "MINIMAX_COST",
+    "MINIMAX_CRASH_PLAN",
+    "MINIMAX_ESTIMATE",
+    "MINIMAX_EVALUATE",
+    "MINIMAX_LEAD",
+    "MINIMAX_Q",
+    "MINIMAX_ROP",
+    "MINIMAX_SENSITIVITY",
+    "MINIMAX_SHORTAGE",
+    "MINIMAX_T",
+    "MINIMAX_TABLE",
+    "MINIMAX_TARGET",
+    "MINIMAX_VS_NORMAL",
+    "OPT_POLICY",
+]

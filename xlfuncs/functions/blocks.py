@@ -1,0 +1,147 @@
+"""The functions that take an item as a block of labels and values."""
+
+import numpy as np
+
+from solver import InputError, continuous, fields, notes, periodic
+from solver.evaluation import assess
+from solver.policy import Policy
+
+from ..tables import ranges, views
+from ..tables.cells import Cell, as_text, is_blank
+from ..tables.numbers import is_number
+from ..tables.results import Results, notes_text, solve
+from .registry import cell_function
+from .single import INPUTS
+
+
+def _one(item: Cell, components: Cell) -> Results:
+    return ranges.one_item(ranges.layout_of(item, components))
+
+
+@cell_function(item="Labels and values for one item; or a table of items with its header row.")
+def OPT_POLICY(item: Cell, components: Cell = None) -> Cell:
+    """Both review models side by side for one item. For a table, one result row beside each input row."""
+    layout = ranges.layout_of(item, components)
+    if layout.is_table:
+        return views.aligned(solve(ranges.catalogue_of(layout)))
+    return views.side_by_side(ranges.one_item(layout), for_cell=True)
+
+
+@cell_function()
+def MINIMAX_TABLE(item: Cell, components: Cell = None, model: Cell = None) -> Cell:
+    """Every candidate lead time with its policy and cost, and the best one marked."""
+    plan, is_periodic = ranges.with_model(_one(item, components).plan, model)
+    candidates = plan.periodic_candidates if is_periodic else plan.continuous_candidates
+    return views.candidate_table(_answered(candidates))
+
+
+@cell_function()
+def MINIMAX_CRASH_PLAN(item: Cell, components: Cell = None) -> Cell:
+    """Which components to pay to shorten under continuous review, each against the break-even price."""
+    return views.crash_table(_one(item, components))
+
+
+@cell_function(
+    order_or_review="Your order quantity (Q); or, for a periodic model, your review interval in days (T).",
+    level="Your reorder point (r); or, for a periodic model, your target level (R).",
+    lead_time_days="The lead time that you pay for. Default: the normal lead time, with nothing crashed.",
+    demand='"worst" (default) or "normal": the demand under which to judge your policy.',
+)
+def MINIMAX_EVALUATE(
+    item: Cell,
+    order_or_review: Cell,
+    level: Cell,
+    components: Cell = None,
+    lead_time_days: Cell = None,
+    model: Cell = None,
+    demand: Cell = None,
+) -> Cell:
+    """The cost split and fill rate of your own policy, beside the optimum."""
+    plan, is_periodic = ranges.with_model(_one(item, components).plan, model)
+    size = ranges.scalar(
+        order_or_review, "order_or_review", fields.ITEM["current_review_days" if is_periodic else "min_order"]
+    )
+    stock = ranges.scalar(level, "level", fields.ITEM["current_reorder_point"])
+    days = ranges.scalar(lead_time_days, "lead_time_days", fields.ITEM["lead_time_days"])
+    if not (1 / fields.LARGEST < size < fields.LARGEST and abs(stock) < fields.LARGEST):
+        raise InputError(
+            f"order_or_review must be a number above 0, and level a number; both below {fields.LARGEST:g}."
+        )
+    yours: Policy = assess(
+        periodic.evaluate if is_periodic else continuous.evaluate,
+        plan.items,
+        np.array([size]),
+        np.array([stock]),
+        None if np.isnan(days) else np.array([days]),
+        as_text(ranges.only(demand, "demand")) or "worst",
+    )
+    return views.evaluation(yours, plan.periodic if is_periodic else plan.continuous)
+
+
+@cell_function(input_name='The input to vary, such as "fill_rate".', values="The values to try.")
+def MINIMAX_SENSITIVITY(item: Cell, input_name: Cell, values: Cell, components: Cell = None) -> Cell:
+    """Both policies optimised again for each value of one input, one row a value."""
+    name = as_text(ranges.only(input_name, "input_name"))
+    tried = [cell for cell in ranges.cells_of(values) if not is_blank(cell)]
+    if not tried:
+        raise InputError("values is empty; give at least one value to try.")
+    results = ranges.swept(ranges.layout_of(item, components), name, tried)
+    results.catalogue.notes.clear()
+    shown = [
+        cell if type(cell) is float else float(cell) if is_number(cell) and not isinstance(cell, str) else as_text(cell)
+        for cell in tried
+    ]
+    rows = zip(shown, *results.columns(for_cell=True)[1:], strict=True)
+    return [[name, *(field.label for field in results.fields[1:])], *map(list, rows)]
+
+
+@cell_function()
+def MINIMAX_VS_NORMAL(item: Cell, components: Cell = None) -> Cell:
+    """Minimax beside the optimum for normal demand: what the guarantee costs, and what skipping it risks."""
+    return views.versus_normal(_one(item, components).plan)
+
+
+@cell_function(
+    item="An item block or table. Or annual_demand, to check the arguments of MINIMAX_Q and its five siblings.",
+    components="The components, if they are not in item. Or order_cost, when checking those arguments.",
+)
+def MINIMAX_CHECK(
+    item: Cell,
+    components: Cell = None,
+    holding_cost: Cell = None,
+    demand_sd: Cell = None,
+    fill_rate: Cell = None,
+    lead_time: Cell = None,
+    backorder_rate: Cell = None,
+    demand_mean: Cell = None,
+    period: Cell = None,
+    model: Cell = None,
+) -> Cell:
+    """Says OK, with any notes, or what is wrong with the input. Give it the arguments of the function that failed."""
+    rest = holding_cost, demand_sd, fill_rate, lead_time, backorder_rate, demand_mean, period
+    try:
+        spare: set[int] = set()
+        if all(value is None for value in rest):
+            results = solve(ranges.catalogue_of(ranges.layout_of(item, components)))
+            flags = results.plan.flags
+        else:
+            arguments = ranges.Arguments.of(dict(zip(INPUTS, (item, components, *rest), strict=True)))
+            results, spare = arguments.solve(), arguments.spare
+            plan, is_periodic = ranges.with_model(results.plan, model)
+            flags = plan.flags
+            if not is_periodic and not (flags & notes.BITS[notes.Note.NO_PERIODIC]).any():
+                flags = notes.continuous_flags(plan.items, plan.continuous)
+    except InputError as error:
+        return str(error)
+    catalogue = results.catalogue
+    if problems := [each for row, found in sorted(catalogue.errors.items()) if row not in spare for each in found]:
+        return ranges.first_problems(list(dict.fromkeys(problems)))
+    own = list(dict.fromkeys(text for found in catalogue.notes.values() for text in found))[:5]
+    text = notes_text(int(np.bitwise_or.reduce(flags)), own)
+    return f"OK, but note: {text}" if text else "OK"
+
+
+def _answered(policy: Policy) -> Policy:
+    if np.isnan(policy.annual_cost).all():
+        raise InputError(notes.Note.NO_PERIODIC.sentence)
+    return policy

@@ -1,0 +1,1 @@
+"""Grids of cell values to items, and results to grids: one path for Excel ranges and for files."""

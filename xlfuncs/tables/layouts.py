@@ -1,0 +1,141 @@
+"""The ways of laying items out: a table, or a block of labels and values, with components below or apart."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import partial
+
+from solver import fields
+from solver.base import InputError
+
+from .cells import Grid, as_text, error_in, is_blank
+from .headers import COMPONENTS, ITEMS, Heading, with_unit, words
+from .numbers import is_number
+from .table import Column, Reading, Table, choose, filled_rows, find_header, headings_in, read_table
+from .units import TIME_UNITS
+
+_SMALL = 300
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``is_table`` is false for one item given as labels and values."""
+
+    items: Table
+    components: Table | None
+    is_table: bool
+
+
+def read_layout(grid: Grid, reading: Reading, components: Grid | None = None) -> Layout:
+    """Items, and their components from the same grid or a second one."""
+    grid, below = _split(grid, reading)
+    labels = label_column(grid, reading)
+    if labels is None:
+        items = read_table(grid, ITEMS, reading)
+    else:
+        items, unlabelled = read_block(grid, labels, reading)
+        below = below or unlabelled
+    if components is None or components.is_empty():
+        components = below
+    elif below:
+        raise InputError(f"Components are given twice, in {below.place(0)} and in {components.name}; keep one list.")
+    is_table = labels is None and ("sku" in items.columns or len(items) != 1)
+    return Layout(items, read_components(components, reading) if components else None, is_table)
+
+
+def is_component_header(grid: Grid, row: int, reading: Reading) -> bool:
+    names = {heading.field.name for heading in headings_in(grid.rows[row], COMPONENTS, reading).values()}
+    return "normal_days" in names and len(names) > 1 and not any(map(is_number, grid.rows[row]))
+
+
+def _split(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
+    """Cut a grid at a header of components. In a long table, that header has a blank row above it."""
+    rows = grid.rows
+    for at in range(1, len(rows)):
+        follows_gap = len(rows) <= _SMALL or (not any(rows[at - 1]) and any(rows[at]))
+        if follows_gap and is_component_header(grid, at, reading):
+            title = at > 2 and sum(not is_blank(cell) for cell in rows[at - 1]) == 1 and not any(rows[at - 2])
+            return replace(grid, rows=rows[: at - title]), replace(grid, rows=rows[at:], first_row=grid.first_row + at)
+    return grid, None
+
+
+def label_column(grid: Grid, reading: Reading) -> int | None:
+    """The column of labels, if more fields are named down one column than across any row."""
+    across = len(find_header(grid, ITEMS, reading)[1])
+    if across > 3:
+        return None
+    found = {
+        (at, each.field.name)
+        for row in filled_rows(grid)
+        for at, each in headings_in(grid.rows[row], ITEMS, reading).items()
+    }
+    down = Counter(at for at, _ in sorted(found)).most_common(1)
+    return down[0][0] if down and down[0][1] > across else None
+
+
+def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid | None]:
+    """Labels down one column with values to their right; and any rows of three numbers below, which are components."""
+    headings = {row: headings_in([grid.cell(row, labels)], ITEMS, reading).get(0) for row in range(len(grid.rows))}
+    last = max((row for row, heading in headings.items() if heading), default=0)
+    listed = [row for row in headings if row > last and sum(map(is_number, grid.rows[row])) >= 3]
+    end = listed[0] if listed else len(grid.rows)
+    labelled = [row for row, heading in headings.items() if heading]
+    counts = Counter(
+        at
+        for row in labelled
+        for at, cell in enumerate(grid.rows[row])
+        if at > labels and (is_number(cell) or error_in(cell))
+    )
+    (values, most), *others = counts.most_common(2) or [(labels + 1, 0)]
+    if others and others[0][1] > max(most / 2, 1):
+        raise InputError(f"{grid.name} has several columns of values. Give one, or put items in rows under a header.")
+    candidates, unused = [], []
+    for row in range(end):
+        label, cell, heading = as_text(grid.cell(row, labels)), grid.cell(row, values), headings[row]
+        if heading:
+            beside = [text for at, text in enumerate(grid.rows[row]) if at not in (labels, values)]
+            heading = _with_unit_beside(heading, [as_text(text) for text in beside])
+            candidates.append(Column.single(heading, label, cell, grid.place(row, values)))
+        elif is_number(cell):
+            unused.append(label or grid.place(row, values))
+    columns, passed = choose(candidates)
+    original = [(column.header, column.cells) for column in candidates]
+    table = Table(columns, grid, [0], original=original, unused=unused + passed, decimal=reading.decimal)
+    return table, replace(grid, rows=grid.rows[end:], first_row=grid.first_row + end) if listed else None
+
+
+def _with_unit_beside(heading: Heading, texts: list[str]) -> Heading:
+    """Honour a unit in a neighbouring cell, as in Lead time | 8 | weeks. Longer text is a comment."""
+    for text in texts:
+        said = words(text)
+        if heading.unit_days is None and len(said) <= 5 and sum(word in TIME_UNITS for word in said) == 1:
+            return with_unit(heading, text)
+    return heading
+
+
+def read_components(grid: Grid, reading: Reading) -> Table:
+    """Components under a header, or without one as [name], normal days, minimum days, cost per day."""
+    rows = filled_rows(grid)
+    if any(is_component_header(grid, row, reading) for row in rows):
+        return read_table(grid, COMPONENTS, reading)
+    rows = [at for at, row in enumerate(grid.rows) if not all(map(is_blank, row))]
+    used = sorted({at for row in rows for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)}) or [0]
+    width = used[-1] - used[0] + 1
+    named = width > 3 or (len(grid.rows[0]) > 3 and not any(is_number(grid.cell(row, used[0])) for row in rows))
+    if width > 4 or len(max(grid.rows, key=len)) < 3 or (rows and not any(map(is_number, grid.rows[rows[0]]))):
+        first = ", ".join(as_text(cell) for cell in grid.rows[rows[0]] if not is_blank(cell)) if rows else ""
+        raise InputError(
+            f"{grid.name} is not a list of components; its first row is: {first}. It needs the columns normal_days, "
+            "minimum_days and crash_cost_per_day, under those headers or in that order."
+        )
+    return positional_components(grid, rows, used[0], named, reading)
+
+
+def positional_components(grid: Grid, rows: list[int], left: int, named: bool, reading: Reading) -> Table:
+    def place(column: int, row: int) -> str:
+        return grid.place(rows[row], column)
+
+    columns = {
+        field.name: Column(Heading(field), field.name, [grid.cell(row, at) for row in rows], partial(place, at))
+        for at, field in enumerate(list(fields.COMPONENT.values())[1 if named else 2 :], left)
+    }
+    return Table(columns, grid, rows, decimal=reading.decimal)

@@ -1,0 +1,30 @@
+"""The words for units that people put in headers and cells."""
+
+import re
+
+from solver.base import DAYS_PER_YEAR, PERIOD_DAYS
+
+_DAYS = {
+    "hour hours hourly hr hrs": 1 / 24,
+    "day days daily": 1.0,
+    "week weeks weekly wk wks": 7.0,
+    "fortnight fortnights fortnightly": 14.0,
+    "month months monthly mo mos mth mths": PERIOD_DAYS["month"],
+    "quarter quarters quarterly qtr": DAYS_PER_YEAR / 4,
+    "year years yearly annual annually annum yr yrs pa": DAYS_PER_YEAR,
+}
+#: Word to length in days.
+TIME_UNITS = {word: days for words, days in _DAYS.items() for word in words.split()}
+UNIT_NAMES = {days: words.split()[0] for words, days in _DAYS.items()}
+
+MULTIPLES = {"000": 1e3, "000s": 1e3, "k": 1e3, "thousand": 1e3, "thousands": 1e3, "million": 1e6, "millions": 1e6}
+
+#: Units whose size in the model's units only the user knows.
+UNCONVERTIBLE = re.compile(
+    r"working|business|work|workdays?|wd|cents?|pence|dozens?|doz|cases|cartons|box(es)?|pallets?|packs|(?!\d{4}$)\d*[2-9]\d*|10+"
+)
+
+CURRENCY = re.compile(
+    r"(?:\b(?:us|au|ca|nz|hk|[acrs]))?\$|[€£¥₹₩₽₺₪₫₱¤]"
+    r"|(?<![a-z])(?:usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|zar|brl|mxn|kr\.?|zł|kč)(?![a-z])"
+)

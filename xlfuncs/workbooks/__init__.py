@@ -1,0 +1,1 @@
+"""Building the templates and reports."""

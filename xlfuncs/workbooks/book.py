@@ -1,0 +1,202 @@
+"""A thin layer over XlsxWriter: named styles, text that stays text, and formulas stored with their values."""
+
+import datetime as dt
+import io
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
+
+from solver.fields import Field
+
+from ..files.policy_file import FORMATS
+from ..tables.cells import Cell, as_text
+from .style import BASE, NAVY, RULE, STYLES, Properties
+
+#: The value to store with the formula at (sheet, row, column).
+Stored = Callable[[str, int, int], Cell]
+
+
+class Formula(str):
+    """Text to be calculated. Any other text is written as text, whatever it starts with."""
+
+
+def quoted(text: str) -> str:
+    """Text as a literal inside a formula."""
+    return '"' + text.replace('"', '""') + '"'
+
+
+class _Worksheet(Worksheet):  # type: ignore[misc]
+    """XlsxWriter writes an empty result like a missing one; mark it as text, as Excel does."""
+
+    def _xml_formula_element(self, formula: str, result: Cell, attributes: Any = ()) -> None:
+        super()._xml_formula_element(formula, result, [*attributes, ("t", "str")] if result == "" else attributes)
+
+
+class Book:
+    def __init__(self, title: str, stored: Stored = lambda *_: "") -> None:
+        self._file, self.stored = io.BytesIO(), stored
+        self.raw = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        # A fixed date makes every build of a template identical.
+        self.raw.set_properties({"title": title, "author": "minimax-inventory", "created": dt.datetime(2026, 1, 1)})
+        self._formats: dict[tuple[str, str], Any] = {}
+
+    def format(self, style: str = "", number_format: str = "General") -> Any:
+        if (style, number_format) not in self._formats:
+            properties = BASE | {"num_format": number_format}
+            for name in style.split():
+                properties |= STYLES[name]
+            self._formats[style, number_format] = self.raw.add_format(properties)
+        return self._formats[style, number_format]
+
+    def sheet(self, name: str, widths: Sequence[float] = (), *, gridlines: bool = False) -> "Sheet":
+        """A sheet that prints one page wide."""
+        raw = self.raw.add_worksheet(name, worksheet_class=_Worksheet)
+        for column, width in enumerate(widths):
+            raw.set_column(column, column, width, self.format())
+        raw.hide_gridlines(1 if gridlines else 2)
+        raw.set_landscape()
+        raw.set_paper(9)
+        raw.fit_to_pages(1, 0)
+        raw.set_margins(0.5, 0.5, 0.5, 0.7)
+        raw.set_footer("&L&8&F, &A&R&8Page &P of &N")
+        return Sheet(self, raw)
+
+    def close(self) -> bytes:
+        self.raw.close()
+        return self._file.getvalue()
+
+
+class Sheet:
+    """Rows and columns count from zero."""
+
+    def __init__(self, book: Book, raw: Any) -> None:
+        self.book, self.raw, self.name = book, raw, str(raw.name)
+
+    def ref(self, row: int, column: int, last_row: int | None = None, last_column: int | None = None) -> str:
+        """An absolute reference that works from any sheet."""
+        corners = [(row, column), (row if last_row is None else last_row, last_column or column)]
+        cells = dict.fromkeys(xl_rowcol_to_cell(*corner, True, True) for corner in corners)
+        return f"{quote_sheetname(self.name)}!{':'.join(cells)}"
+
+    def put(
+        self,
+        row: int,
+        column: int,
+        value: Cell,
+        style: str = "",
+        number_format: str = "General",
+        *,
+        name: str = "",
+        span: int = 1,
+        rows: int = 1,
+    ) -> str:
+        """Write one cell, merged over ``span`` columns and ``rows`` rows. Returns its address."""
+        look = self.book.format(style, number_format)
+        if span > 1 or rows > 1:
+            self.raw.merge_range(row, column, row + rows - 1, column + span - 1, "", look)
+        if isinstance(value, Formula):
+            self.raw.write_formula(row, column, f"={value}", look, self.book.stored(self.name, row, column))
+        elif value is None or value == "":
+            self.raw.write_blank(row, column, None, look)
+        elif isinstance(value, int | float) and not isinstance(value, bool):
+            self.raw.write_number(row, column, value, look)
+        else:
+            self.raw.write_string(row, column, as_text(value)[:32767], look)
+        if name:
+            self.book.raw.define_name(name, f"={self.ref(row, column)}")
+        return str(xl_rowcol_to_cell(row, column))
+
+    def title(self, text: str, subtitle: str, column: int = 1) -> None:
+        self.raw.set_row(0, 26)
+        self.put(0, column, text, "title")
+        self.put(1, column, subtitle, "muted")
+
+    def section(self, row: int, column: int, text: str, width: int) -> None:
+        for at in range(width):
+            self.put(row, column + at, None if at else text, "section")
+
+    def header(
+        self, row: int, column: int, labels: Sequence[Cell], *, left: int = 1, height: float | None = None
+    ) -> None:
+        """A row of headings, the first ``left`` of them over text and the rest over numbers."""
+        for at, label in enumerate(labels):
+            self.put(row, column + at, label, "header left" if at < left else "header")
+        if height:
+            self.raw.set_row(row, height)
+
+    def validate(self, area: tuple[int, int, int, int], field: Field, prompt: str = "") -> None:
+        """Check typing against a field's limits, and show its help when the cell is selected."""
+        rule: Properties = {"validate": "decimal", "criteria": ">" if field.exclusive else ">=", "value": field.low}
+        if field.choices:
+            rule = {"validate": "list", "source": list(field.choices)}
+        elif field.dimension == "text":
+            rule = {"validate": "any"}
+        elif field.name.endswith("fill_rate"):
+            cell = xl_rowcol_to_cell(*area[:2])
+            rule = {"validate": "custom", "value": f"=OR(AND({cell}>0.5,{cell}<1),AND({cell}>50,{cell}<100))"}
+        elif field.is_share:
+            rule = {"validate": "decimal", "criteria": "between", "minimum": field.low, "maximum": field.high}
+        titles = {"input_title": field.label[:32], "error_title": field.label[:32]}
+        messages = {"input_message": (prompt or field.help)[:255], "error_message": f"This must be {field.limits}."}
+        self.raw.data_validation(*area, rule | titles | messages)
+
+    def highlight(self, area: tuple[int, int, int, int], condition: str, **look: Any) -> None:
+        rule = {"type": "formula", "criteria": f"={condition}", "format": self.book.raw.add_format(look)}
+        self.raw.conditional_format(*area, rule)
+
+    def chart(
+        self,
+        at: tuple[int, int],
+        size: tuple[int, int],
+        kind: Properties,
+        title: str,
+        axes: tuple[Properties, Properties],
+        series: Sequence[Properties],
+    ) -> None:
+        chart = self.book.raw.add_chart(kind)
+        for each in series:
+            chart.add_series(each)
+        chart.set_title({"name": title, "name_font": {"size": 11, "color": NAVY}, "overlay": False})
+        chart.set_x_axis(axes[0])
+        chart.set_y_axis(axes[1])
+        chart.set_legend({"position": "bottom", "font": {"size": 9}})
+        chart.set_chartarea({"border": {"color": RULE}})
+        chart.set_size({"width": size[0], "height": size[1]})
+        self.raw.insert_chart(*at, chart, {"description": title, "object_position": 2})
+
+    def about(self, kind: str, topics: dict[str, str]) -> None:
+        """Fill a sheet of two columns with explanations, and stamp the template's kind and format version."""
+        self.title("About this workbook", "minimax-inventory")
+        for row, (topic, text) in enumerate(topics.items(), 3):
+            self.put(row, 1, topic, "bold line top wrap")
+            self.put(row, 2, text, "line top wrap")
+            self.raw.set_row(row, 13.5 * (len(text) // 115 + 1) + 6)
+        for row, (label, value, name) in enumerate(
+            (("Template", kind, "template_kind"), ("Format version", FORMATS[kind], "format_version")), len(topics) + 4
+        ):
+            self.put(row, 1, label, "muted")
+            self.put(row, 2, value, "muted left", name=name)
+
+
+ABOUT_WIDTHS = (1.5, 24, 105)
+
+
+def calculated(title: str, draw: Callable[[Book], None]) -> bytes:
+    """Draw a workbook twice: once for a formula engine to calculate, and again to store what it found."""
+    import formualizer
+
+    draft = Book(title)
+    draw(draft)
+    engine = formualizer.Workbook.from_bytes(draft.close())
+    engine.evaluate_all()
+
+    def stored(sheet: str, row: int, column: int) -> Cell:
+        value = engine.get_value(sheet, row + 1, column + 1)
+        return "#NUM!" if isinstance(value, dict) else "" if value is None else value
+
+    book = Book(title, stored)
+    draw(book)
+    return book.close()

@@ -1,0 +1,151 @@
+"""The functions workbook: every cell function on the paper's example, beside the value that it should give."""
+
+from solver import fields
+
+from ..functions.registry import FUNCTIONS
+from ..tables.cells import Cell, Rows
+from . import example
+from .book import ABOUT_WIDTHS, Book, Formula, Sheet, quoted
+from .policy.inputs import input_format
+from .style import GOOD, RED
+
+_ARGUMENTS = "annual_demand,order_cost,holding_cost,demand_sd,fill_rate,components,backorder_rate,demand_mean"
+
+#: Formula, expected value and explanation. The values are the paper's optimum, unrounded, or worked out beside them.
+CHECKS: tuple[tuple[str, Cell, str], ...] = (
+    (f"MINIMAX_Q({_ARGUMENTS})", 142.0564, "How much to order under continuous review."),
+    (f"MINIMAX_ROP({_ARGUMENTS})", 64.8647, "When to order: the reorder point."),
+    (f"MINIMAX_LEAD({_ARGUMENTS})", 28, "The lead time worth paying for, in days."),
+    (f"MINIMAX_COST({_ARGUMENTS})", 2798.512, "The annual cost of that policy."),
+    (f"MINIMAX_T({_ARGUMENTS})", 68.606, "Days between orders under periodic review, as published."),
+    (f'MINIMAX_TARGET({_ARGUMENTS},"week","cycle")', 279.3232, "The level to order up to, at the fill rate asked."),
+    ("INDEX(OPT_POLICY(item),17,4)", 1440.66, "All models side by side. This cell is the price of periodic review."),
+    ("INDEX(MINIMAX_TABLE(item),2,6)", 3142.653, "Every candidate lead time. This cell is the cost with nothing crashed."),
+    ("INDEX(MINIMAX_CRASH_PLAN(item),5,8)", 22.4, "What to crash. This cell is its cost per order: 14 × 0.40 + 14 × 1.20."),
+    ("INDEX(MINIMAX_EVALUATE(item,142,64.86,,28),6,2)", 2798.23, "Your own policy. This cell is the cost that the paper prints for its rounded one."),
+    ('INDEX(MINIMAX_SENSITIVITY(item,"backorder_rate",rates),4,2)', 143.1506, "One input varied. This cell is the order quantity if every customer waits."),
+    ("INDEX(MINIMAX_VS_NORMAL(item),6,3)", 2542.565, "Minimax beside normal demand. This cell is the cost if demand is normal."),
+    ("LEFT(MINIMAX_CHECK(item),2)", "OK", "OK with any notes, or what is wrong with the input."),
+    ("MINIMAX_SHORTAGE(10,4,13)", 1, "The worst expected shortage: (√(4² + 3²) − 3) ÷ 2."),
+    ('MINIMAX_BACKORDER_RATE("triangular",0.2,0.4,0.9)', 0.5, "A distribution's mean backorder rate: (0.2 + 0.4 + 0.9) ÷ 3."),
+    ('INDEX(MINIMAX_ESTIMATE(sales,28,"week","sample"),1,2)', 7, "Demand from a history. This cell is the plain SD of 4, 11 and 18."),
+)  # fmt: skip
+TOLERANCE = 0.005
+_RATES, _SALES = (0, 0.5, 1), (4, 11, 18)
+
+NOT_CALCULATED = "Not calculated yet. Click Enable Editing if Excel offers it, then press Ctrl+Alt+F9."
+NO_ADD_IN = (
+    "The functions are not running on this computer. On Windows, run: minimax addin install (then restart Excel). "
+    "On a Mac or the web, run: minimax addin lite personal. See the About sheet."
+)
+
+_TOPICS = {
+    "Windows": "Install Python 3.11 or later and minimax-inventory. Close Excel and run: minimax addin install. If the "
+    "functions still fail, run: minimax addin doctor",
+    "Mac and the web": "Add xlwings Lite from Excel's add-in store. Run: minimax addin lite personal. In xlwings Lite, "
+    "upload that folder under Menu > Files, add numpy to requirements.txt, and restart it.",
+    "The check": "The top cell passes only when every function has been calculated today and agrees with its expected "
+    "value. Changing the example makes it fail, so experiment on a copy.",
+    "Tables": "In Microsoft 365 a function that returns a table spills by itself. In older Excel, select a range, type "
+    "the formula and press Ctrl+Shift+Enter, as on the Tables sheet.",
+    "Errors": "Bad input gives #VALUE!, which IFERROR catches. To learn why, change the function's name to "
+    "MINIMAX_CHECK.",
+    "Sharing": "Whoever opens a workbook with these functions needs them installed too. For anyone else, send the "
+    "policy template, which uses ordinary formulas only.",
+}
+
+
+def build() -> bytes:
+    book = Book("Minimax inventory functions", lambda _, row, __: NOT_CALCULATED if row == 2 else "not calculated")
+    _checks(book.sheet("Check", (1.5, 26, 58, 14, 12, 14, 62)))
+    block = _example(book.sheet("Example", (1.5, 24, 14, 14, 16)))
+    _tables(book.sheet("Tables", (1.5, 24, *[17] * 7)), block)
+    book.sheet("About", ABOUT_WIDTHS).about("functions", _TOPICS)
+    return book.close()
+
+
+def _checks(sheet: Sheet) -> None:
+    sheet.title("The cell functions", "Each one on the paper's example, which is on the Example sheet.")
+    sheet.header(4, 1, ["Function", "What it gives", "Result", "Expected", "Verdict"], left=2)
+    sheet.put(4, 6, "Formula", "header indent")
+    for row, (formula, expected, explanation) in enumerate(CHECKS, 5):
+        sheet.raw.set_row(row, 28)
+        sheet.put(row, 1, next(name for name in FUNCTIONS if f"{name}(" in formula), "bold line")
+        sheet.put(row, 2, explanation, "line wrap")
+        result = sheet.put(row, 3, Formula(formula), "line right", "#,##0.00")
+        wanted = sheet.put(row, 4, expected, "line right", "#,##0.00")
+        agrees = f"{result}={wanted}" if isinstance(expected, str) else f"ABS({result}-{wanted})<=tolerance"
+        sheet.put(row, 5, Formula(f'IF(IFERROR({agrees},FALSE),"agrees","DIFFERS")'), "line right")
+        sheet.put(row, 6, f"={formula.replace(',', ', ')}", "line code wrap indent")
+    sheet.put(row + 2, 1, "Tolerance", "muted")
+    sheet.put(row + 2, 3, TOLERANCE, "muted right", name="tolerance")
+    sheet.put(row + 3, 1, "Calculated on", "muted")
+    sheet.put(row + 3, 2, "Today's date, passed through a function so that it runs on every opening.", "muted")
+    sheet.put(row + 3, 3, Formula("MINIMAX_SHORTAGE(TODAY(),0,0)"), "muted right", "yyyy-mm-dd", name="calculated_on")
+    agreeing, count = f'COUNTIF({sheet.ref(5, 5, row)},"agrees")', len(CHECKS)
+    verdict = (
+        f"IF(ISERROR(calculated_on),{quoted(NO_ADD_IN)},IF(AND({agreeing}={count},calculated_on=TODAY()),"
+        f'"PASS: all {count} functions agree.","FAIL: "&{agreeing}&" of {count} functions agree. Run: minimax addin doctor"))'
+    )
+    sheet.raw.set_row(2, 44)
+    sheet.put(2, 1, Formula(verdict), "banner", name="verdict", span=6)
+    sheet.highlight((2, 1, 2, 6), 'LEFT($B$3,4)="PASS"', bg_color=GOOD)
+    sheet.highlight((2, 1, 2, 6), 'LEFT($B$3,4)="FAIL"', font_color=RED, bg_color="#FDE7E9")
+    sheet.highlight((5, 5, row, 5), 'F6="DIFFERS"', font_color=RED, bold=True)
+    sheet.raw.fit_to_pages(1, 1)
+
+
+def _example(sheet: Sheet) -> Rows:
+    """Draw the item block, and return it as a function receives it."""
+    sheet.title("The paper's example", "The labels, values and components together are the range named item.")
+    block: Rows = [[fields.ITEM[name].label, value, None, None] for name, value in example.ITEM.items()]
+    for row, (name, value) in enumerate(example.ITEM.items(), 3):
+        sheet.put(row, 1, fields.ITEM[name].label, "line")
+        sheet.put(row, 2, value, "input right", input_format(fields.ITEM[name]), name=name)
+    header, first = [field.label for field in list(fields.COMPONENT.values())[1:]], row + 3
+    sheet.header(first - 1, 1, header)
+    for row, cells in enumerate(example.COMPONENTS, first):
+        for column, cell in enumerate(cells, 1):
+            sheet.put(row, column, cell, "input")
+    sheet.book.raw.define_name("item", f"={sheet.ref(3, 1, row, 4)}")
+    sheet.book.raw.define_name("components", f"={sheet.ref(first, 1, row, 4)}")
+    for line, (name, label, values) in enumerate(
+        (("rates", "Backorder rates to try", _RATES), ("sales", "Weekly sales", _SALES)), row + 2
+    ):
+        sheet.put(line, 1, label, "line")
+        for column, value in enumerate(values, 2):
+            sheet.put(line, column, value, "input")
+        sheet.book.raw.define_name(name, f"={sheet.ref(line, 2, line, 4)}")
+    return [*block, header, *example.COMPONENTS]
+
+
+def _tables(sheet: Sheet, block: Rows) -> None:
+    """Whole results as array formulas, stored with their values so that they can be read without the add-in."""
+    sheet.title("Functions that return a table", "Each table is one formula.")
+    top = 3
+    for name, written, passed in (
+        ("OPT_POLICY", "", ()),
+        ("MINIMAX_TABLE", "", ()),
+        ("MINIMAX_CRASH_PLAN", "", ()),
+        ("MINIMAX_VS_NORMAL", "", ()),
+        ("MINIMAX_EVALUATE", ",120,110", (120, 110)),
+        ("MINIMAX_SENSITIVITY", ',"backorder_rate",rates', ("backorder_rate", list(_RATES))),
+    ):
+        rows = [row[:8] for row in FUNCTIONS[name].call(block, *passed)]
+        sheet.section(top, 1, f"={name}(item{written})", len(rows[0]))
+        corner = sheet.book.format("header left")
+        sheet.raw.write_array_formula(
+            top + 1, 1, top + len(rows), len(rows[0]), f"{{={name}(item{written})}}", corner, rows[0][0]
+        )
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                share = "fill rate" in f"{cells[0]} {rows[0][column]}".lower()
+                style = ("line" if row else "header") + (" right wrap" if column else " left")
+                if row or column:
+                    sheet.put(top + 1 + row, 1 + column, cell, style, "0.00%" if share else "#,##0.00")
+        sheet.raw.set_row(top + 1, 28)
+        if rows[-1][0] == "Notes":
+            sheet.raw.set_row(top + len(rows), 70)
+        top += len(rows) + 2
+    sheet.raw.set_portrait()
+    sheet.raw.fit_to_pages(1, 1)

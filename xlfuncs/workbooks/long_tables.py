@@ -1,0 +1,166 @@
+"""Filterable tables of up to a million rows inside a workbook that XlsxWriter lays out.
+
+XlsxWriter needs about 8 µs a cell, and the faster writers cannot draw a free-form summary sheet. So XlsxWriter writes
+everything but the data rows, which are then streamed into its file a column at a time.
+"""
+
+import datetime as dt
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import IO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from solver.base import InputError
+from solver.fields import Field
+
+from ..files.outputs import Batches
+from ..tables.cells import Cell, as_text, column_letters
+from .book import Book
+
+MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
+DATE_FORMAT = "yyyy-mm-dd"
+
+_SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
+_WIDE = {"notes": 70, "error": 50, "problem": 110, "place": 24, "component": 22, "sku": 18}
+
+
+@dataclass(frozen=True)
+class _Table:
+    sheet_number: int
+    columns: Sequence[Field]
+    count: int
+    batches: Batches
+
+
+class LongTables:
+    def __init__(self, book: Book) -> None:
+        self._book, self._tables = book, list[_Table]()
+
+    def add(self, name: str, columns: Sequence[Field], count: int, batches: Batches, *, if_empty: str = "") -> None:
+        """A sheet with ``count`` rows, which come from ``batches`` only when the workbook is saved."""
+        if count > MOST_ROWS or len(columns) > MOST_COLUMNS:
+            raise InputError(
+                f"The {name} sheet would have {count:,} rows by {len(columns):,} columns, more than Excel allows; write a .csv file."
+            )
+        book = self._book
+        sheet = book.sheet(name, gridlines=True)
+        if not count:
+            sheet.put(0, 0, if_empty, "muted")
+            return
+        headers = []
+        for at, (field, label) in enumerate(zip(columns, _distinct([field.label for field in columns]), strict=True)):
+            is_text = field.dimension == "text"
+            width = _WIDE.get(field.name, max(13, min(max(map(len, label.split()), default=0) + 4, 30)) + 5 * is_text)
+            sheet.raw.set_column(at, at, width, book.format("indent" if is_text and at else "", field.number_format))
+            headers.append(
+                {
+                    "header": label,
+                    "header_format": book.format(
+                        "header top " + ("indent" if is_text and at else "left" if is_text else "right")
+                    ),
+                }
+            )
+        # One data row for now: XlsxWriter keeps a record of every cell that a table covers.
+        sheet.raw.add_table(
+            0,
+            0,
+            1,
+            len(columns) - 1,
+            {"columns": headers, "name": name.title().replace(" ", ""), "style": "Table Style Light 1"},
+        )
+        sheet.raw.set_row(0, 56 if len(columns) > 12 else 42)
+        sheet.raw.freeze_panes(1, 1)
+        sheet.raw.repeat_rows(0)
+        sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(len(columns) - 1)}{count + 1}"})
+        self._tables.append(_Table(sheet.raw.index + 1, columns, count, batches))
+
+    def save(self, file: IO[bytes]) -> None:
+        sheets = {f"xl/worksheets/sheet{table.sheet_number}.xml": table for table in self._tables}
+        definitions = {f"xl/tables/table{number}.xml": table for number, table in enumerate(self._tables, 1)}
+        with (
+            ZipFile(io.BytesIO(self._book.close())) as source,
+            ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as target,
+        ):
+            for name in source.namelist():
+                table = sheets.get(name) or definitions.get(name)
+                if table is None:
+                    target.writestr(name, source.read(name))
+                    continue
+                xml = re.sub(r'(?<= ref="A1:)([A-Z]+)\d+"', rf'\g<1>{table.count + 1}"', source.read(name).decode())
+                large = table.count * len(table.columns) > 15_000_000
+                with target.open(name, "w", force_zip64=large) as part:
+                    if name in sheets:
+                        _write_sheet(part, xml, table)
+                    else:
+                        part.write(xml.encode())
+
+
+def _distinct(labels: list[str]) -> list[str]:
+    """Table headers must be single lines that differ, ignoring case. The last to use a label keeps it."""
+    taken: set[str] = set()
+    distinct = []
+    for label in reversed(labels):
+        label = base = re.sub(r"[\s\x00-\x1f]+", " ", label).strip()[:240]
+        copies = 0
+        while label.lower() in taken:
+            copies += 1
+            label = f"{base} (input{f' {copies}' if copies > 1 else ''})"
+        taken.add(label.lower())
+        distinct.append(label)
+    return distinct[::-1]
+
+
+def _write_sheet(part: IO[bytes], xml: str, table: _Table) -> None:
+    head, tail = xml.split("</sheetData>")
+    styles = {}
+    for first, last, style in re.findall(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"', head):
+        styles |= dict.fromkeys(range(int(first) - 1, int(last)), style)
+    part.write(head.encode())
+    start = 2
+    for columns in table.batches:
+        rows = [str(row) for row in range(start, start + len(columns[0]))]
+        cells = [
+            _cells(
+                values,
+                rows,
+                f'<c r="{column_letters(at)}',
+                f'" s="{styles[at]}"',
+                table.columns[at].number_format == DATE_FORMAT,
+            )
+            for at, values in enumerate(columns)
+        ]
+        opening, closing = [f'<row r="{row}">' for row in rows], ["</row>"] * len(rows)
+        part.write("".join(map("".join, zip(opening, *cells, closing, strict=True))).encode())
+        start += len(rows)
+    part.write(f"</sheetData>{tail}".encode())
+
+
+def _cells(values: Sequence[Cell], rows: list[str], before: str, after: str, dates: bool) -> list[str]:
+    texts: dict[str, str] = {}
+
+    def other(value: Cell) -> str:
+        if type(value) is bool:
+            return f' t="b"><v>{value:d}</v>'
+        if type(value) is int:
+            return f"><v>{value}</v>"
+        if dates and isinstance(value, dt.date):
+            moment = value if isinstance(value, dt.datetime) else dt.datetime(value.year, value.month, value.day)
+            return f"><v>{(moment - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1)}</v>"
+        text = value if type(value) is str else as_text(value)
+        if text not in texts:
+            escaped = _SPECIAL.sub(lambda found: _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_", text[:32767])
+            texts[text] = f' t="inlineStr"><is><t xml:space="preserve">{escaped}</t></is>'
+        return texts[text]
+
+    return [
+        f"{before}{row}{after}><v>{value!r}</v></c>"
+        if type(value) is float and math.isfinite(value)
+        else ""
+        if value is None or value == ""
+        else f"{before}{row}{after}{other(value)}</c>"
+        for row, value in zip(rows, values, strict=True)
+    ]

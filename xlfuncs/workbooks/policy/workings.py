@@ -1,0 +1,233 @@
+"""The Workings sheet: from checked inputs, through the crash schedule, to each model's best row."""
+
+from dataclasses import dataclass
+
+from solver import notes
+from solver.base import DAYS_PER_YEAR, PERIOD_DAYS
+from solver.notes import Note
+from solver.policy import TIE
+
+from ...files.policy_file import PARAMETERS
+from ...tables.cells import Cell
+from ..book import Formula, Sheet, quoted
+from ..style import MONEY, RATE, UNITS
+from . import models
+from .blocks import Block, Step, block, when_ready
+
+WIDTHS = (1.5, 30, *[12] * 15)
+_FINE = "#,##0.0000"
+
+
+@dataclass(frozen=True)
+class Workings:
+    components: Block
+    schedule: Block
+    #: Each model's candidates, in the order of ``models.ALL``.
+    candidates: list[Block]
+    #: One row a model: its best candidate.
+    best: Block
+    #: Each model's notes, joined.
+    notes: list[str]
+    end: int
+
+
+def _first_message(checks: str) -> str:
+    return f'MATCH("?*",{checks},0)'
+
+
+def _single_values() -> list[tuple[str, str, Cell, str]]:
+    one, two, three = PARAMETERS
+    in_inputs, in_components = _first_message("input_checks"), _first_message("component_checks")
+    problem = (
+        f'IFERROR(INDEX(input_labels,{in_inputs})&": "&INDEX(input_checks,{in_inputs}),'
+        f'IFERROR("Component row "&{in_components}&": "&INDEX(component_checks,{in_components}),'
+        'IF(components_check="","","Components: "&components_check)))'
+    )
+    lengths = f'IF(period_name="day",1,IF(period_name="month",days_per_year/12,{PERIOD_DAYS["week"]:g}))'
+    rate = (
+        f'IF(distribution_name="",IF(ISNUMBER(backorder_rate),backorder_rate,1),IF(distribution_name="beta",{one}/({one}+{two}),'
+        f'IF(distribution_name="uniform",({one}+{two})/2,({one}+{two}+{three})/3)))'
+    )
+    ready = [
+        ("period_days", "Days in a period", lengths, MONEY),
+        (
+            "yearly_demand",
+            "Demand a year (D)",
+            "IF(ISNUMBER(annual_demand),annual_demand,demand_mean*days_per_year/period_days)",
+            UNITS,
+        ),
+        ("daily_demand", "Demand a day, from D", "yearly_demand/days_per_year", _FINE),
+        (
+            "typed_daily_mean",
+            "Demand a day, from μ",
+            "IF(ISNUMBER(demand_mean),demand_mean/period_days,daily_demand)",
+            _FINE,
+        ),
+        ("daily_mean", "Mean a day (0 if D is 0)", "IF(yearly_demand=0,0,typed_daily_mean)", _FINE),
+        ("daily_variance", "Variance a day (0 if D is 0)", "IF(yearly_demand=0,0,demand_sd^2/period_days)", _FINE),
+        (
+            "yearly_holding",
+            "Holding cost a year (h)",
+            "IF(ISNUMBER(holding_cost),holding_cost,unit_cost*holding_rate)",
+            MONEY,
+        ),
+        ("daily_holding", "Holding cost a day", "yearly_holding/days_per_year", _FINE),
+        ("shortfall", "Share of demand not served (α)", "1-IF(fill_rate>50,fill_rate/100,fill_rate)", RATE),
+        ("mean_backorder_rate", "Mean backorder rate (M)", rate, RATE),
+    ]
+    return [
+        ("days_per_year", "Days in a year", DAYS_PER_YEAR, "0"),
+        ("tie_tolerance", "Costs this close are a tie", TIE, "0E+00"),
+        ("note_margin", "Margin before a note shows", notes.MARGIN, "0E+00"),
+        (
+            "period_name",
+            "Period",
+            Formula('IFERROR(IF(TRIM(period)="","week",LOWER(TRIM(period))),"period")'),
+            "General",
+        ),
+        (
+            "distribution_name",
+            "Backorder distribution",
+            Formula('IFERROR(LOWER(TRIM(backorder_distribution)),"")'),
+            "General",
+        ),
+        ("first_problem", "First problem with the inputs", Formula(problem), "General"),
+        ("ready", "Inputs are sound", Formula('first_problem=""'), "General"),
+        *((name, label, when_ready(formula), shown) for name, label, formula, shown in ready),
+    ]
+
+
+def _typed(column: int) -> str:
+    return f"INDEX(components,{{row}},{column})"
+
+
+def _components(sheet: Sheet, row: int, count: int) -> Block:
+    return block(sheet, row, "2. Components, ranked from the cheapest day to the dearest", count, [
+        Step("row", "Row", lambda index: index + 1),
+        Step("normal", "Normal days", f'IF(ISNUMBER({_typed(2)}),{_typed(2)},"")', UNITS),
+        Step("minimum", "Minimum days", f"IF(ISNUMBER({_typed(3)}),{_typed(3)},{{normal}})", UNITS),
+        Step("saved", "Days that can be saved", 'IF({normal}="","",{normal}-{minimum})', UNITS),
+        Step("price", "Cost per day", f'IF(N({{saved}})>0,{_typed(4)},"")', MONEY),
+        Step("rank", "Rank, ties shared", 'IF({price}="","",RANK({price},{price:all},1))'),
+        Step("turn", "Crashed in step", 'IF({rank}="","",{rank}+COUNTIF({rank:so_far},{rank})-1)'),
+    ])  # fmt: skip
+
+
+def _schedule(sheet: Sheet, row: int, components: Block) -> Block:
+    def of_component(key: str, otherwise: str) -> str:
+        return f"IFERROR(INDEX({components.all(key)},MATCH({{step}},{components.all('turn')},0)),{otherwise})"
+
+    shortest, turns = f"SUM({components.all('minimum')})", components.all("turn")
+    return block(sheet, row, "3. Lead time and crash cost after each step; spare steps repeat the last", components.count + 1, [
+        Step("step", "Step", lambda index: index),
+        Step("saved", "Days saved", of_component("saved", "0"), UNITS),
+        Step("price", "Cost per day", of_component("price", '""'), MONEY),
+        Step("spent", "Cost of this step", "{saved}*N({price})", MONEY),
+        Step("lead", "Lead time L (days)", f'{shortest}+SUMIF({turns},">"&{{step}},{components.all("saved")})', UNITS),
+        Step("crash", "Crash cost C(L)", "SUM({spent:so_far})", MONEY),
+    ])  # fmt: skip
+
+
+def _candidates(sheet: Sheet, row: int, number: int, model: models.Model, schedule: Block) -> Block:
+    ties = 'IF({cost}="","",IF({cost}<=MIN({cost:all})+tie_tolerance*ABS(MIN({cost:all})),1,0))'
+    return block(sheet, row, f"{number}. {model.title} at each lead time ({model.source})", schedule.count, [
+        Step("step", "Step", lambda index: index),
+        Step("alpha", "α", "shortfall", RATE),
+        Step("rate", "M", "mean_backorder_rate", RATE),
+        Step("lead", "Lead time L (days)", lambda index: schedule.cell("lead", index), UNITS),
+        Step("crash", "Crash cost C(L)", lambda index: schedule.cell("crash", index), MONEY),
+        *model.steps(),
+        Step("cheapest", "Cheapest", ties),
+    ])  # fmt: skip
+
+
+def _best(sheet: Sheet, row: int, candidates: list[Block]) -> Block:
+    def picked(key: str, header: str, shown: str) -> Step:
+        return Step(key, header, lambda at: f'IF({{row}}="","",INDEX({candidates[at].all(key)},{{row}}))', shown)
+
+    return block(sheet, row, "7. The best row of each model; among ties, the one that crashes least", len(candidates), [
+        Step("model", "Model", lambda at: Formula(quoted(models.ALL[at].title))),
+        Step("row", "Row", lambda at: f'IFERROR(MATCH(1,{candidates[at].all("cheapest")},0),"")'),
+        picked("lead", "Lead time L (days)", UNITS),
+        picked("crash", "Crash cost C(L)", MONEY),
+        picked("size", "Quantity or review days", UNITS),
+        picked("cycle", "Demand per cycle", UNITS),
+        picked("short", "Worst shortage", MONEY),
+        picked("safety", "Safety stock", UNITS),
+        picked("level", "Reorder point or target", UNITS),
+        picked("orders", "Orders a year", MONEY),
+        picked("cost", "Annual cost", MONEY),
+        Step("fill", "Guaranteed fill rate", 'IF({row}="","",IF({cycle}=0,1,MAX(0,1-{short}/{cycle})))', RATE),
+    ])  # fmt: skip
+
+
+def _notes(sheet: Sheet, row: int, best: Block) -> tuple[list[str], int]:
+    """Each note that applies, in the column of its model."""
+    continuous = {
+        Note.NO_DEMAND: "yearly_demand=0",
+        Note.MISMATCH: "ABS(typed_daily_mean-daily_demand)>daily_demand/10",
+        Note.OVERLAP: "{lead}*daily_demand>{size}+note_margin",
+        Note.NEGATIVE_SAFETY: "{safety}<-note_margin",
+        Note.NEGATIVE_REORDER: "{level}<-note_margin",
+        Note.LARGE_ORDER: "AND({size}>yearly_demand+note_margin,yearly_demand>0)",
+    }
+    periodic = {
+        Note.NO_PERIODIC: '{row}=""',
+        Note.WEAKER: "AND(ISNUMBER({fill}),N({fill})<1-shortfall-note_margin)",
+        Note.PERIODIC_OVERLAP: "AND(N({lead})>N({size})+note_margin,yearly_demand>0)",
+        Note.PERIODIC_NEGATIVE_SAFETY: "N({safety})<-note_margin",
+        Note.PERIODIC_NEGATIVE_COST: "N({cost})<-note_margin",
+        Note.LONG_REVIEW: "N({size})>days_per_year+note_margin",
+    }
+    sheet.section(row, 1, "8. Which notes apply", 12)
+    sheet.header(row + 1, 1, ["Note", *(model.title for model in models.ALL), "Its text"], height=42)
+    parts: list[list[str]] = [[] for _ in models.ALL]
+    for line, note in enumerate(Note, row + 2):
+        sheet.put(line, 1, note.title, "line")
+        sheet.put(line, 5, note.sentence, "muted indent")
+        for at, model in enumerate(models.ALL):
+            condition = (periodic if model.is_periodic else continuous).get(note)
+            sheet.put(
+                line, 2 + at, condition and Formula(f"IF(ready,{best.expand(condition, at)},FALSE)"), "line right"
+            )
+            if condition:
+                parts[at].append(f'IF({sheet.ref(line, 2 + at)},{sheet.ref(line, 5)}&" ","")')
+    return [f"TRIM({'&'.join(each)})" for each in parts], row + 3 + len(Note)
+
+
+def draw(sheet: Sheet, count: int) -> Workings:
+    sheet.title(
+        "Workings", "Nothing to type here. Each block uses only the inputs and the blocks above it. Time is in days."
+    )
+    sheet.section(3, 1, "1. Inputs in the model's units", 4)
+    for row, (name, label, value, shown) in enumerate(_single_values(), 4):
+        sheet.put(row, 1, label, "line")
+        sheet.put(row, 2, value, "line" if name == "first_problem" else "line right", shown, name=name)
+        if name == "first_problem":
+            sheet.book.raw.define_name("error", f"={sheet.ref(row, 2)}")
+        else:
+            sheet.put(row, 3, name, "muted indent")
+    components = _components(sheet, row + 2, count)
+    schedule = last = _schedule(sheet, components.end + 1, components)
+    candidates = []
+    for number, model in enumerate(models.ALL, 4):
+        candidates.append(last := _candidates(sheet, last.end + 1, number, model, schedule))
+    best = _best(sheet, last.end + 1, candidates)
+    texts, end = _notes(sheet, best.end + 1, best)
+    rounded = "MAX(1,ROUND({size},0))"
+    needed = "daily_mean*{lead}+daily_variance*{lead}/(4*shortfall*whole_order)-shortfall*whole_order"
+    sheet.section(end, 1, "9. The recommendation in whole units, with the guarantee kept", 4)
+    for row, (name, label, formula) in enumerate(
+        (
+            ("whole_order", "Order quantity, rounded", rounded),
+            ("whole_reorder_point", "Its reorder point, rounded up", f"-INT(note_margin-({needed}))"),
+        ),
+        end + 1,
+    ):
+        sheet.put(row, 1, label, "line")
+        sheet.put(row, 2, when_ready(best.expand(formula, 0)), "line right", "#,##0", name=name)
+    sheet.book.raw.define_name("normal_lead_time", f"={schedule.cell('lead', 0)}")
+    sheet.put(end + 3, 1, "Notes, as in the command's results", "line")
+    sheet.put(end + 3, 2, Formula(f'TRIM({texts[0]}&" "&{texts[1]})'), name="notes")
+    sheet.raw.set_h_pagebreaks([schedule.top - 2, candidates[1].top - 2, best.top - 2, end + 5])
+    return Workings(components, schedule, candidates, best, texts, end + 5)

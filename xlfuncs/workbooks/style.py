@@ -1,0 +1,59 @@
+"""One look for every workbook: colours, named cell styles and chart settings."""
+
+from typing import Any
+
+NAVY, TEAL, AMBER, GREY, RED = "#1F3864", "#1B7F79", "#C77700", "#595959", "#B00020"
+PALE, RULE, GOOD = "#E8EEF7", "#D0D5DD", "#DFF2E1"
+SERIES = (NAVY, AMBER, TEAL, "#8EA9DB", "#7F7F7F", "#A23B72")
+
+Properties = dict[str, Any]
+
+BASE: Properties = {"font_name": "Calibri", "font_size": 10, "valign": "vcenter"}
+_LINE: Properties = {"bottom": 1, "bottom_color": RULE}
+
+#: A cell's style is one or more of these names, separated by spaces.
+STYLES: dict[str, Properties] = {
+    "title": {"font_size": 16, "bold": True, "font_color": NAVY},
+    "section": {"font_size": 11, "bold": True, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "align": "right"},
+    "banner": {"font_size": 13, "bold": True, "font_color": NAVY, "bg_color": PALE, "text_wrap": True, "indent": 1},
+    "subbanner": {"bg_color": PALE, "text_wrap": True, "indent": 1},
+    "input": {"font_color": "#0000C0", "bg_color": "#FFF8DC", "border": 1, "border_color": "#D9C98C", "locked": False},
+    "entry": {"font_color": "#0000C0"},
+    "line": _LINE,
+    "total": {"bold": True, "top": 1, "top_color": NAVY, **_LINE},
+    "muted": {"font_color": GREY},
+    "alert": {"font_color": RED, "bold": True, "font_size": 9, "indent": 1},
+    "small": {"font_size": 9},
+    "bold": {"bold": True},
+    "code": {"font_name": "Consolas", "font_size": 9},
+    "wrap": {"text_wrap": True},
+    "top": {"valign": "top"},
+    "indent": {"indent": 1, "align": "left"},
+    "left": {"align": "left"},
+    "centre": {"align": "center"},
+    "right": {"align": "right"},
+}
+
+UNITS, MONEY, RATE, FACTOR = "#,##0.0", "#,##0.00", "0.00%", "0.00"
+
+
+def axis(name: str, number_format: str, **more: Any) -> Properties:
+    font = {"size": 9, "color": GREY}
+    return {
+        "name": name,
+        "name_font": font | {"bold": False},
+        "num_font": font,
+        "num_format": number_format,
+        "line": {"color": RULE},
+        "major_gridlines": {"visible": True, "line": {"color": "#ECECEC"}},
+        **more,
+    }
+
+
+def curve(index: int) -> Properties:
+    """A line with markers that stay distinct in black and white."""
+    colour = SERIES[index]
+    shape = ("circle", "square", "diamond", "triangle", "circle", "square")[index]
+    marker = {"type": shape, "size": 7, "fill": {"color": colour}, "border": {"color": colour}}
+    return {"line": {"color": colour, "width": 1.75}, "marker": marker}

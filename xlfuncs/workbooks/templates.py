@@ -1,0 +1,17 @@
+"""The templates by kind. ``python -m xlfuncs.workbooks.templates FOLDER`` rebuilds them all."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from . import catalogue, example, functions, policy
+
+BUILDERS: dict[str, Callable[[], bytes]] = {
+    "policy": lambda: policy.build(example.ITEM, example.COMPONENTS),
+    "catalogue": catalogue.build,
+    "functions": functions.build,
+}
+
+if __name__ == "__main__":
+    for kind, build in BUILDERS.items():
+        Path(sys.argv[1], f"{kind}.xlsx").write_bytes(build())
