@@ -64,7 +64,8 @@ def _at_one_price(grid: Floats, costs: Floats, weight: Floats, budget: float) ->
     def chosen(log_price: float) -> Floats:
         return np.asarray(grid[(costs + np.exp(log_price) * short).argmin(axis=0), item])
 
-    cheap, dear = -50.0, 70.0
+    cheap: float = -50.0
+    dear: float = 70.0
     for _ in range(40):
         middle = (cheap + dear) / 2
         cheap, dear = (middle, dear) if weight @ chosen(middle) > budget else (cheap, middle)
@@ -80,7 +81,7 @@ def _by_steps(items: Items, allowance: float, least: Floats, most: Floats) -> Fl
     base = least
     left = np.maximum(counts[:, None] - counts, -1)
     for _ in range(3):
-        step = max(allowance - weight @ base, 0.0) / _STEPS
+        step = max(allowance - float(weight @ base), 0.0) / _STEPS
         grid = np.minimum(base + counts[:, None] * step / weight, most)
         best, picks = np.zeros(_STEPS + 1), []
         for costs in _costs(items, grid).T:

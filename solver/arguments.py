@@ -24,7 +24,7 @@ def numbers(name: str, value: Any) -> Floats:
                 return np.array(chosen, dtype=float)[places].reshape(np.shape(value))
             value = str(words[chosen.index(None)])
         elif (array := np.ma.asarray(value)).dtype.kind in "iufO":
-            return np.asarray(np.ma.filled(array.astype(float, copy=False), np.nan))
+            return np.asarray(np.ma.filled(array.astype(float, copy=name != "lead_time"), np.nan))  # plans are lazy
     except (TypeError, ValueError):
         pass
     wanted = field.limits if field and field.choices else "a number or an array of numbers"
@@ -56,7 +56,7 @@ def _components(lead_time: Any) -> tuple[Components, Shape]:
             f"lead_time has shape {array.shape}; each item needs components as (normal_days, minimum_days, "
             "crash_cost_per_day) rows. Pass a grid of fixed lead times as lead_time_days."
         )
-    rows = array.reshape(-1, 3)
+    rows = np.array(array.reshape(-1, 3), order="F")
     refuse(component_faults(rows), dict(zip(list(fields.COMPONENT)[2:], rows.T, strict=True)), "component")
     rows = complete_components(rows)
     if nested:

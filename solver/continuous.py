@@ -39,7 +39,21 @@ def evaluate(
 
 def candidates(items: Items) -> ContinuousPolicy:
     """The best Q and r at each lead time that can be optimal (the paper's Table 2), along the first axis."""
-    days, crash_cost = _lead_times(items)
+    return _at(items, *_lead_times(items))
+
+
+def optimum(items: Items) -> ContinuousPolicy:
+    """The cheapest (Q, r, L) that guarantees the fill rate. Without rules, the break-even price picks L directly."""
+    if given(items.min_safety_stock) or _limited(items):
+        return candidates(items).best()
+    return _at(items, *items.components.crashed_below(breakeven_per_day(items)))
+
+
+def _limited(items: Items) -> bool:
+    return given(items.pack_size) or given(items.min_order) or given(items.max_order)
+
+
+def _at(items: Items, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
     variance = items.variance_over(days + items.review_lag_days)
     alpha = items.shortfall
     economic = 2 * items.annual_demand / items.holding_cost * (items.order_cost + crash_cost)
@@ -48,14 +62,9 @@ def candidates(items: Items) -> ContinuousPolicy:
         # Past the quantity at which the floor takes over, a larger order saves no more safety stock.
         takeover = worst_shortage(variance, items.min_safety_stock) / alpha
         quantity = np.fmin(quantity, np.maximum(takeover, np.sqrt(economic)))
-    if given(items.pack_size) or given(items.min_order) or given(items.max_order):
+    if _limited(items):
         quantity = _allowed_quantity(items, quantity, days, crash_cost)
     return _with_quantity(items, quantity, days, crash_cost)
-
-
-def optimum(items: Items) -> ContinuousPolicy:
-    """The cheapest (Q, r, L) that guarantees the fill rate."""
-    return candidates(items).best()
 
 
 def _with_quantity(items: Items, quantity: Floats, days: Floats, crash_cost: Floats) -> ContinuousPolicy:

@@ -1,6 +1,7 @@
 """The mean and SD to plan with, from a history of demand. docs/history.md explains the method."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -102,7 +103,7 @@ def _squared_error(centred: Floats, known: Mask, level: Floats, span: Floats, li
     periods = len(centred)
     start = np.arange(periods)[:, None]
 
-    def sums(values: Floats, first: Floats, length: Floats | int) -> Floats:
+    def sums(values: Any, first: Any, length: Floats | int) -> Floats:
         running = np.concatenate([np.zeros((1, values.shape[1])), values.cumsum(axis=0)])
         ends = (np.minimum(edge, periods).astype(np.intp) for edge in (first + length, first))
         return np.asarray(np.subtract(*(np.take_along_axis(running, end, axis=0) for end in ends)))

@@ -5,9 +5,9 @@ Parsing, validation, function help, workbook labels and the reference page all r
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
-from .base import PERIOD_DAYS, Floats, Mask
+from .base import PERIOD_DAYS
 
 LARGEST = 1e15
 
@@ -51,7 +51,7 @@ class Field:
             return "a number"
         return "above 0" if self.exclusive else "0 or more"
 
-    def outside(self, values: Floats) -> Mask:
+    def outside(self, values: Any) -> Any:
         """Which values break the limits. A blank (NaN) does not."""
         if self.exclusive:
             return (values <= self.low) | (values >= self.high)

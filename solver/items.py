@@ -131,6 +131,8 @@ def component_faults(rows: Floats) -> list[Fault]:
 
 def complete_components(rows: Floats) -> Floats:
     """Fill the blanks of components that cannot be shortened."""
+    if not np.isnan(rows).any():
+        return rows
     complete = np.fmax(rows, 0.0)
     complete[:, 1] = np.fmin(rows[:, 1], rows[:, 0])
     return complete

@@ -39,6 +39,12 @@ class Components:
     def uncrashed(self) -> "Components":
         return Components.fixed(self.normal_days.sum(axis=0))
 
+    def crashed_below(self, price: Floats) -> tuple[Floats, Floats]:
+        """L and C(L) with every component crashed whose day costs less than ``price``. A tie is not crashed."""
+        crashed = self.crash_cost_per_day < price * (1 - 1e-9)
+        days = np.where(crashed, self.minimum_days, self.normal_days)
+        return days.sum(axis=0), ((self.normal_days - days) * self.crash_cost_per_day).sum(axis=0)
+
     def schedule(self) -> "Schedule":
         """Crash the components one at a time, cheapest first."""
         order = self.crash_cost_per_day.argsort(axis=0, kind="stable")

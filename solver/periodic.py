@@ -37,25 +37,38 @@ def evaluate(
 
 def candidates(items: Items) -> PeriodicPolicy:
     """The best T and R at each lead time that can be optimal (the paper's Table 3), along the first axis."""
-    days, crash_cost = _lead_times(items)
+    return _at(items, *_lead_times(items))
+
+
+def optimum(items: Items) -> PeriodicPolicy:
+    """The cheapest (T, R, L) that meets the service constraint on each item's basis.
+
+    Without rules the cycle basis has a break-even price, hσ² / (4αμ), and the published basis never crashes.
+    """
+    if given(items.min_safety_stock) or given(items.pack_size):
+        return candidates(items).best()
+    return _at(items, *items.components.crashed_below(_cost_of_variance(items) * items.variance))
+
+
+def _cost_of_variance(items: Items) -> Floats:
+    """What a unit of variance over the lead time adds to the cost of one cycle: nothing on the published basis."""
+    return divide(items.holding_cost * items.cycle_basis, 4 * DAYS_PER_YEAR * items.shortfall * items.mean)
+
+
+def _at(items: Items, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
     review = _closed_form_review(items, days, crash_cost)
     searched = ~np.isnan(items.min_safety_stock) | ((items.lead_time_variance > 0) & ~items.cycle_basis)
     searched &= (items.mean > 0) & np.isnan(items.fixed_review_days)
     if searched.any():
-        columns = (array[:, searched] for array in (review, days, crash_cost))
-        review[:, searched] = _searched_review(items.take(searched), *columns)
-    review[:, items.annual_demand == 0] = DAYS_PER_YEAR
+        columns = (array[..., searched] for array in (review, days, crash_cost))
+        review[..., searched] = _searched_review(items.take(searched), *columns)
+    review[..., items.annual_demand == 0] = DAYS_PER_YEAR
     if given(items.fixed_review_days):
         review = np.where(np.isnan(items.fixed_review_days), review, items.fixed_review_days)
-    review[:, (items.mean == 0) & (items.annual_demand > 0)] = np.nan
+    review[..., (items.mean == 0) & (items.annual_demand > 0)] = np.nan
     policy = _with_review(items, review, days, crash_cost)
     unanswered = np.isnan(review)
     return policy.map(lambda value: np.where(unanswered, np.nan, value)) if unanswered.any() else policy
-
-
-def optimum(items: Items) -> PeriodicPolicy:
-    """The cheapest (T, R, L) that meets the service constraint on each item's basis."""
-    return candidates(items).best()
 
 
 def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
@@ -70,8 +83,7 @@ def _closed_form_review(items: Items, days: Floats, crash_cost: Floats) -> Float
     holding = items.holding_cost / DAYS_PER_YEAR
     served = np.where(items.cycle_basis, items.mean, items.annual_demand / DAYS_PER_YEAR)
     slope = holding * (items.mean / 2 - items.shortfall * items.backorder_rate * served)
-    per_variance = divide(holding, 4 * items.shortfall * items.mean) * items.cycle_basis
-    per_cycle = items.order_cost + crash_cost + per_variance * items.variance_over(days)
+    per_cycle = items.order_cost + crash_cost + _cost_of_variance(items) * items.variance_over(days)
     return np.sqrt(per_cycle / np.where(slope > 0, slope, np.nan))
 
 

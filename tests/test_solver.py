@@ -73,6 +73,8 @@ def test_what_the_paper_does_not_say(seed):
     worth = [(b - a) * (c < plan.continuous.breakeven_per_day) for b, a, c in item["lead_time"]]
     assert plan.days_saved == approx(worth)
     assert plan.periodic.lead_time_days == sum(b for b, _, _ in item["lead_time"])
+    assert plan.continuous.annual_cost == approx(plan.continuous_candidates.annual_cost.min())
+    assert plan.periodic.annual_cost == approx(plan.periodic_candidates.annual_cost.min())
     gap = item["holding_cost"] * item["demand_sd"] ** 2 / (4 * (1 - item["fill_rate"]) * item["demand_mean"])
     assert plan.price_of_periodic_review == approx(gap)
 

@@ -19,9 +19,9 @@ from solver.items import as_share
 from . import runs, terminal
 from .files.inputs import Request
 from .files.outputs import replacing
+from .tables.arguments import scalar
 from .tables.history import HistoryReading
 from .tables.planning import Planner
-from .tables.ranges import scalar
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 addin = typer.Typer(no_args_is_help=True, help="Put the cell functions into Excel.")

@@ -47,10 +47,7 @@ def _formatted(cell: Cell, number_format: str) -> str:
 
 def show_section(section: summary.Section) -> None:
     """A table whose numbers are never cut short, however narrow the terminal."""
-    title = Text(plain(section.title), "bold")
-    table = Table(
-        title=title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
-    )
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     rows = [list(map(_formatted, row, section.formats)) for row in section.rows]
     needed = 0
     for at, label in enumerate(section.header):
@@ -61,7 +58,7 @@ def show_section(section: summary.Section) -> None:
         table.add_row(*map(Text, row))
     console = Console()
     console.width = max(console.width, needed)
-    console.print()
+    console.print(Text(f"\n{plain(section.title)}", "bold"))
     console.print(table)
 
 

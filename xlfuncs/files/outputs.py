@@ -42,10 +42,10 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         finally:
             if draft.exists():
                 draft.unlink()
-    except PermissionError:
+    except PermissionError as error:
         raise InputError(
             f"Cannot write {path}: it is open in Excel or read-only. Close it, or choose another name."
-        ) from None
+        ) from error
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged.") from None
 

@@ -8,10 +8,10 @@ from openpyxl.utils import range_boundaries
 from solver import InputError, fields, mean_backorder_rate
 from solver.backorder import DISTRIBUTIONS
 
+from ..tables.arguments import scalar
 from ..tables.cells import Grid, as_text, is_blank
 from ..tables.headers import Heading
 from ..tables.layouts import Layout, positional_components
-from ..tables.ranges import scalar
 from ..tables.table import Column, Reading, Table
 from .books import Book
 

@@ -34,7 +34,7 @@ class Package:
             parser = WorkbookParser(archive, main, keep_links=False)
             parser.parse()
             self._parts = {sheet.name: part.target for sheet, part in parser.find_sheets()}
-        defined = parser.defined_names.definedName if parser.defined_names else []
+        defined = getattr(parser.defined_names, "definedName", [])  # type: ignore[attr-defined]
         #: Workbook-wide names, in lower case, and what each refers to.
         self.names = {each.name.lower(): each.attr_text or "" for each in defined if each.localSheetId is None}
         self._padding = self._padded_styles()

@@ -11,7 +11,7 @@ from solver.fields import Field
 from solver.items import limit_faults
 from solver.shortage import worst_shortage
 
-from ..tables import ranges
+from ..tables import arguments
 from ..tables.cells import Cell, Grid, as_text, is_blank
 from ..tables.history import read_quantities, settle_blanks
 from ..tables.results import fit, listed
@@ -31,9 +31,9 @@ _BOUND = {
 )
 def MINIMAX_SHORTAGE(mean: Cell, sd: Cell, level: Cell) -> Cell:
     """The largest expected shortage that any demand with this mean and SD can cause."""
-    given = {"mean": mean, "sd": sd, "level": level}
-    arguments = ranges.Arguments.of({name: "" if value is None else value for name, value in given.items()}, _BOUND)
-    table, values, reasons = arguments.table, {}, dict[int, str]()
+    passed = {"mean": mean, "sd": sd, "level": level}
+    given = arguments.Arguments.of({name: "" if value is None else value for name, value in passed.items()}, _BOUND)
+    table, values, reasons = given.table, {}, dict[int, str]()
     for name, column in table.columns.items():
         values[name], bad = table.numbers(name)
         reasons |= {
@@ -45,7 +45,7 @@ def MINIMAX_SHORTAGE(mean: Cell, sd: Cell, level: Cell) -> Cell:
         reasons |= {row: str(table.columns[name].problem(row, reason)) for row in np.flatnonzero(rows).tolist()}
     bound = worst_shortage(values["sd"] ** 2, values["level"] - values["mean"])
     bound[list(reasons)] = np.nan
-    return arguments.answer(listed(bound), reasons.__getitem__)
+    return given.answer(listed(bound), reasons.__getitem__)
 
 
 @cell_function(
@@ -56,22 +56,22 @@ def MINIMAX_SHORTAGE(mean: Cell, sd: Cell, level: Cell) -> Cell:
 )
 def MINIMAX_BACKORDER_RATE(distribution: Cell, first: Cell = None, second: Cell = None, third: Cell = None) -> Cell:
     """The mean backorder rate (M) of a distribution, or of observed rates."""
-    name, *more = ranges.cells_of(distribution)
+    name, *more = arguments.cells_of(distribution)
     if more or not isinstance(name, str):
         return _observed(distribution, first)
     if name.strip().lower() in ("observed", "observations", "empirical"):
         return _observed(first, second)
-    cells = [cell for value in (first, second, third) for cell in ranges.cells_of(value) if not is_blank(cell)]
+    cells = [cell for value in (first, second, third) for cell in arguments.cells_of(value) if not is_blank(cell)]
     return mean_backorder_rate(name, *(_share(cell, f"Parameter {place}") for place, cell in enumerate(cells, 1)))
 
 
 def _share(cell: Cell, name: str) -> float:
-    return ranges.scalar(cell, name, fields.ITEM["backorder_rate"])
+    return arguments.scalar(cell, name, fields.ITEM["backorder_rate"])
 
 
 def _observed(rates: Cell, weights: Cell) -> float:
-    seen = [_share(cell, f"Observed rate {place}") for place, cell in enumerate(ranges.cells_of(rates), 1)]
-    sizes = [_share(cell, f"Weight {place}") for place, cell in enumerate(ranges.cells_of(weights), 1)]
+    seen = [_share(cell, f"Observed rate {place}") for place, cell in enumerate(arguments.cells_of(rates), 1)]
+    sizes = [_share(cell, f"Weight {place}") for place, cell in enumerate(arguments.cells_of(weights), 1)]
     if all(map(math.isnan, sizes)):
         sizes = [math.nan if math.isnan(rate) else 1.0 for rate in seen]
     if len(sizes) != len(seen):
@@ -95,26 +95,26 @@ def MINIMAX_ESTIMATE(
     """From a sales history: demand_mean, demand_sd and review_lag_days to plan with, in a row for each item."""
     grid = Grid.of(history, "history")
     rows, columns = range(len(grid.rows)), range(len(grid.rows[0]))
-    cells = ranges.cells_of(history)
+    cells = arguments.cells_of(history)
     values, errors = read_quantities(grid, rows, columns, cells, Reading())
     if len(columns) == 1:
         values, errors = values.T, {0: errors[min(errors)]} if errors else {}
-    treatment = as_text(ranges.only(blanks, "blanks")).lower()
+    treatment = as_text(arguments.only(blanks, "blanks")).lower()
     if treatment not in ("", "zero", "missing"):
         raise InputError(f'blanks is "{treatment}"; it must be zero or missing.')
     # Spare cells after the last period are not periods.
     used = np.flatnonzero(~np.isnan(values).all(axis=1))
     values = values[: used[-1] + 1 if len(used) and not treatment else None]
-    bucket = ranges.scalar(period, "period", fields.ITEM["period"])
+    bucket = arguments.scalar(period, "period", fields.ITEM["period"])
     past = History(
         np.maximum(settle_blanks(values, treatment)[0], 0.0),
         7.0 if math.isnan(bucket) else bucket,
-        as_text(ranges.only(method, "method")).lower() or "forecast",
+        as_text(arguments.only(method, "method")).lower() or "forecast",
     )
     days = np.array(
         [
-            ranges.scalar(cell, "lead_time_days", fields.ITEM["lead_time_days"])
-            for cell in ranges.cells_of(lead_time_days)
+            arguments.scalar(cell, "lead_time_days", fields.ITEM["lead_time_days"])
+            for cell in arguments.cells_of(lead_time_days)
         ]
     )
     if len(days) not in (1, values.shape[1]):
@@ -124,16 +124,15 @@ def MINIMAX_ESTIMATE(
     days, lag = days + np.zeros(values.shape[1]), past.period_days * (past.method == "forecast")
     timed = (days >= 0) & (days < 100 * DAYS_PER_YEAR)
     estimate = past.estimate(np.where(timed, days, 0.0) + lag)
-    reasons = {
-        row: f"history needs at least {FEWEST_PERIODS} periods."
-        for row in np.flatnonzero(~np.isfinite(estimate.sd)).tolist()
-    }
+    reasons = dict.fromkeys(
+        np.flatnonzero(~np.isfinite(estimate.sd)).tolist(), f"history needs at least {FEWEST_PERIODS} periods."
+    )
     reasons |= dict.fromkeys(np.flatnonzero(~timed).tolist(), "lead_time_days must be a number of days, 0 or more.")
     reasons |= {row: str(problem) for row, problem in errors.items()}
     if len(days) == 1 and reasons:
         raise InputError(reasons[0])
     found = enumerate(zip(estimate.mean.tolist(), estimate.sd.tolist(), strict=True))
     return [
-        [fit(ranges.ERROR_PREFIX + reasons[row])] * 3 if row in reasons else [mean, sd, lag]
+        [fit(arguments.ERROR_PREFIX + reasons[row])] * 3 if row in reasons else [mean, sd, lag]
         for row, (mean, sd) in found
     ]

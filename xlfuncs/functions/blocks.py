@@ -6,7 +6,7 @@ from solver import InputError, continuous, fields, notes, periodic
 from solver.evaluation import assess
 from solver.policy import Policy
 
-from ..tables import ranges, views
+from ..tables import arguments, ranges, views
 from ..tables.cells import Cell, as_text, is_blank
 from ..tables.numbers import is_number
 from ..tables.results import Results, notes_text, solve
@@ -30,7 +30,7 @@ def OPT_POLICY(item: Cell, components: Cell = None) -> Cell:
 @cell_function()
 def MINIMAX_TABLE(item: Cell, components: Cell = None, model: Cell = None) -> Cell:
     """Every candidate lead time with its policy and cost, and the best one marked."""
-    plan, is_periodic = ranges.with_model(_one(item, components).plan, model)
+    plan, is_periodic = arguments.with_model(_one(item, components).plan, model)
     candidates = plan.periodic_candidates if is_periodic else plan.continuous_candidates
     return views.candidate_table(_answered(candidates))
 
@@ -57,12 +57,12 @@ def MINIMAX_EVALUATE(
     demand: Cell = None,
 ) -> Cell:
     """The cost split and fill rate of your own policy, beside the optimum."""
-    plan, is_periodic = ranges.with_model(_one(item, components).plan, model)
-    size = ranges.scalar(
+    plan, is_periodic = arguments.with_model(_one(item, components).plan, model)
+    size = arguments.scalar(
         order_or_review, "order_or_review", fields.ITEM["current_review_days" if is_periodic else "min_order"]
     )
-    stock = ranges.scalar(level, "level", fields.ITEM["current_reorder_point"])
-    days = ranges.scalar(lead_time_days, "lead_time_days", fields.ITEM["lead_time_days"])
+    stock = arguments.scalar(level, "level", fields.ITEM["current_reorder_point"])
+    days = arguments.scalar(lead_time_days, "lead_time_days", fields.ITEM["lead_time_days"])
     if not (1 / fields.LARGEST < size < fields.LARGEST and abs(stock) < fields.LARGEST):
         raise InputError(
             f"order_or_review must be a number above 0, and level a number; both below {fields.LARGEST:g}."
@@ -73,7 +73,7 @@ def MINIMAX_EVALUATE(
         np.array([size]),
         np.array([stock]),
         None if np.isnan(days) else np.array([days]),
-        as_text(ranges.only(demand, "demand")) or "worst",
+        as_text(arguments.only(demand, "demand")) or "worst",
     )
     return views.evaluation(yours, plan.periodic if is_periodic else plan.continuous)
 
@@ -81,8 +81,8 @@ def MINIMAX_EVALUATE(
 @cell_function(input_name='The input to vary, such as "fill_rate".', values="The values to try.")
 def MINIMAX_SENSITIVITY(item: Cell, input_name: Cell, values: Cell, components: Cell = None) -> Cell:
     """Both policies optimised again for each value of one input, one row a value."""
-    name = as_text(ranges.only(input_name, "input_name"))
-    tried = [cell for cell in ranges.cells_of(values) if not is_blank(cell)]
+    name = as_text(arguments.only(input_name, "input_name"))
+    tried = [cell for cell in arguments.cells_of(values) if not is_blank(cell)]
     if not tried:
         raise InputError("values is empty; give at least one value to try.")
     results = ranges.swept(ranges.layout_of(item, components), name, tried)
@@ -125,9 +125,9 @@ def MINIMAX_CHECK(
             results = solve(ranges.catalogue_of(ranges.layout_of(item, components)))
             flags = results.plan.flags
         else:
-            arguments = ranges.Arguments.of(dict(zip(INPUTS, (item, components, *rest), strict=True)))
-            results, spare = arguments.solve(), arguments.spare
-            plan, is_periodic = ranges.with_model(results.plan, model)
+            given = arguments.Arguments.of(dict(zip(INPUTS, (item, components, *rest), strict=True)))
+            results, spare = given.solve(), given.spare
+            plan, is_periodic = arguments.with_model(results.plan, model)
             flags = plan.flags
             if not is_periodic and not (flags & notes.BITS[notes.Note.NO_PERIODIC]).any():
                 flags = notes.continuous_flags(plan.items, plan.continuous)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from ..tables.arguments import result
 from ..tables.cells import Cell
-from ..tables.ranges import Arguments
 from .registry import cell_function
 
 #: The shared signature, without its last argument. ``Option`` is a reserved word in VBA, so that one is ``model``.
@@ -39,7 +39,7 @@ def _returning(field: str, default: str, name: str, summary: str, **helps: str) 
     ) -> Cell:
         costs = annual_demand, order_cost, holding_cost
         values = *costs, demand_sd, fill_rate, lead_time, backorder_rate, demand_mean, period
-        return Arguments.of(dict(zip(INPUTS, values, strict=True))).result(field, model, default)
+        return result(dict(zip(INPUTS, values, strict=True)), field, model, default)
 
     return function
 

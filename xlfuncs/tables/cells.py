@@ -62,7 +62,7 @@ def as_text(cell: Cell) -> str:
         return ""
     if isinstance(cell, bool):
         return str(cell).upper()
-    if isinstance(cell, float | Decimal) and float(cell).is_integer() and abs(cell) < 1e21:
+    if isinstance(cell, float | Decimal) and float(cell).is_integer() and abs(float(cell)) < 1e21:
         return str(int(cell)).zfill(getattr(cell, "width", 0))
     if isinstance(cell, dt.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")

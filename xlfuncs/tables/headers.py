@@ -160,7 +160,13 @@ def with_unit(heading: Heading, text: str) -> Heading:
         unclear += units
     elif not units:
         unclear += sorted(
-            set(inside) - own - _FILLERS - _NOUNS - _HARMLESS - set(MULTIPLES) - set(filter(str.isdigit, inside))
+            set(inside)
+            - own
+            - _FILLERS
+            - _NOUNS
+            - _HARMLESS
+            - set(MULTIPLES)
+            - {word for word in inside if word.isdigit()}
         )
     return replace(
         heading,

@@ -159,7 +159,7 @@ def _on_its_side(grid: Grid, top: int, left: int, reading: Reading, options: His
     width = max(map(len, grid.rows))
     rows = [[grid.cell(row, at) if row >= top else None for row in range(len(grid.rows))] for at in range(width)]
     periods = [row for row in range(top + 1, len(grid.rows)) if _is_period(rows[left][row])]
-    return _wide(_Turned(**vars(grid) | {"rows": rows}), left, periods, reading, options)
+    return _wide(_Turned(**vars(replace(grid, rows=rows))), left, periods, reading, options)
 
 
 def _wide(grid: Grid, top: int, periods: list[int], reading: Reading, options: HistoryReading) -> Sales:

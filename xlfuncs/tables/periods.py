@@ -22,7 +22,7 @@ _MONTHS = {name: number for number, names in enumerate(
 _WEEK = r"(?:week|wk|cw|kw|w)"
 _NOISE = re.compile(
     r"(?:t|\s+)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$|(?<=\d)(?:st|nd|rd|th)\b"
-    r"|^(?:w/[ce]|week (?:of|ending|starting|commencing)|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\b"
+    r"|^(?:w/[ce]|week (?:of|ending|starting|commencing)|(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?)\b"
 )
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30).toordinal()
 
@@ -45,7 +45,9 @@ def _day(year: int, month: int, day: int, kind: str = "date") -> Moment:
 
 
 def _week(year: str, week: str) -> Moment:
-    return Moment("week", dt.date.fromisocalendar(_year(year), int(week), 1).toordinal())
+    """An ISO week. In a year that has no week 53, that label means the first days of the next year's week 1."""
+    monday = dt.date.fromisocalendar(_year(year), 52 if int(week) == 53 else int(week), 1).toordinal()
+    return Moment("week", monday + 8 * (int(week) == 53))
 
 
 def moment(cell: Cell, order: str = "dmy") -> Moment | None:
@@ -174,8 +176,11 @@ def bucket(found: Sequence[Moment], wanted: str | None, *, transactions: bool) -
         if into[-1] < np.quantile([each.max() for each in reach], 0.1, method="lower") - slack:
             last -= 1
             remarks.append(f"The last {period} is incomplete (it ends on {dates[-1]}) and is left out.")
-    inside = np.where((index >= first) & (index <= last), index - first, -1)
-    return Buckets(period, [_label(period, each) for each in range(first, last + 1)], inside[back], remarks)
+    labels = {each: _label(period, each) for each in range(first, last + 1)}
+    if found[0].kind == "week":  # a calendar of 52 weeks never has a week 53
+        labels = {each: label for each, label in labels.items() if each in index or not label.endswith("W53")}
+    inside = np.where((index >= first) & (index <= last), np.searchsorted(list(labels), index), -1)
+    return Buckets(period, list(labels.values()), inside[back], remarks)
 
 
 def _label(period: str, index: int) -> str:

@@ -91,7 +91,7 @@ def lined_up(catalogue: Catalogue, sales: Sales) -> Floats:
 def _fill_from(history: History, catalogue: Catalogue, sales: Sales) -> tuple[Mask, Floats, list[str]]:
     """Fill blank demand from the history. Returns whose SD was estimated, each item's periods, and findings."""
     bucket = history.period_days
-    recorded = ~np.isnan(history.demand).all(axis=0)
+    recorded = (~np.isnan(history.demand)).sum(axis=0)
     no_mean = np.isnan(catalogue.column("demand_mean")) & np.isnan(catalogue.column("annual_demand"))
     no_sd = np.isnan(catalogue.column("demand_sd"))
     typed = ~np.isnan(catalogue.column("demand_mean")) | ~no_sd

@@ -116,7 +116,7 @@ def _distinct(labels: list[str]) -> list[str]:
 
 def _write_sheet(part: IO[bytes], xml: str, table: _Table) -> None:
     head, tail = xml.split("</sheetData>")
-    styles = {}
+    styles: dict[int, str] = {}
     for first, last, style in re.findall(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"', head):
         styles |= dict.fromkeys(range(int(first) - 1, int(last)), style)
     part.write(head.encode())

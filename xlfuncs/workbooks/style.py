@@ -22,6 +22,8 @@ STYLES: dict[str, Properties] = {
     "entry": {"font_color": "#0000C0"},
     "line": _LINE,
     "total": {"bold": True, "top": 1, "top_color": NAVY, **_LINE},
+    "ruled": {"top": 1, "top_color": NAVY},
+    "group": {"left": 2, "bottom": 1, "left_color": "#FFFFFF", "bottom_color": "#FFFFFF"},
     "muted": {"font_color": GREY},
     "alert": {"font_color": RED, "bold": True, "font_size": 9, "indent": 1},
     "small": {"font_size": 9},

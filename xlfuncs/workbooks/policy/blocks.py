@@ -17,7 +17,7 @@ def when_ready(formula: str) -> Formula:
 
 
 class Step(NamedTuple):
-    """One column. In ``formula``, {key} is that column's cell in this row, {key:above} the one above, {key:all} the
+    """One column. In ``formula``, {key} is that column's cell in this row, {key:all} the
     whole column and {key:so_far} the column down to here. It may instead be a function of the row's index."""
 
     key: str
@@ -47,12 +47,8 @@ class Block:
         def address(found: re.Match[str]) -> str:
             column, row = self.columns[found[1]], self.top + index
             here, first = xl_rowcol_to_cell(row, column), xl_rowcol_to_cell(self.top, column, True)
-            return {
-                None: here,
-                "above": xl_rowcol_to_cell(row - 1, column),
-                "all": f"{first}:{xl_rowcol_to_cell(self.end - 1, column, True)}",
-                "so_far": f"{first}:{here}",
-            }[found[2]]  # type: ignore[no-any-return]
+            last = xl_rowcol_to_cell(self.end - 1, column, True) if found[2] == "all" else here
+            return f"{first}:{last}" if found[2] else str(here)
 
         return re.sub(r"\{(\w+)(?::(\w+))?\}", address, formula)
 

@@ -7,7 +7,7 @@ from . import models
 from .blocks import Block, when_ready
 from .workings import Workings
 
-_TABLE = (9, 9, 10, 8, 9, 11, 6)
+_TABLE = (9, 9.5, 9.5, 7, 9.5, 12, 5)
 WIDTHS = (1.5, *_TABLE, 2, *_TABLE, 2, *_TABLE)
 
 

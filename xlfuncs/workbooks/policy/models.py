@@ -6,6 +6,8 @@ from ...tables.views import MODELS
 from ..style import MONEY, UNITS
 from .blocks import Step
 
+GUARANTEE = 'IF({size}="","",IF({cycle}=0,1,MAX(0,1-{short}/{cycle})))'
+
 
 @dataclass(frozen=True)
 class Model:

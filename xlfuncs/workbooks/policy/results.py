@@ -30,9 +30,9 @@ _LINES = (
     ("target_level", "Order up to (units)", "{level}", UNITS, (1, 2)),
     ("safety_stock", "Safety stock (units)", "{safety}", UNITS, (0, 1, 2)),
     ("lead_time_days", "Lead time (days)", "{lead}", UNITS, (0, 1, 2)),
-    ("guaranteed_fill_rate", "Guaranteed fill rate", "{fill}", RATE, (0, 1, 2)),
-    *((name, fields.COST_SPLIT[name], formula, MONEY, (0, 1, 2)) for name, formula in _SPLIT.items()),
+    *((name, f"{fields.COST_SPLIT[name]} cost", formula, MONEY, (0, 1, 2)) for name, formula in _SPLIT.items()),
     ("annual_cost", "Annual cost", "{cost}", MONEY, (0, 1, 2)),
+    ("guaranteed_fill_rate", "Guaranteed fill rate", "{fill}", RATE, (0, 1, 2)),
 )
 
 
@@ -94,8 +94,10 @@ def _side_by_side(sheet: Sheet, top: int, found: Workings) -> int:
     sheet.section(top, LEFT, "The models side by side", 4)
     sheet.header(top + 1, LEFT, ["Result", *(model.title for model in models.ALL)])
     for row, (name, label, formula, shown, having) in enumerate(_LINES, top + 2):
-        style = "total" if name == "annual_cost" else "line"
-        sheet.put(row, LEFT, label, f"{style} indent" if name in _SPLIT else style)
+        style = {"annual_cost": "total", "ordering_cost": "line ruled", "guaranteed_fill_rate": "line bold"}.get(
+            name, "line"
+        )
+        sheet.put(row, LEFT, label, style)
         for model, prefix in enumerate(("", "periodic_" if len(having) == 3 else "", "cycle_basis_")):
             value = of_best(formula, model) if model in having else None
             sheet.put(row, LEFT + 1 + model, value, f"{style} right", shown, name=prefix + name if value else "")

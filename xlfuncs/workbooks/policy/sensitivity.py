@@ -11,10 +11,26 @@ from .blocks import Block, Step, block
 from .inputs import number_check
 from .workings import Workings
 
-WIDTHS = (1.5, 12, *[10, 10, 10, 12] * 3, 26)
 SWEEPS = {"fill_rate": (0.9, 0.95, 0.97, 0.98, 0.985, 0.99, 0.995), "backorder_rate": (0.0, 0.25, 0.5, 0.75, 1.0)}
-_SHOWN = (("size", UNITS), ("level", UNITS), ("lead", UNITS), ("cost", MONEY))
-_CHECK = 2 + len(_SHOWN) * len(models.ALL)
+
+#: The columns shown, as (model, key, label, format). Only the published model guarantees less than the rate asked.
+_SHOWN = [
+    (at, *column)
+    for at, model in enumerate(models.ALL)
+    for column in (
+        ("size", model.size_label, UNITS),
+        ("level", model.level_label, UNITS),
+        ("lead", "Lead time (days)", UNITS),
+        *([("fill", "Guaranteed fill rate", RATE)] if model is models.PUBLISHED else []),
+        ("cost", "Annual cost", MONEY),
+    )
+]
+_CHECK = 2 + len(_SHOWN)
+WIDTHS = (1.5, 12, *(12.5 if key in ("cost", "fill") else 9.5 for _, key, _, _ in _SHOWN), 24)
+
+
+def _columns(model: int) -> list[int]:
+    return [column for column, shown in enumerate(_SHOWN, 2) if shown[0] == model]
 
 
 def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
@@ -27,9 +43,8 @@ def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
         sheet.section(top, 1, f"By {field.label.lower()}", _CHECK - 1)
         sheet.put(top + 1, 1, field.label, "header", rows=2)
         for at, model in enumerate(models.ALL):
-            sheet.put(top + 1, 2 + 4 * at, model.title, "header centre", span=4)
-            labels = [model.size_label, model.level_label, "Lead time (days)", "Annual cost"]
-            sheet.header(top + 2, 2 + 4 * at, labels, left=0, height=28)
+            sheet.put(top + 1, _columns(at)[0], model.title, "header centre group", span=len(_columns(at)))
+        sheet.header(top + 2, 2, [label for _, _, label, _ in _SHOWN], left=0, height=28)
         for row, value in enumerate(values, top + 3):
             cell = sheet.put(row, 1, value, "input", field.number_format)
             sheet.put(row, _CHECK, Formula(number_check(cell, replace(field, name="rate"))), "alert")
@@ -42,16 +57,17 @@ def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
         blocks.append(_workings(behind, start, number, model, found.schedule, sheet, cases))
         start = blocks[-1].end + 1
     for index, (_, row) in enumerate(cases):
-        for at, rows in enumerate(blocks):
-            for column, (key, shown) in enumerate(_SHOWN, 2 + 4 * at):
-                sheet.put(row, column, Formula(rows.cell(key, index)), "line right" + " bold" * (key == "cost"), shown)
+        for column, (at, key, _, shown) in enumerate(_SHOWN, 2):
+            sheet.put(
+                row, column, Formula(blocks[at].cell(key, index)), "line right" + " bold" * (key == "cost"), shown
+            )
 
     first, last = cases[0][1], cases[len(SWEEPS["fill_rate"]) - 1][1]
     series = [
         {
             "name": model.title,
             "categories": f"={sheet.ref(first, 1, last)}",
-            "values": f"={sheet.ref(first, 5 + 4 * at, last)}",
+            "values": f"={sheet.ref(first, _columns(at)[-1], last)}",
             **curve(at),
         }
         for at, model in enumerate(models.ALL)
@@ -59,7 +75,7 @@ def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
     axes = axis("Fill rate asked", "0%", max=1), axis("Cost a year", "#,##0")
     sheet.chart(
         (top, 1),
-        (1030, 320),
+        (1110, 320),
         {"type": "scatter", "subtype": "straight_with_markers"},
         "Cost against fill rate",
         axes,
@@ -96,4 +112,5 @@ def _workings(
         Step("lead", "Lead time L (days)", f"INDEX({schedule.all('lead')},{{steps}}+1)", UNITS),
         Step("crash", "Crash cost C(L)", f"INDEX({schedule.all('crash')},{{steps}}+1)", MONEY),
         *model.steps(),
+        Step("fill", "Guaranteed fill rate", models.GUARANTEE, RATE),
     ], guard="{sound}")  # fmt: skip

@@ -14,7 +14,7 @@ from ..style import MONEY, RATE, UNITS
 from . import models
 from .blocks import Block, Step, block, when_ready
 
-WIDTHS = (1.5, 30, *[12] * 15)
+WIDTHS = (1.5, 30, *[13] * 15)
 _FINE = "#,##0.0000"
 
 
@@ -157,7 +157,7 @@ def _best(sheet: Sheet, row: int, candidates: list[Block]) -> Block:
         picked("level", "Reorder point or target", UNITS),
         picked("orders", "Orders a year", MONEY),
         picked("cost", "Annual cost", MONEY),
-        Step("fill", "Guaranteed fill rate", 'IF({row}="","",IF({cycle}=0,1,MAX(0,1-{short}/{cycle})))', RATE),
+        Step("fill", "Guaranteed fill rate", models.GUARANTEE, RATE),
     ])  # fmt: skip
 
 
@@ -180,7 +180,8 @@ def _notes(sheet: Sheet, row: int, best: Block) -> tuple[list[str], int]:
         Note.LONG_REVIEW: "N({size})>days_per_year+note_margin",
     }
     sheet.section(row, 1, "8. Which notes apply", 12)
-    sheet.header(row + 1, 1, ["Note", *(model.title for model in models.ALL), "Its text"], height=42)
+    sheet.header(row + 1, 1, ["Note", *(model.title for model in models.ALL)], height=28)
+    sheet.put(row + 1, 5, "Its text", "header indent", span=8)
     parts: list[list[str]] = [[] for _ in models.ALL]
     for line, note in enumerate(Note, row + 2):
         sheet.put(line, 1, note.title, "line")

@@ -1,0 +1,71 @@
+"""The replay beside inventorize's sim_min_Q, and how planning from history grows."""
+
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+from common import child, in_turn, report, seconds
+
+from solver.replay import Rule, replay
+
+WEEKS = 156
+COSTS = ("order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=28")
+
+
+def demand(count):
+    rng = np.random.default_rng(0)
+    return rng.poisson(rng.gamma(2, np.exp(rng.uniform(0, 4, count)), (WEEKS, count)))
+
+
+def planned(count, folder, command):
+    items, history = Path(folder, "items.csv"), Path(folder, "history.csv")
+    items.write_text("sku\n" + "".join(f"P{at}\n" for at in range(count)))
+    with history.open("w") as file:
+        print("sku", *(f"week {week + 1}" for week in range(WEEKS)), sep=",", file=file)
+        for at, row in enumerate(demand(count).T):
+            print(f"P{at}", *row.tolist(), sep=",", file=file)
+    settings = [part for cost in COSTS for part in ("--set", cost)]
+    return child(
+        sys.executable, "-m", "xlfuncs", command, items, "--history", history, *settings, "-o", f"{folder}/out.csv"
+    )
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        small, whole, large = (
+            planned(10_000, folder, "solve"),
+            planned(10_000, folder, "backtest"),
+            planned(40_000, folder, "solve"),
+        )
+    report("plan 10,000 items × 156 weeks", f"{small[0]:.1f} s, {small[1]:,.0f} MB", "under 1 GB", small[1] < 1000)
+    report("backtest them", f"{whole[0]:.1f} s, {whole[1]:,.0f} MB", "under 1 GB", whole[1] < 1000)
+    growth = [after / before for before, after in zip(small, large, strict=True)]
+    report(
+        "plan four times as many",
+        f"time {growth[0]:.1f}-fold, memory {growth[1]:.1f}-fold",
+        "linear",
+        max(growth) <= 4.4,
+    )
+
+    from inventorize import sim_min_Q
+
+    warnings.simplefilter("ignore")
+    sales = demand(10_000).astype(float)
+    mean, ones = sales.mean(axis=0), np.ones(10_000)
+    rule = Rule(np.ceil(8 * mean), np.ceil(7 * mean), 4 * ones, 50 * ones)
+
+    def peer():
+        for at in range(50):
+            sim_min_Q(sales[:, at], 4, 0.98, rule.size[at], Min=rule.level[at], mean=mean[at], sd=1)
+
+    theirs, ours = in_turn(
+        lambda: seconds(peer) / 50, lambda: seconds(lambda: replay(sales, {0: rule}, rule.level, ones)) / 10_000
+    )
+    figure = f"{theirs / ours:,.0f} times faster ({ours / WEEKS * 1e9:.0f} against {theirs / WEEKS * 1e9:,.0f} ns an item and week)"
+    report("replay 10,000 items × 156 weeks", figure, "50 times", theirs >= 50 * ours)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,55 @@
+"""Making workbooks, and recalculating them with engines other than the one that stored their values."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import ironcalc
+import openpyxl
+
+TEMPLATES = Path(__file__).parent.parent / "templates"
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def named(book, name):
+    sheet, area = next(book.defined_names[name].destinations)
+    return book[sheet][area]
+
+
+def fill_policy(path, values, components):
+    """A copy of the shipped template with other inputs. openpyxl saves no stored values, so none can be trusted."""
+    book = openpyxl.load_workbook(TEMPLATES / "policy.xlsx")
+    for name, value in values.items():
+        named(book, name).value = value
+    for at, cells in enumerate(named(book, "components")):
+        for cell, value in zip(cells, components[at] if at < len(components) else [None] * 4, strict=True):
+            cell.value = value
+    book.save(path)
+    return path
+
+
+def by_libreoffice(paths, folder, kind="xlsx"):
+    assert shutil.which("soffice"), "LibreOffice is needed: install libreoffice-calc"
+    profile = f"-env:UserInstallation={(folder / 'profile').absolute().as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", folder, *paths]
+    subprocess.run(command, check=True, capture_output=True, timeout=900)
+    return [folder / f"{Path(path).stem}.{kind}" for path in paths]
+
+
+def by_ironcalc(paths, folder):
+    folder.mkdir()
+    for path in paths:
+        model = ironcalc.load_from_xlsx(str(path))
+        model.evaluate()
+        model.save_to_xlsx(str(folder / path.name))
+    return [folder / path.name for path in paths]

@@ -1,0 +1,266 @@
+"""The Windows add-in as far as it can run without Excel, its installer, and the xlwings Lite folder."""
+
+import os
+import re
+import subprocess
+import sys
+import venv
+from dataclasses import replace
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+import xlwings
+from oletools.olevba import VBA_Parser
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import ExcelApplication
+from pyvbaanalysis import analyze_office_file
+
+from solver import InputError
+from xlfuncs.addin import adaptation, doctor, xlam
+from xlfuncs.addin.profile import Profile
+from xlfuncs.functions.registry import FUNCTIONS
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    path = tmp_path_factory.mktemp("addin") / "minimax.xlam"
+    path.write_bytes(xlam.build())
+    return path
+
+
+@pytest.fixture(scope="module")
+def modules(built):
+    """The VBA as olevba reads it back."""
+    parser = VBA_Parser(str(built))
+    found = {name.rpartition(".")[0]: code.replace("\r\n", "\n") for _, _, name, code in parser.extract_macros()}
+    parser.close()
+    return {name: re.sub(r"(?m)^Attribute .*\n", "", code) for name, code in found.items()}
+
+
+def procedure(source, name):
+    return re.search(rf"(?ms)^(?:Private )?(Sub|Function) {name}\(.*?^End \1\n", source)[0]
+
+
+def test_our_wrappers_differ_from_xlwings_own_only_as_intended(modules, excel):
+    theirs = excel("wrappers")
+    for name in FUNCTIONS:
+        expected = re.sub(r"(?s) *#If App.*?\n| *#Else.*?#End If\n", "", procedure(theirs, name)).replace(
+            "ActiveWorkbook", "ThisWorkbook"
+        )
+        ours = re.sub(r"Precise\((\w+)\)", r"\1", procedure(modules["minimax_functions"], name))
+        ours = re.sub(r"WithErrors\((.*)\)", r"\1", ours).replace("CVErr(xlErrValue)", "Err.Description")
+        assert ours.split() == expected.split()
+
+
+def test_every_function_has_its_category_and_help(modules):
+    registrations = modules["minimax_help"].split("Application.MacroOptions")[1:]
+    for function, text in zip(FUNCTIONS.values(), registrations, strict=True):
+        assert f"!{function.name}" in text and 'Category:="Minimax inventory"' in text
+        assert text.partition("Array( _\n")[2].count('\n        "') + 1 == len(function.arguments)
+    assert "MinimaxRegisterHelp" in modules["ThisWorkbook"]
+    assert all(
+        code.isascii() and max(map(len, code.splitlines() or [""])) < 1023
+        for name, code in modules.items()
+        if "minimax" in name
+    )
+
+
+def test_the_vba_lints(built):
+    found = [(module, each) for module, problems in analyze_office_file(str(built)).items() for each in problems]
+    assert any(module == "xlwings" for module, _ in found), "the linter read nothing"
+    ours = ("minimax_functions", "minimax_help", "ThisWorkbook")
+    assert [each.message for module, each in found if each.severity.value == "error" or module in ours] == []
+
+
+STUB = """
+Public Reply, Received
+Function CallUDF(moduleName, functionName, arguments, book, caller)
+    Received = arguments
+    If TypeName(Reply) = "Boolean" Then Err.Raise 1000, , "Python said no"
+    CallUDF = Reply
+End Function
+"""
+
+
+def run_vba(modules, body):
+    """Run our wrappers against a stub. The interpreter lacks Application.Caller, so a cell stands in for it."""
+    app = ExcelApplication()
+    app.add_workbook()
+    app.add_module(STUB, name="Stub", kind="class")
+    app.add_module(modules["minimax_functions"].replace("Application.Caller", 'Range("Z1")'), name="Wrappers")
+    app.add_module(f"Public XLPy As Stub\nFunction Main()\nSet XLPy = New Stub\n{body}\nEnd Function\n", name="Test")
+    return app.run("Main")
+
+
+@pytest.mark.parametrize(
+    "body, expected",
+    [
+        ("XLPy.Reply = 142.5: Main = MINIMAX_Q(600, 200, 20, 7, 0.985, 28)", 142.5),
+        (
+            "x = MINIMAX_Q(600, 200, 20, 7, 0.985, 28, , 11): a = XLPy.Received: Main = IsMissing(a(6)) & a(7) & UBound(a)",
+            "True119",
+        ),
+        ('Dim g(0 To 1, 0 To 1): g(1, 1) = "Best": XLPy.Reply = g: x = OPT_POLICY(1): Main = x(1, 1)', "Best"),
+        (
+            'Dim g(0 To 1, 0 To 0): g(0, 0) = 5: g(1, 0) = "#VALUE! Row 2": XLPy.Reply = g: x = OPT_POLICY(1): Main = x(0, 0) & IsError(x(1, 0))',
+            "5True",
+        ),
+        ('XLPy.Reply = Array(5, "#VALUE! Row 2"): x = OPT_POLICY(1): Main = x(0) & IsError(x(1))', "5True"),
+        ("XLPy.Reply = True: Main = CStr(OPT_POLICY(1))", "Error 2015"),
+        ("XLPy.Reply = True: Main = MINIMAX_CHECK(1)", "Python said no"),
+    ],
+)
+def test_the_wrappers_run(modules, body, expected):
+    assert run_vba(modules, body) == expected
+
+
+def test_currency_keeps_its_precision_and_dates_stay_dates(modules):
+    body = """
+    Range("A1").Value = 0.123456: Range("A1").NumberFormat = "$0.00"
+    Range("A2").Value = 45000: Range("A2").NumberFormat = "yyyy-mm-dd"
+    x = OPT_POLICY(Range("A1:A2"), Range("A1")): a = XLPy.Received: block = a(0)
+    Main = Range("A1").Value & " " & block(1, 1) & " " & a(1) & " " & TypeName(block(2, 1))
+    """
+    assert run_vba(modules, body) == "0.1235 0.123456 0.123456 Date"
+
+
+def test_a_workbook_cannot_choose_what_python_runs(modules, monkeypatch):
+    source = modules["xlwings"]
+    assert 'Optional source As String = "user"' in procedure(source, "GetConfig")
+    assert not re.search(r"(?i)RunPython|\.Run\b|Shell\(|VBProject|For Output", re.sub(r"(?m)^\s*'.*", "", source))
+    app = ExcelApplication()
+    app.add_workbook()
+    settings = 'Function GetConfig(key, Optional default = "")\nGetConfig = default\nIf key = "INTERPRETER_WIN" Then GetConfig = "C:\\Py\\python.exe"\nEnd Function\n'
+    app.add_module('#Const App = "Microsoft Excel"\n' + settings + procedure(source, "XLPyCommand"), name="M")
+    command = app.run("XLPyCommand")
+    assert '""C:\\Py\\python.exe" -B -P -c "' in command and app.evaluate("ActiveWorkbook.Name") not in command
+    monkeypatch.setattr(sys, "path", [])
+    xlwings.utils.prepare_sys_path(re.search(r'prepare_sys_path\(\\"(.*?)\\"\)', command)[1])
+    assert sys.path == []
+
+
+@pytest.mark.parametrize(
+    "old, new", [("' Directory Config", "x = 1"), ("Function RunFrozenPython(", "Function RunFrozen(")]
+)
+def test_a_changed_xlwings_stops_the_build(old, new):
+    with ExcelFile(str(files("xlwings") / "quickstart_addin.xlam")) as template:
+        source = template.get_module("xlwings")
+    assert adaptation.adapt(source.replace("' Directory Config", "' Another comment"))
+    with pytest.raises(InputError, match=r'has changed .* pip install "xlwings=='):
+        adaptation.adapt(source.replace(old, new))
+
+
+@pytest.fixture
+def profile(tmp_path, monkeypatch):
+    """A Windows-style profile with a real interpreter in it, and stand-ins for the DLLs."""
+    home = tmp_path / "Users" / "Zoë Müller & Co"
+    builder = venv.EnvBuilder(symlinks=os.name != "nt")
+    builder.create(home / "env")
+    context = builder.ensure_directories(home / "env")
+    sites = (f"site.addsitedir({path!r})" for path in sys.path if path.endswith("site-packages"))
+    next((home / "env").rglob("site-packages")).joinpath("outer.pth").write_text(f"import site; {'; '.join(sites)}\n")
+    for bits in (32, 64):
+        (home / "env" / f"xlwings{bits}-{xlwings.__version__}.dll").touch()
+    found = Profile(home, home / "AppData" / "Roaming", "cp1252", Path(context.env_exe))
+    monkeypatch.setattr(Profile, "current", lambda: found)
+    return found
+
+
+def failures(profile):
+    return {finding.check: finding.fix for finding in doctor.examine(profile) if finding.fix}
+
+
+def test_install_upgrade_doctor_and_uninstall(minimax, profile, monkeypatch):
+    before = {path for path in profile.home.rglob("*") if path.is_file()}
+    assert failures(profile) == {"Interpreter": doctor.REINSTALL, "Add-in version": doctor.REINSTALL}
+    with monkeypatch.context() as earlier:
+        earlier.setattr(xlam.Stamp, "current", lambda: xlam.Stamp("0.0.1", "old", "0.1.0"))
+        assert "Installed" in minimax("addin", "install").stdout
+    assert profile.addin == profile.home / "AppData/Roaming/Microsoft/Excel/XLSTART/minimax.xlam"
+    recorded = f'"INTERPRETER_WIN","{profile.interpreter}"\r\n'.encode("cp1252")
+    assert (profile.home / ".minimax/minimax.conf").read_bytes() == recorded
+    assert failures(profile) == {"DLL version": doctor.REINSTALL, "Add-in version": doctor.REINSTALL}
+
+    profile.settings.write_bytes(recorded + b'"SHOW CONSOLE","True"\r\n')
+    assert "Upgraded" in minimax("addin", "install").stdout
+    assert b"SHOW CONSOLE" in profile.settings.read_bytes()
+    healthy = minimax("addin", "doctor")
+    assert healthy.exit_code == 0 and healthy.stdout.count("OK  ") == 4
+
+    assert minimax("addin", "uninstall").stdout.count("Removed") == 2
+    assert {
+        path for path in profile.home.rglob("*") if path.is_file()
+    } == before and not profile.settings.parent.exists()
+    assert minimax("addin", "doctor").exit_code == 1
+
+
+def test_doctor_names_each_fix(profile, monkeypatch):
+    profile.install()
+    next(profile.home.rglob("xlwings64*.dll")).unlink()
+    monkeypatch.setattr(doctor, "_PROBE", doctor._PROBE.replace("600", "601"))
+    found = failures(profile)
+    assert found.keys() == {"DLL version", "Sample calculation"} and "xlwings==" in found["DLL version"]
+    next(profile.home.rglob("outer.pth")).unlink()
+    assert "pip install" in failures(profile)["Interpreter"]
+
+
+def test_a_file_locked_by_excel(minimax, profile, monkeypatch):
+    def locked(path, *_):
+        if profile.addin in (path, *_):
+            raise PermissionError(13, "in use")
+        return unlink(path)
+
+    profile.install()
+    before, unlink = profile.addin.read_bytes(), Path.unlink
+    monkeypatch.setattr(Path, "replace", locked)
+    monkeypatch.setattr(Path, "unlink", locked)
+    for command in ("install", "uninstall"):
+        assert "Close every Excel window" in minimax.refusal("addin", command)
+    assert profile.addin.read_bytes() == before and profile.settings.exists()
+
+
+def test_a_path_that_vba_cannot_spell(profile):
+    with pytest.raises(InputError, match="code page"):
+        replace(profile, interpreter=profile.home / "Питон" / "python.exe").install()
+    assert not profile.addin.exists()
+
+
+def test_install_elsewhere_says_what_to_use(minimax, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert "minimax addin lite" in minimax.refusal("addin", "install")
+
+
+def test_lite_keeps_other_peoples_files(minimax):
+    Path("personal/solver").mkdir(parents=True)
+    assert "did not write" in minimax.refusal("addin", "lite", "personal")
+    Path("personal/solver").rmdir()
+    Path("personal/requirements.txt").write_text("pandas\n")
+    assert minimax("addin", "lite", "personal").exit_code == 0
+    Path("personal/solver/stale.py").touch()
+    assert minimax("addin", "lite", "personal").exit_code == 0
+    assert Path("personal/requirements.txt").read_text().split() == ["pandas", "xlwings", "numpy"]
+    assert not Path("personal/solver/stale.py").exists()
+    assert re.findall(r"(?m)^def (\w+)", Path("personal/minimax_functions.py").read_text("utf-8")) == list(FUNCTIONS)
+
+
+@pytest.mark.system
+def test_lite_computes_with_only_the_packages_it_declares(minimax):
+    minimax("addin", "lite", "personal")
+    venv.create("clean", with_pip=True)
+    python = Path("clean/bin/python").absolute()
+    subprocess.run(
+        [python, "-m", "pip", "install", "-q", "-r", "personal/requirements.txt"], check=True, capture_output=True
+    )
+    code = """
+import importlib, pathlib, minimax_functions as lite
+for path in pathlib.Path().rglob("*.py"):
+    importlib.import_module(".".join(path.with_suffix("").parts))
+item = [["D", 600], ["A", 200], ["h", 20], ["sd", 7], ["fill rate", 0.985]]
+parts = [[20, 6, 0.4], [20, 6, 1.2], [16, 9, 5]]
+print(round(lite.MINIMAX_Q(600, 200, 20, 7, 0.985, parts, 0.5), 4), round(lite.MINIMAX_VS_NORMAL(item, parts)[5][2], 2))
+"""
+    assert (
+        subprocess.run([python, "-E", "-c", code], cwd="personal", capture_output=True, text=True).stdout
+        == "142.0564 2524.05\n"
+    )

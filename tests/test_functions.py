@@ -1,0 +1,346 @@
+"""Every cell function through xlwings' real converter, and as real formulas in a formula engine."""
+
+import datetime as dt
+import re
+import subprocess
+import sys
+from decimal import Decimal
+
+import formualizer
+import pytest
+from cases import COMPONENTS, ITEM
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import xlfuncs
+from solver import InputError
+from xlfuncs.functions.registry import FUNCTIONS
+
+PARTS = [list(map(float, row)) for row in COMPONENTS]
+ARGUMENTS = (600.0, 200.0, 20.0, 7.0, 0.985, PARTS, 0.5, 11.0)
+LABELS = [[name, float(value), None] for name, value in ITEM.items()]
+HEADER = ["normal_days", "minimum_days", "crash_cost_per_day"]
+BLOCK = [*LABELS, [None] * 3, HEADER, *PARTS]
+NOT_AVAILABLE, SPILL, CALC = -2146826246, -2146826243, -2146826238
+
+
+def line(table, label):
+    return next(row[1:] for row in table if row[0] == label)
+
+
+@pytest.mark.parametrize(
+    "name, option, expected",
+    [
+        ("MINIMAX_Q", ..., 142.0564),
+        ("MINIMAX_ROP", ..., 64.8647),
+        ("MINIMAX_T", ..., 9.8009 * 7),
+        ("MINIMAX_T", "cycle", 12.7103 * 7),
+        ("MINIMAX_TARGET", "Published", 263.5063),
+        ("MINIMAX_TARGET", "cycle", 279.3232),
+        ("MINIMAX_LEAD", ..., 28),
+        ("MINIMAX_LEAD", "periodic", 56),
+        ("MINIMAX_COST", "continuous", 2798.512),
+        ("MINIMAX_COST", "periodic", 3523.972),
+        ("MINIMAX_COST", "periodic-cycle", 4239.176),
+    ],
+)
+def test_the_six(excel, name, option, expected):
+    assert excel(name, *ARGUMENTS, ..., option) == approx(expected, abs=5e-4)
+
+
+def test_blank_optional_cells_take_their_defaults(excel):
+    assert excel("MINIMAX_Q", *ARGUMENTS[:6], [[None]], [[""]], [[None]]) == approx(143.1506, abs=5e-5)
+    assert excel("MINIMAX_Q", [[None]], *ARGUMENTS[1:7], 600 / 52) == approx(142.0564, abs=5e-5)
+
+
+def test_what_excel_really_passes(excel):
+    named = [
+        ["Part", "Normal (days)", "Minimum (days)", "Cost per day"],
+        *([f"P{at}", *row] for at, row in enumerate(PARTS)),
+        [None] * 4,
+    ]
+    arguments = " 600 ", [[Decimal("200.0000")]], "$20.00", [["7"]], "98.5%", named, "50%", 11
+    assert excel("MINIMAX_Q", *arguments) == approx(142.0564, abs=5e-5)
+    assert excel("MINIMAX_Q", 600, 200, 20, 7, 98.5, tuple(map(tuple, PARTS)), 0.5) == approx(142.0564, abs=5e-5)
+    assert excel("MINIMAX_LEAD", *ARGUMENTS[:5], [[56.0, 28.0, 1.0]]) == 28
+    assert excel("MINIMAX_LEAD", *ARGUMENTS[:5], "8 weeks") == 56
+
+
+@pytest.mark.parametrize(
+    "cell, said",
+    [
+        (NOT_AVAILABLE, "#N/A is an error"),
+        (SPILL, "#SPILL! is an error"),
+        (CALC, "#CALC! is an error"),
+        (True, "TRUE is TRUE or FALSE"),
+        (dt.datetime(2025, 1, 7), "2025-01-07 is a date"),
+        ("half", '"half" is not a number'),
+        ("nan", '"nan" is not a number'),
+        (50.0, "50 must be from 0% to 100%"),
+    ],
+)
+def test_a_bad_optional_cell_is_never_a_blank(excel, cell, said):
+    with pytest.raises(InputError, match=re.escape(f"backorder_rate = {said}")):
+        excel("MINIMAX_Q", *ARGUMENTS[:6], [[cell]])
+    assert said in excel("MINIMAX_CHECK", *ARGUMENTS[:6], [[cell]])
+    column = excel("MINIMAX_Q", *ARGUMENTS[:6], [[0.5], [cell]])
+    assert column[0][0] == approx(142.0564, abs=5e-5)
+    assert column[1][0].startswith(f"#VALUE! Row 2: backorder_rate = {said}")
+
+
+def test_columns_give_a_column_and_rows_a_row(excel):
+    column = excel("MINIMAX_Q", *ARGUMENTS[:5], [[56.0], [None], [0.0]], [[0.5], [None], [0.5]])
+    assert column == [[approx(159.5255, abs=5e-5)], [""], [approx((12000 / 0.985) ** 0.5)]]
+    assert excel("MINIMAX_Q", *ARGUMENTS[:6], [[0.5, 1.0]]) == approx([142.0564, 143.1506], abs=5e-5)
+    with pytest.raises(InputError, match="as long as the others"):
+        excel("MINIMAX_Q", [[1.0], [2.0]], [[1.0], [2.0], [3.0]], *ARGUMENTS[2:])
+
+
+def test_options_and_missing_answers_are_explained(excel):
+    for name, changed, said in (
+        ("MINIMAX_COST", (11.0, ..., "weekly"), "must be continuous, periodic or periodic-cycle"),
+        ("MINIMAX_Q", (11.0, ..., "periodic"), "has no order_quantity"),
+        ("MINIMAX_T", (0.1,), "no answer"),
+    ):
+        with pytest.raises(InputError, match=said):
+            excel(name, *ARGUMENTS[:7], *changed)
+    assert "no answer" in excel("MINIMAX_CHECK", *ARGUMENTS[:7], 0.1)
+    assert excel("MINIMAX_CHECK", *ARGUMENTS) == "OK"
+
+
+@pytest.mark.parametrize(
+    "ranges",
+    [
+        [BLOCK],
+        [[*LABELS, *PARTS]],
+        [[row[:2] for row in LABELS], PARTS],
+        [[list(ITEM), list(ITEM.values())], [HEADER, *PARTS]],
+        [[list(ITEM), list(ITEM.values()), [None] * 7, *([*row, None, None, None, None] for row in [HEADER, *PARTS])]],
+        [
+            [
+                ["Widget", None, None],
+                ["Input", "Value", "Unit"],
+                *LABELS,
+                [None] * 3,
+                ["Lead time", None, None],
+                HEADER,
+                *PARTS,
+                [None] * 3,
+            ]
+        ],
+        [
+            [
+                [symbol, value]
+                for symbol, value in zip(["D", "A", "h", "µ", "σ", "1−α", "M"], ITEM.values(), strict=True)
+            ],
+            [["b", "a", "c"], *PARTS],
+        ],
+        [[*(row for row in LABELS if row[0] != "holding_cost"), ["Holding cost", 20 / 12, "per month"], *PARTS]],
+    ],
+)
+def test_opt_policy_for_one_item_in_every_layout(excel, ranges):
+    table = excel("OPT_POLICY", *ranges)
+    assert line(table, "Annual cost") == approx([2798.512, 3523.972, 4239.176], abs=5e-4)
+    assert line(table, "Saving from crashing")[:2] == approx([344.141, 0], abs=1e-3)
+    assert line(table, "Price of periodic review") == ["", "", approx(1440.66, abs=5e-3)]
+    assert line(table, "Notes")[0] == ""
+
+
+def test_a_misspelt_label_is_pointed_out(excel):
+    block = [["backorder rte" if row[0] == "backorder_rate" else row[0], *row[1:]] for row in BLOCK]
+    assert "did you mean backorder_rate?" in line(excel("OPT_POLICY", block), "Notes")[0]
+
+
+def test_opt_policy_on_a_table_stays_aligned_and_solves_the_good_rows(excel):
+    good, gap = list(map(float, ITEM.values())), [None] * 9
+    table = [
+        ["sku", *ITEM, "pack size"],
+        ["007", *good, None],
+        gap,
+        ["B", *good[:4], NOT_AVAILABLE, *good[5:], None],
+        [12.0, *good, 50.0],
+        gap,
+    ]
+    header, first, blank, bad, packed, spare = excel("OPT_POLICY", table, PARTS)
+    assert header[:3] == ["SKU", "Order quantity", "Reorder point"]
+    assert first[:3] == ["007", approx(142.0564, abs=5e-5), approx(64.8647, abs=5e-5)]
+    assert blank == spare == [""] * 16
+    assert bad[:15] == ["B", *[""] * 14]
+    assert bad[15].startswith("item row 4, column 6: demand_sd = #N/A")
+    assert packed[:3] == ["12", 150, 64]
+
+
+def test_text_in_an_array_fits_excel(excel):
+    table = [["sku", *ITEM, "lead_time_days"], ["x" * 300, 10, 200, 0.1, 30, 0, 0.6, 1, 9000], ["y", *["bad"] * 8]]
+    rows = excel("OPT_POLICY", table)
+    assert "Negative safety stock." in rows[1][14]
+    assert max(len(cell) for row in rows for cell in row if isinstance(cell, str)) == 255
+
+
+def test_candidate_tables(excel):
+    assert [(row[0], row[-1]) for row in excel("MINIMAX_TABLE", BLOCK)[1:]] == [
+        (56, ""),
+        (42, ""),
+        (28, "Best"),
+        (21, ""),
+    ]
+    periodic = excel("MINIMAX_TABLE", BLOCK, ..., "periodic")
+    assert periodic[1][3:] == approx([2.2922, 263.5063, 3523.972, 0.9714, "Best"], abs=5e-4)
+
+
+def test_crash_plan(excel):
+    rows = excel("MINIMAX_CRASH_PLAN", LABELS, [["Ship", *PARTS[2]], ["Make", *PARTS[1]], ["Customs", 3.0, None, None]])
+    assert [[row[0], *row[5:]] for row in rows[1:]] == [
+        ["Ship", "No", 0, 0],
+        ["Make", "Yes", 14, approx(16.8)],
+        ["Customs", "Cannot", 0, 0],
+        ["Total", "", 14, approx(16.8)],
+    ]
+    assert rows[1][4] == approx(3.89, abs=5e-3)
+
+
+def test_evaluate(excel):
+    assert line(excel("MINIMAX_EVALUATE", BLOCK, 142, 64.86, ..., 28), "Annual cost") == approx(
+        [2798.23, 2798.51], abs=5e-3
+    )
+    printed = excel("MINIMAX_EVALUATE", BLOCK, 68.6, 11 * 17.8 + 2.29 * 7 * 17.8**0.5, ..., ..., "periodic")
+    assert line(printed, "Annual cost")[0] == approx(3522.67, abs=5e-3)
+    assert line(excel("MINIMAX_EVALUATE", BLOCK, 122.9283, 54.4666, ..., 28, ..., "normal"), "Fill rate")[0] == approx(
+        0.985
+    )
+    with pytest.raises(InputError, match="from 21 to 56"):
+        excel("MINIMAX_EVALUATE", BLOCK, 142, 65, ..., 7)
+
+
+def test_sensitivity(excel):
+    rows = excel("MINIMAX_SENSITIVITY", BLOCK, "Backorder rate", [[0.5, None, "100%", 2.0]])
+    assert [row[1] for row in rows[1:]] == approx([142.0564, 143.1506, ""], abs=5e-5)
+    assert "Value 3" in rows[3][-1]
+    assert excel("MINIMAX_SENSITIVITY", BLOCK, "lead time (weeks)", 8.0)[1][1] == approx(159.5255, abs=5e-5)
+
+
+def test_versus_normal(excel):
+    rows = excel("MINIMAX_VS_NORMAL", [row for row in BLOCK if row[0] != "backorder_rate"])
+    assert line(rows, "Worst-case fill rate") == approx([0.985, 0.9716], abs=5e-5)
+    assert line(rows, "Price of the guarantee")[0] == approx(2777.122 - 2524.05, abs=0.01)
+
+
+def test_check(excel):
+    assert excel("MINIMAX_CHECK", [["basis", "cycle", None], *BLOCK]) == "OK"
+    assert excel("MINIMAX_CHECK", BLOCK).startswith("OK, but note: Periodic review as published")
+    assert "has nothing for: lead_time_days" in excel("MINIMAX_CHECK", LABELS)
+    assert excel("MINIMAX_CHECK", LABELS, [[5.0, 6.0, 1.0]]).startswith("components row 1, column 2: minimum_days = 6")
+
+
+def test_shortage(excel):
+    assert excel("MINIMAX_SHORTAGE", 10, 4, [[13.0], [7.0]]) == [[1], [4]]
+    assert excel("MINIMAX_SHORTAGE", 0, 1, 1e9) == approx(2.5e-10)
+    with pytest.raises(InputError, match="sd = -4"):
+        excel("MINIMAX_SHORTAGE", 10, -4, 13)
+
+
+@pytest.mark.parametrize(
+    "arguments, mean",
+    [
+        (["uniform"], 0.5),
+        (["Uniform", "20%", 0.6], 0.4),
+        (["triangular", [[0.0, 0.3, 0.9]]], 0.4),
+        (["beta", 2, 6], 0.25),
+        (["observed", [[0.2], [None], [0.6]], [[3.0], [None], [1.0]]], 0.3),
+        ([[[0.2, 0.6, None]]], 0.4),
+    ],
+)
+def test_backorder_rate(excel, arguments, mean):
+    assert excel("MINIMAX_BACKORDER_RATE", *arguments) == approx(mean)
+
+
+def test_estimate(excel):
+    assert excel("MINIMAX_ESTIMATE", [[4.0], [11.0], [18.0], [None]], 28, ..., "sample") == approx([11, 7, 0])
+    good, bad = excel("MINIMAX_ESTIMATE", [[5.0, 5.0, 5.0], [1.0, NOT_AVAILABLE, 3.0]], 28)
+    assert good == [5, 0, 7]
+    assert bad[0].startswith("#VALUE! history row 2, column 2: quantity = #N/A")
+
+
+def test_xlwings_sees_every_function_with_its_help(excel):
+    declared = excel("declarations")
+    assert declared.keys() == FUNCTIONS.keys()
+    for function in declared.values():
+        assert function["category"] == "Minimax inventory"
+        helps = [function["ret"]["doc"], *(argument["doc"] for argument in function["args"])]
+        assert all(10 < len(text) <= 255 and not text.startswith("Positional") for text in helps)
+        assert len(",".join(argument["name"] for argument in function["args"])) < 200
+
+
+def test_real_cell_formulas():
+    book = formualizer.Workbook()
+    book.add_sheet("S")
+    for name in ("MINIMAX_Q", "OPT_POLICY"):
+        book.register_function(name, getattr(xlfuncs, name), min_args=1)
+    book.set_values_batch("S", 1, 1, BLOCK)
+    book.set_formula("S", 1, 5, "=MINIMAX_Q(B1, B2, B3, B5, 98.5%, A10:C12, B7)")
+    book.set_formula("S", 2, 5, '=IFERROR(MINIMAX_Q(B1, B2, B3, A5, B6, 28), "caught")')
+    book.set_formula("S", 1, 7, "=OPT_POLICY(A1:C13)")
+    book.evaluate_all()
+    assert [book.get_value("S", row, 5) for row in (1, 2)] == [approx(142.0564, abs=5e-5), "caught"]
+    assert [book.get_value("S", 8, column) for column in (7, 8, 9)] == approx(
+        ["Annual cost", 2798.512, 3523.972], abs=5e-4
+    )
+
+
+CELLS = st.one_of(
+    st.floats(allow_nan=False, allow_infinity=False),
+    st.sampled_from(
+        [
+            None,
+            "",
+            "x",
+            "1,234",
+            "5%",
+            True,
+            NOT_AVAILABLE,
+            0.0,
+            0.5,
+            0.985,
+            7.0,
+            1e-300,
+            1e14,
+            "week",
+            *ITEM,
+            *HEADER,
+            "sku",
+        ]
+    ),
+)
+RANGES = st.integers(1, 4).flatmap(
+    lambda width: st.lists(st.lists(CELLS, min_size=width, max_size=width), min_size=1, max_size=4)
+)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+@given(data=st.data())
+def test_any_input_gives_finite_cells_or_a_clear_error(name, data):
+    first = FUNCTIONS[name].arguments[0].name
+    sound = {"annual_demand": ARGUMENTS, "item": [BLOCK], "mean": [10, 4, 13], "history": [[[1.0, 2.0, 0.0]], 7]}.get(
+        first, ["beta", 1, 2]
+    )
+    sound = [*sound, *{"MINIMAX_EVALUATE": [100, 50], "MINIMAX_SENSITIVITY": ["demand_sd", 3]}.get(name, [])]
+    arguments = sound + [None] * (len(FUNCTIONS[name].arguments) - len(sound))
+    if first == "item" and data.draw(st.booleans()):
+        arguments[0] = [list(row) for row in BLOCK]
+        arguments[0][data.draw(st.integers(0, len(BLOCK) - 1))][data.draw(st.integers(0, 2))] = data.draw(CELLS)
+    else:
+        arguments[data.draw(st.integers(0, len(arguments) - 1))] = data.draw(CELLS | RANGES)
+    try:
+        result = FUNCTIONS[name].call(*arguments)
+    except InputError as error:
+        assert str(error).endswith(".")
+        return
+    for cell in [cell for row in result for cell in row] if isinstance(result, list) else [result]:
+        assert type(cell) is str or (type(cell) is float and abs(cell) < float("inf"))
+
+
+def test_importing_the_functions_loads_nothing_heavy():
+    code = "import sys, xlwings, numpy; known = {*sys.modules}; import xlfuncs; print(*{*sys.modules} - known)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert {name.partition(".")[0] for name in loaded} - sys.stdlib_module_names <= {"solver", "xlfuncs", "numpy"}

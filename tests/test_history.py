@@ -1,0 +1,275 @@
+"""Reading a history, estimating from it, and backtesting on it."""
+
+import datetime as dt
+import statistics
+
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+from spreadsheets import workbook
+
+import xlfuncs
+from solver.estimation import History
+from xlfuncs.files.inputs import Request, load
+from xlfuncs.tables import backtest
+from xlfuncs.tables.planning import Planner
+
+SETTINGS = ["order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=14"]
+COSTS = [part for setting in SETTINGS for part in ("--set", setting)]
+SALES = {"A": [5, 0, 7, 3, 9, 4], "b": [1, 2, 0, 0, 4, 11]}
+MONDAYS = [dt.date(2024, 12, 16) + dt.timedelta(weeks=week) for week in range(6)]
+MONTHS = [dt.date(2024 + month // 12, month % 12 + 1, 1) for month in range(9, 15)]
+
+
+def wide(labels, sales=SALES):
+    return [["Item", *labels], *([sku, *row] for sku, row in sales.items())]
+
+
+def long(labels):
+    return [
+        ["Date", "Stock code", "Qty"],
+        *([label, sku, row[at]] for at, label in enumerate(labels) for sku, row in SALES.items() if row[at]),
+    ]
+
+
+def planned(minimax, rows, *options, skus="Ab", code=0):
+    items = minimax.csv([["sku"], *([sku] for sku in skus)])
+    return minimax.rows(items, "--history", minimax.csv(rows, "history.csv"), *COSTS, *options, code=code)
+
+
+def refused(minimax, rows):
+    return minimax.refusal(
+        "solve", minimax.csv([["sku"], ["A"]]), "--history", minimax.csv(rows, "history.csv"), *COSTS
+    )
+
+
+def plain(rows, period):
+    for row, sales in zip(rows, SALES.values(), strict=True):
+        assert (row["demand_mean"], row["demand_sd"], row["period"]) == (
+            approx(np.mean(sales)),
+            approx(statistics.stdev(sales)),
+            period,
+        )
+
+
+@pytest.mark.parametrize("layout", [wide, long])
+@pytest.mark.parametrize(
+    "period, labels",
+    [
+        *(
+            ("week", [f"{day:{form}}" for day in MONDAYS])
+            for form in (
+                "%Y-%m-%d",
+                "%d/%m/%Y",
+                "%m/%d/%y",
+                "%d.%m.%Y",
+                "%d-%b-%y",
+                "%B %d, %Y",
+                "%Y%m%d",
+                "%Y-%m-%dT08:30:00",
+                "%G-W%V",
+                "Wk %V %G",
+                "w/c %a %d %b %Y",
+            )
+        ),
+        ("week", [(day - dt.date(1899, 12, 30)).days for day in MONDAYS]),
+        ("week", [f"Week {number}" for number in range(1, 7)]),
+        ("week", ["1998-W50", "1998-W51", "1998-W52", "1999-W01", "1999-W02", "1999-W03"]),
+        *(
+            ("month", [f"{day:{form}}" for day in MONTHS])
+            for form in ("%Y-%m", "%b-%y", "%B %Y", "%m/%Y", "%Y%m", "%YM%m", "%Y-%m-%d")
+        ),
+        ("month", [day - dt.timedelta(1) for day in MONTHS]),
+        ("month", [f"Month {number}" for number in range(1, 7)]),
+    ],
+)
+def test_spellings_of_periods(minimax, layout, period, labels):
+    plain(planned(minimax, layout(labels), "--estimate", "sample"), period)
+
+
+def test_order_and_layout_change_nothing(minimax):
+    expected = planned(minimax, wide(MONDAYS))
+    newest_first = wide(MONDAYS[::-1], {sku: row[::-1] for sku, row in SALES.items()})
+    on_its_side = [["Week", *SALES], *zip(MONDAYS, *SALES.values(), strict=True)]
+    with_totals = [
+        ["Sales"],
+        [],
+        *([*row, cell] for row, cell in zip(wide(MONDAYS), ["Total", 28, 18], strict=True)),
+        ["Total", 6, 2, 7, 3, 13, 15, 46],
+    ]
+    header, *rows = long(MONDAYS)
+    for variant in (newest_first, on_its_side, with_totals, [header, *rows[::-1]]):
+        assert planned(minimax, variant) == expected
+    assert minimax.rows(workbook("a.xlsx", Items=[["sku"], ["A"], ["b"]], History=wide(MONDAYS)), *COSTS) == expected
+
+
+def test_transactions_are_summed_by_week_net_of_returns(minimax):
+    rows = [["sku", "Invoice date", "quantity"]]
+    for at, monday in enumerate(MONDAYS):
+        rows += [
+            [sku, monday + dt.timedelta(day), units]
+            for sku, row in SALES.items()
+            for day, units in ((0, row[at] + 2), (4, -2))
+        ]
+    rows += [["A", MONDAYS[1], -9], ["A", MONDAYS[-1] + dt.timedelta(7), 100]]
+    plain(planned(minimax, rows, "--estimate", "sample"), "week")
+    assert "1 negative totals count as zero" in minimax.said and "The last week is incomplete" in minimax.said
+
+
+def test_daily_buckets(minimax):
+    plain(planned(minimax, wide([dt.date(2025, 1, day) for day in range(1, 7)]), "--estimate", "sample"), "day")
+    days = [MONDAYS[0] + dt.timedelta(day) for day in range(42)]
+    daily = wide(days, {sku: [units / 7 for units in row for _ in range(7)] for sku, row in SALES.items()})
+    plain(planned(minimax, daily, "--estimate", "sample", "--bucket", "week"), "week")
+
+
+def test_an_ambiguous_day_and_month(minimax):
+    rows = long([f"01/{month:02}/2025" for month in range(1, 7)])
+    assert '"01/02/2025" could be day/month or month/day; say which with --date-order' in refused(minimax, rows)
+    plain(planned(minimax, rows, "--date-order", "dmy", "--estimate", "sample"), "month")
+
+
+@pytest.mark.parametrize(
+    "rows, said",
+    [
+        (wide([*MONDAYS[:2], "soon", *MONDAYS[3:]]), 'D1: "soon" is not a date'),
+        (wide([*MONDAYS[:5], MONDAYS[0]]), "appears twice"),
+        (wide(range(1, 7)), "--bucket"),
+        ([*wide(MONDAYS), ["A", *range(6)]], "one row only"),
+        ([*long(MONDAYS), ["2925-01-06", "A", 1]], "not plausible"),
+        ([["what", "ever"], [1, 2]], "is not a history"),
+    ],
+)
+def test_unusable_histories(minimax, rows, said):
+    assert said in refused(minimax, rows)
+
+
+def test_blanks(minimax):
+    def mean(sales, *options):
+        return planned(minimax, wide(MONDAYS, {"A": sales}), "--estimate", "sample", *options, skus="A")[0][
+            "demand_mean"
+        ]
+
+    assert mean([6, 0, None, 6, None, 0]) == 3 and "not recorded" in minimax.said
+    assert mean([6, None, None, 6, None, None]) == 2 and "count as zero" in minimax.said
+    assert mean([6, None, None, 6, None, None], "--blanks", "missing") == 6
+
+
+def test_new_dead_unknown_and_flawed_items(minimax):
+    sales = {"N": [0] * 20 + [9, 10, 11, 10], "Z": [0] * 24, "E": ["#N/A", *[1] * 23], "X": [1] * 24}
+    new, dead, flawed, unknown = planned(minimax, wide([f"Week {n}" for n in range(1, 25)], sales), skus="NZEU", code=1)
+    assert (new["demand_mean"], new["history_periods"]) == (approx(10, abs=0.1), 4) and "New item" in new["notes"]
+    assert (dead["order_quantity"], dead["annual_cost"]) == (0, 0) and "no demand" in dead["notes"]
+    assert "B4: quantity = #N/A" in flawed["error"]
+    assert 'the history has no periods for "U"' in unknown["error"]
+    assert 'not among the items and are not planned, such as "X"' in minimax.said
+
+
+def test_typed_values_take_precedence(minimax):
+    items = minimax.csv([["sku", "demand_mean", "demand_sd"], ["A", 11, 7], ["b", 11, None]])
+    both, mean_only = minimax.rows(items, "--history", minimax.csv(wide(MONTHS), "history.csv"), *COSTS)
+    alone = minimax.rows(items, *COSTS, "--set", "service_basis=cycle", code=1)[0]
+    assert {name: both[name] for name in alone} == alone
+    assert (mean_only["demand_mean"], mean_only["period"]) == (approx(11), "week")
+
+
+def by_the_page(sales, span, life):
+    """docs/history.md, step by step, for an item that is not new."""
+
+    def level(past):
+        weights = 0.5 ** (np.arange(len(past))[::-1] / life)
+        return max(np.average(past, weights=weights), np.mean(past) / 2)
+
+    count = len(sales)
+    errors = [
+        sum(sales[start : start + span]) - span * level(sales[:seen])
+        for seen in range(span, count)
+        for start in range(seen, min(seen + life, count - span + 1))
+    ]
+    variance = max(np.mean(np.square(errors or [0])), statistics.variance(sales) * span * (1 + span / count))
+    return level(sales), (variance * (1 + 4 * life / max(count, life)) / span) ** 0.5
+
+
+@pytest.mark.parametrize("days, life", [(7, 13), (364 / 12, 3)])
+def test_the_estimate_is_the_documented_one(days, life):
+    rng = np.random.default_rng(0)
+    demand = rng.poisson(np.exp(2 + rng.normal(0, 0.3, (60, 12)).cumsum(axis=0))) + 0.0
+    demand[0], demand[20:, 0] = 5, 0
+    spans = rng.integers(1, 40, 12)
+    found = History(demand, days).estimate((spans - 0.5) * days)
+    expected = [by_the_page(sales.tolist(), span, life) for sales, span in zip(demand.T, spans, strict=True)]
+    assert np.column_stack([found.mean, found.sd]) == approx(np.array(expected))
+
+
+def test_the_cell_function_gives_the_commands_estimate_and_policy(minimax):
+    rows = planned(minimax, wide(MONDAYS))
+    for row, (mean, sd, lag) in zip(rows, xlfuncs.MINIMAX_ESTIMATE(list(SALES.values()), 14), strict=True):
+        assert (row["demand_mean"], row["demand_sd"], row["review_lag_days"]) == approx((mean, sd, 7))
+        assert row["reorder_point"] == approx(xlfuncs.MINIMAX_ROP(None, 50, 5, sd, 0.98, 14 + lag, None, mean))
+        assert row["periodic_guaranteed_fill_rate"] == approx(0.98)
+
+
+def drifting(seed=0):
+    rng = np.random.default_rng(seed)
+    return rng.poisson(rng.gamma(3, np.exp(2 + rng.normal(0, 0.07, (104, 40)).cumsum(axis=0))))
+
+
+def history_of(minimax, demand):
+    return minimax.csv(
+        wide([f"W{week + 1}" for week in range(len(demand))], dict(enumerate(demand.T.tolist()))), "history.csv"
+    )
+
+
+@pytest.mark.parametrize("planner", [Planner(), Planner(overall_fill_rate=0.98)])
+def test_future_demand_changes_no_earlier_plan(minimax, tmp_path, planner):
+    def plans(demand):
+        items, history = (
+            minimax.csv([["sku", "demand_sd"], *([sku, demand[:, sku].std()] for sku in range(40))]),
+            history_of(minimax, demand),
+        )
+        inputs = load(
+            Request(tmp_path / items, history=tmp_path / history, settings=SETTINGS), backtest.ignored(planner), []
+        )
+        trials = backtest.run(inputs.catalogue, inputs.sales, planner).trials
+        return [
+            {time: np.array(list(vars(rule).values())).tolist() for time, rule in trial.plans.items()}
+            for trial in trials
+        ]
+
+    demand, changed = drifting(), drifting()
+    changed[69 + 13 :] *= 5
+    for before, after in zip(plans(demand), plans(changed), strict=True):
+        assert [before[time] == after[time] for time in (0, 13, 26)] == [True, True, False]
+
+
+def test_the_backtest_beside_the_textbook_and_the_current_policy(minimax):
+    demand = drifting()
+    items = minimax.csv([["sku", "Order qty", "Reorder point"], [0, 1e6, 0], *([sku] for sku in range(1, 40))])
+    rows = minimax.rows(items, "--history", history_of(minimax, demand), *COSTS, "-o", "out.xlsx", command="backtest")
+    totals = {(row["review"], row["policy"]): row for row in rows if row["sku"] is None}
+    assert (
+        totals["continuous", "minimax"]["fill_rate_delivered"]
+        > 0.98
+        > totals["continuous", "textbook"]["fill_rate_delivered"]
+    )
+    assert (
+        totals["periodic", "minimax"]["fill_rate_delivered"]
+        > 0.98
+        > totals["periodic", "textbook"]["fill_rate_delivered"]
+    )
+    assert totals["continuous", "minimax"]["units_demanded"] == demand[69:].sum()
+    # Half a million units on average at the start, no order ever, and a steady drain.
+    stock = 5e5 - (demand[69:, 0].cumsum() - demand[69:, 0] / 2).mean()
+    current = totals["continuous", "current"]
+    assert [current[name] for name in ("items", "orders_per_year", "average_stock", "annual_cost")] == approx(
+        [1, 0, stock, 5 * stock]
+    )
+    ours = [row for row in rows if row["sku"] and row["policy"] == "minimax"]
+    assert sum(row["annual_cost"] for row in ours) == approx(
+        sum(totals[review, "minimax"]["annual_cost"] for review in ("continuous", "periodic"))
+    )
+    book = openpyxl.load_workbook("out.xlsx")
+    short = {(row["sku"], row["review"]) for row in ours if row["fill_rate_delivered"] < 0.98}
+    assert short and {row[:2] for row in list(book["Fell short"].values)[1:]} == short
+    assert len(book["Summary"]._charts) == 1

@@ -1,0 +1,141 @@
+"""Every workbook that we ship or write is fresh, valid, and free of what the Open XML validator misses."""
+
+import datetime as dt
+import io
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+from zipfile import ZipFile
+
+import formualizer
+import openpyxl
+import pytest
+from cases import ITEM
+from openpyxl.formula import Tokenizer
+from pytest import approx
+from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
+
+from xlfuncs.functions.registry import FUNCTIONS
+from xlfuncs.workbooks.templates import BUILDERS
+
+#: All older than Excel 2007.
+CLASSIC = "ABS AND COUNT COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER ISTEXT LOWER MATCH MAX MIN N NOT OR RANK ROUND ROWS SQRT SUM SUMIF TRIM"
+
+
+@pytest.fixture(params=[*BUILDERS, "plan", "backtest"])
+def path(request, minimax):
+    if request.param in BUILDERS:
+        return TEMPLATES / f"{request.param}.xlsx"
+    items = [
+        ["sku", *ITEM, "Since", "SKU ", "a\nb"],
+        *([code, *ITEM.values(), dt.date(2025, 1, 7), "x", True] for code in "AB"),
+        ["C"],
+    ]
+    history = [["sku", *(f"2025-{month:02}" for month in range(1, 13))], ["A", *range(12)], ["B", *[1, 2] * 5, 1, 900]]
+    source = workbook("in.xlsx", Items=items, History=history, Components=[["normal", "minimum", "cost"], [20, 6, 1]])
+    assert minimax("solve" if request.param == "plan" else "backtest", source, "-o", "out.xlsx").exit_code == 1
+    return Path("out.xlsx")
+
+
+@pytest.mark.parametrize("kind", BUILDERS)
+def test_the_shipped_templates_are_fresh(kind):
+    def cells(source, stored):
+        book = openpyxl.load_workbook(source, data_only=stored)
+        return {
+            (sheet.title, cell.coordinate): getattr(cell.value, "text", cell.value)
+            for sheet in book
+            for row in sheet
+            for cell in row
+        }
+
+    def parts(source):
+        with ZipFile(source) as archive:
+            return {name: re.sub(rb"(<(?:c:)?v>)[^<]*", rb"\1", archive.read(name)) for name in archive.namelist()}
+
+    fresh, shipped = io.BytesIO(BUILDERS[kind]()), TEMPLATES / f"{kind}.xlsx"
+    assert parts(fresh) == parts(shipped), "run: python -m xlfuncs.workbooks.templates templates"
+    assert cells(fresh, True) == approx(cells(shipped, True))
+
+
+@pytest.mark.system
+def test_the_open_xml_validator(path):
+    run = subprocess.run([os.environ.get("OOXML_VALIDATOR", "ooxml-validator"), path], capture_output=True, text=True)
+    assert json.loads(run.stdout)["errors"] == [] and run.returncode == 0
+
+
+def test_what_the_validator_misses(path):
+    book = openpyxl.load_workbook(path)
+    assert not [name for name in book.defined_names if re.fullmatch(r"(?i)[a-z]{1,3}\d+|r\d*c?\d*|c\d*", name)]
+    for sheet in book:
+        assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToWidth or 1) == (True, 1)
+        merged = [cell for area in sheet.merged_cells.ranges for cell in area.cells]
+        assert len(merged) == len(set(merged))
+        assert all(len(rule.formula1 or "") <= 255 and rule.prompt for rule in sheet.data_validations.dataValidation)
+        for table in sheet.tables.values():
+            headers = [cell.value for cell in sheet[table.ref][0]]
+            assert headers == table.column_names and len({text.lower() for text in headers}) == len(headers)
+            assert table.ref == sheet.dimensions
+        for formula in (
+            cell.value for row in sheet for cell in row if cell.data_type == "f" and isinstance(cell.value, str)
+        ):
+            tokens = Tokenizer(formula).items
+            assert sum({"OPEN": 1, "CLOSE": -1}.get(token.subtype, 0) for token in tokens) == 0, formula
+            assert all(len(token.value) <= 257 for token in tokens) and len(formula) < 8192
+            if path.stem == "policy":
+                assert {
+                    token.value[:-1] for token in tokens if token.type == "FUNC" and token.subtype == "OPEN"
+                } <= set(CLASSIC.split())
+    with ZipFile(path) as archive:
+        xml = b"".join(archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
+    assert not re.search(rb"(?i)<v>-?(nan|inf)|<v>#", xml)
+    assert not re.search(rb'</f>(?!<v>)|<c (?![^>]*t="str")[^>]*><f>[^<]*</f><v></v>', xml), (
+        "a formula has no stored value"
+    )
+
+
+def test_the_catalogue_template_solves(minimax):
+    paper, packed, pump = minimax.rows(TEMPLATES / "catalogue.xlsx")
+    assert paper["order_quantity"] == approx(142.0564, abs=5e-5)
+    assert (packed["sku"], packed["order_quantity"] % 48, pump["review_days"]) == ("00417", 0, 28)
+
+
+def test_the_catalogue_templates_defaults_and_history(minimax):
+    book = openpyxl.load_workbook(TEMPLATES / "catalogue.xlsx")
+    book["Items"]["A5"] = "NEW"
+    defaults = {"Order cost": 52, "Holding cost": 2, "Fill rate": 0.9, "Lead time (days)": 7}
+    for label, cell in book["Defaults"].iter_rows(max_col=2):
+        cell.value = defaults.get(label.value, cell.value)
+    for week in range(8):
+        book["History"].append(["NEW", dt.date(2025, 1, 6) + dt.timedelta(weeks=week), 10])
+    book.save("filled.xlsx")
+    first, *_, new = minimax.rows("filled.xlsx")
+    assert first["order_quantity"] == approx(142.0564, abs=5e-5)
+    assert new["order_quantity"] == approx((2 * 520 * 52 / 2 / 0.8) ** 0.5)
+
+
+def verdict(functions):
+    book = openpyxl.load_workbook(TEMPLATES / "functions.xlsx")
+    book.save(stripped := io.BytesIO())
+    engine = formualizer.Workbook.from_bytes(stripped.getvalue())
+    engine.set_temporal_egress("serial")
+    for name, call in functions.items():
+        engine.register_function(name, call, min_args=1)
+    return engine.evaluate_cell("Check", named(book, "verdict").row, named(book, "verdict").column)
+
+
+def test_the_functions_workbook_passes_only_when_every_function_is_right():
+    calls = {name: function.call for name, function in FUNCTIONS.items()}
+    stored = named(openpyxl.load_workbook(TEMPLATES / "functions.xlsx", data_only=True), "verdict").value
+    assert stored.startswith("Not calculated")
+    assert verdict(calls) == f"PASS: all {len(calls)} functions agree."
+    for name in calls:
+        assert verdict(calls | {name: lambda *_: 0.0}).startswith(f"FAIL: {len(calls) - 1} of"), name
+
+
+@pytest.mark.system
+def test_the_functions_workbook_without_the_add_in(tmp_path):
+    openpyxl.load_workbook(TEMPLATES / "functions.xlsx").save(tmp_path / "functions.xlsx")
+    (path,) = by_libreoffice([tmp_path / "functions.xlsx"], tmp_path / "out")
+    assert "run: minimax addin install" in named(openpyxl.load_workbook(path, data_only=True), "verdict").value
