@@ -63,7 +63,8 @@ def main():
     theirs, ours = in_turn(
         lambda: seconds(peer) / 50, lambda: seconds(lambda: replay(sales, {0: rule}, rule.level, ones)) / 10_000
     )
-    figure = f"{theirs / ours:,.0f} times faster ({ours / WEEKS * 1e9:.0f} against {theirs / WEEKS * 1e9:,.0f} ns an item and week)"
+    each = f"{ours / WEEKS * 1e9:.0f} against {theirs / WEEKS * 1e9:,.0f} ns an item and week"
+    figure = f"{theirs / ours:,.0f} times faster ({each})"
     report("replay 10,000 items × 156 weeks", figure, "50 times", theirs >= 50 * ours)
 
 

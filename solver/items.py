@@ -93,12 +93,12 @@ def faults(values: Values, count: int) -> list[Fault]:
 
     found = [
         *limit_faults(values, fields.ITEM),
-        Fault("annual_demand", blank("annual_demand") & blank("demand_mean"), "is required; fill in it or demand_mean"),
+        Fault("annual_demand", blank("annual_demand") & blank("demand_mean"), "is required; type it or demand_mean"),
         *(Fault(name, blank(name), "is required; fill it in") for name in ("demand_sd", "order_cost", "fill_rate")),
         Fault(
             "holding_cost",
             blank("holding_cost") & (blank("unit_cost") | blank("holding_rate")),
-            "is required; fill in it, or both unit_cost and holding_rate",
+            "is required; type it, or both unit_cost and holding_rate",
         ),
     ]
     if "unit_cost" in values:
@@ -140,7 +140,7 @@ def complete_components(rows: Floats) -> Floats:
 
 def build(values: Values, components: Components) -> Items:
     """Items from values that have no faults."""
-    count = len(values["order_cost"])
+    count = components.normal_days.shape[1]
     blank, zero = np.full(count, np.nan), np.zeros(count)
 
     def filled(name: str, default: Any = None) -> Floats:
@@ -154,11 +154,11 @@ def build(values: Values, components: Components) -> Items:
     floor = values.get("min_safety_stock", blank)
     return Items(
         annual_demand=annual,
-        order_cost=values["order_cost"],
+        order_cost=values.get("order_cost", blank),
         holding_cost=filled("holding_cost", values.get("unit_cost", blank) * values.get("holding_rate", blank)),
         mean=mean * demanded,
-        variance=values["demand_sd"] ** 2 / period * demanded,
-        shortfall=1 - as_share(values["fill_rate"]),
+        variance=values.get("demand_sd", blank) ** 2 / period * demanded,
+        shortfall=1 - as_share(values.get("fill_rate", blank)),
         backorder_rate=filled("backorder_rate"),
         cycle_basis=filled("service_basis") == 1,
         mismatch=np.abs(mean * DAYS_PER_YEAR - annual) > 0.1 * annual,

@@ -1,8 +1,10 @@
 """Making workbooks, and recalculating them with engines other than the one that stored their values."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
+from zipfile import ZipFile
 
 import ironcalc
 import openpyxl
@@ -49,7 +51,11 @@ def by_libreoffice(paths, folder, kind="xlsx"):
 def by_ironcalc(paths, folder):
     folder.mkdir()
     for path in paths:
-        model = ironcalc.load_from_xlsx(str(path))
+        # openpyxl marks an empty cell as a number, which IronCalc, unlike Excel, reads as 0.
+        with ZipFile(path) as source, ZipFile(folder / "input.xlsx", "w") as copy:
+            for name in source.namelist():
+                copy.writestr(name, re.sub(rb' t="n" ?(/>|></c>)', b"/>", source.read(name)))
+        model = ironcalc.load_from_xlsx(str(folder / "input.xlsx"))
         model.evaluate()
         model.save_to_xlsx(str(folder / path.name))
     return [folder / path.name for path in paths]

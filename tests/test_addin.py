@@ -98,12 +98,14 @@ def run_vba(modules, body):
     [
         ("XLPy.Reply = 142.5: Main = MINIMAX_Q(600, 200, 20, 7, 0.985, 28)", 142.5),
         (
-            "x = MINIMAX_Q(600, 200, 20, 7, 0.985, 28, , 11): a = XLPy.Received: Main = IsMissing(a(6)) & a(7) & UBound(a)",
+            "x = MINIMAX_Q(600, 200, 20, 7, 0.985, 28, , 11): a = XLPy.Received: "
+            "Main = IsMissing(a(6)) & a(7) & UBound(a)",
             "True119",
         ),
         ('Dim g(0 To 1, 0 To 1): g(1, 1) = "Best": XLPy.Reply = g: x = OPT_POLICY(1): Main = x(1, 1)', "Best"),
         (
-            'Dim g(0 To 1, 0 To 0): g(0, 0) = 5: g(1, 0) = "#VALUE! Row 2": XLPy.Reply = g: x = OPT_POLICY(1): Main = x(0, 0) & IsError(x(1, 0))',
+            'Dim g(0 To 1, 0 To 0): g(0, 0) = 5: g(1, 0) = "#VALUE! Row 2": XLPy.Reply = g: '
+            "x = OPT_POLICY(1): Main = x(0, 0) & IsError(x(1, 0))",
             "5True",
         ),
         ('XLPy.Reply = Array(5, "#VALUE! Row 2"): x = OPT_POLICY(1): Main = x(0) & IsError(x(1))', "5True"),
@@ -131,8 +133,16 @@ def test_a_workbook_cannot_choose_what_python_runs(modules, monkeypatch):
     assert not re.search(r"(?i)RunPython|\.Run\b|Shell\(|VBProject|For Output", re.sub(r"(?m)^\s*'.*", "", source))
     app = ExcelApplication()
     app.add_workbook()
-    settings = 'Function GetConfig(key, Optional default = "")\nGetConfig = default\nIf key = "INTERPRETER_WIN" Then GetConfig = "C:\\Py\\python.exe"\nEnd Function\n'
-    app.add_module('#Const App = "Microsoft Excel"\n' + settings + procedure(source, "XLPyCommand"), name="M")
+    settings = """Function GetConfig(key, Optional default = "")
+        GetConfig = IIf(key = "INTERPRETER_WIN", "C:\\Py\\python.exe", default)
+    End Function
+    """
+    app.add_module(
+        '#Const App = "Microsoft Excel"\n'
+        + settings
+        + procedure(source, "XLPyCommand").replace('Environ("ComSpec")', '"cmd"'),
+        name="M",
+    )
     command = app.run("XLPyCommand")
     assert '""C:\\Py\\python.exe" -B -P -c "' in command and app.evaluate("ActiveWorkbook.Name") not in command
     monkeypatch.setattr(sys, "path", [])

@@ -56,7 +56,7 @@ def test_blank_optional_cells_take_their_defaults(excel):
 
 def test_what_excel_really_passes(excel):
     named = [
-        ["Part", "Normal (days)", "Minimum (days)", "Cost per day"],
+        ["Step", "Normal (days)", "Minimum (days)", "Cost per day"],
         *([f"P{at}", *row] for at, row in enumerate(PARTS)),
         [None] * 4,
     ]
@@ -229,8 +229,17 @@ def test_versus_normal(excel):
 def test_check(excel):
     assert excel("MINIMAX_CHECK", [["basis", "cycle", None], *BLOCK]) == "OK"
     assert excel("MINIMAX_CHECK", BLOCK).startswith("OK, but note: Periodic review as published")
+    assert "from 21 to 56" in excel("MINIMAX_CHECK", "minimax_evaluate", BLOCK, 142, 65, ..., 7)
+    assert excel("MINIMAX_CHECK", "MINIMAX_SHORTAGE", 10, [[4.0], [-4.0]], 13).startswith("Row 2: sd = -4")
+    assert excel("MINIMAX_CHECK", "MINIMAX_SHORTAGE", 10, 4, 13) == "OK"
     assert "has nothing for: lead_time_days" in excel("MINIMAX_CHECK", LABELS)
     assert excel("MINIMAX_CHECK", LABELS, [[5.0, 6.0, 1.0]]).startswith("components row 1, column 2: minimum_days = 6")
+
+
+def test_components_of_several_items_are_not_added_together(excel):
+    assert "names an item" in excel(
+        "MINIMAX_CHECK", *ARGUMENTS[:5], [["sku", *HEADER], ["A", *PARTS[0]], ["B", *PARTS[1]]]
+    )
 
 
 def test_shortage(excel):

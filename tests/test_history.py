@@ -99,7 +99,9 @@ def test_order_and_layout_change_nothing(minimax):
         ["Total", 6, 2, 7, 3, 13, 15, 46],
     ]
     header, *rows = long(MONDAYS)
-    for variant in (newest_first, on_its_side, with_totals, [header, *rows[::-1]]):
+    titled = [["Period", MONDAYS[0], MONDAYS[-1]], *(row[::-1] for row in wide(MONDAYS))]
+    titled[0].insert(0, None)
+    for variant in (titled, newest_first, on_its_side, with_totals, [header, *rows[::-1]]):
         assert planned(minimax, variant) == expected
     assert minimax.rows(workbook("a.xlsx", Items=[["sku"], ["A"], ["b"]], History=wide(MONDAYS)), *COSTS) == expected
 
@@ -114,7 +116,7 @@ def test_transactions_are_summed_by_week_net_of_returns(minimax):
         ]
     rows += [["A", MONDAYS[1], -9], ["A", MONDAYS[-1] + dt.timedelta(7), 100]]
     plain(planned(minimax, rows, "--estimate", "sample"), "week")
-    assert "1 negative totals count as zero" in minimax.said and "The last week is incomplete" in minimax.said
+    assert "negative totals (1) count as zero" in minimax.said and "The last week is incomplete" in minimax.said
 
 
 def test_daily_buckets(minimax):
@@ -163,7 +165,7 @@ def test_new_dead_unknown_and_flawed_items(minimax):
     assert (dead["order_quantity"], dead["annual_cost"]) == (0, 0) and "no demand" in dead["notes"]
     assert "B4: quantity = #N/A" in flawed["error"]
     assert 'the history has no periods for "U"' in unknown["error"]
-    assert 'not among the items and are not planned, such as "X"' in minimax.said
+    assert '1 code not among the items, such as "X"' in minimax.said
 
 
 def test_typed_values_take_precedence(minimax):

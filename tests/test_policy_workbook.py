@@ -67,7 +67,7 @@ BAD = {
     "no demand figure": ({"annual_demand": None, "demand_mean": None}, PARTS, "Annual demand: Fill in"),
     "zero holding": ({"holding_cost": 0}, PARTS, "Holding cost: Must be above 0"),
     "full service": ({"fill_rate": 1}, PARTS, "Fill rate: Must be above 50%"),
-    "a tiny number": ({"holding_cost": 1e-300}, PARTS, "Holding cost: Too large or too small"),
+    "a tiny number": ({"holding_cost": 1e-12}, PARTS, "Holding cost: Too large or too small"),
     "an unknown period": ({"period": "fortnight"}, PARTS, "Period: Choose from the list"),
     "half a distribution": (
         {"backorder_distribution": "beta", "backorder_parameter_1": 2},
@@ -81,14 +81,14 @@ BAD = {
     "no crash cost": ({}, [[None, 9, 6, None]], "Component row 1: Fill in the cost"),
     "only a name": ({}, [PARTS[0], ["Customs", None, None, None]], "Component row 2: Fill in the normal"),
 }
-#: LibreOffice takes every case; the quick run skips most random ones.
+#: The quick run skips most random cases. LibreOffice skips the boolean, since to it TRUE is simply the number 1.
 QUICK = [name for name in SOUND | BAD if not name.startswith("random") or int(name[7:]) < 9]
 
 
 @pytest.fixture(scope="module", params=["ironcalc", pytest.param("libreoffice", marks=pytest.mark.system)])
 def recalculated(request, tmp_path_factory):
     folder, cases = tmp_path_factory.mktemp(request.param), SOUND | BAD
-    names = QUICK if request.param == "ironcalc" else list(cases)
+    names = QUICK if request.param == "ironcalc" else [name for name in cases if name != "a boolean"]
     paths = [fill_policy(folder / f"{name}.xlsx", *cases[name][:2]) for name in names]
     engine = by_ironcalc if request.param == "ironcalc" else by_libreoffice
     return {
@@ -115,7 +115,11 @@ def sound(recalculated):
 
 
 def close(expected):
-    return approx(expected, rel=1e-9, abs=1e-9)
+    if isinstance(expected, dict):
+        return {name: close(each) for name, each in expected.items()}
+    if isinstance(expected, list | tuple):
+        return type(expected)(map(close, expected))
+    return None if expected is None else approx(expected, rel=1e-9, abs=1e-9)
 
 
 def test_results_agree_with_the_solver(recalculated):
@@ -160,7 +164,11 @@ def test_sensitivity_agrees(recalculated):
                 plan.periodic.annual_cost,
                 plan.periodic_cycle.annual_cost,
             )
-            assert [None if row[at] == "" else row[at] for at in (3, 7, 8, 12)] == close(expected), (case, name, rate)
+            assert tuple(None if row[at] == "" else row[at] for at in (3, 7, 8, 12)) == close(expected), (
+                case,
+                name,
+                rate,
+            )
 
 
 def test_the_crash_plan_and_candidates_agree(recalculated):
@@ -181,8 +189,8 @@ def test_the_recommendation(recalculated):
 
 
 def test_bad_input_shows_a_message_and_no_policy(recalculated):
-    for case, (_, _, message) in BAD.items():
-        book = recalculated[case][1]
+    for case in BAD.keys() & recalculated.keys():
+        book, message = recalculated[case][1], BAD[case][2]
         assert value(book, "recommendation").startswith(f"No policy yet. {message}"), case
         assert [value(book, name) for name in list(fields.RESULT)[1:-1]] == [None] * 14, case
         beside = [cell for row in list(book["Policy"].values)[6:21] for cell in (row[4], row[10]) if cell]

@@ -131,6 +131,22 @@ def test_an_item_called_total_is_kept(minimax):
     assert minimax.rows(minimax.csv(changed("sku", values=["A", "TOTAL"])))[1]["sku"] == "TOTAL"
 
 
+def test_an_item_whose_name_starts_with_total_is_kept_despite_a_blank(minimax):
+    assert minimax.rows(minimax.csv([*CLEAN, ["Total Care", 90, 3, 10, 1, 0.9, None, 5]]))[2]["sku"] == "Total Care"
+
+
+def test_sales_in_money_are_not_demand(minimax):
+    assert "nothing for: annual_demand" in minimax.refusal(
+        "solve", minimax.csv(changed("annual_demand", "Annual sales ($)"))
+    )
+
+
+def test_codes_match_however_their_accents_are_stored(minimax):
+    parts = minimax.csv([["sku", "normal", "minimum", "cost"], ["Cafe\u0301", 3, 3, 0]], "parts.csv")
+    assert minimax.rows(minimax.csv(CLEAN), "--components", parts)[1]["lead_time_days"] == 3
+    assert "lists no components" in minimax.refusal("solve", "items.csv", "--components", minimax.csv([], "parts.csv"))
+
+
 def test_a_missing_field_shows_the_fix(minimax):
     path = minimax.csv(changed("lead_time_days", "Lieferzeit (weeks)", [8, 2]))
     said = minimax.refusal("solve", path)
@@ -198,7 +214,7 @@ def test_one_bad_row_among_good_ones(minimax):
     check([first, last])
     assert bad["order_quantity"] is None
     assert 'C3: demand_sd = "seven" is not a number' in bad["error"] and 'F3: fill_rate = "1" must be' in bad["error"]
-    assert "row 4 has more cells than the header" in split["error"]
+    assert "row 4: it has more cells than the header" in split["error"]
     assert 'J5: max_order = "8" is below min_order' in rules["error"]
 
 

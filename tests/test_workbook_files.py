@@ -20,8 +20,9 @@ from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
 from xlfuncs.functions.registry import FUNCTIONS
 from xlfuncs.workbooks.templates import BUILDERS
 
-#: All older than Excel 2007.
-CLASSIC = "ABS AND COUNT COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER ISTEXT LOWER MATCH MAX MIN N NOT OR RANK ROUND ROWS SQRT SUM SUMIF TRIM"
+#: All in Excel 2007.
+CLASSIC = """ABS AND COUNT COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER ISTEXT LOWER MATCH MAX MIN N
+NOT OR RANK ROUND ROWS SQRT SUM SUMIF TRIM"""
 
 
 @pytest.fixture(params=[*BUILDERS, "plan", "backtest"])
@@ -29,7 +30,7 @@ def path(request, minimax):
     if request.param in BUILDERS:
         return TEMPLATES / f"{request.param}.xlsx"
     items = [
-        ["sku", *ITEM, "Since", "SKU ", "a\nb"],
+        ["sku", *ITEM, "Since", "notes ", "a\nb"],
         *([code, *ITEM.values(), dt.date(2025, 1, 7), "x", True] for code in "AB"),
         ["C"],
     ]

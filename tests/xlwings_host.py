@@ -39,6 +39,7 @@ def start():
             setattr(sys.modules[parent], child, sys.modules[name])
     sys.modules["pywintypes"].TimeType = type("TimeType", (dt.datetime,), {})
     sys.modules["pywintypes"].IID = str
+    sys.modules["pythoncom"].__file__ = "pythoncom.dll"
     sys.modules["win32com.server.util"].unwrap.side_effect = ValueError
     with patch.multiple(ctypes, create=True, oledll=MagicMock(), windll=MagicMock(), PyDLL=MagicMock()):
         from xlwings import _xlwindows

@@ -81,45 +81,84 @@ def _overall(text: str | None) -> float | None:
 def _planning_command(name: str, run: Callable[[Request, Planner, runs.Destination], int], summary: str) -> None:
     """``solve`` and ``backtest`` take the same options."""
 
-    # fmt: off
     @app.command(name, help=summary)
     def command(
-        items: Annotated[Path, typer.Argument(help="A filled-in template, or a table in .xlsx, .xlsm, .xls, .ods or .csv.")],
+        items: Annotated[Path, typer.Argument(help="A template or table: .xlsx, .xlsm, .xls, .ods or .csv.")],
         components: Annotated[Path | None, typer.Option(help="A table of lead-time components.")] = None,
-        settings: Annotated[list[str] | None, typer.Option("--set", metavar="FIELD=VALUE",
-            help="Fill an absent column or blank cells.")] = None,
-        output: Annotated[Path | None, typer.Option("--output", "-o", help="Write an .xlsx, .csv or .json file.")] = None,
+        settings: Annotated[
+            list[str] | None, typer.Option("--set", metavar="FIELD=VALUE", help="Fill an absent column or blank cells.")
+        ] = None,
+        output: Annotated[
+            Path | None, typer.Option("--output", "-o", help="Write an .xlsx, .csv or .json file.")
+        ] = None,
         shown: Annotated[Format, typer.Option("--format", help="What to print.")] = Format.table,
-        mappings: Annotated[list[str] | None, typer.Option("--map", metavar="HEADER=FIELD", rich_help_panel=_FILES,
-            help="Say which field a column holds, or HEADER=ignore.")] = None,
+        mappings: Annotated[
+            list[str] | None,
+            typer.Option(
+                "--map",
+                metavar="HEADER=FIELD",
+                rich_help_panel=_FILES,
+                help="Say which field a column holds, or HEADER=ignore.",
+            ),
+        ] = None,
         sheet: Annotated[str | None, typer.Option(help="The sheet with the items.", rich_help_panel=_FILES)] = None,
-        decimal: Annotated[Mark | None, typer.Option(rich_help_panel=_FILES,
-            help="The decimal mark, where text such as 1,234 is ambiguous.")] = None,
-        encoding: Annotated[str | None, typer.Option(rich_help_panel=_FILES,
-            help="A text file's code page, such as cp1250.")] = None,
-        history: Annotated[Path | None, typer.Option(help="Past sales, wide or long.", rich_help_panel=_HISTORY)] = None,
-        estimate: Annotated[Method, typer.Option(rich_help_panel=_HISTORY,
-            help="sample is the plain mean and SD, which usually under-delivers.")] = Method.forecast,
-        date_order: Annotated[Order | None, typer.Option(rich_help_panel=_HISTORY,
-            help="Whether 01/02/2025 has the day or the month first.")] = None,
-        bucket: Annotated[Bucket | None, typer.Option(rich_help_panel=_HISTORY,
-            help="Sum dated sales by this period: how often you look at the stock.")] = None,
-        blanks: Annotated[Blanks | None, typer.Option(help="What a blank period means.", rich_help_panel=_HISTORY)] = None,
-        overall_fill_rate: Annotated[str | None, typer.Option(metavar="RATE", rich_help_panel=_SERVICE,
-            help="Choose each item's fill rate to reach this at least cost.")] = None,
-        min_fill_rate: Annotated[str | None, typer.Option(metavar="RATE", rich_help_panel=_SERVICE,
-            help="The lowest rate that an item may get. Default: 80%.")] = None,
+        decimal: Annotated[
+            Mark | None,
+            typer.Option(rich_help_panel=_FILES, help="The decimal mark, where text such as 1,234 is ambiguous."),
+        ] = None,
+        encoding: Annotated[
+            str | None, typer.Option(rich_help_panel=_FILES, help="A text file's code page, such as cp1250.")
+        ] = None,
+        history: Annotated[
+            Path | None, typer.Option(help="Past sales, wide or long.", rich_help_panel=_HISTORY)
+        ] = None,
+        estimate: Annotated[
+            Method,
+            typer.Option(
+                rich_help_panel=_HISTORY, help="sample is the plain mean and SD, which usually under-delivers."
+            ),
+        ] = Method.forecast,
+        date_order: Annotated[
+            Order | None,
+            typer.Option(rich_help_panel=_HISTORY, help="Whether 01/02/2025 has the day or the month first."),
+        ] = None,
+        bucket: Annotated[
+            Bucket | None,
+            typer.Option(
+                rich_help_panel=_HISTORY, help="Sum dated sales by this period: how often you look at the stock."
+            ),
+        ] = None,
+        blanks: Annotated[
+            Blanks | None, typer.Option(help="What a blank period means.", rich_help_panel=_HISTORY)
+        ] = None,
+        overall_fill_rate: Annotated[
+            str | None,
+            typer.Option(
+                metavar="RATE",
+                rich_help_panel=_SERVICE,
+                help="Choose each item's fill rate to reach this at least cost.",
+            ),
+        ] = None,
+        min_fill_rate: Annotated[
+            str | None,
+            typer.Option(
+                metavar="RATE", rich_help_panel=_SERVICE, help="The lowest rate that an item may get. Default: 80%."
+            ),
+        ] = None,
     ) -> None:
-        # fmt: on
         floor = [f"min_fill_rate={min_fill_rate}"] if min_fill_rate else []
         mark = None if decimal is None else "." if decimal is Mark.point else ","
         past = HistoryReading(*(None if each is None else each.value for each in (date_order, bucket, blanks)))
-        request = Request(items, components, history, sheet, [*(settings or []), *floor], mappings or [], mark, encoding, past)
+        request = Request(
+            items, components, history, sheet, [*(settings or []), *floor], mappings or [], mark, encoding, past
+        )
 
         def action() -> int:
             if min_fill_rate and overall_fill_rate is None:
-                raise InputError("--min-fill-rate applies only with --overall-fill-rate; add that, or use --set fill_rate=.")
-            return run(request, Planner(estimate.value, _overall(overall_fill_rate)), runs.Destination(output, shown.value))
+                raise InputError("--min-fill-rate applies only with --overall-fill-rate; add that too.")
+            return run(
+                request, Planner(estimate.value, _overall(overall_fill_rate)), runs.Destination(output, shown.value)
+            )
 
         _run(action)
 

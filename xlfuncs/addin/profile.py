@@ -61,7 +61,7 @@ class Profile:
                 return path.encode(self.code_page).decode(self.code_page)
         raise InputError(
             f"Excel cannot start {self.interpreter}, because its path has letters outside this computer's code page "
-            f"({self.code_page}). Install Python and minimax-inventory in a folder with a plain name, such as C:\\minimax."
+            f"({self.code_page}). Install Python and minimax-inventory in a plain folder, such as C:\\minimax."
         )
 
     def install(self) -> list[str]:

@@ -32,17 +32,17 @@ End Function
 
 ' A failed row of a column result arrives as marked text. Make it a real error, which SUM cannot skip.
 Private Function WithErrors(ByVal result)
-    Dim r As Long, c As Long, columns As Long
+    Dim r As Long, c As Long, last As Long
     If IsArray(result) Then
-        columns = -1
+        last = -1
         On Error Resume Next
-        columns = UBound(result, 2)
+        last = UBound(result, 2)
         On Error GoTo 0
         For r = LBound(result, 1) To UBound(result, 1)
-            If columns < 0 Then
+            If last < 0 Then
                 If IsMarked(result(r)) Then result(r) = CVErr(xlErrValue)
             Else
-                For c = LBound(result, 2) To columns
+                For c = LBound(result, 2) To last
                     If IsMarked(result(r, c)) Then result(r, c) = CVErr(xlErrValue)
                 Next c
             End If

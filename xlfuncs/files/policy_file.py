@@ -54,7 +54,7 @@ def named_cell(book: Book, name: str, field: fields.Field = fields.SKU) -> Colum
 
 def template_kind(book: Book) -> str | None:
     """Which of our templates a workbook is, if any. A format from a later release is refused."""
-    if "template_kind" not in book.names or "format_version" not in book.names:
+    if "template_kind" not in book.names and not {"Policy", "Lead time", "Workings"} <= set(book.all_sheets):
         return None
     kind, version = (as_text(named_cell(book, name).cells[0]) for name in ("template_kind", "format_version"))
     if not version.isdigit() or int(version) > FORMATS.get(kind, 0):

@@ -10,7 +10,7 @@ from ..tables import arguments, ranges, views
 from ..tables.cells import Cell, as_text, is_blank
 from ..tables.numbers import is_number
 from ..tables.results import Results, notes_text, solve
-from .registry import cell_function
+from .registry import FUNCTIONS, cell_function
 from .single import INPUTS
 
 
@@ -102,7 +102,8 @@ def MINIMAX_VS_NORMAL(item: Cell, components: Cell = None) -> Cell:
 
 
 @cell_function(
-    item="An item block or table. Or annual_demand, to check the arguments of MINIMAX_Q and its five siblings.",
+    item="An item block or table. Or annual_demand, to check the arguments of MINIMAX_Q and its five siblings. "
+    'Or the name of any function, such as "MINIMAX_EVALUATE", followed by its arguments.',
     components="The components, if they are not in item. Or order_cost, when checking those arguments.",
 )
 def MINIMAX_CHECK(
@@ -120,6 +121,10 @@ def MINIMAX_CHECK(
     """Says OK, with any notes, or what is wrong with the input. Give it the arguments of the function that failed."""
     rest = holding_cost, demand_sd, fill_rate, lead_time, backorder_rate, demand_mean, period
     try:
+        if other := FUNCTIONS.get(as_text(arguments.cells_of(item)[0]).upper()):
+            answer = other.call(*(components, *rest, model)[: len(other.arguments)])
+            failed = [cell for cell in arguments.cells_of(answer) if str(cell).startswith(arguments.ERROR_PREFIX)]
+            return failed[0].removeprefix(arguments.ERROR_PREFIX) if failed else "OK"
         spare: set[int] = set()
         if all(value is None for value in rest):
             results = solve(ranges.catalogue_of(ranges.layout_of(item, components)))

@@ -14,7 +14,7 @@ from solver.items import Items
 from solver.replay import Rule
 
 from .catalogue import CURRENT, Catalogue
-from .cells import Cell, Problem, Rows
+from .cells import Cell, Problem, Rows, counted
 from .history import Sales
 from .planning import Planner, lined_up
 from .results import Results, listed
@@ -149,11 +149,11 @@ def _replayable(first: Results, demand: Floats, start: int) -> tuple[Indices, li
     varies = np.fmax.reduce(past, axis=0) > np.fmin.reduce(past, axis=0)
     recorded = ~np.isnan(future).any(axis=0)
     reasons = {
-        "their demand did not vary in the past": ~varies,
+        "demand did not vary in the past": ~varies,
         "some replayed periods were not recorded": varies & ~recorded,
     }
     return first.rows[varies & recorded], [
-        f"Left out {rows.sum():,} items: {why}." for why, rows in reasons.items() if rows.any()
+        f"Left out {counted(rows.sum(), 'item')}: {why}." for why, rows in reasons.items() if rows.any()
     ]
 
 
@@ -214,11 +214,13 @@ def run(
             rule = backtest.uncrashed_rule(items.take(among), size[among], level[among], days)
             trials.append(trial(review, "current", {0: rule}, among))
         if halves := np.count_nonzero(np.isnan(size) != np.isnan(level)):
-            message = f"{halves:,} items have only half of a current {review} policy, so it is not replayed for them."
+            message = (
+                f"half a current {review} policy is not replayed ({counted(halves, 'item')}); fill in both values."
+            )
             first.catalogue.warnings.append(Problem(catalogue.table.grid.name, message))
     findings = [
-        f"Replayed {len(rows):,} items over {len(future)} {sales.period}s, {sales.labels[times.start]} to "
-        f"{sales.labels[-1]}. Each of the {len(times)} plans used only the periods before it.",
+        f"Replayed {counted(len(rows), 'item')} over {len(future)} {sales.period}s, {sales.labels[times.start]} to "
+        f"{sales.labels[-1]}. Plans were made each quarter, from earlier periods only.",
         *left_out,
         *(["Typed demand figures are not used, since they may reflect the replayed periods."] if typed else []),
     ]

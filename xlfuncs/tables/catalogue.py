@@ -81,7 +81,8 @@ class Catalogue:
         found = ", ".join(f'"{header}"' for header, _ in self.table.original[:40]) or "none"
         name = missing[0][0][0]
         close = [header for header, field in self.table.misspelt(ITEMS).items() if field == name]
-        fix = f'Name the column with --map "{(close or ["HEADER"])[0]}={name}", or give one value with --set {name}=VALUE.'
+        header = close[0] if close else "HEADER"
+        fix = f'Name the column with --map "{header}={name}", or give one value with --set {name}=VALUE.'
         if self.table.grid.is_range:
             fix = "Add it to the range, or correct its label."
         strays = "".join(f" {stray}" for stray in self.lead_times.strays[:1])
@@ -93,7 +94,7 @@ class Catalogue:
         """The items that can be solved, and their rows. Every other row gets its errors."""
         fixed = self.column("lead_time_days")
         no_lead = Fault(
-            "lead_time_days", np.isnan(fixed) & ~self.lead_times.listed, "is required; fill in it or components"
+            "lead_time_days", np.isnan(fixed) & ~self.lead_times.listed, "is required; type it, or list components"
         )
         for fault in (*faults(self.values, len(self)), no_lead):
             for row in fault.rows.nonzero()[0].tolist():

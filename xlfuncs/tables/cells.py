@@ -1,6 +1,7 @@
 """What a cell can hold, and grids of cells that know their addresses."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -69,11 +70,20 @@ def as_text(cell: Cell) -> str:
     return error_in(cell) or str(cell)
 
 
+def code_key(code: str) -> str:
+    """An item code for matching across tables: ë is the same code whether it is stored as one character or two."""
+    return unicodedata.normalize("NFC", code)
+
+
+def counted(count: Any, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def shown(cell: Cell) -> str:
     """A cell as it is quoted in a message."""
     text = as_text(cell)
     text = text if len(text) <= 40 else text[:37] + "..."
-    return f'"{text}"' if isinstance(cell, str) and not error_in(cell) else text
+    return f'"{text}"' if isinstance(cell, str | None) and not error_in(cell) else text
 
 
 def column_letters(column: int) -> str:

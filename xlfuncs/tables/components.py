@@ -8,7 +8,7 @@ from solver.base import Floats, InputError, Mask
 from solver.items import complete_components, component_faults
 from solver.lead_time import MOST_COMPONENTS, Components
 
-from .cells import Problem, as_text, error_in, shown
+from .cells import Problem, as_text, code_key, error_in, shown
 from .table import Table
 
 NUMBERS = ("normal_days", "minimum_days", "crash_cost_per_day")
@@ -66,7 +66,8 @@ def assign(table: Table | None, skus: list[str], *, coded: bool) -> LeadTimes:
         return LeadTimes.none(count)
     rows, problems = _checked(table)
     labels = list(map(as_text, table.columns["component"].cells)) if "component" in table.columns else [""] * len(rows)
-    codes = list(map(as_text, table.columns["sku"].cells)) if "sku" in table.columns else []
+    codes = [code_key(as_text(cell)) for cell in table.columns["sku"].cells] if "sku" in table.columns else []
+    skus = list(map(code_key, skus))
     if coded and count > 1 and not codes and table.header_row is None and set(labels) & set(skus):
         raise InputError(f"The first column of {table.grid.name} holds item codes; add a header row that calls it sku.")
     if not any(codes) or (not coded and count == 1 and len(set(codes)) == 1):
@@ -75,6 +76,9 @@ def assign(table: Table | None, skus: list[str], *, coded: bool) -> LeadTimes:
         errors = {item: [problems[min(problems)]] for item in range(count)} if problems else {}
         return LeadTimes(shared, np.ones(count, dtype=bool), {None: _named(labels)}, errors)
 
+    if not coded and set(codes).isdisjoint(skus):
+        reason = "names an item, but the items have no codes; give them a sku, or leave this column out"
+        raise InputError(str(table.columns["sku"].problem(0, reason)))
     rows_of: dict[str, list[int]] = {}
     for row, code in enumerate(codes):
         if not code or error_in(code):

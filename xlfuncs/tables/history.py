@@ -9,7 +9,7 @@ from solver import fields
 from solver.base import PERIOD_DAYS, Floats, InputError
 from solver.fields import Field
 
-from .cells import ERROR_TEXTS, Cell, Grid, Problem, as_text, is_blank, shown
+from .cells import ERROR_TEXTS, Cell, Grid, Problem, as_text, code_key, counted, is_blank, shown
 from .headers import Heading, Vocabulary, words
 from .numbers import decimal_shown, is_number, numbers
 from .periods import Buckets, bucket, moment, moments
@@ -74,21 +74,22 @@ def has_sales(grid: Grid) -> bool:
 
 def read_history(grid: Grid, reading: Reading, options: HistoryReading) -> Sales:
     """Long (sku, date, quantity), wide (a column a period), or wide on its side (a column an item)."""
-    for row in filled_rows(grid):
-        names = {heading.field.name for heading in headings_in(grid.rows[row], LONG, reading).values()}
-        periods = [at for at, cell in enumerate(grid.rows[row]) if _is_period(cell)]
-        if names >= {"sku", "date", "quantity"}:
-            return _long(grid, reading, options)
-        codes = [at for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)]
-        if "date" in names and "sku" not in names and len(codes) > 1 and _is_period(grid.cell(row + 1, codes[0])):
-            return _on_its_side(grid, row, codes[0], reading, options)
-        if (
-            len(periods) > 1
-            and (2 * len(periods) > len(codes) or "sku" in names)
-            and _in_sequence(grid.rows[row], periods)
-        ):
-            return _wide(grid, row, periods, reading, options)
     rows = filled_rows(grid)
+    named = {row: {each.field.name for each in headings_in(grid.rows[row], LONG, reading).values()} for row in rows}
+    if any(names >= {"sku", "date", "quantity"} for names in named.values()):
+        return _long(grid, reading, options)
+    headers = {}
+    for row, names in named.items():
+        periods = [at for at, cell in enumerate(grid.rows[row]) if _is_period(cell)]
+        filled = [at for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)]
+        if names == {"date"} and len(filled) > 1 and _is_period(grid.cell(row + 1, filled[0])):
+            return _on_its_side(grid, row, filled[0], reading, options)
+        mostly = periods and periods[0] > 0 and 2 * len(periods) > len(filled)
+        if len(periods) > 1 and ("sku" in names or mostly) and _in_sequence(grid.rows[row], periods):
+            headers[row] = periods
+    if headers:  # a title may hold dates too
+        top = max(headers, key=lambda row: ("sku" in named[row], len(headers[row])))
+        return _wide(grid, top, headers[top], reading, options)
     found = ", ".join(shown(cell) for cell in grid.rows[rows[0]][:8] if not is_blank(cell)) if rows else "nothing"
     raise InputError(
         f"{grid.name} is not a history; it starts with {found}. It needs the columns sku, date and quantity "
@@ -111,7 +112,7 @@ def _long(grid: Grid, reading: Reading, options: HistoryReading) -> Sales:
     if table.broken or not len(table):
         raise InputError(str(next(iter(table.broken.values()), f"{grid.name} has a header but no sales below it.")))
     codes, dates = table.columns["sku"], table.columns["date"]
-    texts = list(map(as_text, codes.cells))
+    texts = [code_key(as_text(cell)) for cell in codes.cells]
     places = {sku: place for place, sku in enumerate(dict.fromkeys(texts))}
     for sku in places.keys() & {"", *ERROR_TEXTS}:
         raise InputError(str(codes.problem(texts.index(sku), "must name an item; fill it in")))
@@ -140,10 +141,10 @@ def _long(grid: Grid, reading: Reading, options: HistoryReading) -> Sales:
     ]
     if blanks:
         remarks.append(
-            f"{blanks:,} blank quantities count as {'zero' if options.blanks == 'zero' else 'periods not recorded'}."
+            f"Blank quantities ({blanks:,}) count as {'zero' if options.blanks == 'zero' else 'periods not recorded'}."
         )
     if empty := _absent(buckets):
-        remarks.append(f"No item has a row for {_some([buckets.labels[at] for at in empty])}; that counts as zero too.")
+        remarks.append(f"No item has a row for {_some([buckets.labels[at] for at in empty])}; that is zero too.")
     errors = {texts[row]: problem for row, problem in reversed(bad.items())}
     return _finish(Sales(list(places), demand, buckets.period, buckets.labels, remarks, errors), buckets)
 
@@ -187,13 +188,11 @@ def _wide(grid: Grid, top: int, periods: list[int], reading: Reading, options: H
     rows, totals = data_rows(
         grid, top, top + 1, {code: Heading(fields.SKU), **dict.fromkeys(columns, Heading(QUANTITY))}
     )
-    skus = [as_text(grid.cell(row, code)) for row in rows]
+    skus = [code_key(as_text(grid.cell(row, code))) for row in rows]
     first_row: dict[str, int] = {}
     for row, sku in zip(rows, skus, strict=True):
         if not sku or sku in ERROR_TEXTS or first_row.setdefault(sku, row) != row:
-            raise InputError(
-                f"{grid.place(row, code)}: sku = {shown(sku)} must be a code on one row only; fill it in or merge the rows."
-            )
+            raise InputError(f"{grid.place(row, code)}: sku = {shown(sku)} must be a code on one row only; correct it.")
         if grid.is_delimited and not all(map(is_blank, grid.rows[row][len(header) :])):
             raise InputError(
                 f"{grid.place(row)} has more cells than the header; put quotes around values with a separator."
@@ -242,12 +241,9 @@ def settle_blanks(values: Floats, blanks: str | None) -> tuple[Floats, list[str]
     if not count:
         return values, []
     zero = blanks == "zero" if blanks else not (values == 0).any()
-    why = (
-        ""
-        if blanks
-        else f", since the table has {'no ' if zero else ''}zeros; --blanks {'missing' if zero else 'zero'} changes that"
-    )
-    remark = f"{count:,} blank cells count as {'zero demand' if zero else 'periods not recorded'}{why}."
+    because = "no zeros; --blanks missing" if zero else "zeros; --blanks zero"
+    why = "" if blanks else f", since the table has {because} changes that"
+    remark = f"Blank cells ({count:,}) count as {'zero demand' if zero else 'periods not recorded'}{why}."
     return (np.nan_to_num(values) if zero else values), [remark]
 
 
@@ -266,11 +262,12 @@ def _some(names: list[str]) -> str:
 
 
 def _finish(sales: Sales, buckets: Buckets) -> Sales:
-    span = f"{len(sales.skus):,} items, {len(sales.labels):,} {sales.period}s from {sales.labels[0]} to {sales.labels[-1]}."
+    size = f"{counted(len(sales.skus), 'item')}, {counted(len(sales.labels), sales.period)}"
+    span = f"{size} from {sales.labels[0]} to {sales.labels[-1]}."
     sales.remarks = [span, *sales.remarks, *buckets.remarks]
     if negative := np.count_nonzero(sales.demand < 0):
         sales.remarks.append(
-            f"Returns are netted within each {sales.period}; {negative:,} negative totals count as zero."
+            f"Returns are netted within each {sales.period}; negative totals ({negative:,}) count as zero."
         )
         sales.demand = np.maximum(sales.demand, 0.0)
     return sales

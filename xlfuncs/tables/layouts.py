@@ -67,6 +67,7 @@ def label_column(grid: Grid, reading: Reading) -> int | None:
         (at, each.field.name)
         for row in filled_rows(grid)
         for at, each in headings_in(grid.rows[row], ITEMS, reading).items()
+        if len(grid.rows[row][at].strip()) > 1 or (across < 2 and any(map(is_number, grid.rows[row][at:])))
     }
     down = Counter(at for at, _ in sorted(found)).most_common(1)
     return down[0][0] if down and down[0][1] > across else None

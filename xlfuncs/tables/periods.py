@@ -22,7 +22,7 @@ _MONTHS = {name: number for number, names in enumerate(
 _WEEK = r"(?:week|wk|cw|kw|w)"
 _NOISE = re.compile(
     r"(?:t|\s+)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$|(?<=\d)(?:st|nd|rd|th)\b"
-    r"|^(?:w/[ce]|week (?:of|ending|starting|commencing)|(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?)\b"
+    r"|\b(?:w/[ce]|week (?:of|ending|starting|commencing)|(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?)\b"
 )
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30).toordinal()
 

@@ -12,7 +12,7 @@ from solver.items import as_share
 from solver.plan import Plan
 
 from .catalogue import CURRENT, Catalogue, in_period
-from .cells import Problem, shown
+from .cells import Problem, code_key, counted, shown
 from .history import Sales
 from .results import Results, listed, solve
 from .units import UNIT_NAMES
@@ -84,7 +84,7 @@ class Planner:
 def lined_up(catalogue: Catalogue, sales: Sales) -> Floats:
     """The history with one column a catalogue row; all NaN for an item that it does not mention."""
     places = {sku: place for place, sku in enumerate(sales.skus)}
-    columns = np.array([places.get(sku, -1) for sku in catalogue.skus], dtype=np.intp)
+    columns = np.array([places.get(code_key(sku), -1) for sku in catalogue.skus], dtype=np.intp)
     return np.column_stack([sales.demand, np.full(len(sales.demand), np.nan)])[:, columns]
 
 
@@ -108,7 +108,7 @@ def _fill_from(history: History, catalogue: Catalogue, sales: Sales) -> tuple[Ma
 
     needed, short = no_mean | no_sd, estimate.periods * bucket < DAYS_PER_YEAR - 1
     for row in np.flatnonzero(needed).tolist():
-        sku, count = catalogue.skus[row], int(estimate.periods[row])
+        sku, count = code_key(catalogue.skus[row]), int(estimate.periods[row])
         if sku in sales.errors:
             catalogue.errors.setdefault(row, []).append(sales.errors[sku])
         elif np.isnan(estimate.sd[row]):
@@ -116,25 +116,26 @@ def _fill_from(history: History, catalogue: Catalogue, sales: Sales) -> tuple[Ma
             catalogue.fail(
                 "demand_sd" if no_sd[row] else "demand_mean",
                 row,
-                f"is required, since the history has {why} for {shown(sku)}; type its demand or check the code",
+                f"is required, since the history has {why} for {shown(sku)}; type it or check the code",
             )
         elif estimate.new[row]:
-            catalogue.note(row, f"New item: planned from the {count} {sales.period}s since its first sale.")
+            catalogue.note(row, f"New item: planned from the {counted(count, sales.period)} since its first sale.")
         elif short[row]:
             catalogue.note(row, "Less than a year of history, so a season may be missing.")
         if np.isnan(estimate.sd[row]):
             catalogue.reported |= {("annual_demand", row), ("demand_sd", row)}
-    known = set(catalogue.skus)
+    known = set(map(code_key, catalogue.skus))
     if strays := [sku for sku in sales.skus if sku not in known]:
         catalogue.warnings.append(
             Problem(
                 "History",
-                f"{len(strays):,} codes are not among the items and are not planned, such as {shown(strays[0])}.",
+                f"it has {counted(len(strays), 'code')} not among the items, such as {shown(strays[0])}.",
             )
         )
     used = needed & ~np.isnan(estimate.sd)
     finding = (
-        f"Estimated demand for {used.sum():,} items by the {history.method} method: {(used & estimate.new).sum():,} new, "
-        f"{(used & (estimate.mean == 0)).sum():,} with no demand. {(~needed).sum():,} items keep their typed demand."
+        f"Estimated demand for {counted(used.sum(), 'item')} by the {history.method} method: "
+        f"{(used & estimate.new).sum():,} new, "
+        f"{(used & (estimate.mean == 0)).sum():,} with no demand. Typed demand is kept for {(~needed).sum():,}."
     )
     return no_sd, estimate.periods, [finding]

@@ -9,7 +9,7 @@ from solver.base import divide
 from solver.policy import Policy
 
 from .catalogue import Catalogue
-from .cells import Rows
+from .cells import Rows, counted
 from .results import Results
 from .views import MODELS
 
@@ -53,10 +53,10 @@ def totals(results: Results) -> Section:
 def headlines(results: Results) -> list[str]:
     plan, catalogue = results.plan, results.catalogue
     failed = f"; {len(catalogue.errors):,} with an error" if catalogue.errors else ""
-    lines = [f"Planned {len(results.rows):,} of {len(catalogue):,} items{failed}.", *results.findings]
+    lines = [f"Planned {len(results.rows):,} of {counted(len(catalogue), 'item')}{failed}.", *results.findings]
     if gaining := np.count_nonzero(plan.crash_saving):
         lines.append(
-            f"Paying for shorter lead times saves {plan.crash_saving.sum():,.2f} a year, on {gaining:,} items."
+            f"Paying for shorter lead times saves {plan.crash_saving.sum():,.2f} a year, on {counted(gaining, 'item')}."
         )
     elif len(results.rows):
         lines.append("No lead time is worth paying to shorten.")

@@ -16,7 +16,8 @@ from .numbers import NotANumber, decimal_shown, is_number, number, numbers
 from .units import TIME_UNITS
 
 HEADER_WITHIN = 60
-_TOTAL = re.compile(r"(?:grand|sub|overall)?[ -]?(?:totals?|sum|summe|gesamt)(?::| .*)?|.* total:?", re.IGNORECASE)
+#: The group matches a label that says nothing else, unlike "Total North" or an item called "Total Care".
+_TOTAL = re.compile(r"((?:grand|sub|overall)?[ -]?(?:totals?|sum|summe|gesamt):?)|(?:sub)?total .*|.* total:?", re.I)
 
 
 @dataclass(frozen=True)
@@ -134,10 +135,14 @@ def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> tuple[i
     if not found:
         raise InputError(f"{grid.name} is empty; it needs a header row and at least one row below it.")
 
-    def score(row: int) -> tuple[int, int]:
-        names = len({heading.field.name for heading in found[row].values()})
+    def score(row: int) -> tuple[float, int, float]:
+        # A lone letter may be one of the paper's symbols, but is as likely to be an item's code.
+        weights = {
+            each.field.name: 1.0 if len(grid.rows[row][at].strip()) > 1 else 0.4 for at, each in found[row].items()
+        }
+        names = sum(weights.values())
         texts = sum(isinstance(cell, str) and not is_blank(cell) and not is_number(cell) for cell in grid.rows[row])
-        return (names, 0) if names > 1 else (0, texts)
+        return (names, 0, 0) if names > 1 else (0, texts, names)
 
     best = max(found, key=score)
     return best, found[best]
@@ -199,7 +204,7 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     if grid.is_delimited and width > len(headers):
         for row, cells_of_row in enumerate(data):
             if not all(map(is_blank, cells_of_row[len(headers) :])):
-                reason = "has more cells than the header; put quotes around any value that contains the separator."
+                reason = "it has more cells than the header; put quotes around any value that contains the separator."
                 table.broken[row] = Problem(grid.place(rows[row]), reason)
     return table
 
@@ -212,9 +217,9 @@ def _unit_row(grid: Grid, row: int, headings: dict[int, Heading]) -> dict[int, s
     units = {at: as_text(grid.cell(row, at)).strip("()[]") for at in numeric if not is_blank(grid.cell(row, at))}
     if any(error_in(text) or re.search(r"[1-9]", text) for text in units.values()):
         return {}
-    return (
-        units if any(word in TIME_UNITS or word == "units" for text in units.values() for word in words(text)) else {}
-    )
+    unnamed = any(each.field.name == "sku" and is_blank(grid.cell(row, at)) for at, each in headings.items())
+    stated = any(word in TIME_UNITS or word == "units" for text in units.values() for word in words(text))
+    return units if stated or (unnamed and not any(map(is_number, units.values()))) else {}
 
 
 def data_rows(grid: Grid, header: int, start: int, headings: dict[int, Heading]) -> tuple[list[int], list[int]]:
@@ -230,7 +235,8 @@ def data_rows(grid: Grid, header: int, start: int, headings: dict[int, Heading])
         if lead is None or (type(lead) is str and row == grid.rows[header]):
             continue
         labelled = type(lead) is str and _TOTAL.fullmatch(lead.strip())
-        if labelled and rows and (_has_gaps(grid, at, rows, numeric) or _adds_up(grid, at, rows, numeric)):
+        gaps = bool(labelled) and _has_gaps(grid, at, rows, numeric)
+        if labelled and rows and ((labelled[1] and gaps) or _adds_up(grid, at, rows, numeric, of_one=gaps)):
             totals.append(at)
         else:
             rows.append(at)
@@ -249,8 +255,8 @@ def _has_gaps(grid: Grid, row: int, above: list[int], numeric: dict[int, Heading
     )
 
 
-def _adds_up(grid: Grid, row: int, above: list[int], numeric: dict[int, Heading]) -> bool:
-    """Whether most numbers in a row are the sums of their columns."""
+def _adds_up(grid: Grid, row: int, above: list[int], numeric: dict[int, Heading], *, of_one: bool = False) -> bool:
+    """Whether most numbers in a row are the sums of their columns; with ``of_one``, even of a single row."""
 
     def value(row: int, at: int) -> float:
         try:
@@ -263,7 +269,7 @@ def _adds_up(grid: Grid, row: int, above: list[int], numeric: dict[int, Heading]
         for other in reversed(above):  # a subtotal is the sum of only the last few rows
             total += part if (part := value(other, at)) > 0 else 0
             if total >= wanted * (1 - 1e-9):
-                return math.isclose(total, wanted, rel_tol=1e-9) and (other != above[-1] or len(above) == 1)
+                return math.isclose(total, wanted, rel_tol=1e-9) and (other != above[-1] or of_one)
         return False
 
     sums = [is_sum(at) for at in numeric if value(row, at) > 0]

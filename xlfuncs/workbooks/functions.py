@@ -19,16 +19,24 @@ CHECKS: tuple[tuple[str, Cell, str], ...] = (
     (f"MINIMAX_COST({_ARGUMENTS})", 2798.512, "The annual cost of that policy."),
     (f"MINIMAX_T({_ARGUMENTS})", 68.606, "Days between orders under periodic review, as published."),
     (f'MINIMAX_TARGET({_ARGUMENTS},"week","cycle")', 279.3232, "The level to order up to, at the fill rate asked."),
-    ("INDEX(OPT_POLICY(item),17,4)", 1440.66, "All models side by side. This cell is the price of periodic review."),
-    ("INDEX(MINIMAX_TABLE(item),2,6)", 3142.653, "Every candidate lead time. This cell is the cost with nothing crashed."),
-    ("INDEX(MINIMAX_CRASH_PLAN(item),5,8)", 22.4, "What to crash. This cell is its cost per order: 14 × 0.40 + 14 × 1.20."),
-    ("INDEX(MINIMAX_EVALUATE(item,142,64.86,,28),6,2)", 2798.23, "Your own policy. This cell is the cost that the paper prints for its rounded one."),
-    ('INDEX(MINIMAX_SENSITIVITY(item,"backorder_rate",rates),4,2)', 143.1506, "One input varied. This cell is the order quantity if every customer waits."),
-    ("INDEX(MINIMAX_VS_NORMAL(item),6,3)", 2542.565, "Minimax beside normal demand. This cell is the cost if demand is normal."),
+    ("INDEX(OPT_POLICY(item),17,4)", 1440.66,
+     "All models side by side. This cell is the price of periodic review."),
+    ("INDEX(MINIMAX_TABLE(item),2,6)", 3142.653,
+     "Every candidate lead time. This cell is the cost with nothing crashed."),
+    ("INDEX(MINIMAX_CRASH_PLAN(item),5,8)", 22.4,
+     "What to crash. This cell is its cost per order: 14 × 0.40 + 14 × 1.20."),
+    ("INDEX(MINIMAX_EVALUATE(inputs,142,64.86,components,28),6,2)", 2798.23,
+     "Your own policy. This cell is the cost that the paper prints for its rounded one."),
+    ('INDEX(MINIMAX_SENSITIVITY(item,"backorder_rate",rates),4,2)', 143.1506,
+     "One input varied. This cell is the order quantity if every customer waits."),
+    ("INDEX(MINIMAX_VS_NORMAL(item),6,3)", 2542.565,
+     "Minimax beside normal demand. This cell is the cost if demand is normal."),
     ("LEFT(MINIMAX_CHECK(item),2)", "OK", "OK with any notes, or what is wrong with the input."),
     ("MINIMAX_SHORTAGE(10,4,13)", 1, "The worst expected shortage: (√(4² + 3²) − 3) ÷ 2."),
-    ('MINIMAX_BACKORDER_RATE("triangular",0.2,0.4,0.9)', 0.5, "A distribution's mean backorder rate: (0.2 + 0.4 + 0.9) ÷ 3."),
-    ('INDEX(MINIMAX_ESTIMATE(sales,28,"week","sample"),1,2)', 7, "Demand from a history. This cell is the plain SD of 4, 11 and 18."),
+    ('MINIMAX_BACKORDER_RATE("triangular",0.2,0.4,0.9)', 0.5,
+     "A distribution's mean backorder rate: (0.2 + 0.4 + 0.9) ÷ 3."),
+    ('INDEX(MINIMAX_ESTIMATE(sales,28,"week","sample"),1,2)', 7,
+     "Demand from a history. This cell is the plain SD of 4, 11 and 18."),
 )  # fmt: skip
 TOLERANCE = 0.005
 _RATES, _SALES = (0, 0.5, 1), (4, 11, 18)
@@ -49,7 +57,7 @@ _TOPICS = {
     "Tables": "In Microsoft 365 a function that returns a table spills by itself. In older Excel, select a range, type "
     "the formula and press Ctrl+Shift+Enter, as on the Tables sheet.",
     "Errors": "Bad input gives #VALUE!, which IFERROR catches. To learn why, change the function's name to "
-    "MINIMAX_CHECK.",
+    'MINIMAX_CHECK; or put its name first, as in MINIMAX_CHECK("MINIMAX_SHORTAGE", 10, -4, 13).',
     "Sharing": "Whoever opens a workbook with these functions needs them installed too. For anyone else, send the "
     "policy template, which uses ordinary formulas only.",
 }
@@ -85,7 +93,8 @@ def _checks(sheet: Sheet) -> None:
     agreeing, count = f'COUNTIF({sheet.ref(5, 5, row)},"agrees")', len(CHECKS)
     verdict = (
         f"IF(ISERROR(calculated_on),{quoted(NO_ADD_IN)},IF(AND({agreeing}={count},calculated_on=TODAY()),"
-        f'"PASS: all {count} functions agree.","FAIL: "&{agreeing}&" of {count} functions agree. Run: minimax addin doctor"))'
+        f'"PASS: all {count} functions agree.",'
+        f'"FAIL: "&{agreeing}&" of {count} functions agree. Run: minimax addin doctor"))'
     )
     sheet.raw.set_row(2, 44)
     sheet.put(2, 1, Formula(verdict), "banner", name="verdict", span=6)
@@ -97,11 +106,12 @@ def _checks(sheet: Sheet) -> None:
 
 def _example(sheet: Sheet) -> Rows:
     """Draw the item block, and return it as a function receives it."""
-    sheet.title("The paper's example", "The labels, values and components together are the range named item.")
+    sheet.title("The paper's example", "The named ranges are inputs, components, and item for both together.")
     block: Rows = [[fields.ITEM[name].label, value, None, None] for name, value in example.ITEM.items()]
     for row, (name, value) in enumerate(example.ITEM.items(), 3):
         sheet.put(row, 1, fields.ITEM[name].label, "line")
         sheet.put(row, 2, value, "input right", input_format(fields.ITEM[name]), name=name)
+    sheet.book.raw.define_name("inputs", f"={sheet.ref(3, 1, row, 2)}")
     header, first = [field.label for field in list(fields.COMPONENT.values())[1:]], row + 3
     sheet.header(first - 1, 1, header)
     for row, cells in enumerate(example.COMPONENTS, first):

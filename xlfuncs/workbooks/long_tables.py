@@ -44,7 +44,8 @@ class LongTables:
         """A sheet with ``count`` rows, which come from ``batches`` only when the workbook is saved."""
         if count > MOST_ROWS or len(columns) > MOST_COLUMNS:
             raise InputError(
-                f"The {name} sheet would have {count:,} rows by {len(columns):,} columns, more than Excel allows; write a .csv file."
+                f"The {name} sheet would have {count:,} rows by {len(columns):,} columns, more than Excel allows; "
+                "write a .csv file."
             )
         book = self._book
         sheet = book.sheet(name, gridlines=True)

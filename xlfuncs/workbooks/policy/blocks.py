@@ -54,7 +54,7 @@ class Block:
 
 
 def block(sheet: Sheet, row: int, title: str, count: int, steps: Sequence[Step], *, guard: str = "ready") -> Block:
-    """A titled block from ``row`` down. Each formula shows nothing unless ``guard`` holds; a Formula is left as it is."""
+    """A titled block from ``row`` down. Plain text is a formula to show only if ``guard`` holds."""
     found = Block(sheet, row + 2, count, {step.key: at for at, step in enumerate(steps, 1)})
     sheet.section(row, 1, title, len(steps))
     sheet.header(row + 1, 1, [step.header for step in steps], height=28)

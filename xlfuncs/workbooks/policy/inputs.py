@@ -57,7 +57,8 @@ def number_check(cell: str, field: Field, required: tuple[str, str] | None = Non
         (f"OR(ABS({cell})>={fields.LARGEST:.0E},AND({cell}<>0,ABS({cell})<{SMALLEST:.0E}))", "Too large or too small"),
         *more,
     )
-    return f'IF(ISERROR({cell}),"Holds an error",IF({blank(cell)},{first_of(required) if required else quoted("")},{filled}))'
+    empty = first_of(required) if required else '""'
+    return f'IF(ISERROR({cell}),"Holds an error",IF({blank(cell)},{empty},{filled}))'
 
 
 def _choice_check(cell: str, field: Field) -> str:

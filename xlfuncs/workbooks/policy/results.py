@@ -72,7 +72,8 @@ def _recommendation(sheet: Sheet) -> None:
     )
     detail = (
         '"This costs "&FIXED(annual_cost,0)&" a year and serves at least "&ROUND(100*guaranteed_fill_rate,2)'
-        '&"% of demand from stock."&IF(crash_saving>0," The shorter lead time saves "&FIXED(crash_saving,0)&" a year.","")'
+        '&"% of demand from stock."'
+        '&IF(crash_saving>0," The shorter lead time saves "&FIXED(crash_saving,0)&" a year.","")'
         '&IF(price_of_periodic_review="",""," Periodic review at the same guarantee costs "'
         '&FIXED(ABS(price_of_periodic_review),0)&IF(price_of_periodic_review<0," less."," more."))'
     )
@@ -121,7 +122,8 @@ def _current_policy(sheet: Sheet, top: int, found: Workings, values: Mapping[str
     quantity, level = CURRENT
     schedule = found.schedule
     days = replace(fields.ITEM["lead_time_days"], help="The lead time that you pay for now. Blank is the normal one.")
-    outside = f"IF(ready,OR({CURRENT_LEAD_TIME}>normal_lead_time+note_margin,{CURRENT_LEAD_TIME}<MIN({schedule.all('lead')})-note_margin),FALSE)"
+    too_short = f"{CURRENT_LEAD_TIME}<MIN({schedule.all('lead')})-note_margin"
+    outside = f"IF(ready,OR({CURRENT_LEAD_TIME}>normal_lead_time+note_margin,{too_short}),FALSE)"
     typed = (
         (
             quantity,

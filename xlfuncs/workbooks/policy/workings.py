@@ -118,7 +118,8 @@ def _schedule(sheet: Sheet, row: int, components: Block) -> Block:
         return f"IFERROR(INDEX({components.all(key)},MATCH({{step}},{components.all('turn')},0)),{otherwise})"
 
     shortest, turns = f"SUM({components.all('minimum')})", components.all("turn")
-    return block(sheet, row, "3. Lead time and crash cost after each step; spare steps repeat the last", components.count + 1, [
+    title = "3. Lead time and crash cost after each step; spare steps repeat the last"
+    return block(sheet, row, title, components.count + 1, [
         Step("step", "Step", lambda index: index),
         Step("saved", "Days saved", of_component("saved", "0"), UNITS),
         Step("price", "Cost per day", of_component("price", '""'), MONEY),

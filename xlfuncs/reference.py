@@ -1,0 +1,74 @@
+"""The reference page, from the declarations: ``python -m xlfuncs.reference docs/reference.md``."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from solver import fields
+from solver.fields import Field
+from solver.notes import Note
+
+from .functions.registry import FUNCTIONS
+from .functions.single import INPUTS
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def _inputs(declared: Iterable[Field]) -> str:
+    def spellings(field: Field) -> str:
+        return ", ".join([*field.symbols.split()[:1], *filter(None, field.synonyms.split(", ")[:3])])
+
+    rows = (
+        [
+            f"`{each.name}`",
+            each.help,
+            each.unit,
+            "" if each.dimension == "text" else each.limits,
+            each.blank,
+            spellings(each),
+        ]
+        for each in declared
+    )
+    return _table(["Field", "Meaning", "Unit", "Allowed", "When blank", "Also written as"], rows)
+
+
+def _results(declared: Iterable[Field]) -> str:
+    return _table(["Field", "Label", "Meaning"], ([f"`{each.name}`", each.label, each.help] for each in declared))
+
+
+def page() -> str:
+    parts = [
+        "# Reference",
+        "<!-- Generated: python -m xlfuncs.reference docs/reference.md -->",
+        "Every cell function, input, result and note. [Using the functions](functions.md) shows them at work.",
+        "## Cell functions",
+    ]
+    for function in FUNCTIONS.values():
+        signature = ", ".join(f"[{each.name}]" if each.optional else each.name for each in function.arguments)
+        shared = function.name != "MINIMAX_Q" and function.arguments[0].name == INPUTS[0]
+        arguments = function.arguments[-1:] if shared else function.arguments
+        summary = function.summary + (" The other arguments are those of MINIMAX_Q." if shared else "")
+        table = _table(["Argument", "Meaning"], ([f"`{each.name}`", each.help] for each in arguments))
+        parts += [f"### {function.name}", f"`{function.name}({signature})`", summary, table]
+    parts += [
+        "## Item fields",
+        "These names serve as column headers, block labels, Python keywords and the template's defined names.",
+        _inputs(fields.ITEM.values()),
+        "## Component fields",
+        _inputs(fields.COMPONENT.values()),
+        "## Result fields",
+        "One row an item, in input order, unrounded. CSV and JSON use the names; cells and workbooks show the labels.",
+        _results(fields.RESULT.values()),
+        "These follow `error` when a run has a history or an overall fill rate.",
+        _results(fields.EXTRA_RESULT.values()),
+        "## Notes",
+        "A note never changes an answer. An array cell holds 255 characters, so long lists use the short forms there.",
+        _table(["Short form", "Note"], ([note.title, note.sentence] for note in Note)),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_text(page(), "utf-8", newline="\n")
