@@ -147,7 +147,7 @@ def load(request: Request, ignored: Collection[str], remarks: list[str]) -> Inpu
         other = opened(request.components)
         likely = [sheet for sheet in other.sheets if _lists_components(other.grid(sheet), reading)]
         listed = _only(other, "Components", likely or other.sheets)
-        if listed is None or not len(read_components(listed, reading)):
+        if listed is None or listed.is_empty() or not len(read_components(listed, reading)):
             raise InputError(f"{other.name} lists no components; fill it in, or leave --components out.")
     if kind == "policy" and request.sheet is None:
         layout = read_policy(book, reading)

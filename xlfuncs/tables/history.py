@@ -82,7 +82,8 @@ def read_history(grid: Grid, reading: Reading, options: HistoryReading) -> Sales
     for row, names in named.items():
         periods = [at for at, cell in enumerate(grid.rows[row]) if _is_period(cell)]
         filled = [at for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)]
-        if names == {"date"} and len(filled) > 1 and _is_period(grid.cell(row + 1, filled[0])):
+        dated = all(_is_period(grid.cell(row + below, filled[0])) for below in (1, 2))
+        if names == {"date"} and len(filled) > 1 and dated and not any("sku" in each for each in named.values()):
             return _on_its_side(grid, row, filled[0], reading, options)
         mostly = periods and periods[0] > 0 and 2 * len(periods) > len(filled)
         if len(periods) > 1 and ("sku" in names or mostly) and _in_sequence(grid.rows[row], periods):

@@ -33,7 +33,7 @@ def write(file: IO[bytes], backtest: Backtest, remarks: Sequence[str]) -> None:
         axis("Cost a year", "#,##0", min=0),
         axis("Fill rate delivered", "0%", max=1, min=max(int(lowest * 10 - 0.2) / 10, 0)),
     )
-    sheet.chart((row, 1), (1035, 370), {"type": "scatter"}, "Delivered fill rate against cost", axes, series)
+    sheet.chart((row, 1), (1090, 370), {"type": "scatter"}, "Delivered fill rate against cost", axes, series)
     report.reading_notes(sheet, row + 20, remarks)
 
     tables, columns = LongTables(book), [field for field in FIELDS if field.name not in ("items", "error")]

@@ -65,7 +65,7 @@ _TOPICS = {
 
 def build() -> bytes:
     book = Book("Minimax inventory functions", lambda _, row, __: NOT_CALCULATED if row == 2 else "not calculated")
-    _checks(book.sheet("Check", (1.5, 26, 58, 14, 12, 14, 62)))
+    _checks(book.sheet("Check", (1.5, 26, 58, 14, 12, 14, 76)))
     block = _example(book.sheet("Example", (1.5, 24, 14, 14, 16)))
     _tables(book.sheet("Tables", (1.5, 24, *[17] * 7)), block)
     book.sheet("About", ABOUT_WIDTHS).about("functions", _TOPICS)
@@ -131,7 +131,9 @@ def _example(sheet: Sheet) -> Rows:
 
 def _tables(sheet: Sheet, block: Rows) -> None:
     """Whole results as array formulas, stored with their values so that they can be read without the add-in."""
-    sheet.title("Functions that return a table", "Each table is one formula.")
+    sheet.title(
+        "Functions that return a table", "Each table is one formula. It shows #NAME? until the functions are installed."
+    )
     top = 3
     for name, written, passed in (
         ("OPT_POLICY", "", ()),

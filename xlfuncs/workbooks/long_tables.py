@@ -41,7 +41,7 @@ class LongTables:
         self._book, self._tables = book, list[_Table]()
 
     def add(self, name: str, columns: Sequence[Field], count: int, batches: Batches, *, if_empty: str = "") -> None:
-        """A sheet with ``count`` rows, which come from ``batches`` only when the workbook is saved."""
+        """A sheet with ``count`` rows, which come from ``batches`` on saving. Unnamed columns are the user's own."""
         if count > MOST_ROWS or len(columns) > MOST_COLUMNS:
             raise InputError(
                 f"The {name} sheet would have {count:,} rows by {len(columns):,} columns, more than Excel allows; "
@@ -57,14 +57,9 @@ class LongTables:
             is_text = field.dimension == "text"
             width = _WIDE.get(field.name, max(13, min(max(map(len, label.split()), default=0) + 4, 30)) + 5 * is_text)
             sheet.raw.set_column(at, at, width, book.format("indent" if is_text and at else "", field.number_format))
-            headers.append(
-                {
-                    "header": label,
-                    "header_format": book.format(
-                        "header top " + ("indent" if is_text and at else "left" if is_text else "right")
-                    ),
-                }
-            )
+            side = "indent" if is_text and at else "left" if is_text else "right"
+            look = book.format(f"header top {side}" + ("" if field.name else " theirs"))
+            headers.append({"header": label, "header_format": look})
         # One data row for now: XlsxWriter keeps a record of every cell that a table covers.
         sheet.raw.add_table(
             0,

@@ -17,10 +17,14 @@ from .book import Book, Sheet
 from .long_tables import DATE_FORMAT, LongTables
 from .style import MONEY, SERIES, UNITS, axis
 
-SUMMARY_WIDTHS = (1.5, 30, *[14] * 9)
+SUMMARY_WIDTHS = (1.5, 30, *[15] * 8)
 _BATCH = 10_000
-#: Text that a number shows again digit for digit, so that nothing is lost by storing it as one.
-_EXACT_NUMBER = re.compile(r"|-?(?:0|[1-9]\d{0,9})(?:\.\d+)?")
+_EXACT_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,9})(?:\.\d+)?")
+
+
+def _is_exact(text: str | None) -> bool:
+    """Whether text is empty, or a number that has no leading zeros or long run of digits to lose."""
+    return not text or bool(_EXACT_NUMBER.fullmatch(text))
 
 
 def text_field(name: str, label: str) -> Field:
@@ -45,7 +49,7 @@ def lines(sheet: Sheet, row: int, texts: Sequence[str], style: str) -> int:
     """Wrapped lines across the summary sheet. Returns the next free row."""
     for at, text in enumerate(texts, row):
         sheet.put(at, 1, text, style, span=len(SUMMARY_WIDTHS) - 1)
-        sheet.raw.set_row(at, min(13.5 * (len(text) // 165 + 1) + 4, 400))
+        sheet.raw.set_row(at, min(13.5 * (len(text) // 160 + 1) + 4, 400))
     return row + len(texts) + 1
 
 
@@ -84,7 +88,7 @@ def write(file: IO[bytes], results: Results, remarks: Sequence[str], tracked: Ca
     owners, crash = views.crash_plan(results)
     formats = ("@", UNITS, UNITS, MONEY, MONEY, "@", UNITS, MONEY)
     crash_fields = [
-        text_field(label.lower(), label) if shown == "@" else Field("", label, "", "", number_format=shown)
+        text_field(label.lower(), label) if shown == "@" else Field(label, label, "", "", number_format=shown)
         for label, shown in zip(views.CRASH_HEADER, formats, strict=True)
     ]
     crash.insert(0, [catalogue.skus[row] for row in owners])
@@ -103,19 +107,16 @@ def _own_columns(catalogue: Catalogue) -> tuple[list[Field], list[Sequence[Cell]
     """The user's columns, other than the item code. Plain numbers from a text file become numbers."""
     table = catalogue.table
     code = table.columns["sku"].cells if "sku" in table.columns else None
-    shares = {id(column.cells) for column in table.columns.values() if column.heading.field.is_share}
+    used = {id(column.cells): column.heading.field for column in table.columns.values()}
+    with_points = table.grid.is_delimited and (table.decimal or table.grid.usual_decimal) == "."
     described, columns = [], []
     for header, cells in table.original:
         if cells is code:
             continue
-        is_share = id(cells) in shares
-        if (
-            table.grid.is_delimited
-            and table.grid.usual_decimal == "."
-            and table.decimal != ","
-            and all(_EXACT_NUMBER.fullmatch(cell or "") for cell in cells)
-        ):
-            cells = [float(cell) if cell else None for cell in cells]
+        field = used.get(id(cells))
+        is_share = field is not None and field.is_share
+        if with_points and not any("," in cell for cell in cells if cell) and (field or all(map(_is_exact, cells))):
+            cells = [float(cell) if cell and _is_exact(cell) else cell for cell in cells]
         first = next((cell for cell in cells if not is_blank(cell)), None)
         if isinstance(first, str):
             described.append(Field("", header, "", "", dimension="text", number_format="General"))
@@ -128,7 +129,10 @@ def _own_columns(catalogue: Catalogue) -> tuple[list[Field], list[Sequence[Cell]
 
 
 def _summary(sheet: Sheet, results: Results, remarks: Sequence[str]) -> None:
-    sheet.title("Inventory plan", "Costs are per year, in the currency of the input. The Plan sheet has every item.")
+    sheet.title(
+        "Inventory plan",
+        "Costs are per year, in the currency of the input. The Plan sheet has every item, with your own columns in grey.",
+    )
     top = lines(sheet, 3, summary.headlines(results), "subbanner")
     totals = summary.totals(results)
     row = section(sheet, top, 1, totals)
@@ -147,7 +151,7 @@ def _summary(sheet: Sheet, results: Results, remarks: Sequence[str]) -> None:
         axis("Cost a year", "#,##0"),
         axis("", "General", reverse=True, major_gridlines={"visible": False}, label_position="low", crossing="max"),
     )
-    sheet.chart((row, 1), (1035, 270), {"type": "bar", "subtype": "stacked"}, "Cost split by model", axes, series)
+    sheet.chart((row, 1), (1090, 270), {"type": "bar", "subtype": "stacked"}, "Cost split by model", axes, series)
     row += 15
     gains = summary.gains(results)
     end = section(sheet, row, 6 if gains.rows else 1, summary.counts(results), first_span=3 if gains.rows else 1)

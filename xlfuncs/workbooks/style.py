@@ -16,6 +16,7 @@ STYLES: dict[str, Properties] = {
     "title": {"font_size": 16, "bold": True, "font_color": NAVY},
     "section": {"font_size": 11, "bold": True, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "align": "right"},
+    "theirs": {"bg_color": GREY},
     "banner": {"font_size": 13, "bold": True, "font_color": NAVY, "bg_color": PALE, "text_wrap": True, "indent": 1},
     "subbanner": {"bg_color": PALE, "text_wrap": True, "indent": 1},
     "input": {"font_color": "#0000C0", "bg_color": "#FFF8DC", "border": 1, "border_color": "#D9C98C", "locked": False},
