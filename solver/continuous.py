@@ -8,7 +8,7 @@ from . import rules
 from .base import Floats, divide
 from .items import Items, given
 from .policy import ContinuousPolicy, Shortage, outcome
-from .shortage import worst_shortage
+from .shortage import safety_stock_for, worst_shortage
 
 
 def breakeven_per_day(items: Items) -> Floats:
@@ -45,7 +45,7 @@ def candidates(items: Items) -> ContinuousPolicy:
 def optimum(items: Items) -> ContinuousPolicy:
     """The cheapest (Q, r, L) that guarantees the fill rate. Without rules, the break-even price picks L directly."""
     if given(items.min_safety_stock) or _limited(items):
-        return candidates(items).best()
+        return _at(items, *_lead_times(items), best_only=True).best()
     return _at(items, *items.components.crashed_below(breakeven_per_day(items)))
 
 
@@ -53,23 +53,29 @@ def _limited(items: Items) -> bool:
     return given(items.pack_size) or given(items.min_order) or given(items.max_order)
 
 
-def _at(items: Items, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
+def _at(items: Items, days: Floats, crash_cost: Floats, *, best_only: bool = False) -> ContinuousPolicy:
     variance = items.variance_over(days + items.review_lag_days)
     alpha = items.shortfall
     economic = 2 * items.annual_demand / items.holding_cost * (items.order_cost + crash_cost)
     quantity = np.sqrt((economic + variance / (2 * alpha)) / (1 - 2 * alpha * items.backorder_rate))  # eq. 14
     if given(items.min_safety_stock):
         # Past the quantity at which the floor takes over, a larger order saves no more safety stock.
-        takeover = worst_shortage(variance, items.min_safety_stock) / alpha
+        takeover = worst_shortage(variance, _floor(items, days)) / alpha
         quantity = np.fmin(quantity, np.maximum(takeover, np.sqrt(economic)))
     if _limited(items):
-        quantity = _allowed_quantity(items, quantity, days, crash_cost)
+        quantity = _allowed_quantity(items, quantity, days, crash_cost, best_only)
     return _with_quantity(items, quantity, days, crash_cost)
+
+
+def _floor(items: Items, days: Floats) -> Floats:
+    """The least safety stock, raised to what a whole reorder point gives where r must be whole."""
+    demand = items.mean * (days + items.review_lag_days)
+    return rules.stock_level(items, demand, items.min_safety_stock) - demand
 
 
 def _with_quantity(items: Items, quantity: Floats, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
     span = days + items.review_lag_days
-    safety_stock = rules.least_safety_stock(items, items.variance_over(span), items.shortfall * quantity)
+    safety_stock = safety_stock_for(items.variance_over(span), items.shortfall * quantity)
     return evaluate(items, quantity, rules.stock_level(items, items.mean * span, safety_stock), days, crash_cost)
 
 
@@ -85,28 +91,30 @@ def _lead_times(items: Items) -> tuple[Floats, Floats]:
     return schedule.with_points(*(rules.lead_time_at_floor(items, order) - items.review_lag_days for order in orders))
 
 
-def _allowed_quantity(items: Items, ideal: Floats, days: Floats, crash_cost: Floats) -> Floats:
-    """The cheapest allowed Q.
+def _allowed_quantity(items: Items, ideal: Floats, days: Floats, crash_cost: Floats, best_only: bool) -> Floats:
+    """The cheapest allowed Q at each lead time; with ``best_only``, just at those that could be the optimum.
 
     Cost is convex in Q, so it is a neighbour of the ideal, unless r is rounded up. Then another number of packs may
     waste less in rounding: walk outwards for as long as the cost without rounding could still beat the best so far.
     """
-    shape = ideal.shape
-    items = items.take(np.tile(np.arange(shape[1]), shape[0]))
-    days, crash_cost = days.ravel(), crash_cost.ravel()
-    lead_time_demand = items.mean * (days + items.review_lag_days)
-    floor = rules.stock_level(items, lead_time_demand, items.min_safety_stock) - lead_time_demand
-    unrounded = replace(items, pack_size=np.full(len(items), np.nan), min_safety_stock=floor)
-    below, above = rules.allowed_orders(items, ideal.ravel())
-    best, lowest = below.copy(), np.full(len(items), np.inf)
+    below, above = rules.allowed_orders(items, ideal)
+    costs = [_with_quantity(items, each, days, crash_cost).annual_cost for each in (below, above)]
+    best, lowest = np.where(costs[1] < costs[0], above, below), np.minimum(*costs)
+    floor = _floor(items, days)
     for direction, start in ((-1, below), (1, above)):
-        rows, quantity, part = np.arange(len(items)), start, items
-        while len(rows):
-            cost = _with_quantity(part, quantity, days[rows], crash_cost[rows]).annual_cost
-            better = cost < lowest[rows]
-            best[rows[better]], lowest[rows[better]] = quantity[better], cost[better]
-            step = rules.allowed_orders(part, quantity + direction * np.nan_to_num(part.pack_size))[0]
-            bound = _with_quantity(unrounded.take(rows), step, days[rows], crash_cost[rows]).annual_cost
-            onward = rules.whole_units(part) & (step != quantity) & (bound < lowest[rows] * (1 - 1e-10))
-            rows, quantity, part = rows[onward], step[onward], part.take(onward)
-    return best.reshape(shape)
+        at = np.nonzero(np.broadcast_to(rules.whole_units(items), ideal.shape))
+        quantity, strides = start[at], 1
+        while len(quantity):
+            part, lead = items.take(at[1]), (days[at], crash_cost[at])
+            steps = rules.allowed_orders(part, quantity + direction * part.pack_size * np.c_[1 : strides + 1])[0]
+            cost, column = _with_quantity(part, steps, *lead).annual_cost, np.arange(len(quantity))
+            cheapest = cost.argmin(axis=0), column
+            best[at] = np.where(cost[cheapest] < lowest[at], steps[cheapest], best[at])
+            lowest[at] = np.minimum(cost[cheapest], lowest[at])
+            unrounded = replace(part, pack_size=part.pack_size * np.nan, min_safety_stock=floor[at])
+            bound = _with_quantity(unrounded, steps[-1], *lead).annual_cost
+            to_beat = lowest.min(axis=0)[at[1]] if best_only else lowest[at]
+            onward = (steps[-1] != quantity) & (bound < to_beat * (1 - 1e-10))
+            at, quantity = (at[0][onward], at[1][onward]), steps[-1][onward]
+            strides = min(2 * strides, 1 + 50_000 // max(len(quantity), 1))
+    return best

@@ -12,7 +12,7 @@ from .base import DAYS_PER_YEAR, Floats, divide, minimise
 from .items import Items, given
 from .lead_time import Schedule
 from .policy import PeriodicPolicy, Shortage, outcome
-from .shortage import worst_shortage
+from .shortage import safety_stock_for, worst_shortage
 
 
 def evaluate(
@@ -57,11 +57,13 @@ def _cost_of_variance(items: Items) -> Floats:
 
 def _at(items: Items, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
     review = _closed_form_review(items, days, crash_cost)
-    searched = ~np.isnan(items.min_safety_stock) | ((items.lead_time_variance > 0) & ~items.cycle_basis)
-    searched &= (items.mean > 0) & np.isnan(items.fixed_review_days)
-    if searched.any():
-        columns = (array[..., searched] for array in (review, days, crash_cost))
-        review[..., searched] = _searched_review(items.take(searched), *columns)
+    searched = np.broadcast_to((items.lead_time_variance > 0) & ~items.cycle_basis, review.shape)
+    if given(items.min_safety_stock):
+        above_floor = _needed_safety_stock(items, review, days) >= items.min_safety_stock
+        searched = searched | (~np.isnan(items.min_safety_stock) & ~above_floor)
+    at = np.nonzero(searched & (items.mean > 0) & np.isnan(items.fixed_review_days))
+    if len(at[0]):
+        review[at] = _searched_review(items.take(at[-1]), review[at], days[at], crash_cost[at])
     review[..., items.annual_demand == 0] = DAYS_PER_YEAR
     if given(items.fixed_review_days):
         review = np.where(np.isnan(items.fixed_review_days), review, items.fixed_review_days)
@@ -71,11 +73,15 @@ def _at(items: Items, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
     return policy.map(lambda value: np.where(unanswered, np.nan, value)) if unanswered.any() else policy
 
 
-def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
+def _needed_safety_stock(items: Items, review: Floats, days: Floats) -> Floats:
     span = review + days
     served = np.where(items.cycle_basis, items.mean * review, items.annual_demand / DAYS_PER_YEAR * span)
-    safety_stock = rules.least_safety_stock(items, items.variance_over(span), items.shortfall * served)
-    return evaluate(items, review, rules.stock_level(items, items.mean * span, safety_stock), days, crash_cost)
+    return safety_stock_for(items.variance_over(span), items.shortfall * served)
+
+
+def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
+    level = rules.stock_level(items, items.mean * (review + days), _needed_safety_stock(items, review, days))
+    return evaluate(items, review, level, days, crash_cost)
 
 
 def _closed_form_review(items: Items, days: Floats, crash_cost: Floats) -> Floats:

@@ -65,6 +65,12 @@ class Plan:
         return in_chunks(periodic.optimum, self._reviewed)
 
     @cached_property
+    def _cycle(self) -> PeriodicPolicy:
+        if self._reviewed.cycle_basis.all():
+            return self._periodic
+        return in_chunks(periodic.optimum, self._reviewed.on_basis(cycle=True))
+
+    @cached_property
     def continuous(self) -> ContinuousPolicy:
         """The continuous-review optimum."""
         return self._continuous.map(self.shaped)
@@ -77,7 +83,7 @@ class Plan:
     @cached_property
     def periodic_cycle(self) -> PeriodicPolicy:
         """Periodic review at the same guarantee as continuous review."""
-        return in_chunks(periodic.optimum, self._reviewed.on_basis(cycle=True)).map(self.shaped)
+        return self._cycle.map(self.shaped)
 
     @property
     def continuous_candidates(self) -> ContinuousPolicy:
@@ -104,8 +110,7 @@ class Plan:
     @property
     def price_of_periodic_review(self) -> Any:
         """The extra yearly cost of periodic review when both models guarantee the same fill rate."""
-        cycle = in_chunks(periodic.optimum, self._reviewed.on_basis(cycle=True))
-        return self.shaped(cycle.annual_cost - self._continuous.annual_cost)
+        return self.shaped(self._cycle.annual_cost - self._continuous.annual_cost)
 
     @property
     def overflowed(self) -> Any:

@@ -5,7 +5,6 @@ import numpy as np
 from .base import Floats, Mask, divide, round_down, round_up
 from .items import Items, given
 from .lead_time import Schedule
-from .shortage import safety_stock_for
 
 
 def whole_units(items: Items) -> Mask:
@@ -29,15 +28,9 @@ def allowed_orders(items: Items, quantity: Floats) -> tuple[Floats, Floats]:
     return in_packs(round_down(loose / pack)), in_packs(round_up(loose / pack))
 
 
-def least_safety_stock(items: Items, variance: Floats, allowed_shortage: Floats) -> Floats:
-    """The safety stock that meets both the fill rate and the floor."""
-    needed = safety_stock_for(variance, allowed_shortage)
-    return np.where(needed < items.min_safety_stock, items.min_safety_stock, needed)
-
-
 def stock_level(items: Items, mean_demand: Floats, safety_stock: Floats) -> Floats:
-    """r or R, rounded up for items that come in whole units."""
-    level = mean_demand + safety_stock
+    """r or R: with the safety stock raised to its floor, and rounded up for items that come in whole units."""
+    level = mean_demand + np.where(safety_stock < items.min_safety_stock, items.min_safety_stock, safety_stock)
     return np.where(whole_units(items), round_up(level), level) if given(items.pack_size) else level
 
 

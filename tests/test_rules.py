@@ -123,3 +123,13 @@ def test_items_without_a_rule_are_untouched_by_their_neighbours():
 def test_contradictory_rules(rules):
     with pytest.raises(solver.InputError, match="max_order = 8"):
         solver.solve(**PAPER, **rules)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_whole_units_with_a_floor_that_takes_over_near_the_optimum(seed):
+    item = random_item(seed)
+    item["lead_time"] = [(normal, normal, 0) for normal, _, _ in item["lead_time"]]
+    free = solver.solve(**item).continuous
+    item |= {"pack_size": 1, "min_safety_stock": max(free.safety_stock, 0) + 0.3}
+    least = least_cost(continuous_cost, item, packs(item, free.order_quantity), free.lead_time_days, whole=True).min()
+    assert continuous_found(item).annual_cost == approx(least, rel=1e-9)
