@@ -131,7 +131,7 @@ def _own_columns(catalogue: Catalogue) -> tuple[list[Field], list[Sequence[Cell]
 def _summary(sheet: Sheet, results: Results, remarks: Sequence[str]) -> None:
     sheet.title(
         "Inventory plan",
-        "Costs are per year, in the currency of the input. The Plan sheet has every item, with your own columns in grey.",
+        "Costs are per year. The Plan sheet has every item, with your own columns under grey headers.",
     )
     top = lines(sheet, 3, summary.headlines(results), "subbanner")
     totals = summary.totals(results)

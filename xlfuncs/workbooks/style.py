@@ -38,7 +38,9 @@ STYLES: dict[str, Properties] = {
     "right": {"align": "right"},
 }
 
-UNITS, MONEY, RATE, FACTOR = "#,##0.0", "#,##0.00", "0.00%", "0.00"
+#: Large amounts drop their decimals, so that they fit their column in any currency.
+UNITS, MONEY = "[>=100000]#,##0;#,##0.0", "[>=100000]#,##0;#,##0.00"
+RATE, FACTOR = "0.00%", "0.00"
 
 
 def axis(name: str, number_format: str, **more: Any) -> Properties:

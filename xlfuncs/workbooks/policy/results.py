@@ -201,10 +201,13 @@ def _current_policy(sheet: Sheet, top: int, found: Workings, values: Mapping[str
         'IF(current_ready,IF(current_guaranteed_fill_rate<1-shortfall-note_margin,"Below the fill rate asked",""),"")'
     )
     sheet.put(top + 5, RIGHT + 4, Formula(weaker), "alert")
+    understated = 'IF(N(current_safety)<0,"Flattered by planned shortages","")'
+    sheet.put(top + 6, RIGHT + 4, Formula(understated), "alert")
     return top + 8
 
 
 def _beside(sheet: Sheet, row: int, mine: str, optimum: str, shown: str) -> None:
     sheet.put(row, RIGHT + 2, Formula(optimum), "line right", shown)
     difference = Formula(f'IF(AND(current_ready,ISNUMBER({mine})),{mine}-{optimum},"")')
-    sheet.put(row, RIGHT + 3, difference, "line right", f"+{shown};-{shown};{shown}")
+    digits = shown.rpartition(";")[2]
+    sheet.put(row, RIGHT + 3, difference, "line right", f"+{digits};-{digits};{digits}")

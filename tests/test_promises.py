@@ -1,0 +1,85 @@
+"""What users' workbooks rely on, and that the documentation tells the truth."""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+from cases import COMPONENTS, ITEM
+from pytest import approx
+
+import xlfuncs
+from xlfuncs import reference
+from xlfuncs.functions.registry import FUNCTIONS
+
+ROOT = Path(__file__).parent.parent
+BLOCK = [*([name, value, None] for name, value in ITEM.items()), *COMPONENTS]
+REST = "holding_cost demand_sd fill_rate lead_time backorder_rate demand_mean period model"
+SIGNATURES = {
+    **{f"MINIMAX_{name}": f"annual_demand order_cost {REST}" for name in ("Q", "ROP", "T", "TARGET", "LEAD", "COST")},
+    **dict.fromkeys(("OPT_POLICY", "MINIMAX_CRASH_PLAN", "MINIMAX_VS_NORMAL"), "item components"),
+    "MINIMAX_TABLE": "item components model",
+    "MINIMAX_EVALUATE": "item order_or_review level components lead_time_days model demand",
+    "MINIMAX_SENSITIVITY": "item input_name values components",
+    "MINIMAX_CHECK": f"item components {REST}",
+    "MINIMAX_SHORTAGE": "mean sd level",
+    "MINIMAX_BACKORDER_RATE": "distribution first second third",
+    "MINIMAX_ESTIMATE": "history lead_time_days period method blanks",
+}
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_arguments_keep_their_order(name):
+    promised = SIGNATURES[name].split()
+    assert [each.name for each in FUNCTIONS[name].arguments][: len(promised)] == promised
+
+
+def test_results_keep_their_places():
+    def begins(labels, promised):
+        assert "|".join(labels).startswith(promised)
+
+    costs = "Annual cost|Ordering cost|Crashing cost|Cycle stock cost|Safety stock cost|Lost-sales stock cost"
+    start, outcome = "Result|Order quantity|Reorder point", "Safety stock|Lead time (days)"
+    begins(
+        (row[0] for row in xlfuncs.OPT_POLICY(BLOCK)),
+        f"{start}|Review days|Target level|{outcome}|{costs}|Guaranteed fill rate|Break-even per day|"
+        "Saving from crashing|Price of periodic review|Notes",
+    )
+    begins((row[0] for row in xlfuncs.MINIMAX_EVALUATE(BLOCK, 1, 1)), f"{start}|{outcome}|{costs}|Fill rate")
+    begins(
+        (row[0] for row in xlfuncs.MINIMAX_VS_NORMAL(BLOCK)),
+        f"{start}|{outcome}|Annual cost|Worst-case fill rate|Price of the guarantee",
+    )
+    begins(
+        xlfuncs.MINIMAX_TABLE(BLOCK)[0],
+        "Lead time (days)|Crash cost per order|Order quantity|Safety factor|Reorder point|Annual cost|"
+        "Guaranteed fill rate|Best",
+    )
+
+
+@pytest.mark.parametrize("name", ["policy-1.xlsx", "catalogue-1.xlsx"])
+def test_every_released_format_still_solves(minimax, name):
+    first = minimax.rows(ROOT / "tests" / "formats" / name)[0]
+    assert (first["sku"], first["annual_cost"]) == ("007", approx(2798.512, abs=5e-4))
+
+
+def test_the_reference_is_fresh():
+    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == reference.page()
+
+
+def test_the_documented_examples():
+    assert "=MINIMAX_Q(600, 200, 20, 7, 98.5%, 28)      →  138.2 units" in (ROOT / "README.md").read_text("utf-8")
+    assert round(xlfuncs.MINIMAX_Q(600, 200, 20, 7, 0.985, 28), 1) == 138.2
+    page = ROOT / "docs" / "functions.md"
+    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert attempted and not failed
+    rows = re.findall(r"(?m)^\| \d \| (.*?) \| (.*?) \|(.*?)\|$", page.read_text("utf-8"))
+    assert xlfuncs.OPT_POLICY([list(row) for row in rows])[1][1] == approx(143.1506, abs=5e-5)
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+            if anchor:
+                assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
