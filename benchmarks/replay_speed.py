@@ -19,13 +19,15 @@ def demand(count):
     return rng.poisson(rng.gamma(2, np.exp(rng.uniform(0, 4, count)), (WEEKS, count)))
 
 
-def planned(count, folder, command):
+def planned(count, folder, command, long=False):
     items, history = Path(folder, "items.csv"), Path(folder, "history.csv")
     items.write_text("sku\n" + "".join(f"P{at}\n" for at in range(count)))
     with history.open("w") as file:
-        print("sku", *(f"week {week + 1}" for week in range(WEEKS)), sep=",", file=file)
+        weeks = [f"week {week + 1}" for week in range(WEEKS)]
+        print("sku", *(["week", "quantity"] if long else weeks), sep=",", file=file)
         for at, row in enumerate(demand(count).T):
-            print(f"P{at}", *row.tolist(), sep=",", file=file)
+            for cells in zip(weeks, row.tolist(), strict=True) if long else [row.tolist()]:
+                print(f"P{at}", *cells, sep=",", file=file)
     settings = [part for cost in COSTS for part in ("--set", cost)]
     return child(
         sys.executable, "-m", "xlfuncs", command, items, "--history", history, *settings, "-o", f"{folder}/out.csv"
@@ -34,13 +36,11 @@ def planned(count, folder, command):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        small, whole, large = (
-            planned(10_000, folder, "solve"),
-            planned(10_000, folder, "backtest"),
-            planned(40_000, folder, "solve"),
-        )
-    report("plan 10,000 items × 156 weeks", f"{small[0]:.1f} s, {small[1]:,.0f} MB", "under 1 GB", small[1] < 1000)
-    report("backtest them", f"{whole[0]:.1f} s, {whole[1]:,.0f} MB", "under 1 GB", whole[1] < 1000)
+        small, long = planned(10_000, folder, "solve"), planned(10_000, folder, "solve", long=True)
+        whole, large = planned(10_000, folder, "backtest"), planned(40_000, folder, "solve")
+    runs = {"plan 10,000 items × 156 weeks": small, "the same from a long table": long, "backtest them": whole}
+    for what, (time, megabytes) in runs.items():
+        report(what, f"{time:.1f} s, {megabytes:,.0f} MB", "under 1 GB", megabytes < 1000)
     growth = [after / before for before, after in zip(small, large, strict=True)]
     report(
         "plan four times as many",

@@ -83,7 +83,8 @@ ITEM = _by_name(
         "average usage, avg usage, demand per period, mean, mu", "μ", "mean", blank="from annual_demand"),
     Field("demand_sd", "Demand SD", "units a period", "Standard deviation of demand in one period (σ).",
         "sd demand, demand std, std demand, demand std dev, std dev demand, demand stdev, stdev demand, demand stddev, "
-        "demand standard deviation, standard deviation demand, demand deviation, demand sigma, sales sd, "
+        "demand standard deviation, standard deviation demand, demand std deviation, demand deviation, demand sigma, "
+        "sales sd, sales std dev, "
         "standard deviation, std deviation, std dev, st dev, stdev, stddev, std, sd, sigma", "σ", "sd",
         blank="required, unless there is a history"),
     Field("period", "Period", "day, week or month", "The period of the demand mean and SD: day, week or month.",
@@ -114,7 +115,8 @@ ITEM = _by_name(
         "Periodic review only: published is the paper's constraint; cycle guarantees the fill rate asked.",
         "basis", blank="published; cycle with a history", default=0.0, choices={"published": 0.0, "cycle": 1.0}),
     Field("pack_size", "Pack size", "units", "Orders are whole multiples of this.",
-        "pack, pack qty, pack quantity, case pack, case size, case qty, order multiple, lot multiple, multiple",
+        "pack, pack qty, pack quantity, case pack, case size, case qty, order multiple, lot multiple, multiple, "
+        "units per case",
         exclusive=True),
     Field("min_order", "Min order", "units", "The smallest order allowed.",
         "minimum order, moq, min order qty, min order quantity, minimum order quantity, minimum order qty"),

@@ -89,6 +89,12 @@ def test_a_bad_optional_cell_is_never_a_blank(excel, cell, said):
     assert column[1][0].startswith(f"#VALUE! Row 2: backorder_rate = {said}")
 
 
+def test_the_values_that_our_add_in_passes_in_place_of_ranges(excel):
+    assert excel("MINIMAX_Q", *ARGUMENTS[:6], None, "") == approx(143.1506, abs=5e-5)
+    assert "#N/A" in excel("MINIMAX_CHECK", *ARGUMENTS[:6], NOT_AVAILABLE)
+    assert line(excel("OPT_POLICY", tuple(map(tuple, BLOCK)), None), "Order quantity")[0] == approx(142.0564, abs=5e-5)
+
+
 def test_columns_give_a_column_and_rows_a_row(excel):
     column = excel("MINIMAX_Q", *ARGUMENTS[:5], [[56.0], [None], [0.0]], [[0.5], [None], [0.5]])
     assert column == [[approx(159.5255, abs=5e-5)], [""], [approx((12000 / 0.985) ** 0.5)]]

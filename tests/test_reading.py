@@ -80,6 +80,7 @@ def test_an_ambiguous_number_is_not_guessed(minimax):
     [
         ("sku", "Item Code", None),
         ("annual_demand", " ANNUAL  DEMAND (units) ", None),
+        ("annual_demand", "Annual demand 2025", None),
         ("annual_demand", "Monthly demand", [50, 12500 / 12]),
         ("annual_demand", "Demand per year ('000)", [0.6, 12.5]),
         ("demand_sd", "Std. dev. of weekly demand", None),
@@ -105,6 +106,7 @@ def test_a_period_in_one_header_is_the_default_for_the_other(minimax):
     for row, cell in zip(rows, ["Mean demand (month)", 50, 12500 / 12], strict=True):
         row[1] = cell
     check(minimax.rows(minimax.csv(rows)))
+    assert "Took demand_sd as per month" in minimax.said
 
 
 def test_a_row_of_units_under_the_header(minimax):
@@ -112,7 +114,9 @@ def test_a_row_of_units_under_the_header(minimax):
     check(minimax.rows(minimax.csv([header, ["", "units", "", "$", "$", "", "", "weeks"], *rows])))
 
 
-@pytest.mark.parametrize("header", ["Lead time (working days)", "Lead time (shifts)", "Lead time (4 weeks)"])
+@pytest.mark.parametrize(
+    "header", ["Lead time (working days)", "Lead time (shifts)", "Lead time (m)", "Lead time (4 weeks)"]
+)
 def test_a_unit_that_cannot_be_honoured_is_refused(minimax, header):
     assert "cannot be converted" in minimax.refusal("solve", minimax.csv(changed("lead_time_days", header)))
 

@@ -45,7 +45,7 @@ def page() -> str:
         "Every cell function, input, result and note. [Using the functions](functions.md) shows them at work.",
         "## Cell functions",
     ]
-    for function in FUNCTIONS.values():
+    for function in sorted(FUNCTIONS.values(), key=lambda each: each.call.__module__, reverse=True):
         signature = ", ".join(f"[{each.name}]" if each.optional else each.name for each in function.arguments)
         shared = function.name != "MINIMAX_Q" and function.arguments[0].name == INPUTS[0]
         arguments = function.arguments[-1:] if shared else function.arguments

@@ -68,7 +68,7 @@ def show_results(results: Results) -> None:
     if len(catalogue) == 1 and not catalogue.errors:
         header, *rows, notes = views.side_by_side(results, for_cell=False)
         rows += [
-            [field.label, results.extra[field.name][0], None, None]
+            [field.label, _formatted(results.extra[field.name][0], field.number_format), None, None]
             for field in results.fields
             if field.name in results.extra
         ]

@@ -1,6 +1,7 @@
 """Any supported file as named grids of cells."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,8 @@ from .xlsx import Package
 Marks = dict[tuple[int, int], str | int]
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+#: A web page or PDF under a spreadsheet's name.
+_OTHER = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<|%PDF)")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -41,10 +44,7 @@ class Book:
         limits.check(self.name, len(self._data), limits.FILE_BYTES, "bytes")
         if self._data.startswith((_ZIP, _COMPOUND)):
             self._open_workbook()
-        elif path.suffix.lower() in (".xlsx", ".xlsm", ".ods") or self._data.lstrip(b"\xef\xbb\xbf \r\n")[:1] in (
-            b"<",
-            b"%",
-        ):
+        elif path.suffix.lower() in (".xlsx", ".xlsm", ".ods") or _OTHER.match(self._data):
             raise InputError(
                 f"{self.name} is empty, damaged or not really a workbook; open it in Excel and save it as .xlsx."
             )

@@ -64,11 +64,13 @@ def read_delimited(data: bytes, name: str, encoding: str | None, remarks: list[s
     hint = re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\n|\r)', text, re.IGNORECASE)
     separator = hint[1] if hint else _separator(text[:60_000])
     source = io.StringIO(text[hint.end() if hint else 0 :], newline="")
-    rows: list[list[str]] = []
+    rows: list[tuple[str, ...]] = []
+    seen: dict[str, str] = {}  # codes, dates and small numbers repeat: one copy of each halves the memory
     try:
-        rows.extend(
-            islice(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True), limits.ROWS + 1)
-        )
+        for row in islice(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True), limits.ROWS + 1):
+            rows.append(tuple(map(seen.setdefault, row, row)))
+            if len(seen) > 50_000:
+                seen.clear()
     except csv.Error:
         raise InputError(
             f"{name} row {len(rows) + 1} has a stray or unclosed quotation mark, or an overlong cell; correct it."

@@ -12,6 +12,7 @@ from ..tables.headers import COMPONENTS, ITEMS, Vocabulary
 from ..tables.history import LONG, HistoryReading, Sales, has_sales, read_history
 from ..tables.layouts import Layout, is_component_header, label_column, read_block, read_components, read_layout
 from ..tables.table import Column, Reading, Table, choose, filled_rows, headings_in, read_table
+from ..tables.units import UNIT_NAMES
 from .books import Book
 from .policy_file import own_cells, read_policy, template_kind
 
@@ -173,6 +174,14 @@ def load(request: Request, ignored: Collection[str], remarks: list[str]) -> Inpu
         remarks.append(f"{past.name}: {' '.join(sales.remarks)}")
     remarks += [f'--map "{header}" matches no header.' for header in reading.mapping if header not in reading.matched]
     catalogue = read_catalogue(layout.items, layout.components, defaults, ignored)
+    unstated = [
+        name
+        for name in ("demand_mean", "demand_sd")
+        if (column := layout.items.columns.get(name)) and not column.heading.unit_days and name not in ignored
+    ]
+    if unstated and not any("period" in table.columns for table in (layout.items, *defaults)):
+        period = UNIT_NAMES.get(catalogue.column("period")[0], "week")
+        remarks.append(f"Took {' and '.join(unstated)} as per {period}; --set period= changes that.")
     return Inputs(catalogue, sales, own_cells(book) if kind == "policy" else {})
 
 

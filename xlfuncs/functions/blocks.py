@@ -9,7 +9,7 @@ from solver.policy import Policy
 from ..tables import arguments, ranges, views
 from ..tables.cells import Cell, as_text, is_blank
 from ..tables.numbers import is_number
-from ..tables.results import Results, notes_text, solve
+from ..tables.results import Results, fit, notes_text, solve
 from .registry import FUNCTIONS, cell_function
 from .single import INPUTS
 
@@ -87,10 +87,7 @@ def MINIMAX_SENSITIVITY(item: Cell, input_name: Cell, values: Cell, components: 
         raise InputError("values is empty; give at least one value to try.")
     results = ranges.swept(ranges.layout_of(item, components), name, tried)
     results.catalogue.notes.clear()
-    shown = [
-        cell if type(cell) is float else float(cell) if is_number(cell) and not isinstance(cell, str) else as_text(cell)
-        for cell in tried
-    ]
+    shown = [float(cell) if is_number(cell) and not isinstance(cell, str) else fit(as_text(cell)) for cell in tried]
     rows = zip(shown, *results.columns(for_cell=True)[1:], strict=True)
     return [[name, *(field.label for field in results.fields[1:])], *map(list, rows)]
 
@@ -126,7 +123,7 @@ def MINIMAX_CHECK(
             failed = [cell for cell in arguments.cells_of(answer) if str(cell).startswith(arguments.ERROR_PREFIX)]
             return failed[0].removeprefix(arguments.ERROR_PREFIX) if failed else "OK"
         spare: set[int] = set()
-        if all(value is None for value in rest):
+        if all(is_blank(cell) for value in rest for cell in arguments.cells_of(value)):
             results = solve(ranges.catalogue_of(ranges.layout_of(item, components)))
             flags = results.plan.flags
         else:

@@ -30,10 +30,11 @@ _FILLERS = {
     "percent",
 }
 _NOUNS = {"unit", "item", "order", "period", "qty", "quantity", "expected", "average", "avg", "mean", "target"}
-_HARMLESS = {"and", "optional", "required", "kg", "l", "m", "litres", "tonnes", "cost", "demand", "shortages"}
+_HARMLESS = {"and", "optional", "required", "kg", "litres", "tonnes", "cost", "demand", "shortages"}
 _DEMAND = {"demand", "sales", "usage", "consumption", "volume", "forecast", "demandrate"}
 _GREEK = str.maketrans({"μ": " mu ", "σ": " sigma ", "α": " alpha ", "β": " beta ", "%": " % ", "#": " no "})
 _BRACKETS = re.compile(r"[(\[{](.*?)[)\]}]", re.DOTALL)
+_YEAR = re.compile(r"20\d\d$")
 _SHORT_UNITS = {"d": "day", "w": "week", "y": "year"}
 _TIMED = ("days", "per_day", "per_year", "share_per_year", "mean", "sd")
 
@@ -79,7 +80,9 @@ def words(text: str) -> list[str]:
 def _keys(said: list[str]) -> list[str]:
     """A name with ever more of its optional words left out."""
     kept = [word for word in said if word not in TIME_UNITS and word not in MULTIPLES]
-    bare = [word for word in kept if word not in _FILLERS and not UNCONVERTIBLE.fullmatch(word)]
+    bare = [
+        word for word in kept if word not in _FILLERS and not UNCONVERTIBLE.fullmatch(word) and not _YEAR.match(word)
+    ]
     shorter = bare
     while len(shorter) > 1 and shorter[-1] in _NOUNS:
         shorter = shorter[:-1]

@@ -123,9 +123,10 @@ def _long(grid: Grid, reading: Reading, options: HistoryReading) -> Sales:
     unit = (
         next((word for word in words(dates.header) if word in PERIOD_DAYS), None) if found[0].kind == "count" else None
     )
-    every_day = len(set(zip(texts, found, strict=True))) == len(texts) >= 0.9 * len(places) * len(set(found))
+    # Daily totals have one row for nearly every item on most days; anything sparser or denser is transactions.
     days = {each.number for each in found}
-    daily = every_day and len(days) > 0.6 * (max(days) - min(days))
+    daily = len(days) > 0.6 * (max(days) - min(days)) and len(texts) >= 0.9 * len(places) * len(days)
+    daily = daily and len(np.unique(item + len(places) * np.array([each.number for each in found]))) == len(texts)
     buckets = bucket(found, options.bucket or unit, transactions=not daily)
     demand = _empty(grid, buckets, len(places))
     inside = buckets.index >= 0

@@ -15,7 +15,7 @@ from ..tables.cells import Cell, Rows, is_blank
 from ..tables.results import Results
 from .book import Book, Sheet
 from .long_tables import DATE_FORMAT, LongTables
-from .style import MONEY, SERIES, UNITS, axis
+from .style import MONEY, UNITS, axis, bar
 
 SUMMARY_WIDTHS = (1.5, 30, *[15] * 8)
 _BATCH = 10_000
@@ -142,10 +142,9 @@ def _summary(sheet: Sheet, results: Results, remarks: Sequence[str]) -> None:
             "name": f"={sheet.ref(top + 1, column)}",
             "categories": f"={sheet.ref(first, 1, last)}",
             "values": f"={sheet.ref(first, column, last)}",
-            "fill": {"color": colour},
-            "gap": 60,
+            **bar(at),
         }
-        for column, colour in zip(range(5, 5 + len(fields.COST_SPLIT)), SERIES, strict=False)
+        for at, column in enumerate(range(5, 5 + len(fields.COST_SPLIT)))
     ]
     axes = (
         axis("Cost a year", "#,##0"),

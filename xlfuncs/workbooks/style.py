@@ -56,6 +56,10 @@ def axis(name: str, number_format: str, **more: Any) -> Properties:
     }
 
 
+def bar(index: int) -> Properties:
+    return {"fill": {"color": SERIES[index]}, "gap": 60}
+
+
 def curve(index: int) -> Properties:
     """A line with markers that stay distinct in black and white."""
     colour = SERIES[index]

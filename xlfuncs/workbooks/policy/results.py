@@ -9,7 +9,7 @@ from solver import fields
 from ...files.policy_file import CURRENT, CURRENT_LEAD_TIME
 from ...tables.cells import Cell
 from ..book import Formula, Sheet
-from ..style import MONEY, RATE, RED, SERIES, UNITS, axis
+from ..style import MONEY, RATE, RED, UNITS, axis, bar
 from . import models
 from .blocks import when_ready
 from .inputs import LEFT, RIGHT, number_check
@@ -46,10 +46,9 @@ def draw(sheet: Sheet, top: int, found: Workings, values: Mapping[str, Cell]) ->
             "name": f"={sheet.ref(row, LEFT)}",
             "categories": f"={sheet.ref(top + 1, LEFT + 1, top + 1, LEFT + 3)}",
             "values": f"={sheet.ref(row, LEFT + 1, row, LEFT + 3)}",
-            "fill": {"color": colour},
-            "gap": 60,
+            **bar(at),
         }
-        for row, colour in zip(range(first, first + len(_SPLIT)), SERIES, strict=False)
+        for at, row in enumerate(range(first, first + len(_SPLIT)))
     ]
     axes = axis("", "General", major_gridlines={"visible": False}, label_position="low"), axis("Cost a year", "#,##0")
     sheet.chart(
