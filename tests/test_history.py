@@ -263,6 +263,7 @@ def test_the_backtest_beside_the_textbook_and_the_current_policy(minimax):
     assert totals["continuous", "minimax"]["units_demanded"] == demand[69:].sum()
     # Half a million units on average at the start, no order ever, and a steady drain.
     stock = 5e5 - (demand[69:, 0].cumsum() - demand[69:, 0] / 2).mean()
+    assert "covers only 1 of them" in minimax("backtest", items, "--history", "history.csv", *COSTS).stdout
     current = totals["continuous", "current"]
     assert [current[name] for name in ("items", "orders_per_year", "average_stock", "annual_cost")] == approx(
         [1, 0, stock, 5 * stock]

@@ -139,6 +139,13 @@ def test_an_item_whose_name_starts_with_total_is_kept_despite_a_blank(minimax):
     assert minimax.rows(minimax.csv([*CLEAN, ["Total Care", 90, 3, 10, 1, 0.9, None, 5]]))[2]["sku"] == "Total Care"
 
 
+def test_a_current_policy_in_an_unknown_unit_is_left_unused(minimax):
+    check(
+        minimax.rows(minimax.csv([[*row, cell] for row, cell in zip(CLEAN, ["Order qty (cases)", 1, 2], strict=True)]))
+    )
+    assert 'Not used: "Order qty (cases)"' in minimax.said
+
+
 def test_sales_in_money_are_not_demand(minimax):
     assert "nothing for: annual_demand" in minimax.refusal(
         "solve", minimax.csv(changed("annual_demand", "Annual sales ($)"))

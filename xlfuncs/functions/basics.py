@@ -87,7 +87,8 @@ def _observed(rates: Cell, weights: Cell) -> float:
     lead_time_days="The normal lead time in days: one value, or one for each row.",
     period="The length of each period: day, week (default) or month.",
     method='"forecast" (default), or "sample" for the plain mean and SD.',
-    blanks='"zero" or "missing". Default: missing if the range has zeros in it, otherwise zero.',
+    blanks='"zero" or "missing". Default: spare cells at the end are ignored; other blanks are missing if the range '
+    "has zeros in it, and otherwise zero.",
 )
 def MINIMAX_ESTIMATE(
     history: Cell, lead_time_days: Cell, period: Cell = None, method: Cell = None, blanks: Cell = None

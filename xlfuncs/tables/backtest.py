@@ -49,11 +49,12 @@ class Trial:
     asked: Floats
     plans: dict[int, Rule]
     score: Score
+    overall_asked: float | None = None
 
     def total(self) -> list[Cell]:
         score = self.score
         demanded, served, stock, orders, cost = (float(values.sum()) for values in vars(score).values())
-        asked = float(np.average(self.asked, weights=score.demanded if demanded else None))
+        asked = self.overall_asked or float(np.average(self.asked, weights=score.demanded if demanded else None))
         numbers = [len(self.rows), asked, score.fill_rate, demanded, demanded - served, stock, orders, cost]
         return [None, self.review, self.policy, *numbers, None]
 
@@ -198,7 +199,7 @@ def run(
     def trial(review: str, policy: str, rules: dict[int, Rule], among: Indices) -> Trial:
         score = backtest.score(future[:, among], rules, items.take(among), days, is_periodic=review == "periodic")
         rates = 1 - items.shortfall if policy == "minimax" else asked
-        return Trial(review, policy, rows[among], rates[among], rules, score)
+        return Trial(review, policy, rows[among], rates[among], rules, score, planner.overall_fill_rate)
 
     trials = [trial(*key, rules, np.arange(len(rows))) for key, rules in plans.items()]
     for review, size, level in (
@@ -213,6 +214,8 @@ def run(
         if len(among := np.flatnonzero(~np.isnan(size + level))):
             rule = backtest.uncrashed_rule(items.take(among), size[among], level[among], days)
             trials.append(trial(review, "current", {0: rule}, among))
+            if len(among) < len(rows):
+                left_out.append(f"The current {review} policy covers only {len(among):,} of them; compare by item.")
         if halves := np.count_nonzero(np.isnan(size) != np.isnan(level)):
             message = (
                 f"half a current {review} policy is not replayed ({counted(halves, 'item')}); fill in both values."

@@ -154,6 +154,9 @@ def choose(candidates: list[Column]) -> tuple[dict[str, Column], list[str]]:
     passed = []
     for column in sorted(candidates, key=lambda column: (all(map(is_blank, column.cells)), column.heading.rank)):
         name = column.heading.field.name
+        if column.heading.unclear and name.startswith("current"):  # only for comparison, so no reason to stop
+            passed.append(column.header)
+            continue
         first = chosen.setdefault(name, column)
         if first is column:
             continue
@@ -165,14 +168,14 @@ def choose(candidates: list[Column]) -> tuple[dict[str, Column], list[str]]:
             )
         passed.append(column.header)
     for name, column in chosen.items():
-        if column.heading.unclear and not name.startswith("current"):
+        if column.heading.unclear:
             raise InputError(
                 f'"{column.header}" looks like {name}, but its unit "{column.heading.unclear}" cannot be converted. '
                 f"Restate it in the field's unit ({column.heading.field.unit}), or use "
                 f'--map "{column.header}={name}" to take the numbers as they are, or --map "{column.header}=ignore".'
             )
     return {
-        column.heading.field.name: column for column in candidates if chosen[column.heading.field.name] is column
+        column.heading.field.name: column for column in candidates if chosen.get(column.heading.field.name) is column
     }, passed
 
 
