@@ -46,6 +46,11 @@ class History:
         if self.method not in METHODS:
             raise InputError(f'The estimate is "{self.method}"; it must be {" or ".join(METHODS)}.')
 
+    @property
+    def lag_days(self) -> float:
+        """What the reorder point covers beyond the lead time: one period, except on the plain sample."""
+        return self.period_days if self.method == "forecast" else 0.0
+
     def estimate(self, span_days: Floats) -> Estimate:
         """The mean, and the SD that gives the right variance when scaled up to each item's protected span."""
         span = np.maximum(round_up(span_days / self.period_days), 1)

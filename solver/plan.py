@@ -53,7 +53,8 @@ class Plan:
         return np.ma.array(np.where(missing, 0.0, values), mask=missing) if missing.any() else values
 
     @property
-    def _reviewed(self) -> Items:
+    def reviewed(self) -> Items:
+        """The items that periodic review is solved for."""
         return self.items if self.periodic_items is None else self.periodic_items
 
     @cached_property
@@ -62,13 +63,13 @@ class Plan:
 
     @cached_property
     def _periodic(self) -> PeriodicPolicy:
-        return in_chunks(periodic.optimum, self._reviewed)
+        return in_chunks(periodic.optimum, self.reviewed)
 
     @cached_property
     def _cycle(self) -> PeriodicPolicy:
-        if self._reviewed.cycle_basis.all():
+        if self.reviewed.cycle_basis.all():
             return self._periodic
-        return in_chunks(periodic.optimum, self._reviewed.on_basis(cycle=True))
+        return in_chunks(periodic.optimum, self.reviewed.on_basis(cycle=True))
 
     @cached_property
     def continuous(self) -> ContinuousPolicy:
@@ -93,7 +94,7 @@ class Plan:
     @property
     def periodic_candidates(self) -> PeriodicPolicy:
         """Every candidate lead time along the first axis, longest first (the paper's Table 3)."""
-        return periodic.candidates(self._reviewed).map(self.shaped)
+        return periodic.candidates(self.reviewed).map(self.shaped)
 
     @cached_property
     def crash_saving(self) -> Any:
@@ -122,7 +123,7 @@ class Plan:
     def flags(self) -> Indices:
         """Each item's notes as bits, flat; ``solver.notes`` reads them."""
         found = notes.continuous_flags(self.items, self._continuous)
-        return found | notes.periodic_flags(self._reviewed, self._periodic)
+        return found | notes.periodic_flags(self.reviewed, self._periodic)
 
     @property
     def notes(self) -> Any:

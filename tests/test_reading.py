@@ -156,6 +156,8 @@ def test_codes_match_however_their_accents_are_stored(minimax):
     parts = minimax.csv([["sku", "normal", "minimum", "cost"], ["Cafe\u0301", 3, 3, 0]], "parts.csv")
     assert minimax.rows(minimax.csv(CLEAN), "--components", parts)[1]["lead_time_days"] == 3
     assert "lists no components" in minimax.refusal("solve", "items.csv", "--components", minimax.csv([], "parts.csv"))
+    header_only = minimax.csv([["sku", "normal", "minimum", "cost"]], "parts.csv")
+    assert "lists no components" in minimax.refusal("solve", "items.csv", "--components", header_only)
 
 
 def test_a_missing_field_shows_the_fix(minimax):

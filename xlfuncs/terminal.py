@@ -99,8 +99,9 @@ def show_results(results: Results) -> None:
 
 
 def say_problems(catalogue: Catalogue) -> None:
+    problems = summary.problems(catalogue)
     for kind in ("Error", "Warning"):
-        found = [row for row in summary.problems(catalogue) if row[0] == kind]
+        found = [row for row in problems if row[0] == kind]
         for _, sku, place, message in found[:MOST_MESSAGES]:
             say(f"{kind}: " + ": ".join(filter(None, (place, message))) + (f" (item {sku})" if sku else ""))
         if len(found) > MOST_MESSAGES:

@@ -10,7 +10,7 @@ from ..tables.catalogue import Catalogue, read_catalogue
 from ..tables.cells import Cell, Grid
 from ..tables.headers import COMPONENTS, ITEMS, Vocabulary
 from ..tables.history import LONG, HistoryReading, Sales, has_sales, read_history
-from ..tables.layouts import Layout, is_component_header, label_column, read_block, read_components, read_layout
+from ..tables.layouts import Layout, has_component_header, label_column, read_block, read_components, read_layout
 from ..tables.table import Column, Reading, Table, choose, filled_rows, headings_in, read_table
 from ..tables.units import UNIT_NAMES
 from .books import Book
@@ -73,10 +73,6 @@ def _defaults(grid: Grid, reading: Reading) -> Table:
     if len(table) != 1:
         raise InputError(f"{grid.name} has {len(table)} rows of values; it must have one.")
     return table
-
-
-def _lists_components(grid: Grid, reading: Reading) -> bool:
-    return any(is_component_header(grid, row, reading) for row in filled_rows(grid))
 
 
 def _fields_named(grid: Grid, reading: Reading) -> int:
@@ -146,18 +142,20 @@ def load(request: Request, ignored: Collection[str], remarks: list[str]) -> Inpu
     kind = template_kind(book)
     if request.components:
         other = opened(request.components)
-        likely = [sheet for sheet in other.sheets if _lists_components(other.grid(sheet), reading)]
+        likely = [sheet for sheet in other.sheets if has_component_header(other.grid(sheet), reading)]
         listed = _only(other, "Components", likely or other.sheets)
-        if listed is None or listed.is_empty() or not len(read_components(listed, reading)):
-            raise InputError(f"{other.name} lists no components; fill it in, or leave --components out.")
+        if listed is None or listed.is_empty():
+            raise _no_components(request.components)
     if kind == "policy" and request.sheet is None:
         layout = read_policy(book, reading)
         layout = replace(layout, components=read_components(listed, reading)) if listed else layout
     else:
         layout = _read_sheets(book, request.sheet, listed, reading)
         remarks += _describe(layout.items, ITEMS)
-        if layout.components and len(layout.components):
+        if layout.components:
             remarks += _describe(layout.components, COMPONENTS)
+    if request.components and not layout.components:
+        raise _no_components(request.components)
     if (sheet := book.find("Defaults")) and not book.grid(sheet).is_empty():
         defaults.insert(0, _defaults(book.grid(sheet), reading))
         remarks += [f'{sheet}: "{text}" is not a field and is not used.' for text in defaults[0].unused]
@@ -185,11 +183,17 @@ def load(request: Request, ignored: Collection[str], remarks: list[str]) -> Inpu
     return Inputs(catalogue, sales, own_cells(book) if kind == "policy" else {})
 
 
+def _no_components(path: Path) -> InputError:
+    return InputError(f"{path.name} lists no components; fill it in, or leave --components out.")
+
+
 def _read_sheets(book: Book, wanted: str | None, listed: Grid | None, reading: Reading) -> Layout:
     sheet = _items_sheet(book, wanted, reading)
     if listed is None:
         others = [other for other in book.sheets if other != sheet and not book.find("Components")]
-        listed = _only(book, "Components", [other for other in others if _lists_components(book.grid(other), reading)])
+        listed = _only(
+            book, "Components", [other for other in others if has_component_header(book.grid(other), reading)]
+        )
     layout = read_layout(book.grid(sheet), reading, None if listed is book.grid(sheet) else listed)
     if not len(layout.items):
         headers = ", ".join(f'"{header}"' for header, _ in layout.items.original[:12])

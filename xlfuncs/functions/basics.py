@@ -122,7 +122,7 @@ def MINIMAX_ESTIMATE(
         raise InputError(
             f"lead_time_days has {len(days)} cells; give one, or one for each of the {values.shape[1]} items."
         )
-    days, lag = days + np.zeros(values.shape[1]), past.period_days * (past.method == "forecast")
+    days, lag = days + np.zeros(values.shape[1]), past.lag_days
     timed = (days >= 0) & (days < 100 * DAYS_PER_YEAR)
     estimate = past.estimate(np.where(timed, days, 0.0) + lag)
     reasons = dict.fromkeys(

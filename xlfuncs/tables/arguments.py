@@ -169,4 +169,4 @@ def result(values: Mapping[str, Cell], name: str, model: Cell, default: str) -> 
 
 
 def why_not(results: Results, row: int) -> str:
-    return " ".join(map(str, results.catalogue.errors.get(row, []))) or notes.Note.NO_PERIODIC.sentence
+    return results.catalogue.error_text(row) or notes.Note.NO_PERIODIC.sentence

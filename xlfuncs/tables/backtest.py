@@ -88,9 +88,9 @@ class Backtest:
         """The totals, which have no sku; each item under each policy; and the items with an error."""
         yield transposed([trial.total() for trial in self.trials])
         yield from self.item_batches()
-        if errors := sorted(self.catalogue.errors.items()):
+        if failed := sorted(self.catalogue.errors):
             blank = [None] * (len(FIELDS) - 2)
-            yield transposed([[self.catalogue.skus[row], *blank, " ".join(map(str, found))] for row, found in errors])
+            yield transposed([[self.catalogue.skus[row], *blank, self.catalogue.error_text(row)] for row in failed])
 
     def headlines(self) -> list[str]:
         ours = self.trials[0]
@@ -176,24 +176,24 @@ def run(
         cause = next((str(found[0]) for found in first.catalogue.errors.values()), " ".join(left_out))
         raise InputError(f"No item can be replayed. {cause}")
 
-    def kept(results: Results, items: Items | None) -> Items:
-        return (items or results.plan.items).take(np.searchsorted(results.rows, rows))
+    def kept(results: Results, items: Items) -> Items:
+        return items.take(np.searchsorted(results.rows, rows))
 
     plans: dict[tuple[str, str], dict[int, Rule]] = {}
     for time in times:
         ours = first if time == times.start else _plan_at(time, catalogue, sales, planner)
         plain = _plan_at(time, catalogue, sales, Planner("sample", planner.overall_fill_rate, share_out=False))
-        sample = kept(plain, None)
+        sample = kept(plain, plain.plan.items)
         for key, rule in {
-            ("continuous", "minimax"): backtest.minimax_continuous(kept(ours, None), days),
+            ("continuous", "minimax"): backtest.minimax_continuous(kept(ours, ours.plan.items), days),
             ("continuous", "textbook"): backtest.textbook_continuous(sample, days),
-            ("periodic", "minimax"): backtest.minimax_periodic(kept(ours, ours.plan.periodic_items), days),
+            ("periodic", "minimax"): backtest.minimax_periodic(kept(ours, ours.plan.reviewed), days),
             ("periodic", "textbook"): backtest.textbook_periodic(sample, days),
         }.items():
             plans.setdefault(key, {})[time - times.start] = rule
         advance(1 / len(times))
 
-    items, future = kept(first, None), demand[times.start :, rows]
+    items, future = kept(first, first.plan.items), demand[times.start :, rows]
     asked = 1 - sample.shortfall
 
     def trial(review: str, policy: str, rules: dict[int, Rule], among: Indices) -> Trial:

@@ -16,6 +16,8 @@ from .headers import ITEMS
 from .table import Table
 
 CURRENT = tuple(name for name in fields.ITEM if name.startswith("current"))
+#: Fields that do not affect an item's own policy.
+INCIDENTAL = (*CURRENT, "min_fill_rate")
 
 _REQUIRED = (
     (("annual_demand",), ("demand_mean",)),
@@ -63,6 +65,9 @@ class Catalogue:
             value = self.column(name)[row]
             problem = Problem(place, f"{name}{'' if np.isnan(value) else f' = {value:g}'} {reason}.")
         self.errors.setdefault(row, []).append(problem)
+
+    def error_text(self, row: int) -> str | None:
+        return " ".join(map(str, self.errors[row])) if row in self.errors else None
 
     def note(self, row: int, text: str) -> None:
         self.notes.setdefault(row, []).append(text)
@@ -138,7 +143,7 @@ def read_catalogue(
     table: Table,
     components: Table | None,
     defaults: Sequence[Table] = (),
-    ignored: Collection[str] = (*CURRENT, "min_fill_rate"),
+    ignored: Collection[str] = INCIDENTAL,
 ) -> Catalogue:
     """Parse the items, fill blanks from the defaults, and attach components. ``ignored`` fields are not read."""
     coded = "sku" in table.columns
@@ -153,12 +158,13 @@ def read_catalogue(
     settings = {name: setting for name, setting in _settings(defaults).items() if name not in skipped}
     catalogue.values = {name: values for name, (values, _) in parsed.items()}
     _fill_defaults(catalogue, settings)
+    has_holding_cost = ~np.isnan(catalogue.column("holding_cost"))
     for name, (_, bad) in parsed.items():
-        unneeded = name in _STANDS_IN["holding_cost"] and ~np.isnan(catalogue.column("holding_cost"))
-        if unneeded is not False:
-            catalogue.values[name][unneeded] = np.nan
+        if name in _STANDS_IN["holding_cost"]:  # these are not needed there, so they cannot be wrong there
+            catalogue.values[name][has_holding_cost] = np.nan
+            bad = {row: problem for row, problem in bad.items() if not has_holding_cost[row]}
         for row, problem in bad.items():
-            if row not in table.broken and (unneeded is False or not unneeded[row]):
+            if row not in table.broken:
                 catalogue.errors.setdefault(row, []).append(problem)
                 catalogue.reported.add((name, row))
     for row, problems in lead_times.errors.items():

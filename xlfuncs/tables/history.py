@@ -11,7 +11,7 @@ from solver.fields import Field
 
 from .cells import ERROR_TEXTS, Cell, Grid, Problem, as_text, code_key, counted, is_blank, shown
 from .headers import Heading, Vocabulary, words
-from .numbers import decimal_shown, is_number, numbers
+from .numbers import decimal_mark, decimal_shown, is_number, numbers
 from .periods import Buckets, bucket, moment, moments
 from .table import Reading, data_rows, filled_rows, headings_in, read_table
 
@@ -208,8 +208,8 @@ def _wide(grid: Grid, top: int, periods: list[int], reading: Reading, options: H
     np.add.at(demand, buckets.index[buckets.index >= 0], values[buckets.index >= 0])
     if empty := _absent(buckets):
         demand[empty] = 0.0 if buckets.period == "day" else np.nan
-        counted = "days without demand" if buckets.period == "day" else "not recorded"
-        remarks.append(f"There is no column for {_some([buckets.labels[at] for at in empty])}; counted as {counted}.")
+        treated = "days without demand" if buckets.period == "day" else "not recorded"
+        remarks.append(f"There is no column for {_some([buckets.labels[at] for at in empty])}; counted as {treated}.")
     remarks += [f"Skipped {grid.place(row)}, which is a total." for row in totals]
     if others := [
         shown(cell) for at, cell in enumerate(header) if at != code and at not in columns and not is_blank(cell)
@@ -225,9 +225,8 @@ def read_quantities(
     grid: Grid, rows: Sequence[int], columns: Sequence[int], cells: list[Cell], reading: Reading
 ) -> tuple[Floats, dict[int, Problem]]:
     """Cells listed row by row, as an array of shape (columns, rows); and the first bad cell of each row."""
-    marks = decimal_shown(cells)
-    usual = None if marks or any(type(cell) is str and "," in cell for cell in cells) else grid.usual_decimal
-    values, bad = numbers(cells, QUANTITY, reading.decimal or (min(marks) if len(marks) == 1 else usual))
+    decimal = reading.decimal or decimal_mark(decimal_shown(cells), cells, grid.usual_decimal)
+    values, bad = numbers(cells, QUANTITY, decimal)
     errors: dict[int, Problem] = {}
     for at, reason in bad.items():
         row, column = divmod(at, len(columns))

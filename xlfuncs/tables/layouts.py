@@ -42,9 +42,13 @@ def read_layout(grid: Grid, reading: Reading, components: Grid | None = None) ->
     return Layout(items, read_components(components, reading) if components else None, is_table)
 
 
-def is_component_header(grid: Grid, row: int, reading: Reading) -> bool:
+def _is_component_header(grid: Grid, row: int, reading: Reading) -> bool:
     names = {heading.field.name for heading in headings_in(grid.rows[row], COMPONENTS, reading).values()}
     return "normal_days" in names and len(names) > 1 and not any(map(is_number, grid.rows[row]))
+
+
+def has_component_header(grid: Grid, reading: Reading) -> bool:
+    return any(_is_component_header(grid, row, reading) for row in filled_rows(grid))
 
 
 def _split(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
@@ -52,7 +56,7 @@ def _split(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
     rows = grid.rows
     for at in range(1, len(rows)):
         follows_gap = len(rows) <= _SMALL or (not any(rows[at - 1]) and any(rows[at]))
-        if follows_gap and is_component_header(grid, at, reading):
+        if follows_gap and _is_component_header(grid, at, reading):
             title = at > 2 and sum(not is_blank(cell) for cell in rows[at - 1]) == 1 and not any(rows[at - 2])
             return replace(grid, rows=rows[: at - title]), replace(grid, rows=rows[at:], first_row=grid.first_row + at)
     return grid, None
@@ -115,8 +119,7 @@ def _with_unit_beside(heading: Heading, texts: list[str]) -> Heading:
 
 def read_components(grid: Grid, reading: Reading) -> Table:
     """Components under a header, or without one as [name], normal days, minimum days, cost per day."""
-    rows = filled_rows(grid)
-    if any(is_component_header(grid, row, reading) for row in rows):
+    if has_component_header(grid, reading):
         return read_table(grid, COMPONENTS, reading)
     rows = [at for at, row in enumerate(grid.rows) if not all(map(is_blank, row))]
     used = sorted({at for row in rows for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)}) or [0]

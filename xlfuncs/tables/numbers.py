@@ -39,6 +39,13 @@ def decimal_shown(cells: Iterable[Cell]) -> set[str]:
     return {mark for mark, evidence in _EVIDENCE.items() if mark in text and evidence.search(text)}
 
 
+def decimal_mark(marks: set[str], cells: Iterable[Cell], usual: str | None) -> str | None:
+    """The one mark in evidence; with none, the usual one unless a comma casts doubt on it. None is undecided."""
+    if marks:
+        return min(marks) if len(marks) == 1 else None
+    return None if any(type(cell) is str and "," in cell for cell in cells) else usual
+
+
 def _from_text(text: str, decimal: str | None) -> tuple[float, bool]:
     """The number, and whether it had a percent sign."""
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("’", "'").strip().lstrip("'")

@@ -97,7 +97,7 @@ def _fill_from(history: History, catalogue: Catalogue, sales: Sales) -> tuple[Ma
     typed = ~np.isnan(catalogue.column("demand_mean")) | ~no_sd
     catalogue.fill("period", np.where(typed, 7.0, bucket))  # a typed figure is per week unless the user says otherwise
     catalogue.fill("service_basis", 1.0)
-    catalogue.fill("review_lag_days", np.where(no_sd & (history.method == "forecast"), bucket, 0.0))
+    catalogue.fill("review_lag_days", np.where(no_sd, history.lag_days, 0.0))
     span = catalogue.normal_lead_time() + catalogue.values["review_lag_days"]
     estimate, period = (
         history.estimate(np.clip(np.nan_to_num(span), 0, 100 * DAYS_PER_YEAR)),

@@ -6,7 +6,7 @@ from functools import partial
 from solver.base import InputError
 
 from .arguments import why_not
-from .catalogue import Catalogue, read_catalogue
+from .catalogue import INCIDENTAL, Catalogue, read_catalogue
 from .cells import Cell, Grid, Problem, shown
 from .headers import ITEMS
 from .layouts import Layout, read_layout
@@ -49,7 +49,7 @@ def swept(layout: Layout, name: str, values: list[Cell]) -> Results:
     one_item(layout)
     heading = ITEMS.named(name, "input_name")
     field = heading.field.name
-    if field == "sku" or field.startswith("current") or field == "min_fill_rate":
+    if field in ("sku", *INCIDENTAL):
         raise InputError(f"input_name is {shown(name)}, which does not affect the policy; name another input.")
     replaced = {"holding_cost"} if field in ("unit_cost", "holding_rate") else set()
     columns = {

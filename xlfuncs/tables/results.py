@@ -87,9 +87,7 @@ class Results:
             else plain[flags]
             for row, flags in zip(rows, found["flags"], strict=True)
         ]
-        found["error"] = [
-            " ".join(map(str, catalogue.errors[row])) if row in catalogue.errors else None for row in rows
-        ]
+        found["error"] = list(map(catalogue.error_text, rows))
         found["sku"] = list(catalogue.skus[part])
         if for_cell:
             found |= {name: [text and fit(text) for text in found[name]] for name in ("sku", "error")}

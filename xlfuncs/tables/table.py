@@ -12,7 +12,7 @@ from solver.base import Floats, InputError
 
 from .cells import Cell, Grid, Problem, as_text, column_letters, error_in, is_blank, shown
 from .headers import Heading, Vocabulary, with_unit, words
-from .numbers import NotANumber, decimal_shown, is_number, number, numbers
+from .numbers import NotANumber, decimal_mark, decimal_shown, is_number, number, numbers
 from .units import TIME_UNITS
 
 HEADER_WITHIN = 60
@@ -85,10 +85,7 @@ class Table:
         if self.decimal:
             return self.decimal
         marks = self._marks[name] or set().union(*self._marks.values())
-        if marks:
-            return min(marks) if len(marks) == 1 else None
-        with_comma = any(type(cell) is str and "," in cell for cell in self.columns[name].cells)
-        return None if with_comma else self.grid.usual_decimal
+        return decimal_mark(marks, self.columns[name].cells, self.grid.usual_decimal)
 
     def numbers(self, name: str) -> tuple[Floats, dict[int, Problem]]:
         """A field's values in its own unit, with NaN for blank and bad cells, and a problem for each bad one."""

@@ -43,8 +43,7 @@ def _decisions(policy: Policy) -> tuple[str, str]:
 def side_by_side(results: Results, *, for_cell: bool) -> Rows:
     """The three models for the only item. The last row holds each model's notes."""
     plan = results.plan
-    reviewed = plan.items if plan.periodic_items is None else plan.periodic_items
-    bases = [reviewed.on_basis(cycle=cycle) for cycle in (False, True)]
+    bases = [plan.reviewed.on_basis(cycle=cycle) for cycle in (False, True)]
     with np.errstate(all="ignore"):
         reviews: list[PeriodicPolicy] = [periodic.optimum(items) for items in bases]
         uncrashed = [periodic.optimum(items.uncrashed()) for items in bases]
