@@ -151,3 +151,11 @@ def test_a_real_process_on_a_terminal_without_unicode(minimax, catalogue):
     command = [sys.executable, "-m", "xlfuncs", "solve", *catalogue]
     run = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert run.returncode == 1 and "Planned 6 of 7" in run.stdout and "Traceback" not in run.stderr
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "about 100"])
+def test_a_bad_current_policy_cell_is_carried_into_the_live_workbook_not_blanked(minimax, cell):
+    path = minimax.csv([[*ITEM, "lead_time_days", "current_order_quantity"], [*ITEM.values(), 56, cell]])
+    minimax.rows(path, "-o", "one.xlsx")
+    typed = named(openpyxl.load_workbook("one.xlsx", data_only=True), "current_order_quantity")
+    assert (typed.value, typed.offset(0, 3).value) == (cell, "Type a number, not text")

@@ -31,7 +31,10 @@ def obstacle(results: Results) -> str | None:
 def build(results: Results, template_cells: Mapping[str, Cell]) -> bytes:
     catalogue = results.catalogue
     values = {name: one(catalogue.column(name)) for name in INPUTS}
-    values |= {name: one(catalogue.table.numbers(name)[0]) for name in CURRENT if name in catalogue.table.columns}
+    for name in catalogue.table.columns.keys() & CURRENT:
+        number, bad = catalogue.table.numbers(name)
+        # A bad cell goes in as it was, so that the workbook's own check points it out.
+        values[name] = as_text(catalogue.table.columns[name].cells[0]) if bad else one(number)
     values |= {
         "sku": as_text(catalogue.table.columns["sku"].cells[0]) if "sku" in catalogue.table.columns else None,
         "period": UNIT_NAMES[values["period"] or 7.0],
