@@ -18,6 +18,8 @@ from pytest import approx
 from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
 
 from xlfuncs.functions.registry import FUNCTIONS
+from xlfuncs.workbooks.book import Book
+from xlfuncs.workbooks.style import MONEY, UNITS
 from xlfuncs.workbooks.templates import BUILDERS
 
 #: All in Excel 2007.
@@ -140,3 +142,18 @@ def test_the_functions_workbook_without_the_add_in(tmp_path):
     openpyxl.load_workbook(TEMPLATES / "functions.xlsx").save(tmp_path / "functions.xlsx")
     (path,) = by_libreoffice([tmp_path / "functions.xlsx"], tmp_path / "out")
     assert "run: minimax addin install" in named(openpyxl.load_workbook(path, data_only=True), "verdict").value
+
+
+@pytest.mark.system
+def test_number_formats_keep_the_sign_and_drop_only_large_decimals(tmp_path):
+    book = Book("Formats")
+    sheet = book.sheet("Numbers", (20, 20))
+    for row, value in enumerate((1234.56, -1234.56, -0.5, 0, 123456.78, -123456.78)):
+        for column, number_format in enumerate((UNITS, MONEY)):
+            sheet.put(row, column, value, "", number_format)
+    (tmp_path / "formats.xlsx").write_bytes(book.close())
+    (shown,) = by_libreoffice([tmp_path / "formats.xlsx"], tmp_path / "out", "html")
+    assert re.findall(r">(-?[\d,.]+)<", shown.read_text()) == [
+        *["1,234.6", "1,234.56", "-1,234.6", "-1,234.56", "-0.5", "-0.50", "0.0", "0.00"],
+        *["123,457", "123,457", "-123,456.8", "-123,456.78"],
+    ]

@@ -39,7 +39,9 @@ STYLES: dict[str, Properties] = {
 }
 
 #: Large amounts drop their decimals, so that they fit their column in any currency.
-UNITS, MONEY = "[>=100000]#,##0;#,##0.0", "[>=100000]#,##0;#,##0.00"
+#: Negatives need a section of their own: in a format with conditions, LibreOffice adds no minus sign by itself.
+UNITS = "[>=100000]#,##0;[<0]-#,##0.0;#,##0.0"
+MONEY = "[>=100000]#,##0;[<0]-#,##0.00;#,##0.00"
 RATE, FACTOR = "0.00%", "0.00"
 
 
