@@ -33,7 +33,7 @@ def hindsight_cost(inputs, trial):
         deepcopy(inputs.catalogue), inputs.sales
     )  # for costs
     items = results.plan.items.take(np.searchsorted(results.rows, trial.rows))
-    lead = items.components.normal_days.sum(axis=0) / days
+    lead = items.components.normal_lead_time / days
 
     def rule(past, k):
         mean, sd = np.nanmean(past, axis=0), np.nanstd(past, axis=0, ddof=1)

@@ -50,11 +50,11 @@ def minimax_periodic(items: Items, period_days: float) -> Rule:
 
 
 def uncrashed_rule(items: Items, size: Floats, level: Floats, period_days: float) -> Rule:
-    return Rule(size, level, items.components.normal_days.sum(axis=0) / period_days, items.order_cost)
+    return Rule(size, level, items.components.normal_lead_time / period_days, items.order_cost)
 
 
 def _textbook_level(items: Items, review_days: Floats | float, cycle_demand: Floats) -> Floats:
-    span = items.components.normal_days.sum(axis=0) + review_days
+    span = items.components.normal_lead_time + review_days
     return _level(
         items.mean * span + normal.safety_stock_for(items.variance_over(span), items.shortfall * cycle_demand)
     )

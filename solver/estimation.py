@@ -86,7 +86,7 @@ class History:
     def for_periodic_review(self, items: Items, estimated: Mask) -> Items:
         """The items with the variance of the ``estimated`` ones measured again, over T + L."""
         first = in_chunks(periodic.optimum, items)
-        span = np.fmin(first.review_days, DAYS_PER_YEAR) + items.components.normal_days.sum(axis=0)
+        span = np.fmin(first.review_days, DAYS_PER_YEAR) + items.components.normal_lead_time
         variance = self.estimate(span).sd ** 2 / self.period_days * (items.annual_demand > 0)
         return replace(items, variance=np.where(estimated, variance, items.variance))
 

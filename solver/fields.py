@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from .base import PERIOD_DAYS
+from .base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS
 
 LARGEST = 1e15
 
@@ -88,7 +88,8 @@ ITEM = _by_name(
         "standard deviation, std deviation, std dev, st dev, stdev, stddev, std, sd, sigma", "σ", "sd",
         blank="required, unless there is a history"),
     Field("period", "Period", "day, week or month", "The period of the demand mean and SD: day, week or month.",
-        "demand period, time bucket, bucket, time period", blank="week", default=7.0, choices=PERIOD_DAYS),
+        "demand period, time bucket, bucket, time period", blank="week", default=DEFAULT_PERIOD_DAYS,
+        choices=PERIOD_DAYS),
     Field("order_cost", "Order cost", "per order", "Fixed cost of placing one order (A).",
         "ordering cost, cost order, setup cost, set up cost, fixed order cost, fixed cost, reorder cost", "A",
         exclusive=True, blank="required", number_format="#,##0.00"),

@@ -36,8 +36,13 @@ class Components:
     def take(self, items: Any) -> "Components":
         return Components(self.normal_days[:, items], self.minimum_days[:, items], self.crash_cost_per_day[:, items])
 
+    @property
+    def normal_lead_time(self) -> Floats:
+        """Each item's lead time in days with nothing crashed."""
+        return np.asarray(self.normal_days.sum(axis=0))
+
     def uncrashed(self) -> "Components":
-        return Components.fixed(self.normal_days.sum(axis=0))
+        return Components.fixed(self.normal_lead_time)
 
     def crashed_below(self, price: Floats) -> tuple[Floats, Floats]:
         """L and C(L) with every component crashed whose day costs less than ``price``. A tie is not crashed."""

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -44,7 +45,7 @@ class Destination:
                 workbook(file)
                 return
             # Excel reads a CSV as UTF-8 only if it has a byte-order mark, which other programs would rather not see.
-            texts = [*catalogue.skus, *map(str, catalogue.errors.values()), *map(str, catalogue.notes.values())]
+            texts = chain(catalogue.skus, map(str, catalogue.errors.values()), map(str, catalogue.notes.values()))
             marked = kind == "csv" and not all(map(str.isascii, texts))
             text = io.TextIOWrapper(file, "utf-8-sig" if marked else "utf-8", newline="")
             WRITERS[kind](text, fields, batches)

@@ -16,7 +16,7 @@ from solver.fields import COST_SPLIT
 from .files.outputs import Batches
 from .tables import summary, views
 from .tables.catalogue import Catalogue
-from .tables.cells import Cell
+from .tables.cells import Cell, Problem
 from .tables.results import Results
 
 MOST_ROWS, MOST_MESSAGES = 20, 10
@@ -103,7 +103,7 @@ def say_problems(catalogue: Catalogue) -> None:
     for kind in ("Error", "Warning"):
         found = [row for row in problems if row[0] == kind]
         for _, sku, place, message in found[:MOST_MESSAGES]:
-            say(f"{kind}: " + ": ".join(filter(None, (place, message))) + (f" (item {sku})" if sku else ""))
+            say(f"{kind}: {Problem(place, message)}" + (f" (item {sku})" if sku else ""))
         if len(found) > MOST_MESSAGES:
             say(f"And {len(found) - MOST_MESSAGES:,} more; -o with an .xlsx name lists them all.")
 

@@ -196,6 +196,6 @@ def _read_sheets(book: Book, wanted: str | None, listed: Grid | None, reading: R
         )
     layout = read_layout(book.grid(sheet), reading, None if listed is book.grid(sheet) else listed)
     if not len(layout.items):
-        headers = ", ".join(f'"{header}"' for header, _ in layout.items.original[:12])
+        headers = layout.items.quoted_headers(12)
         raise InputError(f"{sheet} has no items below its header ({headers}); add a row for each item.")
     return layout

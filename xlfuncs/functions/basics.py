@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver import InputError, fields, mean_backorder_rate, observed_backorder_rate
-from solver.base import DAYS_PER_YEAR
+from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS
 from solver.estimation import FEWEST_PERIODS, History
 from solver.fields import Field
 from solver.items import limit_faults
@@ -109,7 +109,7 @@ def MINIMAX_ESTIMATE(
     bucket = arguments.scalar(period, "period", fields.ITEM["period"])
     past = History(
         np.maximum(settle_blanks(values, treatment)[0], 0.0),
-        7.0 if math.isnan(bucket) else bucket,
+        DEFAULT_PERIOD_DAYS if math.isnan(bucket) else bucket,
         as_text(arguments.only(method, "method")).lower() or "forecast",
     )
     days = np.array(

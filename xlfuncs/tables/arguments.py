@@ -165,8 +165,8 @@ def result(values: Mapping[str, Cell], name: str, model: Cell, default: str) -> 
         return value
     arguments = Arguments.of(values)
     results = arguments.solve()
-    return arguments.answer(listed(results.spread(of(results.plan))), partial(why_not, results))
+    return arguments.answer(listed(results.spread(of(results.plan))), partial(_why_not, results))
 
 
-def why_not(results: Results, row: int) -> str:
+def _why_not(results: Results, row: int) -> str:
     return results.catalogue.error_text(row) or notes.Note.NO_PERIODIC.sentence

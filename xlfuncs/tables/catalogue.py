@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver import fields
-from solver.base import PERIOD_DAYS, Floats, Indices, InputError
+from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, InputError
 from solver.items import Fault, Items, build, faults, limit_faults
 
 from .cells import ERROR_TEXTS, Problem, as_text, shown
@@ -73,7 +73,7 @@ class Catalogue:
         self.notes.setdefault(row, []).append(text)
 
     def normal_lead_time(self) -> Floats:
-        listed = self.lead_times.components.normal_days.sum(axis=0)
+        listed = self.lead_times.components.normal_lead_time
         return np.where(self.lead_times.listed, listed, self.column("lead_time_days"))
 
     def require_fields(self, supplied: Collection[str] = ()) -> None:
@@ -83,7 +83,7 @@ class Catalogue:
         if not missing:
             return
         wanted = "; ".join(" or ".join(" with ".join(way) for way in ways) for ways in missing)
-        found = ", ".join(f'"{header}"' for header, _ in self.table.original[:40]) or "none"
+        found = self.table.quoted_headers(40) or "none"
         name = missing[0][0][0]
         close = [header for header, field in self.table.misspelt(ITEMS).items() if field == name]
         header = close[0] if close else "HEADER"
@@ -187,7 +187,8 @@ def _fill_defaults(catalogue: Catalogue, settings: dict[str, tuple[Floats, float
             catalogue.fill(name, values)
     stated = [*units.values(), *(settings[name][1] for name in per_period if name in settings)]
     if any(stated):
-        catalogue.fill("period", next((days for days in stated if days and days in PERIOD_DAYS.values()), 7.0))
+        periods = (days for days in stated if days and days in PERIOD_DAYS.values())
+        catalogue.fill("period", next(periods, DEFAULT_PERIOD_DAYS))
     for name in per_period:
         if unit := units.get(name):
             catalogue.values[name] = in_period(name, catalogue.values[name], unit, catalogue.values["period"])

@@ -45,7 +45,7 @@ class LeadTimes:
 
 def _checked(table: Table) -> tuple[Floats, dict[int, Problem]]:
     if absent := [name for name in NUMBERS if name not in table.columns]:
-        found = ", ".join(f'"{header}"' for header, _ in table.original)
+        found = table.quoted_headers()
         raise InputError(
             f"The components in {table.grid.name} have no column for {absent[0]}. The headers found are {found}. "
             f'Rename one, or use --map "HEADER={absent[0]}".'

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.allocation import allocate
-from solver.base import DAYS_PER_YEAR, PERIOD_DAYS, Floats, Mask
+from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Mask
 from solver.estimation import FEWEST_PERIODS, History
 from solver.fields import ITEM
 from solver.items import as_share
@@ -95,7 +95,7 @@ def _fill_from(history: History, catalogue: Catalogue, sales: Sales) -> tuple[Ma
     no_mean = np.isnan(catalogue.column("demand_mean")) & np.isnan(catalogue.column("annual_demand"))
     no_sd = np.isnan(catalogue.column("demand_sd"))
     typed = ~np.isnan(catalogue.column("demand_mean")) | ~no_sd
-    catalogue.fill("period", np.where(typed, 7.0, bucket))  # a typed figure is per week unless the user says otherwise
+    catalogue.fill("period", np.where(typed, DEFAULT_PERIOD_DAYS, bucket))  # a history does not rescale typed figures
     catalogue.fill("service_basis", 1.0)
     catalogue.fill("review_lag_days", np.where(no_sd, history.lag_days, 0.0))
     span = catalogue.normal_lead_time() + catalogue.values["review_lag_days"]

@@ -5,7 +5,6 @@ from functools import partial
 
 from solver.base import InputError
 
-from .arguments import why_not
 from .catalogue import INCIDENTAL, Catalogue, read_catalogue
 from .cells import Cell, Grid, Problem, shown
 from .headers import ITEMS
@@ -38,8 +37,8 @@ def one_item(layout: Layout) -> Results:
     if len(layout.items) != 1:
         raise InputError(f"item holds {len(layout.items)} items; give one, or use OPT_POLICY for a table.")
     results = solve(catalogue_of(layout))
-    if results.catalogue.errors:
-        raise InputError(why_not(results, 0))
+    if error := results.catalogue.error_text(0):
+        raise InputError(error)
     return results
 
 

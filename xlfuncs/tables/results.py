@@ -8,7 +8,6 @@ import numpy as np
 
 from solver import fields, notes
 from solver.base import Floats, Indices
-from solver.items import Items
 from solver.plan import Plan
 
 from .catalogue import Catalogue
@@ -46,15 +45,6 @@ class Results:
     extra: dict[str, list[Cell]] = field(default_factory=dict)
     #: Lines about the run as a whole, for the terminal and the summary sheet.
     findings: list[str] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, catalogue: Catalogue, items: Items, rows: Indices) -> "Results":
-        plan = Plan(items)
-        if (extreme := plan.overflowed).any():
-            for row in rows[extreme].tolist():
-                catalogue.errors[row] = [Problem(catalogue.table.grid.place(catalogue.table.rows[row]), TOO_EXTREME)]
-            plan, rows = Plan(items.take(~extreme)), rows[~extreme]
-        return cls(catalogue, plan, rows)
 
     @property
     def fields(self) -> list[fields.Field]:
@@ -99,4 +89,10 @@ class Results:
 
 
 def solve(catalogue: Catalogue) -> Results:
-    return Results.of(catalogue, *catalogue.checked())
+    items, rows = catalogue.checked()
+    plan = Plan(items)
+    if (extreme := plan.overflowed).any():
+        for row in rows[extreme].tolist():
+            catalogue.errors[row] = [Problem(catalogue.table.grid.place(catalogue.table.rows[row]), TOO_EXTREME)]
+        plan, rows = Plan(items.take(~extreme)), rows[~extreme]
+    return Results(catalogue, plan, rows)

@@ -73,7 +73,7 @@ def gains(results: Results, most: int = 10) -> Section:
     best = [
         item for item in np.argsort(-plan.crash_saving, kind="stable")[:most].tolist() if plan.crash_saving[item] > 0
     ]
-    columns = (plan.items.components.normal_days.sum(axis=0), plan.continuous.lead_time_days, plan.crash_saving)
+    columns = (plan.items.components.normal_lead_time, plan.continuous.lead_time_days, plan.crash_saving)
     rows = [[results.catalogue.skus[results.rows[item]], *(float(values[item]) for values in columns)] for item in best]
     header = ["SKU", "Normal days", "Best days", "Saving a year"]
     return Section("Items that gain most from crashing", header, ["@", DAYS, DAYS, MONEY], rows)

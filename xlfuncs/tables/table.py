@@ -99,6 +99,10 @@ class Table:
                 values, bad = numbers(column.cells, heading.field, decimal, heading.scale, percent=True)
         return values, {row: column.problem(row, reason) for row, reason in bad.items()}
 
+    def quoted_headers(self, most: int | None = None) -> str:
+        """The user's own headers, for a message."""
+        return ", ".join(f'"{header}"' for header, _ in self.original[:most])
+
     def misspelt(self, vocabulary: Vocabulary) -> dict[str, str]:
         """Unused headers that are close to a field which the table lacks."""
         absent = [name for name in vocabulary.fields if name not in self.columns and not name.startswith("current")]

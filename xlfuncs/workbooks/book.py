@@ -64,6 +64,9 @@ class Book:
         raw.set_footer("&L&8&F, &A&R&8Page &P of &N")
         return Sheet(self, raw)
 
+    def define(self, name: str, reference: str) -> None:
+        self.raw.define_name(name, f"={reference}")
+
     def close(self) -> bytes:
         self.raw.close()
         return self._file.getvalue()
@@ -106,7 +109,7 @@ class Sheet:
         else:
             self.raw.write_string(row, column, as_text(value)[:32767], look)
         if name:
-            self.book.raw.define_name(name, f"={self.ref(row, column)}")
+            self.book.define(name, self.ref(row, column))
         return str(xl_rowcol_to_cell(row, column))
 
     def title(self, text: str, subtitle: str, column: int = 1) -> None:

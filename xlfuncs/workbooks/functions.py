@@ -7,7 +7,7 @@ from ..tables.cells import Cell, Rows
 from . import example
 from .book import ABOUT_WIDTHS, Book, Formula, Sheet, quoted
 from .policy.inputs import input_format
-from .style import GOOD, RED
+from .style import BAD, GOOD, RED
 
 _ARGUMENTS = "annual_demand,order_cost,holding_cost,demand_sd,fill_rate,components,backorder_rate,demand_mean"
 
@@ -99,7 +99,7 @@ def _checks(sheet: Sheet) -> None:
     sheet.raw.set_row(2, 44)
     sheet.put(2, 1, Formula(verdict), "banner", name="verdict", span=6)
     sheet.highlight((2, 1, 2, 6), 'LEFT($B$3,4)="PASS"', bg_color=GOOD)
-    sheet.highlight((2, 1, 2, 6), 'LEFT($B$3,4)="FAIL"', font_color=RED, bg_color="#FDE7E9")
+    sheet.highlight((2, 1, 2, 6), 'LEFT($B$3,4)="FAIL"', font_color=RED, bg_color=BAD)
     sheet.highlight((5, 5, row, 5), 'F6="DIFFERS"', font_color=RED, bold=True)
     sheet.raw.fit_to_pages(1, 1)
 
@@ -111,21 +111,21 @@ def _example(sheet: Sheet) -> Rows:
     for row, (name, value) in enumerate(example.ITEM.items(), 3):
         sheet.put(row, 1, fields.ITEM[name].label, "line")
         sheet.put(row, 2, value, "input right", input_format(fields.ITEM[name]), name=name)
-    sheet.book.raw.define_name("inputs", f"={sheet.ref(3, 1, row, 2)}")
+    sheet.book.define("inputs", sheet.ref(3, 1, row, 2))
     header, first = [field.label for field in list(fields.COMPONENT.values())[1:]], row + 3
     sheet.header(first - 1, 1, header)
     for row, cells in enumerate(example.COMPONENTS, first):
         for column, cell in enumerate(cells, 1):
             sheet.put(row, column, cell, "input")
-    sheet.book.raw.define_name("item", f"={sheet.ref(3, 1, row, 4)}")
-    sheet.book.raw.define_name("components", f"={sheet.ref(first, 1, row, 4)}")
+    sheet.book.define("item", sheet.ref(3, 1, row, 4))
+    sheet.book.define("components", sheet.ref(first, 1, row, 4))
     for line, (name, label, values) in enumerate(
         (("rates", "Backorder rates to try", _RATES), ("sales", "Weekly sales", _SALES)), row + 2
     ):
         sheet.put(line, 1, label, "line")
         for column, value in enumerate(values, 2):
             sheet.put(line, column, value, "input")
-        sheet.book.raw.define_name(name, f"={sheet.ref(line, 2, line, 4)}")
+        sheet.book.define(name, sheet.ref(line, 2, line, 4))
     return [*block, header, *example.COMPONENTS]
 
 

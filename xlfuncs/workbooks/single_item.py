@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from solver import fields
+from solver.base import DEFAULT_PERIOD_DAYS
 from solver.items import as_share
 
 from ..files.policy_file import CURRENT, INPUTS
@@ -37,7 +38,7 @@ def build(results: Results, template_cells: Mapping[str, Cell]) -> bytes:
         values[name] = as_text(catalogue.table.columns[name].cells[0]) if bad else one(number)
     values |= {
         "sku": as_text(catalogue.table.columns["sku"].cells[0]) if "sku" in catalogue.table.columns else None,
-        "period": UNIT_NAMES[values["period"] or 7.0],
+        "period": UNIT_NAMES[values["period"] or DEFAULT_PERIOD_DAYS],
         "fill_rate": one(as_share(catalogue.values["fill_rate"])),
     }
     rows = [list(row[:4]) for row in zip(*crash_plan(results)[1], strict=True)]

@@ -10,6 +10,9 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from ...tables.cells import Cell
 from ..book import Formula, Sheet
 
+#: What each sheet says in place of its answers while an input is unsound.
+NO_POLICY = '"No policy yet. "&first_problem&"."'
+
 
 def when_ready(formula: str) -> Formula:
     """A formula that shows nothing until every input is sound."""

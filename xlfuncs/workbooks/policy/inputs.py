@@ -129,8 +129,8 @@ def draw(sheet: Sheet, values: Mapping[str, Cell], components: Sequence[Sequence
         sheet.put(row, LEFT + 3, Formula(check), "alert")
         sheet.validate((row, LEFT + 1, row, LEFT + 1), field)
     last = TOP + len(lines)
-    sheet.book.raw.define_name("input_labels", f"={sheet.ref(TOP + 1, LEFT, last)}")
-    sheet.book.raw.define_name("input_checks", f"={sheet.ref(TOP + 1, LEFT + 3, last)}")
+    sheet.book.define("input_labels", sheet.ref(TOP + 1, LEFT, last))
+    sheet.book.define("input_checks", sheet.ref(TOP + 1, LEFT + 3, last))
     _components(sheet, components, count)
     return max(last, TOP + 1 + count) + 2
 
@@ -171,8 +171,8 @@ def _components(sheet: Sheet, components: Sequence[Sequence[Cell]], count: int) 
     for at, field in enumerate(declared):
         prompt = f"{field.help} For a fixed lead time, fill in only the normal days of one row."
         sheet.validate((first, RIGHT + at, last, RIGHT + at), field, prompt)
-    sheet.book.raw.define_name("components", f"={sheet.ref(first, RIGHT, last, RIGHT + 3)}")
-    sheet.book.raw.define_name("component_checks", f"={sheet.ref(first, RIGHT + 4, last)}")
+    sheet.book.define("components", sheet.ref(first, RIGHT, last, RIGHT + 3))
+    sheet.book.define("component_checks", sheet.ref(first, RIGHT + 4, last))
     whole = first_of(
         (f"ROWS(components)>{count}", f"Use at most {count} rows"),
         (f"COUNT({sheet.ref(first, RIGHT + 1, last)})=0", "Fill in at least one row"),

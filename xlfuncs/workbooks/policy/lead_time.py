@@ -4,7 +4,7 @@ from ...tables.views import CRASH_HEADER
 from ..book import Formula, Sheet
 from ..style import FACTOR, GOOD, MONEY, RULE, UNITS, axis, curve
 from . import models
-from .blocks import Block, when_ready
+from .blocks import NO_POLICY, Block, when_ready
 from .workings import Workings
 
 _TABLE = (9, 9.5, 9.5, 7, 9.5, 12, 5)
@@ -16,7 +16,7 @@ def draw(sheet: Sheet, found: Workings) -> None:
         "Which parts of the lead time to pay for",
         "Crash a component when a day of it costs less than the break-even price.",
     )
-    sheet.put(2, 1, Formula('IF(ready,"","No policy yet. "&first_problem&".")'), "alert")
+    sheet.put(2, 1, Formula(f'IF(ready,"",{NO_POLICY})'), "alert")
     end = _crash_plan(sheet, 3, found)
     series = [
         {"name": model.title, "categories": f"={each.all('lead')}", "values": f"={each.all('cost')}", **curve(at)}

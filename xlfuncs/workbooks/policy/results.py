@@ -9,9 +9,9 @@ from solver import fields
 from ...files.policy_file import CURRENT, CURRENT_LEAD_TIME
 from ...tables.cells import Cell
 from ..book import Formula, Sheet
-from ..style import MONEY, RATE, RED, UNITS, axis, bar
+from ..style import BAD, MONEY, RATE, RED, UNITS, axis, bar
 from . import models
-from .blocks import when_ready
+from .blocks import NO_POLICY, when_ready
 from .inputs import LEFT, RIGHT, number_check
 from .workings import Workings
 
@@ -65,10 +65,7 @@ def _recommendation(sheet: Sheet) -> None:
         '"pay to cut the lead time from "&ROUND(normal_lead_time,1)&" to ","keep the lead time at ")'
         '&ROUND(lead_time_days,1)&" days."'
     )
-    sentence = (
-        f'IF(ready,IF(yearly_demand=0,"There is no demand, so hold no stock.",{order}),'
-        '"No policy yet. "&first_problem&".")'
-    )
+    sentence = f'IF(ready,IF(yearly_demand=0,"There is no demand, so hold no stock.",{order}),{NO_POLICY})'
     detail = (
         '"This costs "&FIXED(annual_cost,0)&" a year and serves at least "&ROUND(100*guaranteed_fill_rate,2)'
         '&"% of demand from stock."'
@@ -81,7 +78,7 @@ def _recommendation(sheet: Sheet) -> None:
     sheet.raw.set_row(4, 8)
     sheet.put(2, LEFT, Formula(sentence), "banner", name="recommendation", span=10)
     sheet.put(3, LEFT, when_ready(detail), "subbanner", span=10)
-    sheet.highlight((2, LEFT, 3, RIGHT + 4), 'LEFT($B$3,9)="No policy"', font_color=RED, bg_color="#FDE7E9")
+    sheet.highlight((2, LEFT, 3, RIGHT + 4), 'LEFT($B$3,9)="No policy"', font_color=RED, bg_color=BAD)
 
 
 def _side_by_side(sheet: Sheet, top: int, found: Workings) -> int:

@@ -7,7 +7,7 @@ from solver import fields
 from ..book import Formula, Sheet
 from ..style import MONEY, RATE, UNITS, axis, curve
 from . import models
-from .blocks import Block, Step, block
+from .blocks import NO_POLICY, Block, Step, block
 from .inputs import number_check
 from .workings import Workings
 
@@ -35,7 +35,7 @@ def _columns(model: int) -> list[int]:
 
 def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
     sheet.title("Sensitivity", "Each row is optimised again, lead time included. Type other rates in the yellow cells.")
-    sheet.put(2, 1, Formula('IF(ready,"","No policy yet. "&first_problem&".")'), "alert")
+    sheet.put(2, 1, Formula(f'IF(ready,"",{NO_POLICY})'), "alert")
     cases: list[tuple[str, int]] = []
     top = 3
     for name, values in SWEEPS.items():

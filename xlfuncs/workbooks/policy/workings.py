@@ -206,7 +206,7 @@ def draw(sheet: Sheet, count: int) -> Workings:
         sheet.put(row, 1, label, "line")
         sheet.put(row, 2, value, "line" if name == "first_problem" else "line right", shown, name=name)
         if name == "first_problem":
-            sheet.book.raw.define_name("error", f"={sheet.ref(row, 2)}")
+            sheet.book.define("error", sheet.ref(row, 2))
         else:
             sheet.put(row, 3, name, "muted indent")
     components = _components(sheet, row + 2, count)
@@ -228,7 +228,7 @@ def draw(sheet: Sheet, count: int) -> Workings:
     ):
         sheet.put(row, 1, label, "line")
         sheet.put(row, 2, when_ready(best.expand(formula, 0)), "line right", "#,##0", name=name)
-    sheet.book.raw.define_name("normal_lead_time", f"={schedule.cell('lead', 0)}")
+    sheet.book.define("normal_lead_time", schedule.cell("lead", 0))
     sheet.put(end + 3, 1, "Notes, as in the command's results", "line")
     sheet.put(end + 3, 2, Formula(f'TRIM({texts[0]}&" "&{texts[1]})'), name="notes")
     sheet.raw.set_h_pagebreaks([schedule.top - 2, candidates[1].top - 2, best.top - 2, end + 5])
