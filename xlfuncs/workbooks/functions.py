@@ -107,10 +107,13 @@ def _checks(sheet: Sheet) -> None:
 def _example(sheet: Sheet) -> Rows:
     """Draw the item block, and return it as a function receives it."""
     sheet.title("The paper's example", "The named ranges are inputs, components, and item for both together.")
-    block: Rows = [[fields.ITEM[name].label, value, None, None] for name, value in example.ITEM.items()]
+    block: Rows = []
     for row, (name, value) in enumerate(example.ITEM.items(), 3):
-        sheet.put(row, 1, fields.ITEM[name].label, "line")
-        sheet.put(row, 2, value, "input right", input_format(fields.ITEM[name]), name=name)
+        field = fields.ITEM[name]
+        sheet.put(row, 1, field.label, "line")
+        sheet.put(row, 2, value, "input right", input_format(field), name=name)
+        sheet.put(row, 3, field.unit, "muted indent")
+        block.append([field.label, value, field.unit, None])
     sheet.book.define("inputs", sheet.ref(3, 1, row, 2))
     header, first = [field.label for field in list(fields.COMPONENT.values())[1:]], row + 3
     sheet.header(first - 1, 1, header)

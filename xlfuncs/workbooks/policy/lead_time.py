@@ -55,9 +55,8 @@ def _crash_plan(sheet: Sheet, top: int, found: Workings) -> int:
     places = ((1, 2), (3, 1), (4, 1), (5, 1), (6, 1), (7, 3), (10, 1), (11, 2))
     sheet.raw.set_row(top + 4, 42)
     for (column, span), label in zip(places, CRASH_HEADER, strict=True):
-        sheet.put(
-            top + 4, column, label.replace("Minimum", "Min."), "header left" if column == 1 else "header", span=span
-        )
+        narrow = label.replace("Minimum", "Min.").replace(" days", "\ndays")
+        sheet.put(top + 4, column, narrow, "header left" if column == 1 else "header", span=span)
     for index in range(components.count):
         normal, minimum, saved, price, turn = (
             components.cell(key, index) for key in ("normal", "minimum", "saved", "price", "turn")
