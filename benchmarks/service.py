@@ -9,13 +9,13 @@ from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
+from xlfuncs.tables.planning import Planner, lined_up
 
 from solver import backtest
 from solver.base import DAYS_PER_YEAR, PERIOD_DAYS
 from solver.replay import Rule
 from xlfuncs.files.inputs import Request, load
 from xlfuncs.tables import backtest as backtests
-from xlfuncs.tables.planning import Planner, lined_up
 
 #: File, lead time, order cost, holding cost. The data has no costs, so these are assumptions.
 DATA = {

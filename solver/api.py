@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import continuous, normal, periodic
+from . import continuous, fields, normal, periodic
 from .arguments import numbers, to_items
 from .base import InputError
 from .evaluation import assess
@@ -75,14 +75,15 @@ def solve(
 def sensitivity(name: str, values: ArrayLike, **inputs: Any) -> Plan:
     """Re-optimise one item for each of ``values`` of one input (the paper's section 5), the others held fixed.
 
+    An input that would mask the one varied is left out, as ``holding_cost`` would mask ``unit_cost``.
+
     >>> plan = sensitivity("backorder_rate", [0, 1], annual_demand=600, order_cost=200, holding_cost=20,
     ...                    demand_sd=7, fill_rate=0.985, lead_time=28)
     >>> plan.continuous.order_quantity.round(1)
     array([136.1, 138.2])
     """
-    if name == "lead_time_days":
-        inputs.pop("lead_time", None)
-    return solve(**inputs | {name: values})
+    in_the_way = {"lead_time"} if name == "lead_time_days" else fields.outranking(name)
+    return solve(**{key: value for key, value in inputs.items() if key not in in_the_way} | {name: values})
 
 
 def evaluate(

@@ -24,7 +24,8 @@ def numbers(name: str, value: Any) -> Floats:
                 return np.array(chosen, dtype=float)[places].reshape(np.shape(value))
             value = str(words[chosen.index(None)])
         elif (array := np.ma.asarray(value)).dtype.kind in "iufO":
-            return np.asarray(np.ma.filled(array.astype(float, copy=name != "lead_time"), np.nan))  # plans are lazy
+            values = np.ma.filled(array.astype(float, copy=name != "lead_time"), np.nan)  # plans are lazy
+            return np.asarray(field.as_share(values) if field else values)
     except (TypeError, ValueError):
         pass
     wanted = field.limits if field and field.choices else "a number or an array of numbers"

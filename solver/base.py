@@ -12,6 +12,7 @@ Indices = NDArray[np.intp]
 
 DAYS_PER_YEAR = 364.0
 PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_PER_YEAR / 12}
+PERIOD_NAMES = {days: name for name, days in PERIOD_DAYS.items()}
 DEFAULT_PERIOD_DAYS = PERIOD_DAYS["week"]
 
 #: Relative noise forgiven when rounding to whole packs or units: 62.23 / 1.27 is 49 packs, not 50.

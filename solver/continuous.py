@@ -1,10 +1,8 @@
 """Continuous review, (Q, r, L): the paper's Algorithm 1, and the same under ordering rules."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from . import rules
+from . import packs, rules
 from .base import Floats, divide
 from .items import Items, given
 from .policy import ContinuousPolicy, Shortage, outcome
@@ -12,7 +10,11 @@ from .shortage import safety_stock_for, worst_shortage
 
 
 def breakeven_per_day(items: Items) -> Floats:
-    """hσ² / (4αD): the most worth paying per order for a day less of lead time."""
+    """hσ² / (4αD): the most worth paying per order for a day less of lead time.
+
+    A day less lowers the variance by σ², and so the safety stock V / (4αQ) − αQ by σ² / (4αQ). That saves h times as
+    much a year, over D / Q orders. Q cancels, so the price holds for any order quantity.
+    """
     return divide(items.holding_cost * items.variance, 4 * items.shortfall * items.annual_demand)
 
 
@@ -54,23 +56,25 @@ def _limited(items: Items) -> bool:
 
 
 def _at(items: Items, days: Floats, crash_cost: Floats, *, best_only: bool = False) -> ContinuousPolicy:
+    """The best Q and r at given lead times.
+
+    With the shortage at its limit αQ, the cost is (D(A + C) + hV / (4α)) / Q + hQ(½ − αM), least at eq. 14. From the
+    quantity at which the fill rate needs only the floor's safety stock, the cost is that of the plain EOQ model.
+    """
     variance = items.variance_over(days + items.review_lag_days)
     alpha = items.shortfall
     economic = 2 * items.annual_demand / items.holding_cost * (items.order_cost + crash_cost)
     quantity = np.sqrt((economic + variance / (2 * alpha)) / (1 - 2 * alpha * items.backorder_rate))  # eq. 14
     if given(items.min_safety_stock):
-        # Past the quantity at which the floor takes over, a larger order saves no more safety stock.
-        takeover = worst_shortage(variance, _floor(items, days)) / alpha
+        takeover = worst_shortage(variance, rules.least_safety_stock(items, days)) / alpha
         quantity = np.fmin(quantity, np.maximum(takeover, np.sqrt(economic)))
     if _limited(items):
-        quantity = _allowed_quantity(items, quantity, days, crash_cost, best_only)
+        quantity = packs.cheapest_order(_cost, items, quantity, days, crash_cost, best_only=best_only)
     return _with_quantity(items, quantity, days, crash_cost)
 
 
-def _floor(items: Items, days: Floats) -> Floats:
-    """The least safety stock, raised to what a whole reorder point gives where r must be whole."""
-    demand = items.mean * (days + items.review_lag_days)
-    return rules.stock_level(items, demand, items.min_safety_stock) - demand
+def _cost(items: Items, quantity: Floats, days: Floats, crash_cost: Floats) -> Floats:
+    return _with_quantity(items, quantity, days, crash_cost).annual_cost
 
 
 def _with_quantity(items: Items, quantity: Floats, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
@@ -89,32 +93,3 @@ def _lead_times(items: Items) -> tuple[Floats, Floats]:
     ideal = rules.cycle_demand_at_floor(items, schedule, items.annual_demand, items.review_lag_days)
     orders = rules.allowed_orders(items, np.clip(ideal, ends[1:], ends[:-1]))
     return schedule.with_points(*(rules.lead_time_at_floor(items, order) - items.review_lag_days for order in orders))
-
-
-def _allowed_quantity(items: Items, ideal: Floats, days: Floats, crash_cost: Floats, best_only: bool) -> Floats:
-    """The cheapest allowed Q at each lead time; with ``best_only``, just at those that could be the optimum.
-
-    Cost is convex in Q, so it is a neighbour of the ideal, unless r is rounded up. Then another number of packs may
-    waste less in rounding: walk outwards for as long as the cost without rounding could still beat the best so far.
-    """
-    below, above = rules.allowed_orders(items, ideal)
-    costs = [_with_quantity(items, each, days, crash_cost).annual_cost for each in (below, above)]
-    best, lowest = np.where(costs[1] < costs[0], above, below), np.minimum(*costs)
-    floor = _floor(items, days)
-    for direction, start in ((-1, below), (1, above)):
-        at = np.nonzero(np.broadcast_to(rules.whole_units(items), ideal.shape))
-        quantity, strides = start[at], 1
-        while len(quantity):
-            part, lead = items.take(at[1]), (days[at], crash_cost[at])
-            steps = rules.allowed_orders(part, quantity + direction * part.pack_size * np.c_[1 : strides + 1])[0]
-            cost, column = _with_quantity(part, steps, *lead).annual_cost, np.arange(len(quantity))
-            cheapest = cost.argmin(axis=0), column
-            best[at] = np.where(cost[cheapest] < lowest[at], steps[cheapest], best[at])
-            lowest[at] = np.minimum(cost[cheapest], lowest[at])
-            unrounded = replace(part, pack_size=part.pack_size * np.nan, min_safety_stock=floor[at])
-            bound = _with_quantity(unrounded, steps[-1], *lead).annual_cost
-            to_beat = lowest.min(axis=0)[at[1]] if best_only else lowest[at]
-            onward = (steps[-1] != quantity) & (bound < to_beat * (1 - 1e-10))
-            at, quantity = (at[0][onward], at[1][onward]), steps[-1][onward]
-            strides = min(2 * strides, 1 + 50_000 // max(len(quantity), 1))
-    return best

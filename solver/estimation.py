@@ -1,14 +1,11 @@
 """The mean and SD to plan with, from a history of demand. docs/history.md explains the method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from . import periodic
 from .base import DAYS_PER_YEAR, Floats, InputError, Mask, divide, round_up
-from .items import Items
-from .plan import in_chunks
 
 METHODS = ("forecast", "sample")
 FEWEST_PERIODS = 2
@@ -82,13 +79,6 @@ class History:
             variance *= 1 + 4 * life / np.maximum(count, life)  # a season or a trend is seen only once a year
             mean = mean + drift[-1]
         return np.where(enough, mean, np.nan), np.where(enough, np.sqrt(variance), np.nan), count, new
-
-    def for_periodic_review(self, items: Items, estimated: Mask) -> Items:
-        """The items with the variance of the ``estimated`` ones measured again, over T + L."""
-        first = in_chunks(periodic.optimum, items)
-        span = np.fmin(first.review_days, DAYS_PER_YEAR) + items.components.normal_lead_time
-        variance = self.estimate(span).sd ** 2 / self.period_days * (items.annual_demand > 0)
-        return replace(items, variance=np.where(estimated, variance, items.variance))
 
 
 def _smoothed(centred: Floats, known: Mask, half_life: int) -> Floats:

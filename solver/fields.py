@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
 from .base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS
 
 LARGEST = 1e15
@@ -56,6 +58,14 @@ class Field:
         if self.exclusive:
             return (values <= self.low) | (values >= self.high)
         return (values < self.low) | (values > self.high)
+
+    def as_share(self, values: Any) -> Any:
+        """A fill rate typed as 98.5 means 98.5%. Whatever reads a value calls this, and nothing after it."""
+        return (
+            np.where((values > 50) & (values < 100), values / 100, values)
+            if self.name.endswith("fill_rate")
+            else values
+        )
 
     def choice(self, word: str) -> float | None:
         """The number behind one of ``choices`` as people type it, such as "Weekly"."""
@@ -146,6 +156,22 @@ ITEM = _by_name(
         "target level, order up to level", "R", low=-LARGEST),
 )
 
+#: Two ways of saying one thing. Where both are filled in, the first prevails.
+ALTERNATIVES = ((("holding_cost",), ("unit_cost", "holding_rate")),)
+#: The same, but both are used where both are filled in.
+_COMPANIONS = ((("annual_demand",), ("demand_mean",)),)
+
+
+def outranking(name: str) -> set[str]:
+    """The fields that, when filled in, leave ``name`` without effect."""
+    return {each for first, second in ALTERNATIVES if name in second for each in first}
+
+
+def stand_ins(name: str) -> list[tuple[str, ...]]:
+    """The other ways of saying what ``name`` says."""
+    return [way for ways in (*ALTERNATIVES, *_COMPANIONS) if (name,) in ways for way in ways if way != (name,)]
+
+
 RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_review_days", "lead_time_sd_days",
          "review_lag_days")
 
@@ -162,6 +188,19 @@ COMPONENT = _by_name(
     Field("crash_cost_per_day", "Crash cost per day", "per order", "Cost per order of each day saved (c).",
         "crashing cost, expediting cost, expedite cost, cost", "c ci", "per_day",
         blank="required if it can be shortened", number_format="#,##0.00"),
+)
+
+DATE = Field(
+    "date", "Date", "", "The day, week or month of a sale.",
+    "period, period start, start, starting, commencing, beginning, ending, end, order date, sales date, "
+    "sale date, invoice date, transaction date, posting date, ship date, shipping date, delivery date, timestamp, time",
+    dimension="text",
+)
+QUANTITY = Field(
+    "quantity", "Quantity", "units", "Units demanded; negative for a return.",
+    "qty, demand, units sold, quantity sold, qty sold, sales quantity, sales qty, sales units, order quantity, "
+    "order qty, usage, consumption, issues, sold, sales, volume",
+    low=-LARGEST,
 )
 
 _MONEY, _RATE = "#,##0.00", "0.00%"

@@ -1,6 +1,6 @@
 """Items as the models see them: checked, with defaults filled in and time in days."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -67,16 +67,11 @@ def given(values: Floats) -> bool:
     return bool(np.count_nonzero(np.isnan(values)) < values.size)
 
 
-def as_share(rate: Floats) -> Floats:
-    """A fill rate typed as 98.5 means 98.5%."""
-    return np.where(rate > 50, rate / 100, rate)
-
-
 def limit_faults(values: Values, declared: Mapping[str, fields.Field]) -> Iterator[Fault]:
     """Values outside their field's limits."""
     for name, column in values.items():
         field = declared[name]
-        bad = field.outside(as_share(column) if name.endswith("fill_rate") else column)
+        bad = field.outside(column)
         if np.count_nonzero(bad):
             huge = np.abs(column) >= fields.LARGEST
             hint = "; type a percentage with its % sign" if field.is_share else ""
@@ -84,12 +79,12 @@ def limit_faults(values: Values, declared: Mapping[str, fields.Field]) -> Iterat
             yield Fault(name, bad & ~huge, f"must be {field.limits}{hint}")
 
 
-def faults(values: Values, count: int) -> list[Fault]:
-    """Everything that stops items from being solved, apart from their lead times."""
+def faults(values: Values, count: int, supplied: Collection[str] = ()) -> list[Fault]:
+    """Everything that stops items from being solved, apart from their lead times. ``supplied`` fields may be blank."""
     absent = np.ones(count, dtype=bool)
 
     def blank(name: str) -> Mask:
-        return np.isnan(values[name]) if name in values else absent
+        return ~absent if name in supplied else np.isnan(values[name]) if name in values else absent
 
     found = [
         *limit_faults(values, fields.ITEM),
@@ -158,7 +153,7 @@ def build(values: Values, components: Components) -> Items:
         holding_cost=filled("holding_cost", values.get("unit_cost", blank) * values.get("holding_rate", blank)),
         mean=mean * demanded,
         variance=values.get("demand_sd", blank) ** 2 / period * demanded,
-        shortfall=1 - as_share(values.get("fill_rate", blank)),
+        shortfall=1 - values.get("fill_rate", blank),
         backorder_rate=filled("backorder_rate"),
         cycle_basis=filled("service_basis") == 1,
         mismatch=np.abs(mean * DAYS_PER_YEAR - annual) > 0.1 * annual,

@@ -85,7 +85,11 @@ def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats)
 
 
 def _closed_form_review(items: Items, days: Floats, crash_cost: Floats) -> Floats:
-    """T in days: eq. 25 on the published basis, and its counterpart on the cycle basis."""
+    """T in days: eq. 25 on the published basis, and its counterpart on the cycle basis.
+
+    On the cycle basis B = αμT, so the safety stock is σ²(T + L) / (4αμT) − αμT. Its part that falls with T acts like a
+    cost per order. Either way the cost is per_cycle / T + slope × T + constant.
+    """
     holding = items.holding_cost / DAYS_PER_YEAR
     served = np.where(items.cycle_basis, items.mean, items.annual_demand / DAYS_PER_YEAR)
     slope = holding * (items.mean / 2 - items.shortfall * items.backorder_rate * served)
@@ -116,7 +120,11 @@ def _lead_times(items: Items) -> tuple[Floats, Floats]:
 
 
 def _published_at_floor(items: Items, schedule: Schedule) -> Floats:
-    """On the published basis the floor takes over at one value of T + L; split that span at least cost."""
+    """On the published basis the floor takes over at one value of T + L; split that span at least cost.
+
+    With S = T + L and B = αDS, V = 4B(F + B) is a quadratic in S. With S fixed, each day more of T is a day more of
+    crashing, which leaves an EOQ problem in T.
+    """
     allowed = items.shortfall * items.annual_demand / DAYS_PER_YEAR
     linear = items.variance - 4 * allowed * items.min_safety_stock
     span = (linear + np.sqrt(linear**2 + 16 * allowed**2 * items.lead_time_variance)) / (8 * allowed**2)

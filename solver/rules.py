@@ -34,8 +34,17 @@ def stock_level(items: Items, mean_demand: Floats, safety_stock: Floats) -> Floa
     return np.where(whole_units(items), round_up(level), level) if given(items.pack_size) else level
 
 
+def least_safety_stock(items: Items, lead_time_days: Floats) -> Floats:
+    """The floor under continuous review, raised to what a whole reorder point gives where r must be whole."""
+    demand = items.mean * (lead_time_days + items.review_lag_days)
+    return stock_level(items, demand, items.min_safety_stock) - demand
+
+
 def lead_time_at_floor(items: Items, cycle_demand: Floats) -> Floats:
-    """The protected span in days at which the fill rate needs exactly the floor's safety stock."""
+    """The protected span in days at which the fill rate needs exactly the floor's safety stock.
+
+    Set z = V / (4B) − B to the floor F: V = 4B(F + B). A shorter span saves no stock, so crashing stops paying there.
+    """
     allowed = items.shortfall * cycle_demand
     variance = 4 * allowed * (items.min_safety_stock + allowed)
     return divide(variance - items.lead_time_variance, items.variance)
@@ -44,7 +53,10 @@ def lead_time_at_floor(items: Items, cycle_demand: Floats) -> Floats:
 def cycle_demand_at_floor(items: Items, schedule: Schedule, annual_demand: Floats, lag_days: Floats) -> Floats:
     """The cheapest demand per cycle when the lead time moves with it to keep the safety stock at its floor.
 
-    One value a segment. Along that curve the cost is a / Q + bQ + constant; where b ≤ 0 there is no minimum (inf).
+    One value a segment of the crash schedule. There a unit less of variance costs p = price / σ² an order, and the
+    floor F needs V = 4αQ(F + αQ). So from the segment's start, with variance V₀ and crash cost C₀, an order costs
+    A + C₀ + p(V₀ − V). Times D / Q, and with the stock, the yearly cost is a / Q + bQ + constant, where
+    a = D(A + C₀ + pV₀) and b = h(½ + (1 − M)α) − 4α²Dp. It is least at √(a / b); where b ≤ 0 it only falls (inf).
     """
     alpha, day_of_variance = items.shortfall, divide(schedule.price, items.variance)
     variance = items.variance_over(schedule.days[:-1] + lag_days)

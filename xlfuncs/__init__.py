@@ -1,10 +1,25 @@
 """The cell functions, and the xlwings UDF module. Excel waits for this import, so it loads nothing heavy."""
 
+from typing import TYPE_CHECKING, Any
+
 import xlwings
 
 from .functions import *  # noqa: F403
 from .functions import __all__ as __all__
 from .functions.registry import CATEGORY, CONVERSION, FUNCTIONS
+
+if TYPE_CHECKING:
+    from .api import backtest as backtest
+    from .api import plan as plan
+
+
+def __getattr__(name: str) -> Any:
+    """The Python interface, which reads and writes files, is loaded only when it is asked for."""
+    if name not in ("plan", "backtest"):
+        raise AttributeError(f"module 'xlfuncs' has no attribute {name!r}")
+    from . import api
+
+    return getattr(api, name)
 
 
 def _hand_to_xlwings() -> None:

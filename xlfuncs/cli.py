@@ -8,43 +8,30 @@ from collections.abc import Callable
 from enum import StrEnum
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-import numpy as np
 import typer
 
-from solver import InputError, fields
-from solver.items import as_share
+from solver import InputError
 
-from . import runs, terminal
-from .files.inputs import Request
-from .files.outputs import replacing
-from .tables.arguments import scalar
-from .tables.history import HistoryReading
-from .tables.planning import Planner
+from . import api, flags, terminal
+from .atomic import replacing
+from .files.outputs import check_output
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 addin = typer.Typer(no_args_is_help=True, help="Put the cell functions into Excel.")
 app.add_typer(addin, name="addin")
 
-Format = StrEnum("Format", "table csv json")
 Kind = StrEnum("Kind", "policy catalogue functions")
-Mark = StrEnum("Mark", "point comma")
-Method = StrEnum("Method", "forecast sample")
-Order = StrEnum("Order", "dmy mdy")
-Bucket = StrEnum("Bucket", "day week month")
-Blanks = StrEnum("Blanks", "zero missing")
-
-_FILES, _HISTORY, _SERVICE = "Reading files", "History", "One fill rate for the catalogue"
 Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
 
 def _run(action: Callable[[], int | None]) -> None:
     """Turn every way of failing into one line and an exit code."""
     try:
-        with np.errstate(all="ignore"):
-            code = action() or 0
+        code = action() or 0
     except InputError as error:
+        terminal.say_briefly(getattr(error, "__notes__", ()))
         code = _fail(f"Error: {error}")
     except KeyboardInterrupt:
         terminal.say("Interrupted. No file was left half-written.")
@@ -68,103 +55,37 @@ def _fail(message: str) -> int:
     return 2
 
 
-def _overall(text: str | None) -> float | None:
-    if text is None:
-        return None
-    field = fields.ITEM["fill_rate"]
-    rate = as_share(np.array(scalar(text, "--overall-fill-rate", field)))
-    if not field.low < rate < field.high:
-        raise InputError(f"--overall-fill-rate is {text}; it must be {field.limits}.")
-    return float(rate)
+def _report(call: Callable[..., api.Result], output: Path | None, format: str, **keywords: Any) -> int:
+    """Make one call, save and print its result, and give the exit code."""
+    if output:  # before the work, not after it
+        check_output(output, [each for each in keywords.values() if isinstance(each, Path)])
+    with terminal.progress_bar() as progress:
+        result = call(progress=progress, **keywords)
+        progress("Writing", None)
+        saving = [*result.save(output), f"Wrote {output}"] if output else []
+    if format == "table":
+        terminal.show(*result.screen())
+    else:
+        terminal.show_rows(result.listing, format)
+    sys.stdout.flush()
+    terminal.say_briefly([*result.messages, *saving])
+    if format == "table" and not output and len(result.listing) > 1:
+        terminal.say("For every row, add -o with an .xlsx name, or --format csv.")
+    return 1 if result.failed else 0
 
 
-def _planning_command(name: str, run: Callable[[Request, Planner, runs.Destination], int], summary: str) -> None:
-    """``solve`` and ``backtest`` take the same options."""
+def _planning_command(name: str, call: Callable[..., api.Result], summary: str) -> None:
+    def command(**arguments: Any) -> None:
+        plain: dict[str, Any] = {
+            key: value.value if isinstance(value, StrEnum) else value for key, value in arguments.items()
+        }
+        _run(lambda: _report(call, **plain))
 
-    @app.command(name, help=summary)
-    def command(
-        items: Annotated[Path, typer.Argument(help="A template or table: .xlsx, .xlsm, .xls, .ods or .csv.")],
-        components: Annotated[Path | None, typer.Option(help="A table of lead-time components.")] = None,
-        settings: Annotated[
-            list[str] | None, typer.Option("--set", metavar="FIELD=VALUE", help="Fill an absent column or blank cells.")
-        ] = None,
-        output: Annotated[
-            Path | None, typer.Option("--output", "-o", help="Write an .xlsx, .csv or .json file.")
-        ] = None,
-        shown: Annotated[Format, typer.Option("--format", help="What to print.")] = Format.table,
-        mappings: Annotated[
-            list[str] | None,
-            typer.Option(
-                "--map",
-                metavar="HEADER=FIELD",
-                rich_help_panel=_FILES,
-                help="Say which field a column holds, or HEADER=ignore.",
-            ),
-        ] = None,
-        sheet: Annotated[str | None, typer.Option(help="The sheet with the items.", rich_help_panel=_FILES)] = None,
-        decimal: Annotated[
-            Mark | None,
-            typer.Option(rich_help_panel=_FILES, help="The decimal mark, where text such as 1,234 is ambiguous."),
-        ] = None,
-        encoding: Annotated[
-            str | None, typer.Option(rich_help_panel=_FILES, help="A text file's code page, such as cp1250.")
-        ] = None,
-        history: Annotated[
-            Path | None, typer.Option(help="Past sales, wide or long.", rich_help_panel=_HISTORY)
-        ] = None,
-        estimate: Annotated[
-            Method,
-            typer.Option(
-                rich_help_panel=_HISTORY, help="sample is the plain mean and SD, which usually under-delivers."
-            ),
-        ] = Method.forecast,
-        date_order: Annotated[
-            Order | None,
-            typer.Option(rich_help_panel=_HISTORY, help="Whether 01/02/2025 has the day or the month first."),
-        ] = None,
-        bucket: Annotated[
-            Bucket | None,
-            typer.Option(
-                rich_help_panel=_HISTORY, help="Sum dated sales by this period: how often you look at the stock."
-            ),
-        ] = None,
-        blanks: Annotated[
-            Blanks | None, typer.Option(help="What a blank period means.", rich_help_panel=_HISTORY)
-        ] = None,
-        overall_fill_rate: Annotated[
-            str | None,
-            typer.Option(
-                metavar="RATE",
-                rich_help_panel=_SERVICE,
-                help="Choose each item's fill rate to reach this at least cost.",
-            ),
-        ] = None,
-        min_fill_rate: Annotated[
-            str | None,
-            typer.Option(
-                metavar="RATE", rich_help_panel=_SERVICE, help="The lowest rate that an item may get. Default: 80%."
-            ),
-        ] = None,
-    ) -> None:
-        floor = [f"min_fill_rate={min_fill_rate}"] if min_fill_rate else []
-        mark = None if decimal is None else "." if decimal is Mark.point else ","
-        past = HistoryReading(*(None if each is None else each.value for each in (date_order, bucket, blanks)))
-        request = Request(
-            items, components, history, sheet, [*(settings or []), *floor], mappings or [], mark, encoding, past
-        )
-
-        def action() -> int:
-            if min_fill_rate and overall_fill_rate is None:
-                raise InputError("--min-fill-rate applies only with --overall-fill-rate; add that too.")
-            return run(
-                request, Planner(estimate.value, _overall(overall_fill_rate)), runs.Destination(output, shown.value)
-            )
-
-        _run(action)
+    app.command(name, help=summary)(flags.with_flags(command))
 
 
-_planning_command("solve", runs.solve, "Plan every item: how much to order, when, and which lead time to pay for.")
-_planning_command("backtest", runs.backtest, "Replay your history to see what each policy would have delivered.")
+_planning_command("solve", api.plan, "Plan every item: how much to order, when, and which lead time to pay for.")
+_planning_command("backtest", api.backtest, "Replay your history to see what each policy would have delivered.")
 
 
 def _write_new(path: Path, suffix: str, force: bool, build: Callable[[], bytes]) -> None:
@@ -184,7 +105,7 @@ def template(
     force: Force = False,
 ) -> None:
     """Write a fresh template workbook, filled with an example."""
-    from .workbooks.templates import BUILDERS
+    from .templates import BUILDERS
 
     _run(lambda: _write_new(output, ".xlsx", force, BUILDERS[kind.value]))
 
@@ -220,9 +141,9 @@ def doctor() -> None:
     from .addin.profile import Profile
 
     def action() -> int:
-        findings = examine(Profile.current())
-        terminal.show(*map(str, findings))
-        return 0 if all(finding.fix is None for finding in findings) else 1
+        checks = examine(Profile.current())
+        terminal.show(*map(str, checks))
+        return 0 if all(check.fix is None for check in checks) else 1
 
     _run(action)
 

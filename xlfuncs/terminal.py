@@ -1,9 +1,12 @@
 """What people see in the terminal: results on standard output, messages and progress on standard error."""
 
+import io
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from rich import box
 from rich.console import Console
@@ -11,15 +14,12 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from solver.fields import COST_SPLIT
+from .files.outputs import WRITERS
+from .views.listing import Listing
+from .views.screen import formatted
+from .views.summary import Section
 
-from .files.outputs import Batches
-from .tables import summary, views
-from .tables.catalogue import Catalogue
-from .tables.cells import Cell, Problem
-from .tables.results import Results
-
-MOST_ROWS, MOST_MESSAGES = 20, 10
+MOST_PROBLEMS = 10
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -33,107 +33,67 @@ def say(*lines: str) -> None:
         print(plain(line), file=sys.stderr)
 
 
-def show(*lines: str) -> None:
+def say_briefly(lines: Iterable[str]) -> None:
+    """Every message, but only the first few errors and warnings."""
+    seen = Counter[str]()
     for line in lines:
-        print(plain(line))
+        kind = line.partition(":")[0]
+        seen[kind] += kind in ("Error", "Warning")
+        if seen[kind] <= MOST_PROBLEMS:
+            say(line)
+    for kind, count in seen.items():
+        if count > MOST_PROBLEMS:
+            say(f"And {count - MOST_PROBLEMS:,} more {kind.lower()}s; -o with an .xlsx name lists them all.")
 
 
-def _formatted(cell: Cell, number_format: str) -> str:
-    if cell is None or isinstance(cell, str):
-        return plain(cell or "")
-    decimals = len(number_format.rstrip("%").partition(".")[2])
-    return f"{cell:z,.{decimals}{'%' if number_format.endswith('%') else 'f'}}"
+def show(*blocks: str | Section) -> None:
+    for block in blocks:
+        if isinstance(block, str):
+            print(plain(block))
+        else:
+            _show_table(*block)
 
 
-def show_section(section: summary.Section) -> None:
+def _show_table(title: str, listing: Listing) -> None:
     """A table whose numbers are never cut short, however narrow the terminal."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows = [list(map(_formatted, row, section.formats)) for row in section.rows]
+    formats = [field.number_format for field in listing.fields]
+    rows = [[plain(text) for text in map(formatted, row, formats)] for row in listing.rows()]
     needed = 0
-    for at, label in enumerate(section.header):
-        width = max(Text(text).cell_len for text in (*label.split(), *(row[at] for row in rows)))
-        table.add_column(Text(label), justify="right" if at else "left", width=width)
+    for at, field in enumerate(listing.fields):
+        width = max(Text(text).cell_len for text in (*field.label.split(), *(row[at] for row in rows)))
+        table.add_column(Text(field.label), justify="left" if field.dimension == "text" else "right", width=width)
         needed += width + 3
     for row in rows:
         table.add_row(*map(Text, row))
     console = Console()
     console.width = max(console.width, needed)
-    console.print(Text(f"\n{plain(section.title)}", "bold"))
+    console.print(Text(f"\n{plain(title)}", "bold"))
     console.print(table)
 
 
-def show_results(results: Results) -> None:
-    """One item side by side; otherwise a summary, with the rows themselves if they are few."""
-    catalogue = results.catalogue
-    if len(catalogue) == 1 and not catalogue.errors:
-        header, *rows, notes = views.side_by_side(results, for_cell=False)
-        rows += [
-            [field.label, _formatted(results.extra[field.name][0], field.number_format), None, None]
-            for field in results.fields
-            if field.name in results.extra
-        ]
-        texts = [
-            [label, *(_formatted(cell, "0.00%" if "fill rate" in label else "0.00") for cell in cells)]
-            for label, *cells in rows
-        ]
-        show_section(summary.Section(f"Item {catalogue.skus[0]}", header, ["@"] * 4, texts))
-        show(
-            "",
-            *results.findings,
-            *(f"{model}: {text}" for model, text in zip(header[1:], notes[1:], strict=True) if text),
-        )
-        return
-    show(*summary.headlines(results))
-    if not len(results.rows):
-        return
-    if len(catalogue) <= MOST_ROWS:
-        for section in summary.item_tables(results):
-            show_section(section)
-    for section in (
-        summary.totals(results).without(*COST_SPLIT.values()),
-        summary.gains(results, 5),
-        summary.counts(results),
-    ):
-        if section.rows:
-            show_section(section)
-
-
-def say_problems(catalogue: Catalogue) -> None:
-    problems = summary.problems(catalogue)
-    for kind in ("Error", "Warning"):
-        found = [row for row in problems if row[0] == kind]
-        for _, sku, place, message in found[:MOST_MESSAGES]:
-            say(f"{kind}: {Problem(place, message)}" + (f" (item {sku})" if sku else ""))
-        if len(found) > MOST_MESSAGES:
-            say(f"And {len(found) - MOST_MESSAGES:,} more; -o with an .xlsx name lists them all.")
-
-
-class Work:
-    """A progress bar that moves through named stages."""
-
-    def __init__(self, progress: Progress) -> None:
-        self._progress, self._task = progress, progress.add_task("", total=None)
-
-    def stage(self, name: str, total: float | None = None) -> Callable[[float], None]:
-        self._progress.remove_task(self._task)
-        task = self._task = self._progress.add_task(name, total=total)
-        return lambda done: self._progress.advance(task, done)
-
-    def writing(self, rows: int) -> Callable[[Batches], Batches]:
-        def tracked(batches: Batches) -> Iterable[list[list[Cell]]]:
-            advance = self.stage("Writing", rows)
-            for batch in batches:
-                yield batch
-                advance(len(batch[0]))
-
-        return tracked
+def show_rows(listing: Listing, kind: str) -> None:
+    """Every row, as CSV or JSON."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    if sys.stdout.isatty():
+        names = [field.name for field in listing.fields if field.dimension == "text"]
+        safe = {name: [text and plain(text) for text in listing.cells(name)] for name in names}
+        listing = replace(listing, columns={**listing.columns, **safe})
+    WRITERS[kind](sys.stdout, listing)
 
 
 @contextmanager
-def working() -> Iterator[Work]:
-    """The bar shows only on a terminal, and is gone when the work is."""
+def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
+    """Takes a stage's name and the share of it that is done, if known. Shows only on a terminal, while working."""
     console, columns = Console(stderr=True), (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     with Progress(
         *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     ) as bar:
-        yield Work(bar)
+
+        def update(stage: str, done: float | None) -> None:
+            for task in bar.task_ids:
+                bar.remove_task(task)
+            bar.add_task(stage, total=None if done is None else 100, completed=round(100 * (done or 0)))
+
+        yield update

@@ -20,7 +20,7 @@ print(json.dumps([Stamp.current(), xlfuncs.MINIMAX_Q(600, 200, 20, 7, 0.985, par
 _EXPECTED = 142.0564
 
 
-class Finding(NamedTuple):
+class Check(NamedTuple):
     check: str
     detail: str
     fix: str | None = None
@@ -47,34 +47,32 @@ def _probe(interpreter: Path) -> tuple[Stamp, Any] | str:
         return str(error)
 
 
-def examine(profile: Profile) -> list[Finding]:
+def examine(profile: Profile) -> list[Check]:
     built, interpreter = Stamp.of(profile.addin), profile.recorded_interpreter()
-    absent = Finding("Add-in version", f"{profile.addin} is missing or damaged", REINSTALL)
+    absent = Check("Add-in version", f"{profile.addin} is missing or damaged", REINSTALL)
     if interpreter is None or not interpreter.is_file():
         why = f"{interpreter} does not exist" if interpreter else f"none is recorded in {profile.settings}"
-        return [Finding("Interpreter", why, REINSTALL), *([] if built else [absent])]
+        return [Check("Interpreter", why, REINSTALL), *([] if built else [absent])]
     answer = _probe(interpreter)
     repair = f'install minimax-inventory again with "{interpreter}" -m pip install --force-reinstall, then {REINSTALL}'
     if isinstance(answer, str):
         return [
-            Finding("Interpreter", f"{interpreter} cannot run the functions ({answer})", repair),
+            Check("Interpreter", f"{interpreter} cannot run the functions ({answer})", repair),
             *([] if built else [absent]),
         ]
     wanted, quantity = answer
     right = isinstance(quantity, float) and abs(quantity - _EXPECTED) < 1e-3
     current = built is not None and built[:2] == wanted[:2]
     version = (
-        Finding("Add-in version", wanted.release)
+        Check("Add-in version", wanted.release)
         if current
-        else Finding(
-            "Add-in version", f"it was built by another version than the installed {wanted.release}", REINSTALL
-        )
+        else Check("Add-in version", f"it was built by another version than the installed {wanted.release}", REINSTALL)
     )
     return [
-        Finding("Interpreter", str(interpreter)),
+        Check("Interpreter", str(interpreter)),
         _dll(interpreter, (built or wanted).xlwings, wanted.xlwings),
         version if built else absent,
-        Finding(
+        Check(
             "Sample calculation",
             f"the paper's order quantity is {quantity}, expected {_EXPECTED}",
             None if right else repair,
@@ -82,12 +80,12 @@ def examine(profile: Profile) -> list[Finding]:
     ]
 
 
-def _dll(interpreter: Path, needed: str, installed: str) -> Finding:
+def _dll(interpreter: Path, needed: str, installed: str) -> Check:
     """The add-in loads the DLL of the xlwings that built it, from the interpreter's folder or the one above."""
     if needed != installed:
-        return Finding("DLL version", f"the add-in needs xlwings {needed}, but {installed} is installed", REINSTALL)
+        return Check("DLL version", f"the add-in needs xlwings {needed}, but {installed} is installed", REINSTALL)
     for name in (f"xlwings64-{needed}.dll", f"xlwings32-{needed}.dll"):
         if not any((folder / name).is_file() for folder in interpreter.parents[:2]):
             fix = f'"{interpreter}" -m pip install --force-reinstall --no-deps --no-user xlwings=={needed}'
-            return Finding("DLL version", f"{name} is not in {interpreter.parent} or the folder above", fix)
-    return Finding("DLL version", needed)
+            return Check("DLL version", f"{name} is not in {interpreter.parent} or the folder above", fix)
+    return Check("DLL version", needed)

@@ -1,18 +1,27 @@
 """The cell functions as a Personal Modules folder for xlwings Lite, made from the installed source."""
 
+import subprocess
+import sys
 from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 
 from solver.base import InputError
 
-from ..files.outputs import replacing
+from ..atomic import replacing
 from ..functions.registry import CONVERSION, FUNCTIONS, CellFunction
 
 MODULE = "minimax_functions.py"
 REQUIREMENTS = ("xlwings", "numpy")
 _MARK = '"""Written by `minimax addin lite`. Run that again to upgrade; changes made here will be lost."""\n'
-_PACKAGES = ("solver", "xlfuncs/tables", "xlfuncs/functions")
+_PACKAGES = ("solver", "xlfuncs")
+#: Run in a fresh interpreter: the file of every module that the cell functions load.
+_LOADED = f"""
+import sys, xlfuncs.functions
+for name, module in sys.modules.items():
+    if name.partition(".")[0] in {_PACKAGES}:
+        print(name.replace(".", "/") + ("/__init__.py" if hasattr(module, "__path__") else ".py"))
+"""
 
 
 def _definition(function: CellFunction) -> str:
@@ -35,16 +44,16 @@ def _contents() -> Iterator[tuple[str, bytes]]:
     yield MODULE, "\n\n".join([imports, *map(_definition, FUNCTIONS.values())]).encode()
     # The real xlfuncs/__init__.py would register every function a second time.
     yield "xlfuncs/__init__.py", _MARK.encode()
-    for package in _PACKAGES:
-        for source in files(package.replace("/", ".")).iterdir():
-            if source.name.endswith(".py"):
-                yield f"{package}/{source.name}", source.read_bytes()
+    loaded = subprocess.run([sys.executable, "-P", "-c", _LOADED], capture_output=True, text=True, check=True).stdout
+    for name in sorted(set(loaded.split()) - {"xlfuncs/__init__.py"}):
+        package, *path = name.split("/")
+        yield name, files(package).joinpath(*path).read_bytes()
 
 
 def write(folder: Path) -> list[str]:
     """Write or upgrade our files. Other modules in the folder are left alone."""
     ours = (folder / MODULE).is_file() and (folder / MODULE).read_bytes().startswith(_MARK.encode())
-    if not ours and (taken := [name for name in (MODULE, "solver", "xlfuncs") if (folder / name).exists()]):
+    if not ours and (taken := [name for name in (MODULE, *_PACKAGES) if (folder / name).exists()]):
         raise InputError(f"{folder} already has a {taken[0]} that this command did not write; choose another folder.")
     contents = dict(_contents())
     listed = folder / "requirements.txt"
@@ -55,7 +64,7 @@ def write(folder: Path) -> list[str]:
         with replacing(folder / name) as file:
             file.write(content)
     for package in _PACKAGES:
-        for stale in {*(folder / package).glob("*.py")} - {folder / name for name in contents}:
+        for stale in {*(folder / package).rglob("*.py")} - {folder / name for name in contents}:
             stale.unlink()
     return [
         f"Wrote {len(FUNCTIONS)} functions to {folder}",

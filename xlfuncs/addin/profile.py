@@ -12,7 +12,7 @@ from pathlib import Path
 
 from solver.base import InputError
 
-from ..files.outputs import replacing
+from ..atomic import replacing
 from . import xlam
 from .adaptation import PROJECT
 

@@ -1,7 +1,7 @@
 """The VBA that we add: a wrapper for each cell function, in the form that xlwings generates, and their help."""
 
+from ..functions.arguments import ERROR_PREFIX
 from ..functions.registry import CATEGORY, FUNCTIONS, CellFunction
-from ..tables.arguments import ERROR_PREFIX
 
 #: The one function that answers in words, also when Python cannot be reached.
 _EXPLAINS = "MINIMAX_CHECK"

@@ -9,7 +9,7 @@ from itertools import islice
 
 from solver.base import InputError
 
-from ..tables.cells import Grid
+from ..tables.grid import Grid
 from . import limits
 
 _MARKS = (
@@ -22,7 +22,7 @@ _MARKS = (
 _FIX = "save it as CSV UTF-8, or name its code page with --encoding (such as cp1250, cp1251 or cp932)"
 
 
-def _decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> str:
+def _decode(data: bytes, name: str, encoding: str | None, messages: list[str]) -> str:
     encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
     head = data[:4000]
     if encoding is None and head.count(0) > len(head) / 4:
@@ -36,7 +36,7 @@ def _decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) ->
     # Western text has lone accents. Runs of high bytes are another alphabet, and whole UTF-8 letters mean a mixture.
     if encoding or re.search(rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d\x00]|\xc3[\x80-\xbf]", data):
         raise InputError(f"{name} is not {encoding or 'UTF-8 or Western Windows'} text (see line {line}); {_FIX}.")
-    remarks.append(
+    messages.append(
         f"{name} is not UTF-8, so it is read as Western Windows text (cp1252). If accents look wrong, {_FIX}."
     )
     return data.decode("cp1252")
@@ -56,8 +56,8 @@ def _separator(sample: str) -> str:
     return max(",\t;|", key=score)
 
 
-def read_delimited(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> Grid:
-    text = _decode(data, name, encoding, remarks).lstrip("\ufeff").rstrip("\x1a")
+def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[str]) -> Grid:
+    text = _decode(data, name, encoding, messages).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name} is not a text file or a workbook; save it as .xlsx or .csv.")
     limits.check(name, text.count("\n"), limits.ROWS, "rows")

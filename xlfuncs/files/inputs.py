@@ -1,37 +1,45 @@
 """Gather a run's items, components, defaults and history from the files and options that the user named."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from solver.base import InputError
 
-from ..tables.catalogue import Catalogue, read_catalogue
-from ..tables.cells import Cell, Grid
+from ..planning.catalogue import Catalogue
+from ..planning.cells import Cell
+from ..planning.options import DEMAND
+from ..planning.sales import Sales
+from ..tables.catalogue import read_catalogue, require_fields
+from ..tables.grid import Grid
 from ..tables.headers import COMPONENTS, ITEMS, Vocabulary
-from ..tables.history import LONG, HistoryReading, Sales, has_sales, read_history
+from ..tables.history import LONG, HistoryReading, has_sales, read_history
 from ..tables.layouts import Layout, has_component_header, label_column, read_block, read_components, read_layout
 from ..tables.table import Column, Reading, Table, choose, filled_rows, headings_in, read_table
 from ..tables.units import UNIT_NAMES
-from .books import Book
+from .documents import Document
 from .policy_file import own_cells, read_policy, template_kind
 
 
 @dataclass(frozen=True)
 class Request:
-    items: Path
-    components: Path | None = None
-    history: Path | None = None
+    """Each table is a path, or a table from Python."""
+
+    items: Any
+    components: Any = None
+    history: Any = None
     sheet: str | None = None
-    settings: Sequence[str] = ()
-    mappings: Sequence[str] = ()
+    settings: Sequence[tuple[str, Cell]] = ()
+    mapping: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
     history_reading: HistoryReading = field(default_factory=HistoryReading)
 
     @property
     def paths(self) -> list[Path]:
-        return [path for path in (self.items, self.components, self.history) if path]
+        return [Path(each) for each in (self.items, self.components, self.history) if isinstance(each, str | PathLike)]
 
 
 @dataclass(frozen=True)
@@ -42,16 +50,8 @@ class Inputs:
     template_cells: dict[str, Cell]
 
 
-def _pairs(options: Sequence[str], flag: str, form: str) -> list[tuple[str, str]]:
-    pairs = [option.rpartition("=") for option in options]
-    for option, (left, _, right) in zip(options, pairs, strict=True):
-        if not left.strip() or not right.strip():
-            raise InputError(f'{flag} "{option}" must have the form {form}.')
-    return [(left.strip(), right.strip()) for left, _, right in pairs]
-
-
 def _reading(request: Request) -> Reading:
-    mapping = dict(_pairs(request.mappings, "--map", "HEADER=FIELD"))
+    mapping = request.mapping
     for target in mapping.values():
         if target.lower() != "ignore" and not COMPONENTS.find(target) and not LONG.find(target):
             ITEMS.named(target, "--map")
@@ -59,8 +59,7 @@ def _reading(request: Request) -> Reading:
 
 
 def _settings(request: Request) -> Table:
-    pairs = _pairs(request.settings, "--set", "FIELD=VALUE")
-    columns = [Column.single(ITEMS.named(name, "--set"), name, value, "--set") for name, value in pairs]
+    columns = [Column.single(ITEMS.named(name, "--set"), name, value, "--set") for name, value in request.settings]
     latest = {column.heading.field.name: column for column in columns}
     return Table(choose(list(latest.values()))[0], Grid([], "--set"), [0], decimal=request.decimal)
 
@@ -80,7 +79,7 @@ def _fields_named(grid: Grid, reading: Reading) -> int:
     return len({heading.field.name for row in rows for heading in row.values()})
 
 
-def _items_sheet(book: Book, wanted: str | None, reading: Reading) -> str:
+def _items_sheet(book: Document, wanted: str | None, reading: Reading) -> str:
     """The sheet asked for, the one called Items, or the only one that looks like items."""
     if wanted is not None:
         if sheet := book.find(wanted):
@@ -101,7 +100,7 @@ def _items_sheet(book: Book, wanted: str | None, reading: Reading) -> str:
     return max(sheets, key=lambda sheet: (named[sheet], not book.grid(sheet).is_empty()))
 
 
-def _only(book: Book, name: str, sheets: list[str]) -> Grid | None:
+def _only(book: Document, name: str, sheets: list[str]) -> Grid | None:
     """The sheet called ``name``, or else the only one of ``sheets``."""
     found = [sheet] if (sheet := book.find(name)) else sheets
     if len(found) > 1:
@@ -124,54 +123,59 @@ def _describe(table: Table, vocabulary: Vocabulary) -> list[str]:
     listed = ", ".join(unused[:12]) + (f" and {len(unused) - 12} more" if len(unused) > 12 else "")
     return [
         f"{table.grid.name}: took {taken or 'no column'}." + (f" Not used: {listed}." if unused else ""),
-        *table.remarks,
+        *table.messages,
     ]
 
 
-def load(request: Request, ignored: Collection[str], remarks: list[str]) -> Inputs:
-    """Read everything. ``remarks`` collects what the user should know about how it was read, even if it then fails."""
+def load(request: Request, ignored: Collection[str], messages: list[str]) -> Inputs:
+    """Read everything. ``messages`` collects what the user should know about how it was read, even if it then fails."""
     reading = _reading(request)
     defaults = [_settings(request)]
 
-    def opened(path: Path) -> Book:
-        book = Book(path, request.encoding)
-        remarks.extend(book.remarks)
+    def opened(source: Any, role: str) -> Document:
+        book = Document(source, role, request.encoding)
+        messages.extend(book.messages)
         return book
 
-    book, listed = opened(request.items), None
+    book, listed = opened(request.items, "items"), None
     kind = template_kind(book)
-    if request.components:
-        other = opened(request.components)
+    if request.components is not None:
+        other = opened(request.components, "components")
         likely = [sheet for sheet in other.sheets if has_component_header(other.grid(sheet), reading)]
         listed = _only(other, "Components", likely or other.sheets)
         if listed is None or listed.is_empty():
-            raise _no_components(request.components)
+            raise _no_components(other.name)
     if kind == "policy" and request.sheet is None:
         layout = read_policy(book, reading)
         layout = replace(layout, components=read_components(listed, reading)) if listed else layout
     else:
         layout = _read_sheets(book, request.sheet, listed, reading)
-        remarks += _describe(layout.items, ITEMS)
+        messages += _describe(layout.items, ITEMS)
         if layout.components:
-            remarks += _describe(layout.components, COMPONENTS)
-    if request.components and not layout.components:
-        raise _no_components(request.components)
+            messages += _describe(layout.components, COMPONENTS)
+    if request.components is not None and not layout.components:
+        raise _no_components(other.name)
     if (sheet := book.find("Defaults")) and not book.grid(sheet).is_empty():
         defaults.insert(0, _defaults(book.grid(sheet), reading))
-        remarks += [f'{sheet}: "{text}" is not a field and is not used.' for text in defaults[0].unused]
+        messages += [f'{sheet}: "{text}" is not a field and is not used.' for text in defaults[0].unused]
 
     past = None
-    if request.history:
-        other = opened(request.history)
+    if request.history is not None:
+        other = opened(request.history, "history")
         filled = [sheet for sheet in other.sheets if has_sales(other.grid(sheet))]
         past = _only(other, "History", filled or other.sheets[:1])
     elif (sheet := book.find("History")) and has_sales(book.grid(sheet)):
         past = book.grid(sheet)
-    sales = read_history(past, reading, request.history_reading) if past else None
-    if past and sales:
-        remarks.append(f"{past.name}: {' '.join(sales.remarks)}")
-    remarks += [f'--map "{header}" matches no header.' for header in reading.mapping if header not in reading.matched]
+    sales = None
+    if past:
+        sales, said = read_history(past, reading, request.history_reading)
+        messages.append(f"{past.name}: {' '.join(said)}")
+    messages += [f'--map "{header}" matches no header.' for header in reading.mapping if header not in reading.matched]
     catalogue = read_catalogue(layout.items, layout.components, defaults, ignored)
+    messages += catalogue.log.messages
+    require_fields(catalogue, layout.items, {*ignored, *(DEMAND if sales else ())})
+    if sales and (typed := [name for name in DEMAND if name in ignored and name in layout.items.columns]):
+        messages.append(f"Typed {typed[0]} is not used, since it may reflect the replayed periods.")
     unstated = [
         name
         for name in ("demand_mean", "demand_sd")
@@ -179,15 +183,15 @@ def load(request: Request, ignored: Collection[str], remarks: list[str]) -> Inpu
     ]
     if unstated and not any("period" in table.columns for table in (layout.items, *defaults)):
         period = UNIT_NAMES.get(catalogue.column("period")[0], "week")
-        remarks.append(f"Took {' and '.join(unstated)} as per {period}; --set period= changes that.")
+        messages.append(f"Took {' and '.join(unstated)} as per {period}; --set period= changes that.")
     return Inputs(catalogue, sales, own_cells(book) if kind == "policy" else {})
 
 
-def _no_components(path: Path) -> InputError:
-    return InputError(f"{path.name} lists no components; fill it in, or leave --components out.")
+def _no_components(name: str) -> InputError:
+    return InputError(f"{name} lists no components; fill it in, or leave --components out.")
 
 
-def _read_sheets(book: Book, wanted: str | None, listed: Grid | None, reading: Reading) -> Layout:
+def _read_sheets(book: Document, wanted: str | None, listed: Grid | None, reading: Reading) -> Layout:
     sheet = _items_sheet(book, wanted, reading)
     if listed is None:
         others = [other for other in book.sheets if other != sheet and not book.find("Components")]

@@ -1,74 +1,62 @@
-"""Write results as CSV or JSON, and replace files only once they are whole."""
+"""Write result rows as CSV or JSON."""
 
 import csv
+import io
 import json
-import os
 import re
-import shutil
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
 from solver.base import InputError
-from solver.fields import Field
 
-from ..tables.cells import Cell
-
-Batches = Iterable[list[list[Cell]]]
+from ..views.listing import Listing
 
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")
 
 
-def refuse_to_overwrite(output: Path, inputs: Iterable[Path]) -> None:
+def check_output(output: Path, inputs: Iterable[Path]) -> None:
+    if output.suffix.lower() not in (".xlsx", ".csv", ".json"):
+        raise InputError(f"The output {output.name} must end in .xlsx, .csv or .json.")
     if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise InputError(f"{output} is an input of this run; choose another name for the output.")
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` when the block ends well, and vanishes otherwise."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-    try:
-        try:
-            with draft.open("wb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            if draft.exists():
-                draft.unlink()
-    except PermissionError as error:
-        raise InputError(
-            f"Cannot write {path}: it is open in Excel or read-only. Close it, or choose another name."
-        ) from error
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged.") from None
+class _Lines:
+    """The csv module quotes only the line breaks that end its own lines. So it gets both, and one is taken off."""
+
+    def __init__(self, file: IO[str]) -> None:
+        self._write = file.write
+
+    def write(self, line: str) -> None:
+        self._write(line[:-2] + "\n")
 
 
-def write_csv(file: IO[str], fields: Sequence[Field], batches: Batches) -> None:
+def write_csv(file: IO[str], listing: Listing) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(field.name for field in fields)
-    for columns in batches:
-        for at, field in enumerate(fields):
+    writer = csv.writer(_Lines(file), lineterminator="\r\n")
+    writer.writerow(field.name for field in listing.fields)
+    for columns in listing.batches():
+        for at, field in enumerate(listing.fields):
             if field.dimension == "text":
                 columns[at] = [f"'{text}" if text and _FORMULA.match(text) else text for text in columns[at]]
         writer.writerows(zip(*columns, strict=True))
 
 
-def write_json(file: IO[str], fields: Sequence[Field], batches: Batches) -> None:
-    names, encode, opening = [field.name for field in fields], json.JSONEncoder(allow_nan=False).encode, "[\n"
-    for columns in batches:
-        file.write(
-            opening + ",\n".join(encode(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True))
-        )
-        opening = ",\n"
+def write_json(file: IO[str], listing: Listing) -> None:
+    encode = json.JSONEncoder(allow_nan=False).encode
+    file.write("[")
+    file.writelines(f"{',' if at else ''}\n{encode(row)}" for at, row in enumerate(listing.records()))
     file.write("\n]\n")
 
 
 WRITERS = {"csv": write_csv, "json": write_json}
+
+
+def write_text_file(file: IO[bytes], listing: Listing, kind: str) -> None:
+    """Excel reads a CSV as UTF-8 only if it has a byte-order mark, which other programs would rather not see."""
+    texts = (set(listing.cells(field.name)) for field in listing.fields if field.dimension == "text")
+    marked = kind == "csv" and not all(text.isascii() for column in texts for text in column if text)
+    stream = io.TextIOWrapper(file, "utf-8-sig" if marked else "utf-8", newline="")
+    WRITERS[kind](stream, listing)
+    stream.detach()

@@ -8,35 +8,17 @@ from openpyxl.utils import range_boundaries
 from solver import InputError, fields, mean_backorder_rate
 from solver.backorder import DISTRIBUTIONS
 
-from ..tables.arguments import scalar
-from ..tables.cells import Grid, as_text, is_blank
+from ..planning.cells import as_text, is_blank
+from ..tables.grid import Grid
 from ..tables.headers import Heading
 from ..tables.layouts import Layout, positional_components
+from ..tables.numbers import single_number
 from ..tables.table import Column, Reading, Table
-from .books import Book
-
-#: The newest format of each template that this release writes and reads.
-FORMATS = {"policy": 1, "catalogue": 1, "functions": 1}
-
-INPUTS = (
-    "sku",
-    "period",
-    "annual_demand",
-    "demand_mean",
-    "demand_sd",
-    "order_cost",
-    "holding_cost",
-    "unit_cost",
-    "holding_rate",
-    "fill_rate",
-    "backorder_rate",
-)
-CURRENT = ("current_order_quantity", "current_reorder_point")
-DISTRIBUTION, CURRENT_LEAD_TIME = "backorder_distribution", "current_lead_time_days"
-PARAMETERS = ("backorder_parameter_1", "backorder_parameter_2", "backorder_parameter_3")
+from ..views.formats import CURRENT, CURRENT_LEAD_TIME, DISTRIBUTION, FORMATS, INPUTS, PARAMETERS
+from .documents import Document
 
 
-def _area(book: Book, name: str) -> tuple[Grid, range, range]:
+def _area(book: Document, name: str) -> tuple[Grid, range, range]:
     """The grid, rows and columns that a defined name covers."""
     found = re.fullmatch(r"=?'?(.+?)'?!([$A-Z]+\d+(?::[$A-Z]+\d+)?)", book.names.get(name, ""))
     if not found or not (sheet := book.find(found[1].replace("''", "'"))):
@@ -47,12 +29,12 @@ def _area(book: Book, name: str) -> tuple[Grid, range, range]:
     return book.grid(sheet), range(top - 1, bottom), range(left - 1, right)
 
 
-def named_cell(book: Book, name: str, field: fields.Field = fields.SKU) -> Column:
+def named_cell(book: Document, name: str, field: fields.Field = fields.SKU) -> Column:
     grid, rows, columns = _area(book, name)
     return Column.single(Heading(field), field.label, grid.cell(rows[0], columns[0]), grid.place(rows[0], columns[0]))
 
 
-def template_kind(book: Book) -> str | None:
+def template_kind(book: Document) -> str | None:
     """Which of our templates a workbook is, if any. A format from a later release is refused."""
     if "template_kind" not in book.names and not {"Policy", "Lead time", "Workings"} <= set(book.all_sheets):
         return None
@@ -65,13 +47,13 @@ def template_kind(book: Book) -> str | None:
     return kind
 
 
-def read_policy(book: Book, reading: Reading) -> Layout:
+def read_policy(book: Document, reading: Reading) -> Layout:
     columns = {name: named_cell(book, name, fields.ITEM[name]) for name in (*INPUTS, *CURRENT)}
     chosen = named_cell(book, DISTRIBUTION)
     if distribution := as_text(chosen.cells[0]):
         wanted = len(DISTRIBUTIONS.get(distribution.lower(), ()))
         cells = [named_cell(book, name) for name in PARAMETERS[:wanted]]
-        values = [scalar(each.cells[0], each.place(0), fields.ITEM["backorder_rate"]) for each in cells]
+        values = [single_number(each.cells[0], each.place(0), fields.ITEM["backorder_rate"]) for each in cells]
         try:
             mean = mean_backorder_rate(distribution, *(value for value in values if not np.isnan(value)))
         except InputError as error:
@@ -90,6 +72,6 @@ def read_policy(book: Book, reading: Reading) -> Layout:
     return Layout(items, positional_components(grid, filled, across[0], True, reading), is_table=False)
 
 
-def own_cells(book: Book) -> dict[str, object]:
+def own_cells(book: Document) -> dict[str, object]:
     """The inputs that only the policy workbook has, for carrying into a new copy."""
     return {name: named_cell(book, name).cells[0] for name in (DISTRIBUTION, *PARAMETERS, CURRENT_LEAD_TIME)}

@@ -13,7 +13,7 @@ from openpyxl.xml.functions import fromstring
 
 from solver.base import InputError
 
-from ..tables.cells import ERROR_TEXTS, UNCALCULATED
+from ..planning.cells import ERROR_TEXTS, UNCALCULATED
 from . import limits
 
 _PREFIX = re.compile(rb"<(/?)\w+:")

@@ -11,11 +11,12 @@ from solver.fields import Field
 from solver.items import limit_faults
 from solver.shortage import worst_shortage
 
-from ..tables import arguments
-from ..tables.cells import Cell, Grid, as_text, is_blank
+from ..planning.cells import Cell, as_text, is_blank
+from ..tables.grid import Grid
 from ..tables.history import read_quantities, settle_blanks
-from ..tables.results import fit, listed
 from ..tables.table import Reading
+from ..views.listing import fit, listed
+from . import arguments
 from .registry import cell_function
 
 _BOUND = {

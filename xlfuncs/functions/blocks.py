@@ -6,10 +6,14 @@ from solver import InputError, continuous, fields, notes, periodic
 from solver.evaluation import assess
 from solver.policy import Policy
 
-from ..tables import arguments, ranges, views
-from ..tables.cells import Cell, as_text, is_blank
+from ..planning.cells import Cell, as_text, is_blank
+from ..planning.results import Results
+from ..planning.stages import plan_catalogue
 from ..tables.numbers import is_number
-from ..tables.results import Results, fit, notes_text, solve
+from ..views import item as views
+from ..views.listing import fit
+from ..views.plan import notes_text, plan_listing
+from . import arguments, ranges
 from .registry import FUNCTIONS, cell_function
 from .single import INPUTS
 
@@ -23,7 +27,7 @@ def OPT_POLICY(item: Cell, components: Cell = None) -> Cell:
     """Both review models side by side for one item. For a table, one result row beside each input row."""
     layout = ranges.layout_of(item, components)
     if layout.is_table:
-        return views.aligned(solve(ranges.catalogue_of(layout)))
+        return ranges.aligned(plan_listing(plan_catalogue(ranges.catalogue_of(layout)), for_cell=True), layout.items)
     return views.side_by_side(ranges.one_item(layout), for_cell=True)
 
 
@@ -86,10 +90,10 @@ def MINIMAX_SENSITIVITY(item: Cell, input_name: Cell, values: Cell, components: 
     if not tried:
         raise InputError("values is empty; give at least one value to try.")
     results = ranges.swept(ranges.layout_of(item, components), name, tried)
-    results.catalogue.notes.clear()
+    answers = plan_listing(results, for_cell=True).without("sku", "location")
     shown = [float(cell) if is_number(cell) and not isinstance(cell, str) else fit(as_text(cell)) for cell in tried]
-    rows = zip(shown, *results.columns(for_cell=True)[1:], strict=True)
-    return [[name, *(field.label for field in results.fields[1:])], *map(list, rows)]
+    rows = ([fit(cell) if isinstance(cell, str) else cell for cell in row] for row in answers.rows())
+    return [[name, *answers.labels], *([value, *row] for value, row in zip(shown, rows, strict=True))]
 
 
 @cell_function()
@@ -124,21 +128,21 @@ def MINIMAX_CHECK(
             return failed[0].removeprefix(arguments.ERROR_PREFIX) if failed else "OK"
         spare: set[int] = set()
         if all(is_blank(cell) for value in rest for cell in arguments.cells_of(value)):
-            results = solve(ranges.catalogue_of(ranges.layout_of(item, components)))
+            results = plan_catalogue(ranges.catalogue_of(ranges.layout_of(item, components)))
             flags = results.plan.flags
         else:
             given = arguments.Arguments.of(dict(zip(INPUTS, (item, components, *rest), strict=True)))
-            results, spare = given.solve(), given.spare
+            results, spare = given.planned(), given.spare
             plan, is_periodic = arguments.with_model(results.plan, model)
             flags = plan.flags
             if not is_periodic and not (flags & notes.BITS[notes.Note.NO_PERIODIC]).any():
                 flags = notes.continuous_flags(plan.items, plan.continuous)
     except InputError as error:
         return str(error)
-    catalogue = results.catalogue
-    if problems := [each for row, found in sorted(catalogue.errors.items()) if row not in spare for each in found]:
+    log = results.log
+    if problems := [each for row, found in sorted(log.errors.items()) if row not in spare for each in found]:
         return ranges.first_problems(list(dict.fromkeys(problems)))
-    own = list(dict.fromkeys(text for found in catalogue.notes.values() for text in found))[:5]
+    own = list(dict.fromkeys(text for found in log.notes.values() for text in found))[:5]
     text = notes_text(int(np.bitwise_or.reduce(flags)), own)
     return f"OK, but note: {text}" if text else "OK"
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ..tables.arguments import result
-from ..tables.cells import Cell
+from ..planning.cells import Cell
+from .arguments import result
 from .registry import cell_function
 
 #: The shared signature, without its last argument. ``Option`` is a reserved word in VBA, so that one is ``model``.

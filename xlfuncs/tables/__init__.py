@@ -1,1 +1,1 @@
-"""Grids of cell values to items, and results to grids: one path for Excel ranges and for files."""
+"""Reading: grids of cells, from ranges and files alike, to a catalogue or its sales."""

@@ -1,23 +1,24 @@
-"""A table of items as numbers, with what is wrong in each row."""
+"""A table of items as a catalogue: its cells as numbers, its blanks filled from defaults, its components attached."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from solver import fields
-from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, InputError
-from solver.items import Fault, Items, build, faults, limit_faults
+from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, InputError, Mask
+from solver.items import limit_faults
 
-from .cells import ERROR_TEXTS, Problem, as_text, shown
-from .components import LeadTimes, assign
+from ..planning.catalogue import Catalogue, filled, in_period
+from ..planning.cells import ERROR_TEXTS, as_text, counted
+from ..planning.keys import Key, Keys
+from ..planning.log import Log
+from ..planning.options import INCIDENTAL
+from .components import assign
 from .headers import ITEMS
+from .origin import TableOrigin
 from .table import Table
-
-CURRENT = tuple(name for name in fields.ITEM if name.startswith("current"))
-#: Fields that do not affect an item's own policy.
-INCIDENTAL = (*CURRENT, "min_fill_rate")
 
 _REQUIRED = (
     (("annual_demand",), ("demand_mean",)),
@@ -27,102 +28,71 @@ _REQUIRED = (
     (("fill_rate",),),
     (("lead_time_days",),),
 )
+_PER_PERIOD = ("demand_mean", "demand_sd")
+_MOST_DUPLICATES_NAMED = 3
 
 
-@dataclass
-class Catalogue:
-    """Items by row. NaN in ``values`` is a blank; the demand mean and SD are per each item's period."""
-
-    table: Table
-    skus: list[str]
-    values: dict[str, Floats]
-    lead_times: LeadTimes
-    errors: dict[int, list[Problem]] = field(default_factory=dict)
-    #: Notes on single rows, and problems that belong to no row.
-    notes: dict[int, list[str]] = field(default_factory=dict)
-    warnings: list[Problem] = field(default_factory=list)
-    #: (field, row) pairs whose cell is already reported, so that it is not also called missing.
-    reported: set[tuple[str, int]] = field(default_factory=set)
-
-    def __len__(self) -> int:
-        return len(self.skus)
-
-    def column(self, name: str) -> Floats:
-        return self.values[name] if name in self.values else np.full(len(self), np.nan)
-
-    def fill(self, name: str, values: Floats | float) -> None:
-        """Put values in a field's blanks."""
-        self.values[name] = np.where(np.isnan(self.column(name)), values, self.column(name))
-
-    def fail(self, name: str, row: int, reason: str) -> None:
-        if (name, row) in self.reported:
-            return
-        self.reported.add((name, row))
-        if name in self.table.columns:
-            problem = self.table.columns[name].problem(row, reason)
-        else:
-            place = "" if self.table.header_row is None else self.table.grid.place(self.table.rows[row])
-            value = self.column(name)[row]
-            problem = Problem(place, f"{name}{'' if np.isnan(value) else f' = {value:g}'} {reason}.")
-        self.errors.setdefault(row, []).append(problem)
-
-    def error_text(self, row: int) -> str | None:
-        return " ".join(map(str, self.errors[row])) if row in self.errors else None
-
-    def note(self, row: int, text: str) -> None:
-        self.notes.setdefault(row, []).append(text)
-
-    def normal_lead_time(self) -> Floats:
-        listed = self.lead_times.components.normal_lead_time
-        return np.where(self.lead_times.listed, listed, self.column("lead_time_days"))
-
-    def require_fields(self, supplied: Collection[str] = ()) -> None:
-        """Refuse a table that has no column at all for something that every item needs."""
-        have = {*self.values, *supplied, *(["lead_time_days"] if self.lead_times.names else [])}
-        missing = [ways for ways in _REQUIRED if not any(have.issuperset(way) for way in ways)]
-        if not missing:
-            return
-        wanted = "; ".join(" or ".join(" with ".join(way) for way in ways) for ways in missing)
-        found = self.table.quoted_headers(40) or "none"
-        name = missing[0][0][0]
-        close = [header for header, field in self.table.misspelt(ITEMS).items() if field == name]
-        header = close[0] if close else "HEADER"
-        fix = f'Name the column with --map "{header}={name}", or give one value with --set {name}=VALUE.'
-        if self.table.grid.is_range:
-            fix = "Add it to the range, or correct its label."
-        strays = "".join(f" {stray}" for stray in self.lead_times.strays[:1])
-        raise InputError(
-            f"{self.table.grid.name} has nothing for: {wanted}. The headers found are {found}. {fix}{strays}"
-        )
-
-    def checked(self) -> tuple[Items, Indices]:
-        """The items that can be solved, and their rows. Every other row gets its errors."""
-        fixed = self.column("lead_time_days")
-        no_lead = Fault(
-            "lead_time_days", np.isnan(fixed) & ~self.lead_times.listed, "is required; type it, or list components"
-        )
-        for fault in (*faults(self.values, len(self)), no_lead):
-            for row in fault.rows.nonzero()[0].tolist():
-                if not any((name, row) in self.reported for name in _STANDS_IN.get(fault.field, ())):
-                    self.fail(fault.field, row, fault.reason)
-        components, values, rows = self.lead_times.with_fixed(fixed), self.values, np.arange(len(self))
-        if self.errors:
-            rows = np.delete(rows, list(self.errors))
-            components, values = components.take(rows), {name: column[rows] for name, column in values.items()}
-        with np.errstate(all="ignore"):
-            return build(values, components), rows
+class _Default(NamedTuple):
+    value: Floats
+    unit_days: float | None
 
 
-_STANDS_IN = {"annual_demand": ("demand_mean",), "holding_cost": ("unit_cost", "holding_rate")}
+def read_catalogue(
+    table: Table,
+    components: Table | None,
+    defaults: Sequence[Table] = (),
+    ignored: Collection[str] = INCIDENTAL,
+) -> Catalogue:
+    """``ignored`` fields are not read. Of the ``defaults``, later tables win."""
+    coded = "sku" in table.columns
+    codes = map(as_text, table.columns["sku"].cells) if coded else [""] * len(table)
+    keys = Keys([code or str(place) for place, code in enumerate(codes, 1)])
+    lead_times, component_errors, strays = assign(components, keys.skus, coded=coded)
+    log = Log({row: (problem,) for row, problem in table.broken.items()}, warnings=list(strays))
+
+    skipped = {"sku", *ignored}
+    parsed = {name: table.numbers(name) for name in table.columns if name not in skipped}
+    typed = {name: values for name, (values, _) in parsed.items()}
+    settings = {name: each for name, each in _settings(defaults).items() if name not in skipped}
+    values = _with_defaults(table, typed, settings, log)
+    for name, (_, bad) in parsed.items():
+        unneeded = _any_filled(values, fields.outranking(name), len(table))
+        if unneeded.any():  # what is not needed in a row cannot be wrong there, but is kept if it is sound
+            values[name] = np.where(unneeded & fields.ITEM[name].outside(values[name]), np.nan, values[name])
+        for row, problem in bad.items():
+            if row not in table.broken and not unneeded[row]:
+                log.fail(row, problem, name)
+    for row, problems in component_errors.items():
+        for problem in problems:
+            log.fail(row, problem)
+    if coded:
+        _check_codes(table, keys, log)
+    if lead_times.names and "lead_time_days" in typed:
+        differs = np.abs(lead_times.components.normal_lead_time - typed["lead_time_days"]) > 1e-9
+        for row in np.flatnonzero(lead_times.listed & differs).tolist():
+            log.note(row, "The components are used in place of lead_time_days.")
+    return Catalogue(keys, values, lead_times, TableOrigin(table), log)
 
 
-def in_period(name: str, values: Floats, unit_days: Floats | float, period_days: Floats) -> Floats:
-    """A demand mean or SD restated per another period."""
-    return np.asarray(values * (period_days / unit_days) ** (0.5 if name == "demand_sd" else 1))
+def require_fields(catalogue: Catalogue, table: Table, supplied: Collection[str] = ()) -> None:
+    """Refuse a table that has no column at all for something that every item needs."""
+    have = {*catalogue.values, *supplied, *(["lead_time_days"] if catalogue.lead_times.names else [])}
+    missing = [ways for ways in _REQUIRED if not any(have.issuperset(way) for way in ways)]
+    if not missing:
+        return
+    wanted = "; ".join(" or ".join(" with ".join(way) for way in ways) for ways in missing)
+    found = table.quoted_headers(40) or "none"
+    name = missing[0][0][0]
+    close = [header for header, field in table.misspelt(ITEMS).items() if field == name]
+    header = close[0] if close else "HEADER"
+    fix = f'Name the column with --map "{header}={name}", or give one value with --set {name}=VALUE.'
+    if table.grid.is_range:
+        fix = "Add it to the range, or correct its label."
+    doubt = "".join(f" {warning}" for warning in catalogue.log.warnings[:1])
+    raise InputError(f"{table.grid.name} has nothing for: {wanted}. The headers found are {found}. {fix}{doubt}")
 
 
-def _settings(defaults: Sequence[Table]) -> dict[str, tuple[Floats, float | None]]:
-    """Each default's value and time unit. Later tables win."""
+def _settings(defaults: Sequence[Table]) -> dict[str, _Default]:
     found = {}
     for table in defaults:
         for name, column in table.columns.items():
@@ -135,81 +105,73 @@ def _settings(defaults: Sequence[Table]) -> dict[str, tuple[Floats, float | None
             if bad or wrong:
                 raise InputError(str(bad[0] if bad else wrong[0]))
             if not np.isnan(values[0]):
-                found[name] = values, column.heading.unit_days
+                found[name] = _Default(values, column.heading.unit_days)
     return found
 
 
-def read_catalogue(
-    table: Table,
-    components: Table | None,
-    defaults: Sequence[Table] = (),
-    ignored: Collection[str] = INCIDENTAL,
-) -> Catalogue:
-    """Parse the items, fill blanks from the defaults, and attach components. ``ignored`` fields are not read."""
-    coded = "sku" in table.columns
-    codes = map(as_text, table.columns["sku"].cells) if coded else [""] * len(table)
-    skus = [code or str(place) for place, code in enumerate(codes, 1)]
-    lead_times = assign(components, skus, coded=coded)
-    catalogue = Catalogue(table, skus, {}, lead_times, warnings=list(lead_times.strays))
-    catalogue.errors = {row: [problem] for row, problem in table.broken.items()}
-
-    skipped = {"sku", *ignored}
-    parsed = {name: table.numbers(name) for name in table.columns if name not in skipped}
-    settings = {name: setting for name, setting in _settings(defaults).items() if name not in skipped}
-    catalogue.values = {name: values for name, (values, _) in parsed.items()}
-    _fill_defaults(catalogue, settings)
-    has_holding_cost = ~np.isnan(catalogue.column("holding_cost"))
-    for name, (_, bad) in parsed.items():
-        if name in _STANDS_IN["holding_cost"]:  # these are not needed there, so they cannot be wrong there
-            catalogue.values[name][has_holding_cost] = np.nan
-            bad = {row: problem for row, problem in bad.items() if not has_holding_cost[row]}
-        for row, problem in bad.items():
-            if row not in table.broken:
-                catalogue.errors.setdefault(row, []).append(problem)
-                catalogue.reported.add((name, row))
-    for row, problems in lead_times.errors.items():
-        catalogue.errors.setdefault(row, []).extend(problems)
-    if coded:
-        _check_codes(catalogue)
-    if lead_times.names and "lead_time_days" in parsed:
-        differs = lead_times.listed & (np.abs(catalogue.normal_lead_time() - parsed["lead_time_days"][0]) > 1e-9)
-        for row in np.flatnonzero(differs).tolist():
-            catalogue.note(row, "The components are used in place of lead_time_days.")
-    return catalogue
+def _any_filled(values: dict[str, Floats], names: Collection[str], count: int) -> Mask:
+    found = np.zeros(count, dtype=bool)
+    for name in values.keys() & set(names):
+        found |= ~np.isnan(values[name])
+    return found
 
 
-def _fill_defaults(catalogue: Catalogue, settings: dict[str, tuple[Floats, float | None]]) -> None:
+def _said_otherwise(name: str, typed: dict[str, Floats], settings: Collection[str], count: int) -> Mask:
+    """The rows that say in another way what a default says, at least in part from their own cells."""
+    blank, found = np.full(count, np.nan), np.zeros(count, dtype=bool)
+    for way in fields.stand_ins(name):
+        own = [~np.isnan(typed.get(part, blank)) for part in way]
+        usable = [
+            np.where(has, typed.get(part, blank) != 0, part in settings) for has, part in zip(own, way, strict=True)
+        ]
+        found |= own[0] if len(way) == 1 else np.logical_or.reduce(own) & np.logical_and.reduce(usable)
+    return found & np.isnan(typed.get(name, blank))
+
+
+def _with_defaults(
+    table: Table, typed: dict[str, Floats], settings: dict[str, _Default], log: Log
+) -> dict[str, Floats]:
     """Fill blanks, and restate a mean or SD whose header names a period. That period is also the default one."""
-    per_period = ("demand_mean", "demand_sd")
-    units = {name: catalogue.table.columns[name].heading.unit_days for name in per_period if name in catalogue.values}
-    for name, (values, _) in settings.items():
-        if name not in per_period:
-            catalogue.fill(name, values)
-    stated = [*units.values(), *(settings[name][1] for name in per_period if name in settings)]
+    values, blank = dict(typed), np.full(len(table), np.nan)
+
+    def fill(name: str, default: Floats) -> None:
+        passed_over = _said_otherwise(name, typed, settings, len(table))
+        values[name] = filled(values.get(name, blank), np.where(passed_over, np.nan, default))
+        if passed_over.any():
+            own = " or ".join(" and ".join(way) for way in fields.stand_ins(name))
+            log.messages.append(f"The default {name} is not used for {counted(passed_over.sum(), 'item')} with {own}.")
+
+    for name, default in settings.items():
+        if name not in _PER_PERIOD:
+            fill(name, default.value)
+    units = {name: table.columns[name].heading.unit_days for name in _PER_PERIOD if name in typed}
+    stated = [*units.values(), *(settings[name].unit_days for name in _PER_PERIOD if name in settings)]
     if any(stated):
         periods = (days for days in stated if days and days in PERIOD_DAYS.values())
-        catalogue.fill("period", next(periods, DEFAULT_PERIOD_DAYS))
-    for name in per_period:
+        values["period"] = filled(values.get("period", blank), next(periods, DEFAULT_PERIOD_DAYS))
+    for name in _PER_PERIOD:
         if unit := units.get(name):
-            catalogue.values[name] = in_period(name, catalogue.values[name], unit, catalogue.values["period"])
+            values[name] = in_period(name, values[name], unit, values["period"])
         if name in settings:
-            values, unit = settings[name]
-            catalogue.fill(name, in_period(name, values, unit, catalogue.values["period"]) if unit else values)
+            value, unit = settings[name]
+            fill(name, in_period(name, value, unit, values["period"]) if unit else value)
+    return values
 
 
-def _check_codes(catalogue: Catalogue) -> None:
-    skus, column = catalogue.skus, catalogue.table.columns["sku"]
-    distinct = set(skus)
-    if len(distinct) == len(skus) and distinct.isdisjoint(ERROR_TEXTS):
+def _check_codes(table: Table, keys: Keys, log: Log) -> None:
+    column, distinct = table.columns["sku"], set(keys.skus)
+    if len(distinct) == len(keys) and distinct.isdisjoint(ERROR_TEXTS):
         return
-    counts, first = Counter(skus), dict[str, int]()
-    for row, sku in enumerate(skus):
-        if sku in ERROR_TEXTS:
-            catalogue.fail("sku", row, "is an error or a formula with no stored value; type the item's code")
-        elif counts[sku] > 1:
-            catalogue.note(row, f"Duplicate code: it is on {counts[sku]} rows, each planned on its own.")
-            if first.setdefault(sku, row) != row:
-                message = (
-                    f"sku = {shown(sku)} is a duplicate of {column.place(first[sku])}; each row is planned on its own."
-                )
-                catalogue.warnings.append(Problem(column.place(row), message))
+    counts, first, repeats = Counter(keys), dict[Key, int](), []
+    for row, key in enumerate(keys):
+        if key.sku in ERROR_TEXTS:
+            log.fail(row, column.problem(row, "is an error or a formula with no stored value; type the item's code"))
+        elif counts[key] > 1:
+            log.note(row, f"Duplicate code: it is on {counts[key]} rows, each planned on its own.")
+            if first.setdefault(key, row) != row:
+                repeats.append((row, key))
+    for row, key in repeats[:_MOST_DUPLICATES_NAMED]:
+        original = column.place(first[key])
+        log.warn(column.place(row), f"sku = {key} is a duplicate of {original}; each row is planned on its own.")
+    if more := len(repeats[_MOST_DUPLICATES_NAMED:]):
+        log.warn(table.grid.name, f"it has {counted(more, 'more duplicate')}, each marked in its notes.")

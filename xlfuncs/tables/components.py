@@ -1,46 +1,28 @@
 """A table of lead-time components, checked and handed to the items that own them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.base import Floats, InputError, Mask
+from solver.base import Floats, InputError
 from solver.items import complete_components, component_faults
 from solver.lead_time import MOST_COMPONENTS, Components
 
-from .cells import Problem, as_text, code_key, error_in, shown
+from ..planning.catalogue import LeadTimes
+from ..planning.cells import as_text, code_key, error_in, shown
+from ..planning.log import Problem
 from .table import Table
 
 NUMBERS = ("normal_days", "minimum_days", "crash_cost_per_day")
 
 
-@dataclass
-class LeadTimes:
-    """Each item's components. ``listed`` marks the items that have any."""
+class Assigned(NamedTuple):
+    """``errors`` has the bad component cells of each item; ``strays`` are the components of unknown items."""
 
-    components: Components
-    listed: Mask
-    #: The components' names: under each item's index, or under None where all items share them.
-    names: dict[int | None, list[str]] = field(default_factory=dict)
-    errors: dict[int, list[Problem]] = field(default_factory=dict)
-    strays: list[Problem] = field(default_factory=list)
-
-    @classmethod
-    def none(cls, count: int) -> "LeadTimes":
-        return cls(Components.fixed(np.zeros(count)), np.zeros(count, dtype=bool))
-
-    def names_of(self, item: int) -> list[str]:
-        return self.names.get(item) or self.names.get(None, [])
-
-    def with_fixed(self, days: Floats) -> Components:
-        """The components, with a fixed lead time for the items that have none."""
-        normal, minimum = self.components.normal_days.copy(), self.components.minimum_days.copy()
-        normal[0] = minimum[0] = days
-        return Components(
-            np.where(self.listed, self.components.normal_days, normal),
-            np.where(self.listed, self.components.minimum_days, minimum),
-            self.components.crash_cost_per_day,
-        )
+    lead_times: LeadTimes
+    errors: Mapping[int, list[Problem]] = {}
+    strays: list[Problem] = []  # noqa: RUF012
 
 
 def _checked(table: Table) -> tuple[Floats, dict[int, Problem]]:
@@ -59,11 +41,11 @@ def _checked(table: Table) -> tuple[Floats, dict[int, Problem]]:
     return complete_components(rows), problems
 
 
-def assign(table: Table | None, skus: list[str], *, coded: bool) -> LeadTimes:
+def assign(table: Table | None, skus: list[str], *, coded: bool) -> Assigned:
     """Give components to items by sku, or to all items where there are no codes. ``coded``: the items have codes."""
     count = len(skus)
     if table is None or not len(table):
-        return LeadTimes.none(count)
+        return Assigned(LeadTimes.none(count))
     rows, problems = _checked(table)
     labels = list(map(as_text, table.columns["component"].cells)) if "component" in table.columns else [""] * len(rows)
     codes = [code_key(as_text(cell)) for cell in table.columns["sku"].cells] if "sku" in table.columns else []
@@ -74,7 +56,7 @@ def assign(table: Table | None, skus: list[str], *, coded: bool) -> LeadTimes:
         _refuse_too_many(len(rows), f"{table.grid.name}, with no sku column,")
         shared = Components(*(np.repeat(part[:, None], count, axis=1) for part in rows.T))
         errors = {item: [problems[min(problems)]] for item in range(count)} if problems else {}
-        return LeadTimes(shared, np.ones(count, dtype=bool), {None: _named(labels)}, errors)
+        return Assigned(LeadTimes(shared, np.ones(count, dtype=bool), {None: _named(labels)}), errors)
 
     if not coded and set(codes).isdisjoint(skus):
         reason = "names an item, but the items have no codes; give them a sku, or leave this column out"
@@ -90,14 +72,11 @@ def assign(table: Table | None, skus: list[str], *, coded: bool) -> LeadTimes:
     owned = {item: rows_of[sku] for item, sku in enumerate(skus) if sku in rows_of}
     owners = np.array([item for item, own in owned.items() for _ in own], dtype=np.intp)
     components = Components.from_rows(rows[[row for own in owned.values() for row in own]], owners, count)
-    found = LeadTimes(components, np.isin(np.arange(count), owners))
-    for item, own in owned.items():
-        found.names[item] = _named([labels[row] for row in own])
-        if bad := [problems[row] for row in own if row in problems]:
-            found.errors[item] = bad
+    names: dict[int | None, list[str]] = {item: _named([labels[row] for row in own]) for item, own in owned.items()}
+    errors = {item: bad for item, own in owned.items() if (bad := [problems[row] for row in own if row in problems])}
     known, reason = set(skus), "is not among the items, so its components are not used; check the code"
-    found.strays = [table.columns["sku"].problem(own[0], reason) for code, own in rows_of.items() if code not in known]
-    return found
+    strays = [table.columns["sku"].problem(own[0], reason) for code, own in rows_of.items() if code not in known]
+    return Assigned(LeadTimes(components, np.isin(np.arange(count), owners), names), errors, strays)
 
 
 def _named(labels: list[str]) -> list[str]:

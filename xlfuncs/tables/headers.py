@@ -128,8 +128,8 @@ class Vocabulary:
             return None
         heading = with_unit(heading, text)
         name, symbol = heading.field.name, stem.strip().upper()
-        if heading.unit_days is None and (symbol in ("L", "T") or (name == "annual_demand" and symbol != "D")):
-            return None  # the paper's L and T are in weeks, and plain "Demand" could be per anything
+        if heading.unit_days is None and name == "annual_demand" and symbol != "D":
+            return None  # plain "Demand" could be per anything
         if heading.field.unit.startswith("units") and CURRENCY.search(text.lower()):
             return None  # sales in money are not demand in units
         if name in ("annual_demand", "demand_mean") and heading.unit_days:

@@ -7,28 +7,20 @@ import numpy as np
 
 from solver import fields
 from solver.base import PERIOD_DAYS, Floats, InputError
-from solver.fields import Field
+from solver.fields import DATE, QUANTITY
 
-from .cells import ERROR_TEXTS, Cell, Grid, Problem, as_text, code_key, counted, is_blank, shown
+from ..planning.cells import ERROR_TEXTS, Cell, as_text, code_key, counted, is_blank, shown
+from ..planning.keys import Keys
+from ..planning.log import Problem
+from ..planning.sales import Calendar, Sales
+from .grid import Grid
 from .headers import Heading, Vocabulary, words
 from .numbers import decimal_mark, decimal_shown, is_number, numbers
 from .periods import Buckets, bucket, moment, moments
 from .table import Reading, data_rows, filled_rows, headings_in, read_table
 
+Past = tuple[Sales, list[str]]
 MOST_CELLS = 200_000_000
-
-DATE = Field(
-    "date", "Date", "", "The day, week or month of a sale.",
-    "period, period start, start, starting, commencing, beginning, ending, end, order date, sales date, "
-    "sale date, invoice date, transaction date, posting date, ship date, shipping date, delivery date, timestamp, time",
-    dimension="text",
-)  # fmt: skip
-QUANTITY = Field(
-    "quantity", "Quantity", "units", "Units demanded; negative for a return.",
-    "qty, demand, units sold, quantity sold, qty sold, sales quantity, sales qty, sales units, order quantity, "
-    "order qty, usage, consumption, issues, sold, sales, volume",
-    low=-fields.LARGEST,
-)  # fmt: skip
 
 
 class _LongHeaders(Vocabulary):
@@ -55,14 +47,14 @@ class HistoryReading:
 
 
 @dataclass
-class Sales:
+class _Read:
     """``demand`` has shape (periods, items), oldest first. NaN is a period that was not recorded."""
 
     skus: list[str]
     demand: Floats
     period: str
     labels: list[str]
-    remarks: list[str] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
     #: The first bad cell of each item that has one.
     errors: dict[str, Problem] = field(default_factory=dict)
 
@@ -72,7 +64,7 @@ def has_sales(grid: Grid) -> bool:
     return any(sum(not is_blank(cell) for cell in row) > 1 and any(map(is_number, row)) for row in grid.rows)
 
 
-def read_history(grid: Grid, reading: Reading, options: HistoryReading) -> Sales:
+def read_history(grid: Grid, reading: Reading, options: HistoryReading) -> Past:
     """Long (sku, date, quantity), wide (a column a period), or wide on its side (a column an item)."""
     rows = filled_rows(grid)
     named = {row: {each.field.name for each in headings_in(grid.rows[row], LONG, reading).values()} for row in rows}
@@ -108,7 +100,7 @@ def _in_sequence(row: Sequence[Cell], periods: list[int]) -> bool:
     return set(np.diff(counts).tolist()) in (set(), {1}, {-1})
 
 
-def _long(grid: Grid, reading: Reading, options: HistoryReading) -> Sales:
+def _long(grid: Grid, reading: Reading, options: HistoryReading) -> Past:
     table = read_table(grid, LONG, reading)
     if table.broken or not len(table):
         raise InputError(str(next(iter(table.broken.values()), f"{grid.name} has a header but no sales below it.")))
@@ -136,19 +128,19 @@ def _long(grid: Grid, reading: Reading, options: HistoryReading) -> Sales:
         (buckets.index[inside], item[inside]),
         (np.nan_to_num(quantity) if options.blanks == "zero" else quantity)[inside],
     )
-    remarks = [
+    messages = [
         f"Took {', '.join(f'{shown(column.header)} as {name}' for name, column in table.columns.items())}.",
-        *table.remarks,
+        *table.messages,
         "A period with no row for an item counts as zero demand.",
     ]
     if blanks:
-        remarks.append(
+        messages.append(
             f"Blank quantities ({blanks:,}) count as {'zero' if options.blanks == 'zero' else 'periods not recorded'}."
         )
     if empty := _absent(buckets):
-        remarks.append(f"No item has a row for {_some([buckets.labels[at] for at in empty])}; that is zero too.")
+        messages.append(f"No item has a row for {_some([buckets.labels[at] for at in empty])}; that is zero too.")
     errors = {texts[row]: problem for row, problem in reversed(bad.items())}
-    return _finish(Sales(list(places), demand, buckets.period, buckets.labels, remarks, errors), buckets)
+    return _finish(_Read(list(places), demand, buckets.period, buckets.labels, messages, errors), buckets)
 
 
 class _Turned(Grid):
@@ -158,14 +150,14 @@ class _Turned(Grid):
         return super().place(column or 0, row)
 
 
-def _on_its_side(grid: Grid, top: int, left: int, reading: Reading, options: HistoryReading) -> Sales:
+def _on_its_side(grid: Grid, top: int, left: int, reading: Reading, options: HistoryReading) -> Past:
     width = max(map(len, grid.rows))
     rows = [[grid.cell(row, at) if row >= top else None for row in range(len(grid.rows))] for at in range(width)]
     periods = [row for row in range(top + 1, len(grid.rows)) if _is_period(rows[left][row])]
     return _wide(_Turned(**vars(replace(grid, rows=rows))), left, periods, reading, options)
 
 
-def _wide(grid: Grid, top: int, periods: list[int], reading: Reading, options: HistoryReading) -> Sales:
+def _wide(grid: Grid, top: int, periods: list[int], reading: Reading, options: HistoryReading) -> Past:
     header = grid.rows[top]
     # Every header between the first period and the last must be one too, or a mistyped one would be lost.
     between = range(periods[0], periods[-1] + 1)
@@ -202,21 +194,21 @@ def _wide(grid: Grid, top: int, periods: list[int], reading: Reading, options: H
     width = columns[-1] + 1
     data = [grid.rows[row] if len(grid.rows[row]) >= width else [*grid.rows[row], *[None] * width] for row in rows]
     values, errors = read_quantities(grid, rows, columns, [row[at] for row in data for at in columns], reading)
-    values, remarks = settle_blanks(values, options.blanks)
+    values, messages = settle_blanks(values, options.blanks)
     buckets = bucket(found, options.bucket, transactions=False)
     demand = _empty(grid, buckets, len(rows))
     np.add.at(demand, buckets.index[buckets.index >= 0], values[buckets.index >= 0])
     if empty := _absent(buckets):
         demand[empty] = 0.0 if buckets.period == "day" else np.nan
         treated = "days without demand" if buckets.period == "day" else "not recorded"
-        remarks.append(f"There is no column for {_some([buckets.labels[at] for at in empty])}; counted as {treated}.")
-    remarks += [f"Skipped {grid.place(row)}, which is a total." for row in totals]
+        messages.append(f"There is no column for {_some([buckets.labels[at] for at in empty])}; counted as {treated}.")
+    messages += [f"Skipped {grid.place(row)}, which is a total." for row in totals]
     if others := [
         shown(cell) for at, cell in enumerate(header) if at != code and at not in columns and not is_blank(cell)
     ]:
-        remarks.append(f"Not used: {_some(others)}.")
+        messages.append(f"Not used: {_some(others)}.")
     return _finish(
-        Sales(skus, demand, buckets.period, buckets.labels, remarks, {skus[at]: each for at, each in errors.items()}),
+        _Read(skus, demand, buckets.period, buckets.labels, messages, {skus[at]: each for at, each in errors.items()}),
         buckets,
     )
 
@@ -244,8 +236,8 @@ def settle_blanks(values: Floats, blanks: str | None) -> tuple[Floats, list[str]
     zero = blanks == "zero" if blanks else not (values == 0).any()
     because = "no zeros; --blanks missing" if zero else "zeros; --blanks zero"
     why = "" if blanks else f", since the table has {because} changes that"
-    remark = f"Blank cells ({count:,}) count as {'zero demand' if zero else 'periods not recorded'}{why}."
-    return (np.nan_to_num(values) if zero else values), [remark]
+    message = f"Blank cells ({count:,}) count as {'zero demand' if zero else 'periods not recorded'}{why}."
+    return (np.nan_to_num(values) if zero else values), [message]
 
 
 def _empty(grid: Grid, buckets: Buckets, items: int) -> Floats:
@@ -262,13 +254,16 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
 
 
-def _finish(sales: Sales, buckets: Buckets) -> Sales:
+def _finish(sales: _Read, buckets: Buckets) -> Past:
     size = f"{counted(len(sales.skus), 'item')}, {counted(len(sales.labels), sales.period)}"
     span = f"{size} from {sales.labels[0]} to {sales.labels[-1]}."
-    sales.remarks = [span, *sales.remarks, *buckets.remarks]
+    sales.messages = [span, *sales.messages, *buckets.messages]
     if negative := np.count_nonzero(sales.demand < 0):
-        sales.remarks.append(
+        sales.messages.append(
             f"Returns are netted within each {sales.period}; negative totals ({negative:,}) count as zero."
         )
         sales.demand = np.maximum(sales.demand, 0.0)
-    return sales
+    errors = {at: sales.errors[sku] for at, sku in enumerate(sales.skus) if sku in sales.errors}
+    return Sales(
+        Keys(sales.skus), Calendar(sales.period, sales.labels, buckets.starts), sales.demand, errors
+    ), sales.messages

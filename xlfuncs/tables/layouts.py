@@ -7,7 +7,8 @@ from functools import partial
 from solver import fields
 from solver.base import InputError
 
-from .cells import Grid, as_text, error_in, is_blank
+from ..planning.cells import as_text, error_in, is_blank
+from .grid import Grid
 from .headers import COMPONENTS, ITEMS, Heading, with_unit, words
 from .numbers import is_number
 from .table import Column, Reading, Table, choose, filled_rows, find_header, headings_in, read_table

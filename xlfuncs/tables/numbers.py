@@ -8,10 +8,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from solver.base import Floats
+from solver.base import Floats, InputError
 from solver.fields import Field
 
-from .cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank
+from ..planning.cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank, shown
 from .units import CURRENCY, TIME_UNITS
 
 _PLAIN = re.compile(r"[0-9.eE+\-\n]*")
@@ -146,3 +146,11 @@ def is_number(cell: Cell) -> bool:
 
 
 _ANY = Field("", "", "", "", dimension="share")
+
+
+def single_number(cell: Cell, name: str, field: Field) -> float:
+    """A value that stands alone, with no column to show its decimal mark. NaN for a blank."""
+    try:
+        return float(field.as_share(number(cell, field, None if "," in str(cell) else ".")))
+    except NotANumber as reason:
+        raise InputError(f"{name} = {shown(cell)} {reason}.") from None

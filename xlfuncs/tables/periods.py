@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.base import PERIOD_DAYS, Indices, InputError
 
-from .cells import Cell, as_text, shown
+from ..planning.cells import Cell, as_text, shown
 
 DATE_ORDERS = ("dmy", "mdy")
 MOST_PERIODS = 20_000
@@ -124,7 +124,8 @@ class Buckets:
     period: str
     labels: list[str]
     index: Indices
-    remarks: list[str]
+    messages: list[str]
+    starts: list[dt.date] | None = None
 
 
 def _own_period(kind: str, days: Indices) -> str:
@@ -163,7 +164,7 @@ def bucket(found: Sequence[Moment], wanted: str | None, *, transactions: bool) -
         )
     else:
         index, into = np.divmod(days - 1, int(PERIOD_DAYS[period]))  # day 1 of the ordinals is a Monday
-    first, last, remarks = int(index[0]), int(index[-1]), []
+    first, last, messages = int(index[0]), int(index[-1]), []
     if last - first > MOST_PERIODS or dates[0].year < 1950 or dates[-1].year > 2100:
         raise InputError(f"The history runs from {dates[0]} to {dates[-1]}, which is not plausible; check those dates.")
     if own != period and last - first > 1:
@@ -172,15 +173,20 @@ def bucket(found: Sequence[Moment], wanted: str | None, *, transactions: bool) -
         slack = 3 if period == "month" else 0
         if into[0] > np.quantile([each.min() for each in reach], 0.9, method="higher") + slack:
             first += 1
-            remarks.append(f"The first {period} is incomplete (it starts on {dates[0]}) and is left out.")
+            messages.append(f"The first {period} is incomplete (it starts on {dates[0]}) and is left out.")
         if into[-1] < np.quantile([each.max() for each in reach], 0.1, method="lower") - slack:
             last -= 1
-            remarks.append(f"The last {period} is incomplete (it ends on {dates[-1]}) and is left out.")
+            messages.append(f"The last {period} is incomplete (it ends on {dates[-1]}) and is left out.")
     labels = {each: _label(period, each) for each in range(first, last + 1)}
     if found[0].kind == "week":  # a calendar of 52 weeks never has a week 53
         labels = {each: label for each, label in labels.items() if each in index or not label.endswith("W53")}
     inside = np.where((index >= first) & (index <= last), np.searchsorted(list(labels), index), -1)
-    return Buckets(period, list(labels.values()), inside[back], remarks)
+    length = int(PERIOD_DAYS[period])
+    starts = [
+        dt.date(at // 12, at % 12 + 1, 1) if period == "month" else dt.date.fromordinal(at * length + 1)
+        for at in labels
+    ]
+    return Buckets(period, list(labels.values()), inside[back], messages, starts)
 
 
 def _label(period: str, index: int) -> str:

@@ -10,7 +10,9 @@ from itertools import islice
 
 from solver.base import Floats, InputError
 
-from .cells import Cell, Grid, Problem, as_text, column_letters, error_in, is_blank, shown
+from ..planning.cells import Cell, as_text, column_letters, error_in, is_blank, shown
+from ..planning.log import Problem
+from .grid import Grid
 from .headers import Heading, Vocabulary, with_unit, words
 from .numbers import NotANumber, decimal_mark, decimal_shown, is_number, number, numbers
 from .units import TIME_UNITS
@@ -68,7 +70,7 @@ class Table:
     #: Every column as the user had it, used or not.
     original: list[tuple[str, Sequence[Cell]]] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    messages: list[str] = field(default_factory=list)
     broken: dict[int, Problem] = field(default_factory=dict)
     decimal: str | None = None
 
@@ -97,7 +99,7 @@ class Table:
             plain = [row for row, cell in enumerate(column.cells) if "%" not in str(cell)]
             if (values[plain] > heading.scale).any():
                 values, bad = numbers(column.cells, heading.field, decimal, heading.scale, percent=True)
-        return values, {row: column.problem(row, reason) for row, reason in bad.items()}
+        return heading.field.as_share(values), {row: column.problem(row, reason) for row, reason in bad.items()}
 
     def quoted_headers(self, most: int | None = None) -> str:
         """The user's own headers, for a message."""
@@ -201,7 +203,7 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     columns, passed = choose(candidates)
     table = Table(columns, grid, rows, top, decimal=reading.decimal)
     table.unused = [text for at, text in enumerate(headers) if text and at not in headings] + passed
-    table.remarks = [f"Skipped {grid.place(row)}, which is a total." for row in totals]
+    table.messages = [f"Skipped {grid.place(row)}, which is a total." for row in totals]
     for at, text in enumerate(headers + [""] * (width - len(headers))):
         if text or not all(map(is_blank, cells[at])):
             table.original.append((text or f"Column {column_letters(at)}", cells[at]))

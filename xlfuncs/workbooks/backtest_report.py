@@ -3,23 +3,24 @@
 from collections.abc import Sequence
 from typing import IO
 
-from ..tables.backtest import FIELDS, Backtest, totals
+from ..planning.replay import Backtest
+from ..views import backtest as views
 from . import report
 from .book import Book
 from .long_tables import LongTables
 from .style import axis, curve
 
 
-def write(file: IO[bytes], backtest: Backtest, remarks: Sequence[str]) -> None:
+def write(file: IO[bytes], backtest: Backtest, messages: Sequence[str]) -> None:
     book = Book("Minimax inventory backtest")
     sheet = book.sheet("Summary", report.SUMMARY_WIDTHS)
     sheet.title("Backtest", "What each policy would have delivered on your own history. Costs are per year.")
-    top = report.lines(sheet, 3, backtest.headlines(), "subbanner")
-    table = totals(backtest)
-    row = report.section(sheet, top, 1, table)
-    fill, cost = (1 + table.header.index(label) for label in ("Fill rate delivered", "Annual cost"))
+    top = report.lines(sheet, 3, views.headlines(backtest), "subbanner")
+    totals = views.totals(backtest)
+    row = report.section(sheet, top, 1, totals)
+    fill, cost = (1 + totals.table.labels.index(label) for label in ("Fill rate delivered", "Annual cost"))
     series = []
-    for at in range(len(table.rows)):
+    for at in range(len(totals.table)):
         look, line = curve(at), top + 2 + at
         point = {
             "name": f"={sheet.ref(line, 1)}",
@@ -34,13 +35,12 @@ def write(file: IO[bytes], backtest: Backtest, remarks: Sequence[str]) -> None:
         axis("Fill rate delivered", "0%", max=1, min=max(int(lowest * 10 - 0.2) / 10, 0)),
     )
     sheet.chart((row, 1), (1090, 370), {"type": "scatter"}, "Delivered fill rate against cost", axes, series)
-    report.reading_notes(sheet, row + 20, remarks)
+    report.how_it_was_read(sheet, row + 20, messages)
 
-    tables, columns = LongTables(book), [field for field in FIELDS if field.name not in ("items", "error")]
-    kept = [FIELDS.index(field) for field in columns]
-    short = [[row[at] for at in kept] for row in backtest.shortfalls]
-    report.add_rows(tables, "Fell short", columns, short, "Under minimax, no item fell short of the fill rate asked.")
-    count = sum(len(trial.rows) for trial in backtest.trials)
-    tables.add("By item", columns, count, ([batch[at] for at in kept] for batch in backtest.item_batches()))
-    report.add_problems(tables, backtest.catalogue)
+    tables, items = LongTables(book), views.item_rows(backtest).without("items", "error")
+    tables.add(
+        "Fell short", views.fell_short(items), if_empty="Under minimax, no item fell short of the fill rate asked."
+    )
+    tables.add("By item", items)
+    report.add_problems(tables, backtest.catalogue.keys, backtest.log)
     tables.save(file)

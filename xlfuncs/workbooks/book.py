@@ -11,8 +11,8 @@ from xlsxwriter.worksheet import Worksheet
 
 from solver.fields import Field
 
-from ..files.policy_file import FORMATS
-from ..tables.cells import Cell, as_text
+from ..planning.cells import Cell, as_text
+from ..views.formats import FORMATS
 from .style import BASE, NAVY, RULE, STYLES, Properties
 
 #: The value to store with the formula at (sheet, row, column).

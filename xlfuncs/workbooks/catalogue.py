@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from solver import fields
-from solver.fields import Field
+from solver.fields import DATE, QUANTITY, Field
 
-from ..tables.cells import Cell
-from ..tables.history import DATE, QUANTITY
+from ..planning.cells import Cell
 from . import example
 from .book import ABOUT_WIDTHS, Book, Sheet
 from .policy.inputs import input_format

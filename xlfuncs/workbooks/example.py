@@ -1,6 +1,6 @@
 """The paper's example, which every template starts with."""
 
-from ..tables.cells import Cell
+from ..planning.cells import Cell
 
 ITEM: dict[str, Cell] = {
     "sku": "EXAMPLE",

@@ -1,9 +1,11 @@
 """The functions workbook: every cell function on the paper's example, beside the value that it should give."""
 
+import re
+from collections.abc import Callable, Mapping
+
 from solver import fields
 
-from ..functions.registry import FUNCTIONS
-from ..tables.cells import Cell, Rows
+from ..planning.cells import Cell, Rows
 from . import example
 from .book import ABOUT_WIDTHS, Book, Formula, Sheet, quoted
 from .policy.inputs import input_format
@@ -63,11 +65,12 @@ _TOPICS = {
 }
 
 
-def build() -> bytes:
+def build(functions: Mapping[str, Callable[..., Cell]]) -> bytes:
+    """``functions`` are the cell functions by name, whose results are stored with the tables."""
     book = Book("Minimax inventory functions", lambda _, row, __: NOT_CALCULATED if row == 2 else "not calculated")
     _checks(book.sheet("Check", (1.5, 26, 58, 14, 12, 14, 76)))
     block = _example(book.sheet("Example", (1.5, 24, 14, 14, 16)))
-    _tables(book.sheet("Tables", (1.5, 24, *[17] * 7)), block)
+    _tables(book.sheet("Tables", (1.5, 24, *[17] * 7)), block, functions)
     book.sheet("About", ABOUT_WIDTHS).about("functions", _TOPICS)
     return book.close()
 
@@ -78,7 +81,7 @@ def _checks(sheet: Sheet) -> None:
     sheet.put(4, 6, "Formula", "header indent")
     for row, (formula, expected, explanation) in enumerate(CHECKS, 5):
         sheet.raw.set_row(row, 28)
-        sheet.put(row, 1, next(name for name in FUNCTIONS if f"{name}(" in formula), "bold line")
+        sheet.put(row, 1, re.findall(r"[A-Z]+_[A-Z_]+", formula)[0], "bold line")
         sheet.put(row, 2, explanation, "line wrap")
         result = sheet.put(row, 3, Formula(formula), "line right", "#,##0.00")
         wanted = sheet.put(row, 4, expected, "line right", "#,##0.00")
@@ -132,7 +135,7 @@ def _example(sheet: Sheet) -> Rows:
     return [*block, header, *example.COMPONENTS]
 
 
-def _tables(sheet: Sheet, block: Rows) -> None:
+def _tables(sheet: Sheet, block: Rows, functions: Mapping[str, Callable[..., Cell]]) -> None:
     """Whole results as array formulas, stored with their values so that they can be read without the add-in."""
     sheet.title(
         "Functions that return a table", "Each table is one formula. It shows #NAME? until the functions are installed."
@@ -146,7 +149,7 @@ def _tables(sheet: Sheet, block: Rows) -> None:
         ("MINIMAX_EVALUATE", ",120,110", (120, 110)),
         ("MINIMAX_SENSITIVITY", ',"backorder_rate",rates', ("backorder_rate", list(_RATES))),
     ):
-        rows = [row[:8] for row in FUNCTIONS[name].call(block, *passed)]
+        rows = [row[:8] for row in functions[name](block, *passed)]
         sheet.section(top, 1, f"={name}(item{written})", len(rows[0]))
         corner = sheet.book.format("header left")
         sheet.raw.write_array_formula(

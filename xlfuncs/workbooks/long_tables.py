@@ -9,39 +9,29 @@ import io
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from solver.base import InputError
-from solver.fields import Field
 
-from ..files.outputs import Batches
-from ..tables.cells import Cell, as_text, column_letters
+from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
+from ..views.listing import Listing
 from .book import Book
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
-DATE_FORMAT = "yyyy-mm-dd"
 
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _WIDE = {"notes": 70, "error": 50, "problem": 110, "place": 24, "component": 22, "sku": 18}
 
 
-@dataclass(frozen=True)
-class _Table:
-    sheet_number: int
-    columns: Sequence[Field]
-    count: int
-    batches: Batches
-
-
 class LongTables:
     def __init__(self, book: Book) -> None:
-        self._book, self._tables = book, list[_Table]()
+        self._book, self._tables = book, dict[int, Listing]()
 
-    def add(self, name: str, columns: Sequence[Field], count: int, batches: Batches, *, if_empty: str = "") -> None:
-        """A sheet with ``count`` rows, which come from ``batches`` on saving. Unnamed columns are the user's own."""
+    def add(self, name: str, listing: Listing, *, if_empty: str = "") -> None:
+        """A sheet whose rows are written on saving. The user's own columns get a grey header."""
+        count, columns = len(listing), listing.fields
         if count > MOST_ROWS or len(columns) > MOST_COLUMNS:
             raise InputError(
                 f"The {name} sheet would have {count:,} rows by {len(columns):,} columns, more than Excel allows; "
@@ -58,7 +48,7 @@ class LongTables:
             width = _WIDE.get(field.name, max(13, min(max(map(len, label.split()), default=0) + 4, 30)) + 5 * is_text)
             sheet.raw.set_column(at, at, width, book.format("indent" if is_text and at else "", field.number_format))
             side = "indent" if is_text and at else "left" if is_text else "right"
-            look = book.format(f"header top {side}" + ("" if field.name else " theirs"))
+            look = book.format(f"header top {side}" + " theirs" * field.name.startswith("own "))
             headers.append({"header": label, "header_format": look})
         # One data row for now: XlsxWriter keeps a record of every cell that a table covers.
         sheet.raw.add_table(
@@ -72,11 +62,11 @@ class LongTables:
         sheet.raw.freeze_panes(1, 1)
         sheet.raw.repeat_rows(0)
         sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(len(columns) - 1)}{count + 1}"})
-        self._tables.append(_Table(sheet.raw.index + 1, columns, count, batches))
+        self._tables[sheet.raw.index + 1] = listing
 
     def save(self, file: IO[bytes]) -> None:
-        sheets = {f"xl/worksheets/sheet{table.sheet_number}.xml": table for table in self._tables}
-        definitions = {f"xl/tables/table{number}.xml": table for number, table in enumerate(self._tables, 1)}
+        sheets = {f"xl/worksheets/sheet{number}.xml": table for number, table in self._tables.items()}
+        definitions = {f"xl/tables/table{number}.xml": table for number, table in enumerate(self._tables.values(), 1)}
         with (
             ZipFile(io.BytesIO(self._book.close())) as source,
             ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as target,
@@ -86,8 +76,8 @@ class LongTables:
                 if table is None:
                     target.writestr(name, source.read(name))
                     continue
-                xml = re.sub(r'(?<= ref="A1:)([A-Z]+)\d+"', rf'\g<1>{table.count + 1}"', source.read(name).decode())
-                large = table.count * len(table.columns) > 15_000_000
+                xml = re.sub(r'(?<= ref="A1:)([A-Z]+)\d+"', rf'\g<1>{len(table) + 1}"', source.read(name).decode())
+                large = len(table) * len(table.fields) > 15_000_000
                 with target.open(name, "w", force_zip64=large) as part:
                     if name in sheets:
                         _write_sheet(part, xml, table)
@@ -110,14 +100,14 @@ def _distinct(labels: list[str]) -> list[str]:
     return distinct[::-1]
 
 
-def _write_sheet(part: IO[bytes], xml: str, table: _Table) -> None:
+def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> None:
     head, tail = xml.split("</sheetData>")
     styles: dict[int, str] = {}
     for first, last, style in re.findall(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"', head):
         styles |= dict.fromkeys(range(int(first) - 1, int(last)), style)
     part.write(head.encode())
     start = 2
-    for columns in table.batches:
+    for columns in table.batches():
         rows = [str(row) for row in range(start, start + len(columns[0]))]
         cells = [
             _cells(
@@ -125,7 +115,7 @@ def _write_sheet(part: IO[bytes], xml: str, table: _Table) -> None:
                 rows,
                 f'<c r="{column_letters(at)}',
                 f'" s="{styles[at]}"',
-                table.columns[at].number_format == DATE_FORMAT,
+                table.fields[at].number_format == DATE_FORMAT,
             )
             for at, values in enumerate(columns)
         ]

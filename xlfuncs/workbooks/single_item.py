@@ -5,14 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from solver import fields
-from solver.base import DEFAULT_PERIOD_DAYS
-from solver.items import as_share
+from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_NAMES
 
-from ..files.policy_file import CURRENT, INPUTS
-from ..tables.cells import Cell, as_text
-from ..tables.results import Results
-from ..tables.units import UNIT_NAMES
-from ..tables.views import crash_plan, one
+from ..planning.cells import Cell
+from ..planning.results import Results
+from ..views.formats import CURRENT, INPUTS
+from ..views.listing import one
+from ..views.plan import crash_listing
 from . import policy
 from .policy.inputs import SMALLEST
 
@@ -20,7 +19,7 @@ from .policy.inputs import SMALLEST
 def obstacle(results: Results) -> str | None:
     """Why the only item cannot go into the live workbook, if it cannot."""
     catalogue = results.catalogue
-    if catalogue.errors:
+    if results.log.errors:
         return "an error"
     if results.extra:
         return "a history or an overall fill rate"
@@ -32,16 +31,9 @@ def obstacle(results: Results) -> str | None:
 def build(results: Results, template_cells: Mapping[str, Cell]) -> bytes:
     catalogue = results.catalogue
     values = {name: one(catalogue.column(name)) for name in INPUTS}
-    for name in catalogue.table.columns.keys() & CURRENT:
-        number, bad = catalogue.table.numbers(name)
-        # A bad cell goes in as it was, so that the workbook's own check points it out.
-        values[name] = as_text(catalogue.table.columns[name].cells[0]) if bad else one(number)
-    values |= {
-        "sku": as_text(catalogue.table.columns["sku"].cells[0]) if "sku" in catalogue.table.columns else None,
-        "period": UNIT_NAMES[values["period"] or DEFAULT_PERIOD_DAYS],
-        "fill_rate": one(as_share(catalogue.values["fill_rate"])),
-    }
-    rows = [list(row[:4]) for row in zip(*crash_plan(results)[1], strict=True)]
+    values |= {name: catalogue.origin.value(name, 0) for name in ("sku", *CURRENT)}
+    values["period"] = PERIOD_NAMES[values["period"] or DEFAULT_PERIOD_DAYS]
+    rows = crash_listing(results).only("component", "normal_days", "minimum_days", "crash_cost_per_day").rows()
     return policy.build(
         {**values, **template_cells}, rows or [["Lead time", one(catalogue.column("lead_time_days")), None, None]]
     )

@@ -7,8 +7,8 @@ from solver import fields
 from solver.backorder import DISTRIBUTIONS
 from solver.fields import Field
 
-from ...files.policy_file import DISTRIBUTION, INPUTS, PARAMETERS
-from ...tables.cells import Cell
+from ...planning.cells import Cell
+from ...views.formats import DISTRIBUTION, INPUTS, PARAMETERS
 from ..book import Formula, Sheet, quoted
 
 WIDTHS = (1.5, 25, 22, 22, 24, 2, 22, 12, 12, 12, 24)

@@ -1,6 +1,6 @@
 """The Lead time sheet: the crash plan, and each model's candidates (the paper's Tables 2 and 3)."""
 
-from ...tables.views import CRASH_HEADER
+from ...views.plan import CRASH_FIELDS
 from ..book import Formula, Sheet
 from ..style import FACTOR, GOOD, MONEY, RULE, UNITS, axis, curve
 from . import models
@@ -54,8 +54,8 @@ def _crash_plan(sheet: Sheet, top: int, found: Workings) -> int:
         sheet.put(row, 5, when_ready(formula), "bold line right", MONEY, name=name, span=2)
     places = ((1, 2), (3, 1), (4, 1), (5, 1), (6, 1), (7, 3), (10, 1), (11, 2))
     sheet.raw.set_row(top + 4, 42)
-    for (column, span), label in zip(places, CRASH_HEADER, strict=True):
-        narrow = label.replace("Minimum", "Min.").replace(" days", "\ndays")
+    for (column, span), field in zip(places, CRASH_FIELDS, strict=True):
+        narrow = field.label.replace("Minimum", "Min.").replace(" days", "\ndays")
         sheet.put(top + 4, column, narrow, "header left" if column == 1 else "header", span=span)
     for index in range(components.count):
         normal, minimum, saved, price, turn = (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...tables.views import MODELS
+from ...views.item import MODELS
 from ..style import MONEY, UNITS
 from .blocks import Step
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from solver import fields
 
-from ...files.policy_file import CURRENT, CURRENT_LEAD_TIME
-from ...tables.cells import Cell
+from ...planning.cells import Cell
+from ...views.formats import CURRENT, CURRENT_LEAD_TIME
 from ..book import Formula, Sheet
 from ..style import BAD, MONEY, RATE, RED, UNITS, axis, bar
 from . import models

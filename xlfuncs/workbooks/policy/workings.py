@@ -7,8 +7,8 @@ from solver.base import DAYS_PER_YEAR, PERIOD_DAYS
 from solver.notes import Note
 from solver.policy import TIE
 
-from ...files.policy_file import PARAMETERS
-from ...tables.cells import Cell
+from ...planning.cells import Cell
+from ...views.formats import PARAMETERS
 from ..book import Formula, Sheet, quoted
 from ..style import MONEY, RATE, UNITS
 from . import models

@@ -9,6 +9,7 @@ from cases import ITEM
 from pytest import approx
 from ranges import ARGUMENTS, BLOCK, CALC, HEADER, LABELS, NOT_AVAILABLE, PARTS, SPILL
 
+import solver
 from solver import InputError
 from xlfuncs.functions.registry import FUNCTIONS
 
@@ -273,3 +274,25 @@ def test_xlwings_sees_every_function_with_its_help(excel):
         helps = [function["ret"]["doc"], *(argument["doc"] for argument in function["args"])]
         assert all(10 < len(text) <= 255 and not text.startswith("Positional") for text in helps)
         assert len(",".join(argument["name"] for argument in function["args"])) < 200
+
+
+def test_items_across_a_row_each_have_their_own_lead_time(excel):
+    arguments = [[600.0] * 3], 200.0, 20.0, 7.0, 0.985, [[28.0, 14.0, 7.0]]
+    assert list(excel("MINIMAX_ROP", *arguments)) == approx([67.7, 34.2, 16.6], abs=0.05)
+    assert "as long as the others" in excel("MINIMAX_CHECK", [[600.0] * 2], *arguments[1:])
+
+
+def test_a_block_in_the_papers_symbols_has_a_lead_time(excel):
+    block = [["D", 600.0], ["A", 200.0], ["h", 20.0], ["σ", 7.0], ["fill rate", 0.985], ["L", 28.0]]
+    in_days, in_weeks = excel("OPT_POLICY", block), excel("OPT_POLICY", [*block[:-1], ["L (weeks)", 4.0]])
+    assert in_days[1][1] == in_weeks[1][1] == approx(138.2264, abs=5e-5)
+    assert "L is read as days" in in_days[-1][1] and "L is read" not in in_weeks[-1][1]
+
+
+def test_sweeping_the_unit_cost_sets_the_holding_cost_aside_in_cells_and_in_python(excel):
+    item = {"annual_demand": 600, "order_cost": 200, "holding_cost": 20, "holding_rate": 0.25, "demand_sd": 7}
+    item |= {"fill_rate": 0.985, "lead_time_days": 28}
+    eq_14 = [((2 * 600 * 200 / (cost / 4) + 49 * 4 / 0.03) / 0.97) ** 0.5 for cost in (10, 100)]
+    assert solver.sensitivity("unit_cost", [10, 100], **item).continuous.order_quantity == approx(eq_14)
+    rows = excel("MINIMAX_SENSITIVITY", [list(pair) for pair in item.items()], "unit_cost", [[10.0, 100.0]])
+    assert [row[1] for row in rows[1:]] == approx(eq_14)

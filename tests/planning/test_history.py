@@ -11,9 +11,6 @@ from spreadsheets import workbook
 
 import xlfuncs
 from solver.estimation import History
-from xlfuncs.files.inputs import Request, load
-from xlfuncs.tables import backtest
-from xlfuncs.tables.planning import Planner
 
 SETTINGS = ["order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=14"]
 COSTS = [part for setting in SETTINGS for part in ("--set", setting)]
@@ -221,28 +218,6 @@ def history_of(minimax, demand):
     return minimax.csv(
         wide([f"W{week + 1}" for week in range(len(demand))], dict(enumerate(demand.T.tolist()))), "history.csv"
     )
-
-
-@pytest.mark.parametrize("planner", [Planner(), Planner(overall_fill_rate=0.98)])
-def test_future_demand_changes_no_earlier_plan(minimax, tmp_path, planner):
-    def plans(demand):
-        items, history = (
-            minimax.csv([["sku", "demand_sd"], *([sku, demand[:, sku].std()] for sku in range(40))]),
-            history_of(minimax, demand),
-        )
-        inputs = load(
-            Request(tmp_path / items, history=tmp_path / history, settings=SETTINGS), backtest.ignored(planner), []
-        )
-        trials = backtest.run(inputs.catalogue, inputs.sales, planner).trials
-        return [
-            {time: np.array(list(vars(rule).values())).tolist() for time, rule in trial.plans.items()}
-            for trial in trials
-        ]
-
-    demand, changed = drifting(), drifting()
-    changed[69 + 13 :] *= 5
-    for before, after in zip(plans(demand), plans(changed), strict=True):
-        assert [before[time] == after[time] for time in (0, 13, 26)] == [True, True, False]
 
 
 def test_the_backtest_beside_the_textbook_and_the_current_policy(minimax):

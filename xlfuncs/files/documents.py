@@ -4,8 +4,9 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from xml.etree.ElementTree import iterparse
 from zipfile import ZipFile
 
@@ -14,9 +15,11 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from solver.base import InputError
 
-from ..tables.cells import ERROR_TEXTS, UNCALCULATED, Grid, Rows, ZeroPadded
+from ..planning.cells import ERROR_TEXTS, UNCALCULATED, Rows, ZeroPadded
+from ..tables.grid import Grid
 from . import limits
 from .delimited import read_delimited
+from .frames import grid_of
 from .xlsx import Package
 
 Marks = dict[tuple[int, int], str | int]
@@ -27,12 +30,21 @@ _OTHER = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<|%PDF)")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-class Book:
+class Document:
     """A file's visible ``sheets`` and its defined ``names``. A text file has one sheet, named after the file."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
-        self.name, self.remarks, self.names = path.name, list[str](), dict[str, str]()
+    def __init__(self, source: Any, role: str, encoding: str | None = None) -> None:
+        """``source`` is a path, or a table from Python, which is then called by its ``role``."""
+        self.messages, self.names = list[str](), dict[str, str]()
         self._grids: dict[str, Grid] = {}
+        if isinstance(source, str | PathLike):
+            self._open(Path(source), encoding)
+        else:
+            self.name, self.sheets, self.all_sheets = role, [role], [role]
+            self._grids[role] = grid_of(source, role)
+
+    def _open(self, path: Path, encoding: str | None) -> None:
+        self.name = path.name
         try:
             limits.check(self.name, path.stat().st_size, limits.FILE_BYTES, "bytes")
             with path.open("rb") as file:
@@ -49,7 +61,7 @@ class Book:
                 f"{self.name} is empty, damaged or not really a workbook; open it in Excel and save it as .xlsx."
             )
         else:
-            self._grids[self.name] = read_delimited(self._data, self.name, encoding, self.remarks)
+            self._grids[self.name] = read_delimited(self._data, self.name, encoding, self.messages)
             self.sheets = self.all_sheets = [self.name]
             self._data = b""
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from solver import NormalPlan, fields, notes, periodic
-from solver.base import Floats
 from solver.plan import Plan
 from solver.policy import ContinuousPolicy, PeriodicPolicy, Policy
 
-from .cells import Cell, Rows
-from .results import Results, fit, listed, notes_text
+from ..planning.cells import Rows
+from ..planning.results import Results
+from .listing import fit, listed, one
+from .plan import CRASH_FIELDS, crash_listing, notes_text
 
 MODELS = ("Continuous review", "Periodic, as published", "Periodic, same guarantee")
 
@@ -21,10 +22,6 @@ _LABELS = {name: field.label for name, field in fields.RESULT.items()} | {
     **{name: f"{label} cost" for name, label in fields.COST_SPLIT.items()},
 }
 _OUTCOME = ("safety_stock", "lead_time_days", "annual_cost", *fields.COST_SPLIT)
-
-
-def one(values: Floats) -> Cell:
-    return listed(values)[0]
 
 
 def _lines(policies: Sequence[Policy], *names: str) -> Rows:
@@ -52,7 +49,7 @@ def side_by_side(results: Results, *, for_cell: bool) -> Rows:
         np.maximum(slow.annual_cost - best.annual_cost, 0) for slow, best in zip(uncrashed, reviews, strict=True)
     ]
     flags = [notes.continuous_flags(plan.items, plan.continuous), *map(notes.periodic_flags, bases, reviews)]
-    own = [results.catalogue.notes.get(0, []), [], []]
+    own = [results.log.notes.get(0, ()), (), ()]
     decisions = ("order_quantity", "reorder_point", "review_days", "target_level")
     return [
         ["Result", *MODELS],
@@ -61,19 +58,6 @@ def side_by_side(results: Results, *, for_cell: bool) -> Rows:
         ["Price of periodic review", None, None, one(plan.price_of_periodic_review)],
         ["Notes", *(notes_text(int(bits[0]), text, for_cell=for_cell) for bits, text in zip(flags, own, strict=True))],
     ]
-
-
-def aligned(results: Results) -> Rows:
-    """A result row beside each row of the range: the header beside the header, and blanks beside blanks."""
-    table = results.catalogue.table
-    blank = [None] * len(results.fields)
-    # Spare rows below a table are answered too, but not the million of a whole-column reference.
-    height = min(len(table.grid.rows), max([table.header_row or 0, *table.rows[-1:]]) + 10_001)
-    grid: Rows = [blank] * height
-    grid[table.header_row or 0] = [field.label for field in results.fields]
-    for row, cells in zip(table.rows, zip(*results.columns(for_cell=True), strict=True), strict=True):
-        grid[row] = list(cells)
-    return grid
 
 
 def candidate_table(policy: Policy) -> Rows:
@@ -98,51 +82,17 @@ def candidate_table(policy: Policy) -> Rows:
     return [[*(_LABELS[name] for name in names), "Best"], *rows]
 
 
-CRASH_HEADER = (
-    "Component",
-    "Normal days",
-    "Minimum days",
-    "Crash cost per day",
-    "Break-even per day",
-    "Crash?",
-    "Days saved",
-    "Cost per order",
-)
-
-
-def crash_plan(results: Results) -> tuple[list[int], list[list[Cell]]]:
-    """Each listed component of each solved item under continuous review: the item's row, and ``CRASH_HEADER``."""
-    plan, lead_times = results.plan, results.catalogue.lead_times
-    owners = np.flatnonzero(lead_times.listed[results.rows])
-    names = [lead_times.names_of(row) for row in results.rows[owners].tolist()]
-    item = np.repeat(owners, [len(each) for each in names])
-    part = np.array([place for each in names for place in range(len(each))], dtype=np.intp)
-    normal, minimum, price = (values[part, item] for values in vars(plan.items.components).values())
-    saved = plan.days_saved[part, item]
-    verdict = np.select(
-        [normal == minimum, saved < 1e-9, saved < normal - minimum - 1e-9], ["Cannot", "No", "Partly"], "Yes"
-    )
-    numbers = (normal, minimum, price, plan.continuous.breakeven_per_day[item])
-    columns = [
-        [name for each in names for name in each],
-        *map(listed, numbers),
-        verdict.tolist(),
-        listed(saved),
-        listed(saved * price),
-    ]
-    return results.rows[item].tolist(), columns
-
-
 def crash_table(results: Results) -> Rows:
     """The crash plan of the only item, with a row of totals."""
     plan = results.plan
-    rows = [[fit(name), *rest] for name, *rest in zip(*crash_plan(results)[1], strict=True)]
+    parts = crash_listing(results).only(*(field.name for field in CRASH_FIELDS))
+    rows = [[fit(name), *rest] for name, *rest in parts.rows()]
     normal, minimum, saved = (
         one(days.sum(axis=0))
         for days in (plan.items.components.normal_days, plan.items.components.minimum_days, plan.days_saved)
     )
     total = ["Total", normal, minimum, None, one(plan.continuous.breakeven_per_day), None, saved]
-    return [list(CRASH_HEADER), *rows, [*total, one(plan.continuous.crash_cost_per_order)]]
+    return [parts.labels, *rows, [*total, one(plan.continuous.crash_cost_per_order)]]
 
 
 def evaluation(yours: Policy, best: Policy) -> Rows:

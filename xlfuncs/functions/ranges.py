@@ -3,14 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
+from solver import fields
 from solver.base import InputError
 
-from .catalogue import INCIDENTAL, Catalogue, read_catalogue
-from .cells import Cell, Grid, Problem, shown
-from .headers import ITEMS
-from .layouts import Layout, read_layout
-from .results import Results, solve
-from .table import Column, Reading, Table
+from ..planning.catalogue import Catalogue
+from ..planning.cells import Cell, Rows, shown
+from ..planning.log import Log, Problem
+from ..planning.options import INCIDENTAL
+from ..planning.results import Results
+from ..planning.stages import plan_catalogue
+from ..tables.catalogue import read_catalogue, require_fields
+from ..tables.grid import Grid
+from ..tables.headers import ITEMS
+from ..tables.layouts import Layout, read_layout
+from ..tables.table import Column, Reading, Table
+from ..views.listing import Listing, fit
+
+#: Spare rows below a table are answered too, but not the million of a whole-column reference.
+_MOST_SPARE_ROWS = 10_000
 
 
 def layout_of(item: Cell, components: Cell) -> Layout:
@@ -20,24 +30,45 @@ def layout_of(item: Cell, components: Cell) -> Layout:
 def catalogue_of(layout: Layout) -> Catalogue:
     """A cell has nowhere but the notes to report unused labels and stray components."""
     catalogue = read_catalogue(layout.items, layout.components)
-    catalogue.require_fields()
-    close = layout.items.misspelt(ITEMS)
+    require_fields(catalogue, layout.items)
+    close, log = layout.items.misspelt(ITEMS), catalogue.log.copy()
     doubts = [f'"{text}" is not used; did you mean {name}?' for text, name in close.items()]
     if not layout.is_table:
         doubts += [f'"{text}" is not an input and is not used.' for text in layout.items.unused if text not in close]
+    doubts += [
+        f'{column.header} is read as days; for weeks, write "{column.header} (weeks)".'
+        for column in layout.items.columns.values()
+        if column.header.strip().upper() == "L" and not column.heading.unit_days
+    ]
     for row in range(len(catalogue) if doubts else 0):
-        catalogue.note(row, " ".join(doubts))
-    if strays := catalogue.lead_times.strays:
-        catalogue.note(0, str(strays[0]) + (f" So for {len(strays) - 1} more codes." if len(strays) > 1 else ""))
-    return catalogue
+        log.note(row, " ".join(doubts))
+    strays = [each for each in log.warnings if "is not among the items" in each.text]
+    if strays:
+        log.note(0, str(strays[0]) + (f" So for {len(strays) - 1} more codes." if len(strays) > 1 else ""))
+    return replace(catalogue, log=log)
+
+
+def aligned(answers: Listing, table: Table) -> Rows:
+    """A result row beside each row of the range: the header beside the header, and blanks beside blanks."""
+    height = min(len(table.grid.rows), max([table.header_row or 0, *table.rows[-1:]]) + 1 + _MOST_SPARE_ROWS)
+    grid: Rows = [[None] * len(answers.fields)] * height
+    grid[table.header_row or 0] = list(answers.labels)
+    texts = {
+        field.name: [text and fit(text) for text in answers.cells(field.name)]
+        for field in answers.fields
+        if field.dimension == "text"
+    }
+    for row, cells in zip(table.rows, replace(answers, columns={**answers.columns, **texts}).rows(), strict=True):
+        grid[row] = cells
+    return grid
 
 
 def one_item(layout: Layout) -> Results:
     """The only item of a range, solved."""
     if len(layout.items) != 1:
         raise InputError(f"item holds {len(layout.items)} items; give one, or use OPT_POLICY for a table.")
-    results = solve(catalogue_of(layout))
-    if error := results.catalogue.error_text(0):
+    results = plan_catalogue(catalogue_of(layout))
+    if error := results.log.error_text(0):
         raise InputError(error)
     return results
 
@@ -50,7 +81,7 @@ def swept(layout: Layout, name: str, values: list[Cell]) -> Results:
     field = heading.field.name
     if field in ("sku", *INCIDENTAL):
         raise InputError(f"input_name is {shown(name)}, which does not affect the policy; name another input.")
-    replaced = {"holding_cost"} if field in ("unit_cost", "holding_rate") else set()
+    replaced = fields.outranking(field)
     columns = {
         key: replace(column, cells=[column.cells[0]] * len(values), place=partial(_same_place, column))
         for key, column in table.columns.items()
@@ -64,7 +95,8 @@ def swept(layout: Layout, name: str, values: list[Cell]) -> Results:
     if field in ("demand_mean", "demand_sd") and not heading.unit_days and field in table.columns:
         columns[field] = replace(columns[field], heading=table.columns[field].heading)
     many = Table(columns, table.grid, [table.rows[0]] * len(values))
-    return solve(read_catalogue(many, None if field == "lead_time_days" else components))
+    catalogue = read_catalogue(many, None if field == "lead_time_days" else components)
+    return plan_catalogue(replace(catalogue, log=Log(catalogue.log.errors, reported=catalogue.log.reported)))
 
 
 def _same_place(column: Column, _: int) -> str:

@@ -178,7 +178,7 @@ def profile(tmp_path, monkeypatch):
 
 
 def failures(profile):
-    return {finding.check: finding.fix for finding in doctor.examine(profile) if finding.fix}
+    return {each.check: each.fix for each in doctor.examine(profile) if each.fix}
 
 
 def test_install_upgrade_doctor_and_uninstall(minimax, profile, monkeypatch):
@@ -252,6 +252,18 @@ def test_lite_keeps_other_peoples_files(minimax):
     assert Path("personal/requirements.txt").read_text().split() == ["pandas", "xlwings", "numpy"]
     assert not Path("personal/solver/stale.py").exists()
     assert re.findall(r"(?m)^def (\w+)", Path("personal/minimax_functions.py").read_text("utf-8")) == list(FUNCTIONS)
+
+
+def test_the_lite_folder_imports_by_itself(minimax):
+    minimax("addin", "lite", "personal")
+    code = """
+import os, sys, minimax_functions as lite
+ours = [module.__file__ for name, module in sys.modules.items() if name.startswith(("solver", "xlfuncs"))]
+print(all(path.startswith(os.getcwd()) for path in ours), round(lite.MINIMAX_Q(600, 200, 20, 7, 0.985, 28), 1))
+"""
+    run = subprocess.run([sys.executable, "-E", "-c", code], cwd="personal", capture_output=True, text=True)
+    assert run.stdout == "True 138.2\n", run.stderr
+    assert not Path("personal/xlfuncs/files").exists()
 
 
 @pytest.mark.system

@@ -1,6 +1,6 @@
 """The separate arguments of a cell function: single values, or columns of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,13 +13,16 @@ from solver.items import build
 from solver.lead_time import MOST_COMPONENTS, Components
 from solver.plan import Plan
 
-from .catalogue import read_catalogue
-from .cells import Cell, Grid, as_text, is_blank, shown
-from .headers import Heading
-from .layouts import read_components
-from .numbers import NotANumber, number
-from .results import Results, fit, listed, solve
-from .table import Column, Reading, Table
+from ..planning.cells import Cell, as_text, is_blank, shown
+from ..planning.results import Results
+from ..planning.stages import plan_catalogue
+from ..tables.catalogue import read_catalogue
+from ..tables.grid import Grid
+from ..tables.headers import Heading
+from ..tables.layouts import read_components
+from ..tables.numbers import single_number
+from ..tables.table import Column, Reading, Table
+from ..views.listing import fit, listed
 
 #: A failed row of a column result starts with this; the add-in turns it into a real error.
 ERROR_PREFIX = "#VALUE! "
@@ -42,11 +45,7 @@ def cells_of(value: Cell) -> list[Cell]:
 
 def scalar(value: Cell, name: str, field: Field) -> float:
     """One number, or NaN for a blank."""
-    cell = only(value, name)
-    try:
-        return number(cell, field, None if "," in str(cell) else ".")
-    except NotANumber as reason:
-        raise InputError(f"{name} = {shown(cell)} {reason}.") from None
+    return single_number(only(value, name), name, field)
 
 
 def with_model(plan: Plan, model: Cell, default: str = "continuous") -> tuple[Plan, bool]:
@@ -60,6 +59,13 @@ def with_model(plan: Plan, model: Cell, default: str = "continuous") -> tuple[Pl
         raise InputError(f"The option is {shown(cell)}; it must be {choices}.")
     cycle = _MODELS[word]
     return (plan if cycle is None else Plan(plan.items.on_basis(cycle=cycle))), True
+
+
+def _holds_components(lead: Grid, others: Iterable[Grid]) -> bool:
+    """A range several cells wide lists components, unless it is one row beside other arguments that run across."""
+    width = len(lead.rows[0])
+    items_across = len(lead.rows) == 1 and any(len(each.rows) == 1 and len(each.rows[0]) > 1 for each in others)
+    return width > 1 and not items_across
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,7 @@ class Arguments:
         grids = {name: Grid.of(value, name) for name, value in values.items() if value is not None}
         components = None
         if lead := grids.pop("lead_time", None):
-            if len(lead.rows[0]) > 1:
+            if _holds_components(lead, grids.values()):
                 components = read_components(lead, Reading())
             else:
                 grids["lead_time_days"] = lead
@@ -86,7 +92,7 @@ class Arguments:
         count = len(cells[several[0]]) if several else 1
         for name in several:
             if len(cells[name]) != count or min(len(grids[name].rows), len(grids[name].rows[0])) > 1:
-                raise InputError(f"{grids[name].name} must be one value, or one column as long as the others.")
+                raise InputError(f"{grids[name].name} must be one value, or one column or row as long as the others.")
 
         def place(name: str, row: int) -> str:
             return f"Row {row + 1}" if name in several else ""
@@ -99,8 +105,8 @@ class Arguments:
         across = bool(several) and all(len(grids[name].rows) == 1 for name in several)
         return cls(Table(columns, Grid([], "Argument", is_range=True), range(count)), components, across, spare)
 
-    def solve(self) -> Results:
-        return solve(read_catalogue(self.table, self.components))
+    def planned(self) -> Results:
+        return plan_catalogue(read_catalogue(self.table, self.components))
 
     def answer(self, values: list[Cell], reason: Callable[[int], str]) -> Cell:
         """One value, or a column in which each row without a value has its reason."""
@@ -164,9 +170,9 @@ def result(values: Mapping[str, Cell], name: str, model: Cell, default: str) -> 
     if (plan := _plain_plan(values)) and (value := listed(of(plan))[0]) is not None:
         return value
     arguments = Arguments.of(values)
-    results = arguments.solve()
+    results = arguments.planned()
     return arguments.answer(listed(results.spread(of(results.plan))), partial(_why_not, results))
 
 
 def _why_not(results: Results, row: int) -> str:
-    return results.catalogue.error_text(row) or notes.Note.NO_PERIODIC.sentence
+    return results.log.error_text(row) or notes.Note.NO_PERIODIC.sentence

@@ -18,9 +18,9 @@ from pytest import approx
 from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
 
 from xlfuncs.functions.registry import FUNCTIONS
+from xlfuncs.templates import BUILDERS
 from xlfuncs.workbooks.book import Book
 from xlfuncs.workbooks.style import MONEY, UNITS
-from xlfuncs.workbooks.templates import BUILDERS
 
 #: All in Excel 2007.
 CLASSIC = """ABS AND COUNT COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER ISTEXT LOWER MATCH MAX MIN N
@@ -58,7 +58,7 @@ def test_the_shipped_templates_are_fresh(kind):
             return {name: re.sub(rb"(<(?:c:)?v>)[^<]*", rb"\1", archive.read(name)) for name in archive.namelist()}
 
     fresh, shipped = io.BytesIO(BUILDERS[kind]()), TEMPLATES / f"{kind}.xlsx"
-    assert parts(fresh) == parts(shipped), "run: python -m xlfuncs.workbooks.templates templates"
+    assert parts(fresh) == parts(shipped), "run: python -m xlfuncs.templates templates"
     assert cells(fresh, True) == approx(cells(shipped, True))
 
 

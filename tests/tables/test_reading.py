@@ -98,7 +98,8 @@ def test_an_ambiguous_number_is_not_guessed(minimax):
 def test_headers_and_their_units(minimax, column, header, values):
     rows = changed(column, header, values)
     check(minimax.rows(minimax.csv(rows), *(["--set", "period=week"] if header == "Monthly demand" else [])))
-    assert " as " in minimax.said
+    field = "demand_mean" if header == "Monthly demand" else column
+    assert f'"{header.strip()}" as {field}'.replace("\n", "\\n") in minimax.said
 
 
 def test_a_period_in_one_header_is_the_default_for_the_other(minimax):
@@ -315,3 +316,18 @@ def test_error_cells_in_prefixed_xml(minimax):
                 xml = xml.replace(b"<", b"<x:").replace(b"<x:/", b"</x:").replace(b"xmlns=", b"xmlns:x=")
             prefixed.writestr(name, xml)
     assert "#REF!" in minimax.rows("b.xlsx", code=1)[0]["error"]
+
+
+def test_a_default_never_overrides_what_an_item_says_in_another_way(minimax):
+    rows = [
+        ["sku", "demand_mean", "unit_cost", "holding_rate", "holding_cost"],
+        ["own", 10, 3.2, 0.25, None],
+        ["half", 10, 3.2, None, None],
+        ["typed", None, 3.2, 0.25, 5],
+    ]
+    defaults = {"holding_cost": 20, "annual_demand": 130, "demand_sd": 0, "order_cost": 50, "fill_rate": 0.9}
+    others = [["backorder_rate", 0], ["lead_time_days", 7]]
+    found = minimax.rows(workbook("a.xlsx", Items=rows, Defaults=[*defaults.items(), *others]))
+    economic = [(2 * demand * 50 / holding) ** 0.5 for demand, holding in ((520, 0.8), (520, 20), (130, 5))]
+    assert [row["order_quantity"] for row in found] == approx(economic)
+    assert "The default holding_cost is not used for 1 item" in minimax.said

@@ -1,15 +1,16 @@
-"""The templates by kind. ``python -m xlfuncs.workbooks.templates FOLDER`` rebuilds them all."""
+"""The templates by kind. ``python -m xlfuncs.templates FOLDER`` rebuilds them all."""
 
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from . import catalogue, example, functions, policy
+from .functions.registry import FUNCTIONS
+from .workbooks import catalogue, example, functions, policy
 
 BUILDERS: dict[str, Callable[[], bytes]] = {
     "policy": lambda: policy.build(example.ITEM, example.COMPONENTS),
     "catalogue": catalogue.build,
-    "functions": functions.build,
+    "functions": lambda: functions.build({name: each.call for name, each in FUNCTIONS.items()}),
 }
 
 if __name__ == "__main__":

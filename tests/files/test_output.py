@@ -16,6 +16,7 @@ from pytest import approx
 from spreadsheets import TEMPLATES, named
 
 from xlfuncs.files import outputs
+from xlfuncs.views.listing import Listing
 from xlfuncs.workbooks import long_tables
 
 #: The order of these is a promise to every program that reads our results.
@@ -143,7 +144,7 @@ def test_more_rows_than_excel_has(minimax, catalogue, monkeypatch):
 def test_a_negative_code_is_not_taken_for_a_formula():
     from solver.fields import SKU
 
-    outputs.write_csv(file := io.StringIO(), [SKU], [[["-5", "-5+A1", "+1"]]])
+    outputs.write_csv(file := io.StringIO(), Listing([SKU], {"sku": ["-5", "-5+A1", "+1"]}))
     assert file.getvalue().split() == ["sku", "-5", "'-5+A1", "'+1"]
 
 

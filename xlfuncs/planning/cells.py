@@ -1,14 +1,15 @@
-"""What a cell can hold, and grids of cells that know their addresses."""
+"""A value as the user gave it, and how values and counts are worded in a message."""
 
 import datetime as dt
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 Cell = Any
 Rows = list[list[Cell]]
+
+DATE_FORMAT = "yyyy-mm-dd"
 
 #: Stands for a formula that was saved without its result.
 UNCALCULATED = "#UNCALCULATED!"
@@ -30,16 +31,6 @@ class ZeroPadded(float):
     """A number that its cell format shows with leading zeros, as item codes often are."""
 
     width = 0
-
-
-class Problem(NamedTuple):
-    """Something wrong at one place in the input."""
-
-    place: str
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
 
 
 def is_blank(cell: Cell) -> bool:
@@ -86,43 +77,10 @@ def shown(cell: Cell) -> str:
     return f'"{text}"' if isinstance(cell, str | None) and not error_in(cell) else text
 
 
+def some(names: Sequence[str], most: int = 3) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
 def column_letters(column: int) -> str:
     rest, last = divmod(column, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Rows of cells from a sheet, a text file, or a range passed to a function."""
-
-    rows: Sequence[Sequence[Cell]]
-    name: str = ""
-    #: A range does not know where on the sheet it is, so places in it are counted from its corner.
-    is_range: bool = False
-    #: In a text file a row with more cells than its header has probably split a value in two.
-    is_delimited: bool = False
-    #: The decimal mark to assume for text such as 1.234 when nothing else in the table shows it.
-    usual_decimal: str | None = "."
-    first_row: int = 0
-
-    @classmethod
-    def of(cls, value: Any, name: str) -> "Grid":
-        """A function's argument: one value, a flat list (read as a column), or rows."""
-        value = value.tolist() if hasattr(value, "tolist") else value
-        if not isinstance(value, list | tuple):
-            value = [[value]]
-        return cls([row if isinstance(row, list | tuple) else [row] for row in value] or [[None]], name, is_range=True)
-
-    def place(self, row: int, column: int | None = None) -> str:
-        row += self.first_row + 1
-        if column is None:
-            return f"{self.name} row {row}"
-        if self.is_range:
-            return f"{self.name} row {row}, column {column + 1}"
-        return f"{self.name}{' ' if self.is_delimited else '!'}{column_letters(column)}{row}"
-
-    def cell(self, row: int, column: int) -> Cell:
-        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
-
-    def is_empty(self) -> bool:
-        return all(is_blank(cell) for row in self.rows for cell in row)

@@ -1,0 +1,77 @@
+"""The Python interface gives the command's rows, from any kind of table."""
+
+import copy
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from cases import ITEM
+from pytest import approx
+
+import xlfuncs
+from solver import InputError
+from xlfuncs.files.inputs import load
+from xlfuncs.keywords import understood
+from xlfuncs.planning.stages import plan_catalogue
+from xlfuncs.views.plan import plan_listing
+
+COSTS = {"order_cost": 50, "holding_cost": 5, "fill_rate": "98%", "lead_time_days": 14}
+FLAGS = [part for name, value in COSTS.items() for part in ("--set", f"{name}={value}")]
+WEEKS = pd.date_range("2025-01-06", periods=30, freq="7D")
+WIDE = pd.DataFrame(np.random.default_rng(0).poisson(9, (3, 30)), pd.Index(["007", "B", "C"], name="sku"), WEEKS)
+ITEMS = [{"sku": sku} for sku in WIDE.index]
+
+
+@pytest.mark.parametrize("command, call", [("solve", "plan"), ("backtest", "backtest")])
+def test_every_kind_of_table_gives_the_commands_rows(minimax, command, call):
+    WIDE.to_csv("sales.csv")
+    items = minimax.csv([["sku"], *([sku] for sku in WIDE.index)])
+    expected = minimax.rows(items, "--history", "sales.csv", *FLAGS, command=command)
+    long = WIDE.rename_axis(columns="date").stack().rename("quantity")
+    for history in (Path("sales.csv"), WIDE, WIDE.T, long.to_frame(), long.reset_index().to_dict("records")):
+        assert getattr(xlfuncs, call)(ITEMS, history=history, set=COSTS).rows == expected
+    result = getattr(xlfuncs, call)(items, history="sales.csv", set=FLAGS[1::2])
+    assert result.messages == minimax.said.splitlines()
+    result.save("out.json")
+    assert json.loads(Path("out.json").read_text()) == expected
+    with pytest.raises(InputError, match="is an input"):
+        result.save("sales.csv")
+
+
+def test_missing_values_are_blanks_and_a_bad_row_keeps_its_place():
+    frame = pd.DataFrame([ITEM | {"pack_size": None}, ITEM | {"order_cost": pd.NA}, ITEM | {"pack_size": 100}])
+    result = xlfuncs.plan(frame, components=[["normal", "minimum", "cost"], [28, 28, 0]])
+    assert [row["order_quantity"] for row in result.rows] == [approx((18533.33 / 0.985) ** 0.5), None, 100]
+    assert result.failed == 1 and "items!B3: order_cost is required" in result.rows[1]["error"]
+
+
+@pytest.mark.parametrize(
+    "items, keywords, said",
+    [
+        (ITEMS, {"order_cost": 5}, 'pass set={"order_cost": 5}'),
+        (ITEMS, {"bucket": "fortnight"}, "one of day, week, month"),
+        (5, {}, "must be a path, a list of dicts"),
+    ],
+)
+def test_a_wrong_call_names_the_fix(items, keywords, said):
+    with pytest.raises(InputError) as refusal:
+        xlfuncs.plan(items, **keywords)
+    assert said in str(refusal.value)
+
+
+@pytest.mark.parametrize("overall", [None, 0.97])
+def test_planning_twice_gives_the_same_rows_and_changes_no_input(overall):
+    items, history = copy.deepcopy(ITEMS), WIDE.copy()
+    request, options = understood(items, {"history": history, "set": COSTS, "overall_fill_rate": overall})
+    inputs = load(request, options.ignored, [])
+
+    def state():
+        return pickle.dumps((inputs.catalogue.values, inputs.catalogue.log, inputs.sales))
+
+    before = state()
+    first, second = (plan_listing(plan_catalogue(inputs.catalogue, inputs.sales, options)).rows() for _ in range(2))
+    assert first == second and state() == before
+    assert items == ITEMS and history.equals(WIDE)

@@ -1,0 +1,144 @@
+"""Plans and backtests for Python users. The command line calls these, and only prints what they return.
+
+A table is a path, a list of dicts, a list of rows under a header, or a data frame.
+"""
+
+import gc
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import IO, Any, Unpack
+
+import numpy as np
+
+from solver import InputError
+
+from .atomic import replacing
+from .files.inputs import Inputs, Request, load
+from .files.outputs import check_output, write_text_file
+from .keywords import Keywords, understood
+from .planning.keys import Keys
+from .planning.log import Log, Problem
+from .planning.options import CURRENT, DEMAND
+from .planning.replay import replay_catalogue
+from .planning.stages import plan_catalogue
+from .views.backtest import backtest_listing
+from .views.listing import Listing
+from .views.plan import plan_listing, problem_listing
+from .views.screen import Screen, of_backtest, of_plan
+
+#: Told the name of each stage, and the share of it that is done where that is known.
+Progress = Callable[[str, float | None], None]
+
+
+@dataclass(frozen=True)
+class Result:
+    """``messages`` are the lines that the command prints on standard error, with every error and warning."""
+
+    messages: list[str]
+    #: How many items have an error.
+    failed: int
+    listing: Listing = field(repr=False)
+    screen: Callable[[], Screen] = field(repr=False)
+    _workbook: Callable[[IO[bytes]], list[str]] = field(repr=False)
+    _inputs: list[Path] = field(repr=False)
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """What ``--format json`` prints."""
+        return list(self.listing.records())
+
+    def save(self, path: str | PathLike[str]) -> list[str]:
+        """Write an .xlsx, .csv or .json file, never over an input. Returns any messages about doing so."""
+        path = Path(path)
+        check_output(path, self._inputs)
+        kind = path.suffix.lower()[1:]
+        with replacing(path) as file, _quietly():
+            if kind == "xlsx":
+                return self._workbook(file)
+            write_text_file(file, self.listing, kind)
+            return []
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Overflow is found in the results. And among millions of cells with no cycles, collecting only costs time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@contextmanager
+def _loaded(request: Request, ignored: Collection[str], progress: Progress) -> Iterator[tuple[Inputs, list[str]]]:
+    """If the run fails, what was said about its input goes with the error, as notes."""
+    messages: list[str] = []
+    try:
+        with _quietly():
+            progress("Reading", None)
+            yield load(request, ignored, messages), messages
+    except InputError as error:
+        for message in messages:
+            error.add_note(message)
+        raise
+
+
+def _with_problems(messages: list[str], keys: Keys, log: Log) -> list[str]:
+    return messages + [
+        f"{row['kind']}: {Problem(row['place'], row['problem'])}" + (f" (item {row['sku']})" if row["sku"] else "")
+        for row in problem_listing(keys, log).records()
+    ]
+
+
+def plan(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]) -> Result:
+    """What ``minimax solve`` does: how much to order, when, and which lead time to pay for, one row an item.
+
+    Raises:
+        solver.InputError: The input as a whole cannot be used. A bad row only gets an ``error``.
+    """
+    request, options = understood(items, keywords)
+    with _loaded(request, options.ignored, progress) as (inputs, messages):
+        progress("Solving", None)
+        results = plan_catalogue(inputs.catalogue, inputs.sales, options)
+        listing = plan_listing(results)
+
+    def workbook(file: IO[bytes]) -> list[str]:
+        from .workbooks import report, single_item
+
+        said = []
+        if len(results.catalogue) == 1:
+            if not (obstacle := single_item.obstacle(results)):
+                file.write(single_item.build(results, inputs.template_cells))
+                return []
+            said.append(f"The live workbook cannot show an item with {obstacle}, so the output is a plain report.")
+        report.write(file, results, [*messages, *said])
+        return said
+
+    said = _with_problems(messages, results.catalogue.keys, results.log)
+    return Result(said, len(results.log.errors), listing, lambda: of_plan(results), workbook, request.paths)
+
+
+def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]) -> Result:
+    """What ``minimax backtest`` does: replay the history to see what each policy would have delivered."""
+    request, options = understood(items, keywords)
+    # It needs the current policy, and must not see typed demand, which may reflect the future.
+    with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND), progress) as (inputs, messages):
+        if inputs.sales is None:
+            raise InputError("A backtest needs a history; add --history FILE, or fill in a sheet named History.")
+        found = replay_catalogue(inputs.catalogue, inputs.sales, options, lambda done: progress("Replaying", done))
+
+    def workbook(file: IO[bytes]) -> list[str]:
+        from .workbooks import backtest_report
+
+        backtest_report.write(file, found, messages)
+        return []
+
+    said, listing = _with_problems(messages, found.catalogue.keys, found.log), backtest_listing(found)
+    return Result(said, len(found.log.errors), listing, lambda: of_backtest(found), workbook, request.paths)

@@ -1,0 +1,55 @@
+"""The flags of the planning commands. Each is named as its keyword in Python is."""
+
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .keywords import CHOICES
+
+_FILES, _HISTORY, _SERVICE = "Reading files", "History", "Service"
+
+
+def _flag(
+    name: str, kind: Any, text: str, panel: str | None = None, *short: str, default: Any = None, **more: Any
+) -> inspect.Parameter:
+    kind = StrEnum(name, CHOICES[name]) if name in CHOICES else kind
+    option = typer.Option(f"--{name.replace('_', '-')}", *short, help=text, rich_help_panel=panel, **more)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind | None, option]
+    )
+
+
+_ITEMS = Annotated[Path, typer.Argument(help="A template or table: .xlsx, .xlsm, .xls, .ods or .csv.")]
+# fmt: off
+_SHARED = (
+    inspect.Parameter("items", inspect.Parameter.KEYWORD_ONLY, annotation=_ITEMS),
+    _flag("components", Path, "A table of lead-time components."),
+    _flag("set", list[str], "Fill an absent column or blank cells.", metavar="FIELD=VALUE"),
+    _flag("output", Path, "Write an .xlsx, .csv or .json file.", None, "-o"),
+    _flag("format", StrEnum("Format", "table csv json"), "What to print.", default="table"),
+    _flag("map", list[str], "Say which field a column holds, or HEADER=ignore.", _FILES, metavar="HEADER=FIELD"),
+    _flag("sheet", str, "The sheet with the items.", _FILES),
+    _flag("decimal", str, "The decimal mark, where text such as 1,234 is ambiguous.", _FILES),
+    _flag("encoding", str, "A text file's code page, such as cp1250.", _FILES),
+    _flag("history", Path, "Past sales, wide or long.", _HISTORY),
+    _flag("estimate", str, "forecast (the default), or sample: the plain mean and SD, which under-delivers.", _HISTORY),
+    _flag("date_order", str, "Whether 01/02/2025 has the day or the month first.", _HISTORY),
+    _flag("bucket", str, "Sum dated sales by this period: how often you look at the stock.", _HISTORY),
+    _flag("blanks", str, "What a blank period means.", _HISTORY),
+    _flag("overall_fill_rate", str, "Choose each item's fill rate to reach this at least cost.", _SERVICE,
+          metavar="RATE"),
+    _flag("min_fill_rate", str, "The lowest rate that an item may then get. Default: 80%.", _SERVICE, metavar="RATE"),
+)
+# fmt: on
+
+
+def with_flags(command: Callable[..., None], *own: inspect.Parameter) -> Callable[..., None]:
+    """Give a function of ``**keywords`` the signature from which Typer makes a command."""
+    parameters = [*_SHARED, *own]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    return command

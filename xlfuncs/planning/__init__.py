@@ -1,0 +1,1 @@
+"""Items and their sales, and the stages that turn them into plans. A stage never changes its input."""

@@ -1,0 +1,94 @@
+"""The items to plan, exactly as the user gave them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from solver.base import Floats, Mask
+from solver.fields import Field
+from solver.lead_time import Components
+
+from .cells import Cell
+from .keys import Keys
+from .log import Log, Problem
+
+
+class Origin(Protocol):
+    """Where the items came from, so that a stage can point at a cell."""
+
+    @property
+    def name(self) -> str: ...
+
+    def value(self, name: str, row: int) -> Cell:
+        """A field's number, even if planning ignores it; the cell's text if it has none; None for a blank."""
+
+    def problem(self, name: str, row: int, reason: str, value: float = np.nan) -> Problem:
+        """A problem with a field, at its cell or else its row."""
+
+    def place(self, row: int) -> str: ...
+
+    def own_columns(self) -> list[tuple[Field, Sequence[Cell]]]:
+        """The user's columns other than the key, each with its header as label. A name shows what it was read as."""
+
+
+@dataclass(frozen=True)
+class LeadTimes:
+    """Each item's components. ``listed`` marks the items that have any."""
+
+    components: Components
+    listed: Mask
+    #: The components' names: under each item's row, or under None where all items share them.
+    names: Mapping[int | None, list[str]] = field(default_factory=dict)
+
+    @classmethod
+    def none(cls, count: int) -> "LeadTimes":
+        return cls(Components.fixed(np.zeros(count)), np.zeros(count, dtype=bool))
+
+    def names_of(self, item: int) -> list[str]:
+        return self.names.get(item) or self.names.get(None, [])
+
+    def with_fixed(self, days: Floats) -> Components:
+        """The components, with a fixed lead time for the items that have none."""
+        normal, minimum = self.components.normal_days.copy(), self.components.minimum_days.copy()
+        normal[0] = minimum[0] = days
+        return Components(
+            np.where(self.listed, self.components.normal_days, normal),
+            np.where(self.listed, self.components.minimum_days, minimum),
+            self.components.crash_cost_per_day,
+        )
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Items by row. NaN in ``values`` is a blank; the demand mean and SD are per each item's period."""
+
+    keys: Keys
+    values: Mapping[str, Floats]
+    lead_times: LeadTimes
+    origin: Origin
+    log: Log
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def column(self, name: str) -> Floats:
+        return self.values[name] if name in self.values else np.full(len(self), np.nan)
+
+    def blank(self, *names: str) -> Mask:
+        """The rows in which all of these fields are blank."""
+        return np.asarray(np.logical_and.reduce([np.isnan(self.column(name)) for name in names]))
+
+    def normal_lead_time(self) -> Floats:
+        listed = self.lead_times.components.normal_lead_time
+        return np.where(self.lead_times.listed, listed, self.column("lead_time_days"))
+
+
+def filled(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def in_period(name: str, values: Floats, unit_days: Floats | float, period_days: Floats) -> Floats:
+    """A demand mean or SD restated per another period."""
+    return np.asarray(values * (period_days / unit_days) ** (0.5 if name == "demand_sd" else 1))

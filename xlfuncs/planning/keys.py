@@ -1,0 +1,44 @@
+"""What identifies an item in every table: its code and its location."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import repeat
+from typing import NamedTuple
+
+from .cells import code_key, shown
+
+
+class Key(NamedTuple):
+    sku: str
+    location: str = ""
+
+    def __str__(self) -> str:
+        return shown(self.sku) + (f" at {shown(self.location)}" if self.location else "")
+
+
+@dataclass(frozen=True)
+class Keys:
+    """One key a row, as the user wrote it. ``locations`` is None in a table that has none."""
+
+    skus: list[str]
+    locations: list[str] | None = None
+
+    @classmethod
+    def of(cls, keys: Iterable[Key]) -> "Keys":
+        listed = list(keys)
+        locations = [key.location for key in listed]
+        return cls([key.sku for key in listed], locations if any(locations) else None)
+
+    def __len__(self) -> int:
+        return len(self.skus)
+
+    def __getitem__(self, row: int) -> Key:
+        return Key(self.skus[row], self.locations[row] if self.locations else "")
+
+    def __iter__(self) -> Iterator[Key]:
+        """The keys in the form in which tables are matched."""
+        return map(Key, map(code_key, self.skus), map(code_key, self.locations) if self.locations else repeat(""))
+
+    def take(self, rows: Iterable[int]) -> "Keys":
+        picked = list(rows)
+        return Keys([self.skus[row] for row in picked], self.locations and [self.locations[row] for row in picked])

@@ -1,0 +1,32 @@
+"""A planned catalogue."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.base import Floats, Indices
+from solver.plan import Plan
+
+from .catalogue import Catalogue
+from .log import Log
+
+
+@dataclass(frozen=True)
+class Results:
+    """``plan`` covers the catalogue's ``rows`` that have no error. ``log`` includes the catalogue's own."""
+
+    catalogue: Catalogue
+    log: Log
+    plan: Plan
+    rows: Indices
+    #: Further result fields, for every row.
+    extra: Mapping[str, Floats] = field(default_factory=dict)
+    #: Sentences about the run as a whole.
+    headlines: Sequence[str] = ()
+
+    def spread(self, values: Floats) -> Floats:
+        """Values of the solved rows, lined up with all rows."""
+        whole = np.full(len(self.catalogue), np.nan)
+        whole[self.rows] = values
+        return whole

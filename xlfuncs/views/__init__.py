@@ -1,0 +1,1 @@
+"""Results as rows, labels and summaries, for cells, workbooks and the terminal alike."""

@@ -1,0 +1,21 @@
+"""What the writers and the readers of our templates must agree on."""
+
+#: The newest format of each template that this release writes and reads.
+FORMATS = {"policy": 1, "catalogue": 1, "functions": 1}
+
+INPUTS = (
+    "sku",
+    "period",
+    "annual_demand",
+    "demand_mean",
+    "demand_sd",
+    "order_cost",
+    "holding_cost",
+    "unit_cost",
+    "holding_rate",
+    "fill_rate",
+    "backorder_rate",
+)
+CURRENT = ("current_order_quantity", "current_reorder_point")
+DISTRIBUTION, CURRENT_LEAD_TIME = "backorder_distribution", "current_lead_time_days"
+PARAMETERS = ("backorder_parameter_1", "backorder_parameter_2", "backorder_parameter_3")

@@ -1,0 +1,54 @@
+"""What a run shows on a terminal: lines of text and small tables, in order."""
+
+from solver.fields import COST_SPLIT, EXTRA_RESULT, Field
+
+from ..planning.cells import Cell
+from ..planning.replay import Backtest
+from ..planning.results import Results
+from . import backtest as backtests
+from . import item, summary
+from .listing import Listing, text_field
+from .plan import plan_listing
+from .summary import Section
+
+MOST_ROWS = 20
+
+Screen = list[str | Section]
+
+
+def formatted(cell: Cell, number_format: str) -> str:
+    if not isinstance(cell, int | float):
+        return str(cell or "")
+    decimals = len(number_format.rstrip("%").partition(".")[2])
+    return f"{cell:z,.{decimals}{'%' if number_format.endswith('%') else 'f'}}"
+
+
+def _one_item(results: Results) -> Screen:
+    (corner, *models), *figures, (_, *notes) = item.side_by_side(results, for_cell=False)
+    rows = [
+        [label, *(formatted(cell, "0.00%" if "fill rate" in label else "0.00") for cell in cells)]
+        for label, *cells in figures
+    ]
+    extra = plan_listing(results).only(*EXTRA_RESULT)
+    rows += [[each.label, formatted(extra.cells(each.name)[0], each.number_format), "", ""] for each in extra.fields]
+    fields = [text_field(corner, corner), *(Field(model, model, "", "") for model in models)]
+    table = Listing(fields, {field.name: [row[at] for row in rows] for at, field in enumerate(fields)})
+    noted = [f"{model}: {text}" for model, text in zip(models, notes, strict=True) if text]
+    return [Section(f"Item {results.catalogue.keys.skus[0]}", table), "", *results.headlines, *noted]
+
+
+def of_plan(results: Results) -> Screen:
+    """One item side by side; otherwise a summary, with the rows themselves if they are few."""
+    if len(results.catalogue) == 1 and not results.log.errors:
+        return _one_item(results)
+    if not len(results.rows):
+        return [*summary.headlines(results)]
+    title, totals = summary.totals(results)
+    rows = summary.by_model(results) if len(results.catalogue) <= MOST_ROWS else []
+    sections = [*rows, Section(title, totals.without(*COST_SPLIT)), summary.gains(results, 5), summary.counts(results)]
+    return [*summary.headlines(results), *(each for each in sections if len(each.table))]
+
+
+def of_backtest(backtest: Backtest) -> Screen:
+    title, totals = backtests.totals(backtest)
+    return [*backtests.headlines(backtest), Section(title, totals.without("units_demanded", "units_short"))]
