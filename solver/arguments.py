@@ -58,7 +58,11 @@ def _components(lead_time: Any) -> tuple[Components, Shape]:
             "crash_cost_per_day) rows. Pass a grid of fixed lead times as lead_time_days."
         )
     rows = np.array(array.reshape(-1, 3), order="F")
-    refuse(component_faults(rows), dict(zip(list(fields.COMPONENT)[2:], rows.T, strict=True)), "component")
+    refuse(
+        component_faults(rows),
+        dict(zip((each.name for each in fields.COMPONENT_COLUMNS[1:]), rows.T, strict=True)),
+        "component",
+    )
     rows = complete_components(rows)
     if nested:
         return Components.from_rows(rows, np.repeat(np.arange(len(counts)), counts), len(counts)), (len(counts),)
@@ -74,7 +78,11 @@ def _fixed(days: Floats) -> tuple[Components, Shape]:
 
 def to_items(inputs: Mapping[str, Any], **more: Any) -> tuple[Items, Shape, dict[str, Floats]]:
     """Items, the shape they broadcast to, and every argument as a flat array. ``more`` broadcasts along."""
-    inputs = {name: value for name, value in {**inputs, **more}.items() if value is not None and name != "sku"}
+    inputs = {
+        name: value
+        for name, value in {**inputs, **more}.items()
+        if value is not None and name not in ("sku", "location")
+    }
     if unknown := inputs.keys() - fields.ITEM.keys() - {"lead_time"} - more.keys():
         raise InputError(f"{min(unknown)} is not an input; the inputs are {', '.join(fields.ITEM)} and lead_time.")
     if "lead_time" in inputs and "lead_time_days" in inputs:

@@ -34,6 +34,8 @@ class Field:
     blank: str = "none"
     default: float | None = None
     choices: Mapping[str, float] = field(default_factory=dict)
+    #: In a table, 0 means that there is no such rule, as it does in most ERPs.
+    zero_is_none: bool = False
     number_format: str = "#,##0.0"
 
     @property
@@ -81,8 +83,19 @@ def _by_name(*declared: Field) -> dict[str, Field]:
 # fmt: off
 SKU = Field("sku", "SKU", "", "Item code, kept as text.",
     "item code, stock code, item number, item no, item id, sku code, sku id, sku number, part number, part no, "
-    "product code, product id, article number, material number, code, item, part, product, article, material, id",
+    "product code, product id, article number, material number, code, item, part, product, article, material, "
+    "lineitem sku, variant sku, product variant sku, seller sku, merchant sku, msku, custom label, custom label sku, "
+    "internal reference, item nbr, product number, product no, material code, material no, article code, matnr, "
+    "artikelnummer, artikel, codigo, codice, unique id, series id, asin, ean, upc, gtin, barcode, id, no",
     dimension="text", blank="the row number", number_format="@")
+
+LOCATION = Field("location", "Location", "",
+    "Where the item is stocked. With sku, it identifies the item in every table.",
+    "location code, location id, warehouse, warehouse code, warehouse id, plant, store, store id, store code, "
+    "store number, store no, store nbr, site, site id, branch, depot, dc, distribution centre, distribution center, "
+    "shop, shop id, outlet, whs, whse, loc, werk, lager, filiale, almacen, magasin, location name, warehouse name, "
+    "store name, storage location",
+    dimension="text", blank="one location", number_format="@")
 
 ITEM = _by_name(
     SKU,
@@ -108,7 +121,10 @@ ITEM = _by_name(
         "h", "per_year",
         exclusive=True, blank="unit_cost × holding_rate", number_format="#,##0.00"),
     Field("unit_cost", "Unit cost", "per unit", "What one unit costs to buy; used when holding_cost is blank.",
-        "cost unit, item cost, purchase cost, standard cost, cost price, purchase price, unit price, price",
+        "cost unit, item cost, purchase cost, standard cost, cost price, cost item, std cost, landed cost, product "
+        "cost, "
+        "cost, last cost, last direct cost, cogs, purchase price, buying price, buy price, standard price, "
+        "moving average price, moving price, unit price, price",
         number_format="#,##0.00"),
     Field("holding_rate", "Holding rate", "of unit cost a year", "Yearly holding cost as a share of unit_cost.",
         "carrying rate, holding cost rate, carrying cost rate, carrying charge", "",
@@ -121,23 +137,27 @@ ITEM = _by_name(
         "mean backorder rate, expected backorder rate, backorder fraction, backorder share, backorder, beta",
         "M Mβ β", "share", high=1.0, blank="1", default=1.0, number_format="0.0%"),
     Field("lead_time_days", "Lead time (days)", "days", "A fixed lead time, for an item without components.",
-        "lead time, supplier lead time, delivery time, lead, lt", "L", "days", blank="required without components"),
+        "lead time, supplier lead time, delivery time, lead, lt, lead time calculation, vendor lead time, "
+        "planned delivery time, purchase lead time", "L", "days", blank="required without components"),
     Field("service_basis", "Service basis", "published or cycle",
         "Periodic review only: published is the paper's constraint; cycle guarantees the fill rate asked.",
         "basis", blank="published; cycle with a history", default=0.0, choices={"published": 0.0, "cycle": 1.0}),
     Field("pack_size", "Pack size", "units", "Orders are whole multiples of this.",
         "pack, pack qty, pack quantity, case pack, case size, case qty, order multiple, lot multiple, multiple, "
-        "units per case",
-        exclusive=True),
+        "units per case, rounding value",
+        exclusive=True, zero_is_none=True),
     Field("min_order", "Min order", "units", "The smallest order allowed.",
-        "minimum order, moq, min order qty, min order quantity, minimum order quantity, minimum order qty"),
+        "minimum order, moq, min order qty, min order quantity, minimum order quantity, minimum order qty, "
+        "minimum lot size"),
     Field("max_order", "Max order", "units", "The largest order allowed.",
-        "maximum order, max order qty, max order quantity, maximum order quantity, maximum order qty", exclusive=True),
+        "maximum order, max order qty, max order quantity, maximum order quantity, maximum order qty, "
+        "maximum lot size",
+        exclusive=True, zero_is_none=True),
     Field("min_safety_stock", "Min safety stock", "units", "The least safety stock; 0 forbids a negative one.",
         "minimum safety stock, safety stock floor, safety stock minimum, safety stock min"),
     Field("fixed_review_days", "Fixed review (days)", "days", "A review interval that is given, not optimised.",
         "fixed review, fixed review period, fixed review interval, review period, review interval, order interval",
-        "", "days", exclusive=True),
+        "", "days", exclusive=True, zero_is_none=True),
     Field("lead_time_sd_days", "Lead time SD (days)", "days", "Standard deviation of the lead time.",
         "lead time std, lead time std dev, lead time stdev, lead time standard deviation, sd lead time, "
         "std dev lead time, standard deviation lead time, lt sd", "σL", "days"),
@@ -147,13 +167,15 @@ ITEM = _by_name(
     Field("min_fill_rate", "Min fill rate", "of demand", "The floor for this item under an overall fill rate.",
         "minimum fill rate, fill rate floor", "", "share", 0.5, 1.0, True, "80%", 0.8, number_format="0.0#%"),
     Field("current_order_quantity", "Current order quantity", "units", "Today's Q, for comparison.",
-        "current q, current order qty, order quantity, order qty, reorder quantity, reorder qty", "Q", exclusive=True),
+        "current q, current order qty, order quantity, order qty, reorder quantity, reorder qty", "Q", exclusive=True,
+        zero_is_none=True),
     Field("current_reorder_point", "Current reorder point", "units", "Today's r, for comparison.",
         "current r, current rop, reorder point, reorder level, rop", "r", low=-LARGEST),
     Field("current_review_days", "Current review (days)", "days", "Today's T, for comparison.",
-        "current t, current review period", "T", "days", exclusive=True),
+        "current t, current review period", "T", "days", exclusive=True, zero_is_none=True),
     Field("current_target_level", "Current target level", "units", "Today's R, for comparison.",
         "target level, order up to level", "R", low=-LARGEST),
+    LOCATION,
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -188,20 +210,11 @@ COMPONENT = _by_name(
     Field("crash_cost_per_day", "Crash cost per day", "per order", "Cost per order of each day saved (c).",
         "crashing cost, expediting cost, expedite cost, cost", "c ci", "per_day",
         blank="required if it can be shortened", number_format="#,##0.00"),
+    LOCATION,
 )
 
-DATE = Field(
-    "date", "Date", "", "The day, week or month of a sale.",
-    "period, period start, start, starting, commencing, beginning, ending, end, order date, sales date, "
-    "sale date, invoice date, transaction date, posting date, ship date, shipping date, delivery date, timestamp, time",
-    dimension="text",
-)
-QUANTITY = Field(
-    "quantity", "Quantity", "units", "Units demanded; negative for a return.",
-    "qty, demand, units sold, quantity sold, qty sold, sales quantity, sales qty, sales units, order quantity, "
-    "order qty, usage, consumption, issues, sold, sales, volume",
-    low=-LARGEST,
-)
+DATE = Field("date", "Date", "", "The day, week or month of a sale.", dimension="text", number_format="yyyy-mm-dd")
+QUANTITY = Field("quantity", "Quantity", "units", "Units demanded; negative for a return.", low=-LARGEST)
 
 _MONEY, _RATE = "#,##0.00", "0.00%"
 RESULT = _by_name(
@@ -244,7 +257,11 @@ EXTRA_RESULT = _by_name(
         number_format="#,##0"),
     Field("fill_rate", "Chosen fill rate", "of demand", "The item's share of the overall fill rate.",
         number_format=_RATE),
+    LOCATION,
 )
+
+#: The columns of one item's components.
+COMPONENT_COLUMNS = tuple(field for field in COMPONENT.values() if field not in (SKU, LOCATION))
 
 COST_SPLIT = {
     "ordering_cost": "Ordering",

@@ -15,6 +15,7 @@ import xlfuncs
 from solver import InputError
 from xlfuncs.files.inputs import load
 from xlfuncs.keywords import understood
+from xlfuncs.planning.log import Log
 from xlfuncs.planning.stages import plan_catalogue
 from xlfuncs.views.plan import plan_listing
 
@@ -66,7 +67,7 @@ def test_a_wrong_call_names_the_fix(items, keywords, said):
 def test_planning_twice_gives_the_same_rows_and_changes_no_input(overall):
     items, history = copy.deepcopy(ITEMS), WIDE.copy()
     request, options = understood(items, {"history": history, "set": COSTS, "overall_fill_rate": overall})
-    inputs = load(request, options.ignored, [])
+    inputs = load(request, options.ignored, Log())
 
     def state():
         return pickle.dumps((inputs.catalogue.values, inputs.catalogue.log, inputs.sales))

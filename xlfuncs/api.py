@@ -77,21 +77,23 @@ def _quietly() -> Iterator[None]:
 
 
 @contextmanager
-def _loaded(request: Request, ignored: Collection[str], progress: Progress) -> Iterator[tuple[Inputs, list[str]]]:
+def _loaded(request: Request, ignored: Collection[str], progress: Progress) -> Iterator[Inputs]:
     """If the run fails, what was said about its input goes with the error, as notes."""
-    messages: list[str] = []
+    log = Log()
     try:
         with _quietly():
             progress("Reading", None)
-            yield load(request, ignored, messages), messages
+            inputs = load(request, ignored, log)
+            log = inputs.catalogue.log
+            yield inputs
     except InputError as error:
-        for message in messages:
-            error.add_note(message)
+        for line in (*log.messages, *(f"Warning: {each}" for each in log.warnings)):
+            error.add_note(line)
         raise
 
 
-def _with_problems(messages: list[str], keys: Keys, log: Log) -> list[str]:
-    return messages + [
+def _said(keys: Keys, log: Log) -> list[str]:
+    return log.messages + [
         f"{row['kind']}: {Problem(row['place'], row['problem'])}" + (f" (item {row['sku']})" if row["sku"] else "")
         for row in problem_listing(keys, log).records()
     ]
@@ -104,7 +106,7 @@ def plan(items: Any = None, *, progress: Progress = lambda *_: None, **keywords:
         solver.InputError: The input as a whole cannot be used. A bad row only gets an ``error``.
     """
     request, options = understood(items, keywords)
-    with _loaded(request, options.ignored, progress) as (inputs, messages):
+    with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
         results = plan_catalogue(inputs.catalogue, inputs.sales, options)
         listing = plan_listing(results)
@@ -118,10 +120,9 @@ def plan(items: Any = None, *, progress: Progress = lambda *_: None, **keywords:
                 file.write(single_item.build(results, inputs.template_cells))
                 return []
             said.append(f"The live workbook cannot show an item with {obstacle}, so the output is a plain report.")
-        report.write(file, results, [*messages, *said])
-        return said
+        return said + report.write(file, results)
 
-    said = _with_problems(messages, results.catalogue.keys, results.log)
+    said = _said(results.catalogue.keys, results.log)
     return Result(said, len(results.log.errors), listing, lambda: of_plan(results), workbook, request.paths)
 
 
@@ -129,16 +130,15 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
     """What ``minimax backtest`` does: replay the history to see what each policy would have delivered."""
     request, options = understood(items, keywords)
     # It needs the current policy, and must not see typed demand, which may reflect the future.
-    with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND), progress) as (inputs, messages):
+    with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND), progress) as inputs:
         if inputs.sales is None:
-            raise InputError("A backtest needs a history; add --history FILE, or fill in a sheet named History.")
+            raise InputError("A backtest needs a history; add --history FILE, or fill in a sheet named Sales history.")
         found = replay_catalogue(inputs.catalogue, inputs.sales, options, lambda done: progress("Replaying", done))
 
     def workbook(file: IO[bytes]) -> list[str]:
         from .workbooks import backtest_report
 
-        backtest_report.write(file, found, messages)
-        return []
+        return backtest_report.write(file, found)
 
-    said, listing = _with_problems(messages, found.catalogue.keys, found.log), backtest_listing(found)
+    said, listing = _said(found.catalogue.keys, found.log), backtest_listing(found)
     return Result(said, len(found.log.errors), listing, lambda: of_backtest(found), workbook, request.paths)

@@ -58,7 +58,9 @@ def _fail(message: str) -> int:
 def _report(call: Callable[..., api.Result], output: Path | None, format: str, **keywords: Any) -> int:
     """Make one call, save and print its result, and give the exit code."""
     if output:  # before the work, not after it
-        check_output(output, [each for each in keywords.values() if isinstance(each, Path)])
+        check_output(
+            output, [each for each in (*keywords.values(), *(keywords["history"] or ())) if isinstance(each, Path)]
+        )
     with terminal.progress_bar() as progress:
         result = call(progress=progress, **keywords)
         progress("Writing", None)

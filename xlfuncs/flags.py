@@ -23,10 +23,10 @@ def _flag(
     )
 
 
-_ITEMS = Annotated[Path, typer.Argument(help="A template or table: .xlsx, .xlsm, .xls, .ods or .csv.")]
+_ITEMS = Annotated[Path | None, typer.Argument(help="A template or table: .xlsx, .xlsm, .xls, .ods or .csv.")]
 # fmt: off
 _SHARED = (
-    inspect.Parameter("items", inspect.Parameter.KEYWORD_ONLY, annotation=_ITEMS),
+    inspect.Parameter("items", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_ITEMS),
     _flag("components", Path, "A table of lead-time components."),
     _flag("set", list[str], "Fill an absent column or blank cells.", metavar="FIELD=VALUE"),
     _flag("output", Path, "Write an .xlsx, .csv or .json file.", None, "-o"),
@@ -35,7 +35,12 @@ _SHARED = (
     _flag("sheet", str, "The sheet with the items.", _FILES),
     _flag("decimal", str, "The decimal mark, where text such as 1,234 is ambiguous.", _FILES),
     _flag("encoding", str, "A text file's code page, such as cp1250.", _FILES),
-    _flag("history", Path, "Past sales, wide or long.", _HISTORY),
+    _flag("history", list[Path], "Past sales, wide or long. May be repeated; ITEMS may then be left out.", _HISTORY),
+    _flag("history_sheet", list[str], "A sheet with sales. May be repeated.", _HISTORY, metavar="NAME"),
+    _flag("in_stock", Path, "Laid out as a history, with 0 for each period out of stock, and 1 otherwise.", _HISTORY),
+    _flag("where", list[str], "Keep the history's rows that match; also HEADER!=VALUE. May be repeated.", _HISTORY,
+          metavar="HEADER=VALUE"),
+    _flag("today", str, "Periods that have not ended by this date are left out.", _HISTORY, metavar="DATE"),
     _flag("estimate", str, "forecast (the default), or sample: the plain mean and SD, which under-delivers.", _HISTORY),
     _flag("date_order", str, "Whether 01/02/2025 has the day or the month first.", _HISTORY),
     _flag("bucket", str, "Sum dated sales by this period: how often you look at the stock.", _HISTORY),

@@ -160,3 +160,19 @@ def test_a_bad_current_policy_cell_is_carried_into_the_live_workbook_not_blanked
     minimax.rows(path, "-o", "one.xlsx")
     typed = named(openpyxl.load_workbook("one.xlsx", data_only=True), "current_order_quantity")
     assert (typed.value, typed.offset(0, 3).value) == (cell, "Type a number, not text")
+
+
+def test_a_read_only_output_is_not_replaced(minimax, catalogue):
+    Path("plan.csv").write_text("earlier")
+    Path("plan.csv").chmod(0o444)
+    assert "read-only" in minimax.refusal("solve", *catalogue, "-o", "plan.csv")
+    assert Path("plan.csv").read_text() == "earlier"
+
+
+def test_a_carriage_return_is_quoted_and_overlong_text_is_reported(minimax):
+    path = minimax.csv([["sku", *ITEM, "Story"], *([code, *ITEM.values(), "x" * 40_000] for code in ("a\rb", "c"))])
+    minimax.rows(path, "--set", "lead_time_days=7", "-o", "plan.csv")
+    with Path("plan.csv").open(newline="") as file:
+        assert [row["sku"] for row in csv.DictReader(file)] == ["a\rb", "c"]
+    minimax.rows(path, "--set", "lead_time_days=7", "-o", "plan.xlsx")
+    assert 'Warning: text under "Story" is cut to 32,767 characters' in minimax.said

@@ -296,3 +296,12 @@ def test_sweeping_the_unit_cost_sets_the_holding_cost_aside_in_cells_and_in_pyth
     assert solver.sensitivity("unit_cost", [10, 100], **item).continuous.order_quantity == approx(eq_14)
     rows = excel("MINIMAX_SENSITIVITY", [list(pair) for pair in item.items()], "unit_cost", [[10.0, 100.0]])
     assert [row[1] for row in rows[1:]] == approx(eq_14)
+
+
+def test_whole_columns_are_read_only_as_far_as_they_are_filled():
+    def column(*values):
+        return [[value] for value in values] + [[None]] * (1_048_576 - len(values))
+
+    answer = FUNCTIONS["MINIMAX_Q"].call(column(600, 600), 200, 20, 7, 0.985, column(28, 28, 28))
+    assert answer[:2] == [[approx(138.2264, abs=5e-5)]] * 2 and "annual_demand is required" in answer[2][0]
+    assert answer[3:] == [[""]] * 10_000

@@ -135,8 +135,7 @@ def test_an_ambiguous_day_and_month(minimax):
         (wide([*MONDAYS[:2], "soon", *MONDAYS[3:]]), 'D1: "soon" is not a date'),
         (wide([*MONDAYS[:5], MONDAYS[0]]), "appears twice"),
         (wide(range(1, 7)), "--bucket"),
-        ([*wide(MONDAYS), ["A", *range(6)]], "one row only"),
-        ([*long(MONDAYS), ["2925-01-06", "A", 1]], "not plausible"),
+        (wide([*MONDAYS, "2052-01-06"], {"A": range(7)}), 'H1: the period "2052-01-06" is far from the others'),
         ([["what", "ever"], [1, 2]], "is not a history"),
     ],
 )
@@ -151,8 +150,8 @@ def test_blanks(minimax):
         ]
 
     assert mean([6, 0, None, 6, None, 0]) == 3 and "not recorded" in minimax.said
-    assert mean([6, None, None, 6, None, None]) == 2 and "count as zero" in minimax.said
-    assert mean([6, None, None, 6, None, None], "--blanks", "missing") == 6
+    assert mean([6, None, None, None, None, 6]) == 2 and "count as zero" in minimax.said
+    assert mean([6, None, None, None, None, 6], "--blanks", "missing") == 6
 
 
 def test_new_dead_unknown_and_flawed_items(minimax):
@@ -161,7 +160,7 @@ def test_new_dead_unknown_and_flawed_items(minimax):
     assert (new["demand_mean"], new["history_periods"]) == (approx(10, abs=0.1), 4) and "New item" in new["notes"]
     assert (dead["order_quantity"], dead["annual_cost"]) == (0, 0) and "no demand" in dead["notes"]
     assert "B4: quantity = #N/A" in flawed["error"]
-    assert 'the history has no periods for "U"' in unknown["error"]
+    assert unknown["order_quantity"] == 0 and "never sold" in unknown["notes"]
     assert '1 code not among the items, such as "X"' in minimax.said
 
 

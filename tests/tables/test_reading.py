@@ -13,6 +13,7 @@ from spreadsheets import by_libreoffice, workbook
 
 import solver
 from xlfuncs.files import limits
+from xlfuncs.files.documents import Document
 
 HEADER = [
     "sku",
@@ -300,11 +301,13 @@ def test_limits(minimax, monkeypatch, limit, said):
     assert said in minimax.refusal("solve", workbook("a.xlsx", Items=CLEAN))
 
 
-def test_a_stray_cell_in_the_far_corner_is_refused_before_it_is_loaded(minimax):
+@pytest.mark.parametrize("cell", ["XFD1", "XFD3", "XFD6000", "XFD1048576"])
+def test_a_stray_cell_far_away_costs_no_memory(minimax, cell):
     book = openpyxl.load_workbook(workbook("a.xlsx", Items=CLEAN))
-    book.active["XFD1048576"] = 1
+    book.active[cell] = 1
     book.save("a.xlsx")
-    assert "1,048,576 rows by 16,384 columns" in minimax.refusal("solve", "a.xlsx")
+    check(minimax.rows("a.xlsx"))
+    assert sum(map(len, Document("a.xlsx", "items").grid("Items").rows)) < 100_000
 
 
 def test_error_cells_in_prefixed_xml(minimax):

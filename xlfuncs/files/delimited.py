@@ -78,4 +78,10 @@ def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[
     limits.check(name, len(rows), limits.ROWS, "rows")
     limits.check_extent(name, len(rows), max(map(len, rows), default=0))
     # Semicolons come from countries where 1.234 may be over a thousand.
-    return Grid(rows, name, is_delimited=True, usual_decimal=None if separator == ";" else ".")
+    return Grid(
+        rows,
+        name,
+        is_delimited=True,
+        usual_decimal=None if separator == ";" else ".",
+        sheet=re.sub(r"\.\w+$", "", name).replace("_", " "),
+    )

@@ -1,30 +1,28 @@
 """Any supported file as named grids of cells."""
 
+import gzip
 import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any
-from xml.etree.ElementTree import iterparse
+from typing import Any
 from zipfile import ZipFile
 
-import xlrd
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from solver.base import InputError
 
-from ..planning.cells import ERROR_TEXTS, UNCALCULATED, Rows, ZeroPadded
+from ..planning.cells import Rows, ZeroPadded
 from ..tables.grid import Grid
 from . import limits
 from .delimited import read_delimited
 from .frames import grid_of
-from .xlsx import Package
+from .legacy import survey_ods, survey_xls
+from .xlsx import Package, Survey, ragged_rows
 
-Marks = dict[tuple[int, int], str | int]
-
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP, _GZIP, _COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 #: A web page or PDF under a spreadsheet's name.
 _OTHER = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<|%PDF)")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -37,6 +35,8 @@ class Document:
         """``source`` is a path, or a table from Python, which is then called by its ``role``."""
         self.messages, self.names = list[str](), dict[str, str]()
         self._grids: dict[str, Grid] = {}
+        #: The filled rows that are hidden, on each sheet that has been read.
+        self.hidden: dict[str, list[int]] = {}
         if isinstance(source, str | PathLike):
             self._open(Path(source), encoding)
         else:
@@ -54,8 +54,12 @@ class Document:
                 f"Cannot read {path}: {error.strerror or error}. Check its name, and that it is not in use."
             ) from None
         limits.check(self.name, len(self._data), limits.FILE_BYTES, "bytes")
+        if self._data.startswith(_GZIP):
+            with self._readable(), gzip.open(io.BytesIO(self._data)) as unpacked:
+                self._data = unpacked.read(limits.FILE_BYTES + 1)
+            limits.check(self.name, len(self._data), limits.FILE_BYTES, "bytes when unpacked")
         if self._data.startswith((_ZIP, _COMPOUND)):
-            self._open_workbook()
+            self._open_workbook(encoding, zipped=path.suffix.lower() == ".zip")
         elif path.suffix.lower() in (".xlsx", ".xlsm", ".ods") or _OTHER.match(self._data):
             raise InputError(
                 f"{self.name} is empty, damaged or not really a workbook; open it in Excel and save it as .xlsx."
@@ -80,7 +84,7 @@ class Document:
                 f"{self.name} is damaged or is none of {kinds}; open it in Excel and save it as .xlsx."
             ) from error
 
-    def _open_workbook(self) -> None:
+    def _open_workbook(self, encoding: str | None, *, zipped: bool) -> None:
         self._archive: ZipFile | None = None
         self._package: Package | None = None
         with self._readable():
@@ -94,11 +98,14 @@ class Document:
                 )
                 if archive.testzip():  # this also holds each part to the size that it declares
                     raise ValueError("bad checksum")
+                if zipped:
+                    self._open_zipped_text(archive, encoding)
+                    return
                 if "content.xml" in archive.namelist():
                     locked = "META-INF/manifest.xml" in archive.namelist() and b"encryption-data" in archive.read(
                         "META-INF/manifest.xml"
                     )
-                    self._ods = {} if locked else _ods_marks(archive.open("content.xml"))
+                    self._ods = {} if locked else survey_ods(archive.open("content.xml"))
                 elif "encrypted-package" in archive.namelist():
                     raise PasswordError
                 else:
@@ -116,79 +123,40 @@ class Document:
     def grid(self, sheet: str) -> Grid:
         if sheet not in self._grids:
             with self._readable():
-                marks = self._marks(sheet)
-                rows: Rows = self._workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+                survey = self._survey(sheet)
+                if survey.is_sparse:
+                    rows = ragged_rows(self._data, sheet)
+                else:
+                    rows = self._workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             limits.check(sheet, len(rows), limits.ROWS, "rows")
-            _apply(marks, rows)
-            self._grids[sheet] = Grid(rows, sheet)
+            _apply(survey.marks, rows)
+            self._grids[sheet] = Grid(rows, sheet, sheet=sheet)
+            self.hidden[sheet] = [row for row in survey.hidden if row < len(rows) and any(rows[row])]
         return self._grids[sheet]
 
-    def _marks(self, sheet: str) -> Marks:
+    def _survey(self, sheet: str) -> Survey:
         if self._package:
-            return self._package.marks(sheet)
-        return self._ods.get(sheet, {}) if self._archive else _xls_marks(self._data, sheet)
+            return self._package.survey(sheet)
+        return self._ods.get(sheet, Survey({}, [])) if self._archive else survey_xls(self._data, sheet)
+
+    def _open_zipped_text(self, archive: ZipFile, encoding: str | None) -> None:
+        """Each text file in an archive is a sheet."""
+        for name in archive.namelist():
+            if name.lower().endswith((".csv", ".tsv", ".txt")) and not name.startswith("__MACOSX"):
+                self._grids[name] = read_delimited(archive.read(name), name, encoding, self.messages)
+        if not self._grids:
+            raise InputError(f"{self.name} holds no .csv, .tsv or .txt file; unzip it, and name the file in it.")
+        self.sheets = self.all_sheets = list(self._grids)
 
 
-def _apply(marks: Marks, rows: Rows) -> None:
+def _apply(marks: dict[tuple[int, int], str | int], rows: Rows) -> None:
     """Put back what calamine reads as blanks and bare numbers."""
     for (row, column), mark in marks.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
-        cells = rows[row]
+        cells = rows[row] = rows[row] or []
         cells.extend([""] * (column + 1 - len(cells)))
         if isinstance(mark, str):
             cells[column] = mark
         elif type(cells[column]) in (float, int):
             cells[column] = ZeroPadded(cells[column])
             cells[column].width = mark
-
-
-def _xls_marks(data: bytes, name: str) -> Marks:
-    book = xlrd.open_workbook(file_contents=data, on_demand=True, formatting_info=True, logfile=io.StringIO())
-    sheet, marks = book.sheet_by_name(name), Marks()
-    codes = [getattr(book.format_map.get(style.format_key), "format_str", "") for style in book.xf_list]
-    for row in range(sheet.nrows):
-        for column, cell in enumerate(sheet.row(row)):
-            if cell.ctype == xlrd.XL_CELL_ERROR:
-                marks[row, column] = xlrd.error_text_from_code.get(cell.value, "#UNKNOWN!")
-            elif cell.ctype == xlrd.XL_CELL_NUMBER and set(codes[cell.xf_index]) == {"0"}:
-                marks[row, column] = len(codes[cell.xf_index])
-    return marks
-
-
-def _ods_marks(content: IO[bytes]) -> dict[str, Marks]:
-    """The marks of every sheet. calamine loads them all on opening, so their extents are checked here first."""
-    sheets: dict[str, Marks] = {}
-    marks, row, column, extent = Marks(), 0, 0, (0, 0)
-    in_row: dict[int, str | int] = {}
-    last_filled = 0
-    for _, element in iterparse(content):
-        tag = element.tag.rpartition("}")[2]
-        if tag not in ("table-cell", "covered-table-cell", "table-row", "table"):
-            continue
-        said = [(key.rpartition("}")[2], value) for key, value in element.attrib.items()]
-        given, text = dict(said), "".join(element.itertext()).strip()
-        repeat = int(given.get("number-columns-repeated") or given.get("number-rows-repeated") or 1)
-        if tag == "table":
-            sheets[given.get("name", "")] = marks
-            marks, row, extent = Marks(), 0, (0, 0)
-        elif tag == "table-row":
-            if last_filled:
-                extent = row + repeat, max(extent[1], last_filled)
-                limits.check_extent("A sheet", *extent)
-                marks |= {(each, at): mark for at, mark in in_row.items() for each in range(row, row + repeat)}
-            row, column, in_row, last_filled = row + repeat, 0, {}, 0
-        else:
-            mark: str | int | None = None
-            if ("value-type", "error") in said or ("formula" in given and text in ERROR_TEXTS):
-                mark = text if text in ERROR_TEXTS else "#VALUE!"
-            elif "formula" in given and "value-type" not in given and not len(element):
-                mark = UNCALCULATED
-            elif "value" in given and text.isdigit() and text.startswith("0"):
-                mark = len(text)
-            if mark or text or "value-type" in given:
-                last_filled = column + repeat
-                limits.check_extent("A sheet", 1_000, last_filled)
-                in_row |= dict.fromkeys(range(column, last_filled), mark) if mark else {}
-            column += repeat
-        element.clear()
-    return sheets

@@ -1,4 +1,4 @@
-"""Gather a run's items, components, defaults and history from the files and options that the user named."""
+"""Gather a run's items, components, defaults and history from the tables and options that the user named."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,19 +6,25 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from solver.base import InputError
+from solver.base import PERIOD_NAMES, InputError
 
 from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell
+from ..planning.cells import Cell, as_text, counted, some
+from ..planning.keys import Keys, loose
+from ..planning.log import Log
 from ..planning.options import DEMAND
 from ..planning.sales import Sales
 from ..tables.catalogue import read_catalogue, require_fields
+from ..tables.columns import Column, choose
 from ..tables.grid import Grid
-from ..tables.headers import COMPONENTS, ITEMS, Vocabulary
-from ..tables.history import LONG, HistoryReading, has_sales, read_history
-from ..tables.layouts import Layout, has_component_header, label_column, read_block, read_components, read_layout
-from ..tables.table import Column, Reading, Table, choose, filled_rows, headings_in, read_table
-from ..tables.units import UNIT_NAMES
+from ..tables.header_rows import headings_in
+from ..tables.headers import COMPONENTS, ITEMS, Vocabulary, is_letter
+from ..tables.history import HistoryReading, read_history
+from ..tables.history.roles import role_named
+from ..tables.layouts import Layout, label_column, read_block, read_components, read_layout
+from ..tables.reading import Reading
+from ..tables.table import Table, read_table
+from . import sheets
 from .documents import Document
 from .policy_file import own_cells, read_policy, template_kind
 
@@ -29,7 +35,9 @@ class Request:
 
     items: Any
     components: Any = None
-    history: Any = None
+    history: Sequence[Any] = ()
+    history_sheets: Sequence[str] = ()
+    in_stock: Any = None
     sheet: str | None = None
     settings: Sequence[tuple[str, Cell]] = ()
     mapping: Mapping[str, str] = field(default_factory=dict)
@@ -39,7 +47,8 @@ class Request:
 
     @property
     def paths(self) -> list[Path]:
-        return [Path(each) for each in (self.items, self.components, self.history) if isinstance(each, str | PathLike)]
+        tables = self.items, self.components, *self.history, self.in_stock
+        return [Path(each) for each in tables if isinstance(each, str | PathLike)]
 
 
 @dataclass(frozen=True)
@@ -50,156 +59,189 @@ class Inputs:
     template_cells: dict[str, Cell]
 
 
-def _reading(request: Request) -> Reading:
-    mapping = request.mapping
-    for target in mapping.values():
-        if target.lower() != "ignore" and not COMPONENTS.find(target) and not LONG.find(target):
+def load(request: Request, ignored: Collection[str], log: Log) -> Inputs:
+    """Read everything. ``log`` collects what the user should know about how it was read, even if it then fails."""
+    if request.items is None and not request.history:
+        raise InputError("There is nothing to plan; name a table of items, or a history with --history.")
+    for target in request.mapping.values():
+        if target.lower() != "ignore" and not COMPONENTS.find(target) and not role_named(target):
             ITEMS.named(target, "--map")
-    return Reading(mapping, request.decimal)
+    loader = _Loader(request, Reading(request.mapping, request.decimal, has_history=bool(request.history)), log)
+    document = None if request.items is None else loader.open(request.items, "items")
+    is_policy = document is not None and template_kind(document) == "policy" and request.sheet is None
+    layout = loader.layout(document, is_policy=is_policy) if document else None
+    sales = loader.sales(document, layout.items if layout else None)
+    if layout is None:
+        layout = loader.layout_of(sales.keys if sales else Keys([]))
+    elif sales and "sku" not in layout.items.columns:
+        _refuse_row_numbers(layout.items, sales, ignored)
+    defaults = [*(loader.defaults(document) if document else ()), loader.settings()]
+    loader.reading.refuse_unfollowed()
 
-
-def _settings(request: Request) -> Table:
-    columns = [Column.single(ITEMS.named(name, "--set"), name, value, "--set") for name, value in request.settings]
-    latest = {column.heading.field.name: column for column in columns}
-    return Table(choose(list(latest.values()))[0], Grid([], "--set"), [0], decimal=request.decimal)
-
-
-def _defaults(grid: Grid, reading: Reading) -> Table:
-    """A Defaults sheet: labels and values, down or across."""
-    rows = [headings_in(grid.rows[row], ITEMS, reading) for row in filled_rows(grid)]
-    labels = label_column(grid, reading) if sum(map(len, rows)) > 1 else next((min(row) for row in rows if row), 0)
-    table = read_table(grid, ITEMS, reading) if labels is None else read_block(grid, labels, reading)[0]
-    if len(table) != 1:
-        raise InputError(f"{grid.name} has {len(table)} rows of values; it must have one.")
-    return table
-
-
-def _fields_named(grid: Grid, reading: Reading) -> int:
-    rows = (headings_in(grid.rows[row], ITEMS, reading) for row in filled_rows(grid))
-    return len({heading.field.name for row in rows for heading in row.values()})
-
-
-def _items_sheet(book: Document, wanted: str | None, reading: Reading) -> str:
-    """The sheet asked for, the one called Items, or the only one that looks like items."""
-    if wanted is not None:
-        if sheet := book.find(wanted):
-            return sheet
-        raise InputError(f'{book.name} has no sheet "{wanted}"; its sheets are {", ".join(book.all_sheets)}.')
-    others = {book.find(name) for name in ("Components", "Defaults", "History")}
-    sheets = [sheet for sheet in book.sheets if sheet not in others] or book.all_sheets
-    if not sheets:
-        raise InputError(f"{book.name} has no worksheet; give a workbook with a table of items.")
-    if sheet := book.find("Items") or (sheets[0] if len(sheets) == 1 else None):
-        return sheet
-    named = {sheet: _fields_named(book.grid(sheet), reading) for sheet in sheets}
-    likely = [sheet for sheet, count in named.items() if count >= max(3, max(named.values()) - 2)]
-    if len(likely) > 1:
-        raise InputError(
-            f'{book.name} has items on several sheets ({", ".join(likely)}); choose with --sheet "{likely[0]}".'
-        )
-    return max(sheets, key=lambda sheet: (named[sheet], not book.grid(sheet).is_empty()))
-
-
-def _only(book: Document, name: str, sheets: list[str]) -> Grid | None:
-    """The sheet called ``name``, or else the only one of ``sheets``."""
-    found = [sheet] if (sheet := book.find(name)) else sheets
-    if len(found) > 1:
-        raise InputError(
-            f"{book.name} has several sheets that could be the {name.lower()} ({', '.join(found)}); name one {name}."
-        )
-    return book.grid(found[0]) if found else None
-
-
-def _describe(table: Table, vocabulary: Vocabulary) -> list[str]:
-    """Which column was taken for which field."""
-    taken = ", ".join(
-        column.header
-        if column.header == column.heading.field.name
-        else f'"{column.header}" as {column.heading.describe()}'
-        for column in table.columns.values()
-    )
-    close = table.misspelt(vocabulary)
-    unused = [f'"{text}"' + (f" (did you mean {close[text]}?)" if text in close else "") for text in table.unused]
-    listed = ", ".join(unused[:12]) + (f" and {len(unused) - 12} more" if len(unused) > 12 else "")
-    return [
-        f"{table.grid.name}: took {taken or 'no column'}." + (f" Not used: {listed}." if unused else ""),
-        *table.messages,
-    ]
-
-
-def load(request: Request, ignored: Collection[str], messages: list[str]) -> Inputs:
-    """Read everything. ``messages`` collects what the user should know about how it was read, even if it then fails."""
-    reading = _reading(request)
-    defaults = [_settings(request)]
-
-    def opened(source: Any, role: str) -> Document:
-        book = Document(source, role, request.encoding)
-        messages.extend(book.messages)
-        return book
-
-    book, listed = opened(request.items, "items"), None
-    kind = template_kind(book)
-    if request.components is not None:
-        other = opened(request.components, "components")
-        likely = [sheet for sheet in other.sheets if has_component_header(other.grid(sheet), reading)]
-        listed = _only(other, "Components", likely or other.sheets)
-        if listed is None or listed.is_empty():
-            raise _no_components(other.name)
-    if kind == "policy" and request.sheet is None:
-        layout = read_policy(book, reading)
-        layout = replace(layout, components=read_components(listed, reading)) if listed else layout
-    else:
-        layout = _read_sheets(book, request.sheet, listed, reading)
-        messages += _describe(layout.items, ITEMS)
-        if layout.components:
-            messages += _describe(layout.components, COMPONENTS)
-    if request.components is not None and not layout.components:
-        raise _no_components(other.name)
-    if (sheet := book.find("Defaults")) and not book.grid(sheet).is_empty():
-        defaults.insert(0, _defaults(book.grid(sheet), reading))
-        messages += [f'{sheet}: "{text}" is not a field and is not used.' for text in defaults[0].unused]
-
-    past = None
-    if request.history is not None:
-        other = opened(request.history, "history")
-        filled = [sheet for sheet in other.sheets if has_sales(other.grid(sheet))]
-        past = _only(other, "History", filled or other.sheets[:1])
-    elif (sheet := book.find("History")) and has_sales(book.grid(sheet)):
-        past = book.grid(sheet)
-    sales = None
-    if past:
-        sales, said = read_history(past, reading, request.history_reading)
-        messages.append(f"{past.name}: {' '.join(said)}")
-    messages += [f'--map "{header}" matches no header.' for header in reading.mapping if header not in reading.matched]
-    catalogue = read_catalogue(layout.items, layout.components, defaults, ignored)
-    messages += catalogue.log.messages
+    catalogue = read_catalogue(layout.items, layout.components, defaults, ignored, log)
     require_fields(catalogue, layout.items, {*ignored, *(DEMAND if sales else ())})
-    if sales and (typed := [name for name in DEMAND if name in ignored and name in layout.items.columns]):
-        messages.append(f"Typed {typed[0]} is not used, since it may reflect the replayed periods.")
+    said = _assumed(catalogue, layout.items, defaults, ignored)
+    catalogue = replace(catalogue, log=replace(catalogue.log, messages=[*catalogue.log.messages, *said]))
+    return Inputs(catalogue, sales, own_cells(document) if document and is_policy else {})
+
+
+@dataclass(frozen=True)
+class _Loader:
+    request: Request
+    reading: Reading
+    log: Log
+
+    def open(self, source: Any, role: str) -> Document:
+        document = Document(source, role, self.request.encoding)
+        self.log.messages.extend(document.messages)
+        return document
+
+    def grid(self, document: Document, sheet: str) -> Grid:
+        """A sheet that is going to be used."""
+        grid = document.grid(sheet)
+        if hidden := document.hidden.get(sheet):
+            text = f"it is hidden, as a filter does, but is read ({counted(len(hidden), 'such row')})"
+            self.log.warn(grid.place(hidden[0]), f"{text}; delete the rows that should not count.")
+        return grid
+
+    def components(self) -> Grid | None:
+        if self.request.components is None:
+            return None
+        document = self.open(self.request.components, "components")
+        sheet = sheets.components_sheet(document, self.reading)
+        grid = self.grid(document, sheet) if sheet else Grid([])
+        if grid.is_empty() or not len(read_components(grid, self.reading)):
+            raise InputError(f"{document.name} lists no components; fill it in, or leave --components out.")
+        return grid
+
+    def layout(self, document: Document, *, is_policy: bool) -> Layout:
+        listed = self.components()
+        if is_policy:
+            layout = read_policy(document, self.reading)
+            return replace(layout, components=read_components(listed, self.reading)) if listed else layout
+        sheet = sheets.items_sheet(document, self.request.sheet, self.reading, self.request.history_sheets)
+        if listed is None and (other := sheets.components_sheet(document, self.reading, sheet)):
+            listed = self.grid(document, other)
+        layout = read_layout(self.grid(document, sheet), self.reading, listed)
+        if not len(layout.items):
+            headers = layout.items.quoted_headers(12)
+            raise InputError(f"{sheet} has no items below its header ({headers}); add a row for each item.")
+        self.describe(layout.items, ITEMS)
+        if layout.components:
+            self.describe(layout.components, COMPONENTS)
+        return layout
+
+    def layout_of(self, keys: Keys) -> Layout:
+        """With no table of items, they are those of the history."""
+        header = ["sku", "location"] if keys.locations else ["sku"]
+        grid = Grid([], "The history")
+        columns = {
+            name: Column(ITEMS.named(name, ""), name, [key[at] for key in keys], lambda _: "The history")
+            for at, name in enumerate(header)
+        }
+        listed = self.components()
+        items = Table(
+            columns, grid, range(1, len(keys) + 1), original=[(name, each.cells) for name, each in columns.items()]
+        )
+        return Layout(items, read_components(listed, self.reading) if listed else None, is_table=True)
+
+    def describe(self, table: Table, vocabulary: Vocabulary) -> None:
+        """Which column was taken for which field."""
+        taken = ", ".join(
+            name if column.header == name else f'"{column.header}" as {column.heading.describe()}'
+            for name, column in table.columns.items()
+        )
+        hints = {text: f" (did you mean {name}?)" for text, name in table.misspelt(vocabulary).items()}
+        hints |= {
+            text: " (a lone letter needs --map)" for text in table.unused if is_letter(text) and vocabulary.find(text)
+        }
+        unused = some([f'"{text}"{hints.get(text, "")}' for text in table.unused], 12)
+        self.log.messages.append(
+            f"{table.grid.name}: took {taken or 'no column'}." + (f" Not used: {unused}." if unused else "")
+        )
+        self.log.messages.extend(table.messages)
+
+    def settings(self) -> Table:
+        columns = [
+            Column.single(ITEMS.named(name, "--set"), name, value, "--set") for name, value in self.request.settings
+        ]
+        latest = {column.heading.field.name: column for column in columns}
+        return Table(choose(list(latest.values()))[0], Grid([], "--set"), [0], decimal=self.request.decimal)
+
+    def defaults(self, document: Document) -> list[Table]:
+        """A Defaults sheet: labels and values, down or across."""
+        if not (sheet := document.find(sheets.DEFAULTS)) or (grid := document.grid(sheet)).is_empty():
+            return []
+        rows = [headings_in(grid.rows[row], ITEMS, self.reading) for row in grid.filled_rows()]
+        labels = (
+            label_column(grid, self.reading) if sum(map(len, rows)) > 1 else next((min(row) for row in rows if row), 0)
+        )
+        table = read_table(grid, ITEMS, self.reading) if labels is None else read_block(grid, labels, self.reading)[0]
+        if len(table) != 1:
+            raise InputError(f"{grid.name} has {len(table)} rows of values; it must have one.")
+        self.log.messages.extend(f'{sheet}: "{text}" is not a field and is not used.' for text in table.unused)
+        return [table]
+
+    def sales(self, with_items: Document | None, items: Table | None) -> Sales | None:
+        request, sold, flags = self.request, list[Grid](), list[Grid]()
+        documents = [self.open(each, "history") for each in request.history] or list(filter(None, [with_items]))
+        for document in documents:
+            for sheet in sheets.history_sheets(document, request.history_sheets, alone=bool(request.history)):
+                grid = self.grid(document, sheet)
+                grid = (
+                    replace(grid, name=f"[{document.name}]{sheet}")
+                    if len(documents) > 1 and sheet != document.name
+                    else grid
+                )
+                (flags if sheets.says_in_stock(document, sheet) else sold).append(grid)
+        for name in request.history_sheets:
+            if not any(document.find(name) for document in documents):
+                found = ", ".join(sheet for document in documents for sheet in document.all_sheets)
+                raise InputError(f'--history-sheet "{name}" is not among the sheets, which are {found}.')
+        if not sold:
+            sold, flags = flags, []
+        if request.in_stock is not None:
+            document = self.open(request.in_stock, "in_stock")
+            flags.append(self.grid(document, document.sheets[0]))
+        if not sold:
+            if flags or request.history_reading.where or request.history:
+                raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
+            return None
+        known = {name: set(items.texts(name)) - {""} if items else set() for name in ("sku", "location")}
+        options = replace(request.history_reading, skus=known["sku"], locations=known["location"])
+        return read_history(sold, self.reading, options, self.log, flags)
+
+
+def _refuse_row_numbers(items: Table, sales: Sales, ignored: Collection[str]) -> None:
+    """Items without codes are numbered, and a history's codes must never be taken for those numbers."""
+    if "demand_sd" in items.columns and "demand_sd" not in ignored and items.columns.keys() & DEMAND[:2]:
+        return
+    codes = set(map(loose, sales.keys.skus))
+    shared = {
+        header: len(codes & {loose(as_text(cell)) for cell in cells})
+        for header, cells in items.original
+        if header in items.unused
+    }
+    header = max(shared, key=shared.__getitem__) if any(shared.values()) else "HEADER"
+    raise InputError(
+        f"{items.grid.name} has no column of item codes by which to find each item's sales. Its headers are "
+        f'{items.quoted_headers(12)}; name the right one with --map "{header}=sku".'
+    )
+
+
+def _assumed(catalogue: Catalogue, items: Table, defaults: Sequence[Table], ignored: Collection[str]) -> list[str]:
+    """What was taken for granted about typed demand."""
+    said = [
+        f"Typed {name} is not used, since it may reflect the replayed periods."
+        for name in DEMAND
+        if name in ignored and name in items.columns
+    ]
     unstated = [
         name
         for name in ("demand_mean", "demand_sd")
-        if (column := layout.items.columns.get(name)) and not column.heading.unit_days and name not in ignored
+        if (column := items.columns.get(name)) and not column.heading.unit_days and name not in ignored
     ]
-    if unstated and not any("period" in table.columns for table in (layout.items, *defaults)):
-        period = UNIT_NAMES.get(catalogue.column("period")[0], "week")
-        messages.append(f"Took {' and '.join(unstated)} as per {period}; --set period= changes that.")
-    return Inputs(catalogue, sales, own_cells(book) if kind == "policy" else {})
-
-
-def _no_components(name: str) -> InputError:
-    return InputError(f"{name} lists no components; fill it in, or leave --components out.")
-
-
-def _read_sheets(book: Document, wanted: str | None, listed: Grid | None, reading: Reading) -> Layout:
-    sheet = _items_sheet(book, wanted, reading)
-    if listed is None:
-        others = [other for other in book.sheets if other != sheet and not book.find("Components")]
-        listed = _only(
-            book, "Components", [other for other in others if has_component_header(book.grid(other), reading)]
-        )
-    layout = read_layout(book.grid(sheet), reading, None if listed is book.grid(sheet) else listed)
-    if not len(layout.items):
-        headers = layout.items.quoted_headers(12)
-        raise InputError(f"{sheet} has no items below its header ({headers}); add a row for each item.")
-    return layout
+    if unstated and not any("period" in table.columns for table in (items, *defaults)):
+        period = PERIOD_NAMES.get(catalogue.column("period")[0], "week")
+        said.append(f"Took {' and '.join(unstated)} as per {period}; --set period= changes that.")
+    return said

@@ -14,9 +14,15 @@ def check(name: str, amount: int, limit: int, what: str) -> None:
         raise InputError(f"{name} has more than {limit:,} {what}, which is the limit; split it into smaller files.")
 
 
-def check_extent(name: str, rows: int, columns: int) -> None:
-    if rows * columns > CELLS:
+def is_sparse(rows: int, columns: int, filled: int) -> bool:
+    """Whether a sheet's rectangle is large and nearly empty, as a stray cell far from the table makes it."""
+    return rows * columns > max(1_000_000, 20 * filled)
+
+
+def check_extent(name: str, rows: int, columns: int, filled: int = CELLS) -> None:
+    """For sheets that can only be loaded as a whole rectangle."""
+    if rows * columns > CELLS or (is_sparse(rows, columns, filled) and rows * columns > CELLS // 10):
         raise InputError(
-            f"{name} spans {rows:,} rows by {columns:,} columns, over the limit of {CELLS:,} cells; "
+            f"{name} spans {rows:,} rows by {columns:,} columns, which is too much to load; "
             "delete stray cells far from the table, or split it."
         )

@@ -9,11 +9,13 @@ from solver import InputError, fields, mean_backorder_rate
 from solver.backorder import DISTRIBUTIONS
 
 from ..planning.cells import as_text, is_blank
+from ..tables.columns import Column
 from ..tables.grid import Grid
 from ..tables.headers import Heading
 from ..tables.layouts import Layout, positional_components
 from ..tables.numbers import single_number
-from ..tables.table import Column, Reading, Table
+from ..tables.reading import Reading
+from ..tables.table import Table
 from ..views.formats import CURRENT, CURRENT_LEAD_TIME, DISTRIBUTION, FORMATS, INPUTS, PARAMETERS
 from .documents import Document
 

@@ -1,25 +1,36 @@
-"""What python-calamine does not report about an .xlsx file: defined names, error cells and zero-padded codes."""
+"""What python-calamine does not report about an .xlsx file: defined names, error cells, padded codes, hidden rows."""
 
+import io
 import re
 import warnings
 from collections.abc import Iterator
 from html import unescape
-from typing import IO
+from typing import IO, NamedTuple
 from zipfile import ZipFile
 
+import openpyxl
 from openpyxl.reader.workbook import WorkbookParser
 from openpyxl.utils import coordinate_to_tuple
 from openpyxl.xml.functions import fromstring
 
 from solver.base import InputError
 
-from ..planning.cells import ERROR_TEXTS, UNCALCULATED
+from ..planning.cells import ERROR_TEXTS, UNCALCULATED, Cell, Rows
 from . import limits
 
 _PREFIX = re.compile(rb"<(/?)\w+:")
 _ERROR = re.compile(rb'<c ([^>]*\bt="e"[^>]*)(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?(?:<v>([^<]*))?')
 _NO_VALUE = re.compile(rb"<c ([^>]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(<v\s*/>|<v></v>)?</c>")
 _FILLED = re.compile(rb'<c (?:[^>]*? )?r="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</c>)')
+_HIDDEN = re.compile(rb'<row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
+
+
+class Survey(NamedTuple):
+    """``marks`` has, by (row, column), an error's text or the width that a number is padded to."""
+
+    marks: dict[tuple[int, int], str | int]
+    hidden: list[int]
+    is_sparse: bool = False
 
 
 class Package:
@@ -49,10 +60,10 @@ class Package:
         used = [codes.get(each.get("numFmtId"), "") for each in root.iterfind("{*}cellXfs/{*}xf")]
         return {str(index).encode(): len(code) for index, code in enumerate(used) if re.fullmatch("00+", code)}
 
-    def marks(self, sheet: str) -> dict[tuple[int, int], str | int]:
-        """By (row, column): an error's text, or the width that a number is padded to. Checks the sheet's extent too."""
+    def survey(self, sheet: str) -> Survey:
         found: dict[tuple[int, int], str | int] = {}
-        rows = columns = 0
+        hidden: list[int] = []
+        rows = columns = filled = 0
 
         def at(attributes: bytes) -> tuple[int, int]:
             if not (address := re.search(rb'\br="(\w+)"', attributes)):
@@ -73,6 +84,9 @@ class Package:
                 for style, width in self._padding.items():
                     for attributes in re.findall(rb'<c ([^>]*\bs="%b"[^>]*)(?<!/)>' % style, block):
                         found.setdefault(at(attributes), width)
+                if b" hidden=" in block:
+                    hidden += [int(row) - 1 for row in _HIDDEN.findall(block)]
+                filled += block.count(b"</c>")
                 # Values in column AA or beyond are rare, and only they can make the rectangle too large.
                 last = re.match(rb'<row [^>]*?\br="(\d+)"', block[block.rfind(b"<row ") :])
                 rows, columns = max(rows, int(last[1]) if last else 0), max(columns, 26)
@@ -83,8 +97,18 @@ class Package:
                         default=b"A",
                     )
                     columns = max(columns, coordinate_to_tuple(f"{widest.decode()}1")[1])
-        limits.check_extent(sheet, rows, columns)
-        return found
+        if not (is_sparse := limits.is_sparse(rows, columns, filled)):
+            limits.check_extent(sheet, rows, columns)
+        return Survey(found, hidden, is_sparse)
+
+
+def ragged_rows(data: bytes, sheet: str) -> Rows:
+    """Each row only as long as its own cells need. Slower than calamine, which loads the whole rectangle."""
+    with warnings.catch_warnings(action="ignore"):
+        cells = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)[sheet]
+        cells.reset_dimensions()
+        empty: list[Cell] = []
+        return [list(row) if row else empty for row in cells.iter_rows(values_only=True)]
 
 
 def _whole_rows(part: IO[bytes]) -> Iterator[bytes]:

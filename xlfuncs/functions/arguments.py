@@ -17,11 +17,13 @@ from ..planning.cells import Cell, as_text, is_blank, shown
 from ..planning.results import Results
 from ..planning.stages import plan_catalogue
 from ..tables.catalogue import read_catalogue
-from ..tables.grid import Grid
+from ..tables.columns import Column
+from ..tables.grid import MOST_SPARE_ROWS, Grid
 from ..tables.headers import Heading
 from ..tables.layouts import read_components
 from ..tables.numbers import single_number
-from ..tables.table import Column, Reading, Table
+from ..tables.reading import Reading
+from ..tables.table import Table
 from ..views.listing import fit, listed
 
 #: A failed row of a column result starts with this; the add-in turns it into a real error.
@@ -77,6 +79,8 @@ class Arguments:
     across: bool
     #: Rows whose every cell is empty.
     spare: set[int]
+    #: More empty rows below them, which are answered without being read.
+    cut: int
 
     @classmethod
     def of(cls, values: Mapping[str, Cell], declared: Mapping[str, Field] = fields.ITEM) -> "Arguments":
@@ -88,11 +92,14 @@ class Arguments:
             else:
                 grids["lead_time_days"] = lead
         cells = {name: [cell for row in grid.rows for cell in row] for name, grid in grids.items()}
-        several = [name for name in cells if len(cells[name]) > 1]
-        count = len(cells[several[0]]) if several else 1
+        sizes = {name: len(cells[name]) + grid.cut for name, grid in grids.items()}
+        several = [name for name in cells if sizes[name] > 1]
         for name in several:
-            if len(cells[name]) != count or min(len(grids[name].rows), len(grids[name].rows[0])) > 1:
+            if sizes[name] != sizes[several[0]] or min(len(grids[name].rows), len(grids[name].rows[0])) > 1:
                 raise InputError(f"{grids[name].name} must be one value, or one column or row as long as the others.")
+        count = max((len(cells[name]) for name in several), default=1)
+        cut = min(sizes[several[0]] - count, MOST_SPARE_ROWS) if several else 0
+        cells |= {name: cells[name] + [None] * (count - len(cells[name])) for name in several}
 
         def place(name: str, row: int) -> str:
             return f"Row {row + 1}" if name in several else ""
@@ -102,15 +109,15 @@ class Arguments:
             for name, column in cells.items()
         }
         spare = {row for row in range(count) if several and all(is_blank(cells[name][row]) for name in several)}
-        across = bool(several) and all(len(grids[name].rows) == 1 for name in several)
-        return cls(Table(columns, Grid([], "Argument", is_range=True), range(count)), components, across, spare)
+        across = bool(several) and all(len(grids[name].rows[0]) > 1 for name in several)
+        return cls(Table(columns, Grid([], "Argument", is_range=True), range(count)), components, across, spare, cut)
 
     def planned(self) -> Results:
         return plan_catalogue(read_catalogue(self.table, self.components))
 
     def answer(self, values: list[Cell], reason: Callable[[int], str]) -> Cell:
         """One value, or a column in which each row without a value has its reason."""
-        if len(values) == 1:
+        if len(values) + self.cut == 1:
             if values[0] is None:
                 raise InputError(reason(0))
             return values[0]
@@ -118,6 +125,7 @@ class Arguments:
             None if row in self.spare else fit(ERROR_PREFIX + reason(row)) if value is None else value
             for row, value in enumerate(values)
         ]
+        cells += [None] * self.cut
         return [cells] if self.across else [[cell] for cell in cells]
 
 
@@ -126,7 +134,7 @@ def _plain_plan(values: Mapping[str, Cell]) -> Plan | None:
     found, components = {}, None
     for name, value in values.items():
         rows = value if type(value) in (list, tuple) else [[value]]
-        if not rows or type(rows[0]) not in (list, tuple):
+        if not rows or len(rows) > MOST_COMPONENTS or type(rows[0]) not in (list, tuple):
             return None
         if name == "lead_time":
             rows = [[rows[0][0]] * 2 + [0]] if len(rows) == len(rows[0]) == 1 else rows
@@ -134,7 +142,7 @@ def _plain_plan(values: Mapping[str, Cell]) -> Plan | None:
                 len(row) == 3 and {*map(type, row)} <= {float, int} and 0 <= row[1] <= row[0] and row[2] >= 0
                 for row in rows
             )
-            if not all(sound) or len(rows) > MOST_COMPONENTS or max(map(max, rows)) >= fields.LARGEST:
+            if not all(sound) or max(map(max, rows)) >= fields.LARGEST:
                 return None
             components = Components(*np.array(rows, dtype=float).T[:, :, None])
         elif rows != [[None]]:

@@ -12,9 +12,10 @@ from solver.items import limit_faults
 from solver.shortage import worst_shortage
 
 from ..planning.cells import Cell, as_text, is_blank
+from ..planning.log import Log
 from ..tables.grid import Grid
-from ..tables.history import read_quantities, settle_blanks
-from ..tables.table import Reading
+from ..tables.history.wide import read_quantities, settle_blanks
+from ..tables.reading import Reading
 from ..views.listing import fit, listed
 from . import arguments
 from .registry import cell_function
@@ -99,6 +100,7 @@ def MINIMAX_ESTIMATE(
     rows, columns = range(len(grid.rows)), range(len(grid.rows[0]))
     cells = arguments.cells_of(history)
     values, errors = read_quantities(grid, rows, columns, cells, Reading())
+    values = values.T
     if len(columns) == 1:
         values, errors = values.T, {0: errors[min(errors)]} if errors else {}
     treatment = as_text(arguments.only(blanks, "blanks")).lower()
@@ -109,7 +111,7 @@ def MINIMAX_ESTIMATE(
     values = values[: used[-1] + 1 if len(used) and not treatment else None]
     bucket = arguments.scalar(period, "period", fields.ITEM["period"])
     past = History(
-        np.maximum(settle_blanks(values, treatment)[0], 0.0),
+        np.maximum(settle_blanks(values, treatment, Log()), 0.0),
         DEFAULT_PERIOD_DAYS if math.isnan(bucket) else bucket,
         as_text(arguments.only(method, "method")).lower() or "forecast",
     )

@@ -27,7 +27,8 @@ def OPT_POLICY(item: Cell, components: Cell = None) -> Cell:
     """Both review models side by side for one item. For a table, one result row beside each input row."""
     layout = ranges.layout_of(item, components)
     if layout.is_table:
-        return ranges.aligned(plan_listing(plan_catalogue(ranges.catalogue_of(layout)), for_cell=True), layout.items)
+        answers = plan_listing(plan_catalogue(ranges.catalogue_of(layout)), for_cell=True)
+        return ranges.aligned(answers.only(*fields.RESULT), layout.items)  # a wider spill could break a sheet
     return views.side_by_side(ranges.one_item(layout), for_cell=True)
 
 

@@ -13,14 +13,14 @@ from ..planning.options import INCIDENTAL
 from ..planning.results import Results
 from ..planning.stages import plan_catalogue
 from ..tables.catalogue import read_catalogue, require_fields
-from ..tables.grid import Grid
+from ..tables.columns import Column
+from ..tables.components import STRAY
+from ..tables.grid import MOST_SPARE_ROWS, Grid
 from ..tables.headers import ITEMS
 from ..tables.layouts import Layout, read_layout
-from ..tables.table import Column, Reading, Table
+from ..tables.reading import Reading
+from ..tables.table import Table
 from ..views.listing import Listing, fit
-
-#: Spare rows below a table are answered too, but not the million of a whole-column reference.
-_MOST_SPARE_ROWS = 10_000
 
 
 def layout_of(item: Cell, components: Cell) -> Layout:
@@ -42,7 +42,7 @@ def catalogue_of(layout: Layout) -> Catalogue:
     ]
     for row in range(len(catalogue) if doubts else 0):
         log.note(row, " ".join(doubts))
-    strays = [each for each in log.warnings if "is not among the items" in each.text]
+    strays = [each for each in log.warnings if STRAY in each.text]
     if strays:
         log.note(0, str(strays[0]) + (f" So for {len(strays) - 1} more codes." if len(strays) > 1 else ""))
     return replace(catalogue, log=log)
@@ -50,7 +50,9 @@ def catalogue_of(layout: Layout) -> Catalogue:
 
 def aligned(answers: Listing, table: Table) -> Rows:
     """A result row beside each row of the range: the header beside the header, and blanks beside blanks."""
-    height = min(len(table.grid.rows), max([table.header_row or 0, *table.rows[-1:]]) + 1 + _MOST_SPARE_ROWS)
+    height = min(
+        len(table.grid.rows) + table.grid.cut, max([table.header_row or 0, *table.rows[-1:]]) + 1 + MOST_SPARE_ROWS
+    )
     grid: Rows = [[None] * len(answers.fields)] * height
     grid[table.header_row or 0] = list(answers.labels)
     texts = {
@@ -79,11 +81,16 @@ def swept(layout: Layout, name: str, values: list[Cell]) -> Results:
     one_item(layout)
     heading = ITEMS.named(name, "input_name")
     field = heading.field.name
-    if field in ("sku", *INCIDENTAL):
+    if field in INCIDENTAL or heading.field.dimension == "text":
         raise InputError(f"input_name is {shown(name)}, which does not affect the policy; name another input.")
     replaced = fields.outranking(field)
     columns = {
-        key: replace(column, cells=[column.cells[0]] * len(values), place=partial(_same_place, column))
+        key: replace(
+            column,
+            cells=[column.cells[0]] * len(values),
+            place=partial(_same_place, column),
+            units=None if column.units is None else [column.units[0]] * len(values),
+        )
         for key, column in table.columns.items()
         if key not in replaced
     }

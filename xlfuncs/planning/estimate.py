@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, Floats, Mask
+from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Mask
 from solver.estimation import FEWEST_PERIODS, History
 
 from .catalogue import Catalogue, filled, in_period
-from .cells import counted, shown
+from .cells import counted
 from .log import Log
 from .sales import Sales
 
@@ -25,20 +25,14 @@ class Demand:
     log: Log
 
 
-def lined_up(catalogue: Catalogue, sales: Sales) -> tuple[Floats, list[int]]:
-    places = {key: place for place, key in enumerate(sales.keys)}
-    columns = [places.get(key, -1) for key in catalogue.keys]
-    return np.column_stack([sales.demand, np.full(len(sales.demand), np.nan)])[:, columns], columns
-
-
 def estimate(catalogue: Catalogue, sales: Sales, method: str, checked: Log) -> Demand:
-    log, (demand, columns) = checked.copy(), lined_up(catalogue, sales)
+    log, demand = checked.copy(), sales.demand
     history = History(demand, sales.calendar.period_days, method)
     bucket = history.period_days
     recorded = (~np.isnan(demand)).sum(axis=0)
     no_mean, no_sd = catalogue.blank("demand_mean", "annual_demand"), catalogue.blank("demand_sd")
     typed = ~catalogue.blank("demand_mean", "demand_sd")
-    period = filled(catalogue.column("period"), np.where(typed, DEFAULT_PERIOD_DAYS, bucket))
+    period = filled(catalogue.column("period"), np.where(typed, DEFAULT_PERIOD_DAYS, PERIOD_DAYS[sales.calendar.unit]))
     lag = filled(catalogue.column("review_lag_days"), np.where(no_sd, history.lag_days, 0.0))
     found = history.estimate(np.clip(np.nan_to_num(catalogue.normal_lead_time() + lag), 0, 100 * DAYS_PER_YEAR))
     mean = np.where(no_mean, in_period("demand_mean", found.mean, bucket, period), np.nan)
@@ -51,20 +45,17 @@ def estimate(catalogue: Catalogue, sales: Sales, method: str, checked: Log) -> D
     }
     needed, short = no_mean | no_sd, found.periods * bucket < DAYS_PER_YEAR - 1
     for row in np.flatnonzero(needed).tolist():
-        if columns[row] in sales.errors:
-            log.fail(row, sales.errors[columns[row]])
+        if row in sales.errors:
+            log.fail(row, sales.errors[row])
         elif np.isnan(found.sd[row]):
             why = f"fewer than {FEWEST_PERIODS} periods" if recorded[row] else "no periods"
             reason = f"is required, since the history has {why} for {catalogue.keys[row]}; type it or check the code"
             log.fail(row, catalogue.origin.problem("demand_sd" if no_sd[row] else "demand_mean", row, reason))
         elif found.new[row]:
-            since = counted(int(found.periods[row]), sales.calendar.period)
+            since = counted(int(found.periods[row]), sales.calendar.noun)
             log.note(row, f"New item: planned from the {since} since its first sale.")
         elif short[row]:
             log.note(row, "Less than a year of history, so a season may be missing.")
-    known = set(catalogue.keys)
-    if strays := [key.sku for key in sales.keys if key not in known]:
-        log.warn("History", f"it has {counted(len(strays), 'code')} not among the items, such as {shown(strays[0])}.")
     used = needed & ~np.isnan(found.sd)
     headline = (
         f"Estimated demand for {counted(used.sum(), 'item')} by the {method} method: {(used & found.new).sum():,} new, "

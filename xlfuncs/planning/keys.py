@@ -1,11 +1,17 @@
 """What identifies an item in every table: its code and its location."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import repeat
 from typing import NamedTuple
 
 from .cells import code_key, shown
+
+
+def loose(code: str) -> str:
+    """A code without what spreadsheets do to it: case, leading zeros and ".0"."""
+    return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", code.casefold())
 
 
 class Key(NamedTuple):
@@ -22,6 +28,8 @@ class Keys:
 
     skus: list[str]
     locations: list[str] | None = None
+    #: The rows that have no code, and show their row number in its place. They match nothing in a history.
+    numbered: Collection[int] = ()
 
     @classmethod
     def of(cls, keys: Iterable[Key]) -> "Keys":

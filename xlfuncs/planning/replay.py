@@ -13,8 +13,8 @@ from solver.replay import Rule
 
 from .catalogue import Catalogue
 from .cells import counted
-from .estimate import lined_up
 from .log import Log
+from .matching import lined_up
 from .options import Options
 from .results import Results
 from .sales import Sales
@@ -70,9 +70,9 @@ def replay_catalogue(
     calendar = sales.calendar
     days, periods = calendar.period_days, len(calendar)
     if periods < FEWEST_TO_REPLAY:
-        raise InputError(f"The history has {periods} {calendar.period}s; a backtest needs at least {FEWEST_TO_REPLAY}.")
+        raise InputError(f"The history has {periods} {calendar.noun}s; a backtest needs at least {FEWEST_TO_REPLAY}.")
     times = backtest.planning_times(periods, days)
-    demand = lined_up(catalogue, sales)[0]
+    demand = lined_up(catalogue, sales)[0].demand
     demand[times.start + np.flatnonzero(np.isnan(demand[times.start :]).all(axis=1))] = 0.0
 
     first = plan_catalogue(catalogue, sales.first(times.start), options)
@@ -126,8 +126,8 @@ def replay_catalogue(
             text = f"half a current {review} policy is not replayed ({counted(halves, 'item')}); fill in both values."
             log.warn(catalogue.origin.name, text)
     headlines = [
-        f"Replayed {counted(len(rows), 'item')} over {len(future)} {calendar.period}s, "
-        f"{calendar.labels[times.start]} to {calendar.labels[-1]}. Plans were made each quarter, from the past.",
+        f"Replayed {counted(len(rows), 'item')} over {len(future)} {calendar.noun}s, "
+        f"{calendar.label(times.start)} to {calendar.label(-1)}. Plans were made each quarter, from the past.",
         *left_out,
     ]
     return Backtest(catalogue, log, sorted(trials, key=lambda each: each.review), headlines)

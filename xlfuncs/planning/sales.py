@@ -12,26 +12,50 @@ from .log import Problem
 
 @dataclass(frozen=True)
 class Calendar:
-    """Equal periods, oldest first. ``starts`` has each one's first day, unless the periods are only numbered."""
+    """Equal periods of ``length`` days, weeks or months, oldest first: their first days if known, and their numbers."""
 
-    period: str
-    labels: list[str]
-    starts: list[dt.date] | None = None
+    unit: str
+    length: int
+    starts: list[dt.date] | None
+    numbers: list[int]
 
     def __len__(self) -> int:
-        return len(self.labels)
+        return len(self.numbers)
 
     @property
     def period_days(self) -> float:
-        return PERIOD_DAYS[self.period]
+        return PERIOD_DAYS[self.unit] * self.length
+
+    @property
+    def noun(self) -> str:
+        return self.unit if self.length == 1 else f"{self.length}-{self.unit} period"
 
     def first(self, count: int) -> "Calendar":
-        return replace(self, labels=self.labels[:count], starts=self.starts and self.starts[:count])
+        return replace(self, starts=self.starts and self.starts[:count], numbers=self.numbers[:count])
+
+    def start(self, period: int) -> dt.date | None:
+        """The first day of any period, also one after the history."""
+        if not self.starts or period < len(self):
+            return self.starts[period] if self.starts else None
+        last, ahead = self.starts[-1], (period - len(self) + 1) * self.length
+        if self.unit != "month":
+            return last + dt.timedelta(ahead * PERIOD_DAYS[self.unit])
+        years, month = divmod(last.month - 1 + ahead, 12)
+        return dt.date(last.year + years, month + 1, 1)
+
+    def label(self, period: int) -> str:
+        start = self.start(period)
+        if start is None:
+            known = min(period, len(self) - 1)
+            return f"{self.noun} {self.numbers[known] + period - known}"
+        if self.unit == "month":
+            return f"{start:%Y-%m}"
+        return "{}-W{:02}".format(*start.isocalendar()) if self.noun == "week" else start.isoformat()
 
 
 @dataclass(frozen=True)
 class Sales:
-    """``demand`` has shape (periods, items). NaN is a period that was not recorded."""
+    """``demand`` has shape (periods, items). NaN is a period that was not recorded, or was out of stock."""
 
     keys: Keys
     calendar: Calendar

@@ -12,6 +12,7 @@ from .allocate import shared_out
 from .catalogue import Catalogue
 from .check import check
 from .estimate import estimate
+from .matching import lined_up
 from .options import DEMAND, Options
 from .results import Results
 from .sales import Sales
@@ -23,6 +24,9 @@ DEFAULT = Options()
 def plan_catalogue(
     catalogue: Catalogue, sales: Sales | None = None, options: Options = DEFAULT, *, share_out: bool = True
 ) -> Results:
+    if sales:
+        sales, log = lined_up(catalogue, sales)
+        catalogue = replace(catalogue, log=log)
     overall = options.overall_fill_rate
     supplied = {} if overall is None else {"fill_rate": np.full(len(catalogue), overall)}
     log = check(catalogue, {*supplied, *(DEMAND if sales else ())})

@@ -11,12 +11,13 @@ from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, InputError, Ma
 from solver.items import limit_faults
 
 from ..planning.catalogue import Catalogue, filled, in_period
-from ..planning.cells import ERROR_TEXTS, as_text, counted
+from ..planning.cells import ERROR_TEXTS, counted
 from ..planning.keys import Key, Keys
 from ..planning.log import Log
 from ..planning.options import INCIDENTAL
-from .components import assign
-from .headers import ITEMS
+from .components import STRAY, assign
+from .groups import filled_down, written_once
+from .headers import ITEMS, is_letter
 from .origin import TableOrigin
 from .table import Table
 
@@ -28,6 +29,7 @@ _REQUIRED = (
     (("fill_rate",),),
     (("lead_time_days",),),
 )
+_TEXTS = tuple(name for name, field in fields.ITEM.items() if field.dimension == "text")
 _PER_PERIOD = ("demand_mean", "demand_sd")
 _MOST_DUPLICATES_NAMED = 3
 
@@ -42,15 +44,16 @@ def read_catalogue(
     components: Table | None,
     defaults: Sequence[Table] = (),
     ignored: Collection[str] = INCIDENTAL,
+    said: Log | None = None,
 ) -> Catalogue:
-    """``ignored`` fields are not read. Of the ``defaults``, later tables win."""
-    coded = "sku" in table.columns
-    codes = map(as_text, table.columns["sku"].cells) if coded else [""] * len(table)
-    keys = Keys([code or str(place) for place, code in enumerate(codes, 1)])
-    lead_times, component_errors, strays = assign(components, keys.skus, coded=coded)
-    log = Log({row: (problem,) for row, problem in table.broken.items()}, warnings=list(strays))
+    """``ignored`` fields are not read. Of the ``defaults``, later tables win. ``said`` starts the catalogue's log."""
+    log = said.copy() if said else Log()
+    for row, problem in table.broken.items():
+        log.fail(row, problem)
+    keys = _keys(table, log)
+    lead_times, component_errors = assign(components, keys, log)
 
-    skipped = {"sku", *ignored}
+    skipped = {*_TEXTS, *ignored}
     parsed = {name: table.numbers(name) for name in table.columns if name not in skipped}
     typed = {name: values for name, (values, _) in parsed.items()}
     settings = {name: each for name, each in _settings(defaults).items() if name not in skipped}
@@ -65,13 +68,28 @@ def read_catalogue(
     for row, problems in component_errors.items():
         for problem in problems:
             log.fail(row, problem)
-    if coded:
+    if "sku" in table.columns:
         _check_codes(table, keys, log)
     if lead_times.names and "lead_time_days" in typed:
         differs = np.abs(lead_times.components.normal_lead_time - typed["lead_time_days"]) > 1e-9
         for row in np.flatnonzero(lead_times.listed & differs).tolist():
             log.note(row, "The components are used in place of lead_time_days.")
     return Catalogue(keys, values, lead_times, TableOrigin(table), log)
+
+
+def _keys(table: Table, log: Log) -> Keys:
+    """In a table by location, either part of the key may be written once for a group of rows."""
+    parts = {name: table.texts(name) for name in ("sku", "location")}
+    for name, texts in parts.items() if "location" in table.columns else ():
+        if written_once(texts) and (name == "sku" or len(set(texts)) > 2):
+            parts[name] = filled_down(texts)
+            log.messages.append(
+                f'{table.grid.name}: a blank under "{table.columns[name].header}" takes the value above it.'
+            )
+    codes, locations = parts["sku"], parts["location"]
+    numbered = {row for row, code in enumerate(codes) if not code}
+    skus = [code or str(place) for place, code in enumerate(codes, 1)] if numbered else codes
+    return Keys(skus, locations if any(locations) else None, numbered)
 
 
 def require_fields(catalogue: Catalogue, table: Table, supplied: Collection[str] = ()) -> None:
@@ -84,11 +102,14 @@ def require_fields(catalogue: Catalogue, table: Table, supplied: Collection[str]
     found = table.quoted_headers(40) or "none"
     name = missing[0][0][0]
     close = [header for header, field in table.misspelt(ITEMS).items() if field == name]
+    close += [
+        text for text in table.unused if is_letter(text) and (each := ITEMS.find(text)) and each.field.name == name
+    ]
     header = close[0] if close else "HEADER"
     fix = f'Name the column with --map "{header}={name}", or give one value with --set {name}=VALUE.'
     if table.grid.is_range:
         fix = "Add it to the range, or correct its label."
-    doubt = "".join(f" {warning}" for warning in catalogue.log.warnings[:1])
+    doubt = "".join(f" {warning}" for warning in catalogue.log.warnings[:1] if STRAY in warning.text)
     raise InputError(f"{table.grid.name} has nothing for: {wanted}. The headers found are {found}. {fix}{doubt}")
 
 
@@ -96,8 +117,8 @@ def _settings(defaults: Sequence[Table]) -> dict[str, _Default]:
     found = {}
     for table in defaults:
         for name, column in table.columns.items():
-            if name == "sku":
-                raise InputError(f"{column.place(0)}: sku cannot have a default; give it a column.")
+            if name in _TEXTS:
+                raise InputError(f"{column.place(0)}: {name} cannot have a default; give it a column.")
             values, bad = table.numbers(name)
             wrong = [
                 column.problem(0, fault.reason) for fault in limit_faults({name: values}, fields.ITEM) if fault.rows[0]
@@ -160,11 +181,13 @@ def _with_defaults(
 
 def _check_codes(table: Table, keys: Keys, log: Log) -> None:
     column, distinct = table.columns["sku"], set(keys.skus)
-    if len(distinct) == len(keys) and distinct.isdisjoint(ERROR_TEXTS):
+    if len(distinct) == len(keys) and ERROR_TEXTS.isdisjoint([*distinct, *(keys.locations or ())]):
         return
     counts, first, repeats = Counter(keys), dict[Key, int](), []
     for row, key in enumerate(keys):
-        if key.sku in ERROR_TEXTS:
+        if key.location in ERROR_TEXTS:
+            log.fail(row, table.columns["location"].problem(row, "is an error; correct the formula behind it"))
+        elif key.sku in ERROR_TEXTS:
             log.fail(row, column.problem(row, "is an error or a formula with no stored value; type the item's code"))
         elif counts[key] > 1:
             log.note(row, f"Duplicate code: it is on {counts[key]} rows, each planned on its own.")

@@ -10,19 +10,21 @@ from solver.items import complete_components, component_faults
 from solver.lead_time import MOST_COMPONENTS, Components
 
 from ..planning.catalogue import LeadTimes
-from ..planning.cells import as_text, code_key, error_in, shown
-from ..planning.log import Problem
+from ..planning.cells import code_key, error_in, shown
+from ..planning.keys import Key, Keys
+from ..planning.log import Log, Problem
+from .groups import filled_down, written_once
 from .table import Table
 
+STRAY = "is not among the items, so its components are not used; check the code"
 NUMBERS = ("normal_days", "minimum_days", "crash_cost_per_day")
 
 
 class Assigned(NamedTuple):
-    """``errors`` has the bad component cells of each item; ``strays`` are the components of unknown items."""
+    """``errors`` has the bad component cells of each item."""
 
     lead_times: LeadTimes
-    errors: Mapping[int, list[Problem]] = {}
-    strays: list[Problem] = []  # noqa: RUF012
+    errors: Mapping[int, list[Problem]]
 
 
 def _checked(table: Table) -> tuple[Floats, dict[int, Problem]]:
@@ -41,16 +43,15 @@ def _checked(table: Table) -> tuple[Floats, dict[int, Problem]]:
     return complete_components(rows), problems
 
 
-def assign(table: Table | None, skus: list[str], *, coded: bool) -> Assigned:
-    """Give components to items by sku, or to all items where there are no codes. ``coded``: the items have codes."""
-    count = len(skus)
+def assign(table: Table | None, keys: Keys, log: Log) -> Assigned:
+    """Give components to items by their keys, or to all items where there are no codes."""
+    count, coded = len(keys), len(keys.numbered) < len(keys)
     if table is None or not len(table):
-        return Assigned(LeadTimes.none(count))
+        return Assigned(LeadTimes.none(count), {})
     rows, problems = _checked(table)
-    labels = list(map(as_text, table.columns["component"].cells)) if "component" in table.columns else [""] * len(rows)
-    codes = [code_key(as_text(cell)) for cell in table.columns["sku"].cells] if "sku" in table.columns else []
-    skus = list(map(code_key, skus))
-    if coded and count > 1 and not codes and table.header_row is None and set(labels) & set(skus):
+    labels = table.texts("component")
+    codes = [code_key(code) for code in table.texts("sku")]
+    if coded and count > 1 and "sku" not in table.columns and table.header_row is None and set(labels) & set(keys.skus):
         raise InputError(f"The first column of {table.grid.name} holds item codes; add a header row that calls it sku.")
     if not any(codes) or (not coded and count == 1 and len(set(codes)) == 1):
         _refuse_too_many(len(rows), f"{table.grid.name}, with no sku column,")
@@ -58,25 +59,40 @@ def assign(table: Table | None, skus: list[str], *, coded: bool) -> Assigned:
         errors = {item: [problems[min(problems)]] for item in range(count)} if problems else {}
         return Assigned(LeadTimes(shared, np.ones(count, dtype=bool), {None: _named(labels)}), errors)
 
-    if not coded and set(codes).isdisjoint(skus):
-        reason = "names an item, but the items have no codes; give them a sku, or leave this column out"
-        raise InputError(str(table.columns["sku"].problem(0, reason)))
-    rows_of: dict[str, list[int]] = {}
-    for row, code in enumerate(codes):
-        if not code or error_in(code):
-            reason = "must name an item, as the other components do; fill it in"
-            raise InputError(str(table.columns["sku"].problem(row, reason)))
-        rows_of.setdefault(code, []).append(row)
-    largest = max(rows_of, key=lambda code: len(rows_of[code]))
-    _refuse_too_many(len(rows_of[largest]), f"Item {shown(largest)}")
-    owned = {item: rows_of[sku] for item, sku in enumerate(skus) if sku in rows_of}
+    column = table.columns["sku"]
+    if not coded:
+        if set(codes).isdisjoint(keys.skus):
+            reason = "names an item, but the items have no codes; give them a sku, or leave this column out"
+            raise InputError(str(column.problem(0, reason)))
+        log.warnings.append(
+            column.problem(
+                0, 'is taken for a row number, as the items have no sku; name theirs with --map "HEADER=sku"'
+            )
+        )
+    if written_once(codes):
+        codes = filled_down(codes)
+        log.messages.append(f'{table.grid.name}: a blank under "{column.header}" takes the code above it.')
+    rows_of: dict[Key, list[int]] = {}
+    for row, key in enumerate(map(Key, codes, map(code_key, table.texts("location")))):
+        if not key.sku or error_in(key.sku):
+            raise InputError(str(column.problem(row, "must name an item, as the other components do; fill it in")))
+        rows_of.setdefault(key, []).append(row)
+    largest = max(rows_of, key=lambda key: len(rows_of[key]))
+    _refuse_too_many(len(rows_of[largest]), f"Item {largest}")
+    # Components without a location serve the item wherever it has none of its own.
+    owner = {item: key if key in rows_of else Key(key.sku) for item, key in enumerate(keys)}
+    owned = {item: rows_of[key] for item, key in owner.items() if key in rows_of}
     owners = np.array([item for item, own in owned.items() for _ in own], dtype=np.intp)
     components = Components.from_rows(rows[[row for own in owned.values() for row in own]], owners, count)
     names: dict[int | None, list[str]] = {item: _named([labels[row] for row in own]) for item, own in owned.items()}
     errors = {item: bad for item, own in owned.items() if (bad := [problems[row] for row in own if row in problems])}
-    known, reason = set(skus), "is not among the items, so its components are not used; check the code"
-    strays = [table.columns["sku"].problem(own[0], reason) for code, own in rows_of.items() if code not in known]
-    return Assigned(LeadTimes(components, np.isin(np.arange(count), owners), names), errors, strays)
+    used = set(owner.values())
+    log.warnings.extend(
+        column.problem(own[0], f"{f'at {shown(key.location)} ' * bool(key.location)}{STRAY}")
+        for key, own in rows_of.items()
+        if key not in used
+    )
+    return Assigned(LeadTimes(components, np.isin(np.arange(count), owners), names), errors)
 
 
 def _named(labels: list[str]) -> list[str]:

@@ -34,6 +34,7 @@ _HARMLESS = {"and", "optional", "required", "kg", "litres", "tonnes", "cost", "d
 _DEMAND = {"demand", "sales", "usage", "consumption", "volume", "forecast", "demandrate"}
 _GREEK = str.maketrans({"μ": " mu ", "σ": " sigma ", "α": " alpha ", "β": " beta ", "%": " % ", "#": " no "})
 _BRACKETS = re.compile(r"[(\[{](.*?)[)\]}]", re.DOTALL)
+_PER_MANY = re.compile(r"(?i)(?:(?<![a-z])(?:per|je|pro)|/)[\s_]*(1[,.' ]?000|100|10|hundred|thousand)(?![\d,.])")
 _YEAR = re.compile(r"20\d\d$")
 _SHORT_UNITS = {"d": "day", "w": "week", "y": "year"}
 _TIMED = ("days", "per_day", "per_year", "share_per_year", "mean", "sd")
@@ -61,6 +62,16 @@ class Heading:
         by_dimension = {"days": days, "per_day": 1 / days, "per_year": year, "share_per_year": year}
         return self.multiple * by_dimension.get(self.field.dimension, 1.0)
 
+    @property
+    def _times(self) -> str:
+        return (
+            f"× {self.multiple:,.0f}"
+            if self.multiple > 1
+            else f"÷ {1 / self.multiple:,.0f}"
+            if self.multiple < 1
+            else ""
+        )
+
     def describe(self) -> str:
         """The field, with the unit that the column is read in."""
         unit = UNIT_NAMES.get(self.unit_days or 0)
@@ -68,13 +79,17 @@ class Heading:
             unit = f"in {unit or 'day'}s"
         elif unit:
             unit = f"per {unit}"
-        parts = [part for part in (unit, f"× {self.multiple:,.0f}" if self.multiple != 1 else "") if part]
+        parts = [part for part in (unit, self._times) if part]
         return self.field.name + (f" ({', '.join(parts)})" if parts else "")
 
 
 def words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).lower()
     return re.findall(r"[^\W_]+|%", CURRENCY.sub(" ", text.replace("p.a", " pa ")).translate(_GREEK))
+
+
+def is_letter(text: str) -> bool:
+    return bool(re.fullmatch(r"[A-Za-z]", text.strip()))
 
 
 def _keys(said: list[str]) -> list[str]:
@@ -123,13 +138,15 @@ class Vocabulary:
         return None
 
     def _find(self, text: str) -> Heading | None:
-        stem = _BRACKETS.sub(" ", text)
+        stem = _BRACKETS.sub(" ", _PER_MANY.sub(" ", text))
         if len(text) > 200 or (heading := self._named(stem)) is None:
             return None
         heading = with_unit(heading, text)
         name, symbol = heading.field.name, stem.strip().upper()
         if heading.unit_days is None and name == "annual_demand" and symbol != "D":
             return None  # plain "Demand" could be per anything
+        if name == "unit_cost" and TIME_UNITS.keys() & words(text):
+            return None  # a cost a year is not a price
         if heading.field.unit.startswith("units") and CURRENCY.search(text.lower()):
             return None  # sales in money are not demand in units
         if name in ("annual_demand", "demand_mean") and heading.unit_days:
@@ -150,6 +167,9 @@ def with_unit(heading: Heading, text: str) -> Heading:
     field = heading.field
     if field.dimension == "text" or field.choices:
         return heading
+    if field.name in ("unit_cost", "holding_cost") and (many := _PER_MANY.search(text)):
+        count = {"hundred": 100, "thousand": 1000}.get(many[1].lower()) or int(re.sub(r"\D", "", many[1]))
+        return replace(with_unit(heading, _PER_MANY.sub(" ", text)), multiple=1 / count)
     inside = [
         word for part in _BRACKETS.findall(text) if part.strip() not in field.symbols.split() for word in words(part)
     ]

@@ -8,13 +8,16 @@ from solver import fields
 from solver.base import InputError
 
 from ..planning.cells import as_text, error_in, is_blank
+from .columns import Column, choose
 from .grid import Grid
-from .headers import COMPONENTS, ITEMS, Heading, with_unit, words
+from .header_rows import header_row, headings_in
+from .headers import COMPONENTS, ITEMS, Heading, is_letter, with_unit, words
 from .numbers import is_number
-from .table import Column, Reading, Table, choose, filled_rows, find_header, headings_in, read_table
+from .reading import Reading
+from .table import Table, read_table
 from .units import TIME_UNITS
 
-_SMALL = 300
+_SMALL, _FEWEST_LABELS = 300, 4
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ def _is_component_header(grid: Grid, row: int, reading: Reading) -> bool:
 
 
 def has_component_header(grid: Grid, reading: Reading) -> bool:
-    return any(_is_component_header(grid, row, reading) for row in filled_rows(grid))
+    return any(_is_component_header(grid, row, reading) for row in grid.filled_rows())
 
 
 def _split(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
@@ -65,17 +68,26 @@ def _split(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
 
 def label_column(grid: Grid, reading: Reading) -> int | None:
     """The column of labels, if more fields are named down one column than across any row."""
-    across = len(find_header(grid, ITEMS, reading)[1])
-    if across > 3:
+    top, headings = header_row(grid, ITEMS, reading)
+    across = len(headings)
+    worded = {each.field.name: at for at, each in headings.items() if not is_letter(grid.rows[top][at])}
+    is_header = not any(map(is_number, grid.rows[top]))
+    if across > 3 or (is_header and len(worded) > 1):  # under a header row, a cell's value is never a label
         return None
     found = {
         (at, each.field.name)
-        for row in filled_rows(grid)
+        for row in grid.filled_rows()
         for at, each in headings_in(grid.rows[row], ITEMS, reading).items()
         if len(grid.rows[row][at].strip()) > 1 or (across < 2 and any(map(is_number, grid.rows[row][at:])))
     }
     down = Counter(at for at, _ in sorted(found)).most_common(1)
-    return down[0][0] if down and down[0][1] > across else None
+    if not down or down[0][1] <= across:
+        return None
+    column, count = down[0]
+    # Under a header of codes, a few that look like labels are still codes. A block has all that an item needs.
+    if is_header and "sku" in worded and (column != worded["sku"] or count <= _FEWEST_LABELS):
+        return None
+    return column
 
 
 def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid | None]:
@@ -104,6 +116,7 @@ def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid |
         elif is_number(cell):
             unused.append(label or grid.place(row, values))
     columns, passed = choose(candidates)
+    reading.obeyed(column.header for column in columns.values())
     original = [(column.header, column.cells) for column in candidates]
     table = Table(columns, grid, [0], original=original, unused=unused + passed, decimal=reading.decimal)
     return table, replace(grid, rows=grid.rows[end:], first_row=grid.first_row + end) if listed else None
@@ -141,6 +154,6 @@ def positional_components(grid: Grid, rows: list[int], left: int, named: bool, r
 
     columns = {
         field.name: Column(Heading(field), field.name, [grid.cell(row, at) for row in rows], partial(place, at))
-        for at, field in enumerate(list(fields.COMPONENT.values())[1 if named else 2 :], left)
+        for at, field in enumerate(fields.COMPONENT_COLUMNS[0 if named else 1 :], left)
     }
     return Table(columns, grid, rows, decimal=reading.decimal)

@@ -9,10 +9,13 @@ from decimal import Decimal
 import numpy as np
 
 from solver.base import Floats, InputError
-from solver.fields import Field
+from solver.fields import LARGEST, QUANTITY, Field
 
 from ..planning.cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank, shown
-from .units import CURRENCY, TIME_UNITS
+from .grid import Grid
+from .units import CURRENCY, time_unit
+
+ANY_NUMBER = Field("", "", "", "", dimension="share")
 
 _PLAIN = re.compile(r"[0-9.eE+\-\n]*")
 _EITHER = r"[1-9]\d{0,2}[.,]\d{3}"
@@ -77,9 +80,9 @@ def number(cell: Cell, field: Field, decimal: str | None = None, scale: float = 
             return chosen
         raise NotANumber(f"must be {field.limits}")
     if isinstance(cell, str):
-        unit = re.fullmatch(r"(.*\d)\s*([a-z]+)", cell.strip().lower())
-        if field.dimension == "days" and unit and unit[2] in TIME_UNITS:
-            cell, scale = unit[1], TIME_UNITS[unit[2]]
+        unit = re.fullmatch(r"[<p]?(.*\d)\s*([a-z().]+)>?", cell.strip().lower())
+        if field.dimension == "days" and unit and (days := time_unit(unit[2])):
+            cell, scale = unit[1], days
         value, signed = _from_text(cell, decimal)
         if signed and not field.is_share:
             fix = "; a share of unit_cost belongs in holding_rate" if field.name == "holding_cost" else ""
@@ -139,13 +142,25 @@ def numbers(
 
 def is_number(cell: Cell) -> bool:
     """Whether a cell holds a number, written in any way."""
+    if not cell and isinstance(cell, str | None):
+        return False
     try:
-        return not math.isnan(number(cell, _ANY, "."))
+        return not math.isnan(number(cell, ANY_NUMBER, "."))
     except NotANumber:
         return False
 
 
-_ANY = Field("", "", "", "", dimension="share")
+def quantities(cells: Sequence[Cell], grid: Grid, decimal: str | None) -> tuple[Floats, dict[int, str]]:
+    """Quantities sold, and a sentence about each bad one."""
+    distinct = set(cells)
+    values, bad = numbers(
+        cells, QUANTITY, decimal or decimal_mark(decimal_shown(distinct), distinct, grid.usual_decimal)
+    )
+    bad |= dict.fromkeys(
+        np.flatnonzero(np.abs(values) >= LARGEST).tolist(), f"is too large; it must be below {LARGEST:g}"
+    )
+    values[list(bad)] = np.nan
+    return values, {at: f"quantity = {shown(cells[at])} {reason}." for at, reason in bad.items()}
 
 
 def single_number(cell: Cell, name: str, field: Field) -> float:

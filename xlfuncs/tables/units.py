@@ -21,10 +21,17 @@ MULTIPLES = {"000": 1e3, "000s": 1e3, "k": 1e3, "thousand": 1e3, "thousands": 1e
 
 #: Units whose size in the model's units only the user knows.
 UNCONVERTIBLE = re.compile(
-    r"working|business|work|workdays?|wd|cents?|pence|dozens?|doz|cases|cartons|box(es)?|pallets?|packs|(?!\d{4}$)\d*[2-9]\d*|10+"
+    r"working|business|work|workdays?|wd|cents?|pence|dozens?|doz|cases|cartons|box(es)?|pallets?|packs|"
+    r"(?!\d{4}$)\d*[2-9]\d*|10+"
 )
 
 CURRENCY = re.compile(
     r"(?:\b(?:us|au|ca|nz|hk|[acrs]))?\$|[€£¥₹₩₽₺₪₫₱¤]"
     r"|(?<![a-z])(?:usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|zar|brl|mxn|kr\.?|zł|kč)(?![a-z])"
 )
+
+
+def time_unit(word: str) -> float | None:
+    """The days in a unit that stands in a cell, where a first letter is enough: 2W is two weeks."""
+    word = word.lower().removeprefix("per ").replace("(s)", "").strip(" .")
+    return TIME_UNITS.get({"d": "day", "w": "week", "m": "month", "q": "quarter", "y": "year"}.get(word, word))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.base import divide
-from solver.fields import SKU, Field
+from solver.fields import LOCATION, SKU, Field
 
 from ..planning.replay import Backtest, Trial
 from .listing import Listing, text_field
@@ -23,6 +23,7 @@ FIELDS = (
     Field("orders_per_year", "Orders a year", "", "Orders placed."),
     Field("annual_cost", "Annual cost", "", "Holding, ordering and crashing.", number_format="#,##0"),
     text_field("error", "Error", "Why an item was not replayed."),
+    LOCATION,
 )
 
 
@@ -69,7 +70,10 @@ def item_rows(backtest: Backtest) -> Listing:
 def backtest_listing(backtest: Backtest) -> Listing:
     """The totals, which have no sku; each item under each policy; and the items with an error."""
     log, keys = backtest.log, backtest.catalogue.keys
-    failed = [keys[row]._asdict() | {"error": log.error_text(row)} for row in sorted(log.errors)]
+    failed = [
+        {"sku": keys[row].sku, "location": keys[row].location or None, "error": log.error_text(row)}
+        for row in sorted(log.errors)
+    ]
     return Listing.stacked(FIELDS, [total_rows(backtest.trials), item_rows(backtest), Listing.of_rows(FIELDS, failed)])
 
 
@@ -97,5 +101,5 @@ def headlines(backtest: Backtest) -> list[str]:
 
 def totals(backtest: Backtest) -> Section:
     names = [f"{trial.review.capitalize()}, {trial.policy}" for trial in backtest.trials]
-    figures = total_rows(backtest.trials).without("sku", "review", "policy", "error")
+    figures = total_rows(backtest.trials).without("sku", "review", "policy", "error", "location")
     return Section("Totals", Listing([text_field("name", "Policy")], {"name": names}).beside(figures))

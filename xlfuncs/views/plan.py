@@ -18,7 +18,7 @@ from .listing import LONGEST_TEXT, Listing, fit, text_field
 
 _MONEY = "#,##0.00"
 CRASH_FIELDS = (
-    *(fields.COMPONENT[name] for name in ("component", "normal_days", "minimum_days", "crash_cost_per_day")),
+    *fields.COMPONENT_COLUMNS,
     fields.RESULT["breakeven_per_day"],
     text_field("crash", "Crash?"),
     Field("days_saved", "Days saved", "days", ""),
@@ -33,7 +33,11 @@ def notes_text(flags: int, own: Sequence[str], *, for_cell: bool = False) -> str
 
 
 def key_listing(keys: Keys) -> Listing:
-    return Listing([fields.SKU], {"sku": keys.skus})
+    if keys.locations is None:
+        return Listing([fields.SKU], {"sku": keys.skus})
+    return Listing(
+        [fields.SKU, fields.LOCATION], {"sku": keys.skus, "location": [each or None for each in keys.locations]}
+    )
 
 
 def error_column(log: Log, count: int) -> list[str | None]:
@@ -52,6 +56,7 @@ def plan_listing(results: Results, *, for_cell: bool = False) -> Listing:
     if "period" in columns:
         columns["period"] = [PERIOD_NAMES[days] for days in columns["period"].tolist()]
         columns["history_periods"] = columns["history_periods"].astype(int)
+        columns["location"] = [None] * len(results.catalogue)
 
     flags = np.nan_to_num(results.spread(results.plan.flags.astype(float))).astype(int).tolist()
     usual = {bits: notes_text(bits, (), for_cell=for_cell) or None for bits in set(flags)}

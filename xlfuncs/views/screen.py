@@ -29,7 +29,7 @@ def _one_item(results: Results) -> Screen:
         [label, *(formatted(cell, "0.00%" if "fill rate" in label else "0.00") for cell in cells)]
         for label, *cells in figures
     ]
-    extra = plan_listing(results).only(*EXTRA_RESULT)
+    extra = plan_listing(results).only(*EXTRA_RESULT).without("location")
     rows += [[each.label, formatted(extra.cells(each.name)[0], each.number_format), "", ""] for each in extra.fields]
     fields = [text_field(corner, corner), *(Field(model, model, "", "") for model in models)]
     table = Listing(fields, {field.name: [row[at] for row in rows] for at, field in enumerate(fields)})

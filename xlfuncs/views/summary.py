@@ -102,11 +102,11 @@ def counts(results: Results) -> Section:
 
 def by_model(results: Results) -> list[Section]:
     """Every row's policy, a table a model, for a run small enough to read."""
-    rows = plan_listing(results)
+    rows, key = plan_listing(results), key_listing(results.catalogue.keys).columns
     outcome = ("safety_stock", "lead_time_days", "annual_cost", "guaranteed_fill_rate")
-    periodic = rows.only("sku", "review_days", "target_level", *(f"periodic_{name}" for name in outcome))
+    periodic = rows.only(*key, "review_days", "target_level", *(f"periodic_{name}" for name in outcome))
     return [
-        Section("Continuous review", rows.only("sku", "order_quantity", "reorder_point", *outcome)),
+        Section("Continuous review", rows.only(*key, "order_quantity", "reorder_point", *outcome)),
         Section("Periodic review", without_prefix(periodic)),
     ]
 

@@ -1,17 +1,17 @@
 """A backtest as a workbook: totals, delivered fill rate against cost, every item, and those that fell short."""
 
-from collections.abc import Sequence
 from typing import IO
 
 from ..planning.replay import Backtest
 from ..views import backtest as views
+from ..views.plan import key_listing
 from . import report
 from .book import Book
 from .long_tables import LongTables
 from .style import axis, curve
 
 
-def write(file: IO[bytes], backtest: Backtest, messages: Sequence[str]) -> None:
+def write(file: IO[bytes], backtest: Backtest) -> list[str]:
     book = Book("Minimax inventory backtest")
     sheet = book.sheet("Summary", report.SUMMARY_WIDTHS)
     sheet.title("Backtest", "What each policy would have delivered on your own history. Costs are per year.")
@@ -35,12 +35,15 @@ def write(file: IO[bytes], backtest: Backtest, messages: Sequence[str]) -> None:
         axis("Fill rate delivered", "0%", max=1, min=max(int(lowest * 10 - 0.2) / 10, 0)),
     )
     sheet.chart((row, 1), (1090, 370), {"type": "scatter"}, "Delivered fill rate against cost", axes, series)
-    report.how_it_was_read(sheet, row + 20, messages)
+    report.how_it_was_read(sheet, row + 20, backtest.log.messages)
 
-    tables, items = LongTables(book), views.item_rows(backtest).without("items", "error")
+    tables, rows = LongTables(book), views.item_rows(backtest)
+    items = rows.only(*key_listing(backtest.catalogue.keys).columns).beside(
+        rows.without("sku", "location", "items", "error")
+    )
     tables.add(
         "Fell short", views.fell_short(items), if_empty="Under minimax, no item fell short of the fill rate asked."
     )
     tables.add("By item", items)
     report.add_problems(tables, backtest.catalogue.keys, backtest.log)
-    tables.save(file)
+    return tables.save(file)

@@ -14,7 +14,7 @@ _LAST_ROW = 1_048_575
 _COLUMNS = [
     field
     for name, field in fields.ITEM.items()
-    if name not in ("review_lag_days", "current_review_days", "current_target_level")
+    if name not in ("location", "review_lag_days", "current_review_days", "current_target_level")
 ]
 _DEFAULTS = [
     field
@@ -71,7 +71,7 @@ def _entry_sheet(book: Book, name: str, columns: Sequence[Field], rows: Sequence
 def build() -> bytes:
     book = Book("Minimax inventory catalogue")
     _entry_sheet(book, "Items", _COLUMNS, [[item.get(field.name) for field in _COLUMNS] for item in _ITEMS])
-    _entry_sheet(book, "Components", list(fields.COMPONENT.values()), _COMPONENTS)
+    _entry_sheet(book, "Components", [fields.SKU, *fields.COMPONENT_COLUMNS], _COMPONENTS)
     defaults = book.sheet("Defaults", (22, 14, 20, 85))
     defaults.header(0, 0, ["Field", "Value", "Unit", "Meaning"], left=4, height=20)
     for row, field in enumerate(_DEFAULTS, 1):

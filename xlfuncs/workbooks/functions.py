@@ -118,7 +118,7 @@ def _example(sheet: Sheet) -> Rows:
         sheet.put(row, 3, field.unit, "muted indent")
         block.append([field.label, value, field.unit, None])
     sheet.book.define("inputs", sheet.ref(3, 1, row, 2))
-    header, first = [field.label for field in list(fields.COMPONENT.values())[1:]], row + 3
+    header, first = [field.label for field in fields.COMPONENT_COLUMNS], row + 3
     sheet.header(first - 1, 1, header)
     for row, cells in enumerate(example.COMPONENTS, first):
         for column, cell in enumerate(cells, 1):

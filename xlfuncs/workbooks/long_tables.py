@@ -18,7 +18,7 @@ from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
 from .book import Book
 
-MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
+MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -64,7 +64,9 @@ class LongTables:
         sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(len(columns) - 1)}{count + 1}"})
         self._tables[sheet.raw.index + 1] = listing
 
-    def save(self, file: IO[bytes]) -> None:
+    def save(self, file: IO[bytes]) -> list[str]:
+        """Returns a warning for each text that had to be cut to fit its cell."""
+        cut: list[str] = []
         sheets = {f"xl/worksheets/sheet{number}.xml": table for number, table in self._tables.items()}
         definitions = {f"xl/tables/table{number}.xml": table for number, table in enumerate(self._tables.values(), 1)}
         with (
@@ -80,9 +82,13 @@ class LongTables:
                 large = len(table) * len(table.fields) > 15_000_000
                 with target.open(name, "w", force_zip64=large) as part:
                     if name in sheets:
-                        _write_sheet(part, xml, table)
+                        cut += _write_sheet(part, xml, table)
                     else:
                         part.write(xml.encode())
+        return [
+            f"Warning: text under {where} is cut to {MOST_CHARACTERS:,} characters, which is all that a cell holds."
+            for where in cut
+        ]
 
 
 def _distinct(labels: list[str]) -> list[str]:
@@ -100,7 +106,9 @@ def _distinct(labels: list[str]) -> list[str]:
     return distinct[::-1]
 
 
-def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> None:
+def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:
+    """Returns the columns in which text was cut."""
+    cut: dict[str, None] = {}
     head, tail = xml.split("</sheetData>")
     styles: dict[int, str] = {}
     for first, last, style in re.findall(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"', head):
@@ -122,7 +130,13 @@ def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> None:
         opening, closing = [f'<row r="{row}">' for row in rows], ["</row>"] * len(rows)
         part.write("".join(map("".join, zip(opening, *cells, closing, strict=True))).encode())
         start += len(rows)
+        for field, written in zip(table.fields, cells, strict=True):
+            if max(map(len, written)) > MOST_CHARACTERS and any(
+                len(str(each)) > MOST_CHARACTERS for each in table.cells(field.name)
+            ):
+                cut[f'"{field.label}"'] = None
     part.write(f"</sheetData>{tail}".encode())
+    return list(cut)
 
 
 def _cells(values: Sequence[Cell], rows: list[str], before: str, after: str, dates: bool) -> list[str]:
@@ -138,7 +152,9 @@ def _cells(values: Sequence[Cell], rows: list[str], before: str, after: str, dat
             return f"><v>{(moment - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1)}</v>"
         text = value if type(value) is str else as_text(value)
         if text not in texts:
-            escaped = _SPECIAL.sub(lambda found: _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_", text[:32767])
+            escaped = _SPECIAL.sub(
+                lambda found: _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_", text[:MOST_CHARACTERS]
+            )
             texts[text] = f' t="inlineStr"><is><t xml:space="preserve">{escaped}</t></is>'
         return texts[text]
 

@@ -9,7 +9,7 @@ from ..planning.keys import Keys
 from ..planning.log import Log
 from ..planning.results import Results
 from ..views import summary
-from ..views.plan import crash_listing, own_listing, plan_listing, problem_listing
+from ..views.plan import crash_listing, key_listing, own_listing, plan_listing, problem_listing
 from .book import Book, Sheet
 from .long_tables import LongTables
 from .style import axis, bar
@@ -49,14 +49,19 @@ def how_it_was_read(sheet: Sheet, row: int, messages: Sequence[str]) -> None:
     sheet.raw.set_portrait()
 
 
-def write(file: IO[bytes], results: Results, messages: Sequence[str]) -> None:
+def write(file: IO[bytes], results: Results) -> list[str]:
     book = Book("Minimax inventory plan")
-    _summary(book.sheet("Summary", SUMMARY_WIDTHS), results, messages)
+    _summary(book.sheet("Summary", SUMMARY_WIDTHS), results, results.log.messages)
     tables, plan = LongTables(book), plan_listing(results)
-    tables.add("Plan", plan.only("sku").beside(own_listing(results.catalogue)).beside(plan.without("sku")))
+    tables.add(
+        "Plan",
+        key_listing(results.catalogue.keys)
+        .beside(own_listing(results.catalogue))
+        .beside(plan.without("sku", "location")),
+    )
     tables.add("Crash plan", crash_listing(results), if_empty="No item has lead-time components.")
     add_problems(tables, results.catalogue.keys, results.log)
-    tables.save(file)
+    return tables.save(file)
 
 
 def _summary(sheet: Sheet, results: Results, messages: Sequence[str]) -> None:

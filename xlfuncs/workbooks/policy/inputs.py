@@ -143,7 +143,7 @@ def input_format(field: Field) -> str:
 
 
 def _components(sheet: Sheet, components: Sequence[Sequence[Cell]], count: int) -> None:
-    declared = list(fields.COMPONENT.values())[1:]
+    declared = fields.COMPONENT_COLUMNS
     first, last = TOP + 2, TOP + 1 + count
     sheet.section(TOP, RIGHT, "Lead-time components, in any order", 5)
     sheet.header(TOP + 1, RIGHT, ["Component", "Normal days", "Minimum days", "Cost per day"])

@@ -170,7 +170,8 @@ def _current_policy(sheet: Sheet, top: int, found: Workings, values: Mapping[str
         (
             "current_crash",
             "Crash cost C(L)",
-            f"INDEX({schedule.all('crash')},{step})-N(INDEX({schedule.all('price')},{step}))*({lead}-INDEX({schedule.all('lead')},{step}))",
+            f"INDEX({schedule.all('crash')},{step})-N(INDEX({schedule.all('price')},"
+            f"{step}))*({lead}-INDEX({schedule.all('lead')},{step}))",
         ),
         ("current_safety", "Safety stock", f"{level}-daily_mean*{lead}"),
         ("current_short", "Worst shortage (eq. 5)", f"(SQRT(daily_variance*{lead}+current_safety^2)-current_safety)/2"),

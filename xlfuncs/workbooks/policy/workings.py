@@ -45,7 +45,8 @@ def _single_values() -> list[tuple[str, str, Cell, str]]:
     )
     lengths = f'IF(period_name="day",1,IF(period_name="month",days_per_year/12,{PERIOD_DAYS["week"]:g}))'
     rate = (
-        f'IF(distribution_name="",IF(ISNUMBER(backorder_rate),backorder_rate,1),IF(distribution_name="beta",{one}/({one}+{two}),'
+        f'IF(distribution_name="",IF(ISNUMBER(backorder_rate),backorder_rate,1),IF(distribution_name="beta",'
+        f"{one}/({one}+{two}),"
         f'IF(distribution_name="uniform",({one}+{two})/2,({one}+{two}+{three})/3)))'
     )
     ready = [

@@ -1,0 +1,97 @@
+"""Which sheet of a document holds which table."""
+
+import re
+from collections.abc import Sequence
+
+from solver.base import InputError
+
+from ..tables.grid import Grid
+from ..tables.header_rows import headings_in
+from ..tables.headers import ITEMS
+from ..tables.history import has_sales
+from ..tables.layouts import has_component_header
+from ..tables.reading import Reading
+from .documents import Document
+
+#: Excel keeps the name History for itself, but files from other programs may have it.
+HISTORY = ("Sales history", "History")
+COMPONENTS = ("Components", "Crash plan")
+OPEN_ORDERS, DEFAULTS = "Open orders", "Defaults"
+_IN_STOCK = re.compile(r"(?i)in[ _-]?stock|availab")
+
+
+def named(document: Document, *names: str) -> str | None:
+    return next(filter(None, map(document.find, names)), None)
+
+
+def is_our_plan(document: Document) -> bool:
+    return {"Summary", "Plan", "Crash plan", "Problems"} <= set(document.all_sheets)
+
+
+def _asked_for(document: Document, wanted: str) -> str:
+    if sheet := document.find(wanted):
+        return sheet
+    raise InputError(f'{document.name} has no sheet "{wanted}"; its sheets are {", ".join(document.all_sheets)}.')
+
+
+def items_sheet(document: Document, wanted: str | None, reading: Reading, taken: Sequence[str] = ()) -> str:
+    """The sheet asked for, the one called Items, or the only one that looks like items."""
+    if wanted is not None or is_our_plan(document):
+        return _asked_for(document, wanted or "Plan")
+    others = {document.find(name) for name in (*COMPONENTS, *HISTORY, DEFAULTS, OPEN_ORDERS, *taken)}
+    sheets = [sheet for sheet in document.sheets if sheet not in others] or document.all_sheets
+    if not sheets:
+        raise InputError(f"{document.name} has no worksheet; give a workbook with a table of items.")
+    if sheet := document.find("Items") or (sheets[0] if len(sheets) == 1 else None):
+        return sheet
+
+    def fields_named(grid: Grid) -> int:
+        rows = (headings_in(grid.rows[row], ITEMS, reading) for row in grid.filled_rows())
+        return len({heading.field.name for row in rows for heading in row.values()})
+
+    counts = {sheet: fields_named(document.grid(sheet)) for sheet in sheets}
+    likely = [sheet for sheet, count in counts.items() if count >= max(3, max(counts.values()) - 2)]
+    if len(likely) > 1:
+        raise InputError(
+            f'{document.name} has items on several sheets ({", ".join(likely)}); choose with --sheet "{likely[0]}".'
+        )
+    return max(sheets, key=lambda sheet: (counts[sheet], not document.grid(sheet).is_empty()))
+
+
+def components_sheet(document: Document, reading: Reading, items: str | None = None) -> str | None:
+    """The sheet of that name, or the only one with their header. In a file of their own, any only sheet will do."""
+    if sheet := named(document, *COMPONENTS):
+        has_header = sheet != "Crash plan" or has_component_header(document.grid(sheet), reading)
+        return sheet if sheet != items and has_header else None
+    others = [sheet for sheet in document.sheets if sheet != items]
+    found = [sheet for sheet in others if has_component_header(document.grid(sheet), reading)] or others * (
+        items is None
+    )
+    if len(found) > 1:
+        raise InputError(
+            f"{document.name} has several sheets that could be the components ({', '.join(found)}); name one "
+            f"Components."
+        )
+    return found[0] if found else None
+
+
+def history_sheets(document: Document, wanted: Sequence[str], *, alone: bool) -> list[str]:
+    """Those of the sheets ``wanted`` that the document has. ``alone``: it was given for its history only."""
+    if wanted and (len(document.all_sheets) > 1 or not alone):
+        return [sheet for name in wanted if (sheet := document.find(name))]
+    if sheet := named(document, *HISTORY):
+        return [sheet] if alone or has_sales(document.grid(sheet)) else []
+    filled = [sheet for sheet in document.sheets * alone if has_sales(document.grid(sheet))]
+    sales = [sheet for sheet in filled if not _IN_STOCK.search(sheet)]
+    if len(sales) > 1:
+        flags = " ".join(f'--history-sheet "{sheet}"' for sheet in sales[:3])
+        raise InputError(
+            f"{document.name} has several sheets that could be the history ({', '.join(sales)}); "
+            f"name each that is, as in {flags}."
+        )
+    return filled or document.sheets[:1] * alone
+
+
+def says_in_stock(document: Document, sheet: str) -> bool:
+    """Whether a sheet or file is named as one of in-stock flags."""
+    return bool(_IN_STOCK.search(sheet) or (len(document.all_sheets) == 1 and _IN_STOCK.search(document.name)))

@@ -1,0 +1,92 @@
+"""The cells of one field, and the choice among the columns that could be it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.base import DAYS_PER_YEAR, Floats, InputError
+
+from ..planning.cells import Cell, as_text, is_blank, shown
+from ..planning.log import Problem
+from .headers import Heading
+from .numbers import ANY_NUMBER, numbers
+from .units import time_unit
+
+
+@dataclass(frozen=True)
+class Column:
+    """The cells of one field. ``place`` gives the address of each."""
+
+    heading: Heading
+    header: str
+    cells: Sequence[Cell]
+    place: Callable[[int], str]
+    #: Another column that gives each cell's unit: a unit of time, or how many units a price is for.
+    units: Sequence[Cell] | None = None
+
+    @classmethod
+    def single(cls, heading: Heading, header: str, cell: Cell, place: str) -> "Column":
+        return cls(heading, header, [cell], lambda _: place)
+
+    def problem(self, row: int, reason: str) -> Problem:
+        cell = self.cells[row]
+        value = "" if is_blank(cell) else f" = {shown(cell)}"
+        return Problem(self.place(row), f"{self.heading.field.name}{value} {reason}.")
+
+    def unit_scale(self) -> tuple[Floats, dict[int, str]]:
+        """What brings each value from its own unit, if it has one, to the header's; and the units that are none."""
+        cells, heading = self.units or (), self.heading
+        if heading.field.name == "unit_cost":
+            count, bad = numbers(cells, ANY_NUMBER, ".")
+            return 1 / np.where(count > 0, count * heading.multiple, 1.0), {
+                row: f"is for {shown(cells[row])} units; type a number there" for row in bad
+            }
+        known = {cell: time_unit(as_text(cell)) for cell in set(cells)}
+        usual = heading.unit_days or (1.0 if heading.field.dimension in ("days", "per_day") else DAYS_PER_YEAR)
+        ratio = np.array([known[cell] or usual for cell in cells]) / usual
+        reason = "is in {}, which cannot be converted; use days, weeks, months or years"
+        bad = {
+            row: reason.format(shown(cell)) for row, cell in enumerate(cells) if not known[cell] and not is_blank(cell)
+        }
+        return ratio if heading.field.dimension == "days" else 1 / ratio, bad
+
+
+def choose(candidates: list[Column]) -> tuple[dict[str, Column], list[str]]:
+    """One column a field, and the headers passed over. A field's own name beats a synonym; a tie is an error."""
+    chosen: dict[str, Column] = {}
+    passed = []
+    for column in sorted(
+        candidates, key=lambda column: (column.heading.rank >= 0, all(map(is_blank, column.cells)), column.heading.rank)
+    ):
+        name = column.heading.field.name
+        if column.heading.unclear and name.startswith("current"):  # only for comparison, so no reason to stop
+            passed.append(column.header)
+            continue
+        first = chosen.setdefault(name, column)
+        if first is column:
+            continue
+        if (
+            column.cells == first.cells
+            and column.heading.scale == first.heading.scale
+            and first.heading.field.dimension == "text"
+        ):
+            passed.append(column.header)
+            continue
+        clear = first.heading.rank <= 0 or column.heading.field.dimension == "text" or name == "unit_cost"
+        if (first.heading.rank == column.heading.rank or not clear) and not all(map(is_blank, column.cells)):
+            raise InputError(
+                f'Both "{first.header}" ({first.place(0)}) and "{column.header}" ({column.place(0)}) could be {name}. '
+                f'Rename one, or use --map "{column.header}=ignore".'
+            )
+        passed.append(column.header)
+    for name, column in chosen.items():
+        if column.heading.unclear:
+            raise InputError(
+                f'"{column.header}" looks like {name}, but its unit "{column.heading.unclear}" cannot be converted. '
+                f"Restate it in the field's unit ({column.heading.field.unit}), or use "
+                f'--map "{column.header}={name}" to take the numbers as they are, or --map "{column.header}=ignore".'
+            )
+    return {
+        column.heading.field.name: column for column in candidates if chosen.get(column.heading.field.name) is column
+    }, passed

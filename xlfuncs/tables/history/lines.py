@@ -1,0 +1,108 @@
+"""What every layout of a history is read into, and what the user can say about reading it."""
+
+import datetime as dt
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.base import Floats, Indices, InputError, Mask
+
+from ...planning.cells import Cell, as_text, is_blank
+from ...planning.keys import Key
+from ...planning.log import Problem
+from ..numbers import ANY_NUMBER, numbers
+from .times import Times
+
+_FLAGS = {
+    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x", "ja", "oui", "si", "in stock"), 1.0),
+    **dict.fromkeys(("0", "0.0", "false", "no", "n", "nein", "non", "out of stock"), 0.0),
+    "": np.nan,
+}
+
+
+class Condition(NamedTuple):
+    """One ``--where``."""
+
+    header: str
+    operator: str
+    value: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Condition":
+        found = re.fullmatch(r"\s*(.+?)\s*(!=|=|<(?=[\s\d.-]+$)|>(?=[\s\d.-]+$))\s*(.*?)\s*", text, re.DOTALL)
+        if not found:
+            raise InputError(f'--where "{text}" must have the form HEADER=VALUE or HEADER!=VALUE.')
+        return cls(*found.groups())
+
+    def __str__(self) -> str:
+        return "".join(self)
+
+    def matches(self, cells: Sequence[Cell]) -> Mask:
+        """The cells that equal the value, in any case; or that lie beyond it."""
+        if self.operator in "<>":
+            values, limit = numbers(cells, ANY_NUMBER, ".")[0], numbers([self.value], ANY_NUMBER, ".")[0]
+            return values < limit if self.operator == "<" else values > limit
+        distinct, index = factorised(cells)
+        return np.array([as_text(cell).casefold() == self.value.casefold() for cell in distinct], dtype=bool)[index]
+
+
+@dataclass(frozen=True)
+class HistoryReading:
+    """The flags about a history, and the keys of the items, which help to tell its columns apart."""
+
+    date_order: str | None = None
+    bucket: str | None = None
+    blanks: str | None = None
+    where: Sequence[Condition] = ()
+    today: dt.date | None = None
+    skus: Collection[str] = ()
+    locations: Collection[str] = ()
+
+    def for_flags(self) -> "HistoryReading":
+        return replace(self, blanks="missing")
+
+
+@dataclass(frozen=True)
+class Lines:
+    """One entry a line or cell: its item's place in ``keys``, its label's place in ``times``, and its quantity."""
+
+    name: str
+    keys: list[Key]
+    times: Times
+    item: Indices
+    label: Indices
+    quantity: Floats
+    #: In a wide table a period with no column was not recorded; in a long one, nothing was sold in it.
+    is_wide: bool
+    #: The first bad cell of each item that has one.
+    errors: dict[Key, Problem] = field(default_factory=dict)
+    #: 1 for a line in stock and 0 for one out of it, where the table says.
+    in_stock: Floats | None = None
+
+    @property
+    def time(self) -> Indices:
+        return np.asarray(self.times.numbers[self.label])
+
+
+def factorised(values: Iterable[Cell]) -> tuple[list[Cell], Indices]:
+    """The distinct values in order of appearance, and the place of each value among them."""
+    listed = values if isinstance(values, list | tuple) else list(values)
+    places = {value: place for place, value in enumerate(dict.fromkeys(listed))}
+    return list(places), np.fromiter(map(places.__getitem__, listed), np.intp, len(listed))
+
+
+def blanks_in(cells: Sequence[Cell]) -> Mask:
+    distinct = set(cells)
+    if not any(map(is_blank, distinct)):
+        return np.zeros(len(cells), dtype=bool)
+    return np.fromiter(map({cell for cell in distinct if is_blank(cell)}.__contains__, cells), bool, len(cells))
+
+
+def flags_in(cells: Sequence[Cell]) -> Floats | None:
+    """Yes and no as 1 and 0, and a blank as NaN; None if the cells hold anything else."""
+    distinct, index = factorised(cells)
+    found = [_FLAGS.get(as_text(cell).lower()) for cell in distinct]
+    return None if None in found else np.array(found, dtype=float)[index]

@@ -1,0 +1,78 @@
+"""Tell rows of totals from rows of data."""
+
+import math
+import re
+from collections.abc import Collection
+
+from ..planning.cells import is_blank
+from .grid import Grid
+from .numbers import ANY_NUMBER, NotANumber, number
+
+#: A label that says nothing else, unlike "Total North" or an item called "Total Care".
+BARE_TOTAL = re.compile(
+    r"(?i)(?:grand|sub|overall|sous|zwischen)?[ -]?(?:totals?|totale|totaal|sum|summe|gesamt(?:ergebnis)?|ergebnis):?"
+)
+TOTAL = re.compile(rf"(?i){BARE_TOTAL.pattern[4:]}|(?:sub)?total[ :].*|.* (?:(?:sub)?total|ergebnis):?")
+
+
+def data_rows(
+    grid: Grid, header: int, start: int, numeric: Collection[int], code: int | None
+) -> tuple[list[int], list[int]]:
+    """The rows from ``start`` that hold data, and the rows of totals."""
+    rows: list[int] = []
+    totals: list[int] = []
+    for at in grid.filled_from(start):
+        row = grid.rows[at]
+        lead = row[0] if row else None
+        if is_blank(lead):
+            lead = next((cell for cell in row if not is_blank(cell)), None)
+        if lead is None or (type(lead) is str and row == grid.rows[header]):
+            continue
+        labelled = type(lead) is str and TOTAL.fullmatch(lead.strip())
+        gaps = bool(labelled) and _has_gaps(grid, at, rows, numeric)
+        if (
+            labelled
+            and rows
+            and ((BARE_TOTAL.fullmatch(lead.strip()) and gaps) or _adds_up(grid, at, rows, numeric, of_one=gaps))
+        ):
+            totals.append(at)
+        else:
+            rows.append(at)
+    unnamed = code is not None and len(rows) > 2 and is_blank(grid.cell(rows[-1], code))
+    if (
+        unnamed
+        and not is_blank(grid.cell(rows[-2], code or 0))
+        and _adds_up(grid, rows[-1], rows[:-1], numeric)
+        and any(grid.cell(rows[-1], at) for at in numeric)
+    ):
+        totals.append(rows.pop())
+    return rows, totals
+
+
+def _has_gaps(grid: Grid, row: int, above: list[int], numeric: Collection[int]) -> bool:
+    """Whether a row called "Total" lacks something that the rows above have, unlike an item of that name."""
+    return any(
+        is_blank(grid.cell(row, at)) and not any(is_blank(grid.cell(other, at)) for other in above[-20:])
+        for at in numeric
+    )
+
+
+def _adds_up(grid: Grid, row: int, above: list[int], numeric: Collection[int], *, of_one: bool = False) -> bool:
+    """Whether most numbers in a row are the sums of their columns; with ``of_one``, even of a single row."""
+
+    def value(row: int, at: int) -> float:
+        try:
+            return number(grid.cell(row, at), ANY_NUMBER, ".")
+        except NotANumber:
+            return math.nan
+
+    def is_sum(at: int) -> bool:
+        total, wanted = 0.0, value(row, at)
+        for other in reversed(above):  # a subtotal is the sum of only the last few rows
+            total += part if (part := value(other, at)) > 0 else 0
+            if total >= wanted * (1 - 1e-9):
+                return math.isclose(total, wanted, rel_tol=1e-9) and (other != above[-1] or of_one)
+        return False
+
+    sums = [is_sum(at) for at in numeric if value(row, at) > 0]
+    return 2 * sum(sums) > len(sums) or not sums
