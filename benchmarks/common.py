@@ -53,5 +53,15 @@ def child(*command):
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
+MISSED = []
+
+
 def report(what, figure, target, met):
     print(f"{'ok  ' if met else 'MISS'} {what}: {figure} (target: {target})", flush=True)
+    MISSED.extend([what] * (not met))
+
+
+def finish():
+    """Exit non-zero if any target was missed."""
+    if MISSED:
+        raise SystemExit(f"Missed: {'; '.join(MISSED)}")

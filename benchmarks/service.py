@@ -1,113 +1,109 @@
-"""Fill rate delivered on real demand, and its cost over the hindsight cost: python benchmarks/service.py FOLDER
+"""Fill rate, stock and cost on six public catalogues: python benchmarks/service.py FOLDER
 
-FOLDER holds jewelry.csv, carparts.csv and online_retail_weekly.csv; docs/measurements.md says where they come from.
+docs/measurements.md says where the files in FOLDER come from.
 """
 
 import sys
-import tempfile
-from copy import deepcopy
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
 
 import numpy as np
-from xlfuncs.tables.planning import Planner, lined_up
+from common import finish, report
 
 from solver import backtest
-from solver.base import DAYS_PER_YEAR, PERIOD_DAYS
-from solver.replay import Rule
-from xlfuncs.files.inputs import Request, load
-from xlfuncs.tables import backtest as backtests
+from solver.base import DAYS_PER_YEAR
+from solver.replay import Standing
+from xlfuncs.files.inputs import load
+from xlfuncs.keywords import understood
+from xlfuncs.planning.log import Log
+from xlfuncs.planning.replay import REVIEWS, replay_catalogue
 
-#: File, lead time, order cost, holding cost. The data has no costs, so these are assumptions.
+#: History, items, lead time, order cost, and holding cost or rate. The data has no costs, so these are assumptions.
 DATA = {
-    "jewelry": ("jewelry.csv", "4 weeks", 50, 5),
-    "carparts": ("carparts.csv", "1 month", 20, 10),
-    "retail": ("online_retail_weekly.csv", "2 weeks", 20, 1),
+    "jewelry": ("jewelry.csv", None, "4 weeks", 50, 5),
+    "carparts": ("carparts.csv", None, "1 month", 20, 10),
+    "retail": ("online_retail_weekly.csv", None, "2 weeks", 20, 1),
+    "vn2": ("vn2.csv", None, "2 weeks", 2, 10),
+    "m5": ("m5.csv", "m5_items.csv", "2 weeks", 2, "25%"),
+    "pbs": ("pbs.csv", "pbs_items.csv", "1 month", 500, "25%"),
 }
+ASKED = (0.95, 0.98)
 
 
-def hindsight_cost(inputs, trial):
-    """EOQ with one safety factor for all items, tuned on the replayed periods to the trial's own fill rate."""
-    days, demand = PERIOD_DAYS[inputs.sales.period], lined_up(inputs.catalogue, inputs.sales)[:, trial.rows]
-    times = backtest.planning_times(len(demand), days)
-    results = Planner(overall_fill_rate=0.9, share_out=False).plan(
-        deepcopy(inputs.catalogue), inputs.sales
-    )  # for costs
-    items = results.plan.items.take(np.searchsorted(results.rows, trial.rows))
-    lead = items.components.normal_lead_time / days
+def replayed(folder, name, **keywords):
+    """The backtest of one catalogue, with periodic review once a month."""
+    history, items, lead, order, holding = DATA[name]
+    settings = {"lead_time_days": lead, "order_cost": order, "holding_rate" if items else "holding_cost": holding}
+    settings |= {"fill_rate": 0.98, "fixed_review_days": "1 month" if "month" in lead else 28}
+    blanks = "missing" if name == "carparts" else "zero"
+    keywords |= {"history": folder / history, "set": settings, "blanks": blanks}
+    request, options = understood(items and folder / items, keywords)
+    inputs = load(request, options.ignored, Log())
+    return replay_catalogue(inputs.catalogue, inputs.sales, options), inputs.sales.calendar.period_days
 
-    def rule(past, k):
-        mean, sd = np.nanmean(past, axis=0), np.nanstd(past, axis=0, ddof=1)
-        size = np.sqrt(2 * mean * DAYS_PER_YEAR / days * items.order_cost / items.holding_cost)
-        level = mean * (lead + 1) + k * sd * np.sqrt(lead + 1)
-        return Rule(np.maximum(size.round(), 1), np.maximum(np.ceil(level), 0), lead, items.order_cost)
+
+def tuned(items, demand, days, outlooks, fill_rate, is_periodic):
+    """The score of the EOQ with one safety factor for all items, tuned on the replayed periods to a fill rate.
+
+    ``outlooks`` has, for each plan, the mean and SD of demand over the protected span, and the mean per period.
+    """
+
+    def score(factor):
+        plans = {}
+        for time, (mean, sd, rate) in outlooks.items():
+            economic = np.sqrt(2 * rate * DAYS_PER_YEAR / days * items.order_cost / items.holding_cost)
+            size = items.fixed_review_days if is_periodic else np.maximum(economic.round(), 1)
+            rule = backtest.uncrashed_rule(items, size, np.maximum(np.ceil(mean + factor * sd), 0))
+            plans[time] = Standing(rule, rate[None])
+        return backtest.score(items, demand, days, plans, is_periodic=is_periodic)
 
     low, high = -3, 100
-    for _ in range(20):
-        k = (low + high) / 2
-        plans = {time - times.start: rule(demand[:time], k) for time in times}
-        score = backtest.score(demand[times.start :], plans, items, days, is_periodic=False)
-        low, high = (k, high) if score.fill_rate < trial.score.fill_rate else (low, k)
-    return score.annual_cost.sum()
+    for _ in range(18):
+        factor = (low + high) / 2
+        low, high = (factor, high) if score(factor).fill_rate < fill_rate else (low, factor)
+    return score(high)
 
 
-def measure(items, history, settings, planner):
-    """Each trial's delivered fill rate, with the cost ratio under continuous review."""
-    inputs = load(Request(items, history=history, settings=settings), backtests.ignored(planner), [])
-    found = {}
-    for trial in backtests.run(inputs.catalogue, inputs.sales, planner).trials:
-        ratio = (
-            f" ({trial.score.annual_cost.sum() / hindsight_cost(inputs, trial):.2f})"
-            if trial.review == "continuous"
-            else ""
-        )
-        found[f"{trial.review}, {trial.policy}"] = f"{trial.score.fill_rate:.1%}{ratio}"
-    return found
+def cost_ratio(found, days, trial):
+    """The trial's cost over the hindsight cost, which is that of ``tuned`` on the plain mean and SD."""
+    is_periodic, items = trial.review == "periodic", found.items
+    span = (items.components.normal_lead_time + (items.fixed_review_days if is_periodic else days)) / days
+    pasts = {time: (found.demand[:time].mean(axis=0), found.demand[:time].std(axis=0, ddof=1)) for time in trial.plans}
+    outlooks = {time: (mean * span, sd * np.sqrt(span), mean) for time, (mean, sd) in pasts.items()}
+    hindsight = tuned(items, found.demand, days, outlooks, trial.score.fill_rate, is_periodic)
+    return trial.score.annual_cost.sum() / hindsight.annual_cost.sum()
 
 
-def spare_parts(folder):
-    """Simulated, since we have no such real data: sales in one month of nine, long lead times, very uneven prices."""
-    rng, count = np.random.default_rng(0), 3000
-    chance = rng.uniform(0.05, 0.17, count) * np.linspace(1.15, 0.85, 84)[:, None]
-    size = np.exp(rng.normal(1.2, 1.4, count))
-    demand = (rng.random((84, count)) < chance) * np.ceil(size * np.exp(rng.normal(0, 0.7, (84, count))))
-    lead, price = rng.choice([0, 3, 6, 6, 9, 9, 12, 12, 18, 24], count), np.exp(rng.normal(3.3, 1.9, count)) / size**0.4
-    items, history = folder / "spares.csv", folder / "spares history.csv"
-    items.write_text(
-        "sku,lead time (months),unit cost\n" + "".join(f"P{at},{lead[at]},{price[at]}\n" for at in range(count))
-    )
-    header = ",".join(f"month {month + 1}" for month in range(84))
-    history.write_text(
-        f"sku,{header}\n" + "".join(f"P{at},{','.join(map(str, row))}\n" for at, row in enumerate(demand.T))
-    )
-    return items, history, ["order_cost=20", "holding_rate=25%"]
+def measure(folder, name):
+    """(fill rate, weeks of stock, cost ratio) under each label."""
+    found, days = replayed(folder, name)
+    trials = {(each.mean_asked, each.review): each for each in found.trade_off if each.mean_asked in ASKED}
+    trials |= {(0.98, f"{each.review}, textbook"): each for each in found.trials if each.policy == "textbook"}
+    for label, keywords in {"overall rate": {"overall_fill_rate": 0.98}, "worst case": {"worst_case": True}}.items():
+        others = [] if "--quick" in sys.argv else replayed(folder, name, **keywords)[0].trials
+        trials |= {(0.98, f"{each.review}, {label}"): each for each in others if each.policy == "minimax"}
+    return {
+        key: (each.score.fill_rate, each.score.weeks_of_stock, cost_ratio(found, days, each))
+        for key, each in trials.items()
+    }
 
 
-def main(data, folder):
-    cases = {}
-    for name, (file, lead, order, holding) in DATA.items():
-        codes = dict.fromkeys(line.partition(",")[0] for line in (data / file).read_text().splitlines()[1:])
-        (folder / file).write_text("\n".join(["sku", *codes]))
-        cases[name] = (
-            folder / file,
-            data / file,
-            [f"lead_time_days={lead}", f"order_cost={order}", f"holding_cost={holding}"],
-        )
-    cases["simulated spares"] = spare_parts(folder)
-    print("| Asked | Policy |", " | ".join(cases), "|")
-    runs = [(rate, "", Planner()) for rate in (90, 95, 98, 99)]
-    for rate, label, planner in (
-        *runs,
-        (98, " on the sample", Planner("sample")),
-        (98, ", overall rate", Planner(overall_fill_rate=0.98)),
-    ):
-        found = [
-            measure(items, history, [*settings, f"fill_rate={rate}"], planner)
-            for items, history, settings in cases.values()
-        ]
-        for policy in ["continuous, minimax"] if label else found[0]:
-            print(f"| {rate}% | {policy}{label} |", " | ".join(each[policy] for each in found), "|", flush=True)
+def main(folder):
+    with ProcessPoolExecutor() as pool:
+        found = list(pool.map(measure, [folder] * len(DATA), DATA))
+    print("| Asked | Review |", " | ".join(DATA), "|")
+    for key in found[0]:
+        cells = ("{:.1%}, {:,.0f} wk ({:.2f})".format(*each[key]) for each in found)
+        print(f"| {key[0]:.0%} | {key[1]} |", " | ".join(cells), "|")
+    for asked, review in product(ASKED, REVIEWS):
+        fill, _, ratio = np.array([each[asked, review] for each in found]).T
+        gap, mean_ratio, what = 100 * (fill - asked), np.exp(np.log(ratio).mean()), f"{asked:.0%}, {review}"
+        report(f"{what}, mean gap either way", f"{np.abs(gap).mean():.2f} points", "1", np.abs(gap).mean() <= 1)
+        report(f"{what}, most short", f"{-gap.min():.2f} points", "2", gap.min() >= -2)
+        report(f"{what}, cost ratio", f"{mean_ratio:.3f}", "0.68", mean_ratio <= 0.68)
+    finish()
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1]), Path(scratch))
+    main(Path(sys.argv[1]))

@@ -6,7 +6,6 @@ unspent. The few items that matter most then share theirs again by dynamic progr
 the whole problem.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -31,7 +30,6 @@ class _Sharing:
     least: Floats
     most: Floats
     budget: float
-    planned_for: Callable[[Floats], Floats]
 
     def units_short(self, shortfall: Floats) -> float:
         return float(self.items.annual_demand @ shortfall)
@@ -41,7 +39,7 @@ class _Sharing:
         count, costs = len(self.items), []
         rows = max(100_000 // count, 1)
         for start in range(0, len(grid), rows):
-            part = self.planned_for(grid[start : start + rows])
+            part = grid[start : start + rows]
             repeated = replace(self.items.take(np.tile(np.arange(count), len(part))), shortfall=part.ravel())
             costs.append(in_chunks(continuous.optimum, repeated).annual_cost)
         return np.concatenate(costs).reshape(grid.shape)
@@ -54,20 +52,15 @@ class _Choices(NamedTuple):
     wanted: Floats
 
 
-def allocate(
-    items: Items, overall: float, floor: Floats, planned_for: Callable[[Floats], Floats] = np.asarray
-) -> Floats:
-    """Each item's fill rate, at or above its floor, so that the mean weighted by annual demand reaches ``overall``.
-
-    ``planned_for`` gives the shortfall to solve for in order to deliver a shortfall, where the two differ.
-    """
+def allocate(items: Items, overall: float, floor: Floats) -> Floats:
+    """Each item's fill rate, at or above its floor, so that the mean weighted by annual demand reaches ``overall``."""
     if floor.min() > overall:
         raise InputError(
             f"The overall fill rate of {overall:.2%} is below the floor of {floor.min():.2%}; lower min_fill_rate."
         )
     demand, most = items.annual_demand, 1 - floor
     least = np.minimum(most, min(LEAST_SHORTFALL, 1 - overall))
-    sharing = _Sharing(items, least, most, (1 - overall) * demand.sum(), planned_for)
+    sharing = _Sharing(items, least, most, (1 - overall) * demand.sum())
     even = np.minimum(most, 1 - overall)
     priced = _by_price(sharing, even)
     splits = (even, priced.within, _reshared(sharing, priced))
@@ -114,7 +107,7 @@ def _reshared(sharing: _Sharing, priced: _Choices) -> Floats:
     shortfall = within.copy()
     if len(core):
         theirs = sharing.budget - sharing.units_short(within) + float(demand[core] @ within[core])
-        few = _Sharing(sharing.items.take(core), sharing.least[core], sharing.most[core], theirs, sharing.planned_for)
+        few = _Sharing(sharing.items.take(core), sharing.least[core], sharing.most[core], theirs)
         shortfall[core] = _by_steps(few)
     return shortfall
 

@@ -9,6 +9,7 @@ from . import fields
 from .base import Floats, InputError
 from .items import Fault, Items, build, complete_components, component_faults, faults, limit_faults
 from .lead_time import Components
+from .pricing import priced
 
 Shape = tuple[int, ...]
 
@@ -81,7 +82,7 @@ def to_items(inputs: Mapping[str, Any], **more: Any) -> tuple[Items, Shape, dict
     inputs = {
         name: value
         for name, value in {**inputs, **more}.items()
-        if value is not None and name not in ("sku", "location")
+        if value is not None and name not in ("sku", "location", *fields.STOCK)
     }
     if unknown := inputs.keys() - fields.ITEM.keys() - {"lead_time"} - more.keys():
         raise InputError(f"{min(unknown)} is not an input; the inputs are {', '.join(fields.ITEM)} and lead_time.")
@@ -111,4 +112,4 @@ def to_items(inputs: Mapping[str, Any], **more: Any) -> tuple[Items, Shape, dict
         lined_up = part.reshape(len(part), *(1,) * (len(shape) - len(lead_shape)), *lead_shape)
         return np.broadcast_to(lined_up, (len(part), *shape)).reshape(len(part), count)
 
-    return build(values, Components(*map(spread, vars(components).values()))), shape, flat
+    return priced(build(values, Components(*map(spread, vars(components).values())))), shape, flat

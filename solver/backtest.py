@@ -1,56 +1,58 @@
-"""The policies that a backtest compares, and how each one scores when replayed."""
+"""The policies that a backtest compares, as rules to follow, and how each one scores when replayed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from . import continuous, normal, periodic, rules
+from . import continuous, normal, periodic
 from .base import DAYS_PER_YEAR, Floats, divide, round_up
-from .estimation import quarter
-from .items import Items
+from .items import Items, filled
+from .ordering import Rule, unrounded_level, whole_order
 from .plan import in_chunks
-from .replay import Rule, replay
+from .policy import ContinuousPolicy, PeriodicPolicy
+from .replay import Standing, replay
+
+#: Beyond the longest lead time, the warm-up lasts this long.
+WARM_UP_DAYS = 56
 
 
-def planning_times(periods: int, period_days: float) -> range:
-    """The first two thirds are the past; then plan again every quarter."""
-    return range(periods * 2 // 3, periods, quarter(period_days))
+def _level(level: Floats, rounded: Any = True) -> Floats:
+    return np.maximum(np.where(rounded, round_up(level), level), 0.0)
 
 
-def _whole_order(items: Items, quantity: Floats) -> Floats:
-    """Whole units, at least one, for items without a pack size; within the item's limits where one fits."""
-    unit = replace(items, pack_size=np.where(np.isnan(items.pack_size), 1.0, items.pack_size))
-    below, above = rules.allowed_orders(unit, quantity)
-    nearest = np.where(quantity - below < above - quantity, below, above)
-    return np.where(nearest > 0, nearest, items.max_order)
+def continuous_rule(items: Items, best: ContinuousPolicy, rounded: Any = True) -> Rule:
+    """Q in whole units or packs, and r at least 0; where ``rounded``, r goes up to a whole unit."""
+    size = whole_order(items, best.order_quantity) * (items.annual_demand > 0)
+    level = np.fmin(_level(best.reorder_point, rounded), np.maximum(items.max_position - size, 0.0))
+    exact = unrounded_level(items, level, lambda each: continuous.reorder_point(each, size, best.lead_time_days))
+    return Rule(size, level, best.lead_time_days, items.order_cost + best.crash_cost_per_order, exact)
 
 
-def _whole_periods(items: Items, review_days: Floats, period_days: float) -> Floats:
-    review_days = np.where(np.isnan(items.fixed_review_days), review_days, items.fixed_review_days)
-    return np.fmax(np.round(review_days / period_days), 1.0)
+def periodic_rule(items: Items, best: PeriodicPolicy, rounded: Any = True) -> Rule:
+    level = np.fmin(_level(best.target_level, rounded), items.max_position)
+    exact = unrounded_level(
+        items, level, lambda each: periodic.target_level(each, best.review_days, best.lead_time_days)
+    )
+    return Rule(best.review_days, level, best.lead_time_days, items.order_cost + best.crash_cost_per_order, exact)
 
 
-def _level(level: Floats) -> Floats:
-    return np.maximum(round_up(level), 0.0)
+def whole_periods(days: Floats, period_days: float) -> Floats:
+    return np.maximum(np.round(days / period_days), 1.0) * period_days
 
 
-def minimax_continuous(items: Items, period_days: float) -> Rule:
-    best = in_chunks(continuous.optimum, items)
-    size, cost = _whole_order(items, best.order_quantity), items.order_cost + best.crash_cost_per_order
-    return Rule(size, _level(best.reorder_point), best.lead_time_days / period_days, cost)
+def in_whole_periods(items: Items, best: PeriodicPolicy, period_days: float) -> PeriodicPolicy:
+    """A replay can review only at the end of a period. Where T falls elsewhere, R and L are solved again."""
+    days = whole_periods(filled(best.review_days, period_days), period_days)
+    moved = ~np.isclose(days, best.review_days)
+    if not moved.any():
+        return best
+    return best.with_rows(moved, in_chunks(periodic.optimum, replace(items, fixed_review_days=days).take(moved)))
 
 
-def minimax_periodic(items: Items, period_days: float) -> Rule:
-    """T in whole periods, with R and L solved again for it."""
-    size = _whole_periods(items, in_chunks(periodic.optimum, items).review_days, period_days)
-    best = in_chunks(periodic.optimum, replace(items, fixed_review_days=size * period_days))
-    cost = items.order_cost + best.crash_cost_per_order
-    return Rule(size, _level(best.target_level), best.lead_time_days / period_days, cost)
-
-
-def uncrashed_rule(items: Items, size: Floats, level: Floats, period_days: float) -> Rule:
-    return Rule(size, level, items.components.normal_lead_time / period_days, items.order_cost)
+def uncrashed_rule(items: Items, size: Floats, level: Floats) -> Rule:
+    return Rule(size, level, items.components.normal_lead_time, items.order_cost, level * np.nan)
 
 
 def _textbook_level(items: Items, review_days: Floats | float, cycle_demand: Floats) -> Floats:
@@ -60,17 +62,18 @@ def _textbook_level(items: Items, review_days: Floats | float, cycle_demand: Flo
     )
 
 
-def textbook_continuous(items: Items, period_days: float) -> Rule:
+def textbook_continuous(items: Items) -> Rule:
     """EOQ, and the safety stock that gives the fill rate if demand over the lead time is normal."""
-    size = _whole_order(items, normal.economic_quantity(items))
-    return uncrashed_rule(items, size, _textbook_level(items, 0.0, size), period_days)
+    size = whole_order(items, normal.economic_quantity(items))
+    return uncrashed_rule(items, size, _textbook_level(items, 0.0, size))
 
 
 def textbook_periodic(items: Items, period_days: float) -> Rule:
     """The time that an EOQ lasts, and the same normal safety stock over T + L."""
-    size = _whole_periods(items, divide(normal.economic_quantity(items), items.mean), period_days)
-    days = size * period_days
-    return uncrashed_rule(items, size, _textbook_level(items, days, items.mean * days), period_days)
+    days = whole_periods(
+        filled(items.fixed_review_days, divide(normal.economic_quantity(items), items.mean)), period_days
+    )
+    return uncrashed_rule(items, days, _textbook_level(items, days, items.mean * days))
 
 
 @dataclass(frozen=True)
@@ -82,22 +85,40 @@ class Score:
     average_stock: Floats
     orders_per_year: Floats
     annual_cost: Floats
+    #: How long the replay lasted.
+    weeks: float
 
     @property
     def fill_rate(self) -> float:
         return float(divide(self.served_at_once.sum(), self.demanded.sum(), 1.0))
 
+    @property
+    def weeks_of_stock(self) -> float:
+        return float(divide(self.average_stock.sum() * self.weeks, self.demanded.sum(), np.nan))
 
-def score(demand: Floats, plans: Mapping[int, Rule], items: Items, period_days: float, *, is_periodic: bool) -> Score:
-    """The average of two replays: one starts a quarter of a cycle before an order, the other three quarters."""
-    first, runs = plans[0], []
-    for share in (0.25, 0.75):
-        if is_periodic:
-            opening = np.maximum(first.level - (1 - share) * first.size * period_days * items.mean, 0.0)
-            runs.append(replay(demand, plans, opening, items.backorder_rate, np.ceil(share * first.size)))
-        else:
-            runs.append(replay(demand, plans, np.maximum(first.level + share * first.size, 0.0), items.backorder_rate))
-    mean = {name: (values + getattr(runs[1], name)) / 2 for name, values in vars(runs[0]).items()}
-    years, stock = len(demand) * period_days / DAYS_PER_YEAR, mean["stock_periods"] / len(demand)
+
+def score(
+    items: Items, demand: Floats, period_days: float, plans: Mapping[int, Standing], *, is_periodic: bool
+) -> Score:
+    """Replay ``demand`` from the first of ``plans`` on, which are keyed by how many of its periods they have seen.
+
+    It warms up first, uncounted, under the first plan and on the demand just before it, so that orders are on their
+    way when counting starts. Continuous review is the mean of two runs, begun with r + Q/4 and with r + 3Q/4.
+    """
+    start, first = min(plans), plans[min(plans)].rule
+    warm_up = int(round_up(np.array((first.lead_time_days.max() + WARM_UP_DAYS) / period_days)))
+    replayed = np.concatenate([demand[np.arange(start - warm_up, start) % start], demand[start:]])
+    counted = np.where(np.arange(len(replayed)) >= warm_up, 1.0, 0.0)
+    plans = {time - start + warm_up: plan for time, plan in plans.items()}
+    if is_periodic:  # so that a review falls just as counting starts
+        beginnings: list[tuple[Floats, Floats | None]] = [
+            (first.level, (warm_up - 1) % np.round(first.size / period_days) + 1)
+        ]
+    else:
+        beginnings = [(np.maximum(first.level + share * first.size, 0.0), None) for share in (0.25, 0.75)]
+    runs = [vars(replay(items, replayed, period_days, plans, *each, counted)) for each in beginnings]
+    mean = {name: np.mean([run[name] for run in runs], axis=0) for name in runs[0]}
+    days = counted.sum() * period_days
+    years, stock = days / DAYS_PER_YEAR, mean["stock_periods"] / counted.sum()
     cost = items.holding_cost * stock + mean["order_costs"] / years
-    return Score(mean["demanded"], mean["served_at_once"], stock, mean["orders"] / years, cost)
+    return Score(mean["demanded"], mean["served_at_once"], stock, mean["orders"] / years, cost, days / 7)

@@ -1,17 +1,14 @@
 """The cost and fill rate of a policy that the user supplies."""
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
 from .base import Floats, InputError
 from .items import Items
 from .normal import normal_shortage
-from .policy import Policy, Shortage
+from .policy import P, Shortage
 from .shortage import worst_shortage
-
-P = TypeVar("P", bound=Policy)
 
 _DEMAND: dict[str, Shortage] = {"worst": worst_shortage, "normal": normal_shortage}
 

@@ -52,7 +52,7 @@ class Field:
             low, high = f"{self.low:.0%}", f"{self.high:.0%}"
             return f"above {low} and below {high}" if self.exclusive else f"from {low} to {high}"
         if self.low < 0:
-            return "a number"
+            return "a number" if self.high == LARGEST else f"from {self.low:g} to {self.high:g}"
         return "above 0" if self.exclusive else "0 or more"
 
     def outside(self, values: Any) -> Any:
@@ -115,7 +115,7 @@ ITEM = _by_name(
         choices=PERIOD_DAYS),
     Field("order_cost", "Order cost", "per order", "Fixed cost of placing one order (A).",
         "ordering cost, cost order, setup cost, set up cost, fixed order cost, fixed cost, reorder cost", "A",
-        exclusive=True, blank="required", number_format="#,##0.00"),
+        blank="required", number_format="#,##0.00"),
     Field("holding_cost", "Holding cost", "per unit a year", "Cost of holding one unit for a year (h).",
         "carrying cost, inventory holding cost, inventory carrying cost, stock holding cost, holding, carrying",
         "h", "per_year",
@@ -131,7 +131,8 @@ ITEM = _by_name(
         "share_per_year", high=2.0, exclusive=True, number_format="0.0%"),
     Field("fill_rate", "Fill rate", "of demand", "Share of demand to serve from stock (1 − α): 0.985, 98.5% or 98.5.",
         "target fill rate, fill rate target, service level, target service level, service level target, "
-        "service target, service, fill, 1 alpha", "1-α", "share", 0.5, 1.0, True, "required", number_format="0.0#%"),
+        "service target, service, fill, 1 alpha", "1-α", "share", 0.5, 1.0, True,
+        "required without shortage_cost", number_format="0.0#%"),
     Field("backorder_rate", "Backorder rate", "of shortages",
         "Mean share of unmet demand that waits rather than being lost (M).",
         "mean backorder rate, expected backorder rate, backorder fraction, backorder share, backorder, beta",
@@ -176,10 +177,45 @@ ITEM = _by_name(
     Field("current_target_level", "Current target level", "units", "Today's R, for comparison.",
         "target level, order up to level", "R", low=-LARGEST),
     LOCATION,
+    Field("shortage_cost", "Shortage cost", "per unit short",
+        "The cost of one unit short. Where fill_rate is blank, the rate with the least total cost is chosen.",
+        "stockout cost, stock out cost, lost sale cost, lost sales cost, penalty cost, underage cost",
+        exclusive=True, zero_is_none=True, number_format="#,##0.00"),
+    Field("max_cover_days", "Max cover (days)", "days",
+        "Stock on hand plus on order never exceeds this many days of demand: a shelf life, or a policy.",
+        "maximum cover, max supply, maximum supply, max coverage", "", "days", exclusive=True, zero_is_none=True),
+    Field("supplier", "Supplier", "", "Groups the order list.",
+        "supplier name, vendor, vendor name, supplier code, vendor no, vendor code, supplier id, vendor id, "
+        "preferred supplier, preferred vendor, lieferant", dimension="text", blank="one group", number_format="@"),
+    Field("on_hand", "On hand", "units", "Stock on the shelf, including any that is promised to customers.",
+        "qty on hand, quantity on hand, on hand qty, stock on hand, on hand stock, inventory on hand, on hand "
+        "inventory, "
+        "soh, qoh, physical stock, physical inventory, unrestricted, unrestricted stock, current stock, closing stock, "
+        "stock level, stock qty, in stock, qty in stock, quantity in stock, inventory qty, variant inventory qty, "
+        "inventory, stock, bestand, lagerbestand, available, qty available, quantity available, "
+        "available stock, stock available, free stock, free to use", low=-LARGEST, blank="required for orders"),
+    Field("on_order", "On order", "units", "Ordered from suppliers, and not yet received.",
+        "qty on order, quantity on order, on order qty, qty on purch order, qty on purchase order, on purchase order, "
+        "open po, open po qty, open orders, on po, po qty, incoming, inbound, due in, in transit, scheduled receipts",
+        blank="0"),
+    Field("backorders", "Backorders", "units", "Owed to customers, and not yet shipped.",
+        "backordered, backorder qty, backorder quantity, qty backordered, quantity backordered, on backorder, "
+        "qty on sales order, on sales order, committed, qty committed, quantity committed, allocated, qty allocated, "
+        "reserved, qty reserved, outgoing, due out", blank="0"),
+    Field("calibration", "Calibration", "", "From a history. Blank plans for the worst case. 0 plans for bell-shaped "
+        "forecast errors, and each 1 more adds up to half an SD of safety stock.", low=-100, high=300,
+        blank="the worst case", number_format="0.00"),
+    Field("periodic_demand_mean", "Periodic demand mean", "units a period",
+        "From a history: the demand mean over periodic review's longer span.", blank="demand_mean"),
+    Field("periodic_demand_sd", "Periodic demand SD", "units a period",
+        "From a history: the demand SD over that span. With it, the review interval is a year at most.",
+        blank="demand_sd"),
+    Field("periodic_calibration", "Periodic calibration", "", "From a history: the calibration of periodic review.",
+        low=-100, high=300, blank="calibration", number_format="0.00"),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
-ALTERNATIVES = ((("holding_cost",), ("unit_cost", "holding_rate")),)
+ALTERNATIVES = ((("holding_cost",), ("unit_cost", "holding_rate")), (("fill_rate",), ("shortage_cost",)))
 #: The same, but both are used where both are filled in.
 _COMPANIONS = ((("annual_demand",), ("demand_mean",)),)
 
@@ -195,7 +231,10 @@ def stand_ins(name: str) -> list[tuple[str, ...]]:
 
 
 RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_review_days", "lead_time_sd_days",
-         "review_lag_days")
+         "review_lag_days", "max_cover_days", "shortage_cost", "calibration", "periodic_demand_mean",
+         "periodic_demand_sd")
+#: What only an order list reads.
+STOCK = ("supplier", "on_hand", "on_order", "backorders")
 
 COMPONENT = _by_name(
     SKU,
@@ -215,6 +254,18 @@ COMPONENT = _by_name(
 
 DATE = Field("date", "Date", "", "The day, week or month of a sale.", dimension="text", number_format="yyyy-mm-dd")
 QUANTITY = Field("quantity", "Quantity", "units", "Units demanded; negative for a return.", low=-LARGEST)
+OPEN_ORDER = _by_name(
+    SKU,
+    LOCATION,
+    Field("open_quantity", "Quantity", "units", "What is still to arrive.",
+        "open qty, outstanding quantity, outstanding qty, qty outstanding, quantity outstanding, remaining quantity, "
+        "remaining qty, qty remaining, qty open, qty due, balance qty, still to be delivered, outstanding, quantity, "
+        "qty, order quantity, order qty, quantity ordered, qty ordered, po qty, on order, menge", blank="required"),
+    Field("due_date", "Due date", "", "The first day on which it can be sold.",
+        "due, expected receipt date, expected delivery date, expected arrival, arrival date, eta, promised date, "
+        "delivery date, receipt date, scheduled date, expected date, liefertermin, date",
+        dimension="text", blank="required", number_format="yyyy-mm-dd"),
+)
 
 _MONEY, _RATE = "#,##0.00", "0.00%"
 RESULT = _by_name(
@@ -243,6 +294,9 @@ RESULT = _by_name(
     Field("error", "Error", "", "Why this row has no answer.", dimension="text", number_format="@"),
 )
 
+#: What the guaranteed fill rate is called where the mean and SD are only estimates.
+WORST_CASE_LABEL = "Worst-case fill rate"
+
 #: Results that follow ``error`` when a run has a history or an overall fill rate.
 EXTRA_RESULT = _by_name(
     Field("demand_mean", "Planned demand mean", "units a period", "The mean planned with: typed, or estimated.",
@@ -258,6 +312,48 @@ EXTRA_RESULT = _by_name(
     Field("fill_rate", "Chosen fill rate", "of demand", "The item's share of the overall fill rate.",
         number_format=_RATE),
     LOCATION,
+    Field("expected_fill_rate", "Expected fill rate", "of demand",
+        "What replaying the history says to expect under continuous review. An estimate, not a guarantee.",
+        number_format=_RATE),
+    Field("periodic_expected_fill_rate", "Periodic expected fill rate", "of demand", "The same under periodic review.",
+        number_format=_RATE),
+    Field("periodic_demand_mean", "Periodic demand mean", "units a period", "The mean that periodic review used.",
+        number_format="#,##0.00"),
+    Field("calibration", "Calibration", "", "What the replay found for continuous review; empty for the worst case.",
+        number_format="0.00"),
+    Field("periodic_calibration", "Periodic calibration", "", "The same for periodic review.", number_format="0.00"),
+)
+
+_DATE, _WHOLE = "yyyy-mm-dd", "#,##0"
+ORDER_LINE = _by_name(
+    SKU,
+    LOCATION,
+    ITEM["supplier"],
+    Field("status", "Status", "",
+        "out of stock, will run out (before an order placed today arrives), order now, fine or "
+        "excess.", dimension="text", number_format="@"),
+    Field("order_now", "Order now", "units", "What to order today, in whole packs.", number_format="General"),
+    Field("order_value", "Order value", "", "That, at unit_cost.", number_format=_MONEY),
+    Field("position", "Position", "units", "On hand plus on order, less backorders.", number_format=_WHOLE),
+    Field("days_of_cover", "Days of cover", "days",
+        "How long stock on hand, less backorders, lasts at forecast demand.",
+        number_format=_WHOLE),
+    Field("stockout_date", "Stock-out date", "", "When stock runs out, with the open orders but not today's.",
+        number_format=_DATE),
+    Field("order_by_date", "Order by", "", "The last day to order and keep the fill rate.", number_format=_DATE),
+    Field("excess_units", "Excess units", "units", "The position above r + Q, or above R.", number_format=_WHOLE),
+    RESULT["notes"],
+    RESULT["error"],
+    Field("excess_value", "Excess value", "", "The excess at unit_cost.", number_format=_MONEY),
+    Field("on_hand", "On hand", "units", "As given.", number_format=_WHOLE),
+    Field("on_order", "On order", "units", "As given, or the sum of the open orders.", number_format=_WHOLE),
+    Field("backorders", "Backorders", "units", "As given.", number_format=_WHOLE),
+    Field("stock_level", "Reorder point or target", "units", "r; or R, under periodic review.", number_format=_WHOLE),
+    Field("arrival_date", "Arrives", "", "When today's order is due, with any shortening.", number_format=_DATE),
+    Field("expedite", "Expedite", "", "Which parts of the lead time to shorten on this order.", dimension="text",
+        number_format="@"),
+    Field("expedite_cost", "Expedite cost", "", "What that costs.", number_format=_MONEY),
+    Field("units_saved", "Units saved", "units", "The shortage that it prevents."),
 )
 
 #: The columns of one item's components.

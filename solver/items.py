@@ -42,6 +42,16 @@ class Items:
     max_order: Floats
     min_safety_stock: Floats
     fixed_review_days: Floats
+    shortage_cost: Floats
+    #: The most stock on hand plus on order, less backorders.
+    max_position: Floats
+    #: NaN plans for the worst case; a number plans as ``solver.calibrated`` does.
+    calibration: Floats
+    #: What periodic review takes in place of the fields of the same name, since it protects a longer span.
+    periodic_mean: Floats
+    periodic_variance: Floats
+    periodic_shortfall: Floats
+    periodic_calibration: Floats
     components: Components
 
     def __len__(self) -> int:
@@ -54,6 +64,11 @@ class Items:
     def on_basis(self, *, cycle: bool) -> "Items":
         return replace(self, cycle_basis=np.full(len(self), cycle))
 
+    def for_periodic_review(self) -> "Items":
+        names = ("mean", "variance", "shortfall", "calibration")
+        own = {name: values for name in names if given(values := getattr(self, f"periodic_{name}"))}
+        return replace(self, **{name: filled(values, getattr(self, name)) for name, values in own.items()})  # type: ignore[arg-type]
+
     def uncrashed(self) -> "Items":
         return replace(self, components=self.components.uncrashed())
 
@@ -65,6 +80,10 @@ class Items:
 def given(values: Floats) -> bool:
     """Whether any item has a value."""
     return bool(np.count_nonzero(np.isnan(values)) < values.size)
+
+
+def filled(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
 
 
 def limit_faults(values: Values, declared: Mapping[str, fields.Field]) -> Iterator[Fault]:
@@ -89,7 +108,8 @@ def faults(values: Values, count: int, supplied: Collection[str] = ()) -> list[F
     found = [
         *limit_faults(values, fields.ITEM),
         Fault("annual_demand", blank("annual_demand") & blank("demand_mean"), "is required; type it or demand_mean"),
-        *(Fault(name, blank(name), "is required; fill it in") for name in ("demand_sd", "order_cost", "fill_rate")),
+        *(Fault(name, blank(name), "is required; fill it in") for name in ("demand_sd", "order_cost")),
+        Fault("fill_rate", blank("fill_rate") & blank("shortage_cost"), "is required; fill it in"),
         Fault(
             "holding_cost",
             blank("holding_cost") & (blank("unit_cost") | blank("holding_rate")),
@@ -138,31 +158,47 @@ def build(values: Values, components: Components) -> Items:
     count = components.normal_days.shape[1]
     blank, zero = np.full(count, np.nan), np.zeros(count)
 
-    def filled(name: str, default: Any = None) -> Floats:
+    def or_default(name: str, default: Any = None) -> Floats:
         default = fields.ITEM[name].default if default is None else default
-        return np.where(np.isnan(values[name]), default, values[name]) if name in values else zero + default
+        return filled(values[name], default) if name in values else zero + default
 
-    period = filled("period")
-    annual = filled("annual_demand", values.get("demand_mean", blank) * (DAYS_PER_YEAR / period))
-    mean = filled("demand_mean", annual * (period / DAYS_PER_YEAR)) / period
+    period = or_default("period")
+    annual = or_default("annual_demand", values.get("demand_mean", blank) * (DAYS_PER_YEAR / period))
+    mean = or_default("demand_mean", annual * (period / DAYS_PER_YEAR)) / period
     demanded = annual > 0
     floor = values.get("min_safety_stock", blank)
+    calibration = values.get("calibration", blank)
+    priced = "shortage_cost" in values
+    shortage_cost = (
+        np.where(np.isnan(values.get("fill_rate", blank)), values["shortage_cost"], np.nan) if priced else blank
+    )
+
+    def of_period(name: str, power: int) -> Floats:
+        return values[name] ** power / period * demanded if name in values else blank
+
     return Items(
         annual_demand=annual,
         order_cost=values.get("order_cost", blank),
-        holding_cost=filled("holding_cost", values.get("unit_cost", blank) * values.get("holding_rate", blank)),
+        holding_cost=or_default("holding_cost", values.get("unit_cost", blank) * values.get("holding_rate", blank)),
         mean=mean * demanded,
-        variance=values.get("demand_sd", blank) ** 2 / period * demanded,
+        variance=of_period("demand_sd", 2),
         shortfall=1 - values.get("fill_rate", blank),
-        backorder_rate=filled("backorder_rate"),
-        cycle_basis=filled("service_basis") == 1,
+        backorder_rate=or_default("backorder_rate"),
+        cycle_basis=(or_default("service_basis") == 1) | ~np.isnan(shortage_cost) | ~np.isnan(calibration),
         mismatch=np.abs(mean * DAYS_PER_YEAR - annual) > 0.1 * annual,
-        lead_time_variance=(mean * filled("lead_time_sd_days", 0.0)) ** 2 * demanded,
-        review_lag_days=filled("review_lag_days", 0.0),
+        lead_time_variance=(mean * or_default("lead_time_sd_days", 0.0)) ** 2 * demanded,
+        review_lag_days=or_default("review_lag_days", 0.0),
         pack_size=values.get("pack_size", blank),
         min_order=values.get("min_order", blank),
         max_order=values.get("max_order", blank),
         min_safety_stock=floor if demanded.all() else np.where(demanded, floor, np.fmax(floor, 0.0)),
         fixed_review_days=values.get("fixed_review_days", blank),
+        shortage_cost=shortage_cost,
+        max_position=values["max_cover_days"] * mean * demanded if "max_cover_days" in values else blank,
+        calibration=calibration,
+        periodic_mean=of_period("periodic_demand_mean", 1),
+        periodic_variance=of_period("periodic_demand_sd", 2),
+        periodic_shortfall=blank,
+        periodic_calibration=values.get("periodic_calibration", blank),
         components=components,
     )

@@ -41,6 +41,11 @@ class Components:
         """Each item's lead time in days with nothing crashed."""
         return np.asarray(self.normal_days.sum(axis=0))
 
+    @property
+    def middle_lead_time(self) -> Floats:
+        """Halfway between the normal lead time and the shortest."""
+        return np.asarray((self.normal_days + self.minimum_days).sum(axis=0) / 2)
+
     def uncrashed(self) -> "Components":
         return Components.fixed(self.normal_lead_time)
 

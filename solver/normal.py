@@ -62,4 +62,5 @@ def optimum(items: Items) -> ContinuousPolicy:
     least = economic_quantity(items, schedule.cost)
     scale = np.where(least > 0, least, 1.0)
     most = 2 * (scale + np.sqrt(variance)) / (1 - 2 * items.shortfall)
-    return with_quantity(minimise(lambda q: with_quantity(q).annual_cost, scale, most) * (least > 0)).best()
+    quantity = minimise(lambda q: with_quantity(q).annual_cost, np.where(least > 0, least, 1e-6), most)
+    return with_quantity(quantity * (items.annual_demand > 0)).best()

@@ -50,6 +50,8 @@ class Note(Enum):
 
 
 BITS = {note: 1 << place for place, note in enumerate(Note)}
+#: The bits of the notes on periodic review, which come last.
+PERIODIC = -BITS[Note.NO_PERIODIC]
 
 
 def _flags(found: Mapping[Note, Mask]) -> Indices:
@@ -76,7 +78,9 @@ def periodic_flags(items: Items, policy: PeriodicPolicy) -> Indices:
     return _flags(
         {
             Note.NO_PERIODIC: np.isnan(policy.review_days),
-            Note.WEAKER: ~items.cycle_basis & (policy.guaranteed_fill_rate < 1 - items.shortfall - MARGIN),
+            Note.WEAKER: ~items.cycle_basis
+            & ~(policy.target_level >= items.max_position - 1)
+            & (policy.guaranteed_fill_rate < 1 - items.shortfall - MARGIN),
             Note.PERIODIC_OVERLAP: (policy.lead_time_days > policy.review_days + MARGIN) & (items.annual_demand > 0),
             Note.PERIODIC_NEGATIVE_SAFETY: policy.safety_stock < -MARGIN,
             Note.PERIODIC_NEGATIVE_COST: policy.annual_cost < -MARGIN,

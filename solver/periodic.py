@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import rules
+from . import calibrated, cover, rules
 from .base import DAYS_PER_YEAR, Floats, divide, minimise
 from .items import Items, given
 from .lead_time import Schedule
-from .policy import PeriodicPolicy, Shortage, outcome
+from .policy import PeriodicPolicy, Shortage, by_method, outcome
 from .shortage import safety_stock_for, worst_shortage
 
 
@@ -45,6 +45,19 @@ def optimum(items: Items) -> PeriodicPolicy:
 
     Without rules the cycle basis has a break-even price, hσ² / (4αμ), and the published basis never crashes.
     """
+    return cover.within_cover(MODEL, items, by_method(items, _worst_case_optimum, _calibrated_optimum))
+
+
+def _calibrated_optimum(items: Items) -> PeriodicPolicy:
+    review = calibrated.review_days(items, 0.0)
+    cycle, span = items.mean * review, review + items.components.middle_lead_time
+    shortage = calibrated.planned_shortfall(items) * cycle
+    price = calibrated.breakeven_per_day(items, span, cycle, shortage, items.mean * DAYS_PER_YEAR)
+    days, crash_cost = items.components.crashed_below(price)
+    return _with_review(items, calibrated.review_days(items, crash_cost), days, crash_cost)
+
+
+def _worst_case_optimum(items: Items) -> PeriodicPolicy:
     if given(items.min_safety_stock) or given(items.pack_size):
         return candidates(items).best()
     return _at(items, *items.components.crashed_below(_cost_of_variance(items) * items.variance))
@@ -65,6 +78,10 @@ def _at(items: Items, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
     if len(at[0]):
         review[at] = _searched_review(items.take(at[-1]), review[at], days[at], crash_cost[at])
     review[..., items.annual_demand == 0] = DAYS_PER_YEAR
+    if not items.order_cost.all():  # free orders would be placed without pause
+        review = np.where(items.order_cost == 0, np.maximum(review, 1.0), review)
+    if given(items.periodic_variance):  # a forecast says little about the year after next
+        review = np.where(np.isnan(items.periodic_variance), review, np.minimum(review, DAYS_PER_YEAR))
     if given(items.fixed_review_days):
         review = np.where(np.isnan(items.fixed_review_days), review, items.fixed_review_days)
     review[..., (items.mean == 0) & (items.annual_demand > 0)] = np.nan
@@ -79,9 +96,43 @@ def _needed_safety_stock(items: Items, review: Floats, days: Floats) -> Floats:
     return safety_stock_for(items.variance_over(span), items.shortfall * served)
 
 
-def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
+def target_level(items: Items, review: Floats, days: Floats) -> Floats:
+    """The R that meets the service constraint with a given review interval and lead time."""
     level = rules.stock_level(items, items.mean * (review + days), _needed_safety_stock(items, review, days))
-    return evaluate(items, review, level, days, crash_cost)
+    if not given(items.calibration):
+        return level
+    shortage = calibrated.planned_shortfall(items) * items.mean * review
+    return np.where(np.isnan(items.calibration), level, calibrated.level(items, review + days, shortage))
+
+
+def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
+    return evaluate(items, review, target_level(items, review, days), days, crash_cost)
+
+
+def _allowed_review(items: Items, review: Floats) -> Floats:
+    look = np.maximum(items.review_lag_days, 1.0)
+    free = np.where(
+        np.isnan(items.calibration), np.maximum(review, 1.0), np.maximum(np.floor(review / look + 1e-9), 1) * look
+    )
+    return np.where(np.isnan(items.fixed_review_days), free, items.fixed_review_days)
+
+
+def _shortfall(items: Items, policy: PeriodicPolicy) -> Floats:
+    worst, usual = (
+        each(policy.span_sd**2, policy.safety_stock) for each in (worst_shortage, calibrated.expected_shortage)
+    )
+    return divide(np.where(np.isnan(items.calibration), worst, usual), items.mean * policy.review_days)
+
+
+MODEL = cover.Model[PeriodicPolicy](
+    size=lambda policy: policy.review_days,
+    level=lambda policy: policy.target_level,
+    above_level=lambda review: 0 * review,
+    allowed=_allowed_review,
+    meeting=_with_review,
+    evaluate=evaluate,
+    shortfall=_shortfall,
+)
 
 
 def _closed_form_review(items: Items, days: Floats, crash_cost: Floats) -> Floats:
@@ -101,6 +152,7 @@ def _searched_review(items: Items, closed_form: Floats, days: Floats, crash_cost
     """T where no closed form holds. The cost is the larger of two one-valley curves, so it has one valley too."""
     loose = replace(items, pack_size=np.full(len(items), np.nan))
     scale = np.sqrt(2 * DAYS_PER_YEAR * (items.order_cost + crash_cost) / (items.holding_cost * items.mean))
+    scale = np.where(scale > 0, scale, 1.0)
     review = minimise(
         lambda review: _with_review(loose, review, days, crash_cost).annual_cost, scale / 1e6, scale * 1e6
     )

@@ -3,16 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from . import continuous, notes, periodic
 from .base import Floats, Indices
 from .items import Items
-from .policy import ContinuousPolicy, PeriodicPolicy, Policy
-
-P = TypeVar("P", bound=Policy)
+from .policy import ContinuousPolicy, P, PeriodicPolicy
 
 _CHUNK = 8192
 
@@ -40,8 +38,6 @@ class Plan:
 
     items: Items = field(repr=False)
     shape: tuple[int, ...] | None = None
-    #: The same items as periodic review sees them, where a history gives its longer span another variance.
-    periodic_items: Items | None = field(default=None, repr=False)
 
     def shaped(self, values: Floats) -> Any:
         if self.shape is None:
@@ -52,10 +48,10 @@ class Plan:
             return None if missing else float(values)
         return np.ma.array(np.where(missing, 0.0, values), mask=missing) if missing.any() else values
 
-    @property
+    @cached_property
     def reviewed(self) -> Items:
         """The items that periodic review is solved for."""
-        return self.items if self.periodic_items is None else self.periodic_items
+        return self.items.for_periodic_review()
 
     @cached_property
     def _continuous(self) -> ContinuousPolicy:

@@ -1,13 +1,13 @@
 """What a policy is, what it costs, and how the best of several candidates is chosen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from .base import Floats, Indices, divide
-from .items import Items
+from .base import Floats, Indices, Mask, divide
+from .items import Items, given
 
 #: Costs this close, relatively, are a tie; the longer lead time then wins.
 TIE = 1e-12
@@ -41,6 +41,13 @@ class Policy:
     def map(self, change: Callable[[Floats], Any]) -> Self:
         return type(self)(**{name: change(value) for name, value in vars(self).items()})
 
+    def with_rows(self, rows: Mask, others: Self) -> Self:
+        """With the items in ``rows`` replaced by ``others``."""
+        merged = self.map(np.array)
+        for name, values in vars(others).items():
+            getattr(merged, name)[..., rows] = values
+        return merged
+
     def cheapest(self) -> Indices:
         """Among candidates along the first axis, the first that ties with the cheapest."""
         lowest = np.fmin.reduce(self.annual_cost, axis=0)
@@ -67,6 +74,18 @@ class PeriodicPolicy(Policy):
 
     review_days: Floats
     target_level: Floats
+
+
+P = TypeVar("P", bound=Policy)
+
+
+def by_method(items: Items, worst_case: Callable[[Items], P], calibrated: Callable[[Items], P]) -> P:
+    """Solve each item for the worst case or as calibrated, whichever it asks for."""
+    if not given(items.calibration):
+        return worst_case(items)
+    plain = np.isnan(items.calibration)
+    policy = calibrated(replace(items, calibration=np.nan_to_num(items.calibration)))
+    return policy.with_rows(plain, worst_case(items.take(plain))) if plain.any() else policy
 
 
 def outcome(

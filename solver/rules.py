@@ -28,6 +28,12 @@ def allowed_orders(items: Items, quantity: Floats) -> tuple[Floats, Floats]:
     return in_packs(round_down(loose / pack)), in_packs(round_up(loose / pack))
 
 
+def nearest_order(items: Items, quantity: Floats) -> Floats:
+    """The allowed quantity that is nearest in proportion, which is where the EOQ's cost is lowest."""
+    below, above = allowed_orders(items, quantity)
+    return np.where(quantity**2 < below * above, below, above)
+
+
 def stock_level(items: Items, mean_demand: Floats, safety_stock: Floats) -> Floats:
     """r or R: with the safety stock raised to its floor, and rounded up for items that come in whole units."""
     level = mean_demand + np.where(safety_stock < items.min_safety_stock, items.min_safety_stock, safety_stock)

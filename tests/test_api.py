@@ -19,14 +19,14 @@ from xlfuncs.planning.log import Log
 from xlfuncs.planning.stages import plan_catalogue
 from xlfuncs.views.plan import plan_listing
 
-COSTS = {"order_cost": 50, "holding_cost": 5, "fill_rate": "98%", "lead_time_days": 14}
+COSTS = {"order_cost": 50, "holding_cost": 5, "fill_rate": "98%", "lead_time_days": 14, "on_hand": 30}
 FLAGS = [part for name, value in COSTS.items() for part in ("--set", f"{name}={value}")]
 WEEKS = pd.date_range("2025-01-06", periods=30, freq="7D")
 WIDE = pd.DataFrame(np.random.default_rng(0).poisson(9, (3, 30)), pd.Index(["007", "B", "C"], name="sku"), WEEKS)
 ITEMS = [{"sku": sku} for sku in WIDE.index]
 
 
-@pytest.mark.parametrize("command, call", [("solve", "plan"), ("backtest", "backtest")])
+@pytest.mark.parametrize("command, call", [("solve", "plan"), ("backtest", "backtest"), ("orders", "orders")])
 def test_every_kind_of_table_gives_the_commands_rows(minimax, command, call):
     WIDE.to_csv("sales.csv")
     items = minimax.csv([["sku"], *([sku] for sku in WIDE.index)])

@@ -23,7 +23,7 @@ BELOW = {
     "api": ["files", "workbooks", "keywords", "atomic"],
     "templates": ["workbooks", "functions"],
     "reference": ["functions"],
-    "flags": ["keywords"],
+    "flags": ["tables"],
     "terminal": ["files"],
     "cli": ["api", "flags", "terminal", "templates", "addin"],
     "__main__": ["cli"],

@@ -10,12 +10,13 @@ from .functions.registry import CATEGORY, CONVERSION, FUNCTIONS
 
 if TYPE_CHECKING:
     from .api import backtest as backtest
+    from .api import orders as orders
     from .api import plan as plan
 
 
 def __getattr__(name: str) -> Any:
     """The Python interface, which reads and writes files, is loaded only when it is asked for."""
-    if name not in ("plan", "backtest"):
+    if name not in ("plan", "backtest", "orders"):
         raise AttributeError(f"module 'xlfuncs' has no attribute {name!r}")
     from . import api
 

@@ -1,12 +1,13 @@
-"""Plans and backtests for Python users. The command line calls these, and only prints what they return.
+"""Plans, backtests and order lists for Python users. The command line calls these, and only prints what they return.
 
 A table is a path, a list of dicts, a list of rows under a header, or a data frame.
 """
 
+import datetime as dt
 import gc
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import IO, Any, Unpack
 import numpy as np
 
 from solver import InputError
+from solver.fields import STOCK
 
 from .atomic import replacing
 from .files.inputs import Inputs, Request, load
@@ -22,13 +24,15 @@ from .files.outputs import check_output, write_text_file
 from .keywords import Keywords, understood
 from .planning.keys import Keys
 from .planning.log import Log, Problem
-from .planning.options import CURRENT, DEMAND
+from .planning.options import CURRENT, DEMAND, ESTIMATES
+from .planning.order import order_list
 from .planning.replay import replay_catalogue
 from .planning.stages import plan_catalogue
 from .views.backtest import backtest_listing
 from .views.listing import Listing
+from .views.orders import order_listing
 from .views.plan import plan_listing, problem_listing
-from .views.screen import Screen, of_backtest, of_plan
+from .views.screen import Screen, of_backtest, of_orders, of_plan
 
 #: Told the name of each stage, and the share of it that is done where that is known.
 Progress = Callable[[str, float | None], None]
@@ -130,7 +134,7 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
     """What ``minimax backtest`` does: replay the history to see what each policy would have delivered."""
     request, options = understood(items, keywords)
     # It needs the current policy, and must not see typed demand, which may reflect the future.
-    with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND), progress) as inputs:
+    with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND, ESTIMATES), progress) as inputs:
         if inputs.sales is None:
             raise InputError("A backtest needs a history; add --history FILE, or fill in a sheet named Sales history.")
         found = replay_catalogue(inputs.catalogue, inputs.sales, options, lambda done: progress("Replaying", done))
@@ -142,3 +146,30 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
 
     said, listing = _said(found.catalogue.keys, found.log), backtest_listing(found)
     return Result(said, len(found.log.errors), listing, lambda: of_backtest(found), workbook, request.paths)
+
+
+def orders(
+    items: Any = None, *, open_orders: Any = None, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]
+) -> Result:
+    """What ``minimax orders`` does: what to order today, what will run out, and what is overstocked."""
+    request, options = understood(items, keywords, open_orders)
+    today = options.today or dt.date.today()
+    with _loaded(request, options.ignored.difference(STOCK), progress) as inputs:
+        progress("Solving", None)
+        results = plan_catalogue(inputs.catalogue, inputs.sales, replace(options, today=today))
+        found = order_list(results, inputs.open_orders, today)
+        listing = order_listing(found)
+
+    def workbook(file: IO[bytes]) -> list[str]:
+        from .workbooks import orders_report
+
+        return orders_report.write(file, found)
+
+    return Result(
+        _said(found.catalogue.keys, found.log),
+        len(found.log.errors),
+        listing,
+        lambda: of_orders(found),
+        workbook,
+        request.paths,
+    )

@@ -1,5 +1,6 @@
 """The ``minimax`` command: arguments in, one call, output."""
 
+import inspect
 import io
 import os
 import signal
@@ -76,18 +77,21 @@ def _report(call: Callable[..., api.Result], output: Path | None, format: str, *
     return 1 if result.failed else 0
 
 
-def _planning_command(name: str, call: Callable[..., api.Result], summary: str) -> None:
+def _planning_command(name: str, call: Callable[..., api.Result], summary: str, *own: inspect.Parameter) -> None:
     def command(**arguments: Any) -> None:
         plain: dict[str, Any] = {
             key: value.value if isinstance(value, StrEnum) else value for key, value in arguments.items()
         }
         _run(lambda: _report(call, **plain))
 
-    app.command(name, help=summary)(flags.with_flags(command))
+    app.command(name, help=summary)(flags.with_flags(command, *own))
 
 
 _planning_command("solve", api.plan, "Plan every item: how much to order, when, and which lead time to pay for.")
 _planning_command("backtest", api.backtest, "Replay your history to see what each policy would have delivered.")
+_planning_command(
+    "orders", api.orders, "List what to order today, what will run out, and what is in excess.", flags.OPEN_ORDERS
+)
 
 
 def _write_new(path: Path, suffix: str, force: bool, build: Callable[[], bytes]) -> None:

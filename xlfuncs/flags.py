@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .keywords import CHOICES
+from .tables.settings import CHOICES
 
 _FILES, _HISTORY, _SERVICE = "Reading files", "History", "Service"
 
@@ -45,10 +45,14 @@ _SHARED = (
     _flag("date_order", str, "Whether 01/02/2025 has the day or the month first.", _HISTORY),
     _flag("bucket", str, "Sum dated sales by this period: how often you look at the stock.", _HISTORY),
     _flag("blanks", str, "What a blank period means.", _HISTORY),
+    _flag("replan_every", str, "How long a plan must stand. Default: month.", _HISTORY),
+    _flag("worst_case", bool, "Meet the fill rate under the worst demand, with no calibration.", _SERVICE),
     _flag("overall_fill_rate", str, "Choose each item's fill rate to reach this at least cost.", _SERVICE,
           metavar="RATE"),
     _flag("min_fill_rate", str, "The lowest rate that an item may then get. Default: 80%.", _SERVICE, metavar="RATE"),
 )
+LIVE = _flag("live", bool, "Write the .xlsx as the live catalogue, whose formulas follow its inputs.")
+OPEN_ORDERS = _flag("open_orders", Path, "Orders on their way: sku, quantity and due_date.")
 # fmt: on
 
 

@@ -60,13 +60,17 @@ def test_csv_and_json(minimax, catalogue):
 def test_the_plan_workbook(minimax, catalogue):
     assert minimax("solve", *catalogue, "-o", "plan.xlsx").exit_code == 1
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["Summary", "Plan", "Crash plan", "Problems"]
+    assert book.sheetnames == ["Summary", "Plan", "Periodic review", "Crash plan", "Problems"]
     header, *rows = book["Plan"].values
     plan = [dict(zip(header, row, strict=True)) for row in rows]
     assert [row["SKU"] for row in plan[:3]] == CODES[:3]
     assert (plan[0]["Notes (input)"], plan[0]["order_cost"]) == ("@mine", 200)
     assert plan[0]["Order quantity"] == approx(142.0564, abs=5e-5)
-    assert book["Plan"].tables["Plan"].autoFilter.ref == "A1:X8"
+    assert book["Plan"].tables["Plan"].autoFilter.ref == "A1:R8" and header[:3] == (
+        "SKU",
+        "Order quantity",
+        "Reorder point",
+    )
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     assert [row[6] for row in book["Crash plan"].values][:4] == ["Crash?", "Yes", "Yes", "No"]
     assert ("Error", "bad", "items.csv F8", "demand_sd is required; fill it in.") in book["Problems"].values

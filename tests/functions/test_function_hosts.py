@@ -69,6 +69,11 @@ def test_any_input_gives_finite_cells_or_a_clear_error(name, data):
         first, ["beta", 1, 2]
     )
     sound = [*sound, *{"MINIMAX_EVALUATE": [100, 50], "MINIMAX_SENSITIVITY": ["demand_sd", 3]}.get(name, [])]
+    if name in ("MINIMAX_PLAN", "MINIMAX_ORDERS"):
+        sound = [
+            [["sku", *ITEM, "lead time", "on hand"], ["A", *ITEM.values(), 7, 5]],
+            [["sku", "W1", "W2"], ["A", 1, 2]],
+        ]
     arguments = sound + [None] * (len(FUNCTIONS[name].arguments) - len(sound))
     if first == "item" and data.draw(st.booleans()):
         arguments[0] = [list(row) for row in BLOCK]

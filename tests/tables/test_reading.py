@@ -185,7 +185,7 @@ def test_set_and_defaults_fill_blanks_only(minimax):
     check(minimax.rows(minimax.csv(rows), "--set", "order cost=$200"))
     check(minimax.rows(workbook("a.xlsx", Items=rows, Defaults=[["Order cost", 200]])))
     check(minimax.rows(workbook("b.xlsx", Items=rows, Defaults=[["Order cost", 1]]), "--set", "order_cost=200"))
-    assert 'order_cost = "-1" must be above 0' in minimax.refusal("solve", "items.csv", "--set", "order_cost=-1")
+    assert 'order_cost = "-1" must be 0 or more' in minimax.refusal("solve", "items.csv", "--set", "order_cost=-1")
 
 
 def test_holding_cost_from_unit_cost(minimax):

@@ -1,28 +1,32 @@
 """Gather a run's items, components, defaults and history from the tables and options that the user named."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from solver.base import PERIOD_NAMES, InputError
+from solver.fields import STOCK
 
 from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell, as_text, counted, some
-from ..planning.keys import Keys, loose
+from ..planning.cells import Cell, counted, some
+from ..planning.keys import Key, Keys, loose
 from ..planning.log import Log
 from ..planning.options import DEMAND
 from ..planning.sales import Sales
-from ..tables.catalogue import read_catalogue, require_fields
-from ..tables.columns import Column, choose
+from ..planning.stock import OpenOrders
+from ..tables.catalogue import read_catalogue, refuse_row_numbers, require_fields
+from ..tables.columns import Column
 from ..tables.grid import Grid
 from ..tables.header_rows import headings_in
 from ..tables.headers import COMPONENTS, ITEMS, Vocabulary, is_letter
-from ..tables.history import HistoryReading, read_history
-from ..tables.history.roles import role_named
+from ..tables.history import has_sales, read_history
 from ..tables.layouts import Layout, label_column, read_block, read_components, read_layout
+from ..tables.open_orders import read_open_orders
+from ..tables.own_plan import with_estimates
 from ..tables.reading import Reading
+from ..tables.settings import Settings
 from ..tables.table import Table, read_table
 from . import sheets
 from .documents import Document
@@ -34,20 +38,18 @@ class Request:
     """Each table is a path, or a table from Python."""
 
     items: Any
+    settings: Settings
     components: Any = None
     history: Sequence[Any] = ()
     history_sheets: Sequence[str] = ()
     in_stock: Any = None
+    open_orders: Any = None
     sheet: str | None = None
-    settings: Sequence[tuple[str, Cell]] = ()
-    mapping: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = None
     encoding: str | None = None
-    history_reading: HistoryReading = field(default_factory=HistoryReading)
 
     @property
     def paths(self) -> list[Path]:
-        tables = self.items, self.components, *self.history, self.in_stock
+        tables = self.items, self.components, *self.history, self.in_stock, self.open_orders
         return [Path(each) for each in tables if isinstance(each, str | PathLike)]
 
 
@@ -57,16 +59,17 @@ class Inputs:
     sales: Sales | None
     #: Inputs that only a policy template has.
     template_cells: dict[str, Cell]
+    open_orders: OpenOrders | None
 
 
 def load(request: Request, ignored: Collection[str], log: Log) -> Inputs:
     """Read everything. ``log`` collects what the user should know about how it was read, even if it then fails."""
     if request.items is None and not request.history:
         raise InputError("There is nothing to plan; name a table of items, or a history with --history.")
-    for target in request.mapping.values():
-        if target.lower() != "ignore" and not COMPONENTS.find(target) and not role_named(target):
-            ITEMS.named(target, "--map")
-    loader = _Loader(request, Reading(request.mapping, request.decimal, has_history=bool(request.history)), log)
+    reading = Reading(
+        request.settings.mapping, request.settings.decimal, set(STOCK) & set(ignored), bool(request.history)
+    )
+    loader = _Loader(request, reading, log)
     document = None if request.items is None else loader.open(request.items, "items")
     is_policy = document is not None and template_kind(document) == "policy" and request.sheet is None
     layout = loader.layout(document, is_policy=is_policy) if document else None
@@ -74,15 +77,16 @@ def load(request: Request, ignored: Collection[str], log: Log) -> Inputs:
     if layout is None:
         layout = loader.layout_of(sales.keys if sales else Keys([]))
     elif sales and "sku" not in layout.items.columns:
-        _refuse_row_numbers(layout.items, sales, ignored)
-    defaults = [*(loader.defaults(document) if document else ()), loader.settings()]
+        refuse_row_numbers(layout.items, sales, ignored)
+    defaults = [*(loader.defaults(document) if document else ()), request.settings.defaults]
+    open_orders = None if "on_hand" in ignored else loader.open_orders(document)
     loader.reading.refuse_unfollowed()
 
     catalogue = read_catalogue(layout.items, layout.components, defaults, ignored, log)
     require_fields(catalogue, layout.items, {*ignored, *(DEMAND if sales else ())})
     said = _assumed(catalogue, layout.items, defaults, ignored)
     catalogue = replace(catalogue, log=replace(catalogue.log, messages=[*catalogue.log.messages, *said]))
-    return Inputs(catalogue, sales, own_cells(document) if document and is_policy else {})
+    return Inputs(catalogue, sales, own_cells(document) if document and is_policy else {}, open_orders)
 
 
 @dataclass(frozen=True)
@@ -122,7 +126,10 @@ class _Loader:
         sheet = sheets.items_sheet(document, self.request.sheet, self.reading, self.request.history_sheets)
         if listed is None and (other := sheets.components_sheet(document, self.reading, sheet)):
             listed = self.grid(document, other)
-        layout = read_layout(self.grid(document, sheet), self.reading, listed)
+        grid = self.grid(document, sheet)
+        if sheets.is_our_plan(document) and not self.request.history and (estimates := document.find("Estimates")):
+            grid = with_estimates(grid, document.grid(estimates))
+        layout = read_layout(grid, self.reading, listed)
         if not len(layout.items):
             headers = layout.items.quoted_headers(12)
             raise InputError(f"{sheet} has no items below its header ({headers}); add a row for each item.")
@@ -133,6 +140,14 @@ class _Loader:
 
     def layout_of(self, keys: Keys) -> Layout:
         """With no table of items, they are those of the history."""
+        spelt: dict[tuple[str, ...], Key] = {}
+        for key in keys:
+            if (other := spelt.setdefault(tuple(map(loose, key)), key)) != key:
+                self.log.warn(
+                    "History",
+                    f"{other} and {key} are planned as two items; if they are one, list it in a table of items.",
+                )
+                break
         header = ["sku", "location"] if keys.locations else ["sku"]
         grid = Grid([], "The history")
         columns = {
@@ -161,12 +176,17 @@ class _Loader:
         )
         self.log.messages.extend(table.messages)
 
-    def settings(self) -> Table:
-        columns = [
-            Column.single(ITEMS.named(name, "--set"), name, value, "--set") for name, value in self.request.settings
-        ]
-        latest = {column.heading.field.name: column for column in columns}
-        return Table(choose(list(latest.values()))[0], Grid([], "--set"), [0], decimal=self.request.decimal)
+    def open_orders(self, with_items: Document | None) -> OpenOrders | None:
+        """Those named, or those on a sheet of that name if it has any."""
+        named = self.request.open_orders is not None
+        document = self.open(self.request.open_orders, "open_orders") if named else with_items
+        sheet = document and (document.find(sheets.OPEN_ORDERS) or (named and document.sheets[0]))
+        if not document or not sheet or (not named and not has_sales(document.grid(sheet))):
+            return None
+        grid = self.grid(document, sheet)
+        if grid.is_empty():  # nothing is on its way
+            grid = replace(grid, rows=[["sku", "quantity", "due_date"]])
+        return read_open_orders(grid, self.reading, self.request.settings.history.date_order, self.log)
 
     def defaults(self, document: Document) -> list[Table]:
         """A Defaults sheet: labels and values, down or across."""
@@ -204,29 +224,12 @@ class _Loader:
             document = self.open(request.in_stock, "in_stock")
             flags.append(self.grid(document, document.sheets[0]))
         if not sold:
-            if flags or request.history_reading.where or request.history:
+            if flags or request.settings.history.where or request.history:
                 raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
             return None
         known = {name: set(items.texts(name)) - {""} if items else set() for name in ("sku", "location")}
-        options = replace(request.history_reading, skus=known["sku"], locations=known["location"])
+        options = replace(request.settings.history, skus=known["sku"], locations=known["location"])
         return read_history(sold, self.reading, options, self.log, flags)
-
-
-def _refuse_row_numbers(items: Table, sales: Sales, ignored: Collection[str]) -> None:
-    """Items without codes are numbered, and a history's codes must never be taken for those numbers."""
-    if "demand_sd" in items.columns and "demand_sd" not in ignored and items.columns.keys() & DEMAND[:2]:
-        return
-    codes = set(map(loose, sales.keys.skus))
-    shared = {
-        header: len(codes & {loose(as_text(cell)) for cell in cells})
-        for header, cells in items.original
-        if header in items.unused
-    }
-    header = max(shared, key=shared.__getitem__) if any(shared.values()) else "HEADER"
-    raise InputError(
-        f"{items.grid.name} has no column of item codes by which to find each item's sales. Its headers are "
-        f'{items.quoted_headers(12)}; name the right one with --map "{header}=sku".'
-    )
 
 
 def _assumed(catalogue: Catalogue, items: Table, defaults: Sequence[Table], ignored: Collection[str]) -> list[str]:

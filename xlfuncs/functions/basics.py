@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from solver import InputError, fields, mean_backorder_rate, observed_backorder_rate
-from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS
-from solver.estimation import FEWEST_PERIODS, History
+from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, Floats
 from solver.fields import Field
+from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
 from solver.items import limit_faults
 from solver.shortage import worst_shortage
 
 from ..planning.cells import Cell, as_text, is_blank
-from ..planning.log import Log
+from ..planning.log import Log, Problem
+from ..planning.options import Options
 from ..tables.grid import Grid
 from ..tables.history.wide import read_quantities, settle_blanks
 from ..tables.reading import Reading
@@ -96,6 +97,47 @@ def MINIMAX_ESTIMATE(
     history: Cell, lead_time_days: Cell, period: Cell = None, method: Cell = None, blanks: Cell = None
 ) -> Cell:
     """From a sales history: demand_mean, demand_sd and review_lag_days to plan with, in a row for each item."""
+    demand, errors = bare_history(history, as_text(arguments.only(blanks, "blanks")).lower())
+    bucket = arguments.scalar(period, "period", fields.ITEM["period"])
+    bucket = DEFAULT_PERIOD_DAYS if math.isnan(bucket) else bucket
+    chosen = as_text(arguments.only(method, "method")).lower() or "forecast"
+    if chosen not in ("forecast", "sample"):
+        raise InputError(f'The estimate is "{chosen}"; it must be forecast or sample.')
+    days = np.array(
+        [
+            arguments.scalar(cell, "lead_time_days", fields.ITEM["lead_time_days"])
+            for cell in arguments.cells_of(lead_time_days)
+        ]
+    )
+    if len(days) not in (1, demand.shape[1]):
+        raise InputError(
+            f"lead_time_days has {len(days)} cells; give one, or one for each of the {demand.shape[1]} items."
+        )
+    days, lag = days + np.zeros(demand.shape[1]), bucket * (chosen == "forecast")
+    timed = (days >= 0) & (days < 100 * DAYS_PER_YEAR)
+    if lag:
+        forecast = Forecast.of(demand, bucket)
+        means, dispersion = forecast.outlook(
+            forecast.periods_in(np.where(timed, days, 0.0) + lag), Options().standing(bucket)
+        )
+        variance = means * dispersion
+    else:
+        means, variance = plain_outlook(demand)
+    too_few = np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS
+    reasons = dict.fromkeys(np.flatnonzero(too_few).tolist(), f"history needs at least {FEWEST_PERIODS} periods.")
+    reasons |= dict.fromkeys(np.flatnonzero(~timed).tolist(), "lead_time_days must be a number of days, 0 or more.")
+    reasons |= {row: str(problem) for row, problem in errors.items()}
+    if len(days) == 1 and reasons:
+        raise InputError(reasons[0])
+    found = enumerate(zip(means.tolist(), np.sqrt(variance).tolist(), strict=True))
+    return [
+        [fit(arguments.ERROR_PREFIX + reasons[row])] * 3 if row in reasons else [mean, sd, lag]
+        for row, (mean, sd) in found
+    ]
+
+
+def bare_history(history: Cell, treatment: str) -> tuple[Floats, dict[int, Problem]]:
+    """Demand of shape (periods, items) from a range without headers, and the first bad cell of each item."""
     grid = Grid.of(history, "history")
     rows, columns = range(len(grid.rows)), range(len(grid.rows[0]))
     cells = arguments.cells_of(history)
@@ -103,40 +145,9 @@ def MINIMAX_ESTIMATE(
     values = values.T
     if len(columns) == 1:
         values, errors = values.T, {0: errors[min(errors)]} if errors else {}
-    treatment = as_text(arguments.only(blanks, "blanks")).lower()
     if treatment not in ("", "zero", "missing"):
         raise InputError(f'blanks is "{treatment}"; it must be zero or missing.')
     # Spare cells after the last period are not periods.
     used = np.flatnonzero(~np.isnan(values).all(axis=1))
     values = values[: used[-1] + 1 if len(used) and not treatment else None]
-    bucket = arguments.scalar(period, "period", fields.ITEM["period"])
-    past = History(
-        np.maximum(settle_blanks(values, treatment, Log()), 0.0),
-        DEFAULT_PERIOD_DAYS if math.isnan(bucket) else bucket,
-        as_text(arguments.only(method, "method")).lower() or "forecast",
-    )
-    days = np.array(
-        [
-            arguments.scalar(cell, "lead_time_days", fields.ITEM["lead_time_days"])
-            for cell in arguments.cells_of(lead_time_days)
-        ]
-    )
-    if len(days) not in (1, values.shape[1]):
-        raise InputError(
-            f"lead_time_days has {len(days)} cells; give one, or one for each of the {values.shape[1]} items."
-        )
-    days, lag = days + np.zeros(values.shape[1]), past.lag_days
-    timed = (days >= 0) & (days < 100 * DAYS_PER_YEAR)
-    estimate = past.estimate(np.where(timed, days, 0.0) + lag)
-    reasons = dict.fromkeys(
-        np.flatnonzero(~np.isfinite(estimate.sd)).tolist(), f"history needs at least {FEWEST_PERIODS} periods."
-    )
-    reasons |= dict.fromkeys(np.flatnonzero(~timed).tolist(), "lead_time_days must be a number of days, 0 or more.")
-    reasons |= {row: str(problem) for row, problem in errors.items()}
-    if len(days) == 1 and reasons:
-        raise InputError(reasons[0])
-    found = enumerate(zip(estimate.mean.tolist(), estimate.sd.tolist(), strict=True))
-    return [
-        [fit(arguments.ERROR_PREFIX + reasons[row])] * 3 if row in reasons else [mean, sd, lag]
-        for row, (mean, sd) in found
-    ]
+    return np.maximum(settle_blanks(values, treatment, Log()), 0.0), errors

@@ -14,6 +14,7 @@ from ..views import item as views
 from ..views.listing import fit
 from ..views.plan import notes_text, plan_listing
 from . import arguments, ranges
+from .catalogues import WARNING
 from .registry import FUNCTIONS, cell_function
 from .single import INPUTS
 
@@ -74,7 +75,7 @@ def MINIMAX_EVALUATE(
         )
     yours: Policy = assess(
         periodic.evaluate if is_periodic else continuous.evaluate,
-        plan.items,
+        plan.reviewed if is_periodic else plan.items,
         np.array([size]),
         np.array([stock]),
         None if np.isnan(days) else np.array([days]),
@@ -125,8 +126,20 @@ def MINIMAX_CHECK(
     try:
         if other := FUNCTIONS.get(as_text(arguments.cells_of(item)[0]).upper()):
             answer = other.call(*(components, *rest, model)[: len(other.arguments)])
-            failed = [cell for cell in arguments.cells_of(answer) if str(cell).startswith(arguments.ERROR_PREFIX)]
-            return failed[0].removeprefix(arguments.ERROR_PREFIX) if failed else "OK"
+            texts = [cell for cell in arguments.cells_of(answer) if isinstance(cell, str)]
+            failed = [
+                text.removeprefix(arguments.ERROR_PREFIX) for text in texts if text.startswith(arguments.ERROR_PREFIX)
+            ]
+            return next(
+                iter(
+                    [
+                        *failed,
+                        *_row_errors(answer),
+                        *(f"OK, but note: {text}" for text in texts if text.startswith(WARNING)),
+                    ]
+                ),
+                "OK",
+            )
         spare: set[int] = set()
         if all(is_blank(cell) for value in rest for cell in arguments.cells_of(value)):
             results = plan_catalogue(ranges.catalogue_of(ranges.layout_of(item, components)))
@@ -146,6 +159,13 @@ def MINIMAX_CHECK(
     own = list(dict.fromkeys(text for found in log.notes.values() for text in found))[:5]
     text = notes_text(int(np.bitwise_or.reduce(flags)), own)
     return f"OK, but note: {text}" if text else "OK"
+
+
+def _row_errors(answer: Cell) -> list[str]:
+    """What a table of results has in its Error column."""
+    rows = answer if isinstance(answer, list) else []
+    top = next((at for at, row in enumerate(rows) if "Error" in row and "Notes" in row), None)
+    return [] if top is None else [error for row in rows[top + 1 :] if (error := row[rows[top].index("Error")])]
 
 
 def _answered(policy: Policy) -> Policy:

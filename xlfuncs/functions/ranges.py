@@ -24,7 +24,7 @@ from ..views.listing import Listing, fit
 
 
 def layout_of(item: Cell, components: Cell) -> Layout:
-    return read_layout(Grid.of(item, "item"), Reading(), Grid.of(components, "components"))
+    return read_layout(Grid.of(item, "item"), Reading(unwanted=fields.STOCK), Grid.of(components, "components"))
 
 
 def catalogue_of(layout: Layout) -> Catalogue:

@@ -69,6 +69,9 @@ class Catalogue:
     lead_times: LeadTimes
     origin: Origin
     log: Log
+    suppliers: Sequence[str] | None = None
+    #: The defaults that were given, for carrying into an output.
+    defaults: Mapping[str, float] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -83,10 +86,6 @@ class Catalogue:
     def normal_lead_time(self) -> Floats:
         listed = self.lead_times.components.normal_lead_time
         return np.where(self.lead_times.listed, listed, self.column("lead_time_days"))
-
-
-def filled(values: Floats, otherwise: Floats | float) -> Floats:
-    return np.where(np.isnan(values), otherwise, values)
 
 
 def in_period(name: str, values: Floats, unit_days: Floats | float, period_days: Floats) -> Floats:

@@ -47,6 +47,10 @@ class Keys:
         """The keys in the form in which tables are matched."""
         return map(Key, map(code_key, self.skus), map(code_key, self.locations) if self.locations else repeat(""))
 
+    def name(self, row: int) -> str:
+        """A row's key as a label."""
+        return " at ".join(filter(None, self[row]))
+
     def take(self, rows: Iterable[int]) -> "Keys":
         picked = list(rows)
         return Keys([self.skus[row] for row in picked], self.locations and [self.locations[row] for row in picked])

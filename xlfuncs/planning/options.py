@@ -1,13 +1,18 @@
 """How to plan."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 from solver import fields
 
 CURRENT = tuple(name for name in fields.ITEM if name.startswith("current"))
 #: Fields that do not affect an item's own policy.
-INCIDENTAL = (*CURRENT, "min_fill_rate")
+INCIDENTAL = (*CURRENT, *fields.STOCK, "min_fill_rate")
 DEMAND = ("annual_demand", "demand_mean", "demand_sd")
+#: What a history supplies to a live workbook, which holds them as inputs.
+ESTIMATES = ("calibration", "periodic_demand_mean", "periodic_demand_sd", "periodic_calibration")
+#: How long a plan must stand, in days.
+REPLAN_DAYS = {"week": 7.0, "month": 28.0, "quarter": 91.0}
 
 
 @dataclass(frozen=True)
@@ -16,8 +21,17 @@ class Options:
 
     estimate: str = "forecast"
     overall_fill_rate: float | None = None
+    replan_every: str = "month"
+    worst_case: bool = False
+    #: The day to plan for. Without it, plans start where the history ends.
+    today: dt.date | None = None
 
     @property
     def ignored(self) -> set[str]:
         """The fields that this way of planning does not read, so that a stray value there fails no row."""
-        return {*CURRENT, "min_fill_rate" if self.overall_fill_rate is None else "fill_rate"}
+        service = ["min_fill_rate"] if self.overall_fill_rate is None else ["fill_rate", "shortage_cost"]
+        return {*CURRENT, *fields.STOCK, *service}
+
+    def standing(self, period_days: float) -> int:
+        """For how many periods a plan stands."""
+        return max(round(REPLAN_DAYS[self.replan_every] / period_days), 1)

@@ -9,6 +9,7 @@ from solver.base import Floats, Indices
 from solver.plan import Plan
 
 from .catalogue import Catalogue
+from .estimate import Estimate
 from .log import Log
 
 
@@ -24,6 +25,7 @@ class Results:
     extra: Mapping[str, Floats] = field(default_factory=dict)
     #: Sentences about the run as a whole.
     headlines: Sequence[str] = ()
+    estimate: Estimate | None = None
 
     def spread(self, values: Floats) -> Floats:
         """Values of the solved rows, lined up with all rows."""

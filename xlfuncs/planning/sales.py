@@ -43,6 +43,11 @@ class Calendar:
         years, month = divmod(last.month - 1 + ahead, 12)
         return dt.date(last.year + years, month + 1, 1)
 
+    def periods_until(self, day: dt.date | None) -> float:
+        """How many periods after its end a day comes; 0 if either is not known."""
+        end = self.start(len(self))
+        return max((day - end).days / self.period_days, 0.0) if day and end else 0.0
+
     def label(self, period: int) -> str:
         start = self.start(period)
         if start is None:

@@ -1,18 +1,20 @@
-"""From checked values to the solver's items and their policies."""
+"""From checked values to the solver's items, and what is to be said about their policies."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from solver.base import Floats, Indices
-from solver.items import Items, build
+from solver import continuous, periodic
+from solver.base import Floats, Indices, Mask
+from solver.items import Items, build, filled, given
 from solver.plan import Plan
 
 from .catalogue import Catalogue
-from .log import Log, Problem
-from .results import Results
+from .log import Log
 
 TOO_EXTREME = "The numbers are too large or too small to compute with; restate them in other units."
+#: Stock that would last longer than this gets a note.
+MANY_YEARS = 2.0
 
 
 def sound_items(catalogue: Catalogue, log: Log, supplied: Mapping[str, Floats]) -> tuple[Items, Indices]:
@@ -22,16 +24,35 @@ def sound_items(catalogue: Catalogue, log: Log, supplied: Mapping[str, Floats]) 
     if log.errors:
         rows = np.delete(rows, list(log.errors))
         components, values = components.take(rows), {name: column[rows] for name, column in values.items()}
-    with np.errstate(all="ignore"):
-        return build(values, components), rows
+    return build(values, components), rows
 
 
-def solved(catalogue: Catalogue, log: Log, items: Items, rows: Indices) -> Results:
-    """The items' plan, without any whose numbers overflow."""
-    plan = Plan(items)
-    if (extreme := plan.overflowed).any():
-        log = log.copy()
-        for row in rows[extreme].tolist():
-            log.fail(row, Problem(catalogue.origin.place(row), TOO_EXTREME))
-        plan, rows = Plan(items.take(~extreme)), rows[~extreme]
-    return Results(catalogue, log, plan, rows)
+def lasting_years(plan: Plan, among: Mask, yearly_demand: Floats) -> Iterator[tuple[int, str]]:
+    """Notes, by item, on stock that would last for years."""
+    stock = plan.continuous.reorder_point + plan.continuous.order_quantity
+    for item in np.flatnonzero(among & (yearly_demand > 0) & (stock > MANY_YEARS * yearly_demand)).tolist():
+        yield (
+            item,
+            f"Stock would last up to {stock[item] / yearly_demand[item]:,.1f} years; max_cover_days limits that.",
+        )
+
+
+def cost_of_cover(plan: Plan, expected: list[Floats] | None) -> Iterator[tuple[int, str]]:
+    """Notes, by item, on the fill rate that ``max_cover_days`` takes away."""
+    if not given(plan.items.max_position):
+        return
+    orders, reviews, cap = plan.continuous, plan.periodic, plan.items.max_position
+    needed = (
+        continuous.reorder_point(plan.items, orders.order_quantity, orders.lead_time_days) - orders.reorder_point,
+        periodic.target_level(plan.reviewed, reviews.review_days, reviews.lead_time_days) - reviews.target_level,
+    )
+    for at, (name, items, policy) in enumerate((("", plan.items, orders), ("periodic ", plan.reviewed, reviews))):
+        worst = policy.guaranteed_fill_rate
+        rate = np.where(np.isnan(items.calibration), worst, filled(expected[at], worst) if expected else worst)
+        for item in np.flatnonzero((needed[at] > 1e-9 * cap) & (rate < 1 - items.shortfall - 5e-4)).tolist():
+            yield (
+                item,
+                f"max_cover_days lowers the {name}fill rate from {1 - items.shortfall[item]:.1%} to {rate[item]:.1%}.",
+            )
+    for item in np.flatnonzero(orders.order_quantity > cap * (1 + 1e-9)).tolist():
+        yield item, "The smallest order is more than max_cover_days allows, so it is placed only when stock runs out."

@@ -8,16 +8,17 @@ import numpy as np
 
 from solver import fields
 from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, InputError, Mask
-from solver.items import limit_faults
+from solver.items import filled, limit_faults
 
-from ..planning.catalogue import Catalogue, filled, in_period
-from ..planning.cells import ERROR_TEXTS, counted
-from ..planning.keys import Key, Keys
+from ..planning.catalogue import Catalogue, in_period
+from ..planning.cells import ERROR_TEXTS, as_text, counted
+from ..planning.keys import Key, Keys, loose
 from ..planning.log import Log
-from ..planning.options import INCIDENTAL
+from ..planning.options import DEMAND, INCIDENTAL
+from ..planning.sales import Sales
 from .components import STRAY, assign
 from .groups import filled_down, written_once
-from .headers import ITEMS, is_letter
+from .headers import ITEMS, is_letter, words
 from .origin import TableOrigin
 from .table import Table
 
@@ -26,8 +27,9 @@ _REQUIRED = (
     (("demand_sd",),),
     (("order_cost",),),
     (("holding_cost",), ("unit_cost", "holding_rate")),
-    (("fill_rate",),),
+    (("fill_rate",), ("shortage_cost",)),
     (("lead_time_days",),),
+    (("on_hand",),),
 )
 _TEXTS = tuple(name for name, field in fields.ITEM.items() if field.dimension == "text")
 _PER_PERIOD = ("demand_mean", "demand_sd")
@@ -74,7 +76,13 @@ def read_catalogue(
         differs = np.abs(lead_times.components.normal_lead_time - typed["lead_time_days"]) > 1e-9
         for row in np.flatnonzero(lead_times.listed & differs).tolist():
             log.note(row, "The components are used in place of lead_time_days.")
-    return Catalogue(keys, values, lead_times, TableOrigin(table), log)
+    suppliers = table.texts("supplier") if "supplier" in table.columns else None
+    if supplier := next((each.texts("supplier")[0] for each in reversed(defaults) if "supplier" in each.columns), ""):
+        suppliers = [text or supplier for text in table.texts("supplier")]
+    given = {
+        name: float(each.value[0]) for name, each in settings.items() if name not in _PER_PERIOD or not each.unit_days
+    }
+    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, given)
 
 
 def _keys(table: Table, log: Log) -> Keys:
@@ -92,11 +100,16 @@ def _keys(table: Table, log: Log) -> Keys:
     return Keys(skus, locations if any(locations) else None, numbered)
 
 
-def require_fields(catalogue: Catalogue, table: Table, supplied: Collection[str] = ()) -> None:
+def require_fields(catalogue: Catalogue, table: Table, supplied: Collection[str] = INCIDENTAL) -> None:
     """Refuse a table that has no column at all for something that every item needs."""
-    have = {*catalogue.values, *supplied, *(["lead_time_days"] if catalogue.lead_times.names else [])}
+    have = {
+        *catalogue.values,
+        *set(supplied) - {"shortage_cost"},
+        *(["lead_time_days"] if catalogue.lead_times.names else []),
+    }
     missing = [ways for ways in _REQUIRED if not any(have.issuperset(way) for way in ways)]
     if not missing:
+        _check_stock_headers(table, supplied)
         return
     wanted = "; ".join(" or ".join(" with ".join(way) for way in ways) for ways in missing)
     found = table.quoted_headers(40) or "none"
@@ -113,10 +126,50 @@ def require_fields(catalogue: Catalogue, table: Table, supplied: Collection[str]
     raise InputError(f"{table.grid.name} has nothing for: {wanted}. The headers found are {found}. {fix}{doubt}")
 
 
+def refuse_row_numbers(items: Table, sales: Sales, ignored: Collection[str]) -> None:
+    """Items without codes are numbered, and a history's codes must never be taken for those numbers."""
+    if "demand_sd" in items.columns and "demand_sd" not in ignored and items.columns.keys() & DEMAND[:2]:
+        return
+    codes = set(map(loose, sales.keys.skus))
+    shared = {
+        header: len(codes & {loose(as_text(cell)) for cell in cells})
+        for header, cells in items.original
+        if header in items.unused
+    }
+    header = max(shared, key=shared.__getitem__) if any(shared.values()) else "HEADER"
+    raise InputError(
+        f"{items.grid.name} has no column of item codes by which to find each item's sales. Its headers are "
+        f'{items.quoted_headers(12)}; name the right one with --map "{header}=sku".'
+    )
+
+
+def _check_stock_headers(table: Table, supplied: Collection[str]) -> None:
+    """Two common headers mean one thing in one system and another in the next."""
+    if "on_hand" in supplied or "on_hand" not in table.columns:
+        return
+    stock, others = (
+        table.columns["on_hand"],
+        [table.columns[name].header for name in ("backorders", "on_order") if name in table.columns],
+    )
+    if others and stock.heading.rank > 0 and {"available", "free"} & set(words(stock.header)):
+        raise InputError(
+            f'"{stock.header}" may already allow for "{others[0]}", which would then count twice. Add '
+            f'--map "{stock.header}=on_hand"; and if it does allow for it, also --map "{others[0]}=ignore".'
+        )
+    rate = table.columns.get("backorder_rate")
+    if rate and rate.heading.rank > 0 and "".join(words(rate.header)) == "backorder":
+        raise InputError(
+            f'"{rate.header}" could be units owed, or the share of customers who wait. Say which with '
+            f'--map "{rate.header}=backorders" or --map "{rate.header}=backorder_rate".'
+        )
+
+
 def _settings(defaults: Sequence[Table]) -> dict[str, _Default]:
     found = {}
     for table in defaults:
         for name, column in table.columns.items():
+            if name == "supplier":
+                continue
             if name in _TEXTS:
                 raise InputError(f"{column.place(0)}: {name} cannot have a default; give it a column.")
             values, bad = table.numbers(name)

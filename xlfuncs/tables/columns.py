@@ -13,6 +13,8 @@ from .headers import Heading
 from .numbers import ANY_NUMBER, numbers
 from .units import time_unit
 
+_BEST_NAME_WINS = ("unit_cost", "on_hand", "open_quantity")
+
 
 @dataclass(frozen=True)
 class Column:
@@ -73,7 +75,9 @@ def choose(candidates: list[Column]) -> tuple[dict[str, Column], list[str]]:
         ):
             passed.append(column.header)
             continue
-        clear = first.heading.rank <= 0 or column.heading.field.dimension == "text" or name == "unit_cost"
+        # Goods on order and in transit, or owed and reserved, may need adding up: only the user knows.
+        clear = (first.heading.rank <= 0 and name not in ("on_order", "backorders")) or first.heading.rank < 0
+        clear = clear or column.heading.field.dimension == "text" or name in _BEST_NAME_WINS
         if (first.heading.rank == column.heading.rank or not clear) and not all(map(is_blank, column.cells)):
             raise InputError(
                 f'Both "{first.header}" ({first.place(0)}) and "{column.header}" ({column.place(0)}) could be {name}. '

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from solver import fields
 
 from ..planning.cells import Cell
+from .grid import Grid
 from .header_rows import Header, headings_in
 from .headers import Heading, Vocabulary
 from .reading import Reading
@@ -16,7 +18,7 @@ _ALWAYS = ("sku", "location", "lead_time_days", "fill_rate")
 
 
 def is_plan(headers: Collection[str]) -> bool:
-    marks = [fields.RESULT[name] for name in ("guaranteed_fill_rate", "annual_cost", "error")]
+    marks = [fields.RESULT[name] for name in ("safety_stock", "annual_cost", "notes", "error")]
     return all(each.name in headers for each in marks) or all(each.label in headers for each in marks)
 
 
@@ -28,6 +30,7 @@ def as_inputs(header: Header, vocabulary: Vocabulary, reading: Reading) -> tuple
     """
     in_labels = fields.RESULT["error"].label in header.texts.values()
     names = {field.label if in_labels else name: name for name, field in _RESULTS.items()}
+    names[fields.WORST_CASE_LABEL] = "guaranteed_fill_rate"
     ours = {at: names[text] for at, text in header.texts.items() if text in names and not reading.target(text)}
     texts = {at: re.sub(r" \(input(?: \d+)?\)$", "", text) for at, text in header.texts.items()}
     headings = headings_in({at: text for at, text in texts.items() if at not in ours}, vocabulary, reading)
@@ -43,3 +46,12 @@ def as_inputs(header: Header, vocabulary: Vocabulary, reading: Reading) -> tuple
 def unescaped(code: Cell) -> Cell:
     """A code without the apostrophe that kept a spreadsheet from running it."""
     return re.sub(r"^'(?=[=+\-@\t\r])", "", code) if code else code
+
+
+def with_estimates(plan: Grid, estimates: Grid) -> Grid:
+    """A plan's sheet with its Estimates sheet beside it, matched by key, since either may have been sorted."""
+    width, keys = max(map(len, plan.rows)), 1 + (estimates.cell(0, 1) == fields.LOCATION.label)
+    beside = {tuple(row[:keys]): row[keys:] for row in estimates.rows}
+    return replace(
+        plan, rows=[[*row, *[None] * (width - len(row)), *beside.get(tuple(row[:keys]), ())] for row in plan.rows]
+    )

@@ -30,11 +30,9 @@ def data_rows(
             continue
         labelled = type(lead) is str and TOTAL.fullmatch(lead.strip())
         gaps = bool(labelled) and _has_gaps(grid, at, rows, numeric)
-        if (
-            labelled
-            and rows
-            and ((BARE_TOTAL.fullmatch(lead.strip()) and gaps) or _adds_up(grid, at, rows, numeric, of_one=gaps))
-        ):
+        is_bare = bool(labelled and BARE_TOTAL.fullmatch(lead.strip()))
+        of_one = gaps or (is_bare and len(rows) == 1)
+        if labelled and rows and ((is_bare and gaps) or _adds_up(grid, at, rows, numeric, of_one=of_one)):
             totals.append(at)
         else:
             rows.append(at)

@@ -6,7 +6,7 @@ from solver.base import divide
 from solver.fields import LOCATION, SKU, Field
 
 from ..planning.replay import Backtest, Trial
-from .listing import Listing, text_field
+from .listing import Listing, one, text_field
 from .plan import key_listing
 from .summary import Section
 
@@ -24,6 +24,7 @@ FIELDS = (
     Field("annual_cost", "Annual cost", "", "Holding, ordering and crashing.", number_format="#,##0"),
     text_field("error", "Error", "Why an item was not replayed."),
     LOCATION,
+    Field("weeks_of_stock", "Weeks of stock", "", "Average stock over weekly demand."),
 )
 
 
@@ -45,6 +46,7 @@ def total_rows(trials: list[Trial]) -> Listing:
         {"review": each.review, "policy": each.policy}
         | {"fill_rate_asked": each.mean_asked, "fill_rate_delivered": each.score.fill_rate}
         | {name: values.sum().item() for name, values in _amounts(each).items()}
+        | {"weeks_of_stock": one(np.array([each.score.weeks_of_stock]))}
         | {"units_short": float(each.score.demanded.sum() - each.score.served_at_once.sum())}
         for each in trials
     ]
@@ -60,6 +62,7 @@ def item_rows(backtest: Backtest) -> Listing:
             "policy": [trial.policy] * count,
             "fill_rate_asked": trial.asked,
             "fill_rate_delivered": divide(score.served_at_once, score.demanded, np.nan),
+            "weeks_of_stock": divide(score.average_stock * score.weeks, score.demanded, np.nan),
             **_amounts(trial),
         }
         return Listing(FIELDS, columns)
@@ -103,3 +106,13 @@ def totals(backtest: Backtest) -> Section:
     names = [f"{trial.review.capitalize()}, {trial.policy}" for trial in backtest.trials]
     figures = total_rows(backtest.trials).without("sku", "review", "policy", "error", "location")
     return Section("Totals", Listing([text_field("name", "Policy")], {"name": names}).beside(figures))
+
+
+def trade_off(backtest: Backtest) -> Section:
+    names = [trial.review.capitalize() for trial in backtest.trade_off]
+    figures = total_rows(backtest.trade_off).only(
+        "fill_rate_asked", "fill_rate_delivered", "weeks_of_stock", "average_stock", "annual_cost"
+    )
+    return Section(
+        "If one rate were asked of every item", Listing([text_field("name", "Review")], {"name": names}).beside(figures)
+    )

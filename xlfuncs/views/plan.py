@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from solver import fields, notes
-from solver.base import PERIOD_NAMES
+from solver.base import PERIOD_NAMES, Floats
 from solver.fields import Field
 
 from ..planning.catalogue import Catalogue
+from ..planning.cells import Cell
 from ..planning.keys import Keys
 from ..planning.log import Log
 from ..planning.results import Results
@@ -47,6 +48,23 @@ def error_column(log: Log, count: int) -> list[str | None]:
     return errors
 
 
+def fill_rate_field(results: Results, prefix: str = "") -> Field:
+    """From a history the mean and SD are estimates, so their worst case is not called a guarantee."""
+    field = fields.RESULT[f"{prefix}guaranteed_fill_rate"]
+    label = f"Periodic {fields.WORST_CASE_LABEL.lower()}" if prefix else fields.WORST_CASE_LABEL
+    return replace(field, label=label) if results.estimate else field
+
+
+def notes_column(results: Results, *, model: int = -1, own: bool = True, for_cell: bool = False) -> list[str | None]:
+    """``model`` has the bits of the solver's notes to show, and ``own`` adds those of the run."""
+    flags = (np.nan_to_num(results.spread(results.plan.flags.astype(float))).astype(int) & model).tolist()
+    usual = {bits: notes_text(bits, (), for_cell=for_cell) or None for bits in set(flags)}
+    column = [usual[bits] for bits in flags]
+    for row, texts in results.log.notes.items() if own else ():
+        column[row] = notes_text(flags[row], texts, for_cell=for_cell)
+    return column
+
+
 def plan_listing(results: Results, *, for_cell: bool = False) -> Listing:
     """One row an item, in input order."""
     continuous, periodic = vars(results.plan.continuous), vars(results.plan.periodic)
@@ -55,17 +73,55 @@ def plan_listing(results: Results, *, for_cell: bool = False) -> Listing:
     columns |= results.extra
     if "period" in columns:
         columns["period"] = [PERIOD_NAMES[days] for days in columns["period"].tolist()]
-        columns["history_periods"] = columns["history_periods"].astype(int)
+        columns["history_periods"] = columns["history_periods"].astype(float if for_cell else int)
         columns["location"] = [None] * len(results.catalogue)
-
-    flags = np.nan_to_num(results.spread(results.plan.flags.astype(float))).astype(int).tolist()
-    usual = {bits: notes_text(bits, (), for_cell=for_cell) or None for bits in set(flags)}
-    columns["notes"] = [usual[bits] for bits in flags]
-    for row, own in results.log.notes.items():
-        columns["notes"][row] = notes_text(flags[row], own, for_cell=for_cell)
-    columns["error"] = error_column(results.log, len(flags))
+    columns["notes"] = notes_column(results, for_cell=for_cell)
+    columns["error"] = error_column(results.log, len(results.catalogue))
     columns |= key_listing(results.catalogue.keys).columns
-    return Listing([*fields.RESULT.values(), *(f for f in fields.EXTRA_RESULT.values() if f.name in columns)], columns)
+    shown = fields.RESULT | {
+        field.name: field for field in (fill_rate_field(results), fill_rate_field(results, "periodic_"))
+    }
+    return Listing([*shown.values(), *(each for each in fields.EXTRA_RESULT.values() if each.name in columns)], columns)
+
+
+def by_review(results: Results) -> tuple[Listing, Listing]:
+    """The decisions first: a table for continuous review and one for periodic review, each with its own notes."""
+    rows, key = plan_listing(results), key_listing(results.catalogue.keys).columns
+    has_expected = results.estimate is not None and results.estimate.forecast is not None
+    outcome = [
+        "safety_stock",
+        "lead_time_days",
+        "annual_cost",
+        *["expected_fill_rate"] * has_expected,
+        "guaranteed_fill_rate",
+    ]
+    continuous = rows.only(
+        *key, "order_quantity", "reorder_point", *outcome, "fill_rate", "breakeven_per_day", "notes", "error"
+    )
+    periodic = rows.only(*key, "review_days", "target_level", *(f"periodic_{name}" for name in outcome), "notes")
+    labels = [field.label.removeprefix("Periodic ") for field in periodic.fields]
+    relabelled = [
+        replace(field, label=label[0].upper() + label[1:]) for field, label in zip(periodic.fields, labels, strict=True)
+    ]
+    return (
+        replace(continuous, columns={**rows.columns, "notes": notes_column(results, model=~notes.PERIODIC)}),
+        Listing(relabelled, {**rows.columns, "notes": notes_column(results, model=notes.PERIODIC, own=False)}),
+    )
+
+
+def estimates_listing(results: Results) -> Listing:
+    names = ("period", "history_periods", "demand_mean", "demand_sd", "review_lag_days", "calibration")
+    periodic = ("periodic_demand_mean", "periodic_demand_sd", "periodic_calibration")
+    rows = plan_listing(results)
+    if results.estimate is None or results.estimate.forecast is None:
+        rows = rows.without("calibration", *periodic)
+    return rows.only(*key_listing(results.catalogue.keys).columns, *names, *periodic)
+
+
+def periods_listing(labels: Sequence[str], values: Floats, name: str = "period") -> Listing:
+    """A column a period, from values of shape (periods, items)."""
+    shown = [Field(f"{name} {at}", label, "", "") for at, label in enumerate(labels)]
+    return Listing(shown, {field.name: column for field, column in zip(shown, values, strict=True)})
 
 
 def crash_listing(results: Results) -> Listing:
@@ -75,14 +131,14 @@ def crash_listing(results: Results) -> Listing:
     names = [lead_times.names_of(row) for row in results.rows[owners].tolist()]
     item = np.repeat(owners, [len(each) for each in names])
     part = np.array([place for each in names for place in range(len(each))], dtype=np.intp)
-    typed = {name: values[part, item] for name, values in vars(plan.items.components).items()}
-    can_save, saved = typed["normal_days"] - typed["minimum_days"], plan.days_saved[part, item]
-    columns = typed | {
+    given = {name: values[part, item] for name, values in vars(plan.items.components).items()}
+    can_save, saved = given["normal_days"] - given["minimum_days"], plan.days_saved[part, item]
+    columns = given | {
         "component": [name for each in names for name in each],
         "breakeven_per_day": plan.continuous.breakeven_per_day[item],
         "crash": np.select([can_save == 0, saved < 1e-9, saved < can_save - 1e-9], ["Cannot", "No", "Partly"], "Yes"),
         "days_saved": saved,
-        "cost_per_order": saved * typed["crash_cost_per_day"],
+        "cost_per_order": saved * given["crash_cost_per_day"],
     }
     return key_listing(results.catalogue.keys.take(results.rows[item].tolist())).beside(Listing(CRASH_FIELDS, columns))
 
@@ -93,6 +149,21 @@ def own_listing(catalogue: Catalogue) -> Listing:
         (replace(field, name=f"own {at}"), cells) for at, (field, cells) in enumerate(catalogue.origin.own_columns())
     ]
     return Listing([field for field, _ in own], {field.name: cells for field, cells in own})
+
+
+def typed(name: str, value: float) -> Cell:
+    """A field's value as a user would type it."""
+    choices = {number: word for word, number in fields.ITEM[name].choices.items()}
+    return choices.get(value, value) if value == value else None
+
+
+def defaults_listing(catalogue: Catalogue) -> Listing:
+    rows = [
+        {"field": fields.ITEM[name].label, "value": typed(name, value)} for name, value in catalogue.defaults.items()
+    ]
+    return Listing.of_rows(
+        [text_field("field", "Field"), Field("value", "Value", "", "", number_format="General")], rows
+    )
 
 
 def problem_listing(keys: Keys, log: Log) -> Listing:

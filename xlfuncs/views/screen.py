@@ -3,10 +3,14 @@
 from solver.fields import COST_SPLIT, EXTRA_RESULT, Field
 
 from ..planning.cells import Cell
+from ..planning.keys import Keys
+from ..planning.log import Log
+from ..planning.order import Orders
 from ..planning.replay import Backtest
 from ..planning.results import Results
 from . import backtest as backtests
 from . import item, summary
+from . import orders as order_views
 from .listing import Listing, text_field
 from .plan import plan_listing
 from .summary import Section
@@ -19,6 +23,8 @@ Screen = list[str | Section]
 def formatted(cell: Cell, number_format: str) -> str:
     if not isinstance(cell, int | float):
         return str(cell or "")
+    if number_format == "General":
+        return f"{cell:,.10g}"
     decimals = len(number_format.rstrip("%").partition(".")[2])
     return f"{cell:z,.{decimals}{'%' if number_format.endswith('%') else 'f'}}"
 
@@ -37,18 +43,40 @@ def _one_item(results: Results) -> Screen:
     return [Section(f"Item {results.catalogue.keys.skus[0]}", table), "", *results.headlines, *noted]
 
 
+def _notes(keys: Keys, log: Log) -> list[str]:
+    """The items' own notes, if there are few."""
+    lines = [f"{keys.name(row)}: {' '.join(texts)}" for row, texts in sorted(log.notes.items())[: MOST_ROWS + 1]]
+    return ["", *lines] if 0 < len(lines) <= MOST_ROWS else []
+
+
 def of_plan(results: Results) -> Screen:
     """One item side by side; otherwise a summary, with the rows themselves if they are few."""
-    if len(results.catalogue) == 1 and not results.log.errors:
+    if len(results.catalogue) == 1 and not results.log.errors and not results.estimate:
         return _one_item(results)
     if not len(results.rows):
         return [*summary.headlines(results)]
     title, totals = summary.totals(results)
     rows = summary.by_model(results) if len(results.catalogue) <= MOST_ROWS else []
     sections = [*rows, Section(title, totals.without(*COST_SPLIT)), summary.gains(results, 5), summary.counts(results)]
-    return [*summary.headlines(results), *(each for each in sections if len(each.table))]
+    return [
+        *summary.headlines(results),
+        *(each for each in sections if len(each.table)),
+        *_notes(results.catalogue.keys, results.log),
+    ]
 
 
 def of_backtest(backtest: Backtest) -> Screen:
     title, totals = backtests.totals(backtest)
-    return [*backtests.headlines(backtest), Section(title, totals.without("units_demanded", "units_short"))]
+    return [
+        *backtests.headlines(backtest),
+        Section(title, totals.without("units_demanded", "units_short")),
+        backtests.trade_off(backtest),
+    ]
+
+
+def of_orders(orders: Orders) -> Screen:
+    lines = order_views.most_urgent_first(orders)
+    shown = lines.only(*order_views.TODAY).without("on_hand", "on_order", "backorders", "stock_level", "notes", "error")
+    title = "Most urgent first" + (f", the top {MOST_ROWS}" if len(lines) > MOST_ROWS else "")
+    table = Section(title, shown.take(range(min(len(lines), MOST_ROWS))))
+    return [*order_views.headlines(orders), table, *_notes(orders.catalogue.keys, orders.log)]

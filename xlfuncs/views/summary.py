@@ -1,6 +1,5 @@
 """A whole plan in a few sentences and small tables, for the terminal and the summary sheet."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +7,14 @@ import numpy as np
 from solver import fields, notes
 from solver.base import divide
 from solver.fields import Field
+from solver.items import filled
 from solver.policy import Policy
 
-from ..planning.cells import counted
+from ..planning.cells import Cell, counted
 from ..planning.results import Results
 from .item import MODELS
 from .listing import Listing, text_field
-from .plan import key_listing, plan_listing
+from .plan import by_review, fill_rate_field, key_listing
 
 WHOLE = "#,##0"
 
@@ -29,28 +29,37 @@ def whole_field(name: str, label: str) -> Field:
 
 
 def totals(results: Results) -> Section:
-    """Each model's cost split and demand-weighted guarantee, over the items for which it has an answer."""
-    plan = results.plan
+    """Each model's cost split and demand-weighted fill rates, over the items for which it has an answer."""
+    plan, from_history = results.plan, results.estimate is not None
     models: dict[str, Policy] = {MODELS[0]: plan.continuous}
     if not plan.items.cycle_basis.all():
         models["Periodic, each item's basis" if plan.items.cycle_basis.any() else MODELS[1]] = plan.periodic
-    models[MODELS[2]] = plan.periodic_cycle
-    costs = {"annual_cost": "Annual cost", **fields.COST_SPLIT}
-    rows = []
+    models["Periodic review" if from_history else MODELS[2]] = plan.periodic_cycle
+    costs, rows = {"annual_cost": "Annual cost", **fields.COST_SPLIT}, list[dict[str, Cell]]()
     for name, policy in models.items():
         answered = np.isfinite(policy.annual_cost)
+        rates = {"guaranteed_fill_rate": policy.guaranteed_fill_rate}
+        if (expected := results.extra.get("periodic_" * bool(rows) + "expected_fill_rate")) is not None:
+            rates["expected_fill_rate"] = filled(expected[results.rows], policy.guaranteed_fill_rate)
         demand = plan.items.annual_demand[answered]
-        fill = divide(demand @ policy.guaranteed_fill_rate[answered], demand.sum(), 1.0)
         rows.append(
-            {
-                "model": name,
-                "items": int(answered.sum()),
-                "guaranteed_fill_rate": float(fill) if answered.any() else None,
+            {"model": name, "items": int(answered.sum())}
+            | {
+                key: float(divide(demand @ rate[answered], demand.sum(), 1.0))
+                for key, rate in rates.items()
+                if answered.any()
             }
             | {part: float(getattr(policy, part)[answered].sum()) for part in costs}
         )
-    shown = [text_field("model", "Model"), whole_field("items", "Items"), fields.RESULT["guaranteed_fill_rate"]]
-    return Section("Totals by model", Listing.of_rows([*shown, *map(whole_field, costs, costs.values())], rows))
+    is_forecast = results.estimate is not None and results.estimate.forecast is not None
+    shown = [
+        *[fields.EXTRA_RESULT["expected_fill_rate"]] * is_forecast,
+        fill_rate_field(results),
+        *map(whole_field, costs, costs.values()),
+    ]
+    return Section(
+        "Totals by model", Listing.of_rows([text_field("model", "Model"), whole_field("items", "Items"), *shown], rows)
+    )
 
 
 def headlines(results: Results) -> list[str]:
@@ -64,9 +73,9 @@ def headlines(results: Results) -> list[str]:
     elif len(results.rows):
         lines.append("No lead time is worth paying to shorten.")
     if np.isfinite(price := plan.price_of_periodic_review).any():
-        extra = np.nansum(price)
+        extra, same = np.nansum(price), "fill rate" if results.estimate else "guarantee"
         lines.append(
-            f"At the same guarantee, periodic review costs {abs(extra):,.2f} a year {'more' if extra >= 0 else 'less'}."
+            f"At the same {same}, periodic review costs {abs(extra):,.2f} a year {'more' if extra >= 0 else 'less'}."
         )
     return lines
 
@@ -102,17 +111,5 @@ def counts(results: Results) -> Section:
 
 def by_model(results: Results) -> list[Section]:
     """Every row's policy, a table a model, for a run small enough to read."""
-    rows, key = plan_listing(results), key_listing(results.catalogue.keys).columns
-    outcome = ("safety_stock", "lead_time_days", "annual_cost", "guaranteed_fill_rate")
-    periodic = rows.only(*key, "review_days", "target_level", *(f"periodic_{name}" for name in outcome))
-    return [
-        Section("Continuous review", rows.only(*key, "order_quantity", "reorder_point", *outcome)),
-        Section("Periodic review", without_prefix(periodic)),
-    ]
-
-
-def without_prefix(periodic: Listing) -> Listing:
-    """Periodic review's fields labelled for a table of their own."""
-    labels = [field.label.removeprefix("Periodic ") for field in periodic.fields]
-    relabelled = zip(periodic.fields, labels, strict=True)
-    return replace(periodic, fields=[replace(field, label=label[0].upper() + label[1:]) for field, label in relabelled])
+    tables = (each.without("breakeven_per_day", "notes", "error") for each in by_review(results))
+    return list(map(Section, ("Continuous review", "Periodic review"), tables))

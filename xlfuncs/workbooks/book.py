@@ -11,7 +11,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from solver.fields import Field
 
-from ..planning.cells import Cell, as_text
+from ..planning.cells import DATE_FORMAT, Cell, as_text
 from ..views.formats import FORMATS
 from .style import BASE, NAVY, RULE, STYLES, Properties
 
@@ -95,17 +95,25 @@ class Sheet:
         name: str = "",
         span: int = 1,
         rows: int = 1,
+        stored: Cell = None,
     ) -> str:
-        """Write one cell, merged over ``span`` columns and ``rows`` rows. Returns its address."""
+        """Write one cell, merged over ``span`` columns and ``rows`` rows. Returns its address.
+
+        A formula is saved with the value ``stored``, or else with the one that the book has for its cell.
+        """
         look = self.book.format(style, number_format)
         if span > 1 or rows > 1:
             self.raw.merge_range(row, column, row + rows - 1, column + span - 1, "", look)
         if isinstance(value, Formula):
-            self.raw.write_formula(row, column, f"={value}", look, self.book.stored(self.name, row, column))
+            self.raw.write_formula(
+                row, column, f"={value}", look, self.book.stored(self.name, row, column) if stored is None else stored
+            )
         elif value is None or value == "":
             self.raw.write_blank(row, column, None, look)
         elif isinstance(value, int | float) and not isinstance(value, bool):
             self.raw.write_number(row, column, value, look)
+        elif isinstance(value, dt.date) and number_format == DATE_FORMAT:
+            self.raw.write_datetime(row, column, value, look)
         else:
             self.raw.write_string(row, column, as_text(value)[:32767], look)
         if name:

@@ -14,7 +14,13 @@ _LAST_ROW = 1_048_575
 _COLUMNS = [
     field
     for name, field in fields.ITEM.items()
-    if name not in ("location", "review_lag_days", "current_review_days", "current_target_level")
+    if name
+    not in (
+        *list(fields.ITEM)[list(fields.ITEM).index("location") :],
+        "review_lag_days",
+        "current_review_days",
+        "current_target_level",
+    )
 ]
 _DEFAULTS = [
     field

@@ -39,9 +39,21 @@ CHECKS: tuple[tuple[str, Cell, str], ...] = (
      "A distribution's mean backorder rate: (0.2 + 0.4 + 0.9) ÷ 3."),
     ('INDEX(MINIMAX_ESTIMATE(sales,28,"week","sample"),1,2)', 7,
      "Demand from a history. This cell is the plain SD of 4, 11 and 18."),
+    ("INDEX(MINIMAX_FORECAST(history,4),2,2)", 10, "Demand in the coming periods. An item that sold 10 every week."),
+    ("INDEX(MINIMAX_PLAN(stock,history),2,2)", 104,
+     "A plan from history. This cell is that item's order quantity: √(2 × 520 × 52 ÷ 5)."),
+    ("INDEX(MINIMAX_ORDERS(stock,history),2,8)", 35,
+     "What to order today. This cell is the days that 50 units last at 10 a week."),
 )  # fmt: skip
 TOLERANCE = 0.005
 _RATES, _SALES = (0, 0.5, 1), (4, 11, 18)
+_TABLES = {
+    "stock": (
+        ["SKU", "Order cost", "Holding cost", "Fill rate", "Lead time (days)", "On hand"],
+        ["A1", 52, 5, 0.95, 14, 50],
+    ),
+    "history": (["SKU", *(f"Week {week}" for week in range(1, 6))], ["A1", *[10] * 5]),
+}
 
 NOT_CALCULATED = "Not calculated yet. Click Enable Editing if Excel offers it, then press Ctrl+Alt+F9."
 NO_ADD_IN = (
@@ -69,7 +81,7 @@ def build(functions: Mapping[str, Callable[..., Cell]]) -> bytes:
     """``functions`` are the cell functions by name, whose results are stored with the tables."""
     book = Book("Minimax inventory functions", lambda _, row, __: NOT_CALCULATED if row == 2 else "not calculated")
     _checks(book.sheet("Check", (1.5, 26, 58, 14, 12, 14, 76)))
-    block = _example(book.sheet("Example", (1.5, 24, 14, 14, 16)))
+    block = _example(book.sheet("Example", (1.5, 24, 14, 14, 16, 16, 14)))
     _tables(book.sheet("Tables", (1.5, 24, *[17] * 7)), block, functions)
     book.sheet("About", ABOUT_WIDTHS).about("functions", _TOPICS)
     return book.close()
@@ -109,7 +121,10 @@ def _checks(sheet: Sheet) -> None:
 
 def _example(sheet: Sheet) -> Rows:
     """Draw the item block, and return it as a function receives it."""
-    sheet.title("The paper's example", "The named ranges are inputs, components, and item for both together.")
+    sheet.title(
+        "The paper's example",
+        "The named ranges are inputs, components, item for both together, rates, sales, stock and history.",
+    )
     block: Rows = []
     for row, (name, value) in enumerate(example.ITEM.items(), 3):
         field = fields.ITEM[name]
@@ -132,6 +147,11 @@ def _example(sheet: Sheet) -> Rows:
         for column, value in enumerate(values, 2):
             sheet.put(line, column, value, "input")
         sheet.book.define(name, sheet.ref(line, 2, line, 4))
+    for top, (name, (labels, cells)) in zip((line + 2, line + 5), _TABLES.items(), strict=True):
+        sheet.header(top, 1, labels)
+        for column, cell in enumerate(cells, 1):
+            sheet.put(top + 1, column, cell, "input")
+        sheet.book.define(name, sheet.ref(top, 1, top + 1, len(labels)))
     return [*block, header, *example.COMPONENTS]
 
 

@@ -13,24 +13,45 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from solver.base import InputError
+from solver.fields import Field
 
 from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
-from .book import Book
+from .book import Book, Sheet
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
-_WIDE = {"notes": 70, "error": 50, "problem": 110, "place": 24, "component": 22, "sku": 18}
+_WIDTHS = {"notes": 52, "error": 36, "problem": 100, "place": 24, "status": 13, "period": 10, "kind": 10}
+#: In characters: what prints across a page at a size that can be read.
+_PAGE_WIDTH = 215
+_WRAPPED = ("notes", "error", "problem")
+
+
+def _width(listing: Listing, field: Field) -> float:
+    """Room for the header's longest word beside its filter button, and for most of the column's values."""
+    header = max(map(len, field.label.split()), default=0) + 3
+    cells = [cell for cell in listing.cells(field.name, slice(2000)) if cell is not None]
+    if field.name in _WIDTHS:
+        return _WIDTHS[field.name] if cells else header
+    if field.dimension == "text" or field.number_format == DATE_FORMAT:
+        return min(max(header, *(len(str(cell)) + 2 for cell in cells), 9), 34)
+    largest = max((abs(cell) for cell in cells if isinstance(cell, int | float)), default=0)
+    return min(max(header, len(f"{largest:,.2f}") + 2, 9), 24)
 
 
 class LongTables:
     def __init__(self, book: Book) -> None:
         self._book, self._tables = book, dict[int, Listing]()
 
-    def add(self, name: str, listing: Listing, *, if_empty: str = "") -> None:
-        """A sheet whose rows are written on saving. The user's own columns get a grey header."""
+    def add(
+        self, name: str, listing: Listing, *, if_empty: str = "", printed: int | None = None, frozen: int = 1
+    ) -> Sheet:
+        """A sheet whose rows are written on saving. The user's own columns get a grey header.
+
+        Only the first ``printed`` columns are printed. A table too wide to read on one page runs over several.
+        """
         count, columns = len(listing), listing.fields
         if count > MOST_ROWS or len(columns) > MOST_COLUMNS:
             raise InputError(
@@ -41,12 +62,13 @@ class LongTables:
         sheet = book.sheet(name, gridlines=True)
         if not count:
             sheet.put(0, 0, if_empty, "muted")
-            return
+            return sheet
+        widths = [_width(listing, field) for field in columns]
         headers = []
         for at, (field, label) in enumerate(zip(columns, _distinct([field.label for field in columns]), strict=True)):
             is_text = field.dimension == "text"
-            width = _WIDE.get(field.name, max(13, min(max(map(len, label.split()), default=0) + 4, 30)) + 5 * is_text)
-            sheet.raw.set_column(at, at, width, book.format("indent" if is_text and at else "", field.number_format))
+            style = "top" + " indent" * (is_text and at > 0) + " wrap" * (field.name in _WRAPPED)
+            sheet.raw.set_column(at, at, widths[at], book.format(style, field.number_format))
             side = "indent" if is_text and at else "left" if is_text else "right"
             look = book.format(f"header top {side}" + " theirs" * field.name.startswith("own "))
             headers.append({"header": label, "header_format": look})
@@ -58,11 +80,17 @@ class LongTables:
             len(columns) - 1,
             {"columns": headers, "name": name.title().replace(" ", ""), "style": "Table Style Light 1"},
         )
-        sheet.raw.set_row(0, 56 if len(columns) > 12 else 42)
-        sheet.raw.freeze_panes(1, 1)
+        sheet.raw.set_row(0, 15 + 13.5 * min(max(len(field.label.split()) for field in columns), 3))
+        sheet.raw.freeze_panes(1, frozen)
+        if printed:
+            sheet.raw.print_area(0, 0, count, printed - 1)
+        if (pages := math.ceil(sum(widths[:printed]) / _PAGE_WIDTH)) > 1:
+            sheet.raw.fit_to_pages(pages, 0)
+            sheet.raw.repeat_columns(0, frozen - 1)
         sheet.raw.repeat_rows(0)
         sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(len(columns) - 1)}{count + 1}"})
         self._tables[sheet.raw.index + 1] = listing
+        return sheet
 
     def save(self, file: IO[bytes]) -> list[str]:
         """Returns a warning for each text that had to be cut to fit its cell."""
@@ -92,10 +120,10 @@ class LongTables:
 
 
 def _distinct(labels: list[str]) -> list[str]:
-    """Table headers must be single lines that differ, ignoring case. The last to use a label keeps it."""
+    """Table headers must be single lines that differ, ignoring case. The first to use a label keeps it."""
     taken: set[str] = set()
     distinct = []
-    for label in reversed(labels):
+    for label in labels:
         label = base = re.sub(r"[\s\x00-\x1f]+", " ", label).strip()[:240]
         copies = 0
         while label.lower() in taken:
@@ -103,7 +131,7 @@ def _distinct(labels: list[str]) -> list[str]:
             label = f"{base} (input{f' {copies}' if copies > 1 else ''})"
         taken.add(label.lower())
         distinct.append(label)
-    return distinct[::-1]
+    return distinct
 
 
 def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:

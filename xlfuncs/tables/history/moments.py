@@ -131,6 +131,7 @@ def _shape(part: str) -> str:
 def _from_text(text: str, order: str) -> Moment | None:
     text = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     text = re.sub(r"(?<=^\d{5})\.\d+$", "", _NOISE.sub("", text).strip(" ,'"))  # a date serial with its time
+    text = re.sub(r"^(\d+)\.0$", r"\1", text)
     if (back := _BACKWARDS.fullmatch(text)) and _shape(word := back[1] or back[4] or "p") in "UP":
         return Moment(-int(back[2] or back[3]), unit=UNITS.get(word))
     if re.search(r"[^\w\s./,'-]|^-", text):

@@ -97,6 +97,14 @@ def times_of(labels: Sequence[Label], context: Context, log: Log) -> Times:
     return Times(numbers, times.spacing, times.dated, times.by_week_number, bad)
 
 
+def days_of(labels: Sequence[Label], context: Context) -> tuple[dict[int, int], dict[int, str]]:
+    """Dates that are no series, by their place: the ordinal of each good one, and what is wrong with each other."""
+    _refuse_half_converted([label.cell for label in labels], context)
+    found = _moments(labels, context)[0]
+    days = {at: each.number for at, each in found.items() if each.is_day}
+    return days, {at: "is not a date; write it like 2025-01-31" for at in range(len(labels)) if at not in days}
+
+
 def far_from_the_rest(times: Times, lines: Indices) -> list[int]:
     """The labels of a few stray lines, such as one with a mistyped year. ``lines`` counts the lines of each label."""
     good = np.array([at for at in range(len(lines)) if at not in times.bad and lines[at]], dtype=np.intp)

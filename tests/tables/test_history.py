@@ -1,16 +1,12 @@
-"""Reading a history, estimating from it, and backtesting on it."""
+"""The layouts and spellings of a history."""
 
 import datetime as dt
 import statistics
 
 import numpy as np
-import openpyxl
 import pytest
 from pytest import approx
 from spreadsheets import workbook
-
-import xlfuncs
-from solver.estimation import History
 
 SETTINGS = ["order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=14"]
 COSTS = [part for setting in SETTINGS for part in ("--set", setting)]
@@ -168,85 +164,5 @@ def test_typed_values_take_precedence(minimax):
     items = minimax.csv([["sku", "demand_mean", "demand_sd"], ["A", 11, 7], ["b", 11, None]])
     both, mean_only = minimax.rows(items, "--history", minimax.csv(wide(MONTHS), "history.csv"), *COSTS)
     alone = minimax.rows(items, *COSTS, "--set", "service_basis=cycle", code=1)[0]
-    assert {name: both[name] for name in alone} == alone
+    assert {name: both[name] for name in alone} == alone and both["expected_fill_rate"] is None
     assert (mean_only["demand_mean"], mean_only["period"]) == (approx(11), "week")
-
-
-def by_the_page(sales, span, life):
-    """docs/history.md, step by step, for an item that is not new."""
-
-    def level(past):
-        weights = 0.5 ** (np.arange(len(past))[::-1] / life)
-        return max(np.average(past, weights=weights), np.mean(past) / 2)
-
-    count = len(sales)
-    errors = [
-        sum(sales[start : start + span]) - span * level(sales[:seen])
-        for seen in range(span, count)
-        for start in range(seen, min(seen + life, count - span + 1))
-    ]
-    variance = max(np.mean(np.square(errors or [0])), statistics.variance(sales) * span * (1 + span / count))
-    return level(sales), (variance * (1 + 4 * life / max(count, life)) / span) ** 0.5
-
-
-@pytest.mark.parametrize("days, life", [(7, 13), (364 / 12, 3)])
-def test_the_estimate_is_the_documented_one(days, life):
-    rng = np.random.default_rng(0)
-    demand = rng.poisson(np.exp(2 + rng.normal(0, 0.3, (60, 12)).cumsum(axis=0))) + 0.0
-    demand[0], demand[20:, 0] = 5, 0
-    spans = rng.integers(1, 40, 12)
-    found = History(demand, days).estimate((spans - 0.5) * days)
-    expected = [by_the_page(sales.tolist(), span, life) for sales, span in zip(demand.T, spans, strict=True)]
-    assert np.column_stack([found.mean, found.sd]) == approx(np.array(expected))
-
-
-def test_the_cell_function_gives_the_commands_estimate_and_policy(minimax):
-    rows = planned(minimax, wide(MONDAYS))
-    for row, (mean, sd, lag) in zip(rows, xlfuncs.MINIMAX_ESTIMATE(list(SALES.values()), 14), strict=True):
-        assert (row["demand_mean"], row["demand_sd"], row["review_lag_days"]) == approx((mean, sd, 7))
-        assert row["reorder_point"] == approx(xlfuncs.MINIMAX_ROP(None, 50, 5, sd, 0.98, 14 + lag, None, mean))
-        assert row["periodic_guaranteed_fill_rate"] == approx(0.98)
-
-
-def drifting(seed=0):
-    rng = np.random.default_rng(seed)
-    return rng.poisson(rng.gamma(3, np.exp(2 + rng.normal(0, 0.07, (104, 40)).cumsum(axis=0))))
-
-
-def history_of(minimax, demand):
-    return minimax.csv(
-        wide([f"W{week + 1}" for week in range(len(demand))], dict(enumerate(demand.T.tolist()))), "history.csv"
-    )
-
-
-def test_the_backtest_beside_the_textbook_and_the_current_policy(minimax):
-    demand = drifting()
-    items = minimax.csv([["sku", "Order qty", "Reorder point"], [0, 1e6, 0], *([sku] for sku in range(1, 40))])
-    rows = minimax.rows(items, "--history", history_of(minimax, demand), *COSTS, "-o", "out.xlsx", command="backtest")
-    totals = {(row["review"], row["policy"]): row for row in rows if row["sku"] is None}
-    assert (
-        totals["continuous", "minimax"]["fill_rate_delivered"]
-        > 0.98
-        > totals["continuous", "textbook"]["fill_rate_delivered"]
-    )
-    assert (
-        totals["periodic", "minimax"]["fill_rate_delivered"]
-        > 0.98
-        > totals["periodic", "textbook"]["fill_rate_delivered"]
-    )
-    assert totals["continuous", "minimax"]["units_demanded"] == demand[69:].sum()
-    # Half a million units on average at the start, no order ever, and a steady drain.
-    stock = 5e5 - (demand[69:, 0].cumsum() - demand[69:, 0] / 2).mean()
-    assert "covers only 1 of them" in minimax("backtest", items, "--history", "history.csv", *COSTS).stdout
-    current = totals["continuous", "current"]
-    assert [current[name] for name in ("items", "orders_per_year", "average_stock", "annual_cost")] == approx(
-        [1, 0, stock, 5 * stock]
-    )
-    ours = [row for row in rows if row["sku"] and row["policy"] == "minimax"]
-    assert sum(row["annual_cost"] for row in ours) == approx(
-        sum(totals[review, "minimax"]["annual_cost"] for review in ("continuous", "periodic"))
-    )
-    book = openpyxl.load_workbook("out.xlsx")
-    short = {(row["sku"], row["review"]) for row in ours if row["fill_rate_delivered"] < 0.98}
-    assert short and {row[:2] for row in list(book["Fell short"].values)[1:]} == short
-    assert len(book["Summary"]._charts) == 1

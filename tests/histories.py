@@ -1,0 +1,44 @@
+"""Invented sales, and plans made from them."""
+
+import datetime as dt
+
+import numpy as np
+
+import xlfuncs
+
+COSTS = {"order_cost": 50, "holding_cost": 5, "fill_rate": 0.98, "lead_time_days": 14}
+FIRST_MONDAY = dt.date(2022, 1, 3)
+
+
+def monday(week):
+    return FIRST_MONDAY + dt.timedelta(weeks=week)
+
+
+def wide(demand):
+    """Weekly demand of shape (weeks, items) as a table, with the items called P0, P1 and so on."""
+    demand = np.asarray(demand, dtype=float).reshape(len(demand), -1)
+    rows = (
+        [f"P{at}", *(None if units != units else units for units in row)] for at, row in enumerate(demand.T.tolist())
+    )
+    return [["sku", *map(monday, range(len(demand)))], *rows]
+
+
+def planned(demand, costs=(), **keywords):
+    return xlfuncs.plan(history=wide(demand), set=COSTS | dict(costs), **keywords).rows
+
+
+def steady(weeks=104, items=1, mean=20, seed=0):
+    return np.random.default_rng(seed).poisson(mean, (weeks, items)).astype(float)
+
+
+def christmas(weeks):
+    """A seasonal index whose mean is 1, with a peak in weeks 46 to 50 of each 52."""
+    index = 1 + 3 * np.exp(-(((np.arange(weeks) % 52 - 48) / 2.5) ** 2))
+    return index / index[:52].mean()
+
+
+def shop(weeks=156, items=80, seed=0):
+    """Items of many sizes with a shared season, a drifting level, and more noise than a Poisson has."""
+    rng = np.random.default_rng(seed)
+    level = np.exp(rng.uniform(0, 4, items) + rng.normal(0, 0.03, (weeks, items)).cumsum(axis=0))
+    return rng.poisson(rng.gamma(4, level * christmas(weeks)[:, None] / 4)).astype(float)

@@ -1,0 +1,230 @@
+"""What to order today, on cases worked out step by step, and against the backtest."""
+
+import datetime as dt
+
+import numpy as np
+import openpyxl
+import pytest
+from cases import COMPONENTS
+from histories import COSTS, monday, shop, wide
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import xlfuncs
+from solver import InputError, replay
+from solver.projection import Arrivals, Pace, Projection
+from xlfuncs.files.inputs import load
+from xlfuncs.keywords import understood
+from xlfuncs.planning.log import Log
+from xlfuncs.planning.replay import replay_catalogue
+
+TODAY = dt.date(2026, 3, 2)
+#: 10 a day for certain, 14 days' lead time and 20 of safety stock: r = 160, Q = 100; reviewed weekly, R = 230.
+ITEM = {"sku": "A", "demand_mean": 10, "demand_sd": 0, "period": "day", "lead_time_days": 14, "min_safety_stock": 20}
+ITEM |= {"order_cost": 10, "holding_cost": 7.28, "fill_rate": 0.95, "unit_cost": 2}
+WEEKLY = {"fixed_review_days": 7}
+
+
+def day(offset):
+    return (TODAY + dt.timedelta(offset)).isoformat()
+
+
+def line(open_orders=(), components=None, **fields):
+    due = [["sku", "quantity", "due_date"], *(["A", units, day(offset)] for units, offset in open_orders)]
+    result = xlfuncs.orders(
+        [ITEM | fields], today=TODAY, open_orders=due if open_orders else None, components=components
+    )
+    return result.rows[0]
+
+
+def has(row, **expected):
+    assert {name: row[name] for name in expected} == approx(expected)
+
+
+@pytest.mark.parametrize(
+    "stock, status, order",
+    [
+        ({"on_hand": 161}, "fine", 0),
+        ({"on_hand": 160}, "order now", 100),
+        ({"on_hand": 100, "on_order": 70, "backorders": 10}, "order now", 100),
+        ({"on_hand": 139}, "will run out", 100),
+        ({"on_hand": 60}, "will run out", 200),
+        ({"on_hand": 0, "backorders": 150}, "out of stock", 400),
+        ({"on_hand": 0, "backorders": 150, "max_order": 250}, "out of stock", 250),
+        ({"on_hand": 260}, "fine", 0),
+        ({"on_hand": 261}, "excess", 0),
+        ({"on_hand": 200, **WEEKLY}, "order now", 30),
+        ({"on_hand": 200, "pack_size": 24, **WEEKLY}, "order now", 48),
+        ({"on_hand": 200, "min_order": 90, **WEEKLY}, "order now", 90),
+        ({"on_hand": 230, **WEEKLY}, "fine", 0),
+        ({"on_hand": 5, "demand_mean": 0}, "order now", 15),
+        ({"on_hand": 0, "demand_mean": 0, "min_safety_stock": 0}, "fine", 0),
+        # 50 last five days, so nine days' demand is lost before anything arrives: 230 − 50 − 90, and 160 − 50 − 90 < Q.
+        ({"on_hand": 50, "backorder_rate": 0, **WEEKLY}, "will run out", 90),
+        ({"on_hand": 50, "backorder_rate": 0.5, **WEEKLY}, "will run out", 135),
+        ({"on_hand": 50, "backorder_rate": 0}, "will run out", 100),
+    ],
+)
+def test_the_decision(stock, status, order):
+    has(line(**stock), status=status, order_now=order, order_value=2 * order)
+
+
+def test_cover_dates_and_excess():
+    has(line(on_hand=400, backorders=50, on_order=25), position=375, days_of_cover=35, stockout_date=day(37))
+    has(line(on_hand=400), order_by_date=day(24), excess_units=140, excess_value=280)
+    has(line(on_hand=400, **WEEKLY), excess_units=170, order_by_date=day(21))
+    has(line(on_hand=9, demand_mean=0, min_safety_stock=0), status="excess", days_of_cover=None, stockout_date=None)
+
+
+def test_open_orders_by_their_due_dates():
+    in_time, late = line([(200, 5)], on_hand=50), line([(200, 6)], on_hand=50)
+    has(in_time, status="fine", stockout_date=day(25), days_of_cover=5, notes=None)
+    has(late, status="will run out", stockout_date=day(5), order_now=0)
+    assert (
+        "200 arrive after the stock-out" in late["notes"] and "30 are overdue" in line([(30, -1)], on_hand=300)["notes"]
+    )
+    # 30 are lost on days 5 to 8; the 40 then last to day 12, and 20 more are lost: order 230 − 90 − 50.
+    has(line([(40, 8)], on_hand=50, backorder_rate=0, **WEEKLY), order_now=90)
+
+
+def test_which_days_to_buy():
+    names = [
+        ["component", "normal", "minimum", "cost"],
+        *([name, *part] for name, part in zip("XYZ", COMPONENTS, strict=True)),
+    ]
+    # 36 days of stock and 56 of lead time: 14 days at 0.40 and 6 at 1.20 save 20 days' demand.
+    row = line(on_hand=360, components=names)
+    has(row, expedite_cost=12.8, units_saved=200, arrival_date=day(36))
+    assert "Shorten X by 14 days, Y by 6 days: it costs 12.80 on this order, and saves 200 units" in row["notes"]
+    has(line(on_hand=100, components=names), expedite_cost=57.4, units_saved=350, arrival_date=day(21))
+    has(line(on_hand=570, components=names), status="order now", expedite=None)
+    # A day short costs 10 × 0.30, so a day at 5.00 is not worth buying.
+    has(line(on_hand=100, components=names, fill_rate=None, shortage_cost=0.3), expedite_cost=22.4)
+
+
+def test_stock_that_is_blank_bad_or_negative():
+    rows = xlfuncs.orders(
+        [ITEM | {"sku": str(at), "on_hand": cell} for at, cell in enumerate((None, "#N/A", -40, 200))]
+    ).rows
+    assert "on_hand is required" in rows[0]["error"] and "#N/A" in rows[1]["error"] and rows[0]["order_now"] is None
+    has(rows[2], status="out of stock", position=-40, order_now=300, days_of_cover=0)
+    assert "40 counts as owed" in rows[2]["notes"] and rows[3]["status"] == "fine"
+    with pytest.raises(InputError, match="nothing for: on_hand"):
+        xlfuncs.orders([ITEM])
+
+
+def test_erp_headers_and_the_ones_that_need_a_question():
+    has(
+        line(**{"Inventory": 100, "Qty. on Purch. Order": 70, "Qty. on Sales Order": 10, "Vendor": "V"}),
+        position=160,
+        supplier="V",
+    )
+    has(line(**{"Qty on hand": 100, "Committed": 10, "Available": 90}), position=90)
+    has(line(Available=90), position=90)
+    for stock, said in (
+        ({"Available": 90, "Committed": 10}, '"Available" may already allow for "Committed"'),
+        ({"on_hand": 9, "On order": 1, "In transit": 2}, "could be on_order"),
+        ({"on_hand": 9, "Backorder": 1}, '--map "Backorder=backorders"'),
+    ):
+        with pytest.raises(InputError) as refusal:
+            line(**stock)
+        assert said in str(refusal.value) and not xlfuncs.plan([ITEM | stock]).failed
+
+
+def test_open_orders_that_are_bad_or_stray():
+    due = [
+        ["Item", "Quantity", "Outstanding Quantity", "ETA"],
+        ["A", 99, 9, day(1)],
+        ["B", 5, 5, "soon"],
+        ["Z", 1, 1, day(1)],
+    ]
+    result = xlfuncs.orders(
+        [ITEM | {"sku": sku, "on_hand": 300, "on_order": 70} for sku in "AB"], open_orders=due, today=TODAY
+    )
+    assert result.rows[0]["position"] == 309 and 'D3: due_date = "soon" is not a date' in result.rows[1]["error"]
+    assert (
+        '1 line for no item, such as "Z"' in (said := " ".join(result.messages)) and "more than its open orders" in said
+    )
+
+
+def test_a_stale_history_is_warned_of():
+    keywords = {"history": wide(shop(60, 2)), "set": COSTS | {"on_hand": 1}}
+    assert not [text for text in xlfuncs.orders(today=monday(61), **keywords).messages if "Warning" in text]
+    assert f"--today {monday(60)}" in xlfuncs.orders(**keywords).messages[-1]
+
+
+@given(st.integers(0, 10**6))
+def test_the_projection_against_a_walk_through_every_day(seed):
+    rng = np.random.default_rng(seed)
+    expected, net, rate = rng.integers(1, 70, (5, 4)) * 1.0, rng.uniform(-20, 200, 4), rng.choice([0, 0.5, 1], 4)
+    arrivals = Arrivals(rng.integers(0, 4, 7), rng.integers(0, 40, 7) * 1.0, rng.uniform(1, 90, 7))
+    projection = Projection(net, rate, Pace(expected, 7, 3 / 7), arrivals)
+    short, first = np.zeros(4), np.full(4, np.inf)
+    for today in range(45):
+        net = net + np.bincount(arrivals.item, arrivals.quantity * (arrivals.day == today), 4)
+        wanted = expected[(today + 3) // 7 % 5] / 7
+        unmet = wanted - np.clip(net, 0, wanted)
+        net, short, first = (
+            net - wanted + unmet * (1 - rate),
+            short + unmet,
+            np.where(unmet > 0, np.minimum(first, today), first),
+        )
+    found = projection.by(np.full(4, 45.0))
+    assert found.net == approx(net) and found.short == approx(short, abs=1e-9)
+    assert np.minimum(np.floor(projection.stockout_day(np.zeros(4)) + 1e-9), 45) == approx(np.minimum(first, 45))
+
+
+@pytest.mark.parametrize("review", [{}, WEEKLY])
+@pytest.mark.parametrize("rules", [{}, {"backorder_rate": 0, "pack_size": 4, "max_order": 60}, {"backorder_rate": 0.5}])
+def test_calling_orders_each_period_places_the_backtests_orders(monkeypatch, review, rules):
+    demand, keywords = shop(66, 6) + 1, {"set": COSTS | {"order_cost": 5} | review | rules, "replan_every": "week"}
+    request, options = understood(None, {"history": wide(demand), **keywords})
+    inputs = load(request, options.ignored, Log())
+    found = replay_catalogue(inputs.catalogue, inputs.sales, options)
+    plans = next(each.plans for each in found.trials if each.review == ("periodic" if review else "continuous"))
+    placed, decide, opening = [], replay.order_now, np.full(6, 30.0)
+    with monkeypatch.context() as watched:
+        watched.setattr(replay, "order_now", lambda *given: placed.append(decide(*given)) or placed[-1].copy())
+        by_week = {time - 43: plan for time, plan in plans.items()}
+        replay.replay(found.items, demand[43:65], 7, by_week, opening, np.ones(6) if review else None)
+
+    net, ordered = opening, {}
+    for week in range(43, 65):
+        net = net + ordered.get(week, 0)
+        net = (
+            net - demand[week] + np.maximum(demand[week] - np.maximum(net, 0), 0) * (1 - rules.get("backorder_rate", 1))
+        )
+        items = [
+            {"sku": f"P{at}", "on_hand": max(units, 0), "backorders": max(-units, 0)} for at, units in enumerate(net)
+        ]
+        due = [["sku", "quantity", "due_date"]]
+        due += [
+            [f"P{at}", units, monday(when)] for when in ordered if when > week for at, units in enumerate(ordered[when])
+        ]
+        rows = xlfuncs.orders(items, history=wide(demand), open_orders=due, today=monday(week + 1), **keywords).rows
+        ordered[week + 3] = np.array([row["order_now"] for row in rows])
+    assert np.array(list(ordered.values())) == approx(np.array(placed)) and np.count_nonzero(placed) > 12
+
+
+def test_the_command_the_workbook_and_the_cell_function(minimax, excel):
+    stock = {
+        "ok": (200, "V"),
+        "lots": (900, "V"),
+        "low": (160, "W"),
+        "none": (0, "V"),
+        "soon": (90, "V"),
+        "more": (500, None),
+    }
+    items = [[*ITEM, "on_hand", "supplier"], *([sku, *list(ITEM.values())[1:], *rest] for sku, rest in stock.items())]
+    rows = minimax.rows(minimax.csv(items), "--today", TODAY, "-o", "orders.xlsx", command="orders")
+    promised = "sku location supplier status order_now order_value position days_of_cover stockout_date order_by_date"
+    assert " ".join(rows[0]).startswith(f"{promised} excess_units notes error")
+    book = openpyxl.load_workbook("orders.xlsx")
+    assert book.sheetnames[:4] == ["Today", "By supplier", "Excess", "Chart"]
+    assert [row[0] for row in book["Today"].values][1:] == ["none", "soon", "low", "ok", "more", "lots"]
+    assert [row[1:3] for row in book["By supplier"].values if row[0] == "Total"] == [(300, 600), (100, 200)]
+    assert [row[0] for row in book["Excess"].values][1:] == ["lots", "more"]
+    cells = excel("MINIMAX_ORDERS", items, ..., ..., ..., day(0))
+    assert [list(row) for row in cells[1:]] == [["" if cell is None else cell for cell in row.values()] for row in rows]
+    assert "Order today, 2026-03-02: 3 items, worth 800.00." in minimax("orders", "items.csv", "--today", TODAY).stdout

@@ -1,0 +1,197 @@
+"""The functions that work on whole tables: a plan from history, a forecast, and an order list."""
+
+import datetime as dt
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solver import InputError, fields
+from solver.base import PERIOD_DAYS
+from solver.forecast import FEWEST_PERIODS, Forecast
+
+from ..planning.cells import Cell, Rows, as_text, is_blank, shown
+from ..planning.log import Log
+from ..planning.options import DEMAND
+from ..planning.order import order_list
+from ..planning.results import Results
+from ..planning.stages import plan_catalogue
+from ..tables.catalogue import read_catalogue, refuse_row_numbers, require_fields
+from ..tables.grid import Grid
+from ..tables.headers import ITEMS, words
+from ..tables.history import read_history
+from ..tables.history.period_row import period_row
+from ..tables.layouts import read_layout
+from ..tables.numbers import is_number
+from ..tables.open_orders import read_open_orders
+from ..tables.reading import Reading
+from ..tables.settings import CHOICES, NAMES, Settings, read_settings
+from ..tables.table import Table
+from ..views.listing import Listing, fit
+from ..views.orders import order_listing
+from ..views.plan import key_listing, plan_listing
+from . import arguments, ranges
+from .basics import bare_history
+from .registry import cell_function
+
+MOST_PERIODS = 1000
+WARNING = "Warning: "
+
+_HELP = {
+    "items": "A table of items with its header row. Leave demand blank for those that are in the history.",
+    "history": "Past sales with their header row: code, date and quantity; or a code, then a column a period.",
+    "components": "Lead-time components with their header row, by sku.",
+    "today": "Periods that have not ended by this day are left out. Give TODAY(), and the result follows the date.",
+    "options": 'Two columns: a flag of the minimax command, such as "replan every" or "where", or an item field to '
+    "fill "
+    "blanks with; and its value.",
+}
+
+
+def _settings(options: Cell, today: Cell) -> Settings:
+    said: dict[str, Any] = {"set": {}, "map": [], "where": []}
+    grid = Grid.of(options, "options")
+    for row in grid.filled_from(0):
+        label, value = as_text(grid.cell(row, 0)), grid.cell(row, 1)
+        name = "_".join(words(label))
+        if name not in {*NAMES} - {"set"} and not ITEMS.find(label):
+            raise InputError(
+                f"{grid.place(row, 0)}: {shown(label)} is no option or item field; the options are {', '.join(NAMES)}."
+            )
+        if is_blank(value):
+            continue
+        if name in ("map", "where"):
+            said[name].append(as_text(value))
+        elif name == "worst_case":
+            if as_text(value).lower() not in ("true", "false", "yes", "no", "1", "0"):
+                raise InputError(f"{grid.place(row, 1)}: worst case is {shown(value)}; it must be TRUE or FALSE.")
+            said[name] = as_text(value).lower() in ("true", "yes", "1")
+        elif name in NAMES:
+            said[name] = as_text(value).lower() if name in CHOICES else value
+        else:
+            said["set"][label] = value
+    if not is_blank(day := arguments.only(today, "today")):
+        said["today"] = day
+    return read_settings(said)
+
+
+def _planned(
+    items: Cell,
+    history: Cell,
+    components: Cell,
+    settings: Settings,
+    reading: Reading,
+    ignored: Collection[str],
+    log: Log,
+) -> tuple[Table, Results]:
+    layout = read_layout(Grid.of(items, "items"), reading, Grid.of(components, "components"))
+    table, grid, sales = layout.items, Grid.of(history, "history"), None
+    if table.header_row is None:
+        raise InputError("items must be a table, with a header row and a row an item.")
+    if not grid.is_empty():
+        known = replace(settings.history, skus=set(table.texts("sku")), locations=set(table.texts("location")) - {""})
+        sales = read_history([grid], reading, known, log)
+        if "sku" not in table.columns:
+            refuse_row_numbers(table, sales, ignored)
+    reading.refuse_unfollowed()
+    catalogue = read_catalogue(table, layout.components, [settings.defaults], ignored, log)
+    require_fields(catalogue, table, {*ignored, *(DEMAND if sales else ())})
+    return table, plan_catalogue(catalogue, sales, settings.options)
+
+
+def _beside(answers: Listing, table: Table, log: Log) -> Rows:
+    """A cell has nowhere but the notes for warnings, so the first rows carry one each."""
+    notes = answers.cells("notes")
+    for at, warning in enumerate(log.warnings[: len(notes)]):
+        notes[at] = f"{WARNING}{warning} {notes[at] or ''}".strip()
+    return ranges.aligned(replace(answers, columns={**answers.columns, "notes": notes}), table)
+
+
+@cell_function(**_HELP)
+def MINIMAX_PLAN(items: Cell, history: Cell, components: Cell = None, today: Cell = None, options: Cell = None) -> Cell:
+    """The plan from a sales history: one result row beside each row of the items."""
+    settings = _settings(options, today)
+    if Grid.of(history, "history").is_empty():
+        raise InputError("history is empty; give past sales, or use OPT_POLICY for typed demand.")
+    reading = Reading(settings.mapping, settings.decimal, fields.STOCK, has_history=True)
+    table, results = _planned(items, history, components, settings, reading, settings.options.ignored, Log())
+    answers = plan_listing(results, for_cell=True)
+    # Every column is always there, so that formulas which refer to the result keep their meaning.
+    extra = fields.EXTRA_RESULT.values()
+    whole = Listing(
+        [*answers.only(*fields.RESULT).fields, *extra], {"fill_rate": [None] * len(answers), **answers.columns}
+    )
+    return _beside(whole, table, results.log)
+
+
+@cell_function(open_orders="Orders on their way, with their header row: sku, quantity and due_date.", **_HELP)
+def MINIMAX_ORDERS(
+    items: Cell,
+    history: Cell = None,
+    open_orders: Cell = None,
+    components: Cell = None,
+    today: Cell = None,
+    options: Cell = None,
+) -> Cell:
+    """What to order today: one order line beside each row of the items, which need a column of stock on hand."""
+    settings, log, grid = _settings(options, today), Log(), Grid.of(open_orders, "open_orders")
+    day = settings.options.today or dt.date.today()
+    settings, reading = (
+        replace(settings, options=replace(settings.options, today=day)),
+        Reading(settings.mapping, settings.decimal),
+    )
+    coming = None if grid.is_empty() else read_open_orders(grid, reading, settings.history.date_order, log)
+    table, results = _planned(
+        items, history, components, settings, reading, settings.options.ignored.difference(fields.STOCK), log
+    )
+    orders = order_list(results, coming, day)
+    rows = _beside(order_listing(orders), table, orders.log)
+    # Not every host turns a date into one, and a bare serial number would say nothing.
+    return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
+
+
+@cell_function(
+    **_HELP
+    | {
+        "history": _HELP["history"] + " Or only numbers: a row an item, oldest first, by week unless a bucket is given."
+    },
+    periods="How many periods to forecast.",
+)
+def MINIMAX_FORECAST(history: Cell, periods: Cell, today: Cell = None, options: Cell = None) -> Cell:
+    """Forecast demand for the coming periods, one row an item, with seasons and trend."""
+    count = arguments.scalar(periods, "periods", fields.ITEM["min_order"])
+    if not 1 <= count <= MOST_PERIODS or count % 1:
+        raise InputError(f"periods must be a whole number from 1 to {MOST_PERIODS:,}.")
+    settings, grid, log = _settings(options, today), Grid.of(history, "history"), Log()
+    reading = Reading(settings.mapping, settings.decimal)
+    labelled = any(
+        isinstance(cell, str) and not is_blank(cell) and not is_number(cell) and cell[0] != "#"
+        for row in grid.rows[:3]
+        for cell in row
+    )
+    if not labelled and (grid.cell(0, 0) is not None or period_row(grid, reading) is None):
+        demand, errors = bare_history(history, settings.history.blanks or "")
+        return _forecast_rows(demand, PERIOD_DAYS[settings.history.bucket or "week"], int(count), 0, errors)
+    sales = read_history([grid], reading, settings.history, log)
+    reading.refuse_unfollowed()
+    calendar, keys = sales.calendar, key_listing(sales.keys)
+    skip = int(calendar.periods_until(settings.options.today))
+    rows = _forecast_rows(sales.demand, calendar.period_days, int(count), skip, sales.errors)
+    header = [*keys.labels, *(calendar.label(len(calendar) + skip + step) for step in range(int(count)))]
+    header[0] = fit(f"{WARNING}{log.warnings[0]}") if log.warnings else header[0]
+    return [
+        header,
+        *([*(cell and fit(cell) for cell in key), *row] for key, row in zip(keys.rows(), rows, strict=True)),
+    ]
+
+
+def _forecast_rows(demand: np.ndarray, period_days: float, count: int, skip: int, errors: Any) -> Rows:
+    too_few = np.flatnonzero(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS).tolist()
+    reasons = dict.fromkeys(too_few, f"history needs at least {FEWEST_PERIODS} periods.") | {
+        row: str(each) for row, each in errors.items()
+    }
+    ahead = Forecast.of(demand, period_days).ahead(count, skip).T.tolist()
+    return [
+        [fit(arguments.ERROR_PREFIX + reasons[at])] * count if at in reasons else row for at, row in enumerate(ahead)
+    ]

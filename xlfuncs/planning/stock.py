@@ -1,0 +1,77 @@
+"""What each item has today: on hand, owed, and on its way."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.base import Floats, Indices
+from solver.projection import Arrivals
+
+from .catalogue import Catalogue
+from .cells import counted
+from .keys import Keys
+from .log import Log, Problem
+from .matching import join
+
+
+@dataclass(frozen=True)
+class OpenOrders:
+    """One entry a line. ``due`` is the day's ordinal, and ``errors`` are by line."""
+
+    name: str
+    keys: Keys
+    quantity: Floats
+    due: Indices
+    errors: Mapping[int, Problem]
+
+
+@dataclass(frozen=True)
+class Stock:
+    """For every row of a catalogue. ``arrivals`` name rows, and ``overdue`` marks those of them that are late."""
+
+    on_hand: Floats
+    backorders: Floats
+    on_order: Floats
+    arrivals: Arrivals
+    #: Whether the arrivals have due dates. If not, they count from today.
+    dated: bool
+    overdue: np.ndarray
+    log: Log
+
+    @property
+    def net(self) -> Floats:
+        return self.on_hand - self.backorders
+
+
+def stock_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> Stock:
+    log, on_hand = planned.copy(), catalogue.column("on_hand")
+    for row in np.flatnonzero(np.isnan(on_hand)).tolist():
+        if ("on_hand", row) not in log.reported:
+            log.fail(row, catalogue.origin.problem("on_hand", row, "is required; type 0 if there is no stock"))
+    for row in np.flatnonzero(on_hand < 0).tolist():
+        log.note(row, f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed.")
+    backorders, typed = (np.nan_to_num(catalogue.column(name)) for name in ("backorders", "on_order"))
+    if open_orders is None:
+        rows = np.flatnonzero(typed > 0)
+        return Stock(on_hand, backorders, typed, Arrivals(rows, np.zeros(len(rows)), typed[rows]), False, rows < 0, log)
+
+    places, strays = join(catalogue.keys, open_orders.keys, open_orders.name, log)
+    if strays:
+        text = (
+            f"it has {counted(len(strays), 'line')} for no item, such as {open_orders.keys[strays[0]]}; check the "
+            f"codes."
+        )
+        log.warn(open_orders.name, text)
+    pairs = [(row, line) for row, own in enumerate(places) for line in own]
+    for row, line in pairs:
+        if line in open_orders.errors:
+            log.fail(row, open_orders.errors[line])
+    rows, lines = np.array([pair for pair in pairs if pair[0] not in log.errors], dtype=np.intp).reshape(-1, 2).T
+    quantity, days = open_orders.quantity[lines], (open_orders.due[lines] - today.toordinal()).astype(float)
+    on_order = np.bincount(rows, quantity, len(catalogue)).astype(float)
+    if differing := [row for row in np.flatnonzero(typed > on_order + 1e-9).tolist() if row not in log.errors]:
+        reason = f"is more than its open orders, which are used in its place ({counted(len(differing), 'such item')})"
+        log.warnings.append(catalogue.origin.problem("on_order", differing[0], reason, typed[differing[0]]))
+    return Stock(on_hand, backorders, on_order, Arrivals(rows, np.maximum(days, 0.0), quantity), True, days < 0, log)

@@ -1,0 +1,130 @@
+"""What the charts of one item draw, for every item that a reader can pick."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.base import Floats, Indices
+from solver.projection import Arrivals, Pace, Projection
+
+from ..planning.estimate import Estimate
+from ..planning.order import Orders
+from ..planning.results import Results
+from .listing import Listing
+from .orders import urgency
+from .plan import key_listing, periods_listing
+
+#: A chart's data is stored for every item in its list, so the list has a limit.
+MOST_ITEMS, _MOST_PAST_PERIODS, _POINTS = 3000, 156, 57
+_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+
+
+class Series(NamedTuple):
+    """``x`` and ``y`` have shape (points, items); or (points, 1) where all items share them."""
+
+    name: str
+    x: Floats
+    y: Floats
+
+
+@dataclass(frozen=True)
+class Charts:
+    title: str
+    explanation: str
+    items: list[str]
+    series: list[Series]
+    x_label: str
+    y_label: str
+    is_dated: bool
+
+
+def _periods_ahead(found: Estimate) -> int:
+    """A year; or a quarter, if the periods are days."""
+    year = found.forecast.year if found.forecast else 1
+    return year if year <= 52 else 91
+
+
+def forecast_listing(results: Results, found: Estimate) -> Listing:
+    """Demand in each coming period, one row a planned item."""
+    calendar, count = found.sales.calendar, _periods_ahead(found)
+    labels = [calendar.label(len(calendar) + found.skip + step) for step in range(count)]
+    ahead = found.ahead(results.plan.items, results.rows, count).round(3)
+    return key_listing(results.catalogue.keys.take(results.rows.tolist())).beside(periods_listing(labels, ahead))
+
+
+def _limited(count: int, which: str) -> str:
+    return f" The list has the {MOST_ITEMS:,} {which}." if count > MOST_ITEMS else ""
+
+
+def of_forecasts(results: Results, found: Estimate) -> Charts:
+    calendar, items = found.sales.calendar, results.plan.items
+    picked = np.argsort(-items.annual_demand * found.used[results.rows], kind="stable")[:MOST_ITEMS]
+    rows, start = results.rows[picked], len(calendar) + found.skip
+
+    def x(periods: range) -> Floats:
+        days = [calendar.start(period) for period in periods]
+        return np.array(
+            [[(day - _EXCEL_DAY_ZERO).days if day else at + 1] for at, day in zip(periods, days, strict=True)],
+            dtype=float,
+        )
+
+    past, coming = (
+        range(max(len(calendar) - _MOST_PAST_PERIODS, 0), len(calendar)),
+        range(start, start + _periods_ahead(found)),
+    )
+    standing = x(range(start, start + found.standing + 1))[[0, -1]]
+    series = [
+        Series("Sales", x(past), found.sales.demand[past.start :, rows]),
+        Series("Forecast", x(coming), found.ahead(items.take(picked), rows, len(coming))),
+        Series("Reorder point", standing, np.tile(results.plan.continuous.reorder_point[picked], (2, 1))),
+    ]
+    explanation = "The reorder point covers the whole lead time. A period with no record is drawn as 0."
+    explanation += _limited(len(items), "items with the most demand")
+    names, x_label = (
+        list(map(results.catalogue.keys.name, rows.tolist())),
+        "" if calendar.starts else calendar.noun.capitalize(),
+    )
+    return Charts(
+        "History, forecast and reorder point",
+        explanation,
+        names,
+        series,
+        x_label,
+        f"Units a {calendar.noun}",
+        bool(calendar.starts),
+    )
+
+
+def _of_items(whole: Projection, picked: Indices) -> Projection:
+    place = np.full(len(whole.net), -1)
+    place[picked] = np.arange(len(picked))
+    item, day, quantity = whole.arrivals
+    kept = place[item] >= 0
+    pace = Pace(whole.pace.expected[:, picked], whole.pace.period_days, whole.pace.into)
+    return Projection(
+        whole.net[picked], whole.backorder_rate[picked], pace, Arrivals(place[item[kept]], day[kept], quantity[kept])
+    )
+
+
+def of_stock(orders: Orders) -> Charts:
+    rows = urgency(orders)[len(orders.log.errors) :][:MOST_ITEMS]
+    picked = np.searchsorted(orders.rows, rows)
+    lead = (orders.catalogue.normal_lead_time()[orders.rows] - orders.expediting.days_saved.sum(axis=0))[picked]
+    without = _of_items(orders.projection, picked)
+    with_order = replace(
+        without, arrivals=without.arrivals.joined(Arrivals(np.arange(len(picked)), lead, orders.quantity[picked]))
+    )
+    days = np.arange(_POINTS)[:, None] * np.maximum(np.ceil(2 * lead / (_POINTS - 1)), 1.0)
+    x = days + (orders.today - _EXCEL_DAY_ZERO).days
+    series = [
+        Series("With today's order", x, np.array([with_order.by(day).net for day in days])),
+        Series("Without it", x, np.array([without.by(day).net for day in days])),
+        Series("Reorder point or target", x[[0, -1]], np.tile(orders.rule.level[picked], (2, 1))),
+    ]
+    explanation = "Stock on hand less backorders, at forecast demand and with no later order."
+    explanation += _limited(len(orders.rows), "most urgent items")
+    return Charts(
+        "Projected stock", explanation, list(map(orders.catalogue.keys.name, rows)), series, "", "Units", is_dated=True
+    )
