@@ -14,6 +14,8 @@ from .lead_time import Schedule
 from .policy import PeriodicPolicy, Shortage, by_method, outcome
 from .shortage import safety_stock_for, worst_shortage
 
+NEWTON_STEPS = 8
+
 
 def evaluate(
     items: Items,
@@ -70,13 +72,12 @@ def _cost_of_variance(items: Items) -> Floats:
 
 def _at(items: Items, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
     review = _closed_form_review(items, days, crash_cost)
-    searched = np.broadcast_to((items.lead_time_variance > 0) & ~items.cycle_basis, review.shape)
     if given(items.min_safety_stock):
         above_floor = _needed_safety_stock(items, review, days) >= items.min_safety_stock
-        searched = searched | (~np.isnan(items.min_safety_stock) & ~above_floor)
-    at = np.nonzero(searched & (items.mean > 0) & np.isnan(items.fixed_review_days))
-    if len(at[0]):
-        review[at] = _searched_review(items.take(at[-1]), review[at], days[at], crash_cost[at])
+        searched = ~np.isnan(items.min_safety_stock) & ~above_floor
+        at = np.nonzero(searched & (items.mean > 0) & np.isnan(items.fixed_review_days))
+        if len(at[0]):
+            review[at] = _searched_review(items.take(at[-1]), days[at], crash_cost[at])
     review[..., items.annual_demand == 0] = DAYS_PER_YEAR
     if not items.order_cost.all():  # free orders would be placed without pause
         review = np.where(items.order_cost == 0, np.maximum(review, 1.0), review)
@@ -145,18 +146,34 @@ def _closed_form_review(items: Items, days: Floats, crash_cost: Floats) -> Float
     served = np.where(items.cycle_basis, items.mean, items.annual_demand / DAYS_PER_YEAR)
     slope = holding * (items.mean / 2 - items.shortfall * items.backorder_rate * served)
     per_cycle = items.order_cost + crash_cost + _cost_of_variance(items) * items.variance_over(days)
-    return np.sqrt(per_cycle / np.where(slope > 0, slope, np.nan))
+    slope = np.where(slope > 0, slope, np.nan)
+    review: Floats = np.sqrt(per_cycle / slope)
+    late = divide(holding * items.lead_time_variance * ~items.cycle_basis, 4 * items.shortfall * served)
+    return np.where(late > 0, _late_review(per_cycle, late, slope, days), review) if np.any(late > 0) else review
 
 
-def _searched_review(items: Items, closed_form: Floats, days: Floats, crash_cost: Floats) -> Floats:
-    """T where no closed form holds. The cost is the larger of two one-valley curves, so it has one valley too."""
+def _late_review(per_cycle: Floats, late: Floats, slope: Floats, days: Floats) -> Floats:
+    """On the published basis an uncertain lead time adds late / (T + L) to the cost, so that the best T has
+
+    per_cycle / T² + late / (T + L)² = slope.
+
+    The left side to the power −½ is concave and nearly straight, so Newton's method climbs to it from a lower bound.
+    """
+    review: Floats = np.maximum(np.sqrt(per_cycle / slope), np.sqrt((per_cycle + late) / slope) - days)
+    review = np.maximum(review, 1e-9)
+    for _ in range(NEWTON_STEPS):
+        one, other = per_cycle / review**2, late / (review + days) ** 2
+        step = divide((one + other) * (np.sqrt((one + other) / slope) - 1), one / review + other / (review + days))
+        review = review + np.maximum(step, 0)
+    return review
+
+
+def _searched_review(items: Items, days: Floats, crash_cost: Floats) -> Floats:
+    """T where a safety-stock floor binds. The cost is the larger of two one-valley curves, so it has one valley too."""
     loose = replace(items, pack_size=np.full(len(items), np.nan))
     scale = np.sqrt(2 * DAYS_PER_YEAR * (items.order_cost + crash_cost) / (items.holding_cost * items.mean))
     scale = np.where(scale > 0, scale, 1.0)
-    review = minimise(
-        lambda review: _with_review(loose, review, days, crash_cost).annual_cost, scale / 1e6, scale * 1e6
-    )
-    return np.where(np.isnan(closed_form) & np.isnan(items.min_safety_stock), np.nan, review)
+    return minimise(lambda review: _with_review(loose, review, days, crash_cost).annual_cost, scale / 1e6, scale * 1e6)
 
 
 def _lead_times(items: Items) -> tuple[Floats, Floats]:

@@ -33,6 +33,7 @@ from .views.listing import Listing
 from .views.orders import order_listing
 from .views.plan import plan_listing, problem_listing
 from .views.screen import Screen, of_backtest, of_orders, of_plan
+from .workbooks import backtest_report, orders_report, plan_files
 
 #: Told the name of each stage, and the share of it that is done where that is known.
 Progress = Callable[[str, float | None], None]
@@ -103,28 +104,26 @@ def _said(keys: Keys, log: Log) -> list[str]:
     ]
 
 
-def plan(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]) -> Result:
+def plan(
+    items: Any = None, *, live: bool | None = False, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]
+) -> Result:
     """What ``minimax solve`` does: how much to order, when, and which lead time to pay for, one row an item.
+
+    With ``live``, an .xlsx file is saved as the live catalogue.
 
     Raises:
         solver.InputError: The input as a whole cannot be used. A bad row only gets an ``error``.
     """
     request, options = understood(items, keywords)
     with _loaded(request, options.ignored, progress) as inputs:
+        if live:
+            plan_files.refuse_too_large(inputs.catalogue)
         progress("Solving", None)
         results = plan_catalogue(inputs.catalogue, inputs.sales, options)
         listing = plan_listing(results)
 
     def workbook(file: IO[bytes]) -> list[str]:
-        from .workbooks import report, single_item
-
-        said = []
-        if len(results.catalogue) == 1:
-            if not (obstacle := single_item.obstacle(results)):
-                file.write(single_item.build(results, inputs.template_cells))
-                return []
-            said.append(f"The live workbook cannot show an item with {obstacle}, so the output is a plain report.")
-        return said + report.write(file, results)
+        return plan_files.write(file, results, inputs.template_cells, live=bool(live))
 
     said = _said(results.catalogue.keys, results.log)
     return Result(said, len(results.log.errors), listing, lambda: of_plan(results), workbook, request.paths)
@@ -140,8 +139,6 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
         found = replay_catalogue(inputs.catalogue, inputs.sales, options, lambda done: progress("Replaying", done))
 
     def workbook(file: IO[bytes]) -> list[str]:
-        from .workbooks import backtest_report
-
         return backtest_report.write(file, found)
 
     said, listing = _said(found.catalogue.keys, found.log), backtest_listing(found)
@@ -161,8 +158,6 @@ def orders(
         listing = order_listing(found)
 
     def workbook(file: IO[bytes]) -> list[str]:
-        from .workbooks import orders_report
-
         return orders_report.write(file, found)
 
     return Result(

@@ -23,7 +23,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 addin = typer.Typer(no_args_is_help=True, help="Put the cell functions into Excel.")
 app.add_typer(addin, name="addin")
 
-Kind = StrEnum("Kind", "policy catalogue functions")
+Kind = StrEnum("Kind", "policy catalogue functions lambda")
 Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
 
@@ -58,6 +58,8 @@ def _fail(message: str) -> int:
 
 def _report(call: Callable[..., api.Result], output: Path | None, format: str, **keywords: Any) -> int:
     """Make one call, save and print its result, and give the exit code."""
+    if keywords.get("live") and not (output and output.suffix.lower() == ".xlsx"):
+        raise InputError("--live writes a workbook; add -o with an .xlsx name.")
     if output:  # before the work, not after it
         check_output(
             output, [each for each in (*keywords.values(), *(keywords["history"] or ())) if isinstance(each, Path)]
@@ -87,7 +89,9 @@ def _planning_command(name: str, call: Callable[..., api.Result], summary: str, 
     app.command(name, help=summary)(flags.with_flags(command, *own))
 
 
-_planning_command("solve", api.plan, "Plan every item: how much to order, when, and which lead time to pay for.")
+_planning_command(
+    "solve", api.plan, "Plan every item: how much to order, when, and which lead time to pay for.", flags.LIVE
+)
 _planning_command("backtest", api.backtest, "Replay your history to see what each policy would have delivered.")
 _planning_command(
     "orders", api.orders, "List what to order today, what will run out, and what is in excess.", flags.OPEN_ORDERS
@@ -107,7 +111,9 @@ def _write_new(path: Path, suffix: str, force: bool, build: Callable[[], bytes])
 @app.command()
 def template(
     output: Annotated[Path, typer.Argument(help="The .xlsx file to write.")],
-    kind: Annotated[Kind, typer.Option(help="One live item, many items, or the cell functions.")] = Kind.policy,
+    kind: Annotated[
+        Kind, typer.Option(help="One item, many items, the cell functions, or the same as LAMBDAs.")
+    ] = Kind.policy,
     force: Force = False,
 ) -> None:
     """Write a fresh template workbook, filled with an example."""

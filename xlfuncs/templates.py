@@ -5,12 +5,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .functions.registry import FUNCTIONS
-from .workbooks import catalogue, example, functions, policy
+from .workbooks import catalogue, example, functions, lambdas, policy
+from .workbooks.catalogue import content
 
+_CALLS = {name: each.call for name, each in FUNCTIONS.items()}
 BUILDERS: dict[str, Callable[[], bytes]] = {
     "policy": lambda: policy.build(example.ITEM, example.COMPONENTS),
-    "catalogue": catalogue.build,
-    "functions": lambda: functions.build({name: each.call for name, each in FUNCTIONS.items()}),
+    "catalogue": lambda: catalogue.build(content.of_example()),
+    "functions": lambda: functions.build(_CALLS),
+    "lambda": lambda: lambdas.build(_CALLS),
 }
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from cases import PAPER, brute_force, continuous_cost, lead_times, least_cost, p
 from pytest import approx
 
 import solver
+from solver import periodic
 
 
 def ruled(seed):
@@ -133,3 +134,14 @@ def test_whole_units_with_a_floor_that_takes_over_near_the_optimum(seed):
     item |= {"pack_size": 1, "min_safety_stock": max(free.safety_stock, 0) + 0.3}
     least = least_cost(continuous_cost, item, packs(item, free.order_quantity), free.lead_time_days, whole=True).min()
     assert continuous_found(item).annual_cost == approx(least, rel=1e-9)
+
+
+def test_the_published_interval_with_an_uncertain_lead_time_is_the_root_of_its_condition():
+    per_cycle, late, days = np.exp(np.random.default_rng(0).uniform([[-5], [-8], [-3]], [[14], [16], [6]], (3, 3000)))
+    found = periodic._late_review(per_cycle, late, np.ones(3000), days)
+    low, high = np.zeros(3000), np.full(3000, 1e5)
+    for _ in range(80):
+        middle = (low + high) / 2
+        is_short = per_cycle / middle**2 + late / (middle + days) ** 2 > 1
+        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+    assert found == approx(high, rel=1e-9)

@@ -23,11 +23,11 @@ from xlfuncs.workbooks.book import Book
 from xlfuncs.workbooks.style import MONEY, UNITS
 
 #: All in Excel 2007.
-CLASSIC = """ABS AND COUNT COUNTIF FIXED IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER ISTEXT LOWER MATCH MAX MIN N
-NOT OR RANK ROUND ROWS SQRT SUM SUMIF TRIM"""
+CLASSIC = """ABS AND COUNT COUNTA COUNTIF COUNTIFS EXACT EXP FIXED IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER
+ISTEXT LEFT LN LOWER MATCH MAX MIN N NOT OR RANK ROUND ROW ROWS SQRT SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TANH TRIM"""
 
 
-@pytest.fixture(params=[*BUILDERS, "plan", "backtest"])
+@pytest.fixture(params=[*BUILDERS, "solve", "solve --live", "backtest"])
 def path(request, minimax):
     if request.param in BUILDERS:
         return TEMPLATES / f"{request.param}.xlsx"
@@ -38,7 +38,7 @@ def path(request, minimax):
     ]
     history = [["sku", *(f"2025-{month:02}" for month in range(1, 13))], ["A", *range(12)], ["B", *[1, 2] * 5, 1, 900]]
     source = workbook("in.xlsx", Items=items, History=history, Components=[["normal", "minimum", "cost"], [20, 6, 1]])
-    assert minimax("solve" if request.param == "plan" else "backtest", source, "-o", "out.xlsx").exit_code == 1
+    assert minimax(*request.param.split(), source, "-o", "out.xlsx").exit_code == 1
     return Path("out.xlsx")
 
 
@@ -51,6 +51,7 @@ def test_the_shipped_templates_are_fresh(kind):
             for sheet in book
             for row in sheet
             for cell in row
+            if not isinstance(cell.value, dt.date)
         }
 
     def parts(source):
@@ -72,7 +73,8 @@ def test_what_the_validator_misses(path):
     book = openpyxl.load_workbook(path)
     assert not [name for name in book.defined_names if re.fullmatch(r"(?i)[a-z]{1,3}\d+|r\d*c?\d*|c\d*", name)]
     for sheet in book:
-        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert sheet.title != "History"  # Excel reserves it
+        assert sheet.print_area or sheet.sheet_properties.pageSetUpPr.fitToPage
         merged = [cell for area in sheet.merged_cells.ranges for cell in area.cells]
         assert len(merged) == len(set(merged))
         assert all(len(rule.formula1 or "") <= 255 and rule.prompt for rule in sheet.data_validations.dataValidation)
@@ -86,9 +88,9 @@ def test_what_the_validator_misses(path):
             tokens = Tokenizer(formula).items
             assert sum({"OPEN": 1, "CLOSE": -1}.get(token.subtype, 0) for token in tokens) == 0, formula
             assert all(len(token.value) <= 257 for token in tokens) and len(formula) < 8192
-            if path.stem == "policy":
+            if path.stem not in ("functions", "lambda"):
                 assert {
-                    token.value[:-1] for token in tokens if token.type == "FUNC" and token.subtype == "OPEN"
+                    token.value.strip(":(") for token in tokens if token.type == "FUNC" and token.subtype == "OPEN"
                 } <= set(CLASSIC.split())
     with ZipFile(path) as archive:
         xml = b"".join(archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
@@ -99,23 +101,24 @@ def test_what_the_validator_misses(path):
 
 
 def test_the_catalogue_template_solves(minimax):
-    paper, packed, pump = minimax.rows(TEMPLATES / "catalogue.xlsx")
+    paper, packed, pump, *seasonal = minimax.rows(TEMPLATES / "catalogue.xlsx")
     assert paper["order_quantity"] == approx(142.0564, abs=5e-5)
     assert (packed["sku"], packed["order_quantity"] % 48, pump["review_days"]) == ("00417", 0, 28)
+    assert [row["history_periods"] for row in seasonal] == [104] * 4
 
 
 def test_the_catalogue_templates_defaults_and_history(minimax):
     book = openpyxl.load_workbook(TEMPLATES / "catalogue.xlsx")
-    book["Items"]["A5"] = "NEW"
-    defaults = {"Order cost": 52, "Holding cost": 2, "Fill rate": 0.9, "Lead time (days)": 7}
-    for label, cell in book["Defaults"].iter_rows(max_col=2):
-        cell.value = defaults.get(label.value, cell.value)
-    for week in range(8):
-        book["History"].append(["NEW", dt.date(2025, 1, 6) + dt.timedelta(weeks=week), 10])
+    book["Items"]["A9"] = "NEW"
+    named(book, "default_holding_rate").value = None
+    for name, value in {"order_cost": 52, "holding_cost": 2, "fill_rate": 0.9, "lead_time_days": 7}.items():
+        named(book, f"default_{name}").value = value
+    for back in range(1, 105):
+        book["Sales history"].append(["NEW", None, dt.date(2026, 11, 2) - dt.timedelta(weeks=back), 10])
     book.save("filled.xlsx")
-    first, *_, new = minimax.rows("filled.xlsx")
+    first, *_, new = minimax.rows("filled.xlsx", "--estimate", "sample")
     assert first["order_quantity"] == approx(142.0564, abs=5e-5)
-    assert new["order_quantity"] == round((2 * 520 * 52 / 2) ** 0.5)
+    assert new["order_quantity"] == approx((2 * 520 * 52 / 2 / (1 - 2 * 0.1)) ** 0.5)  # Eq. 12 with no variance
 
 
 def verdict(functions):
@@ -141,7 +144,7 @@ def test_the_functions_workbook_passes_only_when_every_function_is_right():
 def test_the_functions_workbook_without_the_add_in(tmp_path):
     openpyxl.load_workbook(TEMPLATES / "functions.xlsx").save(tmp_path / "functions.xlsx")
     (path,) = by_libreoffice([tmp_path / "functions.xlsx"], tmp_path / "out")
-    assert "run: minimax addin install" in named(openpyxl.load_workbook(path, data_only=True), "verdict").value
+    assert "replace = with =" in named(openpyxl.load_workbook(path, data_only=True), "verdict").value
 
 
 @pytest.mark.system

@@ -30,7 +30,7 @@ from ..tables.settings import Settings
 from ..tables.table import Table, read_table
 from . import sheets
 from .documents import Document
-from .policy_file import own_cells, read_policy, template_kind
+from .policy_file import own_cells, read_policy, template_kind, without_results
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class _Loader:
 
     def grid(self, document: Document, sheet: str) -> Grid:
         """A sheet that is going to be used."""
-        grid = document.grid(sheet)
+        grid = without_results(document, document.grid(sheet))
         if hidden := document.hidden.get(sheet):
             text = f"it is hidden, as a filter does, but is read ({counted(len(hidden), 'such row')})"
             self.log.warn(grid.place(hidden[0]), f"{text}; delete the rows that should not count.")
@@ -190,7 +190,7 @@ class _Loader:
 
     def defaults(self, document: Document) -> list[Table]:
         """A Defaults sheet: labels and values, down or across."""
-        if not (sheet := document.find(sheets.DEFAULTS)) or (grid := document.grid(sheet)).is_empty():
+        if not (sheet := document.find(sheets.DEFAULTS)) or (grid := self.grid(document, sheet)).is_empty():
             return []
         rows = [headings_in(grid.rows[row], ITEMS, self.reading) for row in grid.filled_rows()]
         labels = (

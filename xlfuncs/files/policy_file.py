@@ -1,6 +1,7 @@
-"""Read a filled-in policy template through its defined names, so that moved cells and added rows do no harm."""
+"""Read our filled-in templates through its defined names, so that moved cells and added rows do no harm."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 from openpyxl.utils import range_boundaries
@@ -77,3 +78,12 @@ def read_policy(book: Document, reading: Reading) -> Layout:
 def own_cells(book: Document) -> dict[str, object]:
     """The inputs that only the policy workbook has, for carrying into a new copy."""
     return {name: named_cell(book, name).cells[0] for name in (DISTRIBUTION, *PARAMETERS, CURRENT_LEAD_TIME)}
+
+
+def without_results(book: Document, grid: Grid) -> Grid:
+    """A sheet of the live catalogue without its columns of formulas, which start at the one that checks each row."""
+    name = {"Items": "error", "Components": "component_check", "Defaults": "default_checks"}.get(grid.sheet)
+    if name is None or "default_checks" not in book.names or template_kind(book) != "catalogue":
+        return grid
+    first = _area(book, name)[2][0]
+    return replace(grid, rows=[row[:first] for row in grid.rows])

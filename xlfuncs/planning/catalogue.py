@@ -72,6 +72,8 @@ class Catalogue:
     suppliers: Sequence[str] | None = None
     #: The defaults that were given, for carrying into an output.
     defaults: Mapping[str, float] = field(default_factory=dict)
+    #: For each of those, the rows that have no value of their own.
+    defaulted: Mapping[str, Mask] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.keys)

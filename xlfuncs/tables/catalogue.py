@@ -82,7 +82,8 @@ def read_catalogue(
     given = {
         name: float(each.value[0]) for name, each in settings.items() if name not in _PER_PERIOD or not each.unit_days
     }
-    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, given)
+    defaulted = {name: ~_any_filled(typed, [name], len(table)) for name in given}
+    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, given, defaulted)
 
 
 def _keys(table: Table, log: Log) -> Keys:

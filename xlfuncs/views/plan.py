@@ -1,6 +1,6 @@
 """A planned catalogue as result rows, its crash plan, and its problems."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -143,10 +143,12 @@ def crash_listing(results: Results) -> Listing:
     return key_listing(results.catalogue.keys.take(results.rows[item].tolist())).beside(Listing(CRASH_FIELDS, columns))
 
 
-def own_listing(catalogue: Catalogue) -> Listing:
-    """The user's own columns, under names that no result has."""
+def own_listing(catalogue: Catalogue, without: Collection[str] = ()) -> Listing:
+    """The user's own columns, but for those read as the fields ``without``, under names that no result has."""
     own = [
-        (replace(field, name=f"own {at}"), cells) for at, (field, cells) in enumerate(catalogue.origin.own_columns())
+        (replace(field, name=f"own {at}"), cells)
+        for at, (field, cells) in enumerate(catalogue.origin.own_columns())
+        if field.name not in without
     ]
     return Listing([field for field, _ in own], {field.name: cells for field, cells in own})
 

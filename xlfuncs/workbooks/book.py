@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 from typing import Any
 
 import xlsxwriter
@@ -35,10 +36,21 @@ class _Worksheet(Worksheet):  # type: ignore[misc]
         super()._xml_formula_element(formula, result, [*attributes, ("t", "str")] if result == "" else attributes)
 
 
+class _Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
+    """XlsxWriter cannot give a defined name its comment, which Excel shows as a LAMBDA's help."""
+
+    comments: dict[str, str]
+
+    def _xml_data_element(self, tag: str, string: str, attributes: Any = ()) -> None:
+        comment = self.comments.get(dict(attributes).get("name", "")) if tag == "definedName" else None
+        super()._xml_data_element(tag, string, [*attributes, ("comment", comment)] if comment else attributes)
+
+
 class Book:
     def __init__(self, title: str, stored: Stored = lambda *_: "") -> None:
         self._file, self.stored = io.BytesIO(), stored
-        self.raw = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self.raw = _Workbook(self._file, {"in_memory": True})
+        self.raw.comments = {}
         # A fixed date makes every build of a template identical.
         self.raw.set_properties({"title": title, "author": "minimax-inventory", "created": dt.datetime(2026, 1, 1)})
         self._formats: dict[tuple[str, str], Any] = {}
@@ -64,8 +76,9 @@ class Book:
         raw.set_footer("&L&8&F, &A&R&8Page &P of &N")
         return Sheet(self, raw)
 
-    def define(self, name: str, reference: str) -> None:
+    def define(self, name: str, reference: str, comment: str = "") -> None:
         self.raw.define_name(name, f"={reference}")
+        self.raw.comments[name] = comment
 
     def close(self) -> bytes:
         self.raw.close()
@@ -145,6 +158,8 @@ class Sheet:
             rule = {"validate": "list", "source": list(field.choices)}
         elif field.dimension == "text":
             rule = {"validate": "any"}
+        elif field.zero_is_none:
+            rule["criteria"] = ">="
         elif field.name.endswith("fill_rate"):
             cell = xl_rowcol_to_cell(*area[:2])
             rule = {"validate": "custom", "value": f"=OR(AND({cell}>0.5,{cell}<1),AND({cell}>50,{cell}<100))"}
@@ -195,12 +210,19 @@ class Sheet:
 ABOUT_WIDTHS = (1.5, 24, 105)
 
 
+def can_calculate() -> bool:
+    """The formula engine has no build for Windows on ARM. Without it a workbook is calculated when it is opened."""
+    return find_spec("formualizer") is not None
+
+
 def calculated(title: str, draw: Callable[[Book], None]) -> bytes:
     """Draw a workbook twice: once for a formula engine to calculate, and again to store what it found."""
-    import formualizer
-
     draft = Book(title)
     draw(draft)
+    if not can_calculate():
+        return draft.close()
+    import formualizer
+
     engine = formualizer.Workbook.from_bytes(draft.close())
     engine.evaluate_all()
 

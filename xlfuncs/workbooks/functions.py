@@ -1,7 +1,9 @@
 """The functions workbook: every cell function on the paper's example, beside the value that it should give."""
 
+import io
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from zipfile import ZipFile
 
 from solver import fields
 
@@ -21,31 +23,58 @@ CHECKS: tuple[tuple[str, Cell, str], ...] = (
     (f"MINIMAX_COST({_ARGUMENTS})", 2798.512, "The annual cost of that policy."),
     (f"MINIMAX_T({_ARGUMENTS})", 68.606, "Days between orders under periodic review, as published."),
     (f'MINIMAX_TARGET({_ARGUMENTS},"week","cycle")', 279.3232, "The level to order up to, at the fill rate asked."),
-    ("INDEX(OPT_POLICY(item),17,4)", 1440.66,
-     "All models side by side. This cell is the price of periodic review."),
-    ("INDEX(MINIMAX_TABLE(item),2,6)", 3142.653,
-     "Every candidate lead time. This cell is the cost with nothing crashed."),
-    ("INDEX(MINIMAX_CRASH_PLAN(item),5,8)", 22.4,
-     "What to crash. This cell is its cost per order: 14 × 0.40 + 14 × 1.20."),
-    ("INDEX(MINIMAX_EVALUATE(inputs,142,64.86,components,28),6,2)", 2798.23,
-     "Your own policy. This cell is the cost that the paper prints for its rounded one."),
-    ('INDEX(MINIMAX_SENSITIVITY(item,"backorder_rate",rates),4,2)', 143.1506,
-     "One input varied. This cell is the order quantity if every customer waits."),
-    ("INDEX(MINIMAX_VS_NORMAL(item),6,3)", 2542.565,
-     "Minimax beside normal demand. This cell is the cost if demand is normal."),
+    ("INDEX(OPT_POLICY(item),17,4)", 1440.66, "All models side by side. This cell is the price of periodic review."),
+    (
+        "INDEX(MINIMAX_TABLE(item),2,6)",
+        3142.653,
+        "Every candidate lead time. This cell is the cost with nothing crashed.",
+    ),
+    (
+        "INDEX(MINIMAX_CRASH_PLAN(item),5,8)",
+        22.4,
+        "What to crash. This cell is its cost per order: 14 × 0.40 + 14 × 1.20.",
+    ),
+    (
+        "INDEX(MINIMAX_EVALUATE(inputs,142,64.86,components,28),6,2)",
+        2798.23,
+        "Your own policy. This cell is the cost that the paper prints for its rounded one.",
+    ),
+    (
+        'INDEX(MINIMAX_SENSITIVITY(item,"backorder_rate",rates),4,2)',
+        143.1506,
+        "One input varied. This cell is the order quantity if every customer waits.",
+    ),
+    (
+        "INDEX(MINIMAX_VS_NORMAL(item),6,3)",
+        2542.565,
+        "Minimax beside normal demand. This cell is the cost if demand is normal.",
+    ),
     ("LEFT(MINIMAX_CHECK(item),2)", "OK", "OK with any notes, or what is wrong with the input."),
     ("MINIMAX_SHORTAGE(10,4,13)", 1, "The worst expected shortage: (√(4² + 3²) − 3) ÷ 2."),
-    ('MINIMAX_BACKORDER_RATE("triangular",0.2,0.4,0.9)', 0.5,
-     "A distribution's mean backorder rate: (0.2 + 0.4 + 0.9) ÷ 3."),
-    ('INDEX(MINIMAX_ESTIMATE(sales,28,"week","sample"),1,2)', 7,
-     "Demand from a history. This cell is the plain SD of 4, 11 and 18."),
+    (
+        'MINIMAX_BACKORDER_RATE("triangular",0.2,0.4,0.9)',
+        0.5,
+        "A distribution's mean backorder rate: (0.2 + 0.4 + 0.9) ÷ 3.",
+    ),
+    (
+        'INDEX(MINIMAX_ESTIMATE(sales,28,"week","sample"),1,2)',
+        7,
+        "Demand from a history. This cell is the plain SD of 4, 11 and 18.",
+    ),
     ("INDEX(MINIMAX_FORECAST(history,4),2,2)", 10, "Demand in the coming periods. An item that sold 10 every week."),
-    ("INDEX(MINIMAX_PLAN(stock,history),2,2)", 104,
-     "A plan from history. This cell is that item's order quantity: √(2 × 520 × 52 ÷ 5)."),
-    ("INDEX(MINIMAX_ORDERS(stock,history),2,8)", 35,
-     "What to order today. This cell is the days that 50 units last at 10 a week."),
-)  # fmt: skip
+    (
+        "INDEX(MINIMAX_PLAN(stock,history),2,2)",
+        104,
+        "A plan from history. This cell is that item's order quantity: √(2 × 520 × 52 ÷ 5).",
+    ),
+    (
+        "INDEX(MINIMAX_ORDERS(stock,history),2,8)",
+        35,
+        "What to order today. This cell is the days that 50 units last at 10 a week.",
+    ),
+)
 TOLERANCE = 0.005
+_SPILLED = "spilled"
 _RATES, _SALES = (0, 0.5, 1), (4, 11, 18)
 _TABLES = {
     "stock": (
@@ -57,45 +86,75 @@ _TABLES = {
 
 NOT_CALCULATED = "Not calculated yet. Click Enable Editing if Excel offers it, then press Ctrl+Alt+F9."
 NO_ADD_IN = (
-    "The functions are not running on this computer. On Windows, run: minimax addin install (then restart Excel). "
-    "On a Mac or the web, run: minimax addin lite personal. See the About sheet."
+    "These formulas are not linked to the functions. Type =MINIMAX_Q(600,200,20,7,98.5%,28) in an empty cell. If that "
+    "gives 138.2, all is installed: replace = with = throughout this workbook (Ctrl+H, Within: Workbook). If not, "
+    "see About."
+)
+CHECK_WIDTHS, EXAMPLE_WIDTHS, TABLE_WIDTHS = (
+    (1.5, 26, 58, 14, 12, 14, 76),
+    (1.5, 24, 14, 14, 16, 16, 14),
+    (1.5, 24, *[17] * 7),
 )
 
 _TOPICS = {
     "Windows": "Install Python 3.11 or later and minimax-inventory. Close Excel and run: minimax addin install. If the "
     "functions still fail, run: minimax addin doctor",
-    "Mac and the web": "Add xlwings Lite from Excel's add-in store. Run: minimax addin lite personal. In xlwings Lite, "
-    "upload that folder under Menu > Files, add numpy to requirements.txt, and restart it.",
+    "Mac and the web": "Once: add xlwings Lite from Excel's add-in store, run minimax addin lite personal, and "
+    "upload that "
+    "folder under Menu > Files. In each workbook, this one too: add numpy to its requirements.txt, and restart Lite.",
+    "#NAME? after installing": "Excel links a formula to an add-in only as it is typed. Replace = with = in the whole "
+    "workbook, which enters every formula again.",
     "The check": "The top cell passes only when every function has been calculated today and agrees with its expected "
     "value. Changing the example makes it fail, so experiment on a copy.",
     "Tables": "In Microsoft 365 a function that returns a table spills by itself. In older Excel, select a range, type "
     "the formula and press Ctrl+Shift+Enter, as on the Tables sheet.",
     "Errors": "Bad input gives #VALUE!, which IFERROR catches. To learn why, change the function's name to "
     'MINIMAX_CHECK; or put its name first, as in MINIMAX_CHECK("MINIMAX_SHORTAGE", 10, -4, 13).',
-    "Sharing": "Whoever opens a workbook with these functions needs them installed too. For anyone else, send the "
-    "policy template, which uses ordinary formulas only.",
+    "Sharing": "Whoever opens a workbook with these functions needs them installed too. For anyone else, use the "
+    "LAMBDAs of lambda.xlsx, or send the policy or catalogue template, which have ordinary formulas only.",
 }
 
 
 def build(functions: Mapping[str, Callable[..., Cell]]) -> bytes:
     """``functions`` are the cell functions by name, whose results are stored with the tables."""
-    book = Book("Minimax inventory functions", lambda _, row, __: NOT_CALCULATED if row == 2 else "not calculated")
-    _checks(book.sheet("Check", (1.5, 26, 58, 14, 12, 14, 76)))
-    block = _example(book.sheet("Example", (1.5, 24, 14, 14, 16, 16, 14)))
-    _tables(book.sheet("Tables", (1.5, 24, *[17] * 7)), block, functions)
+    book = Book("Minimax inventory functions", not_calculated)
+    checks(book.sheet("Check", CHECK_WIDTHS), CHECKS, "MINIMAX_SHORTAGE", NO_ADD_IN, " Run: minimax addin doctor")
+    block = example_sheet(book.sheet("Example", EXAMPLE_WIDTHS), with_tables=True)
+    calls = {
+        **dict.fromkeys(("OPT_POLICY", "MINIMAX_TABLE", "MINIMAX_CRASH_PLAN", "MINIMAX_VS_NORMAL"), ("", ())),
+        "MINIMAX_EVALUATE": (",120,110", (120, 110)),
+        "MINIMAX_SENSITIVITY": (',"backorder_rate",rates', ("backorder_rate", list(_RATES))),
+    }
+    shown = [(name, f"item{written}", functions[name](block, *passed)) for name, (written, passed) in calls.items()]
+    subtitle = "Each table is one formula. It shows #NAME? until the functions are installed."
+    tables(book.sheet("Tables", TABLE_WIDTHS), shown, subtitle, spills=False)
     book.sheet("About", ABOUT_WIDTHS).about("functions", _TOPICS)
-    return book.close()
+    return close(book)
 
 
-def _checks(sheet: Sheet) -> None:
+def not_calculated(_: str, row: int, __: int) -> Cell:
+    """No check may seem to have passed on a value that was stored with the file."""
+    return NOT_CALCULATED if row == 2 else "not calculated"
+
+
+def checks(sheet: Sheet, lines: Sequence[tuple[str, Cell, str]], shortage: str, not_running: str, remedy: str) -> None:
+    """``shortage`` names the function that today's date is passed through."""
+
+    def call(row: int, formula: str, style: str, number_format: str, name: str = "") -> str:
+        cell = sheet.put(row, 3, Formula(formula), style, number_format, name=name)
+        if "." in shortage:  # or Excel may put an @ before a LAMBDA
+            look = sheet.book.format(style, number_format)
+            sheet.raw.write_dynamic_array_formula(row, 3, row, 3, f"={formula}", look, not_calculated("", row, 3))
+        return cell
+
     sheet.title("The cell functions", "Each one on the paper's example, which is on the Example sheet.")
     sheet.header(4, 1, ["Function", "What it gives", "Result", "Expected", "Verdict"], left=2)
     sheet.put(4, 6, "Formula", "header indent")
-    for row, (formula, expected, explanation) in enumerate(CHECKS, 5):
+    for row, (formula, expected, explanation) in enumerate(lines, 5):
         sheet.raw.set_row(row, 28)
-        sheet.put(row, 1, re.findall(r"[A-Z]+_[A-Z_]+", formula)[0], "bold line")
+        sheet.put(row, 1, re.findall(r"[A-Z]+[_.][A-Z_]+", formula)[0], "bold line")
         sheet.put(row, 2, explanation, "line wrap")
-        result = sheet.put(row, 3, Formula(formula), "line right", "#,##0.00")
+        result = call(row, formula, "line right", "#,##0.00")
         wanted = sheet.put(row, 4, expected, "line right", "#,##0.00")
         agrees = f"{result}={wanted}" if isinstance(expected, str) else f"ABS({result}-{wanted})<=tolerance"
         sheet.put(row, 5, Formula(f'IF(IFERROR({agrees},FALSE),"agrees","DIFFERS")'), "line right")
@@ -104,12 +163,12 @@ def _checks(sheet: Sheet) -> None:
     sheet.put(row + 2, 3, TOLERANCE, "muted right", name="tolerance")
     sheet.put(row + 3, 1, "Calculated on", "muted")
     sheet.put(row + 3, 2, "Today's date, passed through a function so that it runs on every opening.", "muted")
-    sheet.put(row + 3, 3, Formula("MINIMAX_SHORTAGE(TODAY(),0,0)"), "muted right", "yyyy-mm-dd", name="calculated_on")
-    agreeing, count = f'COUNTIF({sheet.ref(5, 5, row)},"agrees")', len(CHECKS)
+    call(row + 3, f"{shortage}(TODAY(),0,0)", "muted right", "yyyy-mm-dd", "calculated_on")
+    agreeing, count = f'COUNTIF({sheet.ref(5, 5, row)},"agrees")', len(lines)
     verdict = (
-        f"IF(ISERROR(calculated_on),{quoted(NO_ADD_IN)},IF(AND({agreeing}={count},calculated_on=TODAY()),"
+        f"IF(ISERROR(calculated_on),{quoted(not_running)},IF(AND({agreeing}={count},calculated_on=TODAY()),"
         f'"PASS: all {count} functions agree.",'
-        f'"FAIL: "&{agreeing}&" of {count} functions agree. Run: minimax addin doctor"))'
+        f'"FAIL: "&{agreeing}&" of {count} functions agree.{remedy}"))'
     )
     sheet.raw.set_row(2, 44)
     sheet.put(2, 1, Formula(verdict), "banner", name="verdict", span=6)
@@ -119,27 +178,30 @@ def _checks(sheet: Sheet) -> None:
     sheet.raw.fit_to_pages(1, 1)
 
 
-def _example(sheet: Sheet) -> Rows:
-    """Draw the item block, and return it as a function receives it."""
+def example_sheet(sheet: Sheet, *, with_tables: bool, prefix: str = "") -> Rows:
+    """Draw the item block, and return it as a function receives it. Its names start with ``prefix``."""
     sheet.title(
         "The paper's example",
-        "The named ranges are inputs, components, item for both together, rates, sales, stock and history.",
+        f"The range named {prefix}item is the inputs with their components.",
     )
     block: Rows = []
     for row, (name, value) in enumerate(example.ITEM.items(), 3):
         field = fields.ITEM[name]
         sheet.put(row, 1, field.label, "line")
-        sheet.put(row, 2, value, "input right", input_format(field), name=name)
+        sheet.put(row, 2, value, "input right", input_format(field), name=prefix + name)
         sheet.put(row, 3, field.unit, "muted indent")
         block.append([field.label, value, field.unit, None])
-    sheet.book.define("inputs", sheet.ref(3, 1, row, 2))
+    sheet.book.define(f"{prefix}inputs", sheet.ref(3, 1, row, 2))
     header, first = [field.label for field in fields.COMPONENT_COLUMNS], row + 3
     sheet.header(first - 1, 1, header)
     for row, cells in enumerate(example.COMPONENTS, first):
         for column, cell in enumerate(cells, 1):
             sheet.put(row, column, cell, "input")
-    sheet.book.define("item", sheet.ref(3, 1, row, 4))
-    sheet.book.define("components", sheet.ref(first, 1, row, 4))
+    sheet.book.define(f"{prefix}item", sheet.ref(3, 1, row, 4))
+    sheet.book.define(f"{prefix}components", sheet.ref(first, 1, row, 4))
+    block += [list(header), *example.COMPONENTS]
+    if not with_tables:
+        return block
     for line, (name, label, values) in enumerate(
         (("rates", "Backorder rates to try", _RATES), ("sales", "Weekly sales", _SALES)), row + 2
     ):
@@ -152,38 +214,42 @@ def _example(sheet: Sheet) -> Rows:
         for column, cell in enumerate(cells, 1):
             sheet.put(top + 1, column, cell, "input")
         sheet.book.define(name, sheet.ref(top, 1, top + 1, len(labels)))
-    return [*block, header, *example.COMPONENTS]
+    return block
 
 
-def _tables(sheet: Sheet, block: Rows, functions: Mapping[str, Callable[..., Cell]]) -> None:
-    """Whole results as array formulas, stored with their values so that they can be read without the add-in."""
-    sheet.title(
-        "Functions that return a table", "Each table is one formula. It shows #NAME? until the functions are installed."
-    )
+def tables(sheet: Sheet, shown: Sequence[tuple[str, str, Rows]], subtitle: str, *, spills: bool) -> None:
+    """Each function's name, its arguments, and its result, which is stored so that it can be read."""
+    sheet.title("Functions that return a table", subtitle)
     top = 3
-    for name, written, passed in (
-        ("OPT_POLICY", "", ()),
-        ("MINIMAX_TABLE", "", ()),
-        ("MINIMAX_CRASH_PLAN", "", ()),
-        ("MINIMAX_VS_NORMAL", "", ()),
-        ("MINIMAX_EVALUATE", ",120,110", (120, 110)),
-        ("MINIMAX_SENSITIVITY", ',"backorder_rate",rates', ("backorder_rate", list(_RATES))),
-    ):
-        rows = [row[:8] for row in functions[name](block, *passed)]
-        sheet.section(top, 1, f"={name}(item{written})", len(rows[0]))
-        corner = sheet.book.format("header left")
-        sheet.raw.write_array_formula(
-            top + 1, 1, top + len(rows), len(rows[0]), f"{{={name}(item{written})}}", corner, rows[0][0]
-        )
-        for row, cells in enumerate(rows):
-            for column, cell in enumerate(cells):
-                share = "fill rate" in f"{cells[0]} {rows[0][column]}".lower()
-                style = ("line" if row else "header") + (" right wrap" if column else " left")
-                if row or column:
-                    sheet.put(top + 1 + row, 1 + column, cell, style, "0.00%" if share else "#,##0.00")
+    for name, written, whole in shown:
+        rows = [row[:8] for row in whole]
+        sheet.section(top, 1, f"={name}({written})", len(rows[0]))
+        spill(sheet, top + 1, 1, f"{name}({written})", rows, spills=spills, has_header=True)
         sheet.raw.set_row(top + 1, 28)
         if rows[-1][0] == "Notes":
             sheet.raw.set_row(top + len(rows), 70)
         top += len(rows) + 2
     sheet.raw.set_portrait()
     sheet.raw.fit_to_pages(1, 1)
+
+
+def spill(sheet: Sheet, top: int, left: int, formula: str, rows: Rows, *, spills: bool, has_header: bool) -> None:
+    """One formula over many cells: a dynamic array if it ``spills``, and otherwise the kind that any Excel has."""
+    write = sheet.raw.write_dynamic_array_formula if spills else sheet.raw.write_array_formula
+    corner = sheet.book.format("header left") if has_header else sheet.book.format("line right", "#,##0.00")
+    write(top, left, top + len(rows) - 1, left + len(rows[0]) - 1, f"{{={formula}}}", corner, rows[0][0])
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            share = "fill rate" in f"{cells[0]} {rows[0][column]}".lower()
+            style = ("line" if row else "header") + (" left" if has_header and not column else " right wrap")
+            value = Formula(_SPILLED) if cell and isinstance(cell, str) else cell
+            if row or column:
+                sheet.put(top + row, left + column, value, style, "0.00%" if share else "#,##0.00", stored=cell)
+
+
+def close(book: Book) -> bytes:
+    """The file, with the text that a formula spills stored as Excel stores it: as a result, not as typed text."""
+    with ZipFile(io.BytesIO(book.close())) as source, ZipFile(file := io.BytesIO(), "w") as copy:
+        for part in source.infolist():
+            copy.writestr(part, source.read(part).replace(f"<f>{_SPILLED}</f>".encode(), b""))
+    return file.getvalue()

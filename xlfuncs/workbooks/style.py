@@ -16,6 +16,8 @@ STYLES: dict[str, Properties] = {
     "title": {"font_size": 16, "bold": True, "font_color": NAVY},
     "section": {"font_size": 11, "bold": True, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True, "align": "right"},
+    "results": {"bg_color": TEAL},
+    "result": {"bg_color": "#F1F8F7", "bottom": 1, "bottom_color": "#FFFFFF"},
     "theirs": {"bg_color": GREY},
     "banner": {"font_size": 13, "bold": True, "font_color": NAVY, "bg_color": PALE, "text_wrap": True, "indent": 1},
     "subbanner": {"bg_color": PALE, "text_wrap": True, "indent": 1},

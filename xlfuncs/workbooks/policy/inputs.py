@@ -1,5 +1,6 @@
 """The input cells of the first sheet, each with a check beside it. Pasting bypasses validation but not these."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -10,10 +11,12 @@ from solver.fields import Field
 from ...planning.cells import Cell
 from ...views.formats import DISTRIBUTION, INPUTS, PARAMETERS
 from ..book import Formula, Sheet, quoted
+from ..formulas import COMPONENT_FAULTS, first_of, spelt
 
 WIDTHS = (1.5, 25, 22, 22, 24, 2, 22, 12, 12, 12, 24)
 LEFT, RIGHT, TOP = 1, 6, 5
 SMALLEST = 1e-9
+_BLANK = re.compile(r'(\w+)=""')
 
 _DISTRIBUTION = Field(
     DISTRIBUTION,
@@ -40,11 +43,6 @@ _REQUIRED = {
 
 def blank(cell: str) -> str:
     return f'TRIM({cell})=""'
-
-
-def first_of(*cases: tuple[str, str]) -> str:
-    """A formula for the message of the first condition that holds, or no text."""
-    return "".join(f"IF({condition},{quoted(message)}," for condition, message in cases) + '""' + ")" * len(cases)
 
 
 def number_check(cell: str, field: Field, required: tuple[str, str] | None = None, *more: tuple[str, str]) -> str:
@@ -160,12 +158,12 @@ def _components(sheet: Sheet, components: Sequence[Sequence[Cell]], count: int) 
             (f"ISERROR({name})", "The name holds an error"),
             (f"OR({unsound})", "Type numbers, not text"),
             (blank(f"{name}&{normal}&{minimum}&{cost}"), ""),
-            (blank(normal), "Fill in the normal days"),
             (f"MIN({normal}:{cost})<0", "Must be 0 or more"),
             (f"MAX({normal}:{cost})>={fields.LARGEST:.0E}", "Too large"),
-            (f"N({minimum})>{normal}", "Minimum is above normal"),
-            (f"AND({blank(minimum)},N({cost})>0)", "Fill in the minimum days"),
-            (f"AND(ISNUMBER({minimum}),N({minimum})<{normal},{blank(cost)})", "Fill in the cost per day"),
+            *(
+                (spelt(_BLANK.sub(r'TRIM(\1)=""', fault), normal=normal, minimum=minimum, price=cost), text)
+                for fault, text in COMPONENT_FAULTS
+            ),
         )
         sheet.put(row, RIGHT + 4, Formula(check), "alert")
     for at, field in enumerate(declared):

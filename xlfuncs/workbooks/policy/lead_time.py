@@ -1,6 +1,7 @@
 """The Lead time sheet: the crash plan, and each model's candidates (the paper's Tables 2 and 3)."""
 
 from ...views.plan import CRASH_FIELDS
+from .. import formulas
 from ..book import Formula, Sheet
 from ..style import FACTOR, GOOD, MONEY, RULE, UNITS, axis, curve
 from . import models
@@ -20,7 +21,7 @@ def draw(sheet: Sheet, found: Workings) -> None:
     end = _crash_plan(sheet, 3, found)
     series = [
         {"name": model.title, "categories": f"={each.all('lead')}", "values": f"={each.all('cost')}", **curve(at)}
-        for at, (model, each) in enumerate(zip(models.ALL, found.candidates, strict=True))
+        for at, (model, each) in enumerate(zip(formulas.ALL, found.candidates, strict=True))
     ]
     axes = axis("Lead time (days)", "#,##0"), axis("Cost a year", "#,##0")
     sheet.chart(
@@ -31,7 +32,7 @@ def draw(sheet: Sheet, found: Workings) -> None:
         axes,
         series,
     )
-    for at, model in enumerate(models.ALL):
+    for at, model in enumerate(formulas.ALL):
         _candidates(sheet, end + 1, 1 + at * (len(_TABLE) + 1), model, found.candidates[at], found, at)
     sheet.raw.fit_to_pages(1, 1)
 
@@ -43,7 +44,7 @@ def _crash_plan(sheet: Sheet, top: int, found: Workings) -> int:
         (
             (
                 "Break-even price per day and order",
-                models.CONTINUOUS.breakeven.format(alpha="shortfall"),
+                models.in_row(formulas.CONTINUOUS.breakeven, alpha="shortfall"),
                 "breakeven_per_day",
             ),
             ("Saving from crashing, a year", "crash_saving", ""),
@@ -80,7 +81,9 @@ def _crash_plan(sheet: Sheet, top: int, found: Workings) -> int:
     return top + 5 + components.count
 
 
-def _candidates(sheet: Sheet, top: int, left: int, model: models.Model, rows: Block, found: Workings, at: int) -> None:
+def _candidates(
+    sheet: Sheet, top: int, left: int, model: formulas.Model, rows: Block, found: Workings, at: int
+) -> None:
     sheet.section(top, left, model.title, len(_TABLE))
     labels = [
         "Lead time (days)",

@@ -8,20 +8,16 @@ from solver import fields
 
 from ...planning.cells import Cell
 from ...views.formats import CURRENT, CURRENT_LEAD_TIME
+from .. import formulas
 from ..book import Formula, Sheet
+from ..formulas import spelt
 from ..style import BAD, MONEY, RATE, RED, UNITS, axis, bar
 from . import models
 from .blocks import NO_POLICY, when_ready
 from .inputs import LEFT, RIGHT, number_check
 from .workings import Workings
 
-_SPLIT = {
-    "ordering_cost": "{orders}*order_cost",
-    "crashing_cost": "{orders}*{crash}",
-    "cycle_stock_cost": "yearly_holding*{cycle}/2",
-    "safety_stock_cost": "yearly_holding*{safety}",
-    "lost_sales_stock_cost": "yearly_holding*(1-mean_backorder_rate)*{short}",
-}
+_SPLIT = {name: models.in_row(formula, waits="mean_backorder_rate") for name, formula in formulas.COST_SPLIT.items()}
 #: Name, label, formula, format, and which of the three models have it.
 _LINES = (
     ("order_quantity", "Order quantity (units)", "{size}", UNITS, (0,)),
@@ -89,7 +85,7 @@ def _side_by_side(sheet: Sheet, top: int, found: Workings) -> int:
         return Formula(f'IF({best.cell("row", model)}="","",{refers})')
 
     sheet.section(top, LEFT, "The models side by side", 4)
-    sheet.header(top + 1, LEFT, ["Result", *(model.title for model in models.ALL)])
+    sheet.header(top + 1, LEFT, ["Result", *(model.title for model in formulas.ALL)])
     for row, (name, label, formula, shown, having) in enumerate(_LINES, top + 2):
         style = {"annual_cost": "total", "ordering_cost": "line ruled", "guaranteed_fill_rate": "line bold"}.get(
             name, "line"
@@ -158,6 +154,8 @@ def _current_policy(sheet: Sheet, top: int, found: Workings, values: Mapping[str
 
     behind, start = schedule.sheet, found.end
     lead, step = "current_lead", "current_step"
+    mine = {"size": quantity, "cycle": quantity, "variance": f"daily_variance*{lead}", "waits": "mean_backorder_rate"}
+    mine |= {name: f"current_{name}" for name in ("crash", "safety", "short")} | {"orders": f"yearly_demand/{quantity}"}
     sound = f'AND(ready,COUNT({quantity},{level})=2,{"&".join(f"Policy!{cell}" for cell in checks)}="")'
     workings = (
         ("current_ready", "It is filled in and sound", sound),
@@ -174,7 +172,7 @@ def _current_policy(sheet: Sheet, top: int, found: Workings, values: Mapping[str
             f"{step}))*({lead}-INDEX({schedule.all('lead')},{step}))",
         ),
         ("current_safety", "Safety stock", f"{level}-daily_mean*{lead}"),
-        ("current_short", "Worst shortage (eq. 5)", f"(SQRT(daily_variance*{lead}+current_safety^2)-current_safety)/2"),
+        ("current_short", "Worst shortage (eq. 5)", spelt(formulas.WORST_SHORTAGE, **mine)),
     )
     behind.section(start, 1, "10. My current policy", 4)
     for row, (name, label, formula) in enumerate(workings, start + 1):
@@ -183,10 +181,9 @@ def _current_policy(sheet: Sheet, top: int, found: Workings, values: Mapping[str
         guarded = formula if ready else f'IF(current_ready,{formula},"")'
         behind.put(row, 2, Formula(guarded), "line right", "General" if ready else MONEY, name=name)
 
-    stock = f"{quantity}/2+current_safety+(1-mean_backorder_rate)*current_short"
     outcomes = (
-        ("guaranteed_fill_rate", f"MAX(0,1-current_short/{quantity})", RATE),
-        ("annual_cost", f"yearly_demand*(order_cost+current_crash)/{quantity}+yearly_holding*({stock})", MONEY),
+        ("guaranteed_fill_rate", spelt(formulas.GUARANTEE, **mine), RATE),
+        ("annual_cost", spelt(formulas.COST, **mine), MONEY),
     )
     for row, (name, formula, shown) in enumerate(outcomes, top + 5):
         sheet.put(row, RIGHT, fields.RESULT[name].label, "line")

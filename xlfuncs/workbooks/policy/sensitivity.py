@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from solver import fields
 
+from .. import formulas
 from ..book import Formula, Sheet
 from ..style import MONEY, RATE, UNITS, axis, curve
 from . import models
@@ -16,12 +17,12 @@ SWEEPS = {"fill_rate": (0.9, 0.95, 0.97, 0.98, 0.985, 0.99, 0.995), "backorder_r
 #: The columns shown, as (model, key, label, format). Only the published model guarantees less than the rate asked.
 _SHOWN = [
     (at, *column)
-    for at, model in enumerate(models.ALL)
+    for at, model in enumerate(formulas.ALL)
     for column in (
         ("size", model.size_label, UNITS),
         ("level", model.level_label, UNITS),
         ("lead", "Lead time (days)", UNITS),
-        *([("fill", "Guaranteed fill rate", RATE)] if model is models.PUBLISHED else []),
+        *([("fill", "Guaranteed fill rate", RATE)] if model is formulas.PUBLISHED else []),
         ("cost", "Annual cost", MONEY),
     )
 ]
@@ -42,7 +43,7 @@ def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
         field = fields.ITEM[name]
         sheet.section(top, 1, f"By {field.label.lower()}", _CHECK - 1)
         sheet.put(top + 1, 1, field.label, "header", rows=2)
-        for at, model in enumerate(models.ALL):
+        for at, model in enumerate(formulas.ALL):
             sheet.put(top + 1, _columns(at)[0], model.title, "header centre group", span=len(_columns(at)))
         sheet.header(top + 2, 2, [label for _, _, label, _ in _SHOWN], left=0, height=28)
         for row, value in enumerate(values, top + 3):
@@ -53,7 +54,7 @@ def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
         top = row + 2
 
     start, blocks = found.end + 8, []
-    for number, model in enumerate(models.ALL, 11):
+    for number, model in enumerate(formulas.ALL, 11):
         blocks.append(_workings(behind, start, number, model, found.schedule, sheet, cases))
         start = blocks[-1].end + 1
     for index, (_, row) in enumerate(cases):
@@ -70,7 +71,7 @@ def draw(sheet: Sheet, behind: Sheet, found: Workings) -> None:
             "values": f"={sheet.ref(first, _columns(at)[-1], last)}",
             **curve(at),
         }
-        for at, model in enumerate(models.ALL)
+        for at, model in enumerate(formulas.ALL)
     ]
     axes = axis("Fill rate asked", "0%", max=1), axis("Cost a year", "#,##0")
     sheet.chart(
@@ -88,7 +89,7 @@ def _workings(
     behind: Sheet,
     row: int,
     number: int,
-    model: models.Model,
+    model: formulas.Model,
     schedule: Block,
     sheet: Sheet,
     cases: list[tuple[str, int]],
@@ -106,11 +107,11 @@ def _workings(
     return block(behind, row, f"{number}. Sensitivity: {model.title}", len(cases), [
         Step("sound", "The rate to try is sound", sound),
         Step("alpha", "α", lambda index: f"1-{cell}" if (cell := typed(index, "fill_rate", "")) else "shortfall", RATE),
-        Step("rate", "M", lambda index: typed(index, "backorder_rate", "mean_backorder_rate"), RATE),
-        Step("breakeven", "Break-even per day", model.breakeven, MONEY),
+        Step("waits", "M", lambda index: typed(index, "backorder_rate", "mean_backorder_rate"), RATE),
+        Step("breakeven", "Break-even per day", models.in_row(model.breakeven), MONEY),
         Step("steps", "Steps worth taking", f'COUNTIF({schedule.all("price")},"<"&{{breakeven}})'),
         Step("lead", "Lead time L (days)", f"INDEX({schedule.all('lead')},{{steps}}+1)", UNITS),
         Step("crash", "Crash cost C(L)", f"INDEX({schedule.all('crash')},{{steps}}+1)", MONEY),
-        *model.steps(),
+        *models.steps(model),
         Step("fill", "Guaranteed fill rate", models.GUARANTEE, RATE),
     ], guard="{sound}")  # fmt: skip

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 from solver import notes
-from solver.base import DAYS_PER_YEAR, PERIOD_DAYS
+from solver.base import DAYS_PER_YEAR
 from solver.notes import Note
 from solver.policy import TIE
 
 from ...planning.cells import Cell
 from ...views.formats import PARAMETERS
+from .. import formulas
 from ..book import Formula, Sheet, quoted
+from ..formulas import spelt
 from ..style import MONEY, RATE, UNITS
 from . import models
 from .blocks import Block, Step, block, when_ready
@@ -22,7 +24,7 @@ _FINE = "#,##0.0000"
 class Workings:
     components: Block
     schedule: Block
-    #: Each model's candidates, in the order of ``models.ALL``.
+    #: Each model's candidates, in the order of ``formulas.ALL``.
     candidates: list[Block]
     #: One row a model: its best candidate.
     best: Block
@@ -43,37 +45,21 @@ def _single_values() -> list[tuple[str, str, Cell, str]]:
         f'IFERROR("Component row "&{in_components}&": "&INDEX(component_checks,{in_components}),'
         'IF(components_check="","","Components: "&components_check)))'
     )
-    lengths = f'IF(period_name="day",1,IF(period_name="month",days_per_year/12,{PERIOD_DAYS["week"]:g}))'
     rate = (
         f'IF(distribution_name="",IF(ISNUMBER(backorder_rate),backorder_rate,1),IF(distribution_name="beta",'
         f"{one}/({one}+{two}),"
         f'IF(distribution_name="uniform",({one}+{two})/2,({one}+{two}+{three})/3)))'
     )
     ready = [
-        ("period_days", "Days in a period", lengths, MONEY),
-        (
-            "yearly_demand",
-            "Demand a year (D)",
-            "IF(ISNUMBER(annual_demand),annual_demand,demand_mean*days_per_year/period_days)",
-            UNITS,
-        ),
-        ("daily_demand", "Demand a day, from D", "yearly_demand/days_per_year", _FINE),
-        (
-            "typed_daily_mean",
-            "Demand a day, from μ",
-            "IF(ISNUMBER(demand_mean),demand_mean/period_days,daily_demand)",
-            _FINE,
-        ),
-        ("daily_mean", "Mean a day (0 if D is 0)", "IF(yearly_demand=0,0,typed_daily_mean)", _FINE),
-        ("daily_variance", "Variance a day (0 if D is 0)", "IF(yearly_demand=0,0,demand_sd^2/period_days)", _FINE),
-        (
-            "yearly_holding",
-            "Holding cost a year (h)",
-            "IF(ISNUMBER(holding_cost),holding_cost,unit_cost*holding_rate)",
-            MONEY,
-        ),
-        ("daily_holding", "Holding cost a day", "yearly_holding/days_per_year", _FINE),
-        ("shortfall", "Share of demand not served (α)", "1-IF(fill_rate>50,fill_rate/100,fill_rate)", RATE),
+        ("period_days", "Days in a period", formulas.PERIOD_DAYS, MONEY),
+        ("yearly_demand", "Demand a year (D)", formulas.YEARLY_DEMAND, UNITS),
+        ("daily_demand", "Demand a day, from D", formulas.DAILY_DEMAND, _FINE),
+        ("typed_daily_mean", "Demand a day, from μ", formulas.TYPED_DAILY_MEAN, _FINE),
+        ("daily_mean", "Mean a day (0 if D is 0)", formulas.DAILY_MEAN, _FINE),
+        ("daily_variance", "Variance a day (0 if D is 0)", formulas.DAILY_VARIANCE, _FINE),
+        ("yearly_holding", "Holding cost a year (h)", formulas.YEARLY_HOLDING, MONEY),
+        ("daily_holding", "Holding cost a day", formulas.DAILY_HOLDING, _FINE),
+        ("shortfall", "Share of demand not served (α)", formulas.ALPHA, RATE),
         ("mean_backorder_rate", "Mean backorder rate (M)", rate, RATE),
     ]
     return [
@@ -130,15 +116,15 @@ def _schedule(sheet: Sheet, row: int, components: Block) -> Block:
     ])  # fmt: skip
 
 
-def _candidates(sheet: Sheet, row: int, number: int, model: models.Model, schedule: Block) -> Block:
+def _candidates(sheet: Sheet, row: int, number: int, model: formulas.Model, schedule: Block) -> Block:
     ties = 'IF({cost}="","",IF({cost}<=MIN({cost:all})+tie_tolerance*ABS(MIN({cost:all})),1,0))'
     return block(sheet, row, f"{number}. {model.title} at each lead time ({model.source})", schedule.count, [
         Step("step", "Step", lambda index: index),
         Step("alpha", "α", "shortfall", RATE),
-        Step("rate", "M", "mean_backorder_rate", RATE),
+        Step("waits", "M", "mean_backorder_rate", RATE),
         Step("lead", "Lead time L (days)", lambda index: schedule.cell("lead", index), UNITS),
         Step("crash", "Crash cost C(L)", lambda index: schedule.cell("crash", index), MONEY),
-        *model.steps(),
+        *models.steps(model),
         Step("cheapest", "Cheapest", ties),
     ])  # fmt: skip
 
@@ -148,7 +134,7 @@ def _best(sheet: Sheet, row: int, candidates: list[Block]) -> Block:
         return Step(key, header, lambda at: f'IF({{row}}="","",INDEX({candidates[at].all(key)},{{row}}))', shown)
 
     return block(sheet, row, "7. The best row of each model; among ties, the one that crashes least", len(candidates), [
-        Step("model", "Model", lambda at: Formula(quoted(models.ALL[at].title))),
+        Step("model", "Model", lambda at: Formula(quoted(formulas.ALL[at].title))),
         Step("row", "Row", lambda at: f'IFERROR(MATCH(1,{candidates[at].all("cheapest")},0),"")'),
         picked("lead", "Lead time L (days)", UNITS),
         picked("crash", "Crash cost C(L)", MONEY),
@@ -165,31 +151,18 @@ def _best(sheet: Sheet, row: int, candidates: list[Block]) -> Block:
 
 def _notes(sheet: Sheet, row: int, best: Block) -> tuple[list[str], int]:
     """Each note that applies, in the column of its model."""
-    continuous = {
-        Note.NO_DEMAND: "yearly_demand=0",
-        Note.MISMATCH: "ABS(typed_daily_mean-daily_demand)>daily_demand/10",
-        Note.OVERLAP: "{lead}*daily_demand>{size}+note_margin",
-        Note.NEGATIVE_SAFETY: "{safety}<-note_margin",
-        Note.NEGATIVE_REORDER: "{level}<-note_margin",
-        Note.LARGE_ORDER: "AND({size}>yearly_demand+note_margin,yearly_demand>0)",
-    }
-    periodic = {
-        Note.NO_PERIODIC: '{row}=""',
-        Note.WEAKER: "AND(ISNUMBER({fill}),N({fill})<1-shortfall-note_margin)",
-        Note.PERIODIC_OVERLAP: "AND(N({lead})>N({size})+note_margin,yearly_demand>0)",
-        Note.PERIODIC_NEGATIVE_SAFETY: "N({safety})<-note_margin",
-        Note.PERIODIC_NEGATIVE_COST: "N({cost})<-note_margin",
-        Note.LONG_REVIEW: "N({size})>days_per_year+note_margin",
-    }
     sheet.section(row, 1, "8. Which notes apply", 12)
-    sheet.header(row + 1, 1, ["Note", *(model.title for model in models.ALL)], height=28)
+    sheet.header(row + 1, 1, ["Note", *(model.title for model in formulas.ALL)], height=28)
     sheet.put(row + 1, 5, "Its text", "header indent", span=8)
-    parts: list[list[str]] = [[] for _ in models.ALL]
+    parts: list[list[str]] = [[] for _ in formulas.ALL]
     for line, note in enumerate(Note, row + 2):
         sheet.put(line, 1, note.title, "line")
         sheet.put(line, 5, note.sentence, "muted indent")
-        for at, model in enumerate(models.ALL):
-            condition = (periodic if model.is_periodic else continuous).get(note)
+        for at, model in enumerate(formulas.ALL):
+            condition = models.in_row(
+                (formulas.PERIODIC_NOTES if model.is_periodic else formulas.CONTINUOUS_NOTES).get(note, ""),
+                alpha="shortfall",
+            )
             sheet.put(
                 line, 2 + at, condition and Formula(f"IF(ready,{best.expand(condition, at)},FALSE)"), "line right"
             )
@@ -213,12 +186,14 @@ def draw(sheet: Sheet, count: int) -> Workings:
     components = _components(sheet, row + 2, count)
     schedule = last = _schedule(sheet, components.end + 1, components)
     candidates = []
-    for number, model in enumerate(models.ALL, 4):
+    for number, model in enumerate(formulas.ALL, 4):
         candidates.append(last := _candidates(sheet, last.end + 1, number, model, schedule))
     best = _best(sheet, last.end + 1, candidates)
     texts, end = _notes(sheet, best.end + 1, best)
     rounded = "MAX(1,ROUND({size},0))"
-    needed = "daily_mean*{lead}+daily_variance*{lead}/(4*shortfall*whole_order)-shortfall*whole_order"
+    needed = models.in_row(
+        spelt(formulas.LEVEL, safety=formulas.SAFETY_STOCK), span="{lead}", short="shortfall*whole_order"
+    )
     sheet.section(end, 1, "9. The recommendation in whole units, with the guarantee kept", 4)
     for row, (name, label, formula) in enumerate(
         (

@@ -1,0 +1,155 @@
+"""The live catalogue: one row an item, both review models, in ordinary formulas. ``minimax solve`` reads it too."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from solver import fields
+from solver.fields import Field
+
+from ..book import ABOUT_WIDTHS, Book, Formula, Sheet, calculated
+from ..formulas import first_of
+from ..policy.inputs import input_format
+from ..style import UNITS
+from . import components, inputs, policies, summary
+from .content import EXAMPLE_TODAY, Content, Row
+from .rows import Step, entry_column, finish, formula_columns
+
+#: Past these, a workbook is slow to write and to recalculate.
+MOST_ITEMS, MOST_COMPONENTS = 5000, 20_000
+SPARE_ITEMS, SPARE_COMPONENTS = 50, 100
+_LAST_ROW = 1_048_575
+#: These are folded away where nobody has used them.
+_ALWAYS_SHOWN = ("demand_mean", "demand_sd", "order_cost", "fill_rate", "lead_time_days")
+
+_TOPICS = {
+    "How to use it": "Type in the blue columns of Items, and the green ones follow. They are ordinary formulas, for "
+    "Excel 2016 or later. A new item goes in the next free row. To add more rows, copy the last green row and "
+    "insert it "
+    "above itself. The + signs above the sheet unfold more inputs, and the workings.",
+    "Items": "One row an item. It needs demand (annual, or a mean per period), the demand SD, an order cost, a holding "
+    "cost (or a unit cost and holding rate), a fill rate, and a lead time or components. Select a cell to see what it "
+    "means. You may insert columns of your own before Check.",
+    "Check": "Says what is wrong with a row. It also says when the formulas cannot be sure of the cheapest policy, as "
+    "with some packs and safety-stock floors. The policy shown then still meets the fill rate.",
+    "Components": "The parts of an item's lead time that you could pay to shorten, in any order. Without a location "
+    "they serve the item at every location that has none of its own.",
+    "Defaults": "A value here fills that field wherever Items leaves it blank.",
+    "Sales history": "Paste sales as rows of code, date and quantity, and leave those items' demand blank. Formulas "
+    "cannot forecast, so run: minimax solve catalogue.xlsx --live -o plan.xlsx. That gives this workbook with the "
+    "forecast and its calibration as inputs. Their worst-case fill rate is then an estimate, and below the rate "
+    "expected.",
+    "Orders": "Fill in the stock on hand, and any Open orders. To see what to order on the example's day, run: "
+    f"minimax orders catalogue.xlsx --today {EXAMPLE_TODAY} -o orders.xlsx. With your own sales, leave --today out.",
+    "Units": "Costs are in any one currency. A year is 52 weeks, or 364 days.",
+}
+
+
+def build(content: Content) -> bytes:
+    def draw(book: Book) -> None:
+        _items(book.sheet("Items", gridlines=True), content)
+        totals = book.sheet("Summary", summary.WIDTHS)
+        components.draw(
+            book.sheet("Components", gridlines=True), content.components, len(content.components) + SPARE_COMPONENTS
+        )
+        _defaults(book.sheet("Defaults", (24, 14, 20, 34, 80)), content.defaults)
+        _table(book, "Sales history", [fields.SKU, fields.LOCATION, fields.DATE, fields.QUANTITY], content.sales)
+        _table(book, "Open orders", list(fields.OPEN_ORDER.values()), content.open_orders)
+        summary.draw(totals, is_estimate=content.is_estimate)
+        book.sheet("About", ABOUT_WIDTHS).about("catalogue", _TOPICS)
+
+    return calculated("Minimax inventory catalogue", draw)
+
+
+def _results(*, is_estimate: bool) -> list[Step]:
+    steps = []
+    for name, formula in policies.RESULTS.items():
+        field = fields.RESULT[name]
+        label = "Check" if name == "error" else field.label
+        if is_estimate:
+            label = re.sub("(?i)guaranteed", "worst-case", label).capitalize()
+        shown = (
+            "General"
+            if field.dimension == "text"
+            else UNITS
+            if field.number_format == "#,##0.0"
+            else field.number_format
+        )
+        steps.append(Step(f"result_{name}", label, formula, shown))
+    return steps
+
+
+def _items(sheet: Sheet, content: Content) -> None:
+    count, book = len(content.items) + SPARE_ITEMS, sheet.book
+    cells = {
+        name: [item.get(name) for item in content.items] for name in ("sku", "location", *inputs.READ, *content.carried)
+    }
+    folded = [
+        name
+        for name in cells
+        if name not in ("sku", "location", *_ALWAYS_SHOWN) and all(cell is None for cell in cells[name])
+    ]
+    typed = [*(name for name in cells if name not in folded), *folded]
+    results, workings = _results(is_estimate=content.is_estimate), (*inputs.STEPS, *policies.STEPS)
+    keys = [
+        *map(inputs.key, typed),
+        *(field.name for field in content.own.fields),
+        *(step.key for step in (*results, *workings)),
+    ]
+    places = {key: at for at, key in enumerate(keys)}
+
+    for at, name in enumerate(typed):
+        entry_column(sheet, at, fields.ITEM[name], cells[name], count)
+        book.define("fixed_lead_time_days" if name == "lead_time_days" else name, sheet.ref(1, at, count))
+    for field in content.own.fields:
+        entry_column(sheet, places[field.name], field, content.own.cells(field.name), count, is_own=True)
+    _fold(sheet, len(typed) - len(folded), len(typed) - 1, typed)
+    cells_of = places | {"last_input": len(typed) - 1}
+    formula_columns(sheet, cells_of, results[:1], count, "result alert", "results")
+    formula_columns(sheet, cells_of, results[1:], count, "result", "results")
+    formula_columns(sheet, cells_of, workings, count, "muted", "theirs")
+    for step in results:
+        width = {"result_error": 46, "result_notes": 60}.get(step.key, 11.5)
+        sheet.raw.set_column(places[step.key], places[step.key], width)
+        book.define(step.key.removeprefix("result_"), sheet.ref(1, places[step.key], count))
+    sheet.raw.set_column(places["used"], len(keys) - 1, 12, None, {"level": 1, "hidden": True})
+    for key in ("used", "group", *summary.WORKINGS):
+        book.define(f"item_{key}", sheet.ref(1, places[key], count))
+    sheet.raw.autofilter(0, 0, count, len(keys) - 1)
+    sheet.raw.print_area(0, 0, len(content.items) + 10, places["result_notes"])
+    sheet.raw.fit_to_pages(0, 0)
+    sheet.raw.set_print_scale(62)
+    sheet.raw.set_v_pagebreaks([places["result_error"]])
+    frozen = 2 if any(cells["location"]) else 1
+    sheet.raw.repeat_columns(0, frozen - 1)
+    finish(sheet, frozen, count)
+
+
+def _fold(sheet: Sheet, first: int, last: int, names: Sequence[str]) -> None:
+    for at in range(first, last + 1):
+        field = fields.ITEM[names[at]]
+        look = sheet.book.format("entry" if field.dimension == "text" else "entry right", input_format(field))
+        sheet.raw.set_column(at, at, 10.5, look, {"level": 1, "hidden": True})
+
+
+def _defaults(sheet: Sheet, values: Row) -> None:
+    sheet.header(0, 0, ["Field", "Value", "Unit", "Check", "Meaning"], left=5, height=20)
+    for row, name in enumerate(inputs.DEFAULTS, 1):
+        field, cell = fields.ITEM[name], f"default_{name}"
+        sheet.put(row, 0, field.label, "line")
+        sheet.put(row, 1, values.get(name), "input right", input_format(field), name=cell)
+        sheet.put(row, 2, field.unit, "line muted indent")
+        sheet.put(row, 3, Formula(first_of(inputs.check(cell, field))), "line alert")
+        sheet.put(row, 4, field.help, "line muted")
+        sheet.validate((row, 1, row, 1), field)
+    sheet.book.define("default_checks", sheet.ref(1, 3, row))
+
+
+def _table(book: Book, name: str, columns: Sequence[Field], rows: Sequence[Row]) -> None:
+    """Headers in the first row and nothing else around them, so that any program can read the sheet."""
+    sheet = book.sheet(name, gridlines=True)
+    for at, field in enumerate(columns):
+        entry_column(sheet, at, replace(field, unit=""), [row.get(field.name) for row in rows], _LAST_ROW)
+    finish(sheet, 1, _LAST_ROW)
+    sheet.raw.set_row(0, 20)
+    sheet.raw.set_portrait()

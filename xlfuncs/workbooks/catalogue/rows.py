@@ -1,0 +1,84 @@
+"""A sheet with a header in its first row and the same formulas in every row below."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from solver.fields import Field
+
+from ...planning.cells import DATE_FORMAT, Cell, column_letters
+from ..book import Formula, Sheet
+from ..formulas import spelt
+from ..policy.inputs import input_format
+
+_UNSAID = ("", "days", "day, week or month", "published or cycle")
+
+
+class Step(NamedTuple):
+    """A column of formulas. A key in ``formula`` is that column's cell, in this row or with _above or _below."""
+
+    key: str
+    header: str
+    formula: str
+    number_format: str = "#,##0.00"
+
+
+def heading(field: Field) -> str:
+    """A field's label with its unit, in a form that is read back as that field."""
+    return field.label if field.unit in _UNSAID or "cost per day" in field.label else f"{field.label} ({field.unit})"
+
+
+def entry_column(
+    sheet: Sheet, column: int, field: Field, cells: Sequence[Cell], last_row: int, *, is_own: bool = False
+) -> None:
+    """A column to type in. The user's own columns keep their header, and have no check."""
+    is_text, is_date = (
+        field.dimension == "text" and field.number_format != DATE_FORMAT,
+        field.number_format == DATE_FORMAT,
+    )
+    shown = field.number_format if is_own else input_format(field)
+    style = "entry" if is_text else "entry right"
+    longest = max((len(cell) for cell in cells[:500] if isinstance(cell, str)), default=0)
+    sheet.raw.set_column(
+        column, column, min(max(12 if is_date else 10.5, longest + 2), 30), sheet.book.format(style, shown)
+    )
+    sheet.put(
+        0, column, field.label if is_own else heading(field), "header top" + " left" * is_text + " theirs" * is_own
+    )
+    if not is_own:
+        checked = field if not is_date else Field(field.name, field.label, "", field.help, dimension="text")
+        sheet.validate(
+            (1, column, last_row, column), checked, field.help + (f" Unit: {field.unit}." if field.unit else "")
+        )
+    for row, cell in enumerate(cells, 1):
+        if cell is not None and cell != "":
+            sheet.put(row, column, cell, style, shown)
+
+
+def formula_columns(
+    sheet: Sheet, places: Mapping[str, int], steps: Sequence[Step], count: int, style: str, header: str
+) -> None:
+    cells = {key: f"{column_letters(at)}{{1}}" for key, at in places.items()}
+    cells |= {
+        f"{key}_{side}": cell.replace("{1}", row)
+        for key, cell in cells.items()
+        for side, row in (("above", "{0}"), ("below", "{2}"))
+    }
+    for step in steps:
+        column, template = places[step.key], spelt(step.formula, **cells)
+        is_text = step.number_format == "General"
+        sheet.put(0, column, step.header, f"header top {header}" + " indent" * is_text)
+        for row in range(1, count + 1):
+            formula = Formula(template.format(row, row + 1, row + 2))
+            sheet.put(row, column, formula, f"{style} {'indent' if is_text else 'right'}", step.number_format)
+
+
+def finish(sheet: Sheet, frozen: int, last_row: int) -> None:
+    sheet.raw.set_row(0, 56)
+    sheet.raw.freeze_panes(1, frozen)
+    sheet.raw.repeat_rows(0)
+    sheet.raw.ignore_errors({"number_stored_as_text": f"A2:B{last_row + 1}"})
+
+
+def key_of(sku: str, location: str) -> str:
+    """A key that MATCH can look for, which takes * ? and ~ for wildcards."""
+    return f'SUBSTITUTE(SUBSTITUTE(SUBSTITUTE(TRIM({sku})&"|"&{location},"~","<t>"),"*","<s>"),"?","<q>")'

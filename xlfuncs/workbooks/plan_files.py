@@ -1,0 +1,39 @@
+"""Which workbook a plan is saved as: the live catalogue, the live workbook for one item, or a plain report."""
+
+from collections.abc import Mapping
+from typing import IO
+
+import numpy as np
+
+from solver.base import InputError
+
+from ..planning.catalogue import Catalogue
+from ..planning.cells import Cell
+from ..planning.results import Results
+from . import catalogue, report, single_item
+from .book import can_calculate
+from .catalogue import content
+
+_NOT_CALCULATED = (
+    "Warning: no formula engine is installed, so the workbook shows its results only once Excel has opened it."
+)
+
+
+def refuse_too_large(items: Catalogue) -> None:
+    components = sum(len(items.lead_times.names_of(row)) for row in np.flatnonzero(items.lead_times.listed).tolist())
+    if len(items) > catalogue.MOST_ITEMS or components > catalogue.MOST_COMPONENTS:
+        raise InputError(
+            f"A live workbook holds {catalogue.MOST_ITEMS:,} items and {catalogue.MOST_COMPONENTS:,} components, "
+            f"and this "
+            f"has {len(items):,} and {components:,}. Leave --live out for a report of plain values, or split the items."
+        )
+
+
+def write(file: IO[bytes], results: Results, template_cells: Mapping[str, Cell], *, live: bool) -> list[str]:
+    """Returns any messages about the writing."""
+    obstacle = single_item.obstacle(results) if len(results.catalogue) == 1 else ""
+    if live or obstacle is None:
+        file.write(catalogue.build(content.of_plan(results)) if live else single_item.build(results, template_cells))
+        return [] if can_calculate() else [_NOT_CALCULATED]
+    said = [f"The live workbook cannot show an item with {obstacle}, so the output is a plain report; or add --live."]
+    return said * bool(obstacle) + report.write(file, results)
