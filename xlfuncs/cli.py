@@ -1,5 +1,6 @@
 """The ``minimax`` command: arguments in, one call, output."""
 
+import errno
 import inspect
 import io
 import os
@@ -9,15 +10,19 @@ from collections.abc import Callable
 from enum import StrEnum
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
+import xlfuncs
 from solver import InputError
 
-from . import api, flags, terminal
+from . import flags, terminal
 from .atomic import replacing
 from .files.outputs import check_output
+
+if TYPE_CHECKING:
+    from .api import Result
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 addin = typer.Typer(no_args_is_help=True, help="Put the cell functions into Excel.")
@@ -39,11 +44,8 @@ def _run(action: Callable[[], int | None]) -> None:
         code = 130
     except MemoryError:
         code = _fail("Error: out of memory; split the input into smaller files.")
-    except BrokenPipeError:  # the reader, such as head, has all that it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        code = 0
     except OSError as error:
-        code = _fail(f"Error: {error.strerror or error}{f' ({error.filename})' if error.filename else ''}.")
+        code = _after(error)
     except Exception as error:
         if os.environ.get("MINIMAX_DEBUG"):
             raise
@@ -51,12 +53,28 @@ def _run(action: Callable[[], int | None]) -> None:
     raise typer.Exit(code)
 
 
+def _after(error: OSError) -> int:
+    closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    if isinstance(error, BrokenPipeError) or (closed_on_windows and _is_closed(sys.stdout)):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0  # the reader, such as head, has all that it wants
+    return _fail(f"Error: {error.strerror or error}{f' ({error.filename})' if error.filename else ''}.")
+
+
+def _is_closed(stream: TextIO) -> bool:
+    try:
+        print(file=stream, flush=True)
+    except OSError:
+        return True
+    return False
+
+
 def _fail(message: str) -> int:
     terminal.say(message)
     return 2
 
 
-def _report(call: Callable[..., api.Result], output: Path | None, format: str, **keywords: Any) -> int:
+def _report(call: Callable[..., "Result"], output: Path | None, format: str, **keywords: Any) -> int:
     """Make one call, save and print its result, and give the exit code."""
     if keywords.get("live") and not (output and output.suffix.lower() == ".xlsx"):
         raise InputError("--live writes a workbook; add -o with an .xlsx name.")
@@ -79,22 +97,24 @@ def _report(call: Callable[..., api.Result], output: Path | None, format: str, *
     return 1 if result.failed else 0
 
 
-def _planning_command(name: str, call: Callable[..., api.Result], summary: str, *own: inspect.Parameter) -> None:
+def _planning_command(name: str, call: str, summary: str, *own: inspect.Parameter) -> None:
+    """``call`` is loaded only when it is run, so that the add-in's commands need none of the file readers."""
+
     def command(**arguments: Any) -> None:
         plain: dict[str, Any] = {
             key: value.value if isinstance(value, StrEnum) else value for key, value in arguments.items()
         }
-        _run(lambda: _report(call, **plain))
+        _run(lambda: _report(getattr(xlfuncs, call), **plain))
 
     app.command(name, help=summary)(flags.with_flags(command, *own))
 
 
 _planning_command(
-    "solve", api.plan, "Plan every item: how much to order, when, and which lead time to pay for.", flags.LIVE
+    "solve", "plan", "Plan every item: how much to order, when, and which lead time to pay for.", flags.LIVE
 )
-_planning_command("backtest", api.backtest, "Replay your history to see what each policy would have delivered.")
+_planning_command("backtest", "backtest", "Replay your history to see what each policy would have delivered.")
 _planning_command(
-    "orders", api.orders, "List what to order today, what will run out, and what is in excess.", flags.OPEN_ORDERS
+    "orders", "orders", "List what to order today, what will run out, and what is in excess.", flags.OPEN_ORDERS
 )
 
 
@@ -153,7 +173,7 @@ def doctor() -> None:
     from .addin.profile import Profile
 
     def action() -> int:
-        checks = examine(Profile.current())
+        checks = examine(Profile.current().addin)
         terminal.show(*map(str, checks))
         return 0 if all(check.fix is None for check in checks) else 1
 

@@ -1,24 +1,23 @@
 """The Windows add-in as far as it can run without Excel, its installer, and the xlwings Lite folder."""
 
-import os
 import re
 import subprocess
 import sys
 import venv
-from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
 import pytest
 import xlwings
-from oletools.olevba import VBA_Parser
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyvbaanalysis import analyze_office_file
+from vba import command_of, modules_of, procedure
 
 from solver import InputError
 from xlfuncs.addin import adaptation, doctor, xlam
 from xlfuncs.addin.profile import Profile
+from xlfuncs.addin.python import Python
 from xlfuncs.functions.registry import FUNCTIONS
 
 
@@ -31,15 +30,7 @@ def built(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def modules(built):
-    """The VBA as olevba reads it back."""
-    parser = VBA_Parser(str(built))
-    found = {name.rpartition(".")[0]: code.replace("\r\n", "\n") for _, _, name, code in parser.extract_macros()}
-    parser.close()
-    return {name: re.sub(r"(?m)^Attribute .*\n", "", code) for name, code in found.items()}
-
-
-def procedure(source, name):
-    return re.search(rf"(?ms)^(?:Private )?(Sub|Function) {name}\(.*?^End \1\n", source)[0]
+    return modules_of(built)
 
 
 def test_our_wrappers_differ_from_xlwings_own_only_as_intended(modules, excel):
@@ -50,6 +41,7 @@ def test_our_wrappers_differ_from_xlwings_own_only_as_intended(modules, excel):
         )
         ours = re.sub(r"Precise\((\w+)\)", r"\1", procedure(modules["minimax_functions"], name))
         ours = re.sub(r"WithErrors\((.*)\)", r"\1", ours).replace("CVErr(xlErrValue)", "Err.Description")
+        ours = ours.replace("Server()", "XLPy").replace("Reason(Err.Description)", "Err.Description")
         assert ours.split() == expected.split()
 
 
@@ -69,7 +61,7 @@ def test_every_function_has_its_category_and_help(modules):
 def test_the_vba_lints(built):
     found = [(module, each) for module, problems in analyze_office_file(str(built)).items() for each in problems]
     assert any(module == "xlwings" for module, _ in found), "the linter read nothing"
-    ours = ("minimax_functions", "minimax_help", "ThisWorkbook")
+    ours = ("minimax_functions", "minimax_help", "minimax_python", "ThisWorkbook")
     assert [each.message for module, each in found if each.severity.value == "error" or module in ours] == []
 
 
@@ -117,6 +109,35 @@ def test_the_wrappers_run(modules, body, expected):
     assert run_vba(modules, body) == expected
 
 
+def test_a_python_that_cannot_start_is_tried_once(modules):
+    app = ExcelApplication()
+    app.add_workbook()
+    app.add_module(modules["minimax_functions"].replace("Application.Caller", 'Range("Z1")'), name="Wrappers")
+    code = """Public Tries
+    Function XLPy()
+        Tries = Tries + 1
+        Err.Raise 1000, , "It exited"
+    End Function
+    Function Main()
+        Main = IsError(OPT_POLICY(1)) & IsError(OPT_POLICY(2)) & MINIMAX_CHECK(1) & Tries
+    End Function"""
+    app.add_module(code, name="Test")
+    assert app.run("Main") == "TrueTruePython did not start. Run minimax addin doctor, then restart Excel. It exited1"
+
+
+def test_the_project_has_our_name(built):
+    with ExcelFile(built) as addin:
+        assert addin.vba_project().name == "Minimax" and b'Name="Minimax"' in addin.vba_project_bytes()
+
+
+def test_the_doctor_starts_python_as_the_add_in_does(tmp_path, monkeypatch):
+    monkeypatch.setenv("COMSPEC", "C:\\cmd.exe")
+    python = Python("%APPDATA%\\Zoë & Co\\python.exe", "C:\\Питон")
+    (path := tmp_path / "minimax.xlam").write_bytes(xlam.build(python))
+    assert command_of(modules_of(path), "C:\\cmd.exe", settings="other.exe") == python.server_command
+    assert xlam.read(path) == (xlam.Stamp.current(), python)
+
+
 def test_currency_keeps_its_precision_and_dates_stay_dates(modules):
     body = """
     Range("A1").Value = 0.123456: Range("A1").NumberFormat = "$0.00"
@@ -131,20 +152,8 @@ def test_a_workbook_cannot_choose_what_python_runs(modules, monkeypatch):
     source = modules["xlwings"]
     assert 'Optional source As String = "user"' in procedure(source, "GetConfig")
     assert not re.search(r"(?i)RunPython|\.Run\b|Shell\(|VBProject|For Output", re.sub(r"(?m)^\s*'.*", "", source))
-    app = ExcelApplication()
-    app.add_workbook()
-    settings = """Function GetConfig(key, Optional default = "")
-        GetConfig = IIf(key = "INTERPRETER_WIN", "C:\\Py\\python.exe", default)
-    End Function
-    """
-    app.add_module(
-        '#Const App = "Microsoft Excel"\n'
-        + settings
-        + procedure(source, "XLPyCommand").replace('Environ("ComSpec")', '"cmd"'),
-        name="M",
-    )
-    command = app.run("XLPyCommand")
-    assert '""C:\\Py\\python.exe" -B -P -c "' in command and app.evaluate("ActiveWorkbook.Name") not in command
+    command = command_of(modules, "cmd.exe", settings="C:\\Py\\python.exe")
+    assert '/C ""C:\\Py\\python.exe" -B -P -c "' in command and "Book" not in command
     monkeypatch.setattr(sys, "path", [])
     xlwings.utils.prepare_sys_path(re.search(r'prepare_sys_path\(\\"(.*?)\\"\)', command)[1])
     assert sys.path == []
@@ -163,56 +172,28 @@ def test_a_changed_xlwings_stops_the_build(old, new):
 
 @pytest.fixture
 def profile(tmp_path, monkeypatch):
-    """A Windows-style profile with a real interpreter in it, and stand-ins for the DLLs."""
-    home = tmp_path / "Users" / "Zoë Müller & Co"
-    builder = venv.EnvBuilder(symlinks=os.name != "nt")
-    builder.create(home / "env")
-    context = builder.ensure_directories(home / "env")
-    sites = (f"site.addsitedir({path!r})" for path in sys.path if path.endswith("site-packages"))
-    next((home / "env").rglob("site-packages")).joinpath("outer.pth").write_text(f"import site; {'; '.join(sites)}\n")
-    for bits in (32, 64):
-        (home / "env" / f"xlwings{bits}-{xlwings.__version__}.dll").touch()
-    found = Profile(home, home / "AppData" / "Roaming", "cp1252", Path(context.env_exe))
+    """A Windows-style profile, in which Python is taken to work. test_windows.py has the real thing."""
+    found = Profile(tmp_path, tmp_path / "AppData" / "Roaming", "cp1252")
     monkeypatch.setattr(Profile, "current", lambda: found)
+    monkeypatch.setattr(Python, "running", lambda _: Python(sys.executable, "dlls"))
+    monkeypatch.setattr(doctor, "_probe", lambda _, stamp=xlam.Stamp.current(): (stamp, 142.05644))  # noqa: B008
     return found
 
 
-def failures(profile):
-    return {each.check: each.fix for each in doctor.examine(profile) if each.fix}
-
-
-def test_install_upgrade_doctor_and_uninstall(minimax, profile, monkeypatch):
-    before = {path for path in profile.home.rglob("*") if path.is_file()}
-    assert failures(profile) == {"Interpreter": doctor.REINSTALL, "Add-in version": doctor.REINSTALL}
+def test_an_earlier_release_is_upgraded_and_removed_whole(minimax, profile, monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr(xlam.Stamp, "current", lambda: xlam.Stamp("0.0.1", "old", "0.1.0"))
-        assert "Installed" in minimax("addin", "install").stdout
-    assert profile.addin == profile.home / "AppData/Roaming/Microsoft/Excel/XLSTART/minimax.xlam"
-    recorded = f'"INTERPRETER_WIN","{profile.interpreter}"\r\n'.encode("cp1252")
-    assert (profile.home / ".minimax/minimax.conf").read_bytes() == recorded
-    assert failures(profile) == {"DLL version": doctor.REINSTALL, "Add-in version": doctor.REINSTALL}
-
-    profile.settings.write_bytes(recorded + b'"SHOW CONSOLE","True"\r\n')
-    assert "Upgraded" in minimax("addin", "install").stdout
-    assert b"SHOW CONSOLE" in profile.settings.read_bytes()
-    healthy = minimax("addin", "doctor")
-    assert healthy.exit_code == 0 and healthy.stdout.count("OK  ") == 4
-
-    assert minimax("addin", "uninstall").stdout.count("Removed") == 2
-    assert {
-        path for path in profile.home.rglob("*") if path.is_file()
-    } == before and not profile.settings.parent.exists()
-    assert minimax("addin", "doctor").exit_code == 1
+        for path, content in ((profile.addin, xlam.build()), (profile.settings, b'"INTERPRETER_WIN","old.exe"')):
+            path.parent.mkdir(parents=True)
+            path.write_bytes(content)
+    assert doctor.REINSTALL in " ".join(minimax("addin", "doctor").stdout.split())
+    assert "Upgraded" in minimax("addin", "install").stdout and minimax("addin", "doctor").exit_code == 0
+    assert minimax("addin", "uninstall").stdout.count("Removed") == 2 and not profile.settings.parent.exists()
 
 
-def test_doctor_names_each_fix(profile, monkeypatch):
-    profile.install()
-    next(profile.home.rglob("xlwings64*.dll")).unlink()
-    monkeypatch.setattr(doctor, "_PROBE", doctor._PROBE.replace("600", "601"))
-    found = failures(profile)
-    assert found.keys() == {"DLL version", "Sample calculation"} and "xlwings==" in found["DLL version"]
-    next(profile.home.rglob("outer.pth")).unlink()
-    assert "pip install" in failures(profile)["Interpreter"]
+def test_a_wrong_answer_stops_the_install(minimax, profile, monkeypatch):
+    monkeypatch.setattr(doctor, "_probe", lambda _: (xlam.Stamp.current(), 142.1))
+    assert "142.1, expected" in minimax.refusal("addin", "install") and not profile.addin.exists()
 
 
 def test_a_file_locked_by_excel(minimax, profile, monkeypatch):
@@ -227,13 +208,13 @@ def test_a_file_locked_by_excel(minimax, profile, monkeypatch):
     monkeypatch.setattr(Path, "unlink", locked)
     for command in ("install", "uninstall"):
         assert "Close every Excel window" in minimax.refusal("addin", command)
-    assert profile.addin.read_bytes() == before and profile.settings.exists()
+    assert profile.addin.read_bytes() == before
 
 
-def test_a_path_that_vba_cannot_spell(profile):
+def test_a_path_that_vba_cannot_spell(monkeypatch):
+    monkeypatch.setattr(sys, "executable", "D:\\Питон\\python.exe")
     with pytest.raises(InputError, match="code page"):
-        replace(profile, interpreter=profile.home / "Питон" / "python.exe").install()
-    assert not profile.addin.exists()
+        Python.running("cp1252")
 
 
 def test_install_elsewhere_says_what_to_use(minimax, monkeypatch):

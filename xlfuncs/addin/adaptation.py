@@ -1,4 +1,4 @@
-"""The changes to xlwings' own VBA, which stop an opened workbook or its folder from choosing what Python runs."""
+"""The changes to xlwings' own VBA: it starts the installed Python, whatever an opened workbook or its folder says."""
 
 import ast
 import hashlib
@@ -41,12 +41,22 @@ _CHANGES = (
     (r'" -B -c ', '" -B -P -c ', 1),
     # Windows looks for a bare program name in the current folder first.
     (r'= "cmd\.exe " &', '= Environ("ComSpec") & " " &', 2),
+    # Under /K the shell outlives a Python that failed, and the DLL waits two minutes for it.
+    (r'" /K "', '" /C "', 2),
+    # What install found comes first. VBA cannot open a settings file whose path is outside the ANSI code page.
+    (
+        r'PYTHON_WIN = GetConfig\("INTERPRETER_WIN", ""\)',
+        r'PYTHON_WIN = MinimaxProgram(): If PYTHON_WIN = "" Then \g<0>',
+        2,
+    ),
+    (r"Private Sub XLPyLoadDLL\(\)\n", r"\g<0>    If MinimaxLoaded(XLPyDLLName) Then Exit Sub\n", 1),
     (
         r"' Legacy\n\s*PYTHON_WIN = GetConfig\(\"INTERPRETER\", \"pythonw\"\)",
         f'Err.Raise 1000, Description:="{NOT_INSTALLED}"',
         2,
     ),
 )
+SUMMARY = repr((_REMOVED, _CHANGES))
 
 
 def _changed(what: str) -> InputError:

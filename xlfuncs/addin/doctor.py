@@ -2,21 +2,16 @@
 
 import json
 import subprocess
+import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .profile import Profile
+from . import xlam
+from .python import Python, pip_command
 from .xlam import Stamp
 
 REINSTALL = "close Excel and run: minimax addin install"
-
-#: Run by the recorded interpreter: what it would build, and the paper's order quantity.
-_PROBE = """\
-import json, xlfuncs
-from xlfuncs.addin.xlam import Stamp
-parts = [(20, 6, 0.4), (20, 6, 1.2), (16, 9, 5)]
-print(json.dumps([Stamp.current(), xlfuncs.MINIMAX_Q(600, 200, 20, 7, 0.985, parts, 0.5, 11)]))
-"""
+_PROBE = "import sys; from xlfuncs.addin.bridge import probe; probe(*sys.argv[1:])"
 _EXPECTED = 142.0564
 
 
@@ -29,63 +24,55 @@ class Check(NamedTuple):
         return (
             f"OK    {self.check}: {self.detail}"
             if self.fix is None
-            else f"FAIL  {self.check}: {self.detail}. Fix: {self.fix}"
+            else f"FAIL  {self.check}: {self.detail.rstrip('.')}. Fix: {self.fix}"
         )
 
 
-def _probe(interpreter: Path) -> tuple[Stamp, Any] | str:
+def _probe(python: Python) -> tuple[Stamp, Any] | str:
     """The probe's answer, or the last line of what went wrong."""
-    try:
-        run = subprocess.run(
-            [interpreter, "-B", "-P", "-c", _PROBE], capture_output=True, text=True, errors="replace", timeout=120
-        )
-        if run.returncode:
-            return (run.stderr.strip().splitlines() or [f"exit code {run.returncode}"])[-1]
-        stamp, quantity = json.loads(run.stdout.splitlines()[-1])
-        return Stamp(*stamp), quantity
-    except (OSError, ValueError, TypeError, IndexError, subprocess.TimeoutExpired) as error:
-        return str(error)
+    command = [str(python.path), "-B", "-P", "-c", _PROBE, python.dll_folder, python.server_command]
+    with tempfile.TemporaryFile() as output:  # not a pipe, which a server that outlives the probe would hold open
+        try:
+            run = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, timeout=150)
+        except (OSError, subprocess.TimeoutExpired) as error:
+            return str(error)
+        output.seek(0)
+        lines = output.read().decode(errors="replace").strip().splitlines() or [f"exit code {run.returncode}"]
+    answers = [json.loads(line) for line in lines if line.startswith('[["')]
+    return (Stamp(*answers[0][0]), answers[0][1]) if answers else lines[-1]
 
 
-def examine(profile: Profile) -> list[Check]:
-    built, interpreter = Stamp.of(profile.addin), profile.recorded_interpreter()
-    absent = Check("Add-in version", f"{profile.addin} is missing or damaged", REINSTALL)
-    if interpreter is None or not interpreter.is_file():
-        why = f"{interpreter} does not exist" if interpreter else f"none is recorded in {profile.settings}"
-        return [Check("Interpreter", why, REINSTALL), *([] if built else [absent])]
-    answer = _probe(interpreter)
-    repair = f'install minimax-inventory again with "{interpreter}" -m pip install --force-reinstall, then {REINSTALL}'
-    if isinstance(answer, str):
-        return [
-            Check("Interpreter", f"{interpreter} cannot run the functions ({answer})", repair),
-            *([] if built else [absent]),
-        ]
-    wanted, quantity = answer
-    right = isinstance(quantity, float) and abs(quantity - _EXPECTED) < 1e-3
-    current = built is not None and built[:2] == wanted[:2]
-    version = (
-        Check("Add-in version", wanted.release)
-        if current
-        else Check("Add-in version", f"it was built by another version than the installed {wanted.release}", REINSTALL)
-    )
+def try_out(python: Python, built: Stamp) -> list[Check]:
+    """Would an add-in with this stamp work with this Python?"""
+    if not python.path.is_file():
+        return [Check("Interpreter", f"{python.path} does not exist", REINSTALL)]
+    found = _probe(python)
+    repair = f"repeat the command that installed minimax-inventory, with --force-reinstall; then {REINSTALL}"
+    if isinstance(found, str):
+        return [Check("Interpreter", f"{python.path} cannot run the functions ({found})", repair)]
+    (wanted, answer), interpreter = found, Check("Interpreter", str(python.path))
+    if built != wanted:
+        detail = f"it was not built by the installed {wanted.release} with xlwings {wanted.xlwings}"
+        return [interpreter, Check("Add-in version", detail, REINSTALL)]
+    checks = [interpreter, Check("Add-in version", wanted.release)]
+    if isinstance(answer, list):
+        step, reason = answer
+        package = {"pywin32": "pywin32", "DLL": f"xlwings=={wanted.xlwings}"}.get(step)
+        fix = pip_command(python.path, f"--force-reinstall --no-deps {package}") if package else repair
+        return [*checks, Check(step, reason, fix)]
+    is_right = isinstance(answer, float) and abs(answer - _EXPECTED) < 1e-3
+    detail = f"the paper's order quantity is {round(answer, 4) if is_right else answer}, expected {_EXPECTED}"
     return [
-        Check("Interpreter", str(interpreter)),
-        _dll(interpreter, (built or wanted).xlwings, wanted.xlwings),
-        version if built else absent,
-        Check(
-            "Sample calculation",
-            f"the paper's order quantity is {quantity}, expected {_EXPECTED}",
-            None if right else repair,
-        ),
+        *checks,
+        Check("DLL", f"loaded from {python.dll_folder}, and it started Python"),
+        Check("Sample calculation", detail, None if is_right else repair),
     ]
 
 
-def _dll(interpreter: Path, needed: str, installed: str) -> Check:
-    """The add-in loads the DLL of the xlwings that built it, from the interpreter's folder or the one above."""
-    if needed != installed:
-        return Check("DLL version", f"the add-in needs xlwings {needed}, but {installed} is installed", REINSTALL)
-    for name in (f"xlwings64-{needed}.dll", f"xlwings32-{needed}.dll"):
-        if not any((folder / name).is_file() for folder in interpreter.parents[:2]):
-            fix = f'"{interpreter}" -m pip install --force-reinstall --no-deps --no-user xlwings=={needed}'
-            return Check("DLL version", f"{name} is not in {interpreter.parent} or the folder above", fix)
-    return Check("DLL version", needed)
+def examine(addin: Path) -> list[Check]:
+    built, python = xlam.read(addin)
+    if built is None:
+        return [Check("Add-in version", f"{addin} is missing or damaged", REINSTALL)]
+    if python is None:
+        return [Check("Add-in version", f"{addin} was not put there by this release's install command", REINSTALL)]
+    return try_out(python, built)

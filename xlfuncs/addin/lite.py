@@ -73,8 +73,11 @@ def write(folder: Path) -> list[str]:
             if folder.resolve().name == "personal"
             else ["0. Rename the folder to personal, which xlwings Lite expects."]
         ),
+        "Once, and again if the Office cache is cleared:",
         "1. In Excel, add xlwings Lite from the add-in store, and open it.",
         "2. Under Menu > Files > Import/Export, drop the folder.",
-        "3. On the requirements.txt tab, make sure that numpy is listed.",
+        "In each workbook:",
+        "3. Open xlwings Lite. On the requirements.txt tab, make sure that numpy is listed.",
         "4. Choose Menu > Restart, then type =MINIMAX_Q(600, 200, 20, 7, 98.5%, 28), which should give 138.2.",
+        "5. If formulas that were already there show #NAME?, replace = with = in the whole workbook (Ctrl+H).",
     ]

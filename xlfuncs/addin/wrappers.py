@@ -2,11 +2,28 @@
 
 from ..functions.arguments import ERROR_PREFIX
 from ..functions.registry import CATEGORY, FUNCTIONS, CellFunction
+from .python import Python
 
 #: The one function that answers in words, also when Python cannot be reached.
 _EXPLAINS = "MINIMAX_CHECK"
 
 _HELPERS = f"""\
+' The DLL forgets that Python failed to start, so every formula would wait for it again.
+Private Function Server()
+    If Len(StartFailure) > 0 Then Err.Raise 1000, Description:=StartFailure
+    On Error GoTo failed
+    Set Server = XLPy
+    Exit Function
+failed:
+    StartFailure = "Python did not start. Run minimax addin doctor, then restart Excel. " & Left$(Err.Description, 180)
+    Err.Raise 1000, Description:=StartFailure
+End Function
+
+Private Function Reason(ByVal said As String) As String
+    If InStr(said, "Traceback") > 0 Then said = "Python cannot load the functions. Run minimax addin doctor."
+    Reason = said
+End Function
+
 ' Range.Value rounds currency cells to four decimals, and Range.Value2 hides dates: take the best of both.
 Private Function Precise(argument)
     Dim shown, exact, r As Long, c As Long
@@ -56,7 +73,8 @@ Private Function IsMarked(cell) As Boolean
 End Function
 """
 
-#: MacroOptions fails while no workbook is visible, as when Excel starts, so it is tried again until it works.
+#: MacroOptions fails while no workbook is visible, as when Excel starts, so it is tried again with the first. Some
+#: versions of Excel allow it only while the add-in is an ordinary workbook, which is the last resort.
 WORKBOOK_EVENTS = """\
 Option Explicit
 
@@ -67,7 +85,16 @@ Private Sub Workbook_Open()
 End Sub
 
 Private Sub Host_WorkbookActivate(ByVal Wb As Workbook)
-    If TryHelp() Then Set Host = Nothing
+    Set Host = Nothing
+    If TryHelp() Then Exit Sub
+    On Error Resume Next
+    Application.ScreenUpdating = False
+    ThisWorkbook.IsAddin = False
+    TryHelp
+    ThisWorkbook.IsAddin = True
+    ThisWorkbook.Saved = True
+    Wb.Activate
+    Application.ScreenUpdating = True
 End Sub
 
 Private Function TryHelp() As Boolean
@@ -91,20 +118,41 @@ def _wrapper(function: CellFunction) -> str:
     parameters = ", ".join("Optional " * each.optional + each.name for each in function.arguments)
     passed = ", ".join(f"Precise({each.name})" for each in function.arguments)
     # ThisWorkbook, not ActiveWorkbook: xlwings would load code from the sheets of the workbook that it is given.
-    call = f'XLPy.CallUDF("xlfuncs", "{name}", Array({passed}), ThisWorkbook, Application.Caller)'
+    call = f'Server().CallUDF("xlfuncs", "{name}", Array({passed}), ThisWorkbook, Application.Caller)'
     return f"""\
 Function {name}({parameters})
     If TypeOf Application.Caller Is Range Then On Error GoTo failed
     {name} = WithErrors({call})
     Exit Function
 failed:
-    {name} = {"Err.Description" if name == _EXPLAINS else "CVErr(xlErrValue)"}
+    {name} = {"Reason(Err.Description)" if name == _EXPLAINS else "CVErr(xlErrValue)"}
 End Function
 """
 
 
 def functions_module() -> str:
-    return "\n".join(["Option Explicit\n", *map(_wrapper, FUNCTIONS.values()), _HELPERS])
+    return "\n".join(
+        ["Option Explicit\n", "Private StartFailure As String\n", *map(_wrapper, FUNCTIONS.values()), _HELPERS]
+    )
+
+
+def python_module(python: Python) -> str:
+    return f"""\
+Option Explicit
+Option Private Module
+
+Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal FileName As LongPtr) As LongPtr
+
+Function MinimaxProgram() As String
+    MinimaxProgram = {_literal(python.program)}
+End Function
+
+Function MinimaxLoaded(ByVal DllName As String) As Boolean
+    Dim folder As String
+    folder = {_literal(python.dll_folder)}
+    If Len(folder) > 0 Then MinimaxLoaded = (LoadLibraryW(StrPtr(folder & "\\" & DllName)) <> 0)
+End Function
+"""
 
 
 def help_module() -> str:
