@@ -1,14 +1,17 @@
-"""The replay beside inventorize's sim_min_Q, and how planning from history grows."""
+"""Planning from history beside statsforecast's AutoETS, how it grows, and the replay beside inventorize's."""
 
 import sys
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import child, in_turn, report, seconds
+from common import child, finish, in_turn, report, seconds
 
-from solver.replay import Rule, replay
+import solver
+from solver.backtest import uncrashed_rule
+from solver.replay import Standing, replay
 
 WEEKS = 156
 COSTS = ("order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=28")
@@ -49,19 +52,39 @@ def main():
         max(growth) <= 4.4,
     )
 
-    from inventorize import sim_min_Q
-
     warnings.simplefilter("ignore")
     sales = demand(10_000).astype(float)
-    mean, ones = sales.mean(axis=0), np.ones(10_000)
-    rule = Rule(np.ceil(8 * mean), np.ceil(7 * mean), 4 * ones, 50 * ones)
+    beside_auto_ets(sales, small[0] / 10_000)
+    beside_inventorize(sales)
+    finish()
+
+
+def beside_auto_ets(sales, ours):
+    """Our time is the whole command's: starting, reading, forecasting, calibrating both models, solving and writing."""
+    from statsforecast.models import AutoETS
+
+    for kind, season in (("with seasons", 52), ("without seasons", 1)):
+        model = AutoETS(season_length=season)
+        model.forecast(sales[:, 0], 9)
+        theirs = np.mean([seconds(partial(model.forecast, sales[:, at], 9)) for at in range(40)])
+        figure = f"{theirs / ours:,.0f} times faster ({ours * 1e3:.2f} against {theirs * 1e3:,.1f} ms an item)"
+        report(f"a whole plan, beside AutoETS {kind}", figure, "10 times", theirs >= 10 * ours)
+
+
+def beside_inventorize(sales):
+    from inventorize import sim_min_Q
+
+    mean = sales.mean(axis=0)
+    items = solver.solve(52 * mean, 50, 5, 1, 0.98, 28).items
+    rule = uncrashed_rule(items, np.ceil(8 * mean), np.ceil(7 * mean))
+    plans = {0: Standing(rule, mean[None])}
 
     def peer():
         for at in range(50):
             sim_min_Q(sales[:, at], 4, 0.98, rule.size[at], Min=rule.level[at], mean=mean[at], sd=1)
 
     theirs, ours = in_turn(
-        lambda: seconds(peer) / 50, lambda: seconds(lambda: replay(sales, {0: rule}, rule.level, ones)) / 10_000
+        lambda: seconds(peer) / 50, lambda: seconds(lambda: replay(items, sales, 7.0, plans, rule.level)) / 10_000
     )
     each = f"{ours / WEEKS * 1e9:.0f} against {theirs / WEEKS * 1e9:,.0f} ns an item and week"
     figure = f"{theirs / ours:,.0f} times faster ({each})"

@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from common import catalogue, child, in_turn, report, rows, seconds
+from common import catalogue, child, finish, in_turn, report, rows, seconds
 
 import solver
 import xlfuncs
@@ -47,6 +47,7 @@ def main():
         figure = f"{theirs / ours:,.1f} times faster ({ours * 1e6:,.2f} against {theirs * 1e6:,.0f} µs an item)"
         report(what, figure, f"{target:,} times", theirs / ours >= target)
     report("memory for a million items", f"{megabytes:,.0f} MB", "under 1 GB", megabytes < 1000)
+    finish()
 
 
 if __name__ == "__main__":

@@ -43,6 +43,12 @@ class Field:
         return self.dimension in ("share", "share_per_year")
 
     @property
+    def header(self) -> str:
+        """The label with its unit, in a form that is read back as this field."""
+        is_said = self.unit in ("", "days") or self.choices or "cost per day" in self.label
+        return self.label if is_said else f"{self.label} ({self.unit})"
+
+    @property
     def limits(self) -> str:
         """The allowed values, in words that follow "must be"."""
         if self.choices:

@@ -305,3 +305,15 @@ def test_whole_columns_are_read_only_as_far_as_they_are_filled():
     answer = FUNCTIONS["MINIMAX_Q"].call(column(600, 600), 200, 20, 7, 0.985, column(28, 28, 28))
     assert answer[:2] == [[approx(138.2264, abs=5e-5)]] * 2 and "annual_demand is required" in answer[2][0]
     assert answer[3:] == [[""]] * 10_000
+
+
+def test_an_error_in_place_of_a_table_is_named():
+    items = [["sku", *ITEM, "lead_time_days", "on_hand"], ["A", *ITEM.values(), 28, 5]]
+    for name, arguments, place in (
+        ("OPT_POLICY", ["#REF!"], "item"),
+        ("OPT_POLICY", [items, "#REF!"], "components"),
+        ("MINIMAX_ORDERS", [items, "#REF!"], "history"),
+        ("MINIMAX_ORDERS", [items, None, "#REF!"], "open_orders"),
+    ):
+        with pytest.raises(InputError, match=f"^{place} = #REF! is an error"):
+            FUNCTIONS[name].call(*arguments)

@@ -10,7 +10,7 @@ from solver.base import PERIOD_NAMES, InputError
 from solver.fields import STOCK
 
 from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell, counted, some
+from ..planning.cells import Cell, counted, is_blank, some
 from ..planning.keys import Key, Keys, loose
 from ..planning.log import Log
 from ..planning.options import DEMAND
@@ -161,10 +161,13 @@ class _Loader:
         return Layout(items, read_components(listed, self.reading) if listed else None, is_table=True)
 
     def describe(self, table: Table, vocabulary: Vocabulary) -> None:
-        """Which column was taken for which field."""
+        """Which filled column was taken for which field."""
         taken = ", ".join(
-            name if column.header == name else f'"{column.header}" as {column.heading.describe()}'
+            name
+            if column.header in (name, column.heading.field.header)
+            else f'"{column.header}" as {column.heading.describe()}'
             for name, column in table.columns.items()
+            if not all(map(is_blank, column.cells))
         )
         hints = {text: f" (did you mean {name}?)" for text, name in table.misspelt(vocabulary).items()}
         hints |= {

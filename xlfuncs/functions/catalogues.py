@@ -18,7 +18,6 @@ from ..planning.order import order_list
 from ..planning.results import Results
 from ..planning.stages import plan_catalogue
 from ..tables.catalogue import read_catalogue, refuse_row_numbers, require_fields
-from ..tables.grid import Grid
 from ..tables.headers import ITEMS, words
 from ..tables.history import read_history
 from ..tables.history.period_row import period_row
@@ -44,14 +43,13 @@ _HELP = {
     "components": "Lead-time components with their header row, by sku.",
     "today": "Periods that have not ended by this day are left out. Give TODAY(), and the result follows the date.",
     "options": 'Two columns: a flag of the minimax command, such as "replan every" or "where", or an item field to '
-    "fill "
-    "blanks with; and its value.",
+    "fill blanks with; and its value.",
 }
 
 
 def _settings(options: Cell, today: Cell) -> Settings:
     said: dict[str, Any] = {"set": {}, "map": [], "where": []}
-    grid = Grid.of(options, "options")
+    grid = ranges.table_grid(options, "options")
     for row in grid.filled_from(0):
         label, value = as_text(grid.cell(row, 0)), grid.cell(row, 1)
         name = "_".join(words(label))
@@ -85,8 +83,8 @@ def _planned(
     ignored: Collection[str],
     log: Log,
 ) -> tuple[Table, Results]:
-    layout = read_layout(Grid.of(items, "items"), reading, Grid.of(components, "components"))
-    table, grid, sales = layout.items, Grid.of(history, "history"), None
+    layout = read_layout(ranges.table_grid(items, "items"), reading, ranges.table_grid(components, "components"))
+    table, grid, sales = layout.items, ranges.table_grid(history, "history"), None
     if table.header_row is None:
         raise InputError("items must be a table, with a header row and a row an item.")
     if not grid.is_empty():
@@ -112,7 +110,7 @@ def _beside(answers: Listing, table: Table, log: Log) -> Rows:
 def MINIMAX_PLAN(items: Cell, history: Cell, components: Cell = None, today: Cell = None, options: Cell = None) -> Cell:
     """The plan from a sales history: one result row beside each row of the items."""
     settings = _settings(options, today)
-    if Grid.of(history, "history").is_empty():
+    if ranges.table_grid(history, "history").is_empty():
         raise InputError("history is empty; give past sales, or use OPT_POLICY for typed demand.")
     reading = Reading(settings.mapping, settings.decimal, fields.STOCK, has_history=True)
     table, results = _planned(items, history, components, settings, reading, settings.options.ignored, Log())
@@ -135,12 +133,10 @@ def MINIMAX_ORDERS(
     options: Cell = None,
 ) -> Cell:
     """What to order today: one order line beside each row of the items, which need a column of stock on hand."""
-    settings, log, grid = _settings(options, today), Log(), Grid.of(open_orders, "open_orders")
+    settings, log, grid = _settings(options, today), Log(), ranges.table_grid(open_orders, "open_orders")
     day = settings.options.today or dt.date.today()
-    settings, reading = (
-        replace(settings, options=replace(settings.options, today=day)),
-        Reading(settings.mapping, settings.decimal),
-    )
+    settings = replace(settings, options=replace(settings.options, today=day))
+    reading = Reading(settings.mapping, settings.decimal)
     coming = None if grid.is_empty() else read_open_orders(grid, reading, settings.history.date_order, log)
     table, results = _planned(
         items, history, components, settings, reading, settings.options.ignored.difference(fields.STOCK), log
@@ -163,7 +159,7 @@ def MINIMAX_FORECAST(history: Cell, periods: Cell, today: Cell = None, options: 
     count = arguments.scalar(periods, "periods", fields.ITEM["min_order"])
     if not 1 <= count <= MOST_PERIODS or count % 1:
         raise InputError(f"periods must be a whole number from 1 to {MOST_PERIODS:,}.")
-    settings, grid, log = _settings(options, today), Grid.of(history, "history"), Log()
+    settings, grid, log = _settings(options, today), ranges.table_grid(history, "history"), Log()
     reading = Reading(settings.mapping, settings.decimal)
     labelled = any(
         isinstance(cell, str) and not is_blank(cell) and not is_number(cell) and cell[0] != "#"

@@ -7,7 +7,7 @@ from solver import fields
 from solver.base import InputError
 
 from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell, Rows, shown
+from ..planning.cells import Cell, Rows, error_in, shown
 from ..planning.log import Log, Problem
 from ..planning.options import INCIDENTAL
 from ..planning.results import Results
@@ -23,8 +23,16 @@ from ..tables.table import Table
 from ..views.listing import Listing, fit
 
 
+def table_grid(value: Cell, name: str) -> Grid:
+    """An error in place of a whole table, as when its sheet was deleted, must not pass for an empty one."""
+    grid = Grid.of(value, name)
+    if len(grid.rows) == len(grid.rows[0]) == 1 and (error := error_in(grid.cell(0, 0))):
+        raise InputError(f"{name} = {error} is an error; correct the reference behind it.")
+    return grid
+
+
 def layout_of(item: Cell, components: Cell) -> Layout:
-    return read_layout(Grid.of(item, "item"), Reading(unwanted=fields.STOCK), Grid.of(components, "components"))
+    return read_layout(table_grid(item, "item"), Reading(unwanted=fields.STOCK), table_grid(components, "components"))
 
 
 def catalogue_of(layout: Layout) -> Catalogue:

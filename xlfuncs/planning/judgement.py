@@ -71,7 +71,8 @@ def _seasons(calendar: Calendar, forecast: Forecast, standing: int, skip: int) -
     selling = forecast.level[-1] > 0
     rising = selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(recent, 0.8))
     for row in _rows(rising):
-        when = calendar.label(end + skip + starts[coming[:, row].argmax()])
+        busiest = skip + starts[coming[:, row].argmax()] + np.arange(month)
+        when = calendar.label(end + int(busiest[forecast.index[end + busiest % year, row].argmax()]))
         yield (
             row,
             f"A season is coming: demand peaks around {when}, at {coming[:, row].max():.1f} times its yearly mean.",

@@ -93,7 +93,9 @@ def lined_up(catalogue: Catalogue, sales: Sales) -> tuple[Sales, Log]:
     demand = np.column_stack([sales.demand, recorded])[:, [own[0] if own else -1 for own in places]]
     errors: dict[int, Problem] = {}
     for row, own in enumerate(places):
-        if len(own) > 1:
+        if not own and not needed[row]:
+            demand[:, row] = np.nan
+        elif len(own) > 1:
             parts = sales.demand[:, own]
             demand[:, row] = np.where(np.isnan(parts).all(axis=1), np.nan, np.nansum(parts, axis=1))
         errors.update((row, sales.errors[place]) for place in own if place in sales.errors)

@@ -74,7 +74,7 @@ def _replayable(rows: Indices, demand: Floats, start: int) -> tuple[Indices, lis
     varies = np.fmax.reduce(past, axis=0) > np.fmin.reduce(past, axis=0)
     recorded = np.isnan(future[~np.isnan(future).all(axis=1)]).sum(axis=0) <= len(future) / 2
     reasons = {
-        "demand did not vary in the past": ~varies,
+        "in the past there were no sales, or they never varied": ~varies,
         "most replayed periods were not recorded": varies & ~recorded,
     }
     left_out = [f"Left out {counted(each.sum(), 'item')}: {why}." for why, each in reasons.items() if each.any()]

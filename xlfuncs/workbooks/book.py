@@ -14,7 +14,7 @@ from solver.fields import Field
 
 from ..planning.cells import DATE_FORMAT, Cell, as_text
 from ..views.formats import FORMATS
-from .style import BASE, NAVY, RULE, STYLES, Properties
+from .style import BASE, NAVY, RULE, STYLES, Properties, text_height
 
 #: The value to store with the formula at (sheet, row, column).
 Stored = Callable[[str, int, int], Cell]
@@ -199,7 +199,7 @@ class Sheet:
         for row, (topic, text) in enumerate(topics.items(), 3):
             self.put(row, 1, topic, "bold line top wrap")
             self.put(row, 2, text, "line top wrap")
-            self.raw.set_row(row, 13.5 * (len(text) // 115 + 1) + 6)
+            self.raw.set_row(row, text_height(len(text), ABOUT_WIDTHS[-1]) + 4.5)
         for row, (label, value, name) in enumerate(
             (("Template", kind, "template_kind"), ("Format version", FORMATS[kind], "format_version")), len(topics) + 4
         ):

@@ -151,7 +151,7 @@ def checks(sheet: Sheet, lines: Sequence[tuple[str, Cell, str]], shortage: str, 
     sheet.header(4, 1, ["Function", "What it gives", "Result", "Expected", "Verdict"], left=2)
     sheet.put(4, 6, "Formula", "header indent")
     for row, (formula, expected, explanation) in enumerate(lines, 5):
-        sheet.raw.set_row(row, 28)
+        sheet.raw.set_row(row, 28 if len(formula) < 130 else 52)
         sheet.put(row, 1, re.findall(r"[A-Z]+[_.][A-Z_]+", formula)[0], "bold line")
         sheet.put(row, 2, explanation, "line wrap")
         result = call(row, formula, "line right", "#,##0.00")

@@ -18,6 +18,7 @@ from solver.fields import Field
 from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
 from .book import Book, Sheet
+from .style import text_height
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 
@@ -156,6 +157,8 @@ def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:
             for at, values in enumerate(columns)
         ]
         opening, closing = [f'<row r="{row}">' for row in rows], ["</row>"] * len(rows)
+        for at, height in _tall_rows(table.fields, columns).items():
+            opening[at] = f'<row r="{rows[at]}" ht="{height}" customHeight="1">'
         part.write("".join(map("".join, zip(opening, *cells, closing, strict=True))).encode())
         start += len(rows)
         for field, written in zip(table.fields, cells, strict=True):
@@ -165,6 +168,16 @@ def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:
                 cut[f'"{field.label}"'] = None
     part.write(f"</sheetData>{tail}".encode())
     return list(cut)
+
+
+def _tall_rows(fields: Sequence[Field], columns: Sequence[Sequence[Cell]]) -> dict[int, float]:
+    """The height of each row whose wrapped text takes more than a line."""
+    heights: dict[int, float] = {}
+    for field, cells in zip(fields, columns, strict=True):
+        for at, text in enumerate(cells if field.name in _WRAPPED else ()):
+            if type(text) is str and len(text) > _WIDTHS[field.name]:
+                heights[at] = max(heights.get(at, 0), text_height(len(text), _WIDTHS[field.name]))
+    return heights
 
 
 def _cells(values: Sequence[Cell], rows: list[str], before: str, after: str, dates: bool) -> list[str]:

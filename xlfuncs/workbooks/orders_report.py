@@ -2,6 +2,7 @@
 
 from typing import IO
 
+from ..planning.cells import Cell
 from ..planning.order import Orders
 from ..views import charts
 from ..views import orders as views
@@ -9,7 +10,7 @@ from ..views.listing import Listing
 from . import item_chart
 from .book import Book, Sheet
 from .long_tables import LongTables
-from .style import BAD, GOOD, PALE, RED, WARM, Properties
+from .style import BAD, GOOD, PALE, RED, WARM, Properties, text_height
 from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines
 
 _COLOURS: dict[str, Properties] = {
@@ -68,24 +69,19 @@ def _suppliers(book: Book, groups: dict[str, Listing], orders: Orders) -> None:
 
 def _lines(sheet: Sheet, top: int, listing: Listing) -> int:
     """A supplier's lines and their total. Returns the next free row."""
+    totals: dict[str, Cell] = {"sku": "Total"}
+    amounts = {
+        name: [cell for cell in listing.cells(name) if cell is not None] for name in ("order_now", "order_value")
+    }
+    totals |= {name: sum(cells) for name, cells in amounts.items() if cells}
+    if 0 < (priced := len(amounts["order_value"])) < len(listing):
+        totals["expedite"] = f"The value is that of the {priced:,} with a unit cost."
     for column, field in enumerate(listing.fields):
-        cells, side = (
-            listing.cells(field.name),
-            ("indent" if column else "left") if field.dimension == "text" else "right",
-        )
+        side = "right" if field.dimension != "text" else "indent" if column else "left"
         sheet.put(top, column, field.label, f"header {side}")
-        for row, cell in enumerate(cells, top + 1):
+        for row, cell in enumerate(listing.cells(field.name), top + 1):
             sheet.put(row, column, cell, f"line top {side}" + " wrap" * (field.name == "expedite"), field.number_format)
-        amounts = [cell for cell in cells if cell is not None] if field.name in ("order_now", "order_value") else []
-        total = sum(amounts) if amounts else None if column else "Total"
-        sheet.put(top + len(cells) + 1, column, total, f"total {side}", field.number_format)
-        if field.name == "expedite" and 0 < len(priced := list(filter(None, listing.cells("order_value")))) < len(
-            cells
-        ):
-            sheet.put(
-                top + len(cells) + 1,
-                column,
-                f"The value is that of the {len(priced):,} with a unit cost.",
-                f"total {side}",
-            )
+            if cell and field.name == "expedite":
+                sheet.raw.set_row(row, text_height(len(cell), _WIDTHS["expedite"]))
+        sheet.put(top + len(listing) + 1, column, totals.get(field.name), f"total {side}", field.number_format)
     return top + len(listing) + 2

@@ -24,8 +24,8 @@ def refuse_too_large(items: Catalogue) -> None:
     if len(items) > catalogue.MOST_ITEMS or components > catalogue.MOST_COMPONENTS:
         raise InputError(
             f"A live workbook holds {catalogue.MOST_ITEMS:,} items and {catalogue.MOST_COMPONENTS:,} components, "
-            f"and this "
-            f"has {len(items):,} and {components:,}. Leave --live out for a report of plain values, or split the items."
+            f"and this has {len(items):,} and {components:,}. Leave --live out for a report of plain values, "
+            "or split the items."
         )
 
 

@@ -47,6 +47,11 @@ MONEY = "[>=100000]#,##0;[<0]-#,##0.00;#,##0.00"
 RATE, FACTOR = "0.00%", "0.00"
 
 
+def text_height(characters: int, width: float) -> float:
+    """In points: the row that shows this much text wrapped in a column. Not every program fits rows on opening."""
+    return min(13.5 * (characters // int(1.1 * width) + 1) + 1.5, 400)
+
+
 def axis(name: str, number_format: str, **more: Any) -> Properties:
     font = {"size": 9, "color": GREY}
     return {

@@ -8,6 +8,7 @@ from ..views import summary
 from ..views.plan import problem_listing
 from .book import Sheet
 from .long_tables import LongTables
+from .style import text_height
 
 SUMMARY_WIDTHS = (1.5, 28, *[13] * 9)
 
@@ -20,7 +21,7 @@ def lines(sheet: Sheet, row: int, texts: Sequence[str], style: str) -> int:
     """Wrapped lines across the summary sheet. Returns the next free row."""
     for at, text in enumerate(texts, row):
         sheet.put(at, 1, text, style, span=len(SUMMARY_WIDTHS) - 1)
-        sheet.raw.set_row(at, min(13.5 * (len(text) // 160 + 1) + 4, 400))
+        sheet.raw.set_row(at, text_height(len(text), sum(SUMMARY_WIDTHS)) + 2.5)
     return row + len(texts) + 1
 
 

@@ -163,5 +163,6 @@ def describe(rows: Rows, roles: Mapping[str, Candidate], log: Log) -> None:
     taken = ", ".join(
         f"{shown(column.header)} as {role}" for role, column in sorted(roles.items(), key=lambda each: each[1].at)
     )
-    unused = [shown(header) for at, header in rows.headers.items() if all(at != each.at for each in roles.values())]
+    used = {each.at for each in roles.values()}
+    unused = [shown(header) for at, header in rows.headers.items() if at not in used and any(rows.cells[at])]
     log.messages.append(f"{rows.grid.name}: took {taken}." + (f" Not used: {some(unused, 20)}." if unused else ""))

@@ -7,10 +7,11 @@ from dataclasses import replace
 from solver import fields
 from solver.fields import Field
 
-from ..book import ABOUT_WIDTHS, Book, Formula, Sheet, calculated
+from ...planning.cells import column_letters
+from ..book import ABOUT_WIDTHS, Book, Formula, Sheet, calculated, quoted
 from ..formulas import first_of
 from ..policy.inputs import input_format
-from ..style import UNITS
+from ..style import GREY, UNITS
 from . import components, inputs, policies, summary
 from .content import EXAMPLE_TODAY, Content, Row
 from .rows import Step, entry_column, finish, formula_columns
@@ -25,8 +26,7 @@ _ALWAYS_SHOWN = ("demand_mean", "demand_sd", "order_cost", "fill_rate", "lead_ti
 _TOPICS = {
     "How to use it": "Type in the blue columns of Items, and the green ones follow. They are ordinary formulas, for "
     "Excel 2016 or later. A new item goes in the next free row. To add more rows, copy the last green row and "
-    "insert it "
-    "above itself. The + signs above the sheet unfold more inputs, and the workings.",
+    "insert it above itself. The + signs above the sheet unfold more inputs, and the workings.",
     "Items": "One row an item. It needs demand (annual, or a mean per period), the demand SD, an order cost, a holding "
     "cost (or a unit cost and holding rate), a fill rate, and a lead time or components. Select a cell to see what it "
     "means. You may insert columns of your own before Check.",
@@ -112,6 +112,11 @@ def _items(sheet: Sheet, content: Content) -> None:
         width = {"result_error": 46, "result_notes": 60}.get(step.key, 11.5)
         sheet.raw.set_column(places[step.key], places[step.key], width)
         book.define(step.key.removeprefix("result_"), sheet.ref(1, places[step.key], count))
+    check = places["result_error"]
+    is_remark = ",".join(
+        f"LEFT({column_letters(check)}2,{len(text)})={quoted(text)}" for text in (policies.SOUND, inputs.FROM_HISTORY)
+    )
+    sheet.highlight((1, check, count, check), f"OR({is_remark})", font_color=GREY, bold=False)
     sheet.raw.set_column(places["used"], len(keys) - 1, 12, None, {"level": 1, "hidden": True})
     for key in ("used", "group", *summary.WORKINGS):
         book.define(f"item_{key}", sheet.ref(1, places[key], count))

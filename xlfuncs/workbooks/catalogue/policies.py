@@ -14,6 +14,8 @@ from ..formulas import CONTINUOUS, CYCLE, PUBLISHED, first_of, rounded_down, rou
 from .inputs import guarded, over_components
 from .rows import Step
 
+#: How a message starts when the policy shown meets the fill rate.
+SOUND = "Sound, but"
 _BELOW, _ABOVE = '"<"&', '">"&'
 _OWN = (
     *("variance", "lead_variance", "scale", "size", "cycle", "short", "chance", "safety", "level", "orders", "cost"),
@@ -383,9 +385,9 @@ STEPS = (
 
 _DOUBT = first_of(
     ("OR(NOT(q_shown),AND(ISNUMBER(t_size),NOT(t_shown)))", "Max cover limits it, which only minimax solve can plan"),
-    ("AND(q_unsure,t_unsure)", "Sound, but minimax solve may find cheaper policies"),
-    ("q_unsure", "Sound, but minimax solve may find a cheaper continuous policy"),
-    ("t_unsure", "Sound, but minimax solve may find a cheaper periodic policy"),
+    ("AND(q_unsure,t_unsure)", f"{SOUND} minimax solve may find cheaper policies"),
+    ("q_unsure", f"{SOUND} minimax solve may find a cheaper continuous policy"),
+    ("t_unsure", f"{SOUND} minimax solve may find a cheaper periodic policy"),
 )
 _SHOWN = {"safety_stock": "safety", "lead_time_days": "lead", "annual_cost": "cost", "guaranteed_fill_rate": "fill"}
 

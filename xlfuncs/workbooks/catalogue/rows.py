@@ -10,8 +10,6 @@ from ..book import Formula, Sheet
 from ..formulas import spelt
 from ..policy.inputs import input_format
 
-_UNSAID = ("", "days", "day, week or month", "published or cycle")
-
 
 class Step(NamedTuple):
     """A column of formulas. A key in ``formula`` is that column's cell, in this row or with _above or _below."""
@@ -20,11 +18,6 @@ class Step(NamedTuple):
     header: str
     formula: str
     number_format: str = "#,##0.00"
-
-
-def heading(field: Field) -> str:
-    """A field's label with its unit, in a form that is read back as that field."""
-    return field.label if field.unit in _UNSAID or "cost per day" in field.label else f"{field.label} ({field.unit})"
 
 
 def entry_column(
@@ -36,14 +29,15 @@ def entry_column(
         field.number_format == DATE_FORMAT,
     )
     shown = field.number_format if is_own else input_format(field)
-    style = "entry" if is_text else "entry right"
+    if shown == "General" and any(isinstance(cell, float) and cell != round(cell, 4) for cell in cells):
+        shown = "#,##0.00"  # an estimate, whose digits would fill the column
+    side = "right" if not is_text else "indent" if column else "left"
+    style = f"entry {side}"
     longest = max((len(cell) for cell in cells[:500] if isinstance(cell, str)), default=0)
     sheet.raw.set_column(
-        column, column, min(max(12 if is_date else 10.5, longest + 2), 30), sheet.book.format(style, shown)
+        column, column, min(max(12 if is_date else 10.5, longest + 3), 30), sheet.book.format(style, shown)
     )
-    sheet.put(
-        0, column, field.label if is_own else heading(field), "header top" + " left" * is_text + " theirs" * is_own
-    )
+    sheet.put(0, column, field.label if is_own else field.header, f"header top {side}" + " theirs" * is_own)
     if not is_own:
         checked = field if not is_date else Field(field.name, field.label, "", field.help, dimension="text")
         sheet.validate(
