@@ -26,6 +26,7 @@ def command_of(modules, shell, settings=""):
         GetConfig = IIf(key = "INTERPRETER_WIN", "{settings}", default)
     End Function
     """
-    code += procedure(modules["minimax_python"], "MinimaxProgram") + procedure(modules["xlwings"], "XLPyCommand")
+    code += "".join(procedure(modules["minimax_python"], name) for name in ("MinimaxProgram", "MinimaxPrelude"))
+    code += procedure(modules["xlwings"], "XLPyCommand")
     app.add_module(code.replace('Environ("ComSpec")', f'"{shell}"'), name="M")
     return app.run("XLPyCommand")

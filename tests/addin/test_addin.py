@@ -132,7 +132,7 @@ def test_the_project_has_our_name(built):
 
 def test_the_doctor_starts_python_as_the_add_in_does(tmp_path, monkeypatch):
     monkeypatch.setenv("COMSPEC", "C:\\cmd.exe")
-    python = Python("%APPDATA%\\Zoë & Co\\python.exe", "C:\\Питон")
+    python = Python("C:\\Zoë & Co\\python.exe", "C:\\Питон", "first='this';")
     (path := tmp_path / "minimax.xlam").write_bytes(xlam.build(python))
     assert command_of(modules_of(path), "C:\\cmd.exe", settings="other.exe") == python.server_command
     assert xlam.read(path) == (xlam.Stamp.current(), python)

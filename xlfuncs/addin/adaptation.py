@@ -39,6 +39,7 @@ _CHANGES = (
     (r"PYTHONPATH = AddExcelDir & .*", 'PYTHONPATH = "false;;;;;"', 1),
     # -P keeps the current folder, which may be the workbook's, off sys.path.
     (r'" -B -c ', '" -B -P -c ', 1),
+    (r'(import sys, os;" & )(LicenseKeyEnvString & "import xlwings.utils)', r"\1MinimaxPrelude() & \2", 1),
     # Windows looks for a bare program name in the current folder first.
     (r'= "cmd\.exe " &', '= Environ("ComSpec") & " " &', 2),
     # Under /K the shell outlives a Python that failed, and the DLL waits two minutes for it.

@@ -14,14 +14,21 @@ from solver.base import InputError
 
 DLLS = tuple(f"xlwings{bits}-{xlwings.__version__}.dll" for bits in (64, 32))
 _OTHER_PYTHON = 'Install the "Windows installer (64-bit)" from python.org, and install minimax-inventory with that.'
-_VARIABLES = ("LOCALAPPDATA", "APPDATA", "USERPROFILE")
+#: The DLL passes the environment on in the ANSI code page, which turns a profile folder's other letters into "?".
+#: This puts them back, and finds the packages that pip installed there.
+_RESTORE_PROFILE = (
+    "import site;lost=os.environ['USERPROFILE'];home=bytes.fromhex('{}').decode();"
+    "os.environ.update((k,v.replace(lost,home)) for k,v in list(os.environ.items()) if lost in v);"
+    "site.ENABLE_USER_SITE and site.addsitedir(site.getusersitepackages().replace(lost,home));"
+)
 
 
 class Python(NamedTuple):
-    """What an installed add-in carries. ``program`` is in the ANSI code page, and may hold a %VARIABLE%."""
+    """What an installed add-in carries. ``program`` is in the ANSI code page, and runs ``prelude`` first."""
 
     program: str
     dll_folder: str
+    prelude: str = ""
 
     @classmethod
     def running(cls, code_page: str) -> "Python":
@@ -29,18 +36,20 @@ class Python(NamedTuple):
             raise InputError(
                 f"Excel cannot use Python from the Microsoft Store, which hides its files. {_OTHER_PYTHON}"
             )
-        return cls(_spelt_in(code_page, sys.executable), str(_dll_folder()))
+        home = os.environ.get("USERPROFILE", "")
+        prelude = "" if _fits(code_page, home) else _RESTORE_PROFILE.format(home.encode().hex())
+        return cls(_spelt_in(code_page, sys.executable), str(_dll_folder()), prelude)
 
     @property
     def path(self) -> Path:
-        return Path(re.sub(r"%(\w+)%", lambda name: os.environ.get(name[1], name[0]), self.program))
+        return Path(self.program)
 
     @property
     def server_command(self) -> str:
         """What the add-in's XLPyCommand gives."""
         code = r"import xlwings.utils;xlwings.utils.prepare_sys_path(\"false;;;;;\");import xlwings; xlwings.serve"
         shell = os.environ.get("COMSPEC", "cmd.exe")
-        return f"""{shell}  /C ""{self.program}" -B -P -c "import sys, os;{code}('$(CLSID)')\"\""""
+        return f"""{shell}  /C ""{self.program}" -B -P -c "import sys, os;{self.prelude}{code}('$(CLSID)')\"\""""
 
 
 def pip_command(python: Path, arguments: str) -> str:
@@ -62,12 +71,14 @@ def _dll_folder() -> Path:
     )
 
 
+def _fits(code_page: str, text: str) -> bool:
+    return text.encode(code_page, "replace").decode(code_page) == text
+
+
 def _spelt_in(code_page: str, path: str) -> str:
-    """The DLL takes its command in the ANSI code page. The shell that it starts expands a variable in any letters."""
-    folders = {name: os.environ[name] + "\\" for name in _VARIABLES if os.environ.get(name)}
-    by_variable = [f"%{name}%\\{path[len(top) :]}" for name, top in folders.items() if path.startswith(top)]
-    for spelling in (path, *by_variable, _short(path)):
-        if spelling.encode(code_page, "replace").decode(code_page) == spelling:
+    """The DLL takes its command in the ANSI code page. Most drives give every file a short name in plain letters."""
+    for spelling in (path, _short(path)):
+        if _fits(code_page, spelling):
             return spelling
     raise InputError(
         f"Excel cannot start {path}, because its path has letters outside this computer's code page ({code_page}). "

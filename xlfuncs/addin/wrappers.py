@@ -147,6 +147,10 @@ Function MinimaxProgram() As String
     MinimaxProgram = {_literal(python.program)}
 End Function
 
+Function MinimaxPrelude() As String
+    MinimaxPrelude = {_literal(python.prelude)}
+End Function
+
 Function MinimaxLoaded(ByVal DllName As String) As Boolean
     Dim folder As String
     folder = {_literal(python.dll_folder)}
