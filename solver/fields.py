@@ -128,8 +128,7 @@ ITEM = _by_name(
         exclusive=True, blank="unit_cost × holding_rate", number_format="#,##0.00"),
     Field("unit_cost", "Unit cost", "per unit", "What one unit costs to buy; used when holding_cost is blank.",
         "cost unit, item cost, purchase cost, standard cost, cost price, cost item, std cost, landed cost, product "
-        "cost, "
-        "cost, last cost, last direct cost, cogs, purchase price, buying price, buy price, standard price, "
+        "cost, cost, last cost, last direct cost, cogs, purchase price, buying price, buy price, standard price, "
         "moving average price, moving price, unit price, price",
         number_format="#,##0.00"),
     Field("holding_rate", "Holding rate", "of unit cost a year", "Yearly holding cost as a share of unit_cost.",
@@ -195,10 +194,9 @@ ITEM = _by_name(
         "preferred supplier, preferred vendor, lieferant", dimension="text", blank="one group", number_format="@"),
     Field("on_hand", "On hand", "units", "Stock on the shelf, including any that is promised to customers.",
         "qty on hand, quantity on hand, on hand qty, stock on hand, on hand stock, inventory on hand, on hand "
-        "inventory, "
-        "soh, qoh, physical stock, physical inventory, unrestricted, unrestricted stock, current stock, closing stock, "
-        "stock level, stock qty, in stock, qty in stock, quantity in stock, inventory qty, variant inventory qty, "
-        "inventory, stock, bestand, lagerbestand, available, qty available, quantity available, "
+        "inventory, soh, qoh, physical stock, physical inventory, unrestricted, unrestricted stock, current stock, "
+        "closing stock, stock level, stock qty, in stock, qty in stock, quantity in stock, inventory qty, variant "
+        "inventory qty, inventory, stock, bestand, lagerbestand, available, qty available, quantity available, "
         "available stock, stock available, free stock, free to use", low=-LARGEST, blank="required for orders"),
     Field("on_order", "On order", "units", "Ordered from suppliers, and not yet received.",
         "qty on order, quantity on order, on order qty, qty on purch order, qty on purchase order, on purchase order, "

@@ -154,6 +154,5 @@ def _estimate_headline(found: Estimate, prepared: Prepared) -> str:
         )
     return (
         f"Forecast {counted(used.sum(), 'item')} from {calendar.label(len(calendar) + found.skip)} on, for a plan "
-        f"that stands a "
-        f"{options.replan_every}: {new:,} new, {none:,} with no demand.{typed} {how}"
+        f"that stands a {options.replan_every}: {new:,} new, {none:,} with no demand.{typed} {how}"
     )

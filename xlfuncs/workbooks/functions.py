@@ -100,8 +100,8 @@ _TOPICS = {
     "Windows": "Install Python 3.11 or later and minimax-inventory. Close Excel and run: minimax addin install. If the "
     "functions still fail, run: minimax addin doctor",
     "Mac and the web": "Once: add xlwings Lite from Excel's add-in store, run minimax addin lite personal, and "
-    "upload that "
-    "folder under Menu > Files. In each workbook, this one too: add numpy to its requirements.txt, and restart Lite.",
+    "upload that folder under Menu > Files. In each workbook, this one too: add numpy to its requirements.txt, and "
+    "restart Lite.",
     "#NAME? after installing": "Excel links a formula to an add-in only as it is typed. Replace = with = in the whole "
     "workbook, which enters every formula again.",
     "The check": "The top cell passes only when every function has been calculated today and agrees with its expected "

@@ -15,22 +15,20 @@ _PREFIX = "example_"
 _STEPS = (
     "1. Open this workbook and your own. Right-click the tab of this sheet, and choose Move or Copy.",
     "2. Under To book pick your workbook, tick Create a copy, and click OK. The names come with the sheet, which "
-    "you may "
-    "then delete.",
+    "you may then delete.",
     "3. Type =MINIMAX.Q(600, 200, 20, 7, 98.5%, 28), which gives 138.2. If you already use the Python functions, "
-    "replace "
-    "MINIMAX_ with MINIMAX. and OPT_ with OPT. in all formulas.",
+    "replace MINIMAX_ with MINIMAX. and OPT_ with OPT. in all formulas.",
 )
 _NOT_RUNNING = "The names are not running here. They need Microsoft 365 or Excel 2024, with editing enabled."
 _TOPICS = {
     "What this is": "Ten functions that are stored in the workbook itself, with no macro, add-in or Python. They "
-    "work in "
-    "Microsoft 365 and Excel 2024, on Windows, Mac and the web. Names that start with an underscore are their parts.",
+    "work in Microsoft 365 and Excel 2024, on Windows, Mac and the web. Names that start with an underscore are their "
+    "parts.",
     "Errors": "Bad input gives #VALUE!, never a number. To learn why, change the function's name to MINIMAX.CHECK.",
     "Only in Python": "Ordering rules such as packs; shortage costs; histories, forecasts and orders; a table of "
-    "items in "
-    "OPT_POLICY; the functions not listed here; the notes of MINIMAX_CHECK; numbers typed as text; and all but the "
-    "commonest labels. Each of these gives an error here. A date in a number's place is taken for its serial number.",
+    "items in OPT_POLICY; the functions not listed here; the notes of MINIMAX_CHECK; numbers typed as text; and all "
+    "but the commonest labels. Each of these gives an error here. A date in a number's place is taken for its serial "
+    "number.",
     "Excel on the web": "It cannot copy a sheet to another workbook. Start from a copy of this file instead.",
     "Older Excel": "Use the policy or catalogue template, whose formulas need only Excel 2016.",
 }

@@ -80,8 +80,7 @@ def _block() -> str:
     }
     stray = (
         'IF(INDEX(kinds,i,1)=0,IF(ISNUMBER(cell_at(i,2)),"The label "&IFERROR(cell_at(i,1),"")&" in row "&i&" is '
-        "not an "
-        "input here; "
+        "not an input here; "
         'ordering rules need the Python functions.",""),IF(line(INDEX(kinds,i,1))<i,cell_at(i,1)&" is given twice.",'
         'IF(ISNUMBER(cell_at(i,3)),"item has several columns of values; give one item.","")))'
     )
