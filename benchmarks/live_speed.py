@@ -23,7 +23,7 @@ def written(count, folder):
     print(f"Wrote {count:,} items in {time:.1f} s, {stored.stat().st_size / 1e6:.1f} MB", flush=True)
     with ZipFile(stored) as source, ZipFile(stripped, "w") as copy:
         for name in source.namelist():
-            copy.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", source.read(name)))
+            copy.writestr(name, re.sub(rb"(</f>|/>)<v>[^<]*</v>", rb"\1", source.read(name)))
     return stripped
 
 

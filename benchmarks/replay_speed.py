@@ -75,7 +75,9 @@ def beside_inventorize(sales):
     from inventorize import sim_min_Q
 
     mean = sales.mean(axis=0)
-    items = solver.solve(52 * mean, 50, 5, 1, 0.98, 28).items
+    items = solver.solve(
+        annual_demand=52 * mean, order_cost=50, holding_cost=5, demand_sd=1, fill_rate=0.98, lead_time=28
+    ).items
     rule = uncrashed_rule(items, np.ceil(8 * mean), np.ceil(7 * mean))
     plans = {0: Standing(rule, mean[None])}
 

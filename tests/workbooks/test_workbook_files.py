@@ -95,7 +95,7 @@ def test_what_the_validator_misses(path):
     with ZipFile(path) as archive:
         xml = b"".join(archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
     assert not re.search(rb"(?i)<v>-?(nan|inf)|<v>#", xml)
-    assert not re.search(rb'</f>(?!<v>)|<c (?![^>]*t="str")[^>]*><f>[^<]*</f><v></v>', xml), (
+    assert not re.search(rb'(</f>|<f [^>]*/>)(?!<v>)|<c (?![^>]*t="str")[^>]*><f[^>]*>([^<]*</f>)?<v></v>', xml), (
         "a formula has no stored value"
     )
 

@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from typing import Any
+from xml.sax.saxutils import escape
 
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
@@ -29,11 +30,20 @@ def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
+class _Element(str):
+    """A formula that is already XML."""
+
+
 class _Worksheet(Worksheet):  # type: ignore[misc]
-    """XlsxWriter writes an empty result like a missing one; mark it as text, as Excel does."""
+    """XlsxWriter has no shared formulas. And it writes an empty result like a missing one, where Excel marks text."""
 
     def _xml_formula_element(self, formula: str, result: Cell, attributes: Any = ()) -> None:
-        super()._xml_formula_element(formula, result, [*attributes, ("t", "str")] if result == "" else attributes)
+        attributes = [*attributes, ("t", "str")] if result == "" else attributes
+        if isinstance(formula, _Element):
+            said = "".join(f' {name}="{value}"' for name, value in attributes)
+            self.fh.write(f"<c{said}>{formula}<v>{escape(str(result))}</v></c>")
+        else:
+            super()._xml_formula_element(formula, result, attributes)
 
 
 class _Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
@@ -90,6 +100,7 @@ class Sheet:
 
     def __init__(self, book: Book, raw: Any) -> None:
         self.book, self.raw, self.name = book, raw, str(raw.name)
+        self._filled = 0
 
     def ref(self, row: int, column: int, last_row: int | None = None, last_column: int | None = None) -> str:
         """An absolute reference that works from any sheet."""
@@ -132,6 +143,17 @@ class Sheet:
         if name:
             self.book.define(name, self.ref(row, column))
         return str(xl_rowcol_to_cell(row, column))
+
+    def fill(self, column: int, last_row: int, formula: str, style: str, number_format: str) -> None:
+        """Fill a formula down from under the header. As in Excel's own files, the rows share one copy of it."""
+        ends = [self.put(row, column, Formula(formula), style, number_format) for row in (1, last_row)]
+        first, shared = self.raw.table[1][column], f'<f t="shared" si="{self._filled}"'
+        self._filled += 1
+        copy = _Element(f"{shared}/>")
+        for row in range(2, last_row + 1):
+            self.raw.table[row][column] = type(first)(copy, first.format, self.book.stored(self.name, row, column))
+        whole = _Element(f'{shared} ref="{":".join(ends)}">{escape(first.formula)}</f>')
+        self.raw.table[1][column] = first._replace(formula=whole)
 
     def title(self, text: str, subtitle: str, column: int = 1) -> None:
         self.raw.set_row(0, 26)
@@ -208,6 +230,8 @@ class Sheet:
 
 
 ABOUT_WIDTHS = (1.5, 24, 105)
+#: The engine's usual limits are for files from strangers, and a large live catalogue would pass them.
+_OUR_OWN_FILE = {"max_part_bytes": 2**31, "max_expanded_bytes": 2**32}
 
 
 def can_calculate() -> bool:
@@ -223,7 +247,7 @@ def calculated(title: str, draw: Callable[[Book], None]) -> bytes:
         return draft.close()
     import formualizer
 
-    engine = formualizer.Workbook.from_bytes(draft.close())
+    engine = formualizer.Workbook.from_bytes(draft.close(), load_limits=_OUR_OWN_FILE)
     engine.evaluate_all()
 
     def stored(sheet: str, row: int, column: int) -> Cell:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver.fields import Field
 
 from ...planning.cells import DATE_FORMAT, Cell, column_letters
-from ..book import Formula, Sheet
+from ..book import Sheet
 from ..formulas import spelt
 from ..policy.inputs import input_format
 
@@ -51,19 +51,12 @@ def entry_column(
 def formula_columns(
     sheet: Sheet, places: Mapping[str, int], steps: Sequence[Step], count: int, style: str, header: str
 ) -> None:
-    cells = {key: f"{column_letters(at)}{{1}}" for key, at in places.items()}
-    cells |= {
-        f"{key}_{side}": cell.replace("{1}", row)
-        for key, cell in cells.items()
-        for side, row in (("above", "{0}"), ("below", "{2}"))
-    }
+    rows = {"_above": 1, "": 2, "_below": 3}
+    cells = {key + side: f"{column_letters(at)}{row}" for key, at in places.items() for side, row in rows.items()}
     for step in steps:
-        column, template = places[step.key], spelt(step.formula, **cells)
-        is_text = step.number_format == "General"
-        sheet.put(0, column, step.header, f"header top {header}" + " indent" * is_text)
-        for row in range(1, count + 1):
-            formula = Formula(template.format(row, row + 1, row + 2))
-            sheet.put(row, column, formula, f"{style} {'indent' if is_text else 'right'}", step.number_format)
+        column, side = places[step.key], "indent" if step.number_format == "General" else "right"
+        sheet.put(0, column, step.header, f"header top {header} {side}")
+        sheet.fill(column, count, spelt(step.formula, **cells), f"{style} {side}", step.number_format)
 
 
 def finish(sheet: Sheet, frozen: int, last_row: int) -> None:
