@@ -1,6 +1,7 @@
 """The live catalogue shows the solver's numbers, as stored and as LibreOffice recalculates it, or its row says so."""
 
 import random
+import re
 
 import openpyxl
 import pytest
@@ -136,6 +137,22 @@ def test_an_analysts_changes(minimax, tmp_path):
     assert compare(rows[1:2], minimax.rows(tmp_path / "edited.xlsx", code=1)[1:2]) == 0
     for row in rows[2:4]:
         assert row["error"].startswith("Demand SD must be a number") and row["order_quantity"] is None
+
+
+def test_rows_can_be_moved_since_no_formula_names_a_cell_in_another():
+    book = openpyxl.load_workbook(TEMPLATES / "catalogue.xlsx")
+    for name in ("Items", "Components"):
+        formulas = " ".join(cell.value for cell in book[name][5] if cell.data_type == "f")
+        assert set(re.findall(r"(?<![$\w])[A-Z]{1,2}(\d+)\b", formulas)) == {"5"}
+
+
+@pytest.mark.system
+def test_a_component_typed_into_a_row_without_formulas_is_not_missed(tmp_path):
+    book = openpyxl.load_workbook(TEMPLATES / "catalogue.xlsx")
+    for cell in book["Components"][3]:
+        cell.value = None if cell.data_type == "f" else cell.value
+    first = shown(recalculated(book, tmp_path))[0]
+    assert "has no formulas" in first["error"] and first["order_quantity"] is None
 
 
 def test_too_many_items_are_refused_with_the_alternative(minimax, tmp_path):

@@ -33,7 +33,8 @@ _TOPICS = {
     "Check": "Says what is wrong with a row. It also says when the formulas cannot be sure of the cheapest policy, as "
     "with some packs and safety-stock floors. The policy shown then still meets the fill rate.",
     "Components": "The parts of an item's lead time that you could pay to shorten, in any order. Without a location "
-    "they serve the item at every location that has none of its own.",
+    "they serve the item at every location that has none of its own. Hidden formulas read each row, so to add a row "
+    "in the middle, copy a whole row and insert the copy.",
     "Defaults": "A value here fills that field wherever Items leaves it blank.",
     "Sales history": "Paste sales as rows of code, date and quantity, and leave those items' demand blank. Formulas "
     "cannot forecast, so run: minimax solve catalogue.xlsx --live -o plan.xlsx. That gives this workbook with the "

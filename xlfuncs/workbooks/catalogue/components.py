@@ -34,14 +34,17 @@ def _if_sound(formula: str, otherwise: str = "0") -> str:
 _STEPS = (
     Step("used", "In use", "COUNTA(sku:crash_cost_per_day)>0", "General"),
     Step("key", "Key", f'IFERROR(IF(TRIM(sku)="","",{key_of("sku", "TRIM(location)")}),"")', "General"),
+    # No formula names a cell in another row, so that rows can be inserted, deleted and sorted.
+    Step("place", "Place in the list", "ROW()-ROW($A$1)", "0"),
+    Step("group", "First row of its item", 'IF(key="","",MATCH(key,component_key,0))', "0"),
+    Step("ends", "Ends a run of its item", "IF(IFERROR(INDEX(component_key,place+1)=key,FALSE),0,1)", "0"),
     Step(
-        "group",
-        "First row of its item",
-        'IF(key="","",IF(EXACT(key,key_above),group_above,MATCH(key,component_key,0)))',
+        "apart",
+        "Apart from its item",
+        'IF(OR(key="",group=place),0,IF(INDEX(component_key,place-1)=key,0,1))',
         "0",
     ),
-    Step("run", "Rows to the end of its run", 'IF(key="",0,IF(EXACT(key,key_below),N(run_below)+1,1))', "0"),
-    Step("apart", "Apart from its item", 'IF(OR(key="",EXACT(key,key_above)),0,IF(group=ROW()-1,0,1))', "0"),
+    Step("seen", "Cells filled", "COUNTA(sku:crash_cost_per_day)", "0"),
     Step("fault", "Fault", f'IF(used,{_check()},"")', "General"),
     Step("faulty", "Faulty", 'IF(fault="",0,1)', "0"),
     Step("nameless", "Of no item", 'IF(AND(used,key=""),1,0)', "0"),
@@ -54,7 +57,7 @@ _STEPS = (
 _CHECK = Step(
     "check",
     "Check",
-    'IF(fault<>"",fault,IF(group=ROW()-1,IF(COUNTIF(item_group,group)=0,"No item has this code",""),""))',
+    'IF(fault<>"",fault,IF(group=place,IF(COUNTIF(item_group,group)=0,"No item has this code",""),""))',
     "General",
 )
 
@@ -70,7 +73,7 @@ def draw(sheet: Sheet, rows: Sequence[Mapping[str, Cell]], count: int) -> None:
     formula_columns(sheet, places, _STEPS, count, "muted", "theirs")
     sheet.raw.set_column(places["check"], places["check"], 36)
     sheet.raw.set_column(places["check"] + 1, len(places) - 1, 12, None, {"level": 1, "hidden": True})
-    for key in ("check", *(step.key for step in _STEPS)):
+    for key in ("sku", "check", *(step.key for step in _STEPS)):
         sheet.book.define(f"component_{key}", sheet.ref(1, places[key], count))
     sheet.raw.print_area(0, 0, max(len(rows), 1), places["check"])
     finish(sheet, 1, count)

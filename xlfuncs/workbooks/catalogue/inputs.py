@@ -88,10 +88,11 @@ _MISSING = first_of(
     ("IF(ISNUMBER(most_packs),fewest_packs>most_packs,FALSE)", "No whole pack fits between min order and max order"),
 )
 _COMPONENT_FAULT = first_of(
+    ("unseen_components>0", "A row of Components has no formulas; see About"),
     ("nameless_components>0", "A component has no SKU; see Components"),
     ('group=""', ""),
     (
-        "NOT(EXACT(TRIM(own_sku),TRIM(INDEX(Components!$A:$A,group+1))))",
+        "NOT(EXACT(TRIM(own_sku),TRIM(INDEX(component_sku,group))))",
         "Only minimax solve tells apart codes that differ by case",
     ),
     (f"{over_components('SUMIFS', 'faulty')}>0", "One of its components is faulty; see Components"),
@@ -123,7 +124,8 @@ STEPS = (
             Step(
                 "last",
                 "Components to",
-                "IF(components_apart>0,ROWS(component_key),group+INDEX(component_run,group)-1)",
+                "IF(components_apart>0,ROWS(component_key),"
+                "group-1+MATCH(1,INDEX(component_ends,group):INDEX(component_ends,ROWS(component_key)),0))",
                 "0",
             ),
         ],

@@ -12,7 +12,7 @@ from ..policy.inputs import input_format
 
 
 class Step(NamedTuple):
-    """A column of formulas. A key in ``formula`` is that column's cell, in this row or with _above or _below."""
+    """A column of formulas. A key in ``formula`` is that column's cell in the same row."""
 
     key: str
     header: str
@@ -51,8 +51,7 @@ def entry_column(
 def formula_columns(
     sheet: Sheet, places: Mapping[str, int], steps: Sequence[Step], count: int, style: str, header: str
 ) -> None:
-    rows = {"_above": 1, "": 2, "_below": 3}
-    cells = {key + side: f"{column_letters(at)}{row}" for key, at in places.items() for side, row in rows.items()}
+    cells = {key: f"{column_letters(at)}2" for key, at in places.items()}
     for step in steps:
         column, side = places[step.key], "indent" if step.number_format == "General" else "right"
         sheet.put(0, column, step.header, f"header top {header} {side}")

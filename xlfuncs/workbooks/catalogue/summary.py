@@ -18,6 +18,11 @@ _SHARED = (
     ("component_count", "Components", Formula("COUNT(component_group)")),
     ("components_apart", "Runs apart from their item's first", Formula("SUM(component_apart)")),
     ("nameless_components", "Components with no SKU", Formula("SUM(component_nameless)")),
+    (
+        "unseen_components",
+        "Component cells with no formulas",
+        Formula("COUNTA(Components!$A:$F)-COUNTA(Components!$A$1:$F$1)-SUM(component_seen)"),
+    ),
     ("smallest_saving", "Fewest days that one can save", Formula("MIN(component_step)")),
 )
 
