@@ -177,11 +177,18 @@ class Evidence:
 
     @cached_property
     def _past(self) -> Items:
-        """Every sampled item as each past plan saw it, plan after plan."""
+        """Every sampled item as each past plan saw it, plan after plan.
+
+        But each plan's SDs are scaled together, to total what today's would. A surprise to the whole catalogue is in
+        today's SDs already, and would count twice if the calibration also made up for plans that had not seen it.
+        """
         items, days = self._sample_items, self.forecast.period_days
         every = self.forecast.periods_in(self._size(items)) if self.is_periodic else 1
         outlook = self.forecast.take(self._sample).past_outlooks(self._span, self.standing, every)
-        mean, dispersion = (each[np.array(self._times) - 1].ravel() for each in outlook)
+        mean, dispersion = (each[np.array(self._times) - 1] for each in outlook)
+        weight = np.sqrt(mean) * (dispersion > 0) * self._stands_for
+        growth = divide(weight @ np.sqrt(outlook.dispersion[-1]), (weight * np.sqrt(dispersion)).sum(axis=1), 1.0)
+        mean, dispersion = mean.ravel(), (dispersion * growth[:, None] ** 2).ravel()
         past = items.take(np.tile(np.arange(len(items)), len(self._times)))
         # The replay's lead times are certain, so it allows for no variance in them.
         certain = np.zeros(len(past))

@@ -228,3 +228,15 @@ def test_the_command_the_workbook_and_the_cell_function(minimax, excel):
     cells = excel("MINIMAX_ORDERS", items, ..., ..., ..., day(0))
     assert [list(row) for row in cells[1:]] == [["" if cell is None else cell for cell in row.values()] for row in rows]
     assert "Order today, 2026-03-02: 3 items, worth 800.00." in minimax("orders", "items.csv", "--today", TODAY).stdout
+
+
+def test_an_empty_export_of_open_orders_is_not_taken_for_none(tmp_path):
+    (tmp_path / "open.csv").touch()
+    with pytest.raises(InputError, match="keep its header"):
+        xlfuncs.orders([ITEM | {"on_hand": 5}], open_orders=tmp_path / "open.csv")
+    assert xlfuncs.orders([ITEM | {"on_hand": 5}], open_orders=[]).rows[0]["position"] == 5
+
+
+def test_a_bad_unit_cost_is_pointed_out_where_it_would_value_the_order():
+    row = line(on_hand=0, unit_cost="#N/A")
+    assert row["order_now"] > 0 and row["order_value"] is None and "unit_cost = #N/A" in row["notes"]

@@ -234,3 +234,10 @@ def test_any_history_gives_finite_plans_and_orders(seed):
             plan[name] for name in ("reorder_point", "target_level", "annual_cost")
         ]
         assert order["order_now"] >= 0 and order["status"]
+
+
+def test_a_first_christmas_is_not_paid_for_twice():
+    """After it, no reorder point needs to be far above what the peak itself took in a lead time and a week."""
+    demand = np.random.default_rng(0).poisson(80 * christmas(55)[10:, None], (45, 60))
+    peak = max(demand[week : week + 3].sum(axis=0).mean() for week in range(43))
+    assert np.mean([row["reorder_point"] for row in planned(demand)]) < 1.5 * peak

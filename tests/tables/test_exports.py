@@ -112,6 +112,7 @@ DEMAND = ["Annual demand", "Demand SD"]
         *sorted(EXPORTS.glob("master_*.csv")),
         [["Item", "Unit price", "Avg cost", "Lead time", *DEMAND], ["A1", 99, 25, "2 wks", 520, 3]],
         [["Variant SKU", "Variant Price", "Cost per item", "LT", *DEMAND], ["A1", 99, 25, "P14D", 520, 3]],
+        [["Part", "Cost （per unit）", "Lead time（weeks）", *DEMAND], ["A1", 25, 2, 520, 3]],
         [["Part", "Cost per 100", "Lead time", "UOM", *DEMAND], ["A1", 2500, 2, "Weeks", 520, 3]],
         [["Part", "Price/1,000", "Lead time", "LT unit", *DEMAND], ["A1", 25000, 2, "W", 520, 3]],
         [["Material", "Standard price", "Price unit", "UOM", "Lead time", *DEMAND], ["A1", 250, 10, "M", 14, 520, 3]],

@@ -155,6 +155,12 @@ def test_a_component_typed_into_a_row_without_formulas_is_not_missed(tmp_path):
     assert "has no formulas" in first["error"] and first["order_quantity"] is None
 
 
+def test_a_copy_of_its_values_alone_plans_the_same(minimax):
+    book = openpyxl.load_workbook(TEMPLATES / "catalogue.xlsx", data_only=True)
+    copy = workbook("values.xlsx", **{sheet.title: list(sheet.values) for sheet in book})
+    assert minimax.rows(copy) == minimax.rows(TEMPLATES / "catalogue.xlsx")
+
+
 def test_too_many_items_are_refused_with_the_alternative(minimax, tmp_path):
     rows = [f"{at},600,200,20,7,0.985,28" for at in range(catalogue.MOST_ITEMS + 1)]
     header = "sku,annual_demand,order_cost,holding_cost,demand_sd,fill_rate,lead_time_days"

@@ -1,4 +1,4 @@
-"""Read our filled-in templates through its defined names, so that moved cells and added rows do no harm."""
+"""Read our filled-in templates through their defined names, so that moved cells and added rows do no harm."""
 
 import re
 from dataclasses import replace
@@ -19,6 +19,13 @@ from ..tables.reading import Reading
 from ..tables.table import Table
 from ..views.formats import CURRENT, CURRENT_LEAD_TIME, DISTRIBUTION, FORMATS, INPUTS, PARAMETERS
 from .documents import Document
+
+#: Headers that show a sheet of the live catalogue that was copied or exported without its names.
+_COPIED = (
+    {"In use", "First row of its components"},
+    {"In use", "First row of its item"},
+    {"Field", "Value", "Meaning"},
+)
 
 
 def _area(book: Document, name: str) -> tuple[Grid, range, range]:
@@ -83,7 +90,11 @@ def own_cells(book: Document) -> dict[str, object]:
 def without_results(book: Document, grid: Grid) -> Grid:
     """A sheet of the live catalogue without its columns of formulas, which start at the one that checks each row."""
     name = {"Items": "error", "Components": "component_check", "Defaults": "default_checks"}.get(grid.sheet)
-    if name is None or "default_checks" not in book.names or template_kind(book) != "catalogue":
+    header = list(grid.rows[0]) if grid.rows else []
+    if name and "default_checks" in book.names and template_kind(book) == "catalogue":
+        first = _area(book, name)[2][0]
+    elif "Check" in header and any(marks <= set(header) for marks in _COPIED):
+        first = header.index("Check")
+    else:
         return grid
-    first = _area(book, name)[2][0]
     return replace(grid, rows=[row[:first] for row in grid.rows])

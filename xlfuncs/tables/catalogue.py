@@ -67,6 +67,8 @@ def read_catalogue(
         for row, problem in bad.items():
             if row not in table.broken and not unneeded[row]:
                 log.fail(row, problem, name)
+            elif name == "unit_cost" and "on_hand" not in ignored and unneeded[row]:
+                log.note(row, f"Its order and excess have no value: {problem}")
     for row, problems in component_errors.items():
         for problem in problems:
             log.fail(row, problem)
