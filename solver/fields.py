@@ -334,8 +334,8 @@ ORDER_LINE = _by_name(
     LOCATION,
     ITEM["supplier"],
     Field("status", "Status", "",
-        "out of stock, will run out (before an order placed today arrives), order now, fine or "
-        "excess.", dimension="text", number_format="@"),
+        "out of stock, will run out (before an order placed today arrives), order now, fine or excess.",
+        dimension="text", number_format="@"),
     Field("order_now", "Order now", "units", "What to order today, in whole packs.", number_format="General"),
     Field("order_value", "Order value", "", "That, at unit_cost.", number_format=_MONEY),
     Field("position", "Position", "units", "On hand plus on order, less backorders.", number_format=_WHOLE),

@@ -73,11 +73,21 @@ def test_the_reference_is_fresh():
 def test_the_documented_examples():
     assert "=MINIMAX_Q(600, 200, 20, 7, 98.5%, 28)      →  138.2 units" in (ROOT / "README.md").read_text("utf-8")
     assert round(xlfuncs.MINIMAX_Q(600, 200, 20, 7, 0.985, 28), 1) == 138.2
-    page = ROOT / "docs" / "functions.md"
-    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    failed, attempted = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False, encoding="utf-8")
     assert attempted and not failed
+    page = ROOT / "docs" / "functions.md"
     rows = re.findall(r"(?m)^\| \d \| (.*?) \| (.*?) \|(.*?)\|$", page.read_text("utf-8"))
     assert xlfuncs.OPT_POLICY([list(row) for row in rows])[1][1] == approx(143.1506, abs=5e-5)
+
+
+def test_the_manual_shows_what_the_catalogue_template_gives():
+    template, manual = ROOT / "templates" / "catalogue.xlsx", (ROOT / "docs" / "history.md").read_text("utf-8")
+    for keywords in ({}, {"worst_case": True}, {"estimate": "sample"}):
+        candle = xlfuncs.plan(template, **keywords).rows[3]
+        assert "| {order_quantity:,.0f} | {reorder_point:,.0f} |".format(**candle) in manual
+    for line in xlfuncs.orders(template, today="2026-11-02").rows[2:5]:
+        shown = "| {sku} | {status} | {order_now:.0f} | {days_of_cover:.0f} | {stockout_date} |".format(**line)
+        assert shown in (ROOT / "README.md").read_text("utf-8")
 
 
 def test_links_lead_somewhere():

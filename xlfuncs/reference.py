@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from solver import fields
@@ -10,6 +11,7 @@ from solver.notes import Note
 
 from .functions.registry import FUNCTIONS
 from .functions.single import INPUTS
+from .views import backtest
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -54,15 +56,21 @@ def page() -> str:
         parts += [f"### {function.name}", f"`{function.name}({signature})`", summary, table]
     parts += [
         "## Item fields",
-        "These names serve as column headers, block labels, Python keywords and the template's defined names.",
+        "These names serve as column headers and block labels, and with `--set`.",
         _inputs(fields.ITEM.values()),
         "## Component fields",
         _inputs(fields.COMPONENT.values()),
+        "## Open order fields",
+        _inputs(replace(each, name=each.name.removeprefix("open_")) for each in fields.OPEN_ORDER.values()),
         "## Result fields",
         "One row an item, in input order, unrounded. CSV and JSON use the names; cells and workbooks show the labels.",
         _results(fields.RESULT.values()),
-        "These follow `error` when a run has a history or an overall fill rate.",
+        "Of these, those that apply follow `error` when a run has a history, locations or an overall fill rate.",
         _results(fields.EXTRA_RESULT.values()),
+        "## Order lines",
+        _results(fields.ORDER_LINE.values()),
+        "## Backtest fields",
+        _results(backtest.FIELDS),
         "## Notes",
         "A note never changes an answer. An array cell holds 255 characters, so long lists use the short forms there.",
         _table(["Short form", "Note"], ([note.title, note.sentence] for note in Note)),

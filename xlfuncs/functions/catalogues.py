@@ -36,6 +36,7 @@ from .registry import cell_function
 
 MOST_PERIODS = 1000
 WARNING = "Warning: "
+_OPTIONS = [name for name in NAMES if name != "set"]
 
 _HELP = {
     "items": "A table of items with its header row. Leave demand blank for those that are in the history.",
@@ -53,9 +54,11 @@ def _settings(options: Cell, today: Cell) -> Settings:
     for row in grid.filled_from(0):
         label, value = as_text(grid.cell(row, 0)), grid.cell(row, 1)
         name = "_".join(words(label))
-        if name not in {*NAMES} - {"set"} and not ITEMS.find(label):
+        if name in ("option", "options"):  # a header
+            continue
+        if name not in _OPTIONS and not ITEMS.find(label):
             raise InputError(
-                f"{grid.place(row, 0)}: {shown(label)} is no option or item field; the options are {', '.join(NAMES)}."
+                f"{grid.place(row, 0)}: {shown(label)} is no option or item field; the options are {', '.join(_OPTIONS)}."
             )
         if is_blank(value):
             continue
@@ -65,7 +68,7 @@ def _settings(options: Cell, today: Cell) -> Settings:
             if as_text(value).lower() not in ("true", "false", "yes", "no", "1", "0"):
                 raise InputError(f"{grid.place(row, 1)}: worst case is {shown(value)}; it must be TRUE or FALSE.")
             said[name] = as_text(value).lower() in ("true", "yes", "1")
-        elif name in NAMES:
+        elif name in _OPTIONS:
             said[name] = as_text(value).lower() if name in CHOICES else value
         else:
             said["set"][label] = value
