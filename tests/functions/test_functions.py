@@ -317,3 +317,17 @@ def test_an_error_in_place_of_a_table_is_named():
     ):
         with pytest.raises(InputError, match=f"^{place} = #REF! is an error"):
             FUNCTIONS[name].call(*arguments)
+
+
+def test_a_range_of_options_stands_in_for_the_flags():
+    items = [["sku", "order_cost", "holding_cost", "lead_time_days"], ["A", 52, 5, 14]]
+    sales = [["sku", "date", "Status", "qty"]] + [
+        ["A", dt.datetime(2025, 1, 6) + dt.timedelta(weeks=week), status, 10.0]
+        for week in range(20)
+        for status in ("Paid", "Cancelled")
+    ]
+    options = [["Option", "Value"], ["replan every", "week"], ["where", "Status!=Cancelled"], ["fill rate", 0.98]]
+    assert FUNCTIONS["MINIMAX_FORECAST"].call(sales, 2, None, options)[1] == ["A", approx(10), approx(10)]
+    assert FUNCTIONS["MINIMAX_PLAN"].call(items, sales, None, None, options)[1][1] == (2 * 520 * 52 / 5) ** 0.5
+    with pytest.raises(InputError, match='options row 1, column 1: "speed" is no option'):
+        FUNCTIONS["MINIMAX_PLAN"].call(items, sales, None, None, [["speed", 1]])

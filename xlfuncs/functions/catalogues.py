@@ -57,9 +57,8 @@ def _settings(options: Cell, today: Cell) -> Settings:
         if name in ("option", "options"):  # a header
             continue
         if name not in _OPTIONS and not ITEMS.find(label):
-            raise InputError(
-                f"{grid.place(row, 0)}: {shown(label)} is no option or item field; the options are {', '.join(_OPTIONS)}."
-            )
+            known = f"the options are {', '.join(_OPTIONS)}"
+            raise InputError(f"{grid.place(row, 0)}: {shown(label)} is no option or item field; {known}.")
         if is_blank(value):
             continue
         if name in ("map", "where"):
