@@ -31,11 +31,17 @@ DATA = {
 ASKED = (0.95, 0.98)
 
 
+def assumed(name):
+    """A catalogue's lead time and costs, with 98% asked."""
+    _, items, lead, order, holding = DATA[name]
+    costs = {"order_cost": order, "holding_rate" if items else "holding_cost": holding}
+    return costs | {"lead_time_days": lead, "fill_rate": 0.98}
+
+
 def replayed(folder, name, **keywords):
     """The backtest of one catalogue, with periodic review once a month."""
-    history, items, lead, order, holding = DATA[name]
-    settings = {"lead_time_days": lead, "order_cost": order, "holding_rate" if items else "holding_cost": holding}
-    settings |= {"fill_rate": 0.98, "fixed_review_days": "1 month" if "month" in lead else 28}
+    history, items, lead, *_ = DATA[name]
+    settings = assumed(name) | {"fixed_review_days": "1 month" if "month" in lead else 28}
     blanks = "missing" if name == "carparts" else "zero"
     keywords |= {"history": folder / history, "set": settings, "blanks": blanks}
     request, options = understood(items and folder / items, keywords)

@@ -9,18 +9,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from service import DATA
+from service import DATA, assumed
 
 import xlfuncs
 
 
 def delivered(folder, name, weeks, back):
-    history, items, lead, order, holding = DATA[name]
+    history, items, *_ = DATA[name]
     table = pd.read_csv(folder / history, dtype=str)
     keys = [header for header in table if not any(map(str.isdigit, header))]
     periods = list(table)[len(keys) : table.shape[1] - back][-weeks:]
-    settings = {"lead_time_days": lead, "order_cost": order, "holding_rate" if items else "holding_cost": holding}
-    keywords = {"history": table[keys + periods], "set": settings | {"fill_rate": 0.98}, "blanks": "zero"}
+    keywords = {"history": table[keys + periods], "set": assumed(name), "blanks": "zero"}
     rows = xlfuncs.backtest(items and folder / items, **keywords).rows
     total = next(row for row in rows if (row["sku"], row["review"], row["policy"]) == (None, "continuous", "minimax"))
     return total["fill_rate_delivered"], total["weeks_of_stock"]

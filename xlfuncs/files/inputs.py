@@ -189,7 +189,7 @@ class _Loader:
         grid = self.grid(document, sheet)
         if grid.is_empty() and isinstance(self.request.open_orders, str | PathLike):
             raise InputError(f"{grid.name} is empty, as a failed export is. If nothing is on order, keep its header.")
-        if grid.is_empty():  # nothing is on its way
+        if grid.is_empty():  # an empty list: nothing is on its way
             grid = replace(grid, rows=[["sku", "quantity", "due_date"]])
         return read_open_orders(grid, self.reading, self.request.settings.history.date_order, self.log)
 

@@ -18,7 +18,7 @@ from solver.fields import Field
 from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
 from .book import Book, Sheet
-from .style import text_height
+from .style import alignment, text_height
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 
@@ -70,8 +70,9 @@ class LongTables:
             is_text = field.dimension == "text"
             style = "top" + " indent" * (is_text and at > 0) + " wrap" * (field.name in _WRAPPED)
             sheet.raw.set_column(at, at, widths[at], book.format(style, field.number_format))
-            side = "indent" if is_text and at else "left" if is_text else "right"
-            look = book.format(f"header top {side}" + " theirs" * field.name.startswith("own "))
+            look = book.format(
+                f"header top {alignment(at, is_text=is_text)}" + " theirs" * field.name.startswith("own ")
+            )
             headers.append({"header": label, "header_format": look})
         # One data row for now: XlsxWriter keeps a record of every cell that a table covers.
         sheet.raw.add_table(

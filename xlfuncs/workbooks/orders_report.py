@@ -10,7 +10,7 @@ from ..views.listing import Listing
 from . import item_chart
 from .book import Book, Sheet
 from .long_tables import LongTables
-from .style import BAD, GOOD, PALE, RED, WARM, Properties, text_height
+from .style import BAD, GOOD, PALE, RED, WARM, Properties, alignment, text_height
 from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines
 
 _COLOURS: dict[str, Properties] = {
@@ -77,7 +77,7 @@ def _lines(sheet: Sheet, top: int, listing: Listing) -> int:
     if 0 < (priced := len(amounts["order_value"])) < len(listing):
         totals["expedite"] = f"The value is that of the {priced:,} with a unit cost."
     for column, field in enumerate(listing.fields):
-        side = "right" if field.dimension != "text" else "indent" if column else "left"
+        side = alignment(column, is_text=field.dimension == "text")
         sheet.put(top, column, field.label, f"header {side}")
         for row, cell in enumerate(listing.cells(field.name), top + 1):
             sheet.put(row, column, cell, f"line top {side}" + " wrap" * (field.name == "expedite"), field.number_format)

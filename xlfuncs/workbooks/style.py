@@ -47,6 +47,11 @@ MONEY = "[>=100000]#,##0;[<0]-#,##0.00;#,##0.00"
 RATE, FACTOR = "0.00%", "0.00"
 
 
+def alignment(column: int, *, is_text: bool) -> str:
+    """The style for a column. Text is indented, so that it does not touch the numbers to its left."""
+    return "right" if not is_text else "indent" if column else "left"
+
+
 def text_height(characters: int, width: float) -> float:
     """In points: the row that shows this much text wrapped in a column. Not every program fits rows on opening."""
     return min(13.5 * (characters // int(1.1 * width) + 1) + 1.5, 400)

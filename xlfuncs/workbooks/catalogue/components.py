@@ -32,7 +32,8 @@ def _if_sound(formula: str, otherwise: str = "0") -> str:
 
 
 _STEPS = (
-    Step("used", "In use", "COUNTA(sku:crash_cost_per_day)>0", "General"),
+    Step("seen", "Cells filled", "COUNTA(sku:crash_cost_per_day)", "0"),
+    Step("used", "In use", "seen>0", "General"),
     Step("key", "Key", f'IFERROR(IF(TRIM(sku)="","",{key_of("sku", "TRIM(location)")}),"")', "General"),
     # No formula names a cell in another row, so that rows can be inserted, deleted and sorted.
     Step("place", "Place in the list", "ROW()-ROW($A$1)", "0"),
@@ -44,7 +45,6 @@ _STEPS = (
         'IF(OR(key="",group=place),0,IF(INDEX(component_key,place-1)=key,0,1))',
         "0",
     ),
-    Step("seen", "Cells filled", "COUNTA(sku:crash_cost_per_day)", "0"),
     Step("fault", "Fault", f'IF(used,{_check()},"")', "General"),
     Step("faulty", "Faulty", 'IF(fault="",0,1)', "0"),
     Step("nameless", "Of no item", 'IF(AND(used,key=""),1,0)', "0"),

@@ -8,10 +8,7 @@ from ..formulas import first_of
 from . import continuous, periodic
 from .inputs import guarded
 from .rows import Step
-from .steps import (
-    in_model,
-    model_steps,
-)
+from .steps import in_model, model_steps
 
 #: How a message starts when the policy shown meets the fill rate.
 SOUND = "Sound, but"

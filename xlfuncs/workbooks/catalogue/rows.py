@@ -9,6 +9,7 @@ from ...planning.cells import DATE_FORMAT, Cell, column_letters
 from ..book import Sheet
 from ..formulas import spelt
 from ..policy.inputs import input_format
+from ..style import alignment
 
 
 class Step(NamedTuple):
@@ -31,7 +32,7 @@ def entry_column(
     shown = field.number_format if is_own else input_format(field)
     if shown == "General" and any(isinstance(cell, float) and cell != round(cell, 4) for cell in cells):
         shown = "#,##0.00"  # an estimate, whose digits would fill the column
-    side = "right" if not is_text else "indent" if column else "left"
+    side = alignment(column, is_text=is_text)
     style = f"entry {side}"
     longest = max((len(cell) for cell in cells[:500] if isinstance(cell, str)), default=0)
     sheet.raw.set_column(
@@ -53,7 +54,8 @@ def formula_columns(
 ) -> None:
     cells = {key: f"{column_letters(at)}2" for key, at in places.items()}
     for step in steps:
-        column, side = places[step.key], "indent" if step.number_format == "General" else "right"
+        column = places[step.key]
+        side = alignment(column, is_text=step.number_format == "General")
         sheet.put(0, column, step.header, f"header top {header} {side}")
         sheet.fill(column, count, spelt(step.formula, **cells), f"{style} {side}", step.number_format)
 
