@@ -1,7 +1,7 @@
 """How recalculating the live catalogue grows, from 500 to 5,000 items with two components each.
 
 formualizer can be timed apart from reading the file, and after one edit. LibreOffice is timed as a whole process, less
-its time for one item. It has no target, since that includes reading and it searches from the top for every code.
+its time for one item. It misses the target, since it searches from the top for every code.
 """
 
 import re
@@ -57,15 +57,18 @@ def by_formualizer(path, count):
     return whole, edit
 
 
+def growth(what, small, large):
+    figure = f"{large / small:.1f}-fold ({small:.1f} to {large:.1f} s)"
+    report(f"{what} {SMALL:,} to {LARGE:,} items", figure, "12-fold at most", large <= 12 * small)
+
+
 def main(folder):
     paths = {count: written(count, folder) for count in (1, SMALL, LARGE)}
     runs = [[by_formualizer(paths[count], count) for count in (SMALL, LARGE)] for _ in range(3)]
     for what, (small, large) in zip(("calculate", "change a default of"), np.median(runs, axis=0).T, strict=True):
-        figure = f"{large / small:.1f}-fold ({small:.1f} to {large:.1f} s)"
-        report(f"{what} {SMALL:,} to {LARGE:,} items", figure, "12-fold at most", large <= 12 * small)
+        growth(f"formualizer, {what}", small, large)
     start, small, large = in_turn(*(partial(by_libreoffice, path, count) for count, path in paths.items()), rounds=3)
-    small, large = small - start, large - start
-    print(f"LibreOffice, open and calculate: {large / small:.1f}-fold ({small:.1f} to {large:.1f} s)")
+    growth("LibreOffice, open and calculate", small - start, large - start)
     finish()
 
 
