@@ -324,6 +324,11 @@ def test_freight_lines_between_sales_are_not_the_item_above():
     assert weekly(result) == [10, 10] and "16 rows with no item code" in warnings(result)
 
 
+def test_an_unused_column_of_zeros_is_listed_and_an_empty_one_is_not():
+    history = long(["sku", "date", "quantity", "Discount", "Remark"], lambda day, units: ["A1", day, units, 0, None])
+    assert 'Not used: "Discount".' in " ".join(planned(history).messages)
+
+
 def test_one_bad_line_fails_only_its_item():
     rows = planned([*CLEAN, ["B2", "soon", 1], ["C3", WEEKS[0], "#N/A"]], None).rows
     assert [bool(row["error"]) for row in rows] == [False, True, True] and rows[0]["demand_mean"] == 10

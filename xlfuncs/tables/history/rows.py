@@ -164,5 +164,9 @@ def describe(rows: Rows, roles: Mapping[str, Candidate], log: Log) -> None:
         f"{shown(column.header)} as {role}" for role, column in sorted(roles.items(), key=lambda each: each[1].at)
     )
     used = {each.at for each in roles.values()}
-    unused = [shown(header) for at, header in rows.headers.items() if at not in used and any(rows.cells[at])]
+    unused = [
+        shown(header)
+        for at, header in rows.headers.items()
+        if at not in used and not all(map(is_blank, rows.cells[at]))
+    ]
     log.messages.append(f"{rows.grid.name}: took {taken}." + (f" Not used: {some(unused, 20)}." if unused else ""))

@@ -31,8 +31,8 @@ def draw(sheet: Sheet, *, is_estimate: bool) -> None:
     sheet.title("Totals", "They follow the Items sheet. Costs are per year.")
     planned, checked = "COUNT(order_quantity)", 'COUNTIF(error,"?*")'
     verdict = (
-        f'"Planned "&{planned}&" of "&COUNTIF(item_used,TRUE)&" items."&IF({checked}>0," "&{checked}&" have a '
-        f'message under Check.","")'
+        f'"Planned "&{planned}&" of "&COUNTIF(item_used,TRUE)&" items."&IF({checked}>0," Rows with a message '
+        f'under Check: "&{checked}&".","")'
     )
     sheet.raw.set_row(3, 26)
     sheet.put(3, 1, Formula(verdict), "banner", span=8)
