@@ -5,6 +5,7 @@ docs/measurements.md says where the files in FOLDER come from.
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -81,11 +82,21 @@ def cost_ratio(found, days, trial):
     return trial.score.annual_cost.sum() / hindsight.annual_cost.sum()
 
 
+def rule_of_thumb(found, days, trial):
+    """The 13-week mean times the lead time plus some weeks, which are tuned in hindsight to the trial's fill rate."""
+    recent, lead = max(round(91 / days), 1), found.items.components.normal_lead_time / days
+    means = {time: found.demand[time - recent : time].mean(axis=0) for time in trial.plans}
+    outlooks = {time: (mean * lead, mean, mean) for time, mean in means.items()}
+    return tuned(found.items, found.demand, days, outlooks, trial.score.fill_rate, is_periodic=False)
+
+
 def measure(folder, name):
     """(fill rate, weeks of stock, cost ratio) under each label."""
     found, days = replayed(folder, name)
     trials = {(each.mean_asked, each.review): each for each in found.trade_off if each.mean_asked in ASKED}
     trials |= {(0.98, f"{each.review}, textbook"): each for each in found.trials if each.policy == "textbook"}
+    ours = trials[0.98, "continuous"]
+    trials[0.98, "continuous, rule of thumb"] = replace(ours, score=rule_of_thumb(found, days, ours))
     for label, keywords in {"overall rate": {"overall_fill_rate": 0.98}, "worst case": {"worst_case": True}}.items():
         others = [] if "--quick" in sys.argv else replayed(folder, name, **keywords)[0].trials
         trials |= {(0.98, f"{each.review}, {label}"): each for each in others if each.policy == "minimax"}

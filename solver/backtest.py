@@ -62,10 +62,10 @@ def _textbook_level(items: Items, review_days: Floats | float, cycle_demand: Flo
     )
 
 
-def textbook_continuous(items: Items) -> Rule:
-    """EOQ, and the safety stock that gives the fill rate if demand over the lead time is normal."""
+def textbook_continuous(items: Items, look_days: float) -> Rule:
+    """EOQ, and the safety stock that gives the fill rate if demand over the lead time and one look is normal."""
     size = whole_order(items, normal.economic_quantity(items))
-    return uncrashed_rule(items, size, _textbook_level(items, 0.0, size))
+    return uncrashed_rule(items, size, _textbook_level(items, look_days, size))
 
 
 def textbook_periodic(items: Items, period_days: float) -> Rule:

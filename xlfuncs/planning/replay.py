@@ -99,7 +99,7 @@ def _standing_plans(ours: Prepared, plain: Prepared, rows: Indices, days: float)
         )
         plans[_Name("periodic", "minimax", rate)] = Standing(backtest.periodic_rule(plan.reviewed, reviews), expected)
     sample = plain.items.take(np.searchsorted(plain.rows, rows))
-    plans[_Name("continuous", "textbook")] = _as_it_stands(backtest.textbook_continuous(sample))
+    plans[_Name("continuous", "textbook")] = _as_it_stands(backtest.textbook_continuous(sample, days))
     plans[_Name("periodic", "textbook")] = _as_it_stands(backtest.textbook_periodic(sample, days))
     return plans, own
 

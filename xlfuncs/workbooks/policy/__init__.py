@@ -10,7 +10,8 @@ FEWEST_ROWS = 14
 
 _TOPICS = {
     "What it does": "It finds the order quantity, reorder point and lead time with the lowest yearly cost that still "
-    "deliver your fill rate, whatever the shape of demand. It needs only the mean and standard deviation (SD).",
+    "deliver your fill rate, whatever the shape of demand, on the terms below. It needs only the mean and standard "
+    "deviation (SD).",
     "How to use it": "Type in the yellow cells. Everything else is an ordinary formula, so anyone with Excel 2016 or "
     "later can change an input and see the result. Costs are in any one currency. A year is 52 weeks, or 364 days.",
     "Continuous review": "Order a fixed quantity whenever stock on hand plus on order, less backorders, falls to the "
@@ -23,8 +24,9 @@ _TOPICS = {
     "Backorder rate": "The share of unmet demand that waits rather than being lost. Type its mean, or choose a "
     "distribution: uniform (lowest, highest), triangular (lowest, most likely, highest) or beta (alpha, beta).",
     "When the guarantee holds": "It holds if the mean and SD are right for the future, periods are independent, and "
-    "stock is watched continuously. A plain mean and SD of past sales often fail that. With a sales history, plan with "
-    "the command: minimax solve ITEMS --history FILE",
+    "each order is placed just as stock meets the reorder point, which large customer orders prevent. A plain mean and "
+    "SD of past sales often fail that. With a sales history, plan with the command: "
+    "minimax solve ITEMS --history FILE",
     "Not in this workbook": "Pack sizes, order limits and other ordering rules: the catalogue template has those.",
     "Source": "L.-Y. Ouyang and B.-R. Chuang, A minimax distribution free procedure for stochastic inventory models "
     "with a random backorder rate. The equation numbers on the Workings sheet are theirs.",
