@@ -6,12 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from .base import DAYS_PER_YEAR, Indices, Mask
+from .base import DAYS_PER_YEAR, Indices, Mask, divide
 from .items import Items
 from .policy import ContinuousPolicy, PeriodicPolicy
+from .shortage import worst_shortage
 
 #: How far past a limit a value must be to earn a note, so that floating-point noise earns none.
 MARGIN = 1e-9
+#: An undershoot matters when it takes this much off the worst-case fill rate.
+UNDERSHOOT_LOSS = 0.01
 
 
 class Note(Enum):
@@ -26,6 +29,10 @@ class Note(Enum):
     )
     NEGATIVE_REORDER = "Negative reorder point", "The reorder point is negative: order only once backorders reach it."
     LARGE_ORDER = "Order exceeds a year", "One order is more than a year's demand: check shelf life and obsolescence."
+    UNDERSHOOT = (
+        "Lumpy demand",
+        "Demand is lumpy, so stock jumps past the reorder point and the guarantee may fail: plan from a history.",
+    )
     NO_PERIODIC = (
         "No periodic answer",
         "Periodic review has no answer: the period mean is too small beside annual demand.",
@@ -69,8 +76,16 @@ def continuous_flags(items: Items, policy: ContinuousPolicy) -> Indices:
             Note.NEGATIVE_SAFETY: policy.safety_stock < -MARGIN,
             Note.NEGATIVE_REORDER: policy.reorder_point < -MARGIN,
             Note.LARGE_ORDER: (quantity > demand + MARGIN) & (demand > 0),
+            Note.UNDERSHOOT: (items.review_lag_days == 0) & _undershoot_matters(items, policy),
         }
     )
+
+
+def _undershoot_matters(items: Items, policy: ContinuousPolicy) -> Mask:
+    """The paper orders exactly at r. Lumps of demand carry the position about variance / (2 × mean) below it."""
+    variance, undershoot = policy.span_sd**2, divide(items.variance, 2 * items.mean)
+    extra = worst_shortage(variance, policy.safety_stock - undershoot) - worst_shortage(variance, policy.safety_stock)
+    return extra > UNDERSHOOT_LOSS * policy.order_quantity + MARGIN
 
 
 def periodic_flags(items: Items, policy: PeriodicPolicy) -> Indices:

@@ -131,6 +131,7 @@ def test_one_model_without_an_answer_leaves_the_other():
         ({"demand_sd": 0}, Note.PERIODIC_NEGATIVE_SAFETY),
         ({"lead_time": 0}, Note.NEGATIVE_REORDER),
         ({"demand_sd": 70}, Note.LARGE_ORDER),
+        ({"demand_sd": 23, "fill_rate": 0.95, "lead_time": 7}, Note.UNDERSHOOT),
         ({"holding_cost": 0.1}, Note.LONG_REVIEW),
         ({"fill_rate": 0.6, "lead_time": 900, "service_basis": "published"}, Note.PERIODIC_NEGATIVE_COST),
         ({"service_basis": "published"}, Note.WEAKER),
@@ -172,3 +173,13 @@ def test_backorder_rate_against_scipy():
     for bad in (("uniform", 0.9, 0.2), ("beta", 0, 1), ("triangular", 0, 1), ("gamma", 1, 1)):
         with pytest.raises(solver.InputError):
             solver.mean_backorder_rate(*bad)
+
+
+def test_customers_who_take_fifty_at_a_time_break_the_guarantee_and_get_a_note():
+    """One comes every five weeks. Each is served from the position of one lead time ago, less the demand since."""
+    item = {"demand_mean": 10, "demand_sd": 500**0.5, "order_cost": 5, "holding_cost": 5, "fill_rate": 0.95}
+    plan, rng = solver.solve(**item, lead_time=2), np.random.default_rng(0)
+    position = plan.continuous.reorder_point + rng.uniform(0, plan.continuous.order_quantity, 10**5)
+    served = np.clip(position - 50 * rng.poisson(2 / 35, 10**5), 0, 50)
+    assert served.mean() / 50 < 0.85 and Note.UNDERSHOOT.sentence in plan.notes
+    assert Note.UNDERSHOOT.sentence not in solver.solve(**PAPER).notes

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from solver import calibrated, fields
 from solver.base import ROUNDING
 from solver.fields import Field
-from solver.notes import Note
+from solver.notes import UNDERSHOOT_LOSS, Note
 
 from ..views.item import MODELS
 from .book import quoted
@@ -170,6 +170,8 @@ CALIBRATED_BREAKEVEN = (
     "IF(variance*demand=0,0,yearly_holding*(safety+short/chance)*daily_variance/(2*variance)*cycle/demand)"
 )
 
+_UNDERSHOT = spelt(WORST_SHORTAGE, safety="safety-daily_variance/(2*daily_mean)")
+
 #: When each note applies, under continuous review and under periodic review.
 CONTINUOUS_NOTES = {
     Note.NO_DEMAND: "yearly_demand=0",
@@ -178,6 +180,7 @@ CONTINUOUS_NOTES = {
     Note.NEGATIVE_SAFETY: "safety<-note_margin",
     Note.NEGATIVE_REORDER: "level<-note_margin",
     Note.LARGE_ORDER: "AND(size>yearly_demand+note_margin,yearly_demand>0)",
+    Note.UNDERSHOOT: f"IF(daily_mean=0,FALSE,{_UNDERSHOT}-({WORST_SHORTAGE})>{UNDERSHOOT_LOSS}*size+note_margin)",
 }
 PERIODIC_NOTES = {
     Note.NO_PERIODIC: 'size=""',

@@ -15,7 +15,10 @@ SOUND = "Sound, but"
 
 
 def _notes() -> str:
-    notes = [(note, in_model("q", when)) for note, when in formulas.CONTINUOUS_NOTES.items()]
+    notes = [
+        (note, in_model("q", f"AND(lag=0,{when})" if note is Note.UNDERSHOOT else when))
+        for note, when in formulas.CONTINUOUS_NOTES.items()
+    ]
     notes += [
         (note, in_model("t", f"AND(NOT(by_cycle),{when})" if note is Note.WEAKER else when))
         for note, when in formulas.PERIODIC_NOTES.items()

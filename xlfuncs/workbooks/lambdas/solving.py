@@ -172,7 +172,7 @@ def _notes() -> str:
         return "&".join(f'IF({when},{quoted(note.sentence + " ")},"")' for note, when in conditions.items())
 
     periodic = formulas.PERIODIC_NOTES | {Note.WEAKER: f"AND(model=2,{formulas.PERIODIC_NOTES[Note.WEAKER]})"}
-    values = _of_item() | unpacked("policy", _POLICY)
+    values = _of_item() | unpacked("policy", _POLICY) | {"variance": "N(spread)^2"}
     return let(values, f"TRIM(IF(model=1,{joined(formulas.CONTINUOUS_NOTES)},{joined(periodic)}))")
 
 

@@ -162,6 +162,7 @@ def _notes(sheet: Sheet, row: int, best: Block) -> tuple[list[str], int]:
             condition = models.in_row(
                 (formulas.PERIODIC_NOTES if model.is_periodic else formulas.CONTINUOUS_NOTES).get(note, ""),
                 alpha="shortfall",
+                span="{lead}",
             )
             sheet.put(
                 line, 2 + at, condition and Formula(f"IF(ready,{best.expand(condition, at)},FALSE)"), "line right"
