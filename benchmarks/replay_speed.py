@@ -10,8 +10,8 @@ import numpy as np
 from common import child, finish, in_turn, report, seconds
 
 import solver
-from solver.backtest import uncrashed_rule
-from solver.replay import Standing, replay
+from solver.buying.backtest import uncrashed_rule
+from solver.buying.replay import Standing, replay
 
 WEEKS = 156
 COSTS = ("order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=28")

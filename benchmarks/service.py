@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 from common import finish, report
 
-from solver import backtest
 from solver.base import DAYS_PER_YEAR
-from solver.replay import Standing
+from solver.buying import backtest
+from solver.buying.replay import Standing
 from xlfuncs.files.inputs import load
-from xlfuncs.keywords import understood
+from xlfuncs.keywords import request_and_options
 from xlfuncs.planning.log import Log
 from xlfuncs.planning.replay import REVIEWS, replay_catalogue
 
@@ -45,7 +45,7 @@ def replayed(folder, name, **keywords):
     settings = assumed(name) | {"fixed_review_days": "1 month" if "month" in lead else 28}
     blanks = "missing" if name == "carparts" else "zero"
     keywords |= {"history": folder / history, "set": settings, "blanks": blanks}
-    request, options = understood(items and folder / items, keywords)
+    request, options = request_and_options(items and folder / items, keywords)
     inputs = load(request, options.ignored, Log())
     return replay_catalogue(inputs.catalogue, inputs.sales, options), inputs.sales.calendar.period_days
 

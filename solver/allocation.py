@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import continuous
 from .base import Floats, Indices, InputError
 from .items import Items
+from .paper import continuous
 from .plan import in_chunks
 
 #: No item is asked for more than 99.99%, unless its floor or the overall rate is higher.

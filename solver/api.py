@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import continuous, fields, normal, periodic
+from . import fields
 from .arguments import numbers, to_items
 from .base import InputError
-from .evaluation import assess
+from .paper import continuous, normal, periodic
+from .paper.evaluation import assess
+from .paper.policy import ContinuousPolicy, Policy
+from .paper.shortage import worst_shortage
 from .plan import Plan
-from .policy import ContinuousPolicy, Policy
-from .shortage import worst_shortage
 
 
 def solve(

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from . import continuous, notes, periodic
 from .base import Floats, Indices
 from .items import Items
-from .policy import ContinuousPolicy, P, PeriodicPolicy
+from .paper import continuous, notes, periodic
+from .paper.policy import ContinuousPolicy, P, PeriodicPolicy
 
 _CHUNK = 8192
 
@@ -117,7 +117,7 @@ class Plan:
 
     @cached_property
     def flags(self) -> Indices:
-        """Each item's notes as bits, flat; ``solver.notes`` reads them."""
+        """Each item's notes as bits, flat; ``solver.paper.notes`` reads them."""
         found = notes.continuous_flags(self.items, self._continuous)
         return found | notes.periodic_flags(self.reviewed, self._periodic)
 

@@ -10,9 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import calibrated, continuous, periodic
+from . import calibrated
 from .base import DAYS_PER_YEAR, Floats, divide
 from .items import Items, given
+from .paper import continuous, periodic
 from .plan import in_chunks
 
 #: The paper's models need a fill rate above 50%, and one of 100% has no finite answer.

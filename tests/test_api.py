@@ -14,7 +14,7 @@ from pytest import approx
 import xlfuncs
 from solver import InputError
 from xlfuncs.files.inputs import load
-from xlfuncs.keywords import understood
+from xlfuncs.keywords import request_and_options
 from xlfuncs.planning.log import Log
 from xlfuncs.planning.stages import plan_catalogue
 from xlfuncs.views.plan import plan_listing
@@ -66,7 +66,7 @@ def test_a_wrong_call_names_the_fix(items, keywords, said):
 @pytest.mark.parametrize("overall", [None, 0.97])
 def test_planning_twice_gives_the_same_rows_and_changes_no_input(overall):
     items, history = copy.deepcopy(ITEMS), WIDE.copy()
-    request, options = understood(items, {"history": history, "set": COSTS, "overall_fill_rate": overall})
+    request, options = request_and_options(items, {"history": history, "set": COSTS, "overall_fill_rate": overall})
     inputs = load(request, options.ignored, Log())
 
     def state():

@@ -21,7 +21,7 @@ from solver.fields import STOCK
 from .atomic import replacing
 from .files.inputs import Inputs, Request, load
 from .files.outputs import check_output, write_text_file
-from .keywords import Keywords, understood
+from .keywords import Keywords, request_and_options
 from .planning.keys import Keys
 from .planning.log import Log, Problem
 from .planning.options import CURRENT, DEMAND, ESTIMATES
@@ -114,7 +114,7 @@ def plan(
     Raises:
         solver.InputError: The input as a whole cannot be used. A bad row only gets an ``error``.
     """
-    request, options = understood(items, keywords)
+    request, options = request_and_options(items, keywords)
     with _loaded(request, options.ignored, progress) as inputs:
         if live:
             plan_files.refuse_too_large(inputs.catalogue)
@@ -131,7 +131,7 @@ def plan(
 
 def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]) -> Result:
     """What ``minimax backtest`` does: replay the history to see what each policy would have delivered."""
-    request, options = understood(items, keywords)
+    request, options = request_and_options(items, keywords)
     # It needs the current policy, and must not see typed demand, which may reflect the future.
     with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND, ESTIMATES), progress) as inputs:
         if inputs.sales is None:
@@ -149,7 +149,7 @@ def orders(
     items: Any = None, *, open_orders: Any = None, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]
 ) -> Result:
     """What ``minimax orders`` does: what to order today, what will run out, and what is overstocked."""
-    request, options = understood(items, keywords, open_orders)
+    request, options = request_and_options(items, keywords, open_orders)
     today = options.today or dt.date.today()
     with _loaded(request, options.ignored.difference(STOCK), progress) as inputs:
         progress("Solving", None)

@@ -47,7 +47,7 @@ def _tables(given: Any) -> list[Any]:
     return [given] if given and is_row(given[0]) else list(given)
 
 
-def understood(items: Any, keywords: Keywords, open_orders: Any = None) -> tuple[Request, Options]:
+def request_and_options(items: Any, keywords: Keywords, open_orders: Any = None) -> tuple[Request, Options]:
     """What to read, and how to plan."""
     said: dict[str, Any] = {name: value for name, value in keywords.items() if value is not None}
     for name in said.keys() - Keywords.__annotations__.keys():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from solver import fields
 from solver.fields import Field
-from solver.notes import Note
+from solver.paper.notes import Note
 
 from .functions.registry import FUNCTIONS
 from .functions.single import INPUTS

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import xlfuncs
-from solver import InputError, replay
-from solver.projection import Arrivals, Pace, Projection
+from solver import InputError
+from solver.buying import replay
+from solver.buying.projection import Arrivals, Pace, Projection
 from xlfuncs.files.inputs import load
-from xlfuncs.keywords import understood
+from xlfuncs.keywords import request_and_options
 from xlfuncs.planning.log import Log
 from xlfuncs.planning.replay import replay_catalogue
 
@@ -179,7 +180,7 @@ def test_the_projection_against_a_walk_through_every_day(seed):
 @pytest.mark.parametrize("rules", [{}, {"backorder_rate": 0, "pack_size": 4, "max_order": 60}, {"backorder_rate": 0.5}])
 def test_calling_orders_each_period_places_the_backtests_orders(monkeypatch, review, rules):
     demand, keywords = shop(66, 6) + 1, {"set": COSTS | {"order_cost": 5} | review | rules, "replan_every": "week"}
-    request, options = understood(None, {"history": wide(demand), **keywords})
+    request, options = request_and_options(None, {"history": wide(demand), **keywords})
     inputs = load(request, options.ignored, Log())
     found = replay_catalogue(inputs.catalogue, inputs.sales, options)
     plans = next(each.plans for each in found.trials if each.review == ("periodic" if review else "continuous"))

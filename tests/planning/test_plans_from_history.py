@@ -12,7 +12,7 @@ from spreadsheets import by_libreoffice, named
 import solver
 import xlfuncs
 from xlfuncs.files.inputs import load
-from xlfuncs.keywords import understood
+from xlfuncs.keywords import request_and_options
 from xlfuncs.planning.log import Log
 from xlfuncs.planning.replay import replay_catalogue
 
@@ -130,7 +130,7 @@ def test_the_rate_asked_is_delivered(asked, keywords):
 def test_future_demand_changes_no_earlier_plan(keywords):
     def levels(demand):
         items = [["sku", "demand_sd"], *([f"P{at}", sd] for at, sd in enumerate(demand.std(axis=0)))]
-        request, options = understood(
+        request, options = request_and_options(
             items, {"history": wide(demand), "set": COSTS, "replan_every": "quarter", **keywords}
         )
         inputs = load(request, {*options.ignored, "demand_sd"}, Log())

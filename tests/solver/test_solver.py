@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import solver
-from solver.notes import Note
+from solver.paper.notes import Note
 
 
 @pytest.mark.parametrize("seed", range(15))

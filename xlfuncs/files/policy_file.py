@@ -7,7 +7,7 @@ import numpy as np
 from openpyxl.utils import range_boundaries
 
 from solver import InputError, fields, mean_backorder_rate
-from solver.backorder import DISTRIBUTIONS
+from solver.paper.backorder import DISTRIBUTIONS
 
 from ..planning.cells import as_text, is_blank
 from ..tables.columns import Column

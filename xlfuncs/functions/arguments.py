@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from solver import fields, notes
+from solver import fields
 from solver.base import Floats, InputError
 from solver.fields import Field
 from solver.items import build
 from solver.lead_time import MOST_COMPONENTS, Components
+from solver.paper import notes
 from solver.plan import Plan
 
 from ..planning.cells import Cell, as_text, is_blank, shown

@@ -9,7 +9,7 @@ from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, Floats
 from solver.fields import Field
 from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
 from solver.items import limit_faults
-from solver.shortage import worst_shortage
+from solver.paper.shortage import worst_shortage
 
 from ..planning.cells import Cell, as_text, is_blank
 from ..planning.log import Log, Problem

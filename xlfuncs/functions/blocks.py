@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from solver import InputError, continuous, fields, notes, periodic
-from solver.evaluation import assess
-from solver.policy import Policy
+from solver import InputError, fields
+from solver.paper import continuous, notes, periodic
+from solver.paper.evaluation import assess
+from solver.paper.policy import Policy
 
 from ..planning.cells import Cell, as_text, is_blank
 from ..planning.results import Results

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver import continuous
 from solver.allocation import allocate
 from solver.base import Floats
 from solver.fields import ITEM
 from solver.items import Items, filled
+from solver.paper import continuous
 from solver.plan import Plan, in_chunks
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver import continuous, periodic
 from solver.base import Floats, Indices, Mask
-from solver.calibration import Evidence
+from solver.buying.calibration import Evidence
 from solver.items import Items
+from solver.paper import continuous, periodic
 from solver.plan import Plan
 
 from .estimate import Estimate

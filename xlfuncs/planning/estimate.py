@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver import calibrated, periodic
+from solver import calibrated
 from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, Mask
 from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
 from solver.items import Items, filled
+from solver.paper import periodic
 from solver.plan import in_chunks
 
 from .catalogue import Catalogue, in_period

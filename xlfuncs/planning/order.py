@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver import backtest
 from solver.base import Floats, Indices, Mask, round_down
+from solver.buying import backtest
+from solver.buying.ordering import Rule, in_whole_units, order_now
+from solver.buying.projection import Arrivals, Pace, Projection
 from solver.items import Items
-from solver.ordering import Rule, in_whole_units, order_now
-from solver.projection import Arrivals, Pace, Projection
 
 from .catalogue import Catalogue
 from .cells import counted

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver import backtest
-from solver.backtest import Score
 from solver.base import Floats, Indices, InputError
+from solver.buying import backtest
+from solver.buying.backtest import Score
+from solver.buying.ordering import Rule
+from solver.buying.replay import Standing
 from solver.items import Items
-from solver.ordering import Rule
 from solver.plan import Plan
-from solver.replay import Standing
 
 from .catalogue import Catalogue
 from .cells import counted

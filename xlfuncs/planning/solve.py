@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from solver import continuous, periodic
 from solver.base import Floats, Indices, Mask
 from solver.items import Items, build, filled, given
+from solver.paper import continuous, periodic
 from solver.plan import Plan
 
 from .catalogue import Catalogue

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.base import Floats, Indices
-from solver.projection import Arrivals
+from solver.buying.projection import Arrivals
 
 from .catalogue import Catalogue
 from .cells import counted

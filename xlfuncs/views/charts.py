@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.base import Floats, Indices
-from solver.projection import Arrivals, Pace, Projection
+from solver.buying.projection import Arrivals, Pace, Projection
 
 from ..planning.estimate import Estimate
 from ..planning.order import Orders

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver import NormalPlan, fields, notes, periodic
+from solver import NormalPlan, fields
+from solver.paper import notes, periodic
+from solver.paper.policy import ContinuousPolicy, PeriodicPolicy, Policy
 from solver.plan import Plan
-from solver.policy import ContinuousPolicy, PeriodicPolicy, Policy
 
 from ..planning.cells import Rows
 from ..planning.results import Results

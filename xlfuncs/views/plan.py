@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from solver import fields, notes
+from solver import fields
 from solver.base import PERIOD_NAMES, Floats
 from solver.fields import Field
+from solver.paper import notes
 
 from ..planning.catalogue import Catalogue
 from ..planning.cells import Cell

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver import fields, notes
+from solver import fields
 from solver.base import divide
 from solver.fields import Field
 from solver.items import filled
-from solver.policy import Policy
+from solver.paper import notes
+from solver.paper.policy import Policy
 
 from ..planning.cells import Cell, counted
 from ..planning.results import Results

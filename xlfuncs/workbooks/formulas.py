@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from solver import calibrated, fields
 from solver.base import ROUNDING
 from solver.fields import Field
-from solver.notes import UNDERSHOOT_LOSS, Note
+from solver.paper.notes import UNDERSHOOT_LOSS, Note
 
 from ..views.item import MODELS
 from .book import quoted
@@ -145,7 +145,7 @@ CYCLE = Model(
 )
 ALL = (CONTINUOUS, PUBLISHED, CYCLE)
 
-# T on the published basis with an uncertain lead time, as solver/periodic.py finds it. The slope is divided out.
+# T on the published basis with an uncertain lead time, as solver/paper/periodic.py finds it. The slope is divided out.
 LATE_ORDERING = f"(order_cost+crash)/(daily_holding*({_PUBLISHED_SLOPE}))"
 LATE_STOCK = f"late_variance/(4*alpha*daily_demand*({_PUBLISHED_SLOPE}))"
 LATE_START = "MAX(SQRT(by_orders),SQRT(by_orders+by_lateness)-lead,1E-9)"

@@ -2,7 +2,7 @@
 
 from string import ascii_lowercase
 
-from solver.periodic import NEWTON_STEPS
+from solver.paper.periodic import NEWTON_STEPS
 
 from .. import formulas
 from ..formulas import CYCLE, PUBLISHED, spelt

@@ -1,6 +1,6 @@
 """Which policies an item's row shows, with its notes and its doubts."""
 
-from solver.notes import Note
+from solver.paper.notes import Note
 
 from .. import formulas
 from ..book import quoted

@@ -1,7 +1,8 @@
 """The Summary sheet of the live catalogue: totals for each model, their chart, and the values that all rows share."""
 
-from solver import fields, notes
+from solver import fields
 from solver.base import DAYS_PER_YEAR
+from solver.paper import notes
 
 from ..book import Formula, Sheet
 from ..style import RATE, axis, bar

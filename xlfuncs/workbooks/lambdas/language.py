@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from solver import notes
 from solver.base import DAYS_PER_YEAR
+from solver.paper import notes
 
 from ..book import quoted
 from ..formulas import spelt

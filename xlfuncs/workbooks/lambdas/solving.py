@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from solver import fields
-from solver.notes import Note
-from solver.policy import TIE
+from solver.paper.notes import Note
+from solver.paper.policy import TIE
 
 from ...views.item import MODELS
 from .. import formulas

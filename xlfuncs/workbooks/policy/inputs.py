@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from solver import fields
-from solver.backorder import DISTRIBUTIONS
 from solver.fields import Field
+from solver.paper.backorder import DISTRIBUTIONS
 
 from ...planning.cells import Cell
 from ...views.formats import DISTRIBUTION, INPUTS, PARAMETERS

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from solver import notes
 from solver.base import DAYS_PER_YEAR
-from solver.notes import Note
-from solver.policy import TIE
+from solver.paper import notes
+from solver.paper.notes import Note
+from solver.paper.policy import TIE
 
 from ...planning.cells import Cell
 from ...views.formats import PARAMETERS

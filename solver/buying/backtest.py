@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from . import continuous, normal, periodic
-from .base import DAYS_PER_YEAR, Floats, divide, round_up
-from .items import Items, filled
+from ..base import DAYS_PER_YEAR, Floats, divide, round_up
+from ..items import Items, filled
+from ..paper import continuous, normal, periodic
+from ..paper.policy import ContinuousPolicy, PeriodicPolicy
+from ..plan import in_chunks
 from .ordering import Rule, unrounded_level, whole_order
-from .plan import in_chunks
-from .policy import ContinuousPolicy, PeriodicPolicy
 from .replay import Standing, replay
 
 #: Beyond the longest lead time, the warm-up lasts this long.

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from . import calibrated, continuous, periodic
-from .base import DAYS_PER_YEAR, Floats, Indices, divide
-from .forecast import Forecast, sample_of
-from .forecast.running import at, before
-from .items import Items
+from .. import calibrated
+from ..base import DAYS_PER_YEAR, Floats, Indices, divide
+from ..forecast import Forecast, sample_of
+from ..forecast.running import at, before
+from ..items import Items
+from ..paper import continuous, periodic
+from ..paper.policy import Policy
+from ..paper.shortage import safety_stock_for
+from ..pricing import implied_shortfall
 from .ordering import Rule, unrounded_level
-from .policy import Policy
-from .pricing import implied_shortfall
 from .replay import Standing, Totals, replay
-from .shortage import safety_stock_for
 
 #: In years: how far back the replay goes, and the half-life of a period's weight in it.
 #: A longer replay would credit slow movers with leftover stock that a fresh plan does not have.

@@ -10,9 +10,9 @@ from typing import Generic
 
 import numpy as np
 
-from . import rules
-from .base import Floats, round_down
-from .items import Items, given
+from .. import rules
+from ..base import Floats, round_down
+from ..items import Items, given
 from .policy import P
 
 _SIZES, _REFINEMENTS, _SMALLEST_SHARE = 24, 4, 1e-3

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ..base import Floats, divide, minimise
+from ..items import Items
 from . import continuous
-from .base import Floats, divide, minimise
-from .items import Items
 from .policy import ContinuousPolicy
 
 _erfc = np.vectorize(math.erfc, otypes=[np.float64])

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import solver
-from solver.backtest import score
-from solver.ordering import Rule
-from solver.replay import Standing, replay
+from solver.buying.backtest import score
+from solver.buying.ordering import Rule
+from solver.buying.replay import Standing, replay
 
 
 def items(rate, **rules):

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from . import rules
-from .base import Floats, Mask, divide, round_down
-from .items import Items, filled
+from .. import rules
+from ..base import Floats, Mask, divide, round_down
+from ..items import Items, filled
 
 _NOISE = 1e-9
 

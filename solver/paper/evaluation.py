@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .base import Floats, InputError
-from .items import Items
+from ..base import Floats, InputError
+from ..items import Items
 from .normal import normal_shortage
 from .policy import P, Shortage
 from .shortage import worst_shortage

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .base import InputError
+from ..base import InputError
 
 #: Each distribution's parameters, in order.
 DISTRIBUTIONS = {"uniform": ("low", "high"), "triangular": ("low", "mode", "high"), "beta": ("alpha", "beta")}

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from . import calibrated, cover, packs, rules
-from .base import Floats, divide
-from .items import Items, given
+from .. import calibrated, rules
+from ..base import Floats, divide
+from ..items import Items, given
+from . import cover, packs
 from .policy import ContinuousPolicy, Shortage, by_method, outcome
 from .shortage import safety_stock_for, worst_shortage
 

@@ -6,7 +6,7 @@ from cases import PAPER, brute_force, continuous_cost, lead_times, least_cost, p
 from pytest import approx
 
 import solver
-from solver import periodic
+from solver.paper import periodic
 
 
 def ruled(seed):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .base import Floats, divide
+from ..base import Floats, divide
 
 
 def worst_shortage(variance: Floats, safety_stock: Floats) -> Floats:

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from .base import DAYS_PER_YEAR, Indices, Mask, divide
-from .items import Items
+from ..base import DAYS_PER_YEAR, Indices, Mask, divide
+from ..items import Items
 from .policy import ContinuousPolicy, PeriodicPolicy
 from .shortage import worst_shortage
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import rules
-from .base import Floats
-from .items import Items
+from .. import rules
+from ..base import Floats
+from ..items import Items
 
 #: The annual cost of (items, order quantity, lead time in days, crash cost per order).
 Cost = Callable[[Items, Floats, Floats, Floats], Floats]

@@ -6,8 +6,8 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from .base import Floats, Indices, Mask, divide
-from .items import Items, given
+from ..base import Floats, Indices, Mask, divide
+from ..items import Items, given
 
 #: Costs this close, relatively, are a tie; the longer lead time then wins.
 TIE = 1e-12

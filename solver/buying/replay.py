@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .base import Floats, round_down
-from .items import Items
+from ..base import Floats, round_down
+from ..items import Items
 from .ordering import Rule, in_whole_units, order_now, serve
 
 

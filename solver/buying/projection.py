@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .base import Floats, Indices, divide
-from .forecast.running import before
+from ..base import Floats, Indices, divide
+from ..forecast.running import before
 from .ordering import serve
 
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import calibrated, cover, rules
-from .base import DAYS_PER_YEAR, Floats, divide, minimise
-from .items import Items, given
-from .lead_time import Schedule
+from .. import calibrated, rules
+from ..base import DAYS_PER_YEAR, Floats, divide, minimise
+from ..items import Items, given
+from ..lead_time import Schedule
+from . import cover
 from .policy import PeriodicPolicy, Shortage, by_method, outcome
 from .shortage import safety_stock_for, worst_shortage
 

@@ -1,0 +1,1 @@
+"""Daily buying: decide an order, project the stock, replay the past, and calibrate on it."""
