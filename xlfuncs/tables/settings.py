@@ -12,8 +12,8 @@ from ..planning.options import REPLAN_DAYS, Options
 from .columns import Column, choose
 from .grid import Grid
 from .headers import COMPONENTS, ITEMS
+from .history.dates import one_date
 from .history.lines import Condition, HistoryReading
-from .history.moments import one_date
 from .history.roles import role_named
 from .numbers import single_number
 from .open_orders import OPEN_ORDERS

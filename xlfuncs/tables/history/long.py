@@ -17,9 +17,9 @@ from ..numbers import is_number, quantities
 from ..reading import Reading
 from ..table import split_rows
 from ..units import UNCONVERTIBLE
-from . import meaning
+from . import doubts
+from .dates import is_moment, moment
 from .lines import HistoryReading, Lines, blanks_in, factorised, flags_in
-from .moments import is_moment, moment
 from .period_row import periods_in
 from .roles import ROLES, SAMPLE, Candidate, assign_roles, means_out_of_stock, might_have_role, year_of
 from .rows import Rows, describe, filtered, keys_of, with_codes, with_group_labels, without_totals
@@ -85,16 +85,16 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
     first = moment(rows.cells[roles["date"].at][0])
     if first and (first.is_day or first.year):
         roles.pop("year", None)
-    elif "year" not in roles and (at := meaning.years_in_unused(rows, unused)) is not None:
+    elif "year" not in roles and (at := doubts.years_in_unused(rows, unused)) is not None:
         roles["year"] = Candidate(at, rows.headers[at], [])
     describe(rows, roles, log)
 
     measure = roles[header.measure]
     quantity, failed = (_flags(rows, measure), {}) if flags else _quantities(rows, measure, reading, options, log)
     if not flags:
-        failed |= meaning.check_unused(rows, unused, item, quantity, options.where, reading, log)
+        failed |= doubts.check_unused(rows, unused, item, quantity, options.where, reading, log)
         is_mapped = reading.target(measure.header) is not None
-        quantity = meaning.as_demand(grid.name, measure.header, quantity, log, is_mapped=is_mapped)
+        quantity = doubts.as_demand(grid.name, measure.header, quantity, log, is_mapped=is_mapped)
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[header.row]))
     times, label = _times(rows, roles, options, log)
     keep = _dated(rows, roles["date"].at, times, label, failed, log)

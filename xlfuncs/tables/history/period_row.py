@@ -15,7 +15,7 @@ from ..groups import filled_down
 from ..numbers import is_number
 from ..reading import Reading
 from ..units import CURRENCY
-from .moments import is_moment, moment, year_in
+from .dates import is_moment, moment, year_in
 from .roles import might_have_role, quantity_rank, role_named
 from .times import Label
 

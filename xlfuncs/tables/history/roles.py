@@ -16,8 +16,8 @@ from ..headers import ITEMS, words
 from ..numbers import ANY_NUMBER, is_number, numbers
 from ..reading import Reading
 from ..units import CURRENCY
+from .dates import UNITS, is_moment, moment, year_in
 from .lines import HistoryReading, flags_in
-from .moments import UNITS, is_moment, moment, year_in
 
 ROLES = ("sku", "location", "date", "year", "quantity", "in_stock")
 SAMPLE = 400

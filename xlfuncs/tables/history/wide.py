@@ -15,9 +15,9 @@ from ..numbers import is_number, quantities
 from ..reading import Reading
 from ..table import split_rows
 from ..totals import data_rows
-from . import meaning
+from . import doubts
+from .dates import is_moment, moment
 from .lines import HistoryReading, Lines, factorised, flags_in
-from .moments import is_moment, moment
 from .period_row import Header, period_row, read_header
 from .roles import Candidate, assign_roles, might_have_role, year_of
 from .rows import Rows, describe, filtered, keys_of, with_codes, with_group_labels, without_totals
@@ -52,9 +52,9 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     times, label = _times(grid, header, years, options, log)
     if not flags:
         unused = [at for at in rows.headers if all(at != column.at for column in roles.values())]
-        failed |= meaning.check_unused(rows, unused, item, np.nansum(values, axis=1), options.where, reading, log)
+        failed |= doubts.check_unused(rows, unused, item, np.nansum(values, axis=1), options.where, reading, log)
         failed |= _repeated(rows, unused, keys, item, years, log)
-        values = meaning.as_demand(grid.name, "", values, log, is_mapped=False)
+        values = doubts.as_demand(grid.name, "", values, log, is_mapped=False)
     errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
     used = _between_blank_ends(grid, values, times.numbers[label], log)
     quantity = settle_blanks(values[used], options.blanks, log)
@@ -102,7 +102,7 @@ def _item_rows(
     first = moment(header.labels[columns[0]].cell)
     if first and (first.is_day or first.year):
         roles.pop("year", None)
-    elif "year" not in roles and (at := meaning.years_in_unused(rows, unused)) is not None:
+    elif "year" not in roles and (at := doubts.years_in_unused(rows, unused)) is not None:
         roles["year"] = Candidate(at, rows.headers[at], [])
     describe(rows, roles, log)
     labelled = [at for at in rows.headers if at < columns[0]]
