@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import curves
 from .base import Floats, Indices, InputError
 from .items import Items
-from .paper import continuous
 from .plan import in_chunks
 
 #: No item is asked for more than 99.99%, unless its floor or the overall rate is higher.
@@ -41,7 +41,7 @@ class _Sharing:
         for start in range(0, len(grid), rows):
             part = grid[start : start + rows]
             repeated = replace(self.items.take(np.tile(np.arange(count), len(part))), shortfall=part.ravel())
-            costs.append(in_chunks(continuous.optimum, repeated).annual_cost)
+            costs.append(in_chunks(curves.continuous_optimum, repeated).annual_cost)
         return np.concatenate(costs).reshape(grid.shape)
 
 

@@ -1,12 +1,12 @@
 """The Python interface: keywords in, plans out. Numbers or arrays, broadcast as NumPy does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import fields
+from . import curves, fields
 from .arguments import numbers, to_items
 from .base import InputError
 from .paper import continuous, normal, periodic
@@ -119,6 +119,9 @@ def evaluate(
     size, level = (flat[name] for name in chosen)
     model = periodic.evaluate if order_quantity is None else continuous.evaluate
     policy: Policy = assess(model, items, size, level, flat.get("at_lead_time_days"), demand)
+    if isinstance(policy, ContinuousPolicy):
+        lead_time = policy.lead_time_days, policy.crash_cost_per_order
+        policy = replace(policy, breakeven_per_day=curves.continuous_meeting(items, size, *lead_time).breakeven_per_day)
     return policy.map(Plan(items, shape).shaped)
 
 

@@ -5,13 +5,16 @@ calibrated plan takes errors to be logistic, so that the shortage is B = s ln(1 
 gets wrong is left to one number, the item's ``calibration`` x, which a replay finds: plan for a shortfall of αe^(−x).
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from . import rules
 from .base import DAYS_PER_YEAR, Floats, divide
-from .items import Items
+from .items import Items, filled
+from .paper import continuous, periodic
+from .paper.policy import ContinuousPolicy, PeriodicPolicy
 
 #: The scale of a logistic distribution whose SD is 1.
 SCALE = 3**0.5 / np.pi
@@ -83,9 +86,7 @@ def level(items: Items, span_days: Floats, shortage: Floats) -> Floats:
     return np.maximum(rules.stock_level(items, items.mean * span_days, safety_stock), 0.0) * (items.annual_demand > 0)
 
 
-def breakeven_per_day(
-    items: Items, span_days: Floats, cycle_demand: Floats, shortage: Floats, demand: Floats
-) -> Floats:
+def _worth_of_a_day(items: Items, span_days: Floats, cycle_demand: Floats, shortage: Floats, demand: Floats) -> Floats:
     """What a day less saves per order, at a yearly ``demand``: h × dz/dL × q / D. Nothing, where a floor sets z.
 
     dz/ds = (z + B / P) / s, with P the chance of a stock-out, and ds/dL = sσ² / (2V). A day is worth more the shorter
@@ -96,3 +97,81 @@ def breakeven_per_day(
     stock = safety_stock + shortage / _stockout_chance(SCALE * np.sqrt(variance), shortage)
     saving = items.holding_cost * stock * divide(items.variance, 2 * variance) * divide(cycle_demand, demand)
     return np.where(safety_stock < items.min_safety_stock, 0.0, saving)
+
+
+def _shortage_per_order(items: Items, quantity: Floats) -> Floats:
+    return allowed_shortage(planned_shortfall(items), quantity, items.mean * items.review_lag_days)
+
+
+def _breakeven_per_day(items: Items) -> Floats:
+    span = items.components.middle_lead_time + items.review_lag_days
+    ideal = ideal_quantity(items, items.variance_over(span), 0.0)
+    quantity = np.fmin(np.fmax(ideal, np.fmax(items.min_order, items.pack_size)), items.max_order)
+    return _worth_of_a_day(items, span, quantity, _shortage_per_order(items, quantity), items.annual_demand)
+
+
+def _evaluate(items: Items, quantity: Floats, point: Floats, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
+    policy = continuous.evaluate(items, quantity, point, days, crash_cost)
+    return replace(policy, breakeven_per_day=_breakeven_per_day(items) + np.zeros(days.shape))
+
+
+def _with_quantity(items: Items, quantity: Floats, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
+    point = level(items, days + items.review_lag_days, _shortage_per_order(items, quantity))
+    return _evaluate(items, quantity, point, days, crash_cost)
+
+
+def _continuous_at(items: Items, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
+    quantity = order_quantity(items, items.variance_over(days + items.review_lag_days), crash_cost)
+    return _with_quantity(items, quantity, days, crash_cost)
+
+
+def _continuous_shortfall(items: Items, policy: ContinuousPolicy) -> Floats:
+    shortage = expected_shortage(policy.span_sd**2, policy.safety_stock)
+    return shortfall_of(shortage, policy.order_quantity, items.mean * items.review_lag_days)
+
+
+CONTINUOUS = replace(
+    continuous.MODEL,
+    optimum=lambda items: _continuous_at(items, *items.components.crashed_below(_breakeven_per_day(items))),
+    candidates=lambda items: _continuous_at(items, *continuous.lead_times(items)),
+    meeting=_with_quantity,
+    evaluate=_evaluate,
+    shortfall=_continuous_shortfall,
+)
+
+
+def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
+    target = level(items, review + days, planned_shortfall(items) * items.mean * review)
+    return periodic.evaluate(items, review, target, days, crash_cost)
+
+
+def _periodic_optimum(items: Items) -> PeriodicPolicy:
+    review = review_days(items, 0.0)
+    cycle, span = items.mean * review, review + items.components.middle_lead_time
+    price = _worth_of_a_day(items, span, cycle, planned_shortfall(items) * cycle, items.mean * DAYS_PER_YEAR)
+    days, crash_cost = items.components.crashed_below(price)
+    return _with_review(items, review_days(items, crash_cost), days, crash_cost)
+
+
+def _periodic_candidates(items: Items) -> PeriodicPolicy:
+    worst = periodic.candidates(items)
+    return _with_review(items, worst.review_days, worst.lead_time_days, worst.crash_cost_per_order)
+
+
+def _in_whole_looks(items: Items, review: Floats) -> Floats:
+    look = np.maximum(items.review_lag_days, 1.0)
+    return filled(items.fixed_review_days, np.maximum(np.floor(review / look + 1e-9), 1) * look)
+
+
+def _periodic_shortfall(items: Items, policy: PeriodicPolicy) -> Floats:
+    return divide(expected_shortage(policy.span_sd**2, policy.safety_stock), items.mean * policy.review_days)
+
+
+PERIODIC = replace(
+    periodic.MODEL,
+    optimum=_periodic_optimum,
+    candidates=_periodic_candidates,
+    allowed=_in_whole_looks,
+    meeting=_with_review,
+    shortfall=_periodic_shortfall,
+)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from . import curves
 from .base import Floats, Indices
 from .items import Items
-from .paper import continuous, notes, periodic
+from .paper import notes
 from .paper.policy import ContinuousPolicy, P, PeriodicPolicy
 
 _CHUNK = 8192
@@ -55,17 +56,17 @@ class Plan:
 
     @cached_property
     def _continuous(self) -> ContinuousPolicy:
-        return in_chunks(continuous.optimum, self.items)
+        return in_chunks(curves.continuous_optimum, self.items)
 
     @cached_property
     def _periodic(self) -> PeriodicPolicy:
-        return in_chunks(periodic.optimum, self.reviewed)
+        return in_chunks(curves.periodic_optimum, self.reviewed)
 
     @cached_property
     def _cycle(self) -> PeriodicPolicy:
         if self.reviewed.cycle_basis.all():
             return self._periodic
-        return in_chunks(periodic.optimum, self.reviewed.on_basis(cycle=True))
+        return in_chunks(curves.periodic_optimum, self.reviewed.on_basis(cycle=True))
 
     @cached_property
     def continuous(self) -> ContinuousPolicy:
@@ -85,17 +86,17 @@ class Plan:
     @property
     def continuous_candidates(self) -> ContinuousPolicy:
         """Every candidate lead time along the first axis, longest first (the paper's Table 2)."""
-        return continuous.candidates(self.items).map(self.shaped)
+        return curves.solved(self.items, lambda curve, _, own: curve.continuous.candidates(own)).map(self.shaped)
 
     @property
     def periodic_candidates(self) -> PeriodicPolicy:
         """Every candidate lead time along the first axis, longest first (the paper's Table 3)."""
-        return periodic.candidates(self.reviewed).map(self.shaped)
+        return curves.solved(self.reviewed, lambda curve, _, own: curve.periodic.candidates(own)).map(self.shaped)
 
     @cached_property
     def crash_saving(self) -> Any:
         """What shortening the lead time saves a year under continuous review."""
-        uncrashed = in_chunks(continuous.optimum, self.items.uncrashed()).annual_cost
+        uncrashed = in_chunks(curves.continuous_optimum, self.items.uncrashed()).annual_cost
         saving = np.maximum(uncrashed - self._continuous.annual_cost, 0.0)
         return self.shaped(saving * (self.days_saved.sum(axis=0).ravel() > 0))
 

@@ -10,14 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import calibrated
+from . import curves
 from .base import DAYS_PER_YEAR, Floats, divide
 from .items import Items, given
-from .paper import continuous, periodic
 from .plan import in_chunks
 
-#: The paper's models need a fill rate above 50%, and one of 100% has no finite answer.
-_LEAST, _MOST = 1e-9, 0.499
+#: A fill rate of 100% has no finite answer.
+_LEAST = 1e-9
 _MOST_TURNS = 40
 
 
@@ -47,7 +46,7 @@ def implied_shortfall(items: Items, *, is_periodic: bool) -> Floats:
 
 def _one_turn(items: Items, *, is_periodic: bool) -> Floats:
     if is_periodic:
-        reviews = in_chunks(periodic.optimum, items)
+        reviews = in_chunks(curves.periodic_optimum, items)
         cycle, sd, demand, look = (
             items.mean * reviews.review_days,
             reviews.span_sd,
@@ -55,7 +54,7 @@ def _one_turn(items: Items, *, is_periodic: bool) -> Floats:
             0 * items.mean,
         )
     else:
-        orders = in_chunks(continuous.optimum, items)
+        orders = in_chunks(curves.continuous_optimum, items)
         cycle, sd, demand, look = (
             orders.order_quantity,
             orders.span_sd,
@@ -64,6 +63,7 @@ def _one_turn(items: Items, *, is_periodic: bool) -> Floats:
         )
     holding = items.holding_cost * cycle
     slope = np.minimum(divide(holding, items.shortage_cost * demand + holding * (1 - items.backorder_rate)), 0.99)
-    worst = np.minimum(divide(sd * np.sqrt(slope / (1 - slope)) / 2, cycle), _MOST)
-    usual = calibrated.shortfall_of(-calibrated.SCALE * sd * np.log1p(-slope), cycle, look)
-    return np.fmax(np.where(np.isnan(items.calibration), worst, usual), _LEAST)
+    shortfall = np.empty(len(items))
+    for curve, rows, _ in curves.groups(items):
+        shortfall[rows] = curve.shortfall_at(slope[rows], sd[rows], cycle[rows], look[rows])
+    return np.fmax(shortfall, _LEAST)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .. import curves
 from ..base import DAYS_PER_YEAR, Floats, divide, round_up
 from ..items import Items, filled
-from ..paper import continuous, normal, periodic
+from ..paper import normal
 from ..paper.policy import ContinuousPolicy, PeriodicPolicy
 from ..plan import in_chunks
 from .ordering import Rule, unrounded_level, whole_order
@@ -26,14 +27,18 @@ def continuous_rule(items: Items, best: ContinuousPolicy, rounded: Any = True) -
     """Q in whole units or packs, and r at least 0; where ``rounded``, r goes up to a whole unit."""
     size = whole_order(items, best.order_quantity) * (items.annual_demand > 0)
     level = np.fmin(_level(best.reorder_point, rounded), np.maximum(items.max_position - size, 0.0))
-    exact = unrounded_level(items, level, lambda each: continuous.reorder_point(each, size, best.lead_time_days))
+    exact = unrounded_level(
+        items, level, lambda each: curves.continuous_meeting(each, size, best.lead_time_days, 0 * size).reorder_point
+    )
     return Rule(size, level, best.lead_time_days, items.order_cost + best.crash_cost_per_order, exact)
 
 
 def periodic_rule(items: Items, best: PeriodicPolicy, rounded: Any = True) -> Rule:
     level = np.fmin(_level(best.target_level, rounded), items.max_position)
     exact = unrounded_level(
-        items, level, lambda each: periodic.target_level(each, best.review_days, best.lead_time_days)
+        items,
+        level,
+        lambda each: curves.periodic_meeting(each, best.review_days, best.lead_time_days, 0 * level).target_level,
     )
     return Rule(best.review_days, level, best.lead_time_days, items.order_cost + best.crash_cost_per_order, exact)
 
@@ -48,7 +53,7 @@ def in_whole_periods(items: Items, best: PeriodicPolicy, period_days: float) -> 
     moved = ~np.isclose(days, best.review_days)
     if not moved.any():
         return best
-    return best.with_rows(moved, in_chunks(periodic.optimum, replace(items, fixed_review_days=days).take(moved)))
+    return best.with_rows(moved, in_chunks(curves.periodic_optimum, replace(items, fixed_review_days=days).take(moved)))
 
 
 def uncrashed_rule(items: Items, size: Floats, level: Floats) -> Rule:

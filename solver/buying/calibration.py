@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,7 @@ from ..base import DAYS_PER_YEAR, Floats, Indices, divide
 from ..forecast import Forecast, sample_of
 from ..forecast.running import at, before
 from ..items import Items
-from ..paper import continuous, periodic
-from ..paper.policy import Policy
+from ..paper.policy import Model, Policy
 from ..paper.shortage import safety_stock_for
 from ..pricing import implied_shortfall
 from .ordering import Rule, unrounded_level
@@ -244,7 +244,11 @@ class Evidence:
             self.forecast.period_days,
         )
         size, lead = self._size(self._past), past.components.normal_lead_time
-        level_of = periodic.target_level if self.is_periodic else continuous.reorder_point
+        model: Model[Any] = calibrated.PERIODIC if self.is_periodic else calibrated.CONTINUOUS
+
+        def level_of(items: Items, size: Floats, lead: Floats) -> Floats:
+            return model.level(model.meeting(items, size, lead, 0 * lead))
+
         level = level_of(past, size, lead)
         rule = size, level, lead, past.order_cost, unrounded_level(past, level, lambda each: level_of(each, size, lead))
 

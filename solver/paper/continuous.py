@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import calibrated, rules
+from .. import rules
 from ..base import Floats, divide
 from ..items import Items, given
-from . import cover, packs
-from .policy import ContinuousPolicy, Shortage, by_method, outcome
+from . import packs
+from .policy import ContinuousPolicy, Model, Shortage, outcome
 from .shortage import safety_stock_for, worst_shortage
 
 
@@ -16,16 +16,7 @@ def breakeven_per_day(items: Items) -> Floats:
     A day less lowers the variance by σ², and so the safety stock V / (4αQ) − αQ by σ² / (4αQ). That saves h times as
     much a year, over D / Q orders. Q cancels, so the price holds for any order quantity.
     """
-    price = divide(items.holding_cost * items.variance, 4 * items.shortfall * items.annual_demand)
-    if not given(items.calibration):
-        return price
-    span = items.components.middle_lead_time + items.review_lag_days
-    ideal = calibrated.ideal_quantity(items, items.variance_over(span), 0.0)
-    quantity = np.fmin(np.fmax(ideal, np.fmax(items.min_order, items.pack_size)), items.max_order)
-    own = calibrated.breakeven_per_day(
-        items, span, quantity, _calibrated_shortage(items, quantity), items.annual_demand
-    )
-    return np.where(np.isnan(items.calibration), price, own)
+    return divide(items.holding_cost * items.variance, 4 * items.shortfall * items.annual_demand)
 
 
 def evaluate(
@@ -51,38 +42,13 @@ def evaluate(
 
 def candidates(items: Items) -> ContinuousPolicy:
     """The best Q and r at each lead time that can be optimal (the paper's Table 2), along the first axis."""
-    lead_times = _lead_times(items)
-    policy, own = _at(items, *lead_times), ~np.isnan(items.calibration)
-    return (
-        policy.with_rows(own, _calibrated_at(items, *lead_times).map(lambda each: each[:, own]))
-        if own.any()
-        else policy
-    )
+    return _at(items, *lead_times(items))
 
 
 def optimum(items: Items) -> ContinuousPolicy:
     """The cheapest (Q, r, L) that meets the fill rate. Without rules, the break-even price picks L directly."""
-    return cover.within_cover(MODEL, items, by_method(items, _worst_case_optimum, _calibrated_optimum))
-
-
-def _calibrated_optimum(items: Items) -> ContinuousPolicy:
-    return _calibrated_at(items, *items.components.crashed_below(breakeven_per_day(items)))
-
-
-def _calibrated_shortage(items: Items, quantity: Floats) -> Floats:
-    return calibrated.allowed_shortage(
-        calibrated.planned_shortfall(items), quantity, items.mean * items.review_lag_days
-    )
-
-
-def _calibrated_at(items: Items, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
-    quantity = calibrated.order_quantity(items, items.variance_over(days + items.review_lag_days), crash_cost)
-    return _with_quantity(items, quantity, days, crash_cost)
-
-
-def _worst_case_optimum(items: Items) -> ContinuousPolicy:
     if given(items.min_safety_stock) or _limited(items):
-        return _at(items, *_lead_times(items), best_only=True).best()
+        return _at(items, *lead_times(items), best_only=True).best()
     return _at(items, *items.components.crashed_below(breakeven_per_day(items)))
 
 
@@ -116,12 +82,7 @@ def reorder_point(items: Items, quantity: Floats, days: Floats) -> Floats:
     """The r that meets the fill rate with a given order quantity and lead time."""
     span = days + items.review_lag_days
     safety_stock = safety_stock_for(items.variance_over(span), items.shortfall * quantity)
-    level = rules.stock_level(items, items.mean * span, safety_stock)
-    if not given(items.calibration):
-        return level
-    return np.where(
-        np.isnan(items.calibration), level, calibrated.level(items, span, _calibrated_shortage(items, quantity))
-    )
+    return rules.stock_level(items, items.mean * span, safety_stock)
 
 
 def _with_quantity(items: Items, quantity: Floats, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
@@ -129,16 +90,12 @@ def _with_quantity(items: Items, quantity: Floats, days: Floats, crash_cost: Flo
 
 
 def _shortfall(items: Items, policy: ContinuousPolicy) -> Floats:
-    variance, look = policy.span_sd**2, items.mean * items.review_lag_days
-    usual = calibrated.shortfall_of(
-        calibrated.expected_shortage(variance, policy.safety_stock), policy.order_quantity, look
-    )
-    return np.where(
-        np.isnan(items.calibration), divide(worst_shortage(variance, policy.safety_stock), policy.order_quantity), usual
-    )
+    return divide(worst_shortage(policy.span_sd**2, policy.safety_stock), policy.order_quantity)
 
 
-MODEL = cover.Model[ContinuousPolicy](
+MODEL = Model[ContinuousPolicy](
+    optimum=optimum,
+    candidates=candidates,
     size=lambda policy: policy.order_quantity,
     level=lambda policy: policy.reorder_point,
     above_level=lambda quantity: quantity,
@@ -149,7 +106,7 @@ MODEL = cover.Model[ContinuousPolicy](
 )
 
 
-def _lead_times(items: Items) -> tuple[Floats, Floats]:
+def lead_times(items: Items) -> tuple[Floats, Floats]:
     """The breakpoints and, under a safety-stock floor, the points between them where crashing stops paying."""
     schedule = items.components.schedule()
     if not given(items.min_safety_stock):

@@ -4,38 +4,18 @@ Smaller orders, or a shorter lead time, may meet the fill rate within it; the ch
 the lead time stays, the order size is the one that loses least, and the stock level is cut to fit.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Generic
-
 import numpy as np
 
 from .. import rules
-from ..base import Floats, round_down
+from ..base import round_down
 from ..items import Items, given
-from .policy import P
+from .policy import Model, P
 
 _SIZES, _REFINEMENTS, _SMALLEST_SHARE = 24, 4, 1e-3
 
 
-@dataclass(frozen=True)
-class Model(Generic[P]):
-    """What the search needs of a review model. A size is Q or T, and a level is r or R."""
-
-    size: Callable[[P], Floats]
-    level: Callable[[P], Floats]
-    #: What the position rises above the level, for a size.
-    above_level: Callable[[Floats], Floats]
-    #: The allowed size nearest below one.
-    allowed: Callable[[Items, Floats], Floats]
-    #: The policy that meets the fill rate at (size, lead time, crash cost); and any policy at (size, level, ...).
-    meeting: Callable[[Items, Floats, Floats, Floats], P]
-    evaluate: Callable[[Items, Floats, Floats, Floats, Floats], P]
-    #: How much of the demand a policy leaves short, in a measure that keeps its order however poor the policy.
-    shortfall: Callable[[Items, P], Floats]
-
-
-def within_cover(model: Model[P], items: Items, policy: P) -> P:
+def within_cover(model: Model[P], items: Items) -> P:
+    policy = model.optimum(items)
     if not given(items.max_position):
         return policy
     over = model.level(policy) + model.above_level(model.size(policy)) > items.max_position * (1 + 1e-12)

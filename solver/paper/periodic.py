@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import calibrated, rules
+from .. import rules
 from ..base import DAYS_PER_YEAR, Floats, divide, minimise
-from ..items import Items, given
+from ..items import Items, filled, given
 from ..lead_time import Schedule
-from . import cover
-from .policy import PeriodicPolicy, Shortage, by_method, outcome
+from .policy import Model, PeriodicPolicy, Shortage, outcome
 from .shortage import safety_stock_for, worst_shortage
 
 NEWTON_STEPS = 8
@@ -48,19 +47,6 @@ def optimum(items: Items) -> PeriodicPolicy:
 
     Without rules the cycle basis has a break-even price, hσ² / (4αμ), and the published basis never crashes.
     """
-    return cover.within_cover(MODEL, items, by_method(items, _worst_case_optimum, _calibrated_optimum))
-
-
-def _calibrated_optimum(items: Items) -> PeriodicPolicy:
-    review = calibrated.review_days(items, 0.0)
-    cycle, span = items.mean * review, review + items.components.middle_lead_time
-    shortage = calibrated.planned_shortfall(items) * cycle
-    price = calibrated.breakeven_per_day(items, span, cycle, shortage, items.mean * DAYS_PER_YEAR)
-    days, crash_cost = items.components.crashed_below(price)
-    return _with_review(items, calibrated.review_days(items, crash_cost), days, crash_cost)
-
-
-def _worst_case_optimum(items: Items) -> PeriodicPolicy:
     if given(items.min_safety_stock) or given(items.pack_size):
         return candidates(items).best()
     return _at(items, *items.components.crashed_below(_cost_of_variance(items) * items.variance))
@@ -100,11 +86,7 @@ def _needed_safety_stock(items: Items, review: Floats, days: Floats) -> Floats:
 
 def target_level(items: Items, review: Floats, days: Floats) -> Floats:
     """The R that meets the service constraint with a given review interval and lead time."""
-    level = rules.stock_level(items, items.mean * (review + days), _needed_safety_stock(items, review, days))
-    if not given(items.calibration):
-        return level
-    shortage = calibrated.planned_shortfall(items) * items.mean * review
-    return np.where(np.isnan(items.calibration), level, calibrated.level(items, review + days, shortage))
+    return rules.stock_level(items, items.mean * (review + days), _needed_safety_stock(items, review, days))
 
 
 def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
@@ -112,21 +94,16 @@ def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats)
 
 
 def _allowed_review(items: Items, review: Floats) -> Floats:
-    look = np.maximum(items.review_lag_days, 1.0)
-    free = np.where(
-        np.isnan(items.calibration), np.maximum(review, 1.0), np.maximum(np.floor(review / look + 1e-9), 1) * look
-    )
-    return np.where(np.isnan(items.fixed_review_days), free, items.fixed_review_days)
+    return filled(items.fixed_review_days, np.maximum(review, 1.0))
 
 
 def _shortfall(items: Items, policy: PeriodicPolicy) -> Floats:
-    worst, usual = (
-        each(policy.span_sd**2, policy.safety_stock) for each in (worst_shortage, calibrated.expected_shortage)
-    )
-    return divide(np.where(np.isnan(items.calibration), worst, usual), items.mean * policy.review_days)
+    return divide(worst_shortage(policy.span_sd**2, policy.safety_stock), items.mean * policy.review_days)
 
 
-MODEL = cover.Model[PeriodicPolicy](
+MODEL = Model[PeriodicPolicy](
+    optimum=optimum,
+    candidates=candidates,
     size=lambda policy: policy.review_days,
     level=lambda policy: policy.target_level,
     above_level=lambda review: 0 * review,

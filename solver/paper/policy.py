@@ -1,13 +1,13 @@
 """What a policy is, what it costs, and how the best of several candidates is chosen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Self, TypeVar
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
 from ..base import Floats, Indices, Mask, divide
-from ..items import Items, given
+from ..items import Items
 
 #: Costs this close, relatively, are a tie; the longer lead time then wins.
 TIE = 1e-12
@@ -79,13 +79,24 @@ class PeriodicPolicy(Policy):
 P = TypeVar("P", bound=Policy)
 
 
-def by_method(items: Items, worst_case: Callable[[Items], P], calibrated: Callable[[Items], P]) -> P:
-    """Solve each item for the worst case or as calibrated, whichever it asks for."""
-    if not given(items.calibration):
-        return worst_case(items)
-    plain = np.isnan(items.calibration)
-    policy = calibrated(replace(items, calibration=np.nan_to_num(items.calibration)))
-    return policy.with_rows(plain, worst_case(items.take(plain))) if plain.any() else policy
+@dataclass(frozen=True)
+class Model(Generic[P]):
+    """A review model. A size is Q or T, and a level is r or R."""
+
+    #: The cheapest policy, whatever the limit on cover; and the best at each lead time, along the first axis.
+    optimum: Callable[[Items], P]
+    candidates: Callable[[Items], P]
+    size: Callable[[P], Floats]
+    level: Callable[[P], Floats]
+    #: What the position rises above the level, for a size.
+    above_level: Callable[[Floats], Floats]
+    #: The allowed size nearest below one.
+    allowed: Callable[[Items, Floats], Floats]
+    #: The policy that meets the fill rate at (size, lead time, crash cost); and any policy at (size, level, ...).
+    meeting: Callable[[Items, Floats, Floats, Floats], P]
+    evaluate: Callable[[Items, Floats, Floats, Floats, Floats], P]
+    #: How much of the demand a policy leaves short, in a measure that keeps its order however poor the policy.
+    shortfall: Callable[[Items, P], Floats]
 
 
 def outcome(

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver import curves
 from solver.allocation import allocate
 from solver.base import Floats
 from solver.fields import ITEM
 from solver.items import Items, filled
-from solver.paper import continuous
 from solver.plan import Plan, in_chunks
 
 
@@ -28,7 +28,7 @@ def shared_out(items: Items, overall: float, floor: Floats) -> Floats:
 def headlines(plan: Plan, even: Items, floor: Floats, expected: Floats | None, *, is_estimate: bool) -> list[str]:
     """``even`` are the items with one rate for all. ``expected`` is NaN where only the worst case is known."""
     rates, demand, worst = 1 - plan.items.shortfall, plan.items.annual_demand, plan.continuous.guaranteed_fill_rate
-    before, after = in_chunks(continuous.optimum, even).annual_cost.sum(), plan.continuous.annual_cost.sum()
+    before, after = in_chunks(curves.continuous_optimum, even).annual_cost.sum(), plan.continuous.annual_cost.sum()
     reached = np.average(
         worst if expected is None else filled(expected, worst), weights=demand if demand.any() else None
     )

@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver import calibrated
+from solver import calibrated, curves
 from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, Mask
 from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
 from solver.items import Items, filled
-from solver.paper import periodic
 from solver.plan import in_chunks
 
 from .catalogue import Catalogue, in_period
@@ -118,7 +117,7 @@ def with_periodic_demand(items: Items, rows: Indices, found: Estimate) -> Items:
     review = calibrated.review_days(items, 0.0)
     if (plain := np.isnan(items.calibration) & found.used[rows]).any():
         review[plain] = np.fmin(
-            in_chunks(periodic.optimum, items.take(plain)).review_days,
+            in_chunks(curves.periodic_optimum, items.take(plain)).review_days,
             np.fmax(items.fixed_review_days[plain], DAYS_PER_YEAR),
         )
     span = forecast.periods_in(np.nan_to_num(review + items.components.normal_lead_time))

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from solver import curves
 from solver.base import Floats, Indices, Mask
 from solver.items import Items, build, filled, given
-from solver.paper import continuous, periodic
 from solver.plan import Plan
 
 from .catalogue import Catalogue
@@ -42,10 +42,9 @@ def cost_of_cover(plan: Plan, expected: list[Floats] | None) -> Iterator[tuple[i
     if not given(plan.items.max_position):
         return
     orders, reviews, cap = plan.continuous, plan.periodic, plan.items.max_position
-    needed = (
-        continuous.reorder_point(plan.items, orders.order_quantity, orders.lead_time_days) - orders.reorder_point,
-        periodic.target_level(plan.reviewed, reviews.review_days, reviews.lead_time_days) - reviews.target_level,
-    )
+    ordering = curves.continuous_meeting(plan.items, orders.order_quantity, orders.lead_time_days, 0 * cap)
+    reviewing = curves.periodic_meeting(plan.reviewed, reviews.review_days, reviews.lead_time_days, 0 * cap)
+    needed = ordering.reorder_point - orders.reorder_point, reviewing.target_level - reviews.target_level
     for at, (name, items, policy) in enumerate((("", plan.items, orders), ("periodic ", plan.reviewed, reviews))):
         worst = policy.guaranteed_fill_rate
         rate = np.where(np.isnan(items.calibration), worst, filled(expected[at], worst) if expected else worst)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver import NormalPlan, fields
-from solver.paper import notes, periodic
+from solver import NormalPlan, curves, fields
+from solver.paper import notes
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy, Policy
 from solver.plan import Plan
 
@@ -43,8 +43,8 @@ def side_by_side(results: Results, *, for_cell: bool) -> Rows:
     plan = results.plan
     bases = [plan.reviewed.on_basis(cycle=cycle) for cycle in (False, True)]
     with np.errstate(all="ignore"):
-        reviews: list[PeriodicPolicy] = [periodic.optimum(items) for items in bases]
-        uncrashed = [periodic.optimum(items.uncrashed()) for items in bases]
+        reviews: list[PeriodicPolicy] = [curves.periodic_optimum(items) for items in bases]
+        uncrashed = [curves.periodic_optimum(items.uncrashed()) for items in bases]
     policies = [plan.continuous, *reviews]
     savings = [
         np.maximum(slow.annual_cost - best.annual_cost, 0) for slow, best in zip(uncrashed, reviews, strict=True)
