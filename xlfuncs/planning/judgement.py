@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.base import DAYS_PER_YEAR, Indices, Mask
+from solver.calendar import Calendar
 from solver.forecast import Forecast
 
 from .cells import counted
-from .sales import Calendar
 
 #: A season is worth a note when it multiplies or divides demand by this much.
 MARKED_SEASON = 1.4

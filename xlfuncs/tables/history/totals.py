@@ -8,11 +8,12 @@ from itertools import combinations
 import numpy as np
 
 from solver.base import Floats, Indices, InputError, Mask, divide
+from solver.calendar import Calendar
 
 from ...planning.cells import counted, some
 from ...planning.keys import Key, Keys
 from ...planning.log import Log
-from ...planning.sales import Calendar, Sales
+from ...planning.sales import Sales
 from .lines import HistoryReading, Lines
 from .times import DAY, WEEK, Spacing, month_of, month_start
 
