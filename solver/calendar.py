@@ -2,18 +2,26 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
-from .base import PERIOD_DAYS
+import numpy as np
+
+from .base import PERIOD_DAYS, PERIOD_NAMES, Floats
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """Equal periods of ``length`` days, weeks or months, oldest first: their first days if known, and their numbers."""
+    """Periods of ``length`` days, weeks or months, oldest first: their first days if known, and their numbers."""
 
     unit: str
     length: int
     starts: list[dt.date] | None
     numbers: list[int]
+
+    @classmethod
+    def undated(cls, periods: int, period_days: float) -> "Calendar":
+        return cls(PERIOD_NAMES[period_days], 1, None, list(range(1, periods + 1)))
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -39,10 +47,31 @@ class Calendar:
         years, month = divmod(last.month - 1 + ahead, 12)
         return dt.date(last.year + years, month + 1, 1)
 
-    def periods_until(self, day: dt.date | None) -> float:
-        """How many periods after its end a day comes; 0 if either is not known."""
+    @cached_property
+    def _months(self) -> tuple[Floats, Floats] | None:
+        """Each period's number and first day, for a century past the history, where periods differ in length."""
+        if self.unit != "month" or not self.starts:
+            return None
+        periods = np.arange(len(self) + 1200 // self.length + 1)
+        firsts = (np.datetime64(self.starts[0], "M") + periods * self.length).astype("datetime64[D]")
+        return periods * 1.0, (firsts - firsts[0]).astype(float)
+
+    def day_at(self, periods: Any) -> Any:
+        """How many days so many periods take, from the start of the history."""
+        return periods * self.period_days if self._months is None else np.interp(periods, *self._months)
+
+    def periods_at(self, days: Any) -> Any:
+        """The inverse of ``day_at``."""
+        return days / self.period_days if self._months is None else np.interp(days, *self._months[::-1])
+
+    def day_of(self, date: dt.date | None) -> float:
+        """A date in days from the start of the history; but its end, if that is later or either is not known."""
         end = self.start(len(self))
-        return max((day - end).days / self.period_days, 0.0) if day and end else 0.0
+        return float(self.day_at(len(self)) + (max((date - end).days, 0) if date and end else 0))
+
+    def periods_until(self, date: dt.date | None) -> float:
+        """How many periods after its end a date comes."""
+        return float(self.periods_at(self.day_of(date)) - len(self) + 1e-9)
 
     def label(self, period: int) -> str:
         start = self.start(period)
