@@ -51,7 +51,7 @@ def join(items: Keys, others: Keys, name: str, log: Log) -> Join:
         by_key.setdefault(key, []).append(place)
         by_code.setdefault(key.sku, []).append(place)
     by_location = bool({key.location for key in ours} & {key.location for key in by_key} - {""})
-    if items.locations and not by_location and len({key.sku for key in coded}) < len(set(coded)):
+    if by_key and items.locations and not by_location and len({key.sku for key in coded}) < len(set(coded)):
         has = f"has other locations, such as {shown(others.locations[0])}" if others.locations else "has no location"
         raise InputError(
             f"The items are listed by location, such as {next(key for key in ours if key.location)}, but {name} {has}, "
