@@ -2,12 +2,20 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from .base import PERIOD_DAYS, PERIOD_NAMES, Floats
+from .base import DAYS_PER_YEAR, PERIOD_DAYS, PERIOD_NAMES, Floats
+
+
+@lru_cache(maxsize=8)
+def _month_starts(first: dt.date, months_a_period: int) -> tuple[Floats, Floats]:
+    """Each period's number and first day, for two centuries."""
+    periods = np.arange(2400 // months_a_period)
+    firsts = (np.datetime64(first, "M") + periods * months_a_period).astype("datetime64[D]")
+    return periods.astype(float), (firsts - firsts[0]).astype(float)
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,11 @@ class Calendar:
         return PERIOD_DAYS[self.unit] * self.length
 
     @property
+    def year(self) -> int:
+        """How many periods make a year."""
+        return max(round(DAYS_PER_YEAR / self.period_days), 1)
+
+    @property
     def noun(self) -> str:
         return self.unit if self.length == 1 else f"{self.length}-{self.unit} period"
 
@@ -47,14 +60,9 @@ class Calendar:
         years, month = divmod(last.month - 1 + ahead, 12)
         return dt.date(last.year + years, month + 1, 1)
 
-    @cached_property
+    @property
     def _months(self) -> tuple[Floats, Floats] | None:
-        """Each period's number and first day, for a century past the history, where periods differ in length."""
-        if self.unit != "month" or not self.starts:
-            return None
-        periods = np.arange(len(self) + 1200 // self.length + 1)
-        firsts = (np.datetime64(self.starts[0], "M") + periods * self.length).astype("datetime64[D]")
-        return periods * 1.0, (firsts - firsts[0]).astype(float)
+        return _month_starts(self.starts[0], self.length) if self.unit == "month" and self.starts else None
 
     def day_at(self, periods: Any) -> Any:
         """How many days so many periods take, from the start of the history."""

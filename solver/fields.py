@@ -187,7 +187,7 @@ ITEM = _by_name(
         "stockout cost, stock out cost, lost sale cost, lost sales cost, penalty cost, underage cost",
         exclusive=True, zero_is_none=True, number_format="#,##0.00"),
     Field("max_cover_days", "Max cover (days)", "days",
-        "Stock on hand plus on order never exceeds this many days of demand: a shelf life, or a policy.",
+        "Stock on hand plus on order never exceeds this many days of demand.",
         "maximum cover, max supply, maximum supply, max coverage", "", "days", exclusive=True, zero_is_none=True),
     Field("supplier", "Supplier", "", "Groups the order list.",
         "supplier name, vendor, vendor name, supplier code, vendor no, vendor code, supplier id, vendor id, "
@@ -216,6 +216,9 @@ ITEM = _by_name(
         blank="demand_sd"),
     Field("periodic_calibration", "Periodic calibration", "", "From a history: the calibration of periodic review.",
         low=-100, high=300, blank="calibration", number_format="0.00"),
+    Field("shelf_life_days", "Shelf life (days)", "days",
+        "Counted from receipt: an order never lifts the stock on its arrival above this many days of demand.",
+        "shelf life, total shelf life, storage life", "", "days", exclusive=True, zero_is_none=True),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -236,7 +239,7 @@ def stand_ins(name: str) -> list[tuple[str, ...]]:
 
 RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_review_days", "lead_time_sd_days",
          "review_lag_days", "max_cover_days", "shortage_cost", "calibration", "periodic_demand_mean",
-         "periodic_demand_sd")
+         "periodic_demand_sd", "shelf_life_days")
 #: What only an order list reads.
 STOCK = ("supplier", "on_hand", "on_order", "backorders")
 
@@ -317,13 +320,14 @@ EXTRA_RESULT = _by_name(
         number_format=_RATE),
     LOCATION,
     Field("expected_fill_rate", "Expected fill rate", "of demand",
-        "What replaying the history says to expect under continuous review. An estimate, not a guarantee.",
+        "What the item's own forecast errors say to expect under continuous review. An estimate, not a guarantee.",
         number_format=_RATE),
     Field("periodic_expected_fill_rate", "Periodic expected fill rate", "of demand", "The same under periodic review.",
         number_format=_RATE),
     Field("periodic_demand_mean", "Periodic demand mean", "units a period", "The mean that periodic review used.",
         number_format="#,##0.00"),
-    Field("calibration", "Calibration", "", "What the replay found for continuous review; empty for the worst case.",
+    Field("calibration", "Calibration", "",
+        "The number with which the mean and SD give this reorder point; empty for the worst case.",
         number_format="0.00"),
     Field("periodic_calibration", "Periodic calibration", "", "The same for periodic review.", number_format="0.00"),
 )
@@ -352,12 +356,16 @@ ORDER_LINE = _by_name(
     Field("on_hand", "On hand", "units", "As given.", number_format=_WHOLE),
     Field("on_order", "On order", "units", "As given, or the sum of the open orders.", number_format=_WHOLE),
     Field("backorders", "Backorders", "units", "As given.", number_format=_WHOLE),
-    Field("stock_level", "Reorder point or target", "units", "r; or R, under periodic review.", number_format=_WHOLE),
+    Field("stock_level", "Reorder point or target", "units", "r; or R, under periodic review. Today's, if forecast.",
+        number_format=_WHOLE),
     Field("arrival_date", "Arrives", "", "When today's order is due, with any shortening.", number_format=_DATE),
     Field("expedite", "Expedite", "", "Which parts of the lead time to shorten on this order.", dimension="text",
         number_format="@"),
     Field("expedite_cost", "Expedite cost", "", "What that costs.", number_format=_MONEY),
     Field("units_saved", "Units saved", "units", "The shortage that it prevents."),
+    Field("expected_fill_rate", "Expected fill rate", "of demand",
+        "What to expect from following the list, for an item with a forecast. An estimate, not a guarantee.",
+        number_format=_RATE),
 )
 
 #: The columns of one item's components.

@@ -35,6 +35,8 @@ class Items:
     backorder_rate: Floats
     cycle_basis: Mask
     mismatch: Mask
+    #: The lead time's SD, and the variance of demand that it adds.
+    lead_time_sd_days: Floats
     lead_time_variance: Floats
     review_lag_days: Floats
     pack_size: Floats
@@ -43,9 +45,11 @@ class Items:
     min_safety_stock: Floats
     fixed_review_days: Floats
     shortage_cost: Floats
-    #: The most stock on hand plus on order, less backorders.
+    #: The most stock on hand plus on order, less backorders; and that in days of demand.
     max_position: Floats
-    #: NaN plans for the worst case; a number plans as ``solver.calibrated`` does.
+    max_cover_days: Floats
+    shelf_life_days: Floats
+    #: Which of ``solver.curves`` the item is planned on: NaN for the worst case.
     calibration: Floats
     #: What periodic review takes in place of the fields of the same name, since it protects a longer span.
     periodic_mean: Floats
@@ -71,6 +75,10 @@ class Items:
 
     def uncrashed(self) -> "Items":
         return replace(self, components=self.components.uncrashed())
+
+    def most_stock(self, lead_time_days: Floats) -> Floats:
+        """The highest position allowed. Demand over the lead time is gone before a delivery's shelf life begins."""
+        return np.fmin(self.max_position, self.mean * (lead_time_days + self.shelf_life_days))
 
     def variance_over(self, days: Floats) -> Floats:
         """V: the variance of demand over a span, with what an uncertain lead time adds."""
@@ -166,7 +174,7 @@ def build(values: Values, components: Components) -> Items:
     annual = or_default("annual_demand", values.get("demand_mean", blank) * (DAYS_PER_YEAR / period))
     mean = or_default("demand_mean", annual * (period / DAYS_PER_YEAR)) / period
     demanded = annual > 0
-    floor = values.get("min_safety_stock", blank)
+    floor, late = values.get("min_safety_stock", blank), or_default("lead_time_sd_days", 0.0)
     calibration = values.get("calibration", blank)
     priced = "shortage_cost" in values
     shortage_cost = (
@@ -186,7 +194,8 @@ def build(values: Values, components: Components) -> Items:
         backorder_rate=or_default("backorder_rate"),
         cycle_basis=(or_default("service_basis") == 1) | ~np.isnan(shortage_cost) | ~np.isnan(calibration),
         mismatch=np.abs(mean * DAYS_PER_YEAR - annual) > 0.1 * annual,
-        lead_time_variance=(mean * or_default("lead_time_sd_days", 0.0)) ** 2 * demanded,
+        lead_time_sd_days=late,
+        lead_time_variance=(mean * late) ** 2 * demanded,
         review_lag_days=or_default("review_lag_days", 0.0),
         pack_size=values.get("pack_size", blank),
         min_order=values.get("min_order", blank),
@@ -195,6 +204,8 @@ def build(values: Values, components: Components) -> Items:
         fixed_review_days=values.get("fixed_review_days", blank),
         shortage_cost=shortage_cost,
         max_position=values["max_cover_days"] * mean * demanded if "max_cover_days" in values else blank,
+        max_cover_days=values.get("max_cover_days", blank),
+        shelf_life_days=values.get("shelf_life_days", blank),
         calibration=calibration,
         periodic_mean=of_period("periodic_demand_mean", 1),
         periodic_variance=of_period("periodic_demand_sd", 2),

@@ -33,7 +33,7 @@ def priced(items: Items) -> Items:
 
 def implied_shortfall(items: Items, *, is_periodic: bool) -> Floats:
     none = np.full(len(items), np.nan)
-    items = replace(items, max_position=none, min_safety_stock=none)
+    items = replace(items, max_position=none, shelf_life_days=none, min_safety_stock=none)
     shortfall, moving = np.full(len(items), 0.02), np.arange(len(items))
     for _ in range(_MOST_TURNS):
         found = _one_turn(replace(items.take(moving), shortfall=shortfall[moving]), is_periodic=is_periodic)

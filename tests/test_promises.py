@@ -86,7 +86,7 @@ def test_the_manual_shows_what_the_catalogue_template_gives():
         candle = xlfuncs.plan(template, **keywords).rows[3]
         assert "| {order_quantity:,.0f} | {reorder_point:,.0f} |".format(**candle) in manual
     for line in xlfuncs.orders(template, today="2026-11-02").rows[2:5]:
-        shown = "| {sku} | {status} | {order_now:.0f} | {days_of_cover:.0f} | {stockout_date} |".format(**line)
+        shown = "| {sku} | {status} | {order_now:,.0f} | {days_of_cover:.0f} | {stockout_date} |".format(**line)
         assert shown in (ROOT / "README.md").read_text("utf-8")
 
 

@@ -3,11 +3,10 @@
 A table is a path, a list of dicts, a list of rows under a header, or a data frame.
 """
 
-import datetime as dt
 import gc
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -16,7 +15,6 @@ from typing import IO, Any, Unpack
 import numpy as np
 
 from solver import InputError
-from solver.fields import STOCK
 
 from .atomic import replacing
 from .files.inputs import Inputs, Request, load
@@ -25,9 +23,9 @@ from .keywords import Keywords, request_and_options
 from .planning.keys import Keys
 from .planning.log import Log, Problem
 from .planning.options import CURRENT, DEMAND, ESTIMATES
-from .planning.order import order_list
+from .planning.order_notes import noted_orders
 from .planning.replay import replay_catalogue
-from .planning.stages import plan_catalogue
+from .planning.stages import plan_catalogue, solved
 from .views.backtest import backtest_listing
 from .views.listing import Listing
 from .views.orders import order_listing
@@ -150,11 +148,10 @@ def orders(
 ) -> Result:
     """What ``minimax orders`` does: what to order today, what will run out, and what is overstocked."""
     request, options = request_and_options(items, keywords, open_orders)
-    today = options.today or dt.date.today()
-    with _loaded(request, options.ignored.difference(STOCK), progress) as inputs:
+    options = options.for_orders()
+    with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
-        results = plan_catalogue(inputs.catalogue, inputs.sales, replace(options, today=today))
-        found = order_list(results, inputs.open_orders, today)
+        found = noted_orders(solved(inputs.catalogue, inputs.sales, options), inputs.open_orders)
         listing = order_listing(found)
 
     def workbook(file: IO[bytes]) -> list[str]:

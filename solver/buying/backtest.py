@@ -1,84 +1,63 @@
-"""The policies that a backtest compares, as rules to follow, and how each one scores when replayed."""
+"""The textbook policies that a backtest compares with ours, and how a policy scores when it is replayed."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .. import curves
+from .. import curves, rules
 from ..base import DAYS_PER_YEAR, Floats, divide, round_up
+from ..calendar import Calendar
+from ..forecast.outlook import Outlook
 from ..items import Items, filled
 from ..paper import normal
-from ..paper.policy import ContinuousPolicy, PeriodicPolicy
+from ..paper.policy import PeriodicPolicy
 from ..plan import in_chunks
-from .ordering import Rule, unrounded_level, whole_order
-from .replay import Standing, replay
+from .replay import Outlooks, Replay
+from .rule import Rule
 
 #: Beyond the longest lead time, the warm-up lasts this long.
 WARM_UP_DAYS = 56
-
-
-def _level(level: Floats, rounded: Any = True) -> Floats:
-    return np.maximum(np.where(rounded, round_up(level), level), 0.0)
-
-
-def continuous_rule(items: Items, best: ContinuousPolicy, rounded: Any = True) -> Rule:
-    """Q in whole units or packs, and r at least 0; where ``rounded``, r goes up to a whole unit."""
-    size = whole_order(items, best.order_quantity) * (items.annual_demand > 0)
-    level = np.fmin(_level(best.reorder_point, rounded), np.maximum(items.max_position - size, 0.0))
-    exact = unrounded_level(
-        items, level, lambda each: curves.continuous_meeting(each, size, best.lead_time_days, 0 * size).reorder_point
-    )
-    return Rule(size, level, best.lead_time_days, items.order_cost + best.crash_cost_per_order, exact)
-
-
-def periodic_rule(items: Items, best: PeriodicPolicy, rounded: Any = True) -> Rule:
-    level = np.fmin(_level(best.target_level, rounded), items.max_position)
-    exact = unrounded_level(
-        items,
-        level,
-        lambda each: curves.periodic_meeting(each, best.review_days, best.lead_time_days, 0 * level).target_level,
-    )
-    return Rule(best.review_days, level, best.lead_time_days, items.order_cost + best.crash_cost_per_order, exact)
+#: A look that is this near to a whole number of periods is replayed as that.
+_NEAR = 0.03
 
 
 def whole_periods(days: Floats, period_days: float) -> Floats:
     return np.maximum(np.round(days / period_days), 1.0) * period_days
 
 
+def needs_days(look_days: Floats, period_days: float) -> bool:
+    """Whether some looks fall within periods."""
+    return bool((np.abs(look_days - whole_periods(look_days, period_days)) > _NEAR * look_days).any())
+
+
 def in_whole_periods(items: Items, best: PeriodicPolicy, period_days: float) -> PeriodicPolicy:
-    """A replay can review only at the end of a period. Where T falls elsewhere, R and L are solved again."""
-    days = whole_periods(filled(best.review_days, period_days), period_days)
+    """A review interval that was chosen, not given, goes to whole periods. R and L are then solved again."""
+    days = filled(items.fixed_review_days, whole_periods(filled(best.review_days, period_days), period_days))
     moved = ~np.isclose(days, best.review_days)
     if not moved.any():
         return best
     return best.with_rows(moved, in_chunks(curves.periodic_optimum, replace(items, fixed_review_days=days).take(moved)))
 
 
-def uncrashed_rule(items: Items, size: Floats, level: Floats) -> Rule:
-    return Rule(size, level, items.components.normal_lead_time, items.order_cost, level * np.nan)
+def _textbook(items: Items, size: Floats, look_days: Floats, cycle_demand: Floats, *, is_periodic: bool) -> Rule:
+    span = items.components.normal_lead_time + look_days
+    level = items.mean * span + normal.safety_stock_for(items.variance_over(span), items.shortfall * cycle_demand)
+    level = np.maximum(np.where(rules.whole_units(items), round_up(level), level), 0.0)
+    return Rule.fixed(items, size, level, look_days, is_periodic).left_in_an_erp()
 
 
-def _textbook_level(items: Items, review_days: Floats | float, cycle_demand: Floats) -> Floats:
-    span = items.components.normal_lead_time + review_days
-    return _level(
-        items.mean * span + normal.safety_stock_for(items.variance_over(span), items.shortfall * cycle_demand)
-    )
-
-
-def textbook_continuous(items: Items, look_days: float) -> Rule:
+def textbook_continuous(items: Items, look_days: Floats) -> Rule:
     """EOQ, and the safety stock that gives the fill rate if demand over the lead time and one look is normal."""
-    size = whole_order(items, normal.economic_quantity(items))
-    return uncrashed_rule(items, size, _textbook_level(items, look_days, size))
+    size = rules.nearest_order(items, normal.economic_quantity(items)) * (items.annual_demand > 0)
+    return _textbook(items, size, look_days, size, is_periodic=False)
 
 
 def textbook_periodic(items: Items, period_days: float) -> Rule:
     """The time that an EOQ lasts, and the same normal safety stock over T + L."""
-    days = whole_periods(
-        filled(items.fixed_review_days, divide(normal.economic_quantity(items), items.mean)), period_days
-    )
-    return uncrashed_rule(items, days, _textbook_level(items, days, items.mean * days))
+    economic = whole_periods(divide(normal.economic_quantity(items), items.mean), period_days)
+    days = filled(items.fixed_review_days, economic)
+    return _textbook(items, 0 * days, days, items.mean * days, is_periodic=True)
 
 
 @dataclass(frozen=True)
@@ -102,28 +81,39 @@ class Score:
         return float(divide(self.average_stock.sum() * self.weeks, self.demanded.sum(), np.nan))
 
 
-def score(
-    items: Items, demand: Floats, period_days: float, plans: Mapping[int, Standing], *, is_periodic: bool
-) -> Score:
-    """Replay ``demand`` from the first of ``plans`` on, which are keyed by how many of its periods they have seen.
+class Scorer:
+    """Replays a policy from its first rule on, and adds up the periods that count.
 
-    It warms up first, uncounted, under the first plan and on the demand just before it, so that orders are on their
-    way when counting starts. Continuous review is the mean of two runs, begun with r + Q/4 and with r + 3Q/4.
+    Continuous review is the mean of two runs, begun a quarter and three quarters of an order above the reorder point.
     """
-    start, first = min(plans), plans[min(plans)].rule
-    warm_up = int(round_up(np.array((first.lead_time_days.max() + WARM_UP_DAYS) / period_days)))
-    replayed = np.concatenate([demand[np.arange(start - warm_up, start) % start], demand[start:]])
-    counted = np.where(np.arange(len(replayed)) >= warm_up, 1.0, 0.0)
-    plans = {time - start + warm_up: plan for time, plan in plans.items()}
-    if is_periodic:  # so that a review falls just as counting starts
-        beginnings: list[tuple[Floats, Floats | None]] = [
-            (first.level, (warm_up - 1) % np.round(first.size / period_days) + 1)
-        ]
-    else:
-        beginnings = [(np.maximum(first.level + share * first.size, 0.0), None) for share in (0.25, 0.75)]
-    runs = [vars(replay(items, replayed, period_days, plans, *each, counted)) for each in beginnings]
-    mean = {name: np.mean([run[name] for run in runs], axis=0) for name in runs[0]}
-    days = counted.sum() * period_days
-    years, stock = days / DAYS_PER_YEAR, mean["stock_periods"] / counted.sum()
-    cost = items.holding_cost * stock + mean["order_costs"] / years
-    return Score(mean["demanded"], mean["served_at_once"], stock, mean["orders"] / years, cost, days / 7)
+
+    def __init__(self, calendar: Calendar, *, daily: bool = False) -> None:
+        self._calendar, self._daily, self._days = calendar, daily, 0.0
+        self._replay: Replay | None = None
+        self._sums: list[Any] = [0.0] * 5
+
+    def run(self, period: int, demand: Floats, rule: Rule, outlooks: Outlooks | None = None, *, counts: bool) -> None:
+        """With no ``outlooks``, the rule looks at the position alone."""
+        outlooks = outlooks or (lambda _: Outlook.steady(0 * demand, 0 * demand))
+        start, end = self._calendar.day_at(period), self._calendar.day_at(period + 1)
+        if self._replay is None:
+            opening = Replay.opening(rule, outlooks(start), [0.0] if rule.is_periodic.all() else [0.25, 0.75])
+            self._replay, self._holding_cost = (
+                Replay(self._calendar, opening, daily=self._daily),
+                rule.items.holding_cost,
+            )
+        found = self._replay.run(period, demand, rule, outlooks)
+        if counts:
+            means = (demand, *(each.mean(axis=0) for each in found[:4]))
+            self._sums, self._days = (
+                [sum(pair) for pair in zip(self._sums, means, strict=True)],
+                self._days + end - start,
+            )
+
+    def score(self, trial: Any = ...) -> Score:
+        """Of one of the trials along the rule's leading axis, if it has one."""
+        demanded, (served, stock_days, orders, order_costs) = self._sums[0], (each[trial] for each in self._sums[1:])
+        years, stock = self._days / DAYS_PER_YEAR, stock_days / self._days
+        return Score(
+            demanded, served, stock, orders / years, self._holding_cost * stock + order_costs / years, self._days / 7
+        )

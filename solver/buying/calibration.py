@@ -1,278 +1,171 @@
-"""Find each item's calibration, by replaying the plans that its catalogue's past would have had."""
+"""How cautious to be about a catalogue's forecasts, found by following the order list through its last year."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import calibrated
-from ..base import DAYS_PER_YEAR, Floats, Indices, divide
-from ..forecast import Forecast, sample_of
-from ..forecast.running import at, before
-from ..items import Items
-from ..paper.policy import Model, Policy
-from ..paper.shortage import safety_stock_for
-from ..pricing import implied_shortfall
-from .ordering import Rule, unrounded_level
-from .replay import Standing, Totals, replay
+from ..base import Floats, Indices, divide
+from ..forecast import Forecast
+from ..forecast.running import at
+from ..forecast.sampling import Sample, sample_of
+from .replay import Replay
+from .rule import Rule
 
 #: In years: how far back the replay goes, and the half-life of a period's weight in it.
-#: A longer replay would credit slow movers with leftover stock that a fresh plan does not have.
-REACH, MEMORY = 1.0, 0.5
-#: The weight of a period that was planned before its season could be known.
-BEFORE_SEASONS = 0.1
-#: The replay is trusted by half on this many independent spans of demand.
-HALF_TRUSTED = 8.0
-#: The share of the allowed shortfall that is aimed at, since the future holds surprises that the past did not.
-AIM = 0.9
-#: One-off orders count against the fill rate in a catalogue that has had at least this many.
-USUAL_ONE_OFFS = 10
+REACH, MEMORY = 1.0, 1.0
+#: A large catalogue replays about this many items.
+SAMPLE = 1200
+#: The cautions that are tried, at each of these shares short. Other fill rates lie between, or take the nearest.
+CAUTIONS, SHORTFALLS = np.array([0.15, 0.4, 1.0, 2.5, 7.0, 25.0]), np.array([0.005, 0.02, 0.05, 0.2])
+#: The replay is trusted by half with this many items; and what it says of one third, with this many in that third.
+HALF_TRUSTED, THIRD_HALF_TRUSTED = 85, 120
+#: No one item accounts for more than this share of the shortage allowed.
+LOUDEST = 1 / 20
+#: Where the total needs more than the typical item, this is each third's share of the addition, slowest first.
+LIFT = np.array([0.3, 0.65, 1.0])
+_THIRDS = 3
 
-_PLANNED = np.array([1e-14, 1e-10, 1e-7, 1e-5, 2e-4, 1e-3, 4e-3, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 0.5])
-_SHIFTS = np.array([-3, -2, -1.4, -1, -0.6, -0.3, 0, 0.3, 0.6, 1, 1.5, 2.5, 4, 8])
+
+class Cautions(NamedTuple):
+    """The caution at which the typical item of its size delivered its rate; and that to hold, so the total does too.
+
+    They differ because the shortage of a catalogue falls on the few items whose demand surges.
+    """
+
+    typical: Floats
+    to_hold: Floats
+
+
+def _trust(items: float, half: float) -> float:
+    return items**3 / (items**3 + half**3)
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """The past of some items under one review model. ``items`` are as that model sees them, and match ``forecast``."""
+class Calibration:
+    """``rule`` is for the forecast's items in ``rows``, which follow the forecast."""
 
-    items: Items
     forecast: Forecast
-    #: How many periods a plan stands.
-    standing: int
-    is_periodic: bool
+    rows: Indices
+    rule: Rule
+    _found: dict[int, Floats] = field(default_factory=dict)
 
-    def for_rates(self, shortfall: Floats) -> Floats:
-        """The calibration that delivered each shortfall."""
-        delivered = self._delivered
-        # What even the most stock could not prevent is not chased with more.
-        aim = np.maximum(AIM * shortfall, delivered[0] + shortfall / 4)
-        planned = np.exp(np.interp(np.log(aim), np.log(delivered), np.log(self._planned)))
-        return np.asarray(np.log(shortfall / planned))
-
-    def expected_shortfall(self, planned: Floats) -> Floats:
-        """What was delivered when planning for each shortfall. Beyond those tried, it goes on in proportion."""
-        within = np.exp(np.interp(np.log(np.maximum(planned, 1e-300)), np.log(self._planned), np.log(self._delivered)))
-        return np.asarray(np.minimum(within * np.maximum(planned / self._planned[-1], 1.0), 1.0))
-
-    def shift_for_total(self, shortfall: Floats, calibration: Floats) -> float:
-        """What to add to every calibration so that items with different rates together deliver their mean rate."""
-        if not self._times:
-            return 0.0
-        rows = self._sample
-        totals = self._replayed(
-            np.tile(shortfall[rows] * np.exp(-calibration[rows]), len(self._times)) * np.exp(-_SHIFTS)[:, None]
-        )
-        short = np.minimum.accumulate((totals.demanded - totals.served_at_once).sum(axis=1)) + 1e-9
-        allowed = totals.demanded[0] @ shortfall[rows]
-        aim = max(AIM * allowed, short[-1] + allowed / 4)
-        return float(np.interp(-np.log(aim), -np.log(short), _SHIFTS)) * self.trust
-
-    def for_least_cost(self) -> float:
-        """The one calibration at which the items that have a shortage cost would have cost least."""
-        past = self._past if self._times else None
-        if past is None or np.isnan(past.shortage_cost).all():
-            return 0.0
-        priced = ~np.isnan(past.shortage_cost)
-        shortfall = np.full(len(past), 0.5)
-        shortfall[priced] = implied_shortfall(past.take(priced), is_periodic=self.is_periodic)
-        totals, items = self._replayed(shortfall * np.exp(-_SHIFTS)[:, None]), self.items.take(self._sample)
-        holding = items.holding_cost * self.forecast.period_days / DAYS_PER_YEAR * totals.stock_periods
-        cost = np.nansum(
-            holding + totals.order_costs + items.shortage_cost * (totals.demanded - totals.served_at_once), axis=1
-        )
-        best = int(np.clip(cost.argmin(), 1, len(cost) - 2))
-        near = slice(best - 1, best + 2)
-        curve = np.polyfit(_SHIFTS[near], cost[near], 2)
-        lowest = (
-            -curve[1] / (2 * curve[0]) if curve[0] > 1e-9 * cost[best] else _SHIFTS[cost.argmin()] * (np.ptp(cost) > 0)
-        )
-        return float(np.clip(lowest, _SHIFTS[best - 1], _SHIFTS[best + 1])) * self.trust * bool(np.ptp(cost))
-
-    def leaning(self, items: Items) -> Floats:
-        """The items' calibrations, moved towards the worst case by as much as the replay is not trusted.
-
-        The worst case's safety stock is taken as no more than it holds under continuous review with free orders.
-        """
-        span, cycle, look = self._cycle(items, self._size(items))
-        variance = items.variance_over(span)
-        worst = np.minimum(
-            safety_stock_for(variance, items.shortfall * cycle), np.sqrt(variance / (2 * items.shortfall))
-        )
-        planned = calibrated.shortfall_of(calibrated.expected_shortage(variance, worst), cycle, look)
-        cautious = np.log(divide(items.shortfall, planned, 1.0))
-        return np.asarray(items.calibration + (1 - self.trust) * np.clip(cautious - items.calibration, 0.0, 200.0))
-
-    def planned_shortfall(self, items: Items, policy: Policy, size: Floats) -> Floats:
-        """The shortfall that a policy in effect plans for. Rounding aside: the replay has already allowed for that."""
-        cycle, look = self._cycle(items, size)[1:]
-        variance = policy.span_sd**2
-        meant = calibrated.safety_stock_for(
-            variance, calibrated.allowed_shortage(calibrated.planned_shortfall(items), cycle, look)
-        )
-        rounded = np.abs(meant - policy.safety_stock) <= 0.5 + 1e-9
-        implied = calibrated.shortfall_of(calibrated.expected_shortage(variance, policy.safety_stock), cycle, look)
-        return np.where(rounded, calibrated.planned_shortfall(items), implied)
+    def cautions(self, shortfall: Floats, level: Floats) -> Cautions:
+        """For items with these shares short allowed, and levels of demand. ``shortfall`` may have leading axes."""
+        if not self.trust:
+            return Cautions(np.ones(shortfall.shape), np.ones(shortfall.shape))
+        place = np.interp(np.log(np.maximum(shortfall, 1e-9)), np.log(SHORTFALLS), np.arange(len(SHORTFALLS))).round(9)
+        needed = [each for each in range(len(SHORTFALLS)) if (np.abs(place - each) < 1).any()]
+        if untried := [each for each in needed if each not in self._found]:
+            self._found.update(zip(untried, self._replayed(SHORTFALLS[untried]), strict=True))
+        thirds, shares = self._thirds(level), {each: np.maximum(1 - np.abs(place - each), 0) for each in needed}
+        logs = (sum(share * (self._found[each][kind] @ thirds) for each, share in shares.items()) for kind in (0, 1))
+        return Cautions(*(np.exp(each + np.zeros(shortfall.shape)) for each in logs))
 
     @cached_property
     def trust(self) -> float:
-        """From 0 to 1, by how many independent spans of demand the replay has."""
-        if not self._times:
-            return 0.0
-        demand = self._weights * self._demand
-        spans = divide(demand.sum() ** 2, (demand**2 / self._stands_for * self._span).sum())
-        return float(spans / (spans + HALF_TRUSTED))
-
-    @property
-    def _planned(self) -> Floats:
-        return _PLANNED if self.is_periodic else _PLANNED**1.3  # there the allowed shortage goes as its square root
+        """From 0 to 1, by how many items have how long a past. A replay that would hardly count is not run."""
+        trust = _trust(self._items_replayed, HALF_TRUSTED)
+        return trust if trust > 0.05 else 0.0
 
     @cached_property
-    def _delivered(self) -> Floats:
-        """The share of demand short at each planned shortfall. Luck in a thin replay is not taken at face value."""
-        planned, seen = self._planned, np.zeros(len(_PLANNED))
-        if self.trust:
-            totals = self._replayed(planned[:, None] + np.zeros(len(self._past)))
-            seen = np.maximum(1 - totals.served_at_once.sum(axis=1) / totals.demanded.sum(axis=1), 0.0)
-        cautious = np.maximum(seen, self.trust * seen + (1 - self.trust) * planned)
-        return np.asarray(np.maximum.accumulate(cautious) * (1 + 1e-9 * np.arange(len(planned))))
+    def _items_replayed(self) -> float:
+        half_years = (self.forecast.first - self._start) * 2 / self.forecast.calendar.year
+        return float(self._sample.weight.sum() * min(half_years, 1.0))
 
     @cached_property
-    def _sampled(self) -> tuple[Indices, Floats]:
-        return sample_of(self.forecast.sold[-int(REACH * self.forecast.year) :].sum(axis=0))
-
-    @property
-    def _sample(self) -> Indices:
-        return self._sampled[0]
-
-    @property
-    def _stands_for(self) -> Floats:
-        return self._sampled[1]
+    def _sample(self) -> Sample:
+        last_year = self.forecast.demand[: self.forecast.first][-self.forecast.calendar.year :, self.rows]
+        return sample_of(last_year, np.sqrt(np.nansum(last_year, axis=0)), SAMPLE)
 
     @cached_property
-    def _sample_items(self) -> Items:
-        """As a replay can follow them: looked at once a period, and without the user's floors and caps."""
-        items, days = self.items.take(self._sample).uncrashed(), self.forecast.period_days
-        none, fixed = np.full(len(items), np.nan), np.maximum(np.round(items.fixed_review_days / days), 1) * days
-        return replace(
-            items,
-            review_lag_days=np.full(len(items), days),
-            fixed_review_days=fixed,
-            min_safety_stock=none,
-            max_position=none,
+    def _start(self) -> int:
+        periods, year = self.forecast.first, self.forecast.calendar.year
+        return min(max(periods - int((REACH + 1 / 12) * year), min(year // 4, periods // 3), 2), periods)
+
+    @cached_property
+    def _typical_levels(self) -> Floats:
+        """The logarithm of the middle level in each third of the items that sell."""
+        level = self.forecast.track.level[0, self.rows]
+        logs = np.log(level[level > 0]) if level.any() else np.zeros(1)
+        return np.asarray(np.quantile(logs, (np.arange(_THIRDS) + 0.5) / _THIRDS) + 0.3 * (np.arange(_THIRDS) - 1))
+
+    def _thirds(self, level: Floats) -> Floats:
+        """How far each item belongs to the slow, the middle and the fast third."""
+        place = np.interp(np.log(level + 1e-300), self._typical_levels, np.arange(_THIRDS))
+        return np.asarray(np.maximum(1 - np.abs(place - np.arange(_THIRDS)[:, None]), 0))
+
+    def _replayed(self, shortfalls: Floats) -> list[Floats]:
+        """For each share short, the logarithm of both ``Cautions`` for each third."""
+        sample, calendar = self._sample.items, self.forecast.calendar
+        past, periods = self.forecast.of_the_past(self.rows[sample], self._start), self.forecast.first
+        rule = self.rule.take(sample)
+        looks = np.maximum(np.round(rule.look_days / calendar.period_days), 1) * calendar.period_days
+        zero = np.zeros(len(sample))
+        rule = replace(
+            rule, look_days=looks, shortfall=shortfalls[:, None, None] + zero, caution=CAUTIONS[:, None] + zero
         )
+        replay = Replay(calendar, Replay.opening(rule, past.outlook(), 0.5))
 
-    @cached_property
-    def _span(self) -> Indices:
-        items = self._sample_items
-        return self.forecast.periods_in(self._cycle(items, self._size(items))[0])
+        # A period counts once an order placed after the replay began, and after the item's first sale, could have come.
+        demand, lead = np.nan_to_num(past.demand), np.ceil(rule.lead_time_days / calendar.period_days).astype(np.intp)
+        counts_from = np.maximum(self._start, (demand > 0).argmax(axis=0) + 1) + lead
+        demanded, short = np.zeros((_THIRDS, len(sample))), np.zeros((_THIRDS, *replay.net.shape))
+        limited = np.zeros(replay.net.shape, dtype=bool)
+        for period in range(self._start, periods):
+            found = replay.run(period, demand[period], rule, partial(past.outlook, seen=period))
+            thirds = self._thirds(at(past.track.level, np.maximum(period - lead - self._start, 0)))
+            weight = thirds * (period >= counts_from) * 0.5 ** ((periods - period) / (MEMORY * calendar.year))
+            demanded += weight * demand[period]
+            short += weight[:, None, None] * (demand[period] - found.served_at_once)
+            limited |= found.was_limited
+        return [
+            self._log_cautions(shortfall, demanded, short[:, place], ~limited[place])
+            for place, shortfall in enumerate(shortfalls.tolist())
+        ]
 
-    @cached_property
-    def _times(self) -> list[int]:
-        """How many periods each past plan had seen."""
-        periods, lead = len(self.forecast.sold), self._sample_items.components.normal_lead_time
-        reach = REACH * self.forecast.year + lead.max(initial=0) / self.forecast.period_days + 2 * self.standing
-        first = max(int(periods - reach), min(2 * self.standing, periods // 3), 2)
-        return list(range(periods - self.standing, first - 1, -self.standing))[::-1] if len(lead) else []
+    def _log_cautions(self, allowed: float, demanded: Floats, short: Floats, free: Floats) -> Floats:
+        """Each third's departure from all of them counts as far as it is trusted, and so does the whole.
 
-    @cached_property
-    def _past(self) -> Items:
-        """Every sampled item as each past plan saw it, plan after plan.
-
-        But each plan's SDs are scaled together, to total what today's would. A surprise to the whole catalogue is in
-        today's SDs already, and would count twice if the calibration also made up for plans that had not seen it.
+        An item says nothing of a caution at which its own limits held it down: it is not ``free`` there.
         """
-        items, days = self._sample_items, self.forecast.period_days
-        every = self.forecast.periods_in(self._size(items)) if self.is_periodic else 1
-        outlook = self.forecast.take(self._sample).past_outlooks(self._span, self.standing, every)
-        mean, dispersion = (each[np.array(self._times) - 1] for each in outlook)
-        weight = np.sqrt(mean) * (dispersion > 0) * self._stands_for
-        growth = divide(weight @ np.sqrt(outlook.dispersion[-1]), (weight * np.sqrt(dispersion)).sum(axis=1), 1.0)
-        mean, dispersion = mean.ravel(), (dispersion * growth[:, None] ** 2).ravel()
-        past = items.take(np.tile(np.arange(len(items)), len(self._times)))
-        # The replay's lead times are certain, so it allows for no variance in them.
-        certain = np.zeros(len(past))
-        return replace(
-            past,
-            annual_demand=mean / days * DAYS_PER_YEAR,
-            mean=mean / days,
-            variance=mean * dispersion / days,
-            lead_time_variance=certain,
-            calibration=certain,
+        stands_for, tried = self._sample.weight * free, np.log(CAUTIONS)
+        items = self._items_replayed * float(np.average(free[len(free) // 2], weights=self._sample.weight))
+        total = demanded.sum(axis=0)
+        as_items = divide(1.0, total) * stands_for
+        whole = _meeting(allowed, tried, self._shortfall(allowed, as_items, total, short.sum(axis=0)))
+        own = [self._shortfall(allowed, as_items, *third) for third in zip(demanded, short, strict=True)]
+        departure = np.array([_meeting(allowed, tried, each) - whole for each in own])
+        typical = whole + departure * _trust(items / _THIRDS, THIRD_HALF_TRUSTED)
+
+        as_units = np.minimum(divide(np.sort(total)[-min(5, len(total))], total), 1.0) * stands_for
+        lifts = np.linspace(0, tried[-1] - tried[0], 21)
+        cautions = typical[:, None] + LIFT[:, None] * lifts
+        curves = (self._shortfall(allowed, as_units, total, each) for each in short)
+        lifted = sum(np.exp(np.interp(at, tried, np.log(curve))) for at, curve in zip(cautions, curves, strict=True))
+        to_hold = np.minimum(typical + LIFT * _meeting(allowed, lifts, lifted + np.zeros(1)), tried[-1])
+
+        # A first year's seasons are learned from itself. So it can show that more caution is needed, but not less.
+        years = self.forecast.first / self.forecast.calendar.year
+        found = np.array([typical, to_hold]) * _trust(items, HALF_TRUSTED)
+        return np.asarray(np.where(found < 0, found * (min(years - 1, 1) ** 2 if years >= 1 else 1), found))
+
+    def _shortfall(self, allowed: float, weight: Floats, demanded: Floats, short: Floats) -> Floats:
+        """The weighted share short at each caution. Where no item is free, it is that of the caution before."""
+        total = weight @ demanded
+        loudest = LOUDEST * allowed * total[:, None] * self._sample.weight
+        found = divide(np.minimum(weight * short, loudest).sum(axis=1), total, np.inf)
+        return (
+            np.asarray(np.minimum(np.minimum.accumulate(found), 1.0) + allowed / 1000)
+            if total.any()
+            else np.full(len(total), allowed)
         )
 
-    @cached_property
-    def _demand(self) -> Floats:
-        forecast = self.forecast
-        one_offs = np.count_nonzero((forecast.recorded != forecast.sold).any(axis=0))
-        return (forecast.recorded if one_offs >= USUAL_ONE_OFFS else forecast.sold)[self._times[0] - 1 :, self._sample]
 
-    @cached_property
-    def _weights(self) -> Floats:
-        """Recent periods count most. One counts only if its order was planned after the item's first sale."""
-        forecast, start = self.forecast, self._times[0] - 1
-        period = np.arange(start, len(forecast.sold))[:, None]
-        lead = forecast.periods_in(self._sample_items.components.normal_lead_time + 1e-6) - 1
-        planned_after = np.maximum(period - lead - self.standing, 0)
-        counts = (period > start + lead) & (at(before(forecast.sold[:, self._sample] > 0), planned_after + 1) > 0)
-        recency = 0.5 ** ((len(forecast.sold) - period) / (MEMORY * forecast.year))
-        return np.asarray(
-            counts * recency * np.where(planned_after < forecast.year, BEFORE_SEASONS, 1.0) * self._stands_for
-        )
-
-    def _size(self, items: Items) -> Floats:
-        if self.is_periodic:
-            return calibrated.review_days(items, 0.0)
-        return calibrated.order_quantity(
-            items, items.variance_over(items.components.normal_lead_time + items.review_lag_days), 0.0
-        )
-
-    def _cycle(self, items: Items, size: Floats) -> tuple[Floats, Floats, Floats]:
-        """The protected span in days, and the demand of a cycle and of one look at the stock."""
-        lead = items.components.normal_lead_time
-        if self.is_periodic:
-            return lead + size, items.mean * size, 0 * size
-        return lead + items.review_lag_days, size, items.mean * items.review_lag_days
-
-    def _replayed(self, planned: Floats) -> Totals:
-        """Totals of shape (trials, items), for a planned shortfall of shape (trials, plans × items)."""
-        past, count, trials, days = (
-            replace(self._past, shortfall=planned),
-            len(self._sample),
-            len(planned),
-            self.forecast.period_days,
-        )
-        size, lead = self._size(self._past), past.components.normal_lead_time
-        model: Model[Any] = calibrated.PERIODIC if self.is_periodic else calibrated.CONTINUOUS
-
-        def level_of(items: Items, size: Floats, lead: Floats) -> Floats:
-            return model.level(model.meeting(items, size, lead, 0 * lead))
-
-        level = level_of(past, size, lead)
-        rule = size, level, lead, past.order_cost, unrounded_level(past, level, lambda each: level_of(each, size, lead))
-
-        def of_plan(values: Floats, plan: int) -> Floats:
-            return np.broadcast_to(values, planned.shape)[:, plan * count : (plan + 1) * count].ravel()
-
-        plans = {
-            time - self._times[0] + 1: Standing(
-                Rule(*(of_plan(each, plan) for each in rule)),
-                of_plan(past.mean * days, plan)[None],
-            )
-            for plan, time in enumerate(self._times)
-        }
-        first, demand = plans[1].rule, np.tile(self._demand, trials)
-        demand[0] = 0.0  # the replay opens with the review that ends this period
-        opening = first.level if self.is_periodic else first.level + first.size / 2
-        items = self._sample_items.take(np.tile(np.arange(count), trials))
-        totals = replay(
-            items,
-            demand,
-            days,
-            plans,
-            opening,
-            np.ones(len(items)) if self.is_periodic else None,
-            np.tile(self._weights, trials),
-        )
-        return Totals(**{name: values.reshape(trials, count) for name, values in vars(totals).items()})
+def _meeting(aim: float, tried: Floats, shortfall: Floats) -> float:
+    """Where a falling shortfall meets its aim. What even the most stock could not prevent is not chased with more."""
+    aim = max(aim, shortfall[-1] + aim / 4)
+    if shortfall[0] < 1.02 * shortfall[-1]:
+        return 0.0
+    return float(np.interp(-np.log(aim), -np.log(shortfall) + 1e-9 * np.arange(len(tried)), tried))

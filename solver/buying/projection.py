@@ -1,53 +1,24 @@
 """Where stock is heading, from the forecast and the orders on their way. Time is in days from today.
 
 Demand is even within a period, so the projection is exact for every day although it only visits the arrivals.
+Stock and quantities may have leading axes, so that a replay can try several rules at once.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Floats, Indices, divide
-from ..forecast.running import before
-from .ordering import serve
+from ..base import Floats, Indices
+from ..forecast.pace import Pace
 
 
-@dataclass(frozen=True)
-class Pace:
-    """``expected`` has each item's demand in the coming periods, which then repeat. Today is ``into`` the first."""
-
-    expected: Floats
-    period_days: float
-    into: float = 0.0
-
-    @cached_property
-    def _totals(self) -> Floats:
-        return before(self.expected)
-
-    def _from_the_start(self, periods: Any, items: Indices) -> Floats:
-        rounds, rest = np.divmod(periods + np.zeros(len(items)), len(self.expected))
-        whole = np.minimum(rest.astype(np.intp), len(self.expected) - 1)
-        return np.asarray(
-            rounds * self._totals[-1, items] + self._totals[whole, items] + (rest - whole) * self.expected[whole, items]
-        )
-
-    def until(self, day: Any, items: Indices) -> Floats:
-        """Demand from today to a day."""
-        return self._from_the_start(self.into + day / self.period_days, items) - self._from_the_start(self.into, items)
-
-    def lasts(self, units: Floats, items: Indices) -> Floats:
-        """The days until so many units have been demanded; infinite for an item with no demand."""
-        totals = self._totals[:, items]
-        rounds, rest = np.divmod(
-            units + self._from_the_start(self.into, items), np.where(totals[-1] > 0, totals[-1], 1.0)
-        )
-        whole = np.minimum(np.count_nonzero(totals[1:] <= rest, axis=0), len(self.expected) - 1)
-        part = divide(rest - self._totals[whole, items], self.expected[whole, items])
-        days = (rounds * len(self.expected) + whole + part - self.into) * self.period_days
-        return np.where(totals[-1] > 0, np.maximum(days, 0.0), np.inf)
+def serve(net: Floats, wanted: Floats, backorder_rate: Floats) -> tuple[Floats, Floats, Floats]:
+    """Meet demand from stock less backorders. Returns that ``net`` stock afterwards, the units sold, and those lost."""
+    sold = np.minimum(np.maximum(net, 0.0), wanted)
+    lost = (wanted - sold) * (1 - backorder_rate)
+    return net - wanted + lost, sold, lost
 
 
 class Arrivals(NamedTuple):
@@ -58,15 +29,24 @@ class Arrivals(NamedTuple):
     quantity: Floats
 
     def joined(self, other: "Arrivals") -> "Arrivals":
-        return Arrivals(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+        return Arrivals(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
 
-    def in_turn(self) -> Iterator["Arrivals"]:
+    def of_items(self, picked: Indices, count: int) -> "Arrivals":
+        """Those of some of ``count`` items, which are numbered again."""
+        place = np.full(count, -1)
+        place[picked] = np.arange(len(picked))
+        kept = place[self.item] >= 0
+        return self.take(kept)._replace(item=place[self.item[kept]])
+
+    def take(self, lines: Any) -> "Arrivals":
+        return Arrivals(self.item[lines], self.day[lines], self.quantity[..., lines])
+
+    def in_turn(self) -> list["Arrivals"]:
         """Every item's first order, then every item's second, and so on."""
         order = np.lexsort((self.day, self.item))
         turn = np.arange(len(order)) - np.searchsorted(self.item[order], self.item[order])
-        by_turn = order[np.argsort(turn, kind="stable")]
-        for lines in np.split(by_turn, np.cumsum(np.bincount(turn))[:-1]):
-            yield Arrivals(self.item[lines], self.day[lines], self.quantity[lines])
+        turns = np.split(order[np.argsort(turn, kind="stable")], np.cumsum(np.bincount(turn))[:-1])
+        return [self.take(lines) for lines in turns]
 
 
 class Outcome(NamedTuple):
@@ -78,40 +58,51 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Projection:
-    """``net`` is today's stock on hand less backorders."""
+class Stock:
+    """``net`` is today's stock on hand less backorders. ``on_order`` is the sum of the ``arrivals``."""
 
     net: Floats
-    backorder_rate: Floats
-    pace: Pace
+    on_order: Floats
     arrivals: Arrivals
 
+    @classmethod
+    def alone(cls, net: Floats) -> "Stock":
+        """With nothing on order."""
+        return cls(net, 0 * net, Arrivals(np.zeros(0, np.intp), np.zeros(0), net[..., :0]))
+
     @cached_property
-    def _turns(self) -> list[Arrivals]:
-        return list(self.arrivals.in_turn())
+    def turns(self) -> list[Arrivals]:
+        return self.arrivals.in_turn()
+
+
+@dataclass(frozen=True)
+class Projection:
+    stock: Stock
+    backorder_rate: Floats
+    pace: Pace
 
     def by(self, day: Floats) -> Outcome:
         """Each item on a day of its own."""
-        count = len(self.net)
-        net, (short, lost, demanded) = self.net.copy(), np.zeros((3, count))
-        for items, due, quantity in (*self._turns, Arrivals(np.arange(count), day, np.zeros(count))):
-            wanted = self.pace.until(np.minimum(due, day[items]), items) - demanded[items]
-            after, sold, gone = serve(net[items], wanted, self.backorder_rate[items])
-            net[items] = after + quantity * (due <= day[items])
+        net, count = self.stock.net.copy(), len(day)
+        (short, lost), demanded = np.zeros((2, *net.shape)), np.zeros(count)
+        for items, due, quantity in (*self.stock.turns, Arrivals(np.arange(count), day, np.zeros(count))):
+            wanted = np.maximum(self.pace.until(np.minimum(due, day[items]), items) - demanded[items], 0.0)
+            own: Any = (..., items)
+            after, sold, gone = serve(net[own], wanted, self.backorder_rate[items])
+            net[own] = after + quantity * (due <= day[items])
             demanded[items] += wanted
-            short[items] += wanted - sold
-            lost[items] += gone
+            short[own] += wanted - sold
+            lost[own] += gone
         return Outcome(net, short, lost)
 
     def stockout_day(self, start: Floats) -> Floats:
         """When demand first goes unmet, from a day on; infinite if it never does."""
-        everyone = np.arange(len(self.net))
-        net, now, supplied = self.by(start).net, start.copy(), np.ones(len(everyone), dtype=bool)
-        for items, due, quantity in self._turns:
+        net, now, supplied = self.by(start).net, start.copy(), np.ones(len(start), dtype=bool)
+        for items, due, quantity in self.stock.turns:
             wanted = self.pace.until(due, items) - self.pace.until(now[items], items)
             coming = supplied[items] & (due > start[items])
             in_time = coming & (wanted <= np.maximum(net[items], 0.0) * (1 + 1e-12))
             supplied[items] &= in_time | ~coming
             net[items] += (quantity - wanted) * in_time
             now[items] = np.where(in_time, due, now[items])
-        return np.maximum(self.pace.lasts(self.pace.until(now, everyone) + np.maximum(net, 0.0), everyone), now)
+        return np.maximum(self.pace.lasts(self.pace.until(now) + np.maximum(net, 0.0)), now)

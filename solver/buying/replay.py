@@ -1,114 +1,95 @@
-"""Run a policy against demand, period by period, for all items at once."""
+"""Follow a rule through past demand, period by period, for all items at once."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Floats, round_down
-from ..items import Items
-from .ordering import Rule, in_whole_units, order_now, serve
+from .. import rules
+from ..base import Floats, Mask, divide
+from ..calendar import Calendar
+from ..forecast.outlook import Outlook
+from .decision import NOISE, decide
+from .projection import Arrivals, Stock, serve
+from .rule import Rule
+
+#: The outlook on a day, counted from the start of the history.
+Outlooks = Callable[[float], Outlook]
 
 
-class Standing(NamedTuple):
-    """A plan in force: its rule, and the demand that it expects in each coming period, the last one repeating."""
+class Period(NamedTuple):
+    """What happened to each item in one period."""
 
-    rule: Rule
-    expected: Floats
-
-
-@dataclass(frozen=True)
-class Totals:
-    """Weighted sums over the replayed periods, one entry an item; and the stock left at the end."""
-
-    demanded: Floats
     served_at_once: Floats
-    lost: Floats
-    stock_periods: Floats
+    stock_days: Floats
     orders: Floats
     order_costs: Floats
-    ordered: Floats
-    on_hand: Floats
-    on_order: Floats
-    backorders: Floats
+    #: Whether a limit of the user's held its stock down.
+    was_limited: Mask
 
 
-def replay(
-    items: Items,
-    demand: Floats,
-    period_days: float,
-    plans: Mapping[int, Standing],
-    opening_stock: Floats,
-    first_review: Floats | None = None,
-    weights: Floats | None = None,
-) -> Totals:
-    """Each period: receive, serve, backorder or lose the rest, review.
+class Replay:
+    """Each step: look at the stock and order, then receive and sell. Demand is even within a period.
 
-    ``demand`` and ``weights`` have shape (periods, items). ``plans`` are keyed by how many periods they have seen, and
-    each is first used at the review that ends the last of those; the earliest holds from the start. Review is
-    continuous unless ``first_review`` gives the number of periods before the first periodic review.
-
-    An order placed at the end of period t arrives L periods later: at the start of period t + L + 1 when L is whole,
-    and otherwise part-way through a period, whose demand is taken to be even. Should a change of lead time bring two
-    orders into one period, both arrive with the later one.
+    A step is a period, or a day if ``daily``. A lead time with an SD is drawn from a normal distribution, with a fixed
+    seed. The buyer knows only the due date, and expects an overdue order at once.
     """
-    periods, count = demand.shape
-    items, rate = in_whole_units(items), items.backorder_rate
-    longest = max(int(plan.rule.lead_time_days.max(initial=0) / period_days) for plan in plans.values())
-    due, due_after = np.zeros((2, periods + min(longest, 2 * periods) + 3, count))
-    demanded, served, lost, stock, orders, order_costs, ordered, on_order = np.zeros((8, count))
-    net = opening_stock.astype(float)
-    wait = None if first_review is None else first_review.copy()
 
-    def sell(net: Floats, wanted: Floats, share_of_period: Floats, weight: Floats | float) -> Floats:
-        after, sold, gone = serve(net, wanted * share_of_period, rate)
-        served[:] += weight * sold
-        lost[:] += weight * gone
-        stock[:] += weight * (np.maximum(net, 0.0) - sold / 2) * share_of_period
-        return after
+    def __init__(self, calendar: Calendar, opening: Floats, *, daily: bool = False) -> None:
+        self.calendar, self.daily, self.net, self.on_order = calendar, daily, opening * 1.0, opening * 0.0
+        #: The open orders, by the day on which they are due; and the day on which each really comes.
+        self._open, self._comes = Stock.alone(self.net).arrivals, np.zeros(0)
+        self._next_look = np.full(opening.shape[-1], -np.inf)
 
-    def lost_before_arrival(period: int, lead: Floats, expected: Floats) -> Floats:
-        """What the forecast says will be lost before an order placed now arrives."""
-        ahead, gone = net, np.zeros(count)
-        for step in range(min(int(np.ceil(lead.max(initial=0))), len(due) - period - 1) * bool((rate < 1).any())):
-            wanted, until = expected[min(step, len(expected) - 1)], np.clip(lead - step, 0, 1)
-            first = np.minimum(due_after[period + 1 + step], until)
-            ahead, _, early = serve(ahead, wanted * first, rate)
-            ahead, _, late = serve(ahead + due[period + 1 + step], wanted * (until - first), rate)
-            gone += early + late
-        return gone
+    @staticmethod
+    def opening(rule: Rule, outlook: Outlook, shares: Any) -> Floats:
+        """The rule's level and each share of what it would order there, along a new first axis."""
+        trials = np.broadcast_shapes(rule.shortfall.shape, rule.caution.shape)
+        level = decide(rule, outlook, Stock.alone(np.zeros(trials))).levels.level + np.zeros(trials)
+        stock = level + np.multiply.outer(shares, decide(rule, outlook, Stock.alone(level)).quantity)
+        return np.asarray(np.where(rules.whole_units(rule.items), np.floor(stock), stock))
 
-    made_after = min(plans)
-    for period in range(periods):
-        weight, before = 1.0 if weights is None else weights[period], due_after[period]
-        if before.any():
-            net = sell(net, demand[period], before, weight)
-        on_order -= due[period]
-        net = sell(net + due[period], demand[period], 1 - before, weight)
-        demanded += weight * demand[period]
+    def run(self, period: int, demand: Floats, rule: Rule, outlooks: Outlooks) -> Period:
+        start, end = (float(self.calendar.day_at(each)) for each in (period, period + 1))
+        steps = round(end - start) if self.daily else 1
+        served, stock_days, orders, order_costs = np.zeros((4, *self.net.shape))
+        totals, days = Period(served, stock_days, orders, order_costs, served > 0), (end - start) / steps
+        for day in (start + step * days for step in range(steps)):
+            if (looks := self._next_look < day + days / 2).any():
+                self._order(day, rule, outlooks(day), looks, totals)
+            self._trade(day, days, demand / steps, rule.items.backorder_rate, totals)
+        return totals
 
-        made_after = period + 1 if period + 1 in plans else made_after
-        rule, expected = plans[made_after]
-        lead = rule.lead_time_days / period_days
-        if wait is not None:
-            wait -= 1
-            if (wait > 0).all():
-                continue
-        coming = expected[min(max(period + 1 - made_after, 0), len(expected) - 1) :]
-        order = order_now(items, rule, net + on_order, lost_before_arrival(period, lead, coming), wait is not None)
-        if wait is not None:
-            order *= wait <= 0
-            wait = np.where(wait <= 0, np.round(rule.size / period_days), wait)
-        placed = np.flatnonzero(order)
-        whole = round_down(lead[placed])
-        arrival = np.minimum(period + 1 + whole, len(due) - 1).astype(np.intp), placed
-        due[arrival] += order[placed]
-        due_after[arrival] = np.maximum(due_after[arrival], lead[placed] - whole)
-        on_order += order
-        ordered += weight * order
-        orders += weight * (order > 0)
-        order_costs += weight * (order > 0) * rule.cost_per_order
+    def _order(self, day: float, rule: Rule, outlook: Outlook, looks: Mask, totals: Period) -> None:
+        expected = self._open._replace(day=np.maximum(self._open.day - day, 0.0))
+        decision = decide(rule, outlook, Stock(self.net, self.on_order, expected))
+        order, self._next_look = decision.quantity * looks, np.where(looks, day + rule.look_days, self._next_look)
+        totals.orders[:] += order > 0
+        totals.order_costs[:] += (order > 0) * rule.cost_per_order
+        totals.was_limited[:] |= decision.levels.is_cut | decision.held_by_max_order | decision.held_by_shelf_life
 
-    on_hand, backorders = np.maximum(net, 0.0), np.maximum(-net, 0.0)
-    return Totals(demanded, served, lost, stock, orders, order_costs, ordered, on_hand, on_order, backorders)
+        placed = np.flatnonzero(order.reshape(-1, len(looks)).any(axis=0))
+        taken = lead = rule.lead_time_days[placed]
+        if (spread := rule.items.lead_time_sd_days[placed]).any():
+            taken = np.maximum(lead + spread * np.random.default_rng(round(day)).standard_normal(len(looks))[placed], 0)
+        self._open = self._open.joined(Arrivals(placed, day + lead, order[..., placed]))
+        self._comes, self.on_order = np.concatenate([self._comes, day + taken]), self.on_order + order
+
+    def _trade(self, day: float, days: float, demand: Floats, backorder_rate: Floats, totals: Period) -> None:
+        arrives, passed = self._comes < day + days - NOISE, np.zeros(len(demand))
+
+        def sell(items: Any, until: Any) -> None:
+            own, share = (..., items), until - passed[items]
+            on_hand, wanted = np.maximum(self.net[own], 0.0), demand[items] * share
+            self.net[own], sold, _ = serve(self.net[own], wanted, backorder_rate[items])
+            totals.served_at_once[own] += sold
+            totals.stock_days[own] += (on_hand - sold / 2) * divide(sold, wanted, 1.0) * share * days
+            passed[items] = until
+
+        for items, comes, quantity in self._open._replace(day=self._comes).take(arrives).in_turn():
+            if (comes > day + NOISE).any():
+                sell(items, np.maximum(comes - day, 0.0) / days)
+            self.net[..., items] += quantity
+            self.on_order[..., items] -= quantity
+        sell(slice(None), 1.0)
+        self._open, self._comes = self._open.take(~arrives), self._comes[~arrives]

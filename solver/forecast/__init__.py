@@ -1,52 +1,28 @@
 """Forecast a catalogue's demand from its history. docs/history.md explains the method.
 
-Arrays have shape (periods, items), oldest first. Row t of a forecast uses only the first t + 1 periods of demand, but
-for a few figures that the whole catalogue shares.
+Arrays have shape (periods, items), oldest first. Seasons are learned from the whole history. Given those, the forecast
+made after a period uses no later sales.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..base import DAYS_PER_YEAR, Floats, Indices, Mask, divide, round_up
-from .cleaning import busyness, counted_periods, since_launch, without_one_offs
-from .errors import dispersion
-from .level import Level, levels
-from .running import at, before
+from ..base import Floats, Indices, Mask, divide
+from ..calendar import Calendar
+from .life import Life
+from .outlook import Outlook
+from .pace import Pace
+from .sampling import sample_of
 from .seasons import Seasons
+from .tracking import Event, Events, Track, track
 
 FEWEST_PERIODS = 2
-#: What the items share is learned from this many of them.
-SAMPLE = 1500
-_CELLS_AT_ONCE = 100_000
-
-
-class Outlook(NamedTuple):
-    """Per period, over a protected span: the mean, and the variance per unit of that mean."""
-
-    mean: Floats
-    dispersion: Floats
-
-
-class Sample(NamedTuple):
-    """Some items, and how many items each stands for."""
-
-    items: Indices
-    weight: Floats
-
-
-def sample_of(size: Floats) -> Sample:
-    """The largest items and an even spread of the rest, with chances in proportion to ``size``."""
-    order = np.argsort(size, kind="stable")[np.count_nonzero(size <= 0) :]
-    chance = np.ones(len(order))
-    if len(order) > SAMPLE:
-        chance = size[order]
-        for _ in range(20):
-            chance = np.minimum(chance * SAMPLE / chance.sum(), 1.0)
-    picked = np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0.0) > 0
-    return Sample(order[picked], 1 / chance[picked])
+#: The seasons that items share are learned from about this many of them.
+SAMPLE = 3000
+_CELLS_AT_ONCE = 500_000
 
 
 def _chunks(demand: Floats) -> Iterator[slice]:
@@ -54,104 +30,83 @@ def _chunks(demand: Floats) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, demand.shape[1] or 1, step))
 
 
-def _levels(sold: Floats, known: Mask, index: Floats, year: int) -> Level:
-    found = levels(sold, known, index[: len(sold)], year)
-    if 1 < year <= len(sold):  # before a year had passed, no season was known
-        first = slice(year - 1)
-        found.level[first], found.slope[first] = levels(sold[first], known[first], np.ones(1), year)[:2]
-    return found
+def _joined(parts: Any) -> list[Any]:
+    return [np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)]
 
 
 @dataclass(frozen=True)
 class Forecast:
-    period_days: float
-    #: Demand as recorded, with 0 where it is not ``known``; and the same without one-off orders.
-    recorded: Floats
-    sold: Floats
-    known: Mask
-    #: The seasonal index, which runs a year past the history.
+    """The forecasts that were made after ``first`` periods of ``demand``, and after each later one.
+
+    >>> sales = np.array([[8.0], [12.0]] * 20)
+    >>> Forecast.of(sales, Calendar.undated(40, 7.0)).outlook().pace.until(14).round()
+    array([20.])
+    """
+
+    demand: Floats
+    calendar: Calendar
+    seasons: Seasons
+    first: int
+    track: Track
+    events: Events
+    #: The seasonal index, from a year before period ``first`` to a year after the last.
     index: Floats
-    level: Floats
-    slope: Floats
-    #: One entry an item, as of the last period.
+    #: One entry an item: 1 if it sells in whole units, whether it is new, and how many periods it has.
+    unit: Floats
     new: Mask
-    silence: Floats
-    unusually_silent: Mask
-    out_of_stock: Mask
-    stopped: Mask
+    periods: Indices
 
     @classmethod
-    def of(cls, demand: Floats, period_days: float) -> "Forecast":
-        """NaN in ``demand`` is a period that was not recorded."""
-        year = max(round(DAYS_PER_YEAR / period_days), 1)
-        some = demand[:, sample_of(np.sqrt(np.nansum(demand, axis=0))).items]
-        busy = busyness(some)
-        seasons = Seasons.learn(without_one_offs(np.nan_to_num(some), busy), counted_periods(some), year)
+    def of(cls, demand: Floats, calendar: Calendar, first: int | None = None) -> "Forecast":
+        """NaN in ``demand`` is a period that was not recorded. Only the ``first`` periods teach the seasons."""
+        past = demand[:first]
+        some = Life.of(past[:, sample_of(past, np.sqrt(np.nansum(past, axis=0)), SAMPLE).items])
+        return cls._made(demand, calendar, Seasons.learn(some.sold, some.counted, calendar.year), len(past))
+
+    def of_the_past(self, items: Indices, first: int) -> "Forecast":
+        """The forecasts of some items from an earlier period on, with the same seasons."""
+        return self._made(self.demand[: self.first, items], self.calendar, self.seasons, first)
+
+    @classmethod
+    def _made(cls, demand: Floats, calendar: Calendar, seasons: Seasons, first: int) -> "Forecast":
+        year, learned = calendar.year, len(seasons.seen)
+        periods = np.arange(len(demand) + year)
+        periods = np.where(periods < learned, periods, learned + (periods - learned) % year)
 
         def of_chunk(demand: Floats) -> tuple[Any, ...]:
-            known, recorded = counted_periods(demand), np.nan_to_num(demand)
-            sold = without_one_offs(recorded, busy)
-            index, (selling, new) = seasons.index(sold, known), since_launch(demand)
-            found = _levels(sold, ~np.isnan(demand), index, year)
-            if len(late := np.flatnonzero(new.any(axis=0))):  # as each period saw it, or the replay would be too kind
-                for whole, own in zip(
-                    found, _levels(sold[:, late], selling[:, late], index[:, late], year), strict=True
-                ):
-                    whole[:, late] = np.where(new[:, late], own, whole[:, late])
-            level, slope, *silence = found
-            return recorded, sold, known, index, level, slope, *(each[-1] for each in (new, *silence))
+            life = Life.of(demand)
+            past = life if learned == len(demand) else Life.of(demand[:learned])
+            index, unit = seasons.index(past.sold, past.counted)[periods], (past.sold == past.sold.round()).all(axis=0)
+            tracked = track(life, index[: len(demand)], year, unit * 1.0, first - 1)
+            kept = index[np.maximum(np.arange(first - year, len(index)), 0)]
+            return *tracked, (kept, unit * 1.0, past.is_new, past.counted.sum(axis=0))
 
-        parts = zip(*(of_chunk(demand[:, items]) for items in _chunks(demand)), strict=True)
-        return cls(period_days, *(np.concatenate(part, axis=-1) for part in parts))
+        tracks, events, rest = zip(*(of_chunk(demand[:, items]) for items in _chunks(demand)), strict=True)
+        latest = Events(*(Event(*_joined(kind)) for kind in zip(*events, strict=True)))
+        return cls(demand, calendar, seasons, first, Track(*_joined(tracks)), latest, *_joined(rest))
 
-    @property
-    def year(self) -> int:
-        return len(self.index) - len(self.sold)
+    def index_ahead(self, steps: Any, seen: int | None = None) -> Floats:
+        """The seasonal index so many periods after those ``seen``; negative steps go back, by up to a year."""
+        year = self.calendar.year
+        return np.asarray(
+            self.index[year + (seen or self.first) - self.first + np.where(steps < 0, steps, steps % year)]
+        )
 
-    def take(self, items: Any) -> "Forecast":
-        return replace(self, **{name: part[..., items] for name, part in vars(self).items() if name != "period_days"})
+    def ahead(self, periods: int, skip: int = 0, seen: int | None = None) -> Floats:
+        """Demand in each coming period after the first ``skip``. A trend fades: it adds half a year's at most."""
+        steps, row, reach = np.arange(skip, skip + periods), (seen or self.first) - self.first, self.calendar.year / 2
+        level, growth = self.track.level[row], -reach * np.expm1(-(steps[:, None] + 1) / reach)
+        trended: Floats = np.clip(level + self.track.slope[row] * growth, level / 2, level * 2)
+        return trended * self.index_ahead(steps, seen)
 
-    def periods_in(self, days: Any) -> Indices:
-        return np.asarray(np.clip(round_up(days / self.period_days), 1, 100 * self.year), dtype=np.intp)
-
-    def ahead(self, periods: int, skip: int = 0) -> Floats:
-        """Demand in each coming period, after the first ``skip``."""
-        steps = np.arange(skip, skip + periods)
-        return self._trended(-1, steps[:, None] + 1.0) * self.index[len(self.sold) + steps % self.year]
-
-    def outlook(self, span: Indices, standing: int, every: Any = 1, skip: int = 0) -> Outlook:
-        """``past_outlooks`` as of the last period, for any number of items."""
-        steps = np.broadcast_to(every, span.shape)
-        parts = [
-            self.take(each)._outlooks(span[each], standing, steps[each], skip, slice(-1, None))
-            for each in _chunks(self.sold)
-        ]
-        return Outlook(*(np.concatenate(part, axis=1)[0] for part in zip(*parts, strict=True)))
-
-    def past_outlooks(self, span: Indices, standing: int, every: Any = 1) -> Outlook:
-        """After each period: the busiest ``span`` that starts, at a review, in the ``standing`` periods of a plan."""
-        return self._outlooks(span, standing, every, 0, slice(None))
-
-    def _trended(self, rows: Any, ahead: Any) -> Floats:
-        """The level so many periods on. A trend fades, and adds at most half a year's growth."""
-        reach, level = self.year / 2, self.level[rows]
-        return np.asarray(np.clip(level - self.slope[rows] * reach * np.expm1(-ahead / reach), level / 2, level * 2))
-
-    def _outlooks(self, span: Indices, standing: int, every: Any, skip: int, rows: slice) -> Outlook:
-        periods, year, indices = len(self.sold), self.year, before(self.index)
-
-        def indices_before(end: Any) -> Floats:
-            years = np.maximum(end - periods - 1, 0) // year  # the coming year repeats
-            return np.asarray(at(indices, end - years * year) + years * (indices[-1] - indices[periods]))
-
-        def expected(rows: slice, wait: int) -> Floats:
-            seen = np.arange(1, periods + 1)[rows, None]
-            seasonal = indices_before(seen + wait + span) - indices_before(seen + wait)
-            return self._trended(rows, wait + (span + 1) / 2) * np.where(seen >= year, seasonal, span)
-
-        busiest = np.max([expected(rows, skip + wait) * (wait % every == 0) for wait in range(standing)], axis=0)
-        spread = dispersion(self.sold, self.known, self.index[:periods], expected(slice(None), 0), span, year)
-        return Outlook(busiest / span, spread[rows])
+    def outlook(self, today: float | None = None, seen: int | None = None) -> Outlook:
+        """As of a day, counted from the start of the history; by default, the day after the periods ``seen``."""
+        seen, calendar, found = seen or self.first, self.calendar, self.track
+        today = float(calendar.day_at(seen)) if today is None else today
+        ahead = self.ahead(calendar.year, int(calendar.periods_at(today) + 1e-9) - seen, seen)
+        level, dispersion, persistence, record = (each[seen - self.first] for each in (found.level, *found[2:5]))
+        pace, ones = Pace(ahead, calendar, today), np.ones(len(level))
+        return Outlook(pace, level, dispersion, persistence, record, self.unit, ones, found.quiet[seen - self.first])
 
 
 def plain_outlook(demand: Floats) -> tuple[Floats, Floats]:

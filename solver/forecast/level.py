@@ -1,67 +1,71 @@
-"""The level and trend of demand without its seasons, as they stood after each period."""
+"""The level and trend of demand without its seasons, from weighted means that learn one period at a time."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..base import Floats, Mask, divide
-from .running import at, before, fading
+from ..base import Floats, Mask
+from .running import TINY, Sums
 
-#: The level is the mean of four weighted means, whose weights halve in these shares of a year.
-HALF_LIVES = (1 / 18, 1 / 6, 1 / 2, 1.0)
-#: No half-life is shorter than this many gaps between an item's sales.
-GAPS = 2.0
+#: The weights of the means halve in these shares of a year.
+HALF_LIVES = np.array([1 / 26, 1 / 13, 1 / 6, 1 / 2, 1.0])[:, None]
+#: No mean forgets more than this between two sales, so that rare sales are remembered.
+FORGOTTEN_A_SALE = 0.3
+#: A mean whose squared errors are twice the best one's has e to the minus this of its say.
+CHOOSINESS = 2.0
 #: A trend counts only once its t statistic, squared, is above this.
-TREND_DOUBT = 12.0
-#: A run of zeros is taken seriously when, going by the item's own sales, it is less likely than this.
-UNLIKELY = 0.01
+TREND_DOUBT = 8.0
+#: What the time before a step still counts for, once it is rescaled.
+BEFORE_A_STEP = 0.3
 
 
-class Level(NamedTuple):
-    level: Floats
-    slope: Floats
-    #: Periods since the last sale, whether so many are unlikely, and what they are then taken for.
-    silence: Floats
-    unusually_silent: Mask
-    out_of_stock: Mask
-    stopped: Mask
+@dataclass
+class Means(Sums):
+    """Fading sums, a row a half-life. A period's exposure is its seasonal index, so one out of season says little."""
 
+    sales: Floats
+    exposure: Floats
+    #: Exposure times age in periods, and each mean's own squared errors.
+    aged: Floats
+    missed: Floats
+    #: For the trend, with the slowest weights: sales times age, and exposure times age squared.
+    aged_sales: Floats
+    aged_twice: Floats
 
-def levels(sold: Floats, known: Mask, index: Floats, year: int) -> Level:
-    """Each mean is one of demand over one of the index, so that a period out of season says little."""
-    time, exposure = np.arange(len(sold))[:, None] * 1.0, index * known
-    gap = divide(known.cumsum(axis=0), (sold > 0).cumsum(axis=0), 1.0)
-    level, age = np.zeros((2, *sold.shape))
-    for half_life in HALF_LIVES:
-        keep = np.where(known, 0.5 ** (1 / np.maximum(half_life * year, GAPS * gap)), 1.0)
-        weight = fading(exposure, keep)
-        mean, centre = divide(fading(sold, keep), weight), divide(fading(exposure * time, keep), weight)
-        level += mean / len(HALF_LIVES)
-        age += (time - centre) / len(HALF_LIVES)
+    @classmethod
+    def empty(cls, count: int) -> "Means":
+        return cls(*np.zeros((4, len(HALF_LIVES), count)), *np.zeros((2, count)))
 
-    # A weighted regression on time, with the slowest weights. The means lag behind a trend by their age.
-    time_variance = divide(fading(exposure * time**2, keep), weight) - centre**2
-    slope = divide(divide(fading(sold * time, keep), weight) - centre * mean, np.maximum(time_variance, 0.25))
-    variance = np.maximum(divide(fading(sold**2 / index, keep), weight) - mean**2, 1e-9 * mean**2)
-    explained = np.clip(divide(slope**2 * time_variance, variance), 0, 1 - 1e-9)
-    # Periods shorter than a month are not independent, so they count for less.
-    independent = divide(weight**2, fading(exposure**2, keep**2)) / np.sqrt(max(year / 12, 1))
-    t_squared = explained / (1 - explained) * np.maximum(independent - 2, 0)
-    slope = slope * np.maximum(1 - divide(TREND_DOUBT, t_squared, 1.0), 0)
-    return _after_silence(np.clip(level + slope * age, level / 2, level * 2), slope, sold, known, exposure, year)
+    def learn(
+        self, sold: Floats, exposure: Floats, counts: Mask, frequency: Floats, keep_errors: Floats, year: int
+    ) -> None:
+        """``frequency`` is the share of periods with a sale."""
+        usual = 0.5 ** (1 / np.maximum(HALF_LIVES * year, 0.7))
+        keep = np.maximum(usual, 1 - FORGOTTEN_A_SALE * frequency * counts)
+        expected = self.sales / (self.exposure + TINY) * exposure
+        self.missed = keep_errors * self.missed + (sold - expected) ** 2 / (sold + expected.mean(axis=0) + TINY)
+        self.aged_twice = keep[-1] * (self.aged_twice + counts * (2 * self.aged[-1] + self.exposure[-1]))
+        self.aged_sales = keep[-1] * (self.aged_sales + counts * self.sales[-1])
+        self.aged = keep * (self.aged + counts * self.exposure)
+        self.sales, self.exposure = keep * self.sales + sold, keep * self.exposure + exposure
 
+    def step_to(self, level: Floats, items: Mask) -> None:
+        for weights in (self.exposure, self.aged, self.aged_twice):
+            weights[..., items] *= BEFORE_A_STEP
+        self.sales[:, items] = self.exposure[:, items] * level[items]
+        self.aged_sales[items] = self.aged[-1, items] * level[items]
 
-def _after_silence(level: Floats, slope: Floats, sold: Floats, known: Mask, exposure: Floats, year: int) -> Level:
-    """An unlikely run of zeros is a stock-out for up to a quarter, and the end of the item once it is long.
-
-    If n sales fell at random, all would be before the run with the chance (time before it / all the time)ⁿ.
-    """
-    last_sale = np.maximum.accumulate(np.where(sold > 0, np.arange(len(sold))[:, None], 0), axis=0)
-    periods, in_season = before(known)[1:], before(exposure)[1:]
-    silence, selling_time = periods - at(periods, last_sale), at(in_season, last_sale)
-    unlikely = divide(selling_time, in_season, 1.0) ** (sold > 0).cumsum(axis=0) < UNLIKELY
-    # Half a year is enough where an earlier year shows that it was not out of season.
-    stopped = unlikely & ((silence >= year) | ((in_season - selling_time >= year / 2) & (periods - silence >= year)))
-    out_of_stock = unlikely & (silence <= year / 4)
-    level = np.where(out_of_stock, np.maximum(level, at(level, last_sale)), level) * ~stopped
-    return Level(level, np.where(out_of_stock, at(slope, last_sale), slope), silence, unlikely, out_of_stock, stopped)
+    def level_and_slope(self, dispersion: Floats, year: int) -> tuple[Floats, Floats]:
+        """The means lag behind a trend by their age. The slope is that of a weighted regression on time."""
+        exposure = self.exposure + TINY
+        means, ages = self.sales / exposure, self.aged / exposure
+        say = np.exp(-CHOOSINESS * np.minimum((self.missed + TINY) / (self.missed.min(axis=0) + 1e-100), 20))
+        say /= say.sum(axis=0)
+        level = (means * say).sum(axis=0)
+        spread = np.maximum(self.aged_twice / exposure[-1] - ages[-1] ** 2, 0.25)
+        slope = (ages[-1] * means[-1] - self.aged_sales / exposure[-1]) / spread
+        # Periods shorter than a month are not independent, so they count for less.
+        noise = dispersion * means[-1] * np.sqrt(max(year / 12, 1)) * TREND_DOUBT
+        signal = slope**2 * spread * self.exposure[-1]
+        slope *= np.maximum(signal - noise, 0) / (signal + TINY)
+        return np.minimum(np.maximum(level + slope * (ages * say).sum(axis=0), level / 2), level * 2), slope

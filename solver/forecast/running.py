@@ -4,7 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Floats
+from ..base import Floats, Mask
+
+#: Added to what is divided by, where that is 0 only if what is divided is 0 too.
+TINY = 1e-200
+
+
+class Sums:
+    """A dataclass of running sums, whose last axis is the items."""
+
+    def copy_from(self, other: "Sums", items: Mask) -> None:
+        picked = np.flatnonzero(items)
+        for name, values in vars(other).items() if len(picked) else ():
+            getattr(self, name)[..., picked] = values[..., picked]
 
 
 def before(values: Any) -> Floats:
@@ -12,14 +24,11 @@ def before(values: Any) -> Floats:
     return np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
 
 
-def fading(values: Any, keep: Any) -> Floats:
-    """The sum up to each period, in which each earlier one is multiplied by ``keep`` again."""
-    sums, keeps = np.array(values, dtype=float), np.broadcast_to(keep, values.shape)
-    for period in range(1, len(sums)):
-        sums[period] += sums[period - 1] * keeps[period]
-    return sums
-
-
 def at(values: Any, rows: Any) -> Any:
     """Each item's value in its own row."""
     return values[rows, np.arange(values.shape[1])]
+
+
+def capped(values: Floats, share: float) -> Floats:
+    """The largest ``share`` of the values cut down to the next, so that none of them can dominate a sum."""
+    return np.minimum(values, np.quantile(values, 1 - share, method="lower")) if len(values) else values

@@ -1,4 +1,4 @@
-"""Keep the stock position within an item's ``max_position``.
+"""Keep the stock position within an item's limits on cover and shelf life.
 
 Smaller orders, or a shorter lead time, may meet the fill rate within it; the cheapest that does is taken. If none does,
 the lead time stays, the order size is the one that loses least, and the stock level is cut to fit.
@@ -16,16 +16,16 @@ _SIZES, _REFINEMENTS, _SMALLEST_SHARE = 24, 4, 1e-3
 
 def within_cover(model: Model[P], items: Items) -> P:
     policy = model.optimum(items)
-    if not given(items.max_position):
+    if not given(items.max_position) and not given(items.shelf_life_days):
         return policy
-    over = model.level(policy) + model.above_level(model.size(policy)) > items.max_position * (1 + 1e-12)
+    top = model.level(policy) + model.above_level(model.size(policy))
+    over = top > items.most_stock(policy.lead_time_days) * (1 + 1e-12)
     if not over.any():
         return policy
     return policy.with_rows(over, _searched(model, items.take(over), policy.map(lambda values: values[over])))
 
 
 def _searched(model: Model[P], items: Items, wanted: P) -> P:
-    cap = np.where(rules.whole_units(items), round_down(items.max_position), items.max_position)
     schedule, item = items.components.schedule(), np.arange(len(items))
     days = np.vstack([wanted.lead_time_days, schedule.days])[:, None]
     crash_cost = np.vstack([wanted.crash_cost_per_order, schedule.cost])[:, None]
@@ -33,6 +33,8 @@ def _searched(model: Model[P], items: Items, wanted: P) -> P:
     low, high = largest * _SMALLEST_SHARE, largest
     lead_time = days, crash_cost
     for _ in range(_REFINEMENTS):
+        cap = items.most_stock(lead_time[0])
+        cap = np.where(rules.whole_units(items), round_down(cap), cap)
         tried = low * (high / np.where(low > 0, low, 1.0)) ** np.linspace(0, 1, _SIZES)[:, None]
         size = model.allowed(items, tried) + 0 * lead_time[0]
         needed = model.level(model.meeting(items, size, *lead_time))

@@ -94,7 +94,7 @@ def periodic_flags(items: Items, policy: PeriodicPolicy) -> Indices:
         {
             Note.NO_PERIODIC: np.isnan(policy.review_days),
             Note.WEAKER: ~items.cycle_basis
-            & ~(policy.target_level >= items.max_position - 1)
+            & ~(policy.target_level >= items.most_stock(policy.lead_time_days) - 1)
             & (policy.guaranteed_fill_rate < 1 - items.shortfall - MARGIN),
             Note.PERIODIC_OVERLAP: (policy.lead_time_days > policy.review_days + MARGIN) & (items.annual_demand > 0),
             Note.PERIODIC_NEGATIVE_SAFETY: policy.safety_stock < -MARGIN,

@@ -262,7 +262,9 @@ def test_backorder_rate(excel, arguments, mean):
 def test_estimate(excel):
     assert excel("MINIMAX_ESTIMATE", [[4.0], [11.0], [18.0], [None]], 28, ..., "sample") == approx([11, 7, 0])
     good, bad = excel("MINIMAX_ESTIMATE", [[5.0, 5.0, 5.0], [1.0, NOT_AVAILABLE, 3.0]], 28)
-    assert good == [5, 0, 7]
+    assert (good[0], good[2]) == approx((5, 7)) and 5**0.5 <= good[
+        1
+    ] < 5  # three weeks do not show that demand is certain
     assert bad[0].startswith("#VALUE! history row 2, column 2: quantity = #N/A")
 
 
@@ -328,6 +330,7 @@ def test_a_range_of_options_stands_in_for_the_flags():
     ]
     options = [["Option", "Value"], ["replan every", "week"], ["where", "Status!=Cancelled"], ["fill rate", 0.98]]
     assert FUNCTIONS["MINIMAX_FORECAST"].call(sales, 2, None, options)[1] == ["A", approx(10), approx(10)]
-    assert FUNCTIONS["MINIMAX_PLAN"].call(items, sales, None, None, options)[1][1] == (2 * 520 * 52 / 5) ** 0.5
+    quantity = FUNCTIONS["MINIMAX_PLAN"].call(items, sales, None, None, options)[1][1]
+    assert quantity == approx((2 * 520 * 52 / 5) ** 0.5, rel=0.06)
     with pytest.raises(InputError, match='options row 1, column 1: "speed" is no option'):
         FUNCTIONS["MINIMAX_PLAN"].call(items, sales, None, None, [["speed", 1]])

@@ -13,12 +13,9 @@ from pytest import approx
 
 import xlfuncs
 from solver import InputError
-from solver.buying import replay
-from solver.buying.projection import Arrivals, Pace, Projection
-from xlfuncs.files.inputs import load
-from xlfuncs.keywords import request_and_options
-from xlfuncs.planning.log import Log
-from xlfuncs.planning.replay import replay_catalogue
+from solver.buying.projection import Arrivals, Projection, Stock
+from solver.calendar import Calendar
+from solver.forecast.pace import Pace
 
 TODAY = dt.date(2026, 3, 2)
 #: 10 a day for certain, 14 days' lead time and 20 of safety stock: r = 160, Q = 100; reviewed weekly, R = 230.
@@ -102,6 +99,15 @@ def test_which_days_to_buy():
     has(line(on_hand=570, components=names), status="order now", expedite=None)
     # A day short costs 10 × 0.30, so a day at 5.00 is not worth buying.
     has(line(on_hand=100, components=names, fill_rate=None, shortage_cost=0.3), expedite_cost=22.4)
+    has(line(on_hand=100, components=names, shortage_cost=0.3), expedite_cost=22.4)
+
+
+@pytest.mark.parametrize("keywords", [{}, {"overall_fill_rate": 0.95}])
+def test_no_day_is_bought_for_more_than_the_shortage_is_worth(keywords):
+    parts, item = [["normal", "minimum", "cost"], [15, 14, 5000]], ITEM | {"on_hand": 140}
+    for items, default in (([item | {"shortage_cost": 0.3}], {}), ([item], {"shortage_cost": 0.3})):
+        has(xlfuncs.orders(items, components=parts, set=default, **keywords).rows[0], expedite=None)
+    assert "more than those units cost" in xlfuncs.orders([item], components=parts, **keywords).rows[0]["notes"]
 
 
 def test_stock_that_is_blank_bad_or_negative():
@@ -160,7 +166,8 @@ def test_the_projection_against_a_walk_through_every_day(seed):
     rng = np.random.default_rng(seed)
     expected, net, rate = rng.integers(1, 70, (5, 4)) * 1.0, rng.uniform(-20, 200, 4), rng.choice([0, 0.5, 1], 4)
     arrivals = Arrivals(rng.integers(0, 4, 7), rng.integers(0, 40, 7) * 1.0, rng.uniform(1, 90, 7))
-    projection = Projection(net, rate, Pace(expected, 7, 3 / 7), arrivals)
+    stock = Stock(net, np.bincount(arrivals.item, arrivals.quantity, 4), arrivals)
+    projection = Projection(stock, rate, Pace(expected, Calendar.undated(0, 7.0), 3))
     short, first = np.zeros(4), np.full(4, np.inf)
     for today in range(45):
         net = net + np.bincount(arrivals.item, arrivals.quantity * (arrivals.day == today), 4)
@@ -176,36 +183,44 @@ def test_the_projection_against_a_walk_through_every_day(seed):
     assert np.minimum(np.floor(projection.stockout_day(np.zeros(4)) + 1e-9), 45) == approx(np.minimum(first, 45))
 
 
-@pytest.mark.parametrize("review", [{}, WEEKLY])
-@pytest.mark.parametrize("rules", [{}, {"backorder_rate": 0, "pack_size": 4, "max_order": 60}, {"backorder_rate": 0.5}])
-def test_calling_orders_each_period_places_the_backtests_orders(monkeypatch, review, rules):
-    demand, keywords = shop(66, 6) + 1, {"set": COSTS | {"order_cost": 5} | review | rules, "replan_every": "week"}
-    request, options = request_and_options(None, {"history": wide(demand), **keywords})
-    inputs = load(request, options.ignored, Log())
-    found = replay_catalogue(inputs.catalogue, inputs.sales, options)
-    plans = next(each.plans for each in found.trials if each.review == ("periodic" if review else "continuous"))
-    placed, decide, opening = [], replay.order_now, np.full(6, 30.0)
-    with monkeypatch.context() as watched:
-        watched.setattr(replay, "order_now", lambda *given: placed.append(decide(*given)) or placed[-1].copy())
-        by_week = {time - 43: plan for time, plan in plans.items()}
-        replay.replay(found.items, demand[43:65], 7, by_week, opening, np.ones(6) if review else None)
+@pytest.mark.parametrize("seed", range(40))
+def test_an_item_that_is_out_or_will_be_has_an_order_or_the_reason_why_not(seed):
+    rng = np.random.default_rng(seed)
+    rules = {"backorder_rate": 0, "pack_size": 240, "max_cover_days": 12, "shelf_life_days": 9, "on_order": 400}
+    rules |= WEEKLY | {"order_cost": 900, "min_safety_stock": None, "fill_rate": 0.7, "service_basis": "published"}
+    row = line(on_hand=rng.choice([0, 0, 100]), **{name: each for name, each in rules.items() if rng.random() < 0.4})
+    assert (
+        row["order_now"]
+        or row["status"] in ("fine", "excess")
+        or "No order" in row["notes"]
+        or "No new order" in row["notes"]
+    )
 
-    net, ordered = opening, {}
-    for week in range(43, 65):
-        net = net + ordered.get(week, 0)
-        net = (
-            net - demand[week] + np.maximum(demand[week] - np.maximum(net, 0), 0) * (1 - rules.get("backorder_rate", 1))
-        )
-        items = [
-            {"sku": f"P{at}", "on_hand": max(units, 0), "backorders": max(-units, 0)} for at, units in enumerate(net)
-        ]
-        due = [["sku", "quantity", "due_date"]]
-        due += [
-            [f"P{at}", units, monday(when)] for when in ordered if when > week for at, units in enumerate(ordered[when])
-        ]
-        rows = xlfuncs.orders(items, history=wide(demand), open_orders=due, today=monday(week + 1), **keywords).rows
-        ordered[week + 3] = np.array([row["order_now"] for row in rows])
-    assert np.array(list(ordered.values())) == approx(np.array(placed)) and np.count_nonzero(placed) > 12
+
+@pytest.mark.parametrize("rate", [0, 0.5])
+@pytest.mark.parametrize("fill_rate", [0.6, 0.9, 0.98])
+def test_with_lost_sales_an_empty_shelf_is_ordered_for_once(rate, fill_rate):
+    fields = {"order_cost": 900, "min_safety_stock": None, "fill_rate": fill_rate, "backorder_rate": rate, "on_hand": 0}
+    first = line(**fields)["order_now"]
+    assert first > 900 and line([(first, 14)], **fields)["order_now"] == 0
+
+
+def test_periodic_orders_meet_the_rate_unless_told_otherwise_and_then_say_so():
+    fields = WEEKLY | {"demand_sd": 20, "min_safety_stock": None, "on_hand": 0}
+    # Over 21 days V = 8,400. A cycle may be short of 5% of 70 units; as published, of 210.
+    has(line(**fields), stock_level=210 + 8400 / 14 - 3.5, notes=None)
+    published = line(**fields, service_basis="published")
+    assert published["stock_level"] == approx(210 + 8400 / 42 - 10.5) and "guarantees less" in published["notes"]
+    assert "differ by more than 10%" in line(on_hand=0, annual_demand=9000)["notes"]
+
+
+def test_shelf_life_limits_the_stock_on_arrival():
+    """Ten days of life are 100 units. Of 160 on hand, 20 are left when the order comes."""
+    has(line(on_hand=160, shelf_life_days=10), order_now=80, excess_units=60)
+    has(line(on_hand=0, backorders=50, shelf_life_days=10), order_now=150)
+    assert "No order: even the smallest" in line(on_hand=0, shelf_life_days=10, pack_size=144)["notes"]
+    (plan,) = xlfuncs.plan([ITEM | {"shelf_life_days": 10}]).rows
+    assert plan["reorder_point"] + plan["order_quantity"] == approx(240, abs=0.1) and plan["target_level"] <= 240
 
 
 def test_the_command_the_workbook_and_the_cell_function(minimax, excel):
@@ -241,3 +256,9 @@ def test_an_empty_export_of_open_orders_is_not_taken_for_none(tmp_path):
 def test_a_bad_unit_cost_is_pointed_out_where_it_would_value_the_order():
     row = line(on_hand=0, unit_cost="#N/A")
     assert row["order_now"] > 0 and row["order_value"] is None and "unit_cost = #N/A" in row["notes"]
+
+
+def test_an_empty_list_of_open_orders_is_none():
+    items = [{"sku": "A", "location": each, "demand_mean": 10, "demand_sd": 3, "on_hand": 0} for each in "NS"]
+    empty = [["sku", "location", "quantity", "due_date"]]
+    assert xlfuncs.orders(items, open_orders=empty, set=COSTS).rows == xlfuncs.orders(items, set=COSTS).rows

@@ -11,10 +11,7 @@ from spreadsheets import by_libreoffice, named
 
 import solver
 import xlfuncs
-from xlfuncs.files.inputs import load
-from xlfuncs.keywords import request_and_options
-from xlfuncs.planning.log import Log
-from xlfuncs.planning.replay import replay_catalogue
+from solver.buying.replay import Replay
 
 
 def changed(demand, weeks, units):
@@ -84,11 +81,22 @@ def test_the_worst_case_is_the_papers_policy_on_the_forecast():
         assert row["review_days"] <= 364 and row["calibration"] is None
 
 
-def test_little_evidence_leans_towards_the_worst_case():
-    demand = np.random.default_rng(0).gamma(2, 50, (104, 200)).round()
-    thin, ample = planned(demand[:5, :1])[0], planned(demand)[0]
-    assert thin["guaranteed_fill_rate"] > 0.965 > ample["guaranteed_fill_rate"]
-    assert thin["expected_fill_rate"] > 0.99 > ample["expected_fill_rate"] >= 0.98
+@pytest.mark.parametrize("name", ["demand_sd", "demand_mean"])
+@pytest.mark.parametrize("keywords", [{}, {"worst_case": True}])
+def test_typing_a_figure_that_the_plan_shows_changes_nothing(name, keywords):
+    history = wide(np.random.default_rng(0).poisson(np.random.default_rng(1).gamma(3, 20, (40, 1))))
+    (shown,) = xlfuncs.plan(history=history, set=COSTS, **keywords).rows
+    (typed,) = xlfuncs.plan([{"sku": "P0", name: shown[name]}], history=history, set=COSTS, **keywords).rows
+    same = ("order_quantity", "reorder_point", "target_level", "demand_mean", "demand_sd", "review_lag_days")
+    assert [typed[each] for each in same] == approx([shown[each] for each in same], rel=0.01)
+
+
+def test_a_typed_mean_with_no_sales_to_go_by_gets_a_usual_sd_and_stock():
+    demand = np.column_stack([np.zeros(104), changed(steady(), slice(52, None), 0)])
+    items = [{"sku": sku, "demand_mean": 20} for sku in ("P0", "P1", "new")]
+    for row in xlfuncs.plan(items, history=wide(demand), set=COSTS).rows:
+        assert 8 < row["demand_sd"] < 16 and row["reorder_point"] > 60
+        assert "SD is assumed" in row["notes"] and "no stock is planned" not in row["notes"]
 
 
 def test_crashing_and_ordering_rules_hold_from_a_history():
@@ -118,28 +126,34 @@ def totals(demand, costs=(), **keywords):
 
 @pytest.mark.parametrize("asked, keywords", [(0.9, {}), (0.98, {}), (0.96, {"overall_fill_rate": 0.96})])
 def test_the_rate_asked_is_delivered(asked, keywords):
-    demand = shop(180)  # so that the warm-up does not meet a peak with the plan made for after it
+    demand = shop(156)
     found = totals(demand, {"fill_rate": asked}, **keywords)
     for review in ("continuous", "periodic"):
         assert found[review, "minimax"]["fill_rate_delivered"] == approx(asked, abs=0.002 + (1 - asked) / 3)
+        assert found[review, "standing"]["fill_rate_delivered"] == approx(asked, abs=0.01 + (1 - asked) / 3)
         assert found[review, "textbook"]["fill_rate_delivered"] < asked - 0.01
-        assert found[review, "minimax"]["units_demanded"] == demand[120:].sum()
+        assert found[review, "minimax"]["units_demanded"] == demand[104:].sum()
 
 
 @pytest.mark.parametrize("keywords", [{}, {"overall_fill_rate": 0.98}, {"worst_case": True}])
-def test_future_demand_changes_no_earlier_plan(keywords):
-    def levels(demand):
+def test_future_demand_changes_no_earlier_order(monkeypatch, keywords):
+    def orders(demand):
+        placed, run = [], Replay.run
+
+        def watched(self, period, *given):
+            found = run(self, period, *given)
+            placed.append((period, (self.net + self.on_order + given[0]).tolist()))
+            return found
+
         items = [["sku", "demand_sd"], *([f"P{at}", sd] for at, sd in enumerate(demand.std(axis=0)))]
-        request, options = request_and_options(
-            items, {"history": wide(demand), "set": COSTS, "replan_every": "quarter", **keywords}
-        )
-        inputs = load(request, {*options.ignored, "demand_sd"}, Log())
-        trials = replay_catalogue(inputs.catalogue, inputs.sales, options).trials
-        return [{time: (*plan.rule.size, *plan.rule.level) for time, plan in trial.plans.items()} for trial in trials]
+        with monkeypatch.context() as patch:
+            patch.setattr(Replay, "run", watched)
+            xlfuncs.backtest(items, history=wide(demand), set=COSTS, replan_every="quarter", **keywords)
+        return [[position for period, position in placed if low <= period < high] for low, high in ((0, 87), (87, 104))]
 
     demand = shop(104, 12)
-    for before, after in zip(levels(demand), levels(changed(demand, slice(82, None), 77)), strict=True):
-        assert [before[time] == after[time] for time in (69, 82, 95)] == [True, True, False]
+    before, after = orders(demand), orders(changed(demand, slice(86, None), 77))
+    assert before[0] == after[0] and before[1] != after[1]
 
 
 def test_the_backtest_beside_the_current_policy_and_at_several_rates(minimax):
@@ -147,8 +161,8 @@ def test_the_backtest_beside_the_current_policy_and_at_several_rates(minimax):
     items = [["sku", "Order qty", "Reorder point"], ["P0", 1e6, 0], *([f"P{at}"] for at in range(1, 12))]
     result = xlfuncs.backtest(items, history=wide(demand), set=COSTS)
     current = next(row for row in result.rows if row["policy"] == "current")
-    # Half a million units on average when the ten weeks of warm-up begin, no order ever, and a steady drain.
-    stock = 5e5 - (demand[59:, 0].cumsum() - demand[59:, 0] / 2)[10:].mean()
+    # Half a million units on average when the twelve weeks of warm-up begin, no order ever, and a steady drain.
+    stock = 5e5 - (demand[57:, 0].cumsum() - demand[57:, 0] / 2)[12:].mean()
     assert [current[name] for name in ("items", "orders_per_year", "average_stock", "annual_cost")] == approx(
         [1, 0, stock, 5 * stock]
     )

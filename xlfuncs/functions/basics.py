@@ -6,6 +6,7 @@ import numpy as np
 
 from solver import InputError, fields, mean_backorder_rate, observed_backorder_rate
 from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, Floats
+from solver.calendar import Calendar
 from solver.fields import Field
 from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
 from solver.items import limit_faults
@@ -116,11 +117,9 @@ def MINIMAX_ESTIMATE(
     days, lag = days + np.zeros(demand.shape[1]), bucket * (chosen == "forecast")
     timed = (days >= 0) & (days < 100 * DAYS_PER_YEAR)
     if lag:
-        forecast = Forecast.of(demand, bucket)
-        means, dispersion = forecast.outlook(
-            forecast.periods_in(np.where(timed, days, 0.0) + lag), Options().standing(bucket)
-        )
-        variance = means * dispersion
+        outlook = Forecast.of(demand, Calendar.undated(len(demand), bucket)).outlook()
+        daily = outlook.busiest(np.where(timed, days, 0.0) + lag, Options().standing(bucket))
+        means, variance = (each * bucket for each in daily)
     else:
         means, variance = plain_outlook(demand)
     too_few = np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS

@@ -1,7 +1,6 @@
 """The functions that work on whole tables: a plan from history, a forecast, and an order list."""
 
 import datetime as dt
-from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +8,16 @@ import numpy as np
 
 from solver import InputError, fields
 from solver.base import PERIOD_DAYS
+from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
 
+from ..planning.catalogue import Catalogue
 from ..planning.cells import Cell, Rows, as_text, is_blank, shown
 from ..planning.log import Log
 from ..planning.options import DEMAND
-from ..planning.order import order_list
-from ..planning.results import Results
-from ..planning.stages import plan_catalogue
+from ..planning.order_notes import noted_orders
+from ..planning.sales import Sales
+from ..planning.stages import plan_catalogue, solved
 from ..tables.catalogue import read_catalogue, refuse_row_numbers, require_fields
 from ..tables.headers import ITEMS, words
 from ..tables.history import read_history
@@ -76,16 +77,16 @@ def _settings(options: Cell, today: Cell) -> Settings:
     return read_settings(said)
 
 
-def _planned(
+def _read(
     items: Cell,
     history: Cell,
     components: Cell,
     settings: Settings,
     reading: Reading,
-    ignored: Collection[str],
     log: Log,
-) -> tuple[Table, Results]:
+) -> tuple[Table, Catalogue, Sales | None]:
     layout = read_layout(ranges.table_grid(items, "items"), reading, ranges.table_grid(components, "components"))
+    ignored = settings.options.ignored
     table, grid, sales = layout.items, ranges.table_grid(history, "history"), None
     if table.header_row is None:
         raise InputError("items must be a table, with a header row and a row an item.")
@@ -97,7 +98,7 @@ def _planned(
     reading.refuse_unfollowed()
     catalogue = read_catalogue(table, layout.components, [settings.defaults], ignored, log)
     require_fields(catalogue, table, {*ignored, *(DEMAND if sales else ())})
-    return table, plan_catalogue(catalogue, sales, settings.options)
+    return table, catalogue, sales
 
 
 def _beside(answers: Listing, table: Table, log: Log) -> Rows:
@@ -115,7 +116,8 @@ def MINIMAX_PLAN(items: Cell, history: Cell, components: Cell = None, today: Cel
     if ranges.table_grid(history, "history").is_empty():
         raise InputError("history is empty; give past sales, or use OPT_POLICY for typed demand.")
     reading = Reading(settings.mapping, settings.decimal, fields.STOCK, has_history=True)
-    table, results = _planned(items, history, components, settings, reading, settings.options.ignored, Log())
+    table, catalogue, sales = _read(items, history, components, settings, reading, Log())
+    results = plan_catalogue(catalogue, sales, settings.options)
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
     extra = fields.EXTRA_RESULT.values()
@@ -136,14 +138,11 @@ def MINIMAX_ORDERS(
 ) -> Cell:
     """What to order today: one order line beside each row of the items, which need a column of stock on hand."""
     settings, log, grid = _settings(options, today), Log(), ranges.table_grid(open_orders, "open_orders")
-    day = settings.options.today or dt.date.today()
-    settings = replace(settings, options=replace(settings.options, today=day))
+    settings = replace(settings, options=settings.options.for_orders())
     reading = Reading(settings.mapping, settings.decimal)
     coming = None if grid.is_empty() else read_open_orders(grid, reading, settings.history.date_order, log)
-    table, results = _planned(
-        items, history, components, settings, reading, settings.options.ignored.difference(fields.STOCK), log
-    )
-    orders = order_list(results, coming, day)
+    table, catalogue, sales = _read(items, history, components, settings, reading, log)
+    orders = noted_orders(solved(catalogue, sales, settings.options), coming)
     rows = _beside(order_listing(orders), table, orders.log)
     # Not every host turns a date into one, and a bare serial number would say nothing.
     return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
@@ -170,12 +169,13 @@ def MINIMAX_FORECAST(history: Cell, periods: Cell, today: Cell = None, options: 
     )
     if not labelled and (grid.cell(0, 0) is not None or period_row(grid, reading) is None):
         demand, errors = bare_history(history, settings.history.blanks or "")
-        return _forecast_rows(demand, PERIOD_DAYS[settings.history.bucket or "week"], int(count), 0, errors)
+        calendar = Calendar.undated(len(demand), PERIOD_DAYS[settings.history.bucket or "week"])
+        return _forecast_rows(demand, calendar, int(count), 0, errors)
     sales = read_history([grid], reading, settings.history, log)
     reading.refuse_unfollowed()
     calendar, keys = sales.calendar, key_listing(sales.keys)
     skip = int(calendar.periods_until(settings.options.today))
-    rows = _forecast_rows(sales.demand, calendar.period_days, int(count), skip, sales.errors)
+    rows = _forecast_rows(sales.demand, calendar, int(count), skip, sales.errors)
     header = [*keys.labels, *(calendar.label(len(calendar) + skip + step) for step in range(int(count)))]
     header[0] = fit(f"{WARNING}{log.warnings[0]}") if log.warnings else header[0]
     return [
@@ -184,12 +184,12 @@ def MINIMAX_FORECAST(history: Cell, periods: Cell, today: Cell = None, options: 
     ]
 
 
-def _forecast_rows(demand: np.ndarray, period_days: float, count: int, skip: int, errors: Any) -> Rows:
+def _forecast_rows(demand: np.ndarray, calendar: Calendar, count: int, skip: int, errors: Any) -> Rows:
     too_few = np.flatnonzero(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS).tolist()
     reasons = dict.fromkeys(too_few, f"history needs at least {FEWEST_PERIODS} periods.") | {
         row: str(each) for row, each in errors.items()
     }
-    ahead = Forecast.of(demand, period_days).ahead(count, skip).T.tolist()
+    ahead = Forecast.of(demand, calendar).ahead(count, skip).T.tolist()
     return [
         [fit(arguments.ERROR_PREFIX + reasons[at])] * count if at in reasons else row for at, row in enumerate(ahead)
     ]

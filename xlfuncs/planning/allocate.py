@@ -19,9 +19,8 @@ def floors(typed: Floats) -> Floats:
 def shared_out(items: Items, overall: float, floor: Floats) -> Floats:
     """Each item's fill rate. Rounding a calibrated item to single units would only blur what a rate costs."""
     single = (items.pack_size == 1) & ~np.isnan(items.calibration)
-    smooth = replace(
-        items, pack_size=np.where(single, np.nan, items.pack_size), max_position=items.max_position * np.nan
-    )
+    none = np.full(len(items), np.nan)
+    smooth = replace(items, pack_size=np.where(single, none, items.pack_size), max_position=none, shelf_life_days=none)
     return allocate(smooth, overall, floor)
 
 

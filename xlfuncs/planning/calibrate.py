@@ -1,77 +1,74 @@
-"""Stage three: set the forecast items' stock so that, replayed on their own past, they deliver the rate asked."""
+"""Stage three: set the forecast items' stock from their own errors, with the caution that their past calls for."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.base import Floats, Indices, Mask
-from solver.buying.calibration import Evidence
-from solver.items import Items
-from solver.paper import continuous, periodic
+from solver.buying.calibration import Calibration, Cautions
+from solver.buying.rule import Rule, in_packs
+from solver.buying.standing import Standing
+from solver.forecast.outlook import Outlook
+from solver.items import Items, filled
 from solver.plan import Plan
 
 from .estimate import Estimate
 
 
 @dataclass(frozen=True)
-class Past:
-    """The evidence under each review model, which covers the items in ``mine``: those whose SD is forecast."""
+class Evidence:
+    """What the history says of the sound items. Only those that it ``covers`` follow the forecast."""
 
-    mine: Mask
-    continuous: Evidence
-    periodic: Evidence
+    covers: Mask
+    level: Floats
+    unit: Floats
+    record: Floats
+    calibration: Calibration
 
     @classmethod
-    def of(cls, items: Items, rows: Indices, found: Estimate | None) -> "Past | None":
-        if found is None or found.forecast is None or not (mine := found.sd_estimated[rows]).any():
+    def of(cls, items: Items, rows: Indices, found: Estimate | None) -> "Evidence | None":
+        if not (found and found.forecast and found.outlook) or found.follows_forecast is None:
             return None
-        forecast = found.forecast if mine.sum() == len(found.periods) else found.forecast.take(rows[mine])
-        own = items.take(mine)
-        evidence = (
-            Evidence(own, forecast, found.standing, is_periodic=False),
-            Evidence(own.for_periodic_review(), forecast, found.standing, is_periodic=True),
+        if not (covers := found.follows_forecast[rows]).any():
+            return None
+        own, none = in_packs(items, found.smallest[rows]).take(covers), np.zeros(np.count_nonzero(covers))
+        looks = filled(own.fixed_review_days, own.review_lag_days), ~np.isnan(own.fixed_review_days)
+        rule = replace(
+            Rule.fixed(replace(own, shortage_cost=none + np.nan), none, none, *looks), follows_forecast=none == 0
         )
-        return cls(mine, *evidence)
+        outlook: Outlook = found.outlook
+        return cls(
+            covers,
+            outlook.level[rows],
+            outlook.unit[rows],
+            outlook.record[rows],
+            Calibration(found.forecast, rows[covers], rule),
+        )
 
-    def spread(self, values: Floats, others: Floats | float) -> Floats:
-        whole = np.array(np.broadcast_to(others, self.mine.shape), dtype=float)
-        whole[self.mine] = values
-        return whole
+    def cautions(self, shortfall: Floats) -> Cautions:
+        """``shortfall`` may have leading axes."""
+        found = np.ones((2, *shortfall.shape))
+        found[..., self.covers] = self.calibration.cautions(shortfall[..., self.covers], self.level[self.covers])
+        return Cautions(*found)
 
+    def _standing(self, items: Items, *, is_periodic: bool, typical: bool = False) -> Standing:
+        cautions = self.cautions(items.shortfall)
+        return Standing(items, self.unit, self.record, cautions.typical if typical else cautions.to_hold, is_periodic)
 
-@dataclass(frozen=True)
-class Calibrated:
-    """``shifts`` has what was added to every calibration, under each model, to meet an overall rate."""
+    def calibrated(self, items: Items) -> Items:
+        """The items with the calibrations that give their standing levels."""
+        continuous = self._standing(items, is_periodic=False).calibration()
+        periodic = self._standing(items.for_periodic_review(), is_periodic=True).calibration()
+        return replace(
+            items,
+            calibration=np.where(self.covers, continuous, items.calibration),
+            periodic_calibration=np.where(self.covers, periodic, items.periodic_calibration),
+        )
 
-    items: Items
-    shifts: tuple[float, float] = (0.0, 0.0)
-
-
-def calibrate(items: Items, past: Past, *, to_a_total: bool = False) -> Calibrated:
-    own = items.take(past.mine)
-    (first, shift), (second, periodic_shift) = (
-        _calibration(each, evidence, to_a_total=to_a_total)
-        for each, evidence in ((own, past.continuous), (own.for_periodic_review(), past.periodic))
-    )
-    calibration, reviewed = past.spread(first, items.calibration), past.spread(second, items.periodic_calibration)
-    return Calibrated(replace(items, calibration=calibration, periodic_calibration=reviewed), (shift, periodic_shift))
-
-
-def _calibration(items: Items, evidence: Evidence, *, to_a_total: bool) -> tuple[Floats, float]:
-    priced = ~np.isnan(items.shortage_cost)
-    calibration = evidence.for_rates(items.shortfall) if not priced.all() else np.zeros(len(items))
-    shift = evidence.shift_for_total(items.shortfall, calibration) if to_a_total else 0.0
-    calibration = evidence.leaning(replace(items, calibration=calibration + shift))
-    return np.where(priced, evidence.for_least_cost() if priced.any() else 0.0, calibration), shift
-
-
-def expected_fill_rates(plan: Plan, past: Past, shifts: tuple[float, float]) -> list[Floats]:
-    """What the replay says to expect of each item's policy, under each model; NaN for typed demand."""
-    found = []
-    for items, policy, size, evidence, shift in (
-        (plan.items, plan.continuous, continuous.MODEL.size(plan.continuous), past.continuous, shifts[0]),
-        (plan.reviewed, plan.periodic, periodic.MODEL.size(plan.periodic), past.periodic, shifts[1]),
-    ):
-        short = evidence.expected_shortfall(evidence.planned_shortfall(items, policy, size) * np.exp(shift))
-        found.append(np.where(past.mine & (items.annual_demand > 0), 1 - short, np.nan))
-    return found
+    def fill_rates(self, plan: Plan, *, typical: bool) -> list[Floats]:
+        """By model: what each item can expect, if ``typical``, or else adds to a total. NaN for typed demand."""
+        rates = (
+            self._standing(plan.items, is_periodic=False, typical=typical).fill_rate(plan.continuous),
+            self._standing(plan.reviewed, is_periodic=True, typical=typical).fill_rate(plan.periodic),
+        )
+        return [np.where(self.covers, each, np.nan) for each in rates]

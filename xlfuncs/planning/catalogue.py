@@ -24,6 +24,9 @@ class Origin(Protocol):
     def value(self, name: str, row: int) -> Cell:
         """A field's number, even if planning ignores it; the cell's text if it has none; None for a blank."""
 
+    def unread(self, name: str) -> Floats:
+        """The numbers in a column that looks like a field but was not read as one; NaN where there are none."""
+
     def problem(self, name: str, row: int, reason: str, value: float = np.nan) -> Problem:
         """A problem with a field, at its cell or else its row."""
 

@@ -70,6 +70,11 @@ def counted(count: Any, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def units(quantity: Any) -> str:
+    """A quantity in whole units, or to two digits if it is small."""
+    return f"{quantity:,.0f}" if abs(quantity) >= 9.5 else f"{float(f'{quantity:.2g}'):g}"
+
+
 def shown(cell: Cell) -> str:
     """A cell as it is quoted in a message."""
     text = as_text(cell)

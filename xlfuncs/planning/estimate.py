@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver import calibrated, curves
-from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, Mask
+from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, Mask, divide, round_up
 from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
+from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
 from solver.plan import in_chunks
 
 from .catalogue import Catalogue, in_period
-from .judgement import judged
 from .log import Log
 from .options import Options
 from .sales import Sales
@@ -28,61 +28,96 @@ class Estimate:
     sd_estimated: Mask
     #: How many periods each estimate rests on.
     periods: Floats
-    #: None for the plain mean and SD.
-    forecast: Forecast | None
+    #: What an order is a multiple of, where no pack size is given.
+    smallest: Floats
     #: How many periods a plan stands, and how many lie between the history and the plan.
     standing: int
     skip: int
     log: Log
+    #: None for the plain mean and SD. The outlook is today's, with any typed mean or SD in place of the forecast's.
+    forecast: Forecast | None = None
+    outlook: Outlook | None = None
+    #: The rows whose stock is set from the forecast, and those that have stopped selling with stock on the shelf.
+    follows_forecast: Mask | None = None
+    dead_on_the_shelf: Mask | None = None
 
     @property
     def used(self) -> Mask:
         return self.mean_estimated | self.sd_estimated
 
-    def ahead(self, items: Items, rows: Indices, periods: int) -> Floats:
-        """Demand in each coming period, for some rows and their items: the forecast, or else the mean."""
-        steady = np.broadcast_to(items.mean * self.sales.calendar.period_days, (periods, len(rows)))
-        if self.forecast is None:
-            return steady
-        return np.where(self.mean_estimated[rows], self.forecast.ahead(periods, self.skip)[:, rows], steady)
 
-
-def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log) -> Estimate:
-    """``sales`` has a column for each of the catalogue's rows."""
-    days, log = sales.calendar.period_days, checked.copy()
+def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log, seen: int | None = None) -> Estimate:
+    """``sales`` has a column for each catalogue row. A backtest's plan has ``seen`` only its first periods."""
+    calendar, log = sales.calendar, checked.copy()
     no_mean, no_sd = catalogue.blank("demand_mean", "annual_demand"), catalogue.blank("demand_sd")
     # A history does not rescale typed figures.
-    own_period = np.where(
-        catalogue.blank("demand_mean", "demand_sd"), PERIOD_DAYS[sales.calendar.unit], DEFAULT_PERIOD_DAYS
-    )
+    own_period = np.where(catalogue.blank("demand_mean", "demand_sd"), PERIOD_DAYS[calendar.unit], DEFAULT_PERIOD_DAYS)
     period = filled(catalogue.column("period"), own_period)
-    values = {"period": period, "service_basis": filled(catalogue.column("service_basis"), 1.0)}
-    recorded = np.count_nonzero(~np.isnan(sales.demand), axis=0)
-    _fail_without_sales(catalogue, sales, no_mean | no_sd, recorded, log)
-    standing, skip = options.standing(days), int(sales.calendar.periods_until(options.today))
+    _fail_without_sales(catalogue, sales, no_mean, no_sd, log)
 
-    if options.estimate == "sample":
-        forecast, periods, (mean, variance) = None, recorded, plain_outlook(sales.demand)
-        values["review_lag_days"] = filled(catalogue.column("review_lag_days"), 0.0)
-    else:
-        forecast = Forecast.of(sales.demand, days)
-        values["review_lag_days"] = filled(catalogue.column("review_lag_days"), np.where(no_sd, days, 0.0))
-        span = forecast.periods_in(np.nan_to_num(catalogue.normal_lead_time() + values["review_lag_days"]))
-        mean, dispersion = forecast.outlook(span, standing, skip=skip)
-        typed = filled(catalogue.column("demand_mean") / period, catalogue.column("annual_demand") / DAYS_PER_YEAR)
-        periods, variance = forecast.known.sum(axis=0), dispersion * filled(typed * days, mean)
-        values |= _calibrated_rows(catalogue, sales, no_sd & (not options.worst_case), no_sd & options.worst_case)
-    values["demand_mean"] = np.where(
-        no_mean, in_period("demand_mean", mean, days, period), catalogue.column("demand_mean")
-    )
-    values["demand_sd"] = filled(catalogue.column("demand_sd"), in_period("demand_sd", np.sqrt(variance), days, period))
-    for row, note in judged(sales.calendar, forecast, periods, standing, skip):
-        if (no_mean[row] or no_sd[row]) and row not in log.errors:
-            log.note(row, note)
-    return Estimate(sales, values, no_mean, no_sd, periods * 1.0, forecast, standing, skip, log)
+    past = sales.demand[:seen]
+    mean, variance = plain_outlook(past)
+    values = {
+        "period": period,
+        "service_basis": filled(catalogue.column("service_basis"), 1.0),
+        "review_lag_days": filled(catalogue.column("review_lag_days"), 0.0),
+        **_demand(catalogue, mean, variance, calendar.period_days, period),
+    }
+    # Goods that are sold by weight are ordered to two or three digits.
+    by_weight = (no_mean | no_sd) & (past % 1 > 0).any(axis=0)
+    smallest = np.where(by_weight, np.minimum(10 ** (np.floor(np.log10(mean + ~by_weight)) - 1), 1.0), 1.0)
+    times = options.standing(calendar.period_days), int(calendar.periods_until(options.today))
+    periods = np.count_nonzero(~np.isnan(past), axis=0) * 1.0
+    plain = Estimate(sales, values, no_mean, no_sd, periods, smallest, *times, log)
+    return plain if options.estimate == "sample" else _with_forecast(catalogue, plain, options, seen)
 
 
-def _fail_without_sales(catalogue: Catalogue, sales: Sales, needed: Mask, recorded: Indices, log: Log) -> None:
+def _demand(catalogue: Catalogue, mean: Floats, variance: Floats, days: float, period: Floats) -> dict[str, Floats]:
+    """The mean and SD per each item's period: as typed, or from these, which are per so many days."""
+    no_mean = catalogue.blank("demand_mean", "annual_demand")
+    return {
+        "demand_mean": np.where(no_mean, in_period("demand_mean", mean, days, period), catalogue.column("demand_mean")),
+        "demand_sd": filled(catalogue.column("demand_sd"), in_period("demand_sd", np.sqrt(variance), days, period)),
+    }
+
+
+def _with_forecast(catalogue: Catalogue, plain: Estimate, options: Options, seen: int | None) -> Estimate:
+    """A typed mean or SD replaces that figure alone. With both, or an SD and its calibration, all is typed."""
+    calendar, period, typed = plain.sales.calendar, plain.values["period"], catalogue.column
+    forecast = Forecast.of(plain.sales.demand[: seen and seen + plain.standing - 1], calendar, seen)
+    follows = plain.sd_estimated | (plain.mean_estimated & catalogue.blank("calibration"))
+    outlook = forecast.outlook(None if seen else calendar.day_of(options.today))
+    dead = outlook.quiet & plain.mean_estimated & (seen is None)
+    dead &= dead.any() and _on_the_shelf(catalogue)
+    own, yearly = in_period("demand_mean", typed("demand_mean"), period, np.ones(1)), typed("annual_demand")
+    daily = np.where(yearly == 0, 0.0, np.where(np.isnan(own), yearly / DAYS_PER_YEAR, own))
+    outlook = outlook.with_mean(np.where(dead, 0.0, np.maximum(daily, 0.0)))
+
+    lag = filled(typed("review_lag_days"), np.where(follows, calendar.period_days, 0.0))
+    span = np.clip(np.nan_to_num(catalogue.normal_lead_time() + lag), 0, 100 * DAYS_PER_YEAR)
+    mean, variance = outlook.busiest(span, plain.standing)
+    outlook = replace(outlook, scale=filled(divide(typed("demand_sd") ** 2 / period, variance, 1.0), 1.0))
+
+    # Calibrated rows start from a calibration of 0, and are planned in whole units if they are sold in them.
+    has_room = ~(np.floor(typed("max_order")) < np.fmax(typed("min_order"), 1.0))
+    whole = follows & has_room & (forecast.unit > 0) & (not options.worst_case)
+    values = {
+        "review_lag_days": lag,
+        "calibration": np.where(follows, np.nan if options.worst_case else 0.0, typed("calibration")),
+        "pack_size": filled(typed("pack_size"), np.where(whole, 1.0, np.nan)),
+        **_demand(catalogue, mean, variance, 1.0, period),
+    }
+    parts = {"forecast": forecast, "outlook": outlook, "follows_forecast": follows, "dead_on_the_shelf": dead}
+    return replace(plain, values=plain.values | values, periods=forecast.periods * 1.0, **parts)  # type: ignore[arg-type]
+
+
+def _on_the_shelf(catalogue: Catalogue) -> Mask:
+    on_hand = catalogue.column("on_hand") if "on_hand" in catalogue.values else catalogue.origin.unread("on_hand")
+    return on_hand > np.nan_to_num(catalogue.column("backorders"))
+
+
+def _fail_without_sales(catalogue: Catalogue, sales: Sales, no_mean: Mask, no_sd: Mask, log: Log) -> None:
+    needed, recorded = no_mean | no_sd, np.count_nonzero(~np.isnan(sales.demand), axis=0)
     for row, problem in sales.errors.items():
         if needed[row]:
             log.fail(row, problem)
@@ -90,29 +125,12 @@ def _fail_without_sales(catalogue: Catalogue, sales: Sales, needed: Mask, record
         if row not in sales.errors:
             why = f"fewer than {FEWEST_PERIODS} periods" if recorded[row] else "no periods"
             reason = f"is required, since the history has {why} for {catalogue.keys[row]}; type it or check the code"
-            log.fail(
-                row,
-                catalogue.origin.problem(
-                    "demand_sd" if catalogue.blank("demand_sd")[row] else "demand_mean", row, reason
-                ),
-            )
-
-
-def _calibrated_rows(catalogue: Catalogue, sales: Sales, calibrated: Mask, worst_case: Mask) -> dict[str, Floats]:
-    """Such rows start from a calibration of 0, and are planned in whole units if they are sold in them."""
-    sold = np.nan_to_num(sales.demand)
-    has_room = ~(np.floor(catalogue.column("max_order")) < np.fmax(catalogue.column("min_order"), 1.0))
-    whole = calibrated & has_room & (sold == sold.round()).all(axis=0)
-    return {
-        "calibration": np.where(calibrated, 0.0, np.where(worst_case, np.nan, catalogue.column("calibration"))),
-        "pack_size": filled(catalogue.column("pack_size"), np.where(whole, 1.0, np.nan)),
-    }
+            log.fail(row, catalogue.origin.problem("demand_sd" if no_sd[row] else "demand_mean", row, reason))
 
 
 def with_periodic_demand(items: Items, rows: Indices, found: Estimate) -> Items:
     """The items with their forecast for periodic review, whose span is the review interval and the lead time."""
-    forecast = found.forecast
-    if forecast is None or not len(rows):
+    if found.outlook is None or found.follows_forecast is None or not len(rows):
         return items
     review = calibrated.review_days(items, 0.0)
     if (plain := np.isnan(items.calibration) & found.used[rows]).any():
@@ -120,12 +138,14 @@ def with_periodic_demand(items: Items, rows: Indices, found: Estimate) -> Items:
             in_chunks(curves.periodic_optimum, items.take(plain)).review_days,
             np.fmax(items.fixed_review_days[plain], DAYS_PER_YEAR),
         )
-    span = forecast.periods_in(np.nan_to_num(review + items.components.normal_lead_time))
-    solved = forecast if len(rows) == len(found.periods) else forecast.take(rows)
-    mean, dispersion = solved.outlook(span, found.standing, forecast.periods_in(np.nan_to_num(review)), found.skip)
-    mean = np.where(found.mean_estimated[rows], mean / forecast.period_days, items.mean) * (items.annual_demand > 0)
+    span = np.minimum(np.nan_to_num(review + items.components.normal_lead_time), 100 * DAYS_PER_YEAR)
+    every = np.maximum(round_up(np.nan_to_num(review) / found.sales.calendar.period_days), 1)
+    mean, variance = (
+        each * (items.annual_demand > 0) for each in found.outlook.take(rows).busiest(span, found.standing, every)
+    )
+    unknown = found.sd_estimated[rows] | (found.follows_forecast[rows] & np.isnan(items.periodic_variance))
     return replace(
         items,
         periodic_mean=np.where(found.mean_estimated[rows], mean, items.periodic_mean),
-        periodic_variance=np.where(found.sd_estimated[rows], mean * dispersion, items.periodic_variance),
+        periodic_variance=np.where(unknown, variance, items.periodic_variance),
     )

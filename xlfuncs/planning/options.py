@@ -1,7 +1,7 @@
 """How to plan."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from solver import fields
 
@@ -25,12 +25,17 @@ class Options:
     worst_case: bool = False
     #: The day to plan for. Without it, plans start where the history ends.
     today: dt.date | None = None
+    #: For an order list, which reads the stock, and whose periodic orders meet the fill rate unless told otherwise.
+    is_buying: bool = False
+
+    def for_orders(self) -> "Options":
+        return replace(self, today=self.today or dt.date.today(), is_buying=True)
 
     @property
     def ignored(self) -> set[str]:
         """The fields that this way of planning does not read, so that a stray value there fails no row."""
         service = ["min_fill_rate"] if self.overall_fill_rate is None else ["fill_rate", "shortage_cost"]
-        return {*CURRENT, *fields.STOCK, *service}
+        return {*CURRENT, *service} - {"shortage_cost"} if self.is_buying else {*CURRENT, *fields.STOCK, *service}
 
     def standing(self, period_days: float) -> int:
         """For how many periods a plan stands."""

@@ -1,18 +1,20 @@
 """Replay a catalogue's own history under each policy, planning each time from the past alone."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.base import Floats, Indices, InputError
+from solver.base import Floats, Indices, InputError, round_up
 from solver.buying import backtest
-from solver.buying.backtest import Score
-from solver.buying.ordering import Rule
-from solver.buying.replay import Standing
-from solver.items import Items
+from solver.buying.backtest import Score, Scorer
+from solver.buying.rule import Rule, in_packs
+from solver.forecast import FEWEST_PERIODS
+from solver.forecast.outlook import Outlook
+from solver.items import Items, filled
 from solver.plan import Plan
 
 from .catalogue import Catalogue
@@ -30,22 +32,21 @@ REVIEWS = ("continuous", "periodic")
 
 
 class _Name(NamedTuple):
-    """``rate`` is one of ``RATES``, or None for the items' own."""
+    """``rates`` are those of ``RATES`` that are replayed together; none for the items' own."""
 
     review: str
     policy: str
-    rate: float | None = None
+    rates: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One policy replayed on some of the catalogue's ``rows``. ``plans`` are keyed by the periods they have seen."""
+    """One policy replayed on some of the catalogue's ``rows``."""
 
     review: str
     policy: str
     rows: Indices
     asked: Floats
-    plans: dict[int, Standing]
     score: Score
     overall_asked: float | None = None
 
@@ -66,6 +67,9 @@ class Backtest:
     #: The replayed items, and all their demand.
     items: Items
     demand: Floats
+    #: How many periods each plan had seen, and how many came before the first that counts.
+    times: list[int]
+    start: int
 
 
 def _replayable(rows: Indices, demand: Floats, start: int) -> tuple[Indices, list[str]]:
@@ -74,39 +78,69 @@ def _replayable(rows: Indices, demand: Floats, start: int) -> tuple[Indices, lis
     varies = np.fmax.reduce(past, axis=0) > np.fmin.reduce(past, axis=0)
     recorded = np.isnan(future[~np.isnan(future).all(axis=1)]).sum(axis=0) <= len(future) / 2
     reasons = {
-        "in the past there were no sales, or they never varied": ~varies,
+        "before the replay there were no sales, or they never varied": ~varies,
         "most replayed periods were not recorded": varies & ~recorded,
     }
     left_out = [f"Left out {counted(each.sum(), 'item')}: {why}." for why, each in reasons.items() if each.any()]
     return rows[varies & recorded], left_out
 
 
-def _standing_plans(ours: Prepared, plain: Prepared, rows: Indices, days: float) -> tuple[dict[_Name, Standing], Items]:
-    """Every policy's plan for some rows at one time, and those rows' items as we planned them."""
-    kept, plans = np.searchsorted(ours.rows, rows), {}
-    own = ours.final().items.take(kept)
-    lead = own.components.normal_lead_time.max() / days
-    expected = (
-        ours.estimate.ahead(own, rows, min(int(lead), 400) + 1 + ours.options.standing(days))
-        if ours.estimate
-        else own.mean[None]
+def _our_rules(ours: Prepared, looks: Floats) -> Iterator[tuple[_Name, Rule]]:
+    """The list's rule at the items' own rates and at each of ``RATES``, and the standing levels."""
+    days, count = ours.estimate.sales.calendar.period_days if ours.estimate else 1.0, len(ours.rows)
+
+    def rule(plan: Plan, review: str) -> Rule:
+        if review == "periodic":
+            return ours.rule(plan, backtest.in_whole_periods(plan.reviewed, plan.periodic, days))
+        return replace(ours.rule(plan), look_days=looks)
+
+    plans = {} if ours.evidence else {rate: Plan(ours.calibrated(np.full(count, 1 - rate))) for rate in RATES}
+    for review in REVIEWS:
+        yield _Name(review, "minimax"), (own := rule(ours.plan, review))
+        yield _Name(review, "standing"), own.left_in_an_erp()
+        yield from ((_Name(review, "minimax", (rate,)), rule(plan, review)) for rate, plan in plans.items())
+        if ours.evidence:  # only the level differs by rate, so they can share a replay
+            shortfall = 1 - np.array(RATES)[:, None] + np.zeros(count)
+            items = replace(own.items, shortage_cost=np.full(count, np.nan))
+            at_rates = replace(own, items=items, shortfall=shortfall, caution=ours.evidence.cautions(shortfall).to_hold)
+            yield _Name(review, "minimax", RATES), at_rates
+
+
+def _textbook_rules(plain: Prepared, looks: Floats, days: float) -> Iterator[tuple[_Name, Rule]]:
+    items = in_packs(plain.items, plain.estimate.smallest[plain.rows] if plain.estimate else 1.0)
+    yield _Name("continuous", "textbook"), backtest.textbook_continuous(items, looks)
+    yield _Name("periodic", "textbook"), backtest.textbook_periodic(items, days)
+
+
+def _current_rules(catalogue: Catalogue, rule: Rule, rows: Indices, log: Log) -> Iterator[tuple[_Name, Indices, Rule]]:
+    """The user's own policies, each with the places among ``rows`` that have one. ``rule`` is ours for those rows."""
+    quantity, point, interval, target = (
+        catalogue.column(f"current_{name}")[rows]
+        for name in ("order_quantity", "reorder_point", "review_days", "target_level")
     )
-    for rate in (None, *RATES):
-        plan = Plan(own if rate is None else ours.calibrated(np.full(len(ours.rows), 1 - rate)).items.take(kept))
-        reviews = backtest.in_whole_periods(plan.reviewed, plan.periodic, days)
-        plans[_Name("continuous", "minimax", rate)] = Standing(
-            backtest.continuous_rule(plan.items, plan.continuous), expected
-        )
-        plans[_Name("periodic", "minimax", rate)] = Standing(backtest.periodic_rule(plan.reviewed, reviews), expected)
-    sample = plain.items.take(np.searchsorted(plain.rows, rows))
-    plans[_Name("continuous", "textbook")] = _as_it_stands(backtest.textbook_continuous(sample, days))
-    plans[_Name("periodic", "textbook")] = _as_it_stands(backtest.textbook_periodic(sample, days))
-    return plans, own
+    for review, size, level, looks in zip(
+        REVIEWS, (quantity, interval), (point, target), (rule.look_days, interval), strict=True
+    ):
+        if len(among := np.flatnonzero(~np.isnan(size + level))):
+            current = Rule.fixed(rule.items, size, level, looks, review == "periodic")
+            yield _Name(review, "current"), among, current.left_in_an_erp().take(among)
+        if halves := np.count_nonzero(np.isnan(size) != np.isnan(level)):
+            text = f"half a current {review} policy is not replayed ({counted(halves, 'item')}); fill in both values."
+            log.warn(catalogue.origin.name, text)
 
 
-def _as_it_stands(rule: Rule) -> Standing:
-    """A rule that looks at the position alone, with no forecast of what will be lost."""
-    return Standing(rule, np.zeros((1, len(rule.size))))
+def _plan_times(start: int, periods: int, warm_up: int, standing: int) -> list[int]:
+    """The warm-up goes up to whole plans, but leaves the first plan at least a third of the past."""
+    first = max(start + -warm_up // standing * standing, start // 3, FEWEST_PERIODS)
+    return sorted({first, *range(start, first, -standing), *range(start, periods, standing)})
+
+
+def _outlook(ours: Prepared, rule: Rule, rows: Indices, period: int, day: float) -> Outlook:
+    """What ``minimax orders`` would have had on a day, but that its seasons are those of the last plan."""
+    if not (ours.estimate and ours.estimate.forecast):
+        return Outlook.steady(rule.items.mean, rule.items.variance)
+    outlook = ours.estimate.forecast.outlook(day, period)
+    return outlook if len(rows) == len(ours.catalogue) else outlook.take(rows)
 
 
 def replay_catalogue(
@@ -115,82 +149,63 @@ def replay_catalogue(
     """Follow the protocol in docs/history.md. ``done`` is told the share of the work that is done."""
     sales, log = lined_up(catalogue, sales)
     catalogue, calendar, options = replace(catalogue, log=log), sales.calendar, replace(options, today=None)
-    days, periods = calendar.period_days, len(calendar)
+    days, periods, start = calendar.period_days, len(calendar), len(calendar) * 2 // 3
     if periods < FEWEST_TO_REPLAY:
         raise InputError(
             f"The history has {counted(periods, calendar.noun)}; a backtest needs at least {FEWEST_TO_REPLAY}."
         )
-    times = range(periods * 2 // 3, periods, options.standing(days))
-    first = prepare(catalogue, sales.first(times.start), options)
-    log = first.log.copy()
-    rows, left_out = _replayable(first.rows, sales.demand, times.start)
+    plainly = replace(options, estimate="sample")
+    sound = prepare(catalogue, sales, plainly, start)
+    log, (rows, left_out) = sound.log.copy(), _replayable(sound.rows, sales.demand, start)
     if not len(rows):
         cause = next((str(found[0]) for found in log.errors.values()), " ".join(left_out))
         raise InputError(f"No item can be replayed. {cause}")
 
-    plans: dict[_Name, dict[int, Standing]] = defaultdict(dict)
-    for count, time in enumerate(times, 1):
-        ours = first if time == times.start else prepare(catalogue, sales.first(time), options)
-        plain = (
-            ours
-            if options.estimate == "sample"
-            else prepare(catalogue, sales.first(time), replace(options, estimate="sample"))
-        )
-        made, planned = _standing_plans(ours, plain, rows, days)
-        if time == times.start:
-            items, textbook_asked = planned, 1 - plain.items.shortfall[np.searchsorted(plain.rows, rows)]
-        for name, plan in made.items():
-            plans[name][time] = plan
+    kept, demand = np.searchsorted(sound.rows, rows), np.nan_to_num(sales.demand[:, rows])
+    looks, items = filled(catalogue.column("review_lag_days"), days)[sound.rows], sound.items.take(kept)
+    warm_up = round_up((items.components.normal_lead_time.max() + backtest.WARM_UP_DAYS) / days)
+    times = _plan_times(start, periods, int(warm_up), options.standing(days))
+    scorers, asked, among = dict[_Name, Scorer](), dict[_Name, Floats](), dict[_Name, Indices]()
+    current: dict[_Name, Rule] = {}
+    for count, (time, until) in enumerate(pairwise([*times, periods]), 1):
+        ours = prepare(catalogue, sales, options, time)
+        plain = ours if options == plainly else prepare(catalogue, sales, plainly, time)
+        rules = {
+            name: rule.take(kept) for name, rule in (*_our_rules(ours, looks), *_textbook_rules(plain, looks, days))
+        }
+        own = rules[_Name("continuous", "minimax")]
+        for name, places, rule in () if scorers else _current_rules(catalogue, own, rows, log):
+            current[name], among[name] = rule, places
+        rules |= current
+        scorers = scorers or {
+            name: Scorer(calendar, daily=backtest.needs_days(rule.look_days, days)) for name, rule in rules.items()
+        }
+        if time == start:
+            asked = {name: np.maximum(1 - rule.shortfall, 0) for name, rule in rules.items()}
+        for period in range(time, until):
+            outlooks = cache(partial(_outlook, ours, own, rows, period))
+            for name, rule in rules.items():
+                wanted, follows = demand[period, among.get(name, slice(None))], name.policy == "minimax"
+                scorers[name].run(period, wanted, rule, outlooks if follows else None, counts=period >= start)
         done(count / len(times))
-    demand, everyone = np.nan_to_num(sales.demand[:, rows]), np.arange(len(rows))
 
-    def trial(name: _Name, standing: dict[int, Standing], among: Indices = everyone) -> Trial:
-        is_periodic, is_ours = name.review == "periodic", name.policy == "minimax"
-        own = (items.for_periodic_review() if is_periodic else items).take(among)
-        score = backtest.score(
-            replace(own, max_position=own.max_position * np.nan),
-            demand[:, among],
-            days,
-            standing,
-            is_periodic=is_periodic,
-        )
-        asked = (
-            np.full(len(among), name.rate)
-            if name.rate
-            else np.maximum(1 - own.shortfall, 0)
-            if is_ours
-            else textbook_asked[among]
-        )
-        return Trial(
-            name.review, name.policy, rows[among], asked, standing, score, name.rate or options.overall_fill_rate
-        )
-
-    trials = [trial(name, standing) for name, standing in plans.items() if name.rate is None]
-    for review, (size, level) in zip(REVIEWS, _current_policies(catalogue, rows, days), strict=True):
-        if len(among := np.flatnonzero(~np.isnan(size + level))):
-            rule = backtest.uncrashed_rule(items.take(among), size[among], level[among])
-            trials.append(trial(_Name(review, "current"), {times.start: _as_it_stands(rule)}, among))
-            if len(among) < len(rows):
-                left_out.append(f"The current {review} policy covers only {len(among):,} of them; compare by item.")
-        if halves := np.count_nonzero(np.isnan(size) != np.isnan(level)):
-            text = f"half a current {review} policy is not replayed ({counted(halves, 'item')}); fill in both values."
-            log.warn(catalogue.origin.name, text)
-    replayed = (
-        f"Replayed {counted(len(rows), 'item')} over {counted(periods - times.start, calendar.noun)}, "
-        f"{calendar.label(times.start)} to {calendar.label(-1)}. Plans were made each {options.replan_every}, from "
-        f"the past alone."
+    trials, trade_off = list[Trial](), list[Trial]()
+    for name, scorer in sorted(scorers.items(), key=lambda each: (each[0].policy == "standing", each[0].review)):
+        replayed = rows[among.get(name, slice(None))]
+        if not name.rates:
+            trials.append(Trial(*name[:2], replayed, asked[name], scorer.score(), options.overall_fill_rate))
+        for at, rate in enumerate(name.rates):
+            score = scorer.score(at if len(name.rates) > 1 else ...)
+            trade_off.append(Trial(*name[:2], replayed, np.full(len(rows), rate), score, rate))
+        if len(replayed) < len(rows):
+            left_out.append(f"The current {name.review} policy covers only {len(replayed):,} of them; compare by item.")
+    summary = (
+        f"Replayed {counted(len(rows), 'item')} over {counted(periods - start, calendar.noun)}, "
+        f"{calendar.label(start)} to {calendar.label(-1)}, from the past alone. Minimax follows the order list; "
+        f"standing leaves each plan's levels in place for a {options.replan_every}."
     )
-    trade_off = [
-        trial(name, standing) for name, standing in sorted(plans.items(), key=lambda each: each[0].review) if name.rate
-    ]
-    return Backtest(
-        catalogue, log, sorted(trials, key=lambda each: each.review), trade_off, [replayed, *left_out], items, demand
-    )
-
-
-def _current_policies(catalogue: Catalogue, rows: Indices, days: float) -> list[tuple[Floats, Floats]]:
-    quantity, point, review, target = (
-        catalogue.column(f"current_{name}")[rows]
-        for name in ("order_quantity", "reorder_point", "review_days", "target_level")
-    )
-    return [(quantity, point), (backtest.whole_periods(review, days), target)]
+    if long := np.count_nonzero(items.components.normal_lead_time > (start - times[0]) * days):
+        left_out.append(
+            f"For {counted(long, 'item')} the lead time outlasts the warm-up, which flatters the fill rate."
+        )
+    return Backtest(catalogue, log, trials, trade_off, [summary, *left_out], items, demand, times, start)

@@ -26,6 +26,8 @@ class Results:
     #: Sentences about the run as a whole.
     headlines: Sequence[str] = ()
     estimate: Estimate | None = None
+    #: With a forecast: what each solved item adds to a total, under continuous and under periodic review.
+    total_fill_rates: Sequence[Floats] = ()
 
     def spread(self, values: Floats) -> Floats:
         """Values of the solved rows, lined up with all rows."""

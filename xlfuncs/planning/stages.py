@@ -1,20 +1,24 @@
 """The stages in their order: check, estimate, allocate, calibrate, solve."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from solver.base import Floats, Indices
-from solver.items import Items
+from solver.base import DAYS_PER_YEAR, Floats, Indices
+from solver.buying.rule import Rule, continuous_rule, periodic_rule
+from solver.items import Items, filled
+from solver.paper.policy import PeriodicPolicy
 from solver.plan import Plan
 from solver.pricing import priced
 
 from . import allocate
-from .calibrate import Calibrated, Past, calibrate, expected_fill_rates
+from .calibrate import Evidence
 from .catalogue import Catalogue
 from .cells import counted
 from .check import check
 from .estimate import Estimate, estimate, with_periodic_demand
+from .history_notes import history_notes
 from .log import Log, Problem
 from .matching import lined_up
 from .options import DEMAND, Options
@@ -23,8 +27,6 @@ from .sales import Sales
 from .solve import TOO_EXTREME, cost_of_cover, lasting_years, sound_items
 
 DEFAULT = Options()
-#: An expected fill rate this far below the one asked gets a note.
-_NOTICEABLE = 0.005
 
 
 @dataclass(frozen=True)
@@ -37,90 +39,104 @@ class Prepared:
     items: Items
     rows: Indices
     estimate: Estimate | None
-    past: Past | None
+    evidence: Evidence | None
 
-    def calibrated(self, shortfall: Floats | None = None, *, to_a_total: bool = False) -> Calibrated:
+    def calibrated(self, shortfall: Floats | None = None) -> Items:
         """The items ready to solve: at their own fill rates, or with this shortfall in place of them."""
         items = self.items
         if shortfall is not None:
             none = np.full(len(items), np.nan)
             items = replace(items, shortfall=shortfall, periodic_shortfall=none, shortage_cost=none)
-        if self.past is None or self.options.worst_case:
-            return Calibrated(items)
-        return calibrate(items, self.past, to_a_total=to_a_total)
+        return items if self.evidence is None or self.options.worst_case else self.evidence.calibrated(items)
 
     @property
     def floors(self) -> Floats:
         return allocate.floors(self.catalogue.column("min_fill_rate")[self.rows])
 
-    def final(self) -> Calibrated:
-        overall = self.options.overall_fill_rate
+    @cached_property
+    def plan(self) -> Plan:
+        items, overall = self.calibrated(), self.options.overall_fill_rate
         if overall is None or not len(self.rows):
-            return self.calibrated()
-        return self.calibrated(1 - allocate.shared_out(self.calibrated().items, overall, self.floors), to_a_total=True)
+            return Plan(items)
+        return Plan(self.calibrated(1 - allocate.shared_out(items, overall, self.floors)))
+
+    def rule(self, plan: Plan, reviews: PeriodicPolicy | None = None) -> Rule:
+        """How to buy under a plan: by continuous review, or else by these periodic ``reviews``."""
+        found, evidence = self.estimate, self.evidence
+        rounding = (found.used[self.rows], found.smallest[self.rows]) if found else (False, 1.0)
+        if reviews is None:
+            rule = continuous_rule(plan.items, plan.continuous, *rounding)
+        else:
+            rule = periodic_rule(plan.reviewed, reviews, *rounding)
+        if evidence is None:
+            return rule
+        caution = evidence.cautions(rule.shortfall).to_hold
+        return replace(rule, follows_forecast=evidence.covers, caution=caution, worst_case=self.options.worst_case)
 
 
-def prepare(catalogue: Catalogue, sales: Sales | None, options: Options) -> Prepared:
-    """``sales`` has a column for each of the catalogue's rows."""
+def prepare(catalogue: Catalogue, sales: Sales | None, options: Options, seen: int | None = None) -> Prepared:
+    """``sales`` has a column for each catalogue row. A backtest's plan has ``seen`` only its first periods."""
     overall = options.overall_fill_rate
     supplied = {} if overall is None else {"fill_rate": np.full(len(catalogue), overall)}
     log = check(catalogue, {*supplied, *(DEMAND if sales else ())})
-    found = estimate(catalogue, sales, options, log) if sales else None
+    found = estimate(catalogue, sales, options, log, seen) if sales else None
+    if options.is_buying:
+        supplied["service_basis"] = filled(catalogue.column("service_basis"), 1.0)
     if found:
         log, supplied = found.log, supplied | found.values
     items, rows = sound_items(catalogue, log, supplied)
     if found:
         items = with_periodic_demand(priced(items) if options.worst_case else items, rows, found)
     items = priced(items)
-    return Prepared(catalogue, options, log, items, rows, found, Past.of(items, rows, found))
+    return Prepared(catalogue, options, log, items, rows, found, Evidence.of(items, rows, found))
 
 
-def plan_catalogue(catalogue: Catalogue, sales: Sales | None = None, options: Options = DEFAULT) -> Results:
+def solved(catalogue: Catalogue, sales: Sales | None, options: Options) -> Prepared:
+    """Prepared so that its plan is finite, and with the notes on each item's history."""
     if sales:
         sales, log = lined_up(catalogue, sales)
         catalogue = replace(catalogue, log=log)
     prepared = prepare(catalogue, sales, options)
-    final = prepared.final()
-    plan = Plan(final.items)
-    if (extreme := plan.overflowed).any():
+    if (extreme := prepared.plan.overflowed).any():
         log = catalogue.log.copy()
         for row in prepared.rows[extreme].tolist():
             log.fail(row, Problem(catalogue.origin.place(row), TOO_EXTREME))
         prepared = prepare(replace(catalogue, log=log), sales, options)
-        final = prepared.final()
-        plan = Plan(final.items)
-    return _described(prepared, plan, final.shifts)
+    for row, note in history_notes(prepared.estimate) if prepared.estimate else ():
+        if row not in prepared.log.errors:
+            prepared.log.note(row, note)
+    return prepared
 
 
-def _described(prepared: Prepared, plan: Plan, shifts: tuple[float, float]) -> Results:
+def plan_catalogue(catalogue: Catalogue, sales: Sales | None = None, options: Options = DEFAULT) -> Results:
     """The plan, with its further fields, notes and headlines."""
-    found, overall, rows, items = prepared.estimate, prepared.options.overall_fill_rate, prepared.rows, plan.items
+    prepared = solved(catalogue, sales, options)
+    plan, found, overall, rows = prepared.plan, prepared.estimate, options.overall_fill_rate, prepared.rows
     results = Results(prepared.catalogue, prepared.log.copy(), plan, rows, estimate=found)
-    expected = expected_fill_rates(plan, prepared.past, shifts) if prepared.past else None
-    extra, headlines, notes = dict[str, Floats](), list[str](), list(cost_of_cover(plan, expected))
-    yearly, is_forecast = items.annual_demand, np.zeros(len(rows), dtype=bool)
+    evidence = prepared.evidence
+    typical, expected = (evidence.fill_rates(plan, typical=each) if evidence else [] for each in (True, False))
+    extra, headlines = dict[str, Floats](), list[str]()
+    notes = [
+        note for at in (0, 1) for note in cost_of_cover(plan, typical[at] if typical else None, is_periodic=bool(at))
+    ]
+    yearly, is_forecast = plan.items.annual_demand, np.zeros(len(rows), dtype=bool)
     if found:
-        extra |= _estimated_fields(results, found, expected)
+        extra |= _estimated_fields(results, found, typical)
         headlines.append(_estimate_headline(found, prepared))
-    if found and found.forecast:
-        is_forecast = found.used[rows]
-        yearly = np.maximum(found.ahead(items, rows, found.forecast.year).sum(axis=0), 0.0)
-    if expected and not prepared.options.worst_case:
-        capped = {item for item, _ in notes}
-        short = np.flatnonzero((expected[0] < 1 - items.shortfall - _NOTICEABLE) & np.isnan(items.shortage_cost))
-        text = "In your past, no sensible stock reached this fill rate: expect less."
-        notes += [(item, text) for item in short.tolist() if item not in capped]
+    if found and found.outlook:
+        is_forecast, yearly = found.used[rows], found.outlook.pace.until(DAYS_PER_YEAR, rows)
     if overall is not None and len(rows):
-        extra["fill_rate"] = results.spread(1 - items.shortfall)
-        even = prepared.calibrated(1 - np.maximum(prepared.floors, overall)).items
-        estimated = expected[0] if expected and not prepared.options.worst_case else None
+        extra["fill_rate"] = results.spread(1 - plan.items.shortfall)
+        even = prepared.calibrated(1 - np.maximum(prepared.floors, overall))
+        estimated = expected[0] if expected and not options.worst_case else None
         headlines += allocate.headlines(plan, even, prepared.floors, estimated, is_estimate=found is not None)
-    for item, note in (*notes, *lasting_years(plan, is_forecast | (overall is not None), yearly)):
+    most_stock = plan.continuous.reorder_point + plan.continuous.order_quantity
+    for item, note in (*notes, *lasting_years(most_stock * (is_forecast | (overall is not None)), yearly)):
         results.log.note(int(rows[item]), note)
-    return replace(results, extra=extra, headlines=headlines)
+    return replace(results, extra=extra, headlines=headlines, total_fill_rates=expected)
 
 
-def _estimated_fields(results: Results, found: Estimate, expected: list[Floats] | None) -> dict[str, Floats]:
+def _estimated_fields(results: Results, found: Estimate, expected: list[Floats]) -> dict[str, Floats]:
     items, reviewed, period, spread = results.plan.items, results.plan.reviewed, found.values["period"], results.spread
     continuous, periodic = expected or [np.full(len(items), np.nan)] * 2
     return {
@@ -145,13 +161,12 @@ def _estimate_headline(found: Estimate, prepared: Prepared) -> str:
     if found.forecast is None:
         return f"Took the plain mean and SD for {counted(used.sum(), 'item')}, {none:,} with no demand.{typed}"
     calendar, new = found.sales.calendar, np.count_nonzero(used & found.forecast.new[prepared.rows])
-    trust = prepared.past.continuous.trust if prepared.past else 1.0
     if options.worst_case:
         how = "Stock is set for the worst demand with the forecast's mean and SD."
+    elif prepared.evidence and prepared.evidence.calibration.trust >= 0.5:
+        how = "Stock is set from each item's own errors, and checked by replaying your past."
     else:
-        how = "Stock is set by replaying your past" + (
-            ", which is thin, so it leans towards the worst case." if trust < 0.8 else "."
-        )
+        how = "Stock is set from each item's own errors; there is too little to check them by a replay."
     return (
         f"Forecast {counted(used.sum(), 'item')} from {calendar.label(len(calendar) + found.skip)} on, for a plan "
         f"that stands a {options.replan_every}: {new:,} new, {none:,} with no demand.{typed} {how}"

@@ -28,8 +28,8 @@ class OpenOrders:
 
 
 @dataclass(frozen=True)
-class Stock:
-    """For every row of a catalogue. ``arrivals`` name rows, and ``overdue`` marks those of them that are late."""
+class Counts:
+    """For every row of a catalogue. ``arrivals`` name rows, and ``overdue`` has the units of them that are late."""
 
     on_hand: Floats
     backorders: Floats
@@ -37,7 +37,7 @@ class Stock:
     arrivals: Arrivals
     #: Whether the arrivals have due dates. If not, they count from today.
     dated: bool
-    overdue: np.ndarray
+    overdue: Floats
     log: Log
 
     @property
@@ -45,7 +45,7 @@ class Stock:
         return self.on_hand - self.backorders
 
 
-def stock_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> Stock:
+def counts_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> Counts:
     log, on_hand = planned.copy(), catalogue.column("on_hand")
     for row in np.flatnonzero(np.isnan(on_hand)).tolist():
         if ("on_hand", row) not in log.reported:
@@ -55,7 +55,9 @@ def stock_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
     backorders, typed = (np.nan_to_num(catalogue.column(name)) for name in ("backorders", "on_order"))
     if open_orders is None:
         rows = np.flatnonzero(typed > 0)
-        return Stock(on_hand, backorders, typed, Arrivals(rows, np.zeros(len(rows)), typed[rows]), False, rows < 0, log)
+        return Counts(
+            on_hand, backorders, typed, Arrivals(rows, np.zeros(len(rows)), typed[rows]), False, 0 * typed, log
+        )
 
     places, strays = join(catalogue.keys, open_orders.keys, open_orders.name, log)
     if strays:
@@ -74,4 +76,5 @@ def stock_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
     if differing := [row for row in np.flatnonzero(typed > on_order + 1e-9).tolist() if row not in log.errors]:
         reason = f"is more than its open orders, which are used in its place ({counted(len(differing), 'such item')})"
         log.warnings.append(catalogue.origin.problem("on_order", differing[0], reason, typed[differing[0]]))
-    return Stock(on_hand, backorders, on_order, Arrivals(rows, np.maximum(days, 0.0), quantity), True, days < 0, log)
+    overdue = np.bincount(rows, quantity * (days < 0), len(catalogue)).astype(float)
+    return Counts(on_hand, backorders, on_order, Arrivals(rows, np.maximum(days, 0.0), quantity), True, overdue, log)

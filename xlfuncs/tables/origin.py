@@ -6,10 +6,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from solver.fields import Field
+import numpy as np
+
+from solver.base import Floats
+from solver.fields import ITEM, Field
 
 from ..planning.cells import DATE_FORMAT, Cell, as_text, is_blank
 from ..planning.log import Problem
+from .headers import ITEMS
+from .numbers import numbers
 from .table import Table
 
 _EXACT_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,9})(?:\.\d+)?")
@@ -36,6 +41,13 @@ class TableOrigin:
             return as_text(column.cells[row])
         values, bad = self.table.numbers(name)
         return as_text(column.cells[row]) if row in bad else float(values[row])
+
+    def unread(self, name: str) -> Floats:
+        headings = ((ITEMS.find(header), cells) for header, cells in self.table.original if header in self.table.unused)
+        found = [cells for heading, cells in headings if heading and heading.field.name == name]
+        if len(found) != 1:
+            return np.full(len(self.table), np.nan)
+        return numbers(found[0], ITEM[name], self.table.decimal)[0]
 
     def place(self, row: int) -> str:
         return self.table.grid.place(self.table.rows[row])

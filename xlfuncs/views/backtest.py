@@ -13,7 +13,11 @@ from .summary import Section
 FIELDS = (
     SKU,
     text_field("review", "Review", "continuous or periodic."),
-    text_field("policy", "Policy", "minimax, textbook or current."),
+    text_field(
+        "policy",
+        "Policy",
+        "minimax (following the order list), standing (the plan's levels, until the next plan), textbook or current.",
+    ),
     Field("items", "Items", "", "How many items the row covers.", number_format="#,##0"),
     Field("fill_rate_asked", "Fill rate asked", "", "Weighted by demand.", number_format="0.0%"),
     Field("fill_rate_delivered", "Fill rate delivered", "", "Served at once over demanded.", number_format="0.0%"),

@@ -1,13 +1,13 @@
 """What the charts of one item draw, for every item that a reader can pick."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.base import Floats, Indices
-from solver.buying.projection import Arrivals, Pace, Projection
+from solver.buying.projection import Arrivals, Projection, Stock
 
 from ..planning.estimate import Estimate
 from ..planning.order import Orders
@@ -40,17 +40,15 @@ class Charts:
     is_dated: bool
 
 
-def _periods_ahead(found: Estimate) -> int:
-    """A year; or a quarter, if the periods are days."""
-    year = found.forecast.year if found.forecast else 1
-    return year if year <= 52 else 91
+def _ahead(found: Estimate, rows: Indices) -> Floats:
+    """Demand in each period of the coming year; or quarter, if the periods are days."""
+    return found.outlook.pace.expected[:91, rows] if found.outlook else np.zeros((0, len(rows)))
 
 
 def forecast_listing(results: Results, found: Estimate) -> Listing:
     """Demand in each coming period, one row a planned item."""
-    calendar, count = found.sales.calendar, _periods_ahead(found)
-    labels = [calendar.label(len(calendar) + found.skip + step) for step in range(count)]
-    ahead = found.ahead(results.plan.items, results.rows, count).round(3)
+    calendar, ahead = found.sales.calendar, _ahead(found, results.rows).round(3)
+    labels = [calendar.label(len(calendar) + found.skip + step) for step in range(len(ahead))]
     return key_listing(results.catalogue.keys.take(results.rows.tolist())).beside(periods_listing(labels, ahead))
 
 
@@ -62,6 +60,7 @@ def of_forecasts(results: Results, found: Estimate) -> Charts:
     calendar, items = found.sales.calendar, results.plan.items
     picked = np.argsort(-items.annual_demand * found.used[results.rows], kind="stable")[:MOST_ITEMS]
     rows, start = results.rows[picked], len(calendar) + found.skip
+    ahead = _ahead(found, rows)
 
     def x(periods: range) -> Floats:
         days = [calendar.start(period) for period in periods]
@@ -72,12 +71,12 @@ def of_forecasts(results: Results, found: Estimate) -> Charts:
 
     past, coming = (
         range(max(len(calendar) - _MOST_PAST_PERIODS, 0), len(calendar)),
-        range(start, start + _periods_ahead(found)),
+        range(start, start + len(ahead)),
     )
     standing = x(range(start, start + found.standing + 1))[[0, -1]]
     series = [
         Series("Sales", x(past), found.sales.demand[past.start :, rows]),
-        Series("Forecast", x(coming), found.ahead(items.take(picked), rows, len(coming))),
+        Series("Forecast", x(coming), ahead),
         Series("Reorder point", standing, np.tile(results.plan.continuous.reorder_point[picked], (2, 1))),
     ]
     explanation = "The reorder point covers the whole lead time. A period with no record is drawn as 0."
@@ -97,31 +96,26 @@ def of_forecasts(results: Results, found: Estimate) -> Charts:
     )
 
 
-def _of_items(whole: Projection, picked: Indices) -> Projection:
-    place = np.full(len(whole.net), -1)
-    place[picked] = np.arange(len(picked))
-    item, day, quantity = whole.arrivals
-    kept = place[item] >= 0
-    pace = Pace(whole.pace.expected[:, picked], whole.pace.period_days, whole.pace.into)
-    return Projection(
-        whole.net[picked], whole.backorder_rate[picked], pace, Arrivals(place[item[kept]], day[kept], quantity[kept])
-    )
+def _projected(orders: Orders, picked: Indices, more: Arrivals | None = None) -> Projection:
+    """For some of the items, with ``more`` on order for them."""
+    whole, stock = orders.projection, orders.projection.stock
+    arrivals = stock.arrivals.of_items(picked, len(orders.rows))
+    own = Stock(stock.net[picked], stock.on_order[picked], arrivals.joined(more) if more else arrivals)
+    return Projection(own, whole.backorder_rate[picked], whole.pace.take(picked))
 
 
 def of_stock(orders: Orders) -> Charts:
     rows = urgency(orders)[len(orders.log.errors) :][:MOST_ITEMS]
     picked = np.searchsorted(orders.rows, rows)
     lead = (orders.catalogue.normal_lead_time()[orders.rows] - orders.expediting.days_saved.sum(axis=0))[picked]
-    without = _of_items(orders.projection, picked)
-    with_order = replace(
-        without, arrivals=without.arrivals.joined(Arrivals(np.arange(len(picked)), lead, orders.quantity[picked]))
-    )
+    without = _projected(orders, picked)
+    with_order = _projected(orders, picked, Arrivals(np.arange(len(picked)), lead, orders.quantity[picked]))
     days = np.arange(_POINTS)[:, None] * np.maximum(np.ceil(2 * lead / (_POINTS - 1)), 1.0)
     x = days + (orders.today - _EXCEL_DAY_ZERO).days
     series = [
         Series("With today's order", x, np.array([with_order.by(day).net for day in days])),
         Series("Without it", x, np.array([without.by(day).net for day in days])),
-        Series("Reorder point or target", x[[0, -1]], np.tile(orders.rule.level[picked], (2, 1))),
+        Series("Reorder point or target", x[[0, -1]], np.tile(orders.level[picked], (2, 1))),
     ]
     explanation = "Stock on hand less backorders, at forecast demand and with no later order."
     explanation += _limited(len(orders.rows), "most urgent items")

@@ -11,6 +11,7 @@ from solver.base import Floats, round_down
 
 from ..planning.cells import counted
 from ..planning.order import STATUSES, Orders
+from ..planning.order_notes import advice
 from .listing import Listing
 from .plan import error_column, key_listing
 
@@ -38,19 +39,20 @@ def _dates(orders: Orders, days: Floats) -> list[dt.date | None]:
 
 def order_listing(orders: Orders) -> Listing:
     """One line an item, in input order."""
-    catalogue, stock, fast = orders.catalogue, orders.stock, orders.expediting
+    catalogue, stock, fast = orders.catalogue, orders.counts, orders.expediting
     count, cost, saved = len(catalogue), catalogue.column("unit_cost"), fast.days_saved.sum(axis=0)
     normal = catalogue.normal_lead_time()[orders.rows]
     numbers = {
         "order_now": orders.quantity,
-        "position": orders.position,
+        "position": (stock.net + stock.on_order)[orders.rows],
         "days_of_cover": orders.days_of_cover,
         "excess_units": orders.excess,
         "on_hand": stock.on_hand[orders.rows],
         "on_order": stock.on_order[orders.rows],
         "backorders": stock.backorders[orders.rows],
-        "stock_level": orders.rule.level,
+        "stock_level": orders.level,
         "expedite_cost": np.where(saved > 0, fast.cost, np.nan),
+        "expected_fill_rate": orders.expected_fill_rate,
         "units_saved": np.where(saved > 0, fast.units_saved, np.nan),
     }
     columns: dict[str, Any] = {name: _spread(orders, values) for name, values in numbers.items()}
@@ -66,7 +68,7 @@ def order_listing(orders: Orders) -> Listing:
         "order_by_date": _dates(orders, orders.order_by_day),
         "arrival_date": _dates(orders, np.where(orders.quantity > 0, np.ceil(normal - saved - 1e-9), np.inf)),
         "notes": [" ".join(orders.log.notes.get(row, ())) or None for row in range(count)],
-        "expedite": list(map(orders.advice.get, range(count))),
+        "expedite": list(map({int(orders.rows[item]): text for item, text in advice(orders)}.get, range(count))),
         "error": error_column(orders.log, count),
     }
     return Listing(list(fields.ORDER_LINE.values()), columns)
@@ -78,7 +80,7 @@ def _without_empty(orders: Orders, lines: Listing) -> Listing:
         "location": not catalogue.keys.locations,
         "supplier": not any(catalogue.suppliers or ()),
         "error": not orders.log.errors,
-        "backorders": not orders.stock.backorders.any(),
+        "backorders": not orders.counts.backorders.any(),
         **dict.fromkeys(("order_value", "excess_value"), catalogue.blank("unit_cost").all()),
     }
     return lines.without(*(name for name, is_empty in empty.items() if is_empty))

@@ -40,8 +40,9 @@ def totals(results: Results) -> Section:
     for name, policy in models.items():
         answered = np.isfinite(policy.annual_cost)
         rates = {"guaranteed_fill_rate": policy.guaranteed_fill_rate}
-        if (expected := results.extra.get("periodic_" * bool(rows) + "expected_fill_rate")) is not None:
-            rates["expected_fill_rate"] = filled(expected[results.rows], policy.guaranteed_fill_rate)
+        if results.estimate:
+            expected = results.total_fill_rates[bool(rows)] if results.total_fill_rates else np.full(1, np.nan)
+            rates["expected_fill_rate"] = filled(expected, policy.guaranteed_fill_rate)
         demand = plan.items.annual_demand[answered]
         rows.append(
             {"model": name, "items": int(answered.sum())}

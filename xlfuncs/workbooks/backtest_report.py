@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import IO
 
-from ..planning.replay import RATES, Backtest
+from ..planning.replay import RATES, REVIEWS, Backtest
 from ..views import backtest as views
 from ..views.plan import key_listing
 from ..views.summary import Section
@@ -11,6 +11,8 @@ from .book import Book, Sheet
 from .long_tables import LongTables
 from .style import Properties, axis, curve
 from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines, section
+
+_SHAPES = {"standing": "circle", "textbook": "triangle", "current": "diamond"}
 
 
 def write(file: IO[bytes], backtest: Backtest) -> list[str]:
@@ -32,7 +34,10 @@ def write(file: IO[bytes], backtest: Backtest) -> list[str]:
         series.append(_points(sheet, trade_off, rows) | curve(len(series)) | {"name": name, "data_labels": labels})
     for row, trial in enumerate(backtest.trials, totals_top + 2):
         if trial.policy != "minimax":
-            look = {"marker": curve(len(series))["marker"] | {"size": 10}, "line": {"none": True}}
+            # The colour says which review, as on the curves, and the shape which policy.
+            marker = curve(REVIEWS.index(trial.review))["marker"] | {"size": 10, "type": _SHAPES[trial.policy]}
+            look = {"marker": marker | {"fill": {"color": "white"}} if trial.policy == "standing" else marker}
+            look["line"] = {"none": True}
             series.append(_points(sheet, totals, [row]) | look | {"name": f"={sheet.ref(row, 1)}"})
     lowest = min(trial.score.fill_rate for trial in (*backtest.trials, *backtest.trade_off))
     axes = (

@@ -87,7 +87,7 @@ def of_example() -> Content:
             "backorders": 2,
         },
         shop | {"sku": "CANDLE", "unit_cost": 4.5, "pack_size": 24, "on_hand": 150},
-        shop | {"sku": "GLOVES", "unit_cost": 9, "pack_size": 12, "on_hand": 130},
+        shop | {"sku": "GLOVES", "unit_cost": 9, "pack_size": 12, "on_hand": 110},
         shop | {"sku": "PARASOL", "unit_cost": 38, "on_hand": 420},
         shop | {"sku": "MUG", "unit_cost": 3, "pack_size": 36, "on_hand": 260},
     ]
@@ -116,9 +116,9 @@ def of_plan(results: Results) -> Content:
     catalogue, found = results.catalogue, results.estimate
     values = {name: catalogue.column(name) for name in READ} | (found.values if found else {})
     values |= {name: column for name, column in results.extra.items() if name == "fill_rate"}
-    if found and found.forecast:
-        own = {"periodic_demand_mean": found.mean_estimated, "periodic_demand_sd": found.sd_estimated}
-        own |= dict.fromkeys(("calibration", "periodic_calibration"), found.sd_estimated)
+    if found and found.follows_forecast is not None:
+        own = {"periodic_demand_mean": found.mean_estimated}
+        own |= dict.fromkeys(("periodic_demand_sd", "calibration", "periodic_calibration"), found.follows_forecast)
         values |= {name: np.where(rows, results.extra[name], values[name]) for name, rows in own.items()}
     defaults = {name: value for name, value in catalogue.defaults.items() if name in DEFAULTS}
     columns = {}

@@ -1,0 +1,129 @@
+"""The one decision of how much to order. The order list, the backtest and the calibration all call it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import rules
+from ..base import Floats, Mask, divide
+from ..forecast.outlook import Outlook
+from ..forecast.pace import Pace
+from ..items import filled
+from .levels import Levels, demand_in, levels_of
+from .projection import Outcome, Projection, Stock
+from .rule import Rule
+
+#: An open order counts as in time if it is this many days late at most. Nobody orders twice for so short a gap.
+GRACE_DAYS = 3.0
+NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Decision:
+    quantity: Floats
+    levels: Levels
+    #: Stock on hand less backorders, plus the open orders that come in time.
+    position: Floats
+    #: What will be lost before the order arrives, and so is not ordered.
+    lost_first: Floats
+    #: Which limit, if any, holds the order below what is needed.
+    held_by_max_order: Mask
+    held_by_cover: Mask
+    held_by_shelf_life: Mask
+
+
+def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
+    """How much to order today.
+
+    At or below the reorder point, a standing rule orders the fewest multiples of its quantity that lift the position
+    above it, and one that follows the forecast orders up to its width above it. Periodic review orders up to its
+    target. The order then goes to whole packs, within the item's limits.
+
+    >>> import solver
+    >>> costs = dict(order_cost=1, holding_cost=1, fill_rate=0.9, lead_time=14)
+    >>> items = solver.solve(annual_demand=3640, demand_sd=0, **costs).items
+    >>> rule = Rule.fixed(items, size=np.array([100.0]), level=np.array([160.0]), look_days=0, is_periodic=False)
+    >>> decide(rule, Outlook.steady(items.mean, items.variance), Stock.alone(np.array([50.0]))).quantity
+    array([200.])
+    """
+    items, pace, lead = rule.items, outlook.pace, rule.lead_time_days
+    levels = levels_of(rule, outlook)
+    must_project = (items.backorder_rate < 1).any() or not np.isnan(items.shelf_life_days).all()
+    none = np.zeros(stock.net.shape)
+    arrival = Projection(stock, items.backorder_rate, pace).by(lead) if must_project else Outcome(none, none, none)
+
+    # A level below the demand of the lead time plans for some shortage. Leaving that out too would stop all orders.
+    exact = filled(levels.unrounded, levels.level)
+    planned_gap = pace.until(lead + rule.look_days / 2 * rule.is_periodic) - exact if must_project else none
+    lost_first = np.maximum(arrival.lost - np.maximum(planned_gap, 0.0), 0.0)
+    too_late, bridge = _too_late(rule, pace, stock, arrival.lost)
+    position = stock.net + stock.on_order - too_late
+    gap = filled(np.ceil(levels.unrounded - lost_first - 0.5), levels.level - lost_first) - position
+
+    width = levels.size.width
+    lifted = np.where(rule.follows_forecast, gap + width, (np.floor(divide(gap, width) + NOISE) + 1) * width)
+    wanted = np.where(width == 0, gap * (gap > NOISE), lifted * (gap > -NOISE))
+    if levels.exposure and must_project:
+        wanted = np.where(rule.follows_forecast, _with_lost_sales(rule, levels, stock, wanted), wanted)
+    if too_late.any():  # enough to last until they come, with the usual safety stock
+        until_then = bridge + np.maximum(exact - pace.until(lead + rule.look_days), 0.0) - position - lost_first
+        wanted = np.where(too_late > 0, np.clip(until_then, np.minimum(wanted - too_late, wanted), wanted), wanted)
+    # Stock on the shelf rules out a stock-out, so an item that is quiet all the same has stopped selling.
+    wanted = wanted * ~(rule.follows_forecast & outlook.quiet & (stock.net > 0))
+
+    below, above = rules.allowed_orders(items, wanted * (1 - NOISE * ~np.isnan(items.pack_size)))
+    rounds_down = rule.follows_forecast & (width > 0) & (below > gap + NOISE) & (2 * wanted < below + above - NOISE)
+    order = np.where(rounds_down, below, above) * (wanted > 0)
+    held_by_max_order = order + NOISE < gap
+
+    # The smallest order may not fit the cover. It is placed all the same once there is nothing left.
+    covered = _within(rule, order, demand_in(pace, items.max_cover_days) - position, position <= 0)
+    # What will be owed by then is only a forecast, so it makes no room for goods that spoil.
+    on_arrival = np.maximum(arrival.net, np.minimum(stock.net + stock.on_order, 0.0))
+    keeps = demand_in(pace, lead + items.shelf_life_days) - demand_in(pace, lead + 0 * items.shelf_life_days)
+    fresh = _within(rule, covered, keeps - on_arrival, none > 0)
+    held = (
+        held_by_max_order & (order >= items.max_order - np.nan_to_num(items.pack_size)),
+        covered < order,
+        fresh < covered,
+    )
+    return Decision(fresh, levels, position, lost_first, *held)
+
+
+def _with_lost_sales(rule: Rule, levels: Levels, stock: Stock, wanted: Floats) -> Floats:
+    """A surge before the order arrives can only empty the shelf. So none need exceed what an empty one calls for."""
+    if levels.exposure is None:
+        return wanted
+    mean, look = levels.exposure.mean, levels.exposure.look
+    from_empty = look + np.maximum(levels.level - mean, 0.0) * np.sqrt(divide(look, mean))
+    enough = (
+        np.maximum(from_empty, look + np.nan_to_num(rule.items.min_safety_stock))
+        + levels.size.width
+        - np.minimum(stock.net, 0.0)
+    )
+    return np.asarray(wanted - (1 - rule.items.backorder_rate) * np.maximum(wanted - enough, 0.0))
+
+
+def _within(rule: Rule, order: Floats, room: Floats, anyway: Mask) -> Floats:
+    """The order, cut to the whole packs that fit. It is the smallest ``anyway``, or else nothing, if none do."""
+    if np.isnan(room).all():
+        return order
+    room = room + NOISE * np.maximum(np.abs(room), 1.0)
+    fitting = np.minimum(order, rules.allowed_orders(rule.items, np.maximum(room, 0.0))[0])
+    return np.where(np.isnan(room), order, fitting * ((fitting <= room) | anyway))
+
+
+def _too_late(rule: Rule, pace: Pace, stock: Stock, lost: Floats) -> tuple[Floats, Floats]:
+    """The open orders that come after the stock runs out, and after a new one would; and the demand left to bridge."""
+    late, bridge = np.zeros((2, *stock.net.shape))
+    soon = np.maximum(rule.lead_time_days, rule.items.components.normal_lead_time) + GRACE_DAYS
+    if not (stock.arrivals.day > soon[stock.arrivals.item]).any():
+        return late, bridge
+    supply = stock.net + lost
+    for items, day, quantity in stock.turns:
+        own = (..., items)
+        is_late = (day > soon[items]) & (pace.until(day - GRACE_DAYS, items) > supply[own])
+        bridge[own] = np.maximum(bridge[own], (pace.until(day, items) - late[own]) * is_late)
+        late[own] += quantity * is_late
+        supply[own] += quantity * ~is_late
+    return late, bridge

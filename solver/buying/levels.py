@@ -1,0 +1,186 @@
+"""Today's reorder point and order size, from the forecast for the days that they must cover."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .. import rules
+from ..base import DAYS_PER_YEAR, Floats, Mask, divide, round_down, round_up
+from ..forecast.outlook import Outlook
+from ..forecast.pace import Pace
+from ..items import Items
+from ..paper.shortage import safety_stock_for
+from .exposure import Exposure
+from .rule import Rule
+
+#: At a caution of 1, the future holds a surprise that the past did not, with this SD as a share of the forecast.
+SURPRISE = 0.15
+#: A very steady item is spared part of that: the surprise is at most this many times its own variance.
+MOST_SURPRISE = 4.0
+#: Just after a peak, at most this share is allowed to go short.
+EASIEST = 0.3
+#: A lost sale is lost once, but falls in the span of each of the n orders then open. So each bears its cost over n to
+#: this power, which is near what the best levels for Poisson demand imply.
+LOST_ONCE = 2 / 3
+#: No order is for longer than this, unless the smallest is.
+LONGEST_COVER_DAYS = DAYS_PER_YEAR
+
+
+def widened(exposure: Exposure, caution: Any, record: Floats) -> Exposure:
+    """More caution makes the item's lumps larger, and the surprise larger still.
+
+    But an item is held on its own evidence: its lumps grow no larger than its ``record`` period.
+    """
+    counting = np.minimum(exposure.unit * exposure.mean, exposure.variance)
+    lumps = exposure.variance - counting
+    lumps = np.minimum(lumps * np.sqrt(caution), np.maximum(lumps, record * exposure.mean - counting))
+    surprise = np.minimum((SURPRISE * exposure.mean) ** 2, MOST_SURPRISE * np.maximum(caution, 1.0) * exposure.variance)
+    return replace(exposure, variance=counting + lumps + caution**1.5 * surprise)
+
+
+def level_for(items: Items, exposure: Exposure, shortfall: Any, span_days: Floats, size: "Size") -> Floats:
+    """The reorder point or target level that gives a fill rate; or, with a shortage cost, that costs least."""
+    level = np.zeros(np.broadcast_shapes(np.shape(shortfall), exposure.variance.shape))
+    if size.is_periodic.any():
+        level += exposure.target_level(shortfall)
+    if not size.is_periodic.all():
+        level = np.where(size.is_periodic, level, exposure.reorder_point(shortfall, size.width, size.undershoot))
+    if (whole := rules.whole_units(items)).any():
+        level = level + whole * _to_the_nearer_rate(exposure, level)
+    if np.isnan(items.shortage_cost).all():
+        return level
+    # As ``solver.pricing`` derives it: the chance of a stock-out at which a unit more saves what it costs.
+    cycle, lost = np.where(size.is_periodic, exposure.look, size.width + size.undershoot), 1 - items.backorder_rate
+    cost = items.shortage_cost / np.maximum(divide(exposure.mean, cycle), 1.0) ** (LOST_ONCE * lost)
+    holding = items.holding_cost * cycle
+    losing = cost * divide(exposure.mean, span_days) * DAYS_PER_YEAR + holding * lost
+    chance = np.fmin(divide(holding, losing), 0.99)
+    priced = np.where(
+        size.is_periodic, exposure.whole_span.level_with_tail(chance), exposure.ahead.level_with_tail(chance)
+    )
+    return np.where(np.isnan(items.shortage_cost), level, priced)
+
+
+def _to_the_nearer_rate(exposure: Exposure, level: Floats) -> Floats:
+    """What to add so that a level rounds to the unit with the nearer fill rate, which matters to a slow mover."""
+    low, high = (exposure.ahead.tail(np.floor(level) + step) + 1e-300 for step in (0.5, 1.5))
+    decay = np.clip(np.log(low / high), 1e-3, 10)
+    return np.asarray(0.5 - np.log(2 / (1 + np.exp(-decay))) / decay)
+
+
+@dataclass(frozen=True)
+class Size:
+    """Under continuous review, an order lifts the position to at most ``width`` above the reorder point.
+
+    One that goes right up to there also makes up the ``undershoot``.
+    """
+
+    is_periodic: Mask
+    width: Floats
+    undershoot: Floats
+
+    def fill_rate(self, exposure: Exposure, level: Floats) -> Floats:
+        """NaN with no demand."""
+        continuous = exposure.shortfall(level, self.width, self.undershoot)
+        return np.where(
+            exposure.mean > 0, 1 - np.where(self.is_periodic, exposure.shortfall_at(level), continuous), np.nan
+        )
+
+
+@dataclass(frozen=True)
+class Levels:
+    """``level`` is the reorder point or target, and ``unrounded`` what it was before rounding, or NaN."""
+
+    level: Floats
+    unrounded: Floats
+    size: Size
+    #: Whether a limit on cover or shelf life holds the level below what the fill rate needs.
+    is_cut: Mask
+    #: What the levels must cover, before any caution; None if no item follows the forecast.
+    exposure: Exposure | None
+    #: How many times the usual share may go short, because so little will sell then.
+    easing: Floats
+
+
+def levels_of(rule: Rule, outlook: Outlook) -> Levels:
+    none = np.zeros(len(rule.items))
+    standing = Levels(rule.level, rule.unrounded, Size(rule.is_periodic, rule.size, none), none > 0, None, none + 1)
+    if not rule.follows_forecast.any():
+        return standing
+    found = _time_phased(rule, outlook)
+    if (follows := rule.follows_forecast).all():
+        return found
+    size = replace(found.size, width=np.where(follows, found.size.width, rule.size))
+    level, unrounded = np.where(follows, found.level, rule.level), np.where(follows, found.unrounded, rule.unrounded)
+    return Levels(level, unrounded, size, found.is_cut & follows, found.exposure, found.easing)
+
+
+def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
+    items, pace, span = rule.items, outlook.pace, rule.lead_time_days + rule.look_days
+    lead, mean = pace.until(rule.lead_time_days), pace.until(span)
+    lateness = (divide(mean, span) * items.lead_time_sd_days) ** 2
+    plain = Exposure(lead, np.maximum(mean - lead, 0.0), outlook.variance(mean, span), lateness, outlook.unit)
+    exposure, whole = widened(plain, rule.caution, outlook.record), rules.whole_units(items)
+    # Before a season nothing may be due to sell in the span, and then there is nothing to hold or order.
+    sells, smallest = mean > 0, rules.allowed_orders(items, 0 * mean)[1]
+
+    # Just after a peak, safety stock against the peak's errors would serve little demand, and be left over for long.
+    after = (pace.until(span + pace.calendar.period_days) - lead) / (rule.look_days + pace.calendar.period_days)
+    easing = np.maximum(divide(divide(mean, span), after, 1.0) ** 2 / 2, 1.0)
+
+    quantity = 0 * mean if rule.is_periodic.all() else np.fmin(_economic(rule, pace, plain, easing), items.max_order)
+    undershoot = plain.undershoot * (smallest <= np.maximum(quantity, outlook.unit)) * (not rule.worst_case)
+    width = quantity - undershoot
+    width = np.maximum(np.where(whole, np.round(width), width), smallest)
+    ceiling = np.fmin(
+        demand_in(pace, items.max_cover_days), demand_in(pace, rule.lead_time_days + items.shelf_life_days)
+    )
+    if not np.isnan(ceiling).all():  # smaller orders, before a lower fill rate
+        ceiling = np.where(whole, round_down(ceiling), ceiling)
+        room = ceiling - exposure.target_level(rule.shortfall)
+        width = np.maximum(np.fmin(width, np.where(whole, round_down(room), room)), smallest)
+    size = Size(rule.is_periodic, width * (sells & ~rule.is_periodic), undershoot)
+
+    if rule.worst_case:
+        cycle = np.where(rule.is_periodic, plain.look, np.maximum(size.width, plain.look))
+        needed = (
+            mean + safety_stock_for(plain.variance + lateness, np.minimum(rule.shortfall, 0.499) * cycle) + whole / 2
+        )
+    else:
+        needed = level_for(
+            items, exposure, np.minimum(rule.shortfall * easing, np.maximum(rule.shortfall, EASIEST)), span, size
+        )
+    floor = mean + items.min_safety_stock
+    needed = np.fmax(np.maximum(needed, 0.0) * sells, np.where(whole, round_up(floor), floor))
+    exact = np.fmin(needed, np.maximum(ceiling - smallest * ~rule.is_periodic, 0.0))
+    level = np.where(whole, np.ceil(exact - 0.5) + 0.0, exact)
+    return Levels(level, np.where(whole, exact, np.nan), size, exact < needed - whole / 2, plain, easing)
+
+
+def demand_in(pace: Pace, days: Floats) -> Floats:
+    """NaN where the days are."""
+    blank = np.isnan(days)
+    return days if blank.all() else np.where(blank, np.nan, pace.until(np.nan_to_num(days)))
+
+
+def _economic(rule: Rule, pace: Pace, exposure: Exposure, easing: Floats) -> Floats:
+    """The demand of the days that an economic order would last, once the reorder point's span is over.
+
+    Those days depend on the rate of demand in them, so the two are found by turns. An order's stock also does some of
+    the work of safety stock, which makes a larger one pay: by the cube root below, for an exponential tail.
+    """
+    items, start = rule.items, rule.lead_time_days + rule.look_days
+    variance = (exposure.variance + exposure.late_variance) / easing
+    days = np.full(len(items), pace.calendar.period_days)
+    for turn in range(4):
+        rate = np.maximum(pace.until(start + days) - exposure.mean, 0.0) / days
+        squared = 2 * rate * DAYS_PER_YEAR * rule.cost_per_order / items.holding_cost
+        if rule.worst_case:  # eq. 14
+            alpha = np.minimum(rule.shortfall, 0.499)
+            quantity = np.sqrt((squared + variance / (2 * alpha)) / (1 - 2 * alpha * items.backorder_rate))
+        else:
+            quantity = np.cbrt(squared * (np.sqrt(squared) + 4 * np.sqrt(variance)))
+        lasts = np.clip(divide(quantity, rate, np.inf), 1.0, LONGEST_COVER_DAYS)
+        days = np.sqrt(days * lasts) if turn else lasts
+    return np.asarray(np.clip(pace.until(start + days) - exposure.mean, 0.0, quantity))

@@ -1,0 +1,82 @@
+"""All that buying needs of a forecast: expected demand by date, and its errors."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..base import Floats, Mask, divide
+from .errors import SEASONAL_POWER, span_factor, usual_dispersion
+from .pace import Pace
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One entry an item, as of one day.
+
+    >>> steady = Outlook.steady(np.array([10.0]), np.array([40.0]))
+    >>> steady.pace.until(7), steady.variance(np.array([70.0]), 7)
+    (array([70.]), array([280.]))
+    """
+
+    pace: Pace
+    #: Demand a period, out of season; and its errors, as ``errors`` describes them.
+    level: Floats
+    dispersion: Floats
+    persistence: Floats
+    #: Its busiest period, without any that were set aside.
+    record: Floats
+    #: 1 for an item that sells in whole units, and otherwise 0.
+    unit: Floats
+    #: What the variance is multiplied by, to match an SD that was typed.
+    scale: Floats
+    #: It has not sold for too long for chance: it is out of stock, or it has died.
+    quiet: Mask
+
+    @classmethod
+    def steady(cls, mean: Floats, variance: Floats) -> "Outlook":
+        """From the mean and variance of one day."""
+        none = np.zeros(len(mean))
+        return cls(Pace(mean[None]), mean, divide(variance, mean), none, none, none, none + 1, none > 0)
+
+    def take(self, items: Any) -> "Outlook":
+        arrays = {name: values[items] for name, values in vars(self).items() if name != "pace"}
+        return Outlook(self.pace.take(items), **arrays)
+
+    def with_mean(self, daily: Floats) -> "Outlook":
+        """With a steady demand a day wherever that is not NaN. Where none was forecast, the errors are the usual."""
+        if not (typed := ~np.isnan(daily)).any():
+            return self
+        level = daily * self.pace.calendar.period_days
+        return replace(
+            self,
+            pace=replace(self.pace, expected=np.where(typed, daily * self.pace.lengths[:, None], self.pace.expected)),
+            level=np.where(typed, level, self.level),
+            dispersion=np.where(typed & (self.level == 0), usual_dispersion(level, self.unit), self.dispersion),
+            quiet=self.quiet & ~typed,
+        )
+
+    def variance(self, mean: Floats, days: Any) -> Floats:
+        """The variance of demand over so many days, in which ``mean`` is expected."""
+        calendar = self.pace.calendar
+        periods = days / calendar.period_days
+        lumps = np.maximum(self.dispersion - self.unit, 0) * divide(mean, self.level * periods, 1.0) ** SEASONAL_POWER
+        singles = np.minimum(self.unit, self.dispersion)
+        lasting = (lumps + singles * np.minimum(self.level, 1.0)) * span_factor(
+            self.persistence, periods, calendar.year
+        )
+        return np.asarray(mean * (singles + lumps + lasting) * self.scale)
+
+    def busiest(self, span_days: Floats, standing: int, every: Any = 1) -> tuple[Floats, Floats]:
+        """The mean and variance a day of the busiest span that starts, at a look, in the next ``standing`` periods.
+
+        There is a look ``every`` so many periods.
+        """
+        calendar, span = self.pace.calendar, np.maximum(span_days, 1.0)
+        today = calendar.periods_at(self.pace.today)
+        waits = (calendar.day_at(today + wait) - self.pace.today for wait in range(standing))
+        spans = [
+            (self.pace.until(day + span) - self.pace.until(day)) * (at % every == 0) for at, day in enumerate(waits)
+        ]
+        mean = np.max(spans, axis=0)
+        return mean / span, self.variance(mean, span) / span
