@@ -26,6 +26,7 @@ EDGES = [
     {"holding_cost": None, "unit_cost": 80, "holding_rate": 0.25},
     {"review_lag_days": 7},
     {"min_safety_stock": 60},
+    {"shelf_life_days": 200, "max_cover_days": 300},
     {"sku": "A*"},
     {"sku": "=1+1"},
 ]
@@ -109,6 +110,16 @@ def test_a_historys_estimates_become_inputs(minimax, flags):
     for again, solved in zip(minimax.rows("live.xlsx"), plan, strict=True):
         assert {name: again[name] for name in NUMBERS} == approx({name: solved[name] for name in NUMBERS})
     assert "Homeware" in [cell.value for cell in openpyxl.load_workbook("live.xlsx")["Items"][5]]
+
+
+@pytest.mark.parametrize("limit, most", [("max_cover_days", 60 * 11 / 7), ("shelf_life_days", 88 * 11 / 7)])
+def test_a_limit_that_binds_shows_no_policy(minimax, limit, most):
+    item = ITEM | {"sku": "A", "lead_time_days": 28, limit: 60}
+    source = workbook("in.xlsx", Items=[list(item), list(item.values())])
+    assert minimax("solve", source, "--live", "-o", "live.xlsx").exit_code == 0
+    (row,), (solved,) = shown("live.xlsx"), minimax.rows("live.xlsx")
+    assert "only minimax solve" in row["error"] and row["order_quantity"] is None
+    assert solved["order_quantity"] + solved["reorder_point"] == approx(most, rel=0.02)
 
 
 @pytest.mark.system

@@ -15,6 +15,7 @@ DEFAULTS = (
     *("period", "order_cost", "holding_cost", "unit_cost", "holding_rate", "fill_rate", "backorder_rate"),
     *("lead_time_days", "service_basis", "pack_size", "min_order", "max_order", "min_safety_stock"),
     *("fixed_review_days", "lead_time_sd_days", "review_lag_days", "min_fill_rate", "shortage_cost", "max_cover_days"),
+    "shelf_life_days",
 )
 ESTIMATES = ("calibration", "periodic_demand_mean", "periodic_demand_sd", "periodic_calibration")
 #: The input columns that the formulas read, in their order.
@@ -181,6 +182,7 @@ STEPS = (
             Step("floor", "Least safety stock", _given("min_safety_stock")),
             Step("whole", "In whole units", 'IF(pack="",FALSE,pack=INT(pack))', "General"),
             Step("cap", "Most stock", f'IF({_given("max_cover_days")}="","",{_given("max_cover_days")}*daily_mean)'),
+            Step("life", "Shelf life used", _given("shelf_life_days")),
             Step("fixed", "Review interval given", _given("fixed_review_days")),
             Step(
                 "by_cycle",

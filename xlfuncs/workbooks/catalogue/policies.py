@@ -26,19 +26,24 @@ def _notes() -> str:
     return "TRIM(" + "&".join(f'IF({when},{quoted(f"{note.title}. ")},"")' for note, when in notes) + ")"
 
 
+def _fits(most: str, lead: str) -> str:
+    """Whether the highest position is within the cover and the shelf life."""
+    return f'AND(IF(cap="",TRUE,{most}<=cap*(1+1E-12)),IF(life="",TRUE,{most}<=daily_mean*({lead}+life)*(1+1E-12)))'
+
+
 STEPS = (
     *continuous.steps(),
     *periodic.steps(),
     Step(
         "q_shown",
-        "Continuous review fits the cover",
-        'IF(ready,IF(cap="",TRUE,q_level+q_size<=cap*(1+1E-12)),FALSE)',
+        "Continuous review fits the limits",
+        f"IF(ready,{_fits('q_level+q_size', 'q_lead')},FALSE)",
         "General",
     ),
     Step(
         "t_shown",
-        "Periodic review fits the cover",
-        'IF(ISNUMBER(t_size),IF(cap="",TRUE,t_level<=cap*(1+1E-12)),FALSE)',
+        "Periodic review fits the limits",
+        f"IF(ISNUMBER(t_size),{_fits('t_level', 't_lead')},FALSE)",
         "General",
     ),
     *(
@@ -56,7 +61,10 @@ STEPS = (
 )
 
 _DOUBT = first_of(
-    ("OR(NOT(q_shown),AND(ISNUMBER(t_size),NOT(t_shown)))", "Max cover limits it, which only minimax solve can plan"),
+    (
+        "OR(NOT(q_shown),AND(ISNUMBER(t_size),NOT(t_shown)))",
+        "Max cover or shelf life limits it, which only minimax solve can plan",
+    ),
     ("AND(q_unsure,t_unsure)", f"{SOUND} minimax solve may find cheaper policies"),
     ("q_unsure", f"{SOUND} minimax solve may find a cheaper continuous policy"),
     ("t_unsure", f"{SOUND} minimax solve may find a cheaper periodic policy"),
