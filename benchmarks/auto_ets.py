@@ -1,18 +1,20 @@
-"""Cost at equal fill rate beside statsforecast's AutoETS, on six catalogues: python benchmarks/auto_ets.py FOLDER
+"""Cost at equal fill rate beside statsforecast's AutoETS, on seven catalogues: python benchmarks/auto_ets.py FOLDER
 
-AutoETS is fitted anew for every plan, on a seeded sample of each catalogue's items. Its forecasts and errors set
-the reorder points, with the EOQ and one safety factor. That factor is tuned in hindsight, which favours it, until it
-delivers what our plans for the same items did when 98% was asked.
+AutoETS is fitted anew for every plan, on a seeded sample of each catalogue's items, and that model takes in each later
+period's sales. Its forecasts and errors set the reorder points, with the EOQ and one safety factor. That factor is
+tuned in hindsight, which favours it, until it delivers what our list did for the same items when 98% was asked.
 """
 
 import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from catalogues import DATA
 from common import finish, report
-from service import DATA, replayed, tuned
+from service import replayed, span_of, tuned
 from statsforecast.models import AutoETS
 
 from solver.base import DAYS_PER_YEAR
@@ -21,38 +23,37 @@ from xlfuncs.planning.replay import REVIEWS
 SAMPLE, HORIZON = 40, 16
 
 
-def fitted(sales, days):
-    """Forecasts of shape (HORIZON, items), and the SD of the errors one period ahead."""
-    model, forecasts, errors = AutoETS(season_length=round(DAYS_PER_YEAR / days)), [], []
-    for series in sales.T:
-        found = (
-            model.forecast(series, HORIZON, fitted=True) if series.std() else {"mean": series[:HORIZON], "fitted": 0}
+def forecasts(sales, times, days):
+    """By period: the forecasts of the next ``HORIZON``, and the SD of the errors one period ahead."""
+    found = {}
+    for period in range(times[0], len(sales)):
+        past = sales[:period]
+        if period in times:
+            model = AutoETS(season_length=round(DAYS_PER_YEAR / days)).fit(past) if past.std() else None
+        made = (
+            model.forward(past, HORIZON, fitted=True) if model else {"mean": np.full(HORIZON, past.mean()), "fitted": 0}
         )
-        forecasts.append(np.maximum(found["mean"], 0))
-        errors.append(np.std(series - found["fitted"]))
-    return np.array(forecasts).T, np.array(errors)
-
-
-def outlook(forecasts, sd, span, standing):
-    """As in our plans, the level protects the busiest span that starts while the plan stands."""
-    busiest = np.max([forecasts[start : start + span].sum(axis=0) for start in range(standing)], axis=0)
-    return busiest, sd * np.sqrt(span), busiest / span
+        found[period] = np.maximum(made["mean"], 0), np.std(past - made["fitted"])
+    return found
 
 
 def measure(folder, name):
     """(fill rate, our cost over theirs) for each review model."""
     warnings.simplefilter("ignore")
-    found, days = replayed(folder, name)
+    found, calendar = replayed(folder, name)
     sample = np.sort(np.random.default_rng(0).choice(len(found.items), SAMPLE, replace=False))
-    items, demand, results = found.items.take(sample), found.demand[:, sample], []
-    trials = [each for each in found.trials if each.policy == "minimax"]
-    fits, standing = {time: fitted(demand[:time], days) for time in trials[0].plans}, max(round(28 / days), 1)
-    for trial in trials:
+    some, results = replace(found, items=found.items.take(sample), demand=found.demand[:, sample]), []
+    made = [forecasts(sales, found.times, calendar.period_days) for sales in some.demand.T]
+    for trial in (each for each in found.trials if each.policy == "minimax"):
         is_periodic, score = trial.review == "periodic", trial.score
-        span = round(items.components.normal_lead_time[0] / days) + (standing if is_periodic else 1)
-        outlooks = {time: outlook(*fit, span, 1 if is_periodic else standing) for time, fit in fits.items()}
+        span = round(span_of(some, calendar, is_periodic)[0])
+
+        def outlook(period, span=span):
+            mean, sd = np.array([(each[period][0][:span].sum(), each[period][1]) for each in made]).T
+            return mean, sd * np.sqrt(span), mean / span
+
         fill_rate = score.served_at_once[sample].sum() / score.demanded[sample].sum()
-        theirs = tuned(items, demand, days, outlooks, fill_rate, is_periodic)
+        theirs = tuned(some, calendar, outlook, fill_rate, is_periodic)
         results.append((fill_rate, score.annual_cost[sample].sum() / theirs.annual_cost.sum()))
     return results
 

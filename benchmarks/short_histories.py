@@ -8,19 +8,17 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from service import DATA, assumed
+from catalogues import read
 
 import xlfuncs
 
 
 def delivered(folder, name, weeks, back):
-    history, items, *_ = DATA[name]
-    table = pd.read_csv(folder / history, dtype=str)
-    keys = [header for header in table if not any(map(str.isdigit, header))]
-    periods = list(table)[len(keys) : table.shape[1] - back][-weeks:]
-    keywords = {"history": table[keys + periods], "set": assumed(name), "blanks": "zero"}
-    rows = xlfuncs.backtest(items and folder / items, **keywords).rows
+    catalogue = read(folder, name)
+    end = len(catalogue.demand) - back
+    rows = xlfuncs.backtest(
+        catalogue.items, history=catalogue.history(slice(end - weeks, end)), set={"fill_rate": 0.98}
+    ).rows
     total = next(row for row in rows if (row["sku"], row["review"], row["policy"]) == (None, "continuous", "minimax"))
     return total["fill_rate_delivered"], total["weeks_of_stock"]
 
