@@ -1,11 +1,27 @@
 """Seeded catalogues, timing, and the peak memory of a child process."""
 
+import io
 import os
 import statistics
 import subprocess
+import tarfile
+import tempfile
 import time
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
+
+ROOT = Path(__file__).parents[1]
+
+
+@contextmanager
+def earlier_release():
+    """A folder with the last release whose order list was not time-phased, from this repository's history."""
+    archive = subprocess.run(["git", "archive", "5ef12b5"], cwd=ROOT, capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+        yield Path(folder)
 
 
 def catalogue(count):
@@ -43,10 +59,10 @@ def in_turn(*timers, rounds=5):
     ]
 
 
-def child(*command):
+def child(*command, folder=None):
     """Seconds and peak megabytes of a command. Call it while this process is small, since a child inherits its peak."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"Failed: {command}")

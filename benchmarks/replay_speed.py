@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import child, finish, in_turn, report, seconds
+from common import ROOT, child, earlier_release, finish, in_turn, report, seconds
 
 import solver
-from solver.buying.backtest import uncrashed_rule
-from solver.buying.replay import Standing, replay
+from solver.buying.backtest import Scorer
+from solver.buying.rule import Rule
+from solver.calendar import Calendar
 
 WEEKS = 156
 COSTS = ("order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=28")
@@ -22,9 +23,9 @@ def demand(count):
     return rng.poisson(rng.gamma(2, np.exp(rng.uniform(0, 4, count)), (WEEKS, count)))
 
 
-def planned(count, folder, command, long=False):
+def planned(count, folder, command, long=False, product=ROOT):
     items, history = Path(folder, "items.csv"), Path(folder, "history.csv")
-    items.write_text("sku\n" + "".join(f"P{at}\n" for at in range(count)))
+    items.write_text("sku,on_hand\n" + "".join(f"P{at},{at % 400}\n" for at in range(count)))
     with history.open("w") as file:
         weeks = [f"week {week + 1}" for week in range(WEEKS)]
         print("sku", *(["week", "quantity"] if long else weeks), sep=",", file=file)
@@ -32,12 +33,22 @@ def planned(count, folder, command, long=False):
             for cells in zip(weeks, row.tolist(), strict=True) if long else [row.tolist()]:
                 print(f"P{at}", *cells, sep=",", file=file)
     settings = [part for cost in COSTS for part in ("--set", cost)]
-    return child(
-        sys.executable, "-m", "xlfuncs", command, items, "--history", history, *settings, "-o", f"{folder}/out.csv"
-    )
+    arguments = (command, items, "--history", history, *settings, "-o", f"{folder}/out.csv")
+    return child(sys.executable, "-m", "xlfuncs", *arguments, folder=product)
+
+
+def beside_the_earlier_release():
+    with tempfile.TemporaryDirectory() as folder, earlier_release() as peer:
+        for command, count, most in (("orders", 100_000, 1), ("backtest", 10_000, 2)):
+            ours, theirs = (planned(count, folder, command, product=each) for each in (ROOT, peer))
+            time, memory = np.divide(ours, theirs)
+            figure = f"{time:.2f} of the time ({ours[0]:.0f} s), {memory:.2f} of the memory ({ours[1]:,.0f} MB)"
+            met = time <= most and (memory <= 1 or command == "backtest")
+            report(f"{command}, {count:,} items, beside the earlier release", figure, f"{most} at most", met)
 
 
 def main():
+    beside_the_earlier_release()
     with tempfile.TemporaryDirectory() as folder:
         small, long = planned(10_000, folder, "solve"), planned(10_000, folder, "solve", long=True)
         whole, large = planned(10_000, folder, "backtest"), planned(40_000, folder, "solve")
@@ -78,16 +89,18 @@ def beside_inventorize(sales):
     items = solver.solve(
         annual_demand=52 * mean, order_cost=50, holding_cost=5, demand_sd=1, fill_rate=0.98, lead_time=28
     ).items
-    rule = uncrashed_rule(items, np.ceil(8 * mean), np.ceil(7 * mean))
-    plans = {0: Standing(rule, mean[None])}
+    rule = Rule.fixed(items, np.ceil(8 * mean), np.ceil(7 * mean), 7.0, is_periodic=False)
+
+    def replay():
+        scorer = Scorer(Calendar.undated(WEEKS, 7.0))
+        for week, sold in enumerate(sales):
+            scorer.run(week, sold, rule, counts=True)
 
     def peer():
         for at in range(50):
             sim_min_Q(sales[:, at], 4, 0.98, rule.size[at], Min=rule.level[at], mean=mean[at], sd=1)
 
-    theirs, ours = in_turn(
-        lambda: seconds(peer) / 50, lambda: seconds(lambda: replay(items, sales, 7.0, plans, rule.level)) / 10_000
-    )
+    theirs, ours = in_turn(lambda: seconds(peer) / 50, lambda: seconds(replay) / 10_000)
     each = f"{ours / WEEKS * 1e9:.0f} against {theirs / WEEKS * 1e9:,.0f} ns an item and week"
     figure = f"{theirs / ours:,.0f} times faster ({each})"
     report("replay 10,000 items × 156 weeks", figure, "50 times", theirs >= 50 * ours)
