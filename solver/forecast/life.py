@@ -15,8 +15,10 @@ UNLIKELY = 0.01
 #: No sale is to be expected where the seasonal index is below this.
 OUT_OF_SEASON = 0.15
 #: In years: an unlikely silence means something after the first, and the end of the item after the second.
-#: Any silence is the end after the third.
-QUIET, STOPPED, FORGOTTEN = 1 / 13.5, 0.5, 3.0
+#: Any silence means something after the third, and is the end after the fourth.
+QUIET, STOPPED, LONG_QUIET, FORGOTTEN = 1 / 13.5, 0.5, 1.5, 3.0
+#: A silence is also set beside this many of the latest sales alone, with a stricter test.
+LATEST_SALES = 8
 #: Fewer periods than this may be alike by chance.
 FEWEST_ALIKE = 4
 
@@ -91,6 +93,20 @@ class Life:
         in_season = before(np.maximum(index - OUT_OF_SEASON, 0) * self.launched)[1:] / (1 - OUT_OF_SEASON)
         silence, selling_time = self.periods[rows] - at(self.periods, last_sale), at(in_season, last_sale)
         chance = divide(selling_time, in_season[rows], 1.0) ** np.maximum(self.sales[rows] - 1, 0)
-        unlikely, missed = sudden | (chance < UNLIKELY), np.minimum(in_season[rows] - selling_time, silence) / year
+        unlikely = sudden | (chance < UNLIKELY) | (self._latest_chance(index, last_sale, rows) < UNLIKELY / 3)
+        missed, has_sold = np.minimum(in_season[rows] - selling_time, silence) / year, self.sales[rows] > 0
+        quiet = (unlikely & (missed >= QUIET)) | (has_sold & (silence >= LONG_QUIET * year))
         stopped = (unlikely & (missed >= STOPPED)) | (silence >= FORGOTTEN * year)
-        return silence * 1.0, unlikely & (missed >= QUIET), stopped & (self.sales[rows] > 0)
+        return silence * 1.0, quiet, stopped & has_sold
+
+    def _latest_chance(self, index: Floats, last_sale: Indices, rows: slice) -> Floats:
+        """The same chance for the latest sales, so that a slow start does not hide the end of a busy spell.
+
+        The spell itself may have passed for a season, so no period counts for more than one.
+        """
+        time = before(np.clip(index - OUT_OF_SEASON, 0, 1) * self.launched)[1:]
+        (periods, items), time_of_sale = np.nonzero(self.sold), np.zeros((len(time) + 1, time.shape[1]))
+        time_of_sale[self.sales[periods, items], items] = time[periods, items]
+        start = at(time_of_sale, np.maximum(self.sales[rows] - LATEST_SALES, 0))
+        share = divide(at(time, last_sale) - start, time[rows] - start, 1.0)
+        return np.where(self.sales[rows] > LATEST_SALES, share ** (LATEST_SALES - 1), 1.0)

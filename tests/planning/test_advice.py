@@ -200,3 +200,14 @@ def test_a_far_order_is_bridged_once_and_no_further():
     accepts(bridge, note=True, order_now=(350, 560))
     assert line()["order_now"] > 1000 and line((2000, 6), (bridge["order_now"], 2))["order_now"] == 0
     assert line((2000, 2))["order_now"] == 0
+
+
+def test_no_more_is_bought_after_a_busy_spell_has_ended_or_a_rare_item_has_long_been_silent():
+    spell = noisy(0, (1, 3), (20, 1e-9), (1, 6), (8, 1e-9), (10, 12), (16, 1e-9))
+    accepts(weekly(spell, on_hand=15), note=True, order_now=(0, 0))
+    accepts(monthly(np.isin(np.arange(38), [3, 13]) * 2, on_hand=1), note=True, order_now=(0, 0))
+
+
+def test_an_item_is_new_for_a_year_only():
+    assert "New item" in weekly(noisy(0, (90, 1e-9), (30, 20)))["notes"]
+    assert "New item" not in (weekly(noisy(0, (60, 1e-9), (60, 20)))["notes"] or "")

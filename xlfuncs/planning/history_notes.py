@@ -24,9 +24,10 @@ def history_notes(found: Estimate) -> Notes:
     """Each note, with its row. Those on the level are for the rows whose mean is estimated."""
     calendar, forecast, periods = found.sales.calendar, found.forecast, found.periods
     new = forecast.new if forecast else np.zeros(len(periods), dtype=bool)
-    for row in _rows(new & found.mean_estimated):
+    short = found.mean_estimated & (periods * calendar.period_days < DAYS_PER_YEAR - 1)
+    for row in _rows(new & short):
         yield row, f"New item: planned from the {counted(int(periods[row]), calendar.noun)} since its first sale."
-    for row in _rows(~new & found.mean_estimated & (periods * calendar.period_days < DAYS_PER_YEAR - 1)):
+    for row in _rows(~new & short):
         yield row, "Less than a year of history, so a season may be missing."
     if forecast is None or found.dead_on_the_shelf is None:
         return
@@ -94,7 +95,7 @@ def _seasons(forecast: Forecast, standing: int, skip: int) -> Notes:
     coming = np.array([index(start).mean(axis=0) for start in starts])
     recent = index(-month).mean(axis=0)
     peak, selling = np.maximum(recent, index(-2 * month).mean(axis=0)), forecast.track.level[0] > 0
-    rising = selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(recent, 0.8))
+    rising = selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(recent, 0.9))
     busiest = [skip + start + index(start).argmax(axis=0) for start in starts]
     for row in _rows(rising):
         when = calendar.label(len(calendar) + int(busiest[coming[:, row].argmax()][row]))
