@@ -14,7 +14,7 @@ FORGOTTEN_A_SALE = 0.3
 #: A mean whose squared errors are twice the best one's has e to the minus this of its say.
 CHOOSINESS = 2.0
 #: A trend counts only once its t statistic, squared, is above this.
-TREND_DOUBT = 8.0
+TREND_DOUBT = 6.0
 #: What the time before a step still counts for, once it is rescaled.
 BEFORE_A_STEP = 0.3
 

@@ -13,8 +13,6 @@ from .runs import Runs
 
 #: With fewer sales than this, nothing says what a usual one is.
 FEWEST_SALES = 8
-#: After this many, no error is taken to be less than the gaps between them make it.
-FEWEST_LUMPS = 4
 
 
 class Track(NamedTuple):
@@ -110,8 +108,7 @@ def track(life: Life, index: Floats, year: int, unit: Floats, first: int) -> tup
         dispersion = errors.dispersion(level, unit, lump[period])
         if period >= first:
             row = found[:, period - first]
-            gaps = level * (1 / np.maximum(frequency[period], 0.01) - 1) * counts * (life.sales[period] >= FEWEST_LUMPS)
-            row[:] = level, slope * ~runs.is_held, np.maximum(dispersion, gaps), persistence, runs.record_so_far
+            row[:] = level, slope * ~runs.is_held, dispersion, persistence, runs.record_so_far
             _allow_for(runs, row, year)
             row[2] = np.where(life.is_constant[period], 1e-6 * level, np.maximum(row[2], unit))
             sudden[period - first] = runs.is_silence
