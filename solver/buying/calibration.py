@@ -23,6 +23,8 @@ CAUTIONS, SHORTFALLS = np.array([0.15, 0.4, 1.0, 2.5, 7.0, 25.0]), np.array([0.0
 HALF_TRUSTED, THIRD_HALF_TRUSTED = 85, 120
 #: No one item accounts for more than this share of the shortage allowed.
 LOUDEST = 1 / 20
+#: The total aims at this share of the allowed shortage, since the future holds surprises that the past did not.
+AIM = 0.9
 #: Where the total needs more than the typical item, this is each third's share of the addition, slowest first.
 LIFT = np.array([0.3, 0.65, 1.0])
 _THIRDS = 3
@@ -36,6 +38,8 @@ class Cautions(NamedTuple):
 
     typical: Floats
     to_hold: Floats
+    #: Where even that left more short than was allowed: how many times more.
+    unmet: Floats
 
 
 def _trust(items: float, half: float) -> float:
@@ -54,13 +58,13 @@ class Calibration:
     def cautions(self, shortfall: Floats, level: Floats) -> Cautions:
         """For items with these shares short allowed, and levels of demand. ``shortfall`` may have leading axes."""
         if not self.trust:
-            return Cautions(np.ones(shortfall.shape), np.ones(shortfall.shape))
+            return Cautions(*np.ones((3, *shortfall.shape)))
         place = np.interp(np.log(np.maximum(shortfall, 1e-9)), np.log(SHORTFALLS), np.arange(len(SHORTFALLS))).round(9)
         needed = [each for each in range(len(SHORTFALLS)) if (np.abs(place - each) < 1).any()]
         if untried := [each for each in needed if each not in self._found]:
             self._found.update(zip(untried, self._replayed(SHORTFALLS[untried]), strict=True))
         thirds, shares = self._thirds(level), {each: np.maximum(1 - np.abs(place - each), 0) for each in needed}
-        logs = (sum(share * (self._found[each][kind] @ thirds) for each, share in shares.items()) for kind in (0, 1))
+        logs = (sum(share * (self._found[each][kind] @ thirds) for each, share in shares.items()) for kind in range(3))
         return Cautions(*(np.exp(each + np.zeros(shortfall.shape)) for each in logs))
 
     @cached_property
@@ -97,7 +101,7 @@ class Calibration:
         return np.asarray(np.maximum(1 - np.abs(place - np.arange(_THIRDS)[:, None]), 0))
 
     def _replayed(self, shortfalls: Floats) -> list[Floats]:
-        """For each share short, the logarithm of both ``Cautions`` for each third."""
+        """For each share short, the logarithms of the ``Cautions`` for each third."""
         sample, calendar = self._sample.items, self.forecast.calendar
         past, periods = self.forecast.of_the_past(self.rows[sample], self._start), self.forecast.first
         rule = self.rule.take(sample)
@@ -144,11 +148,14 @@ class Calibration:
         cautions = typical[:, None] + LIFT[:, None] * lifts
         curves = (self._shortfall(allowed, as_units, total, each) for each in short)
         lifted = sum(np.exp(np.interp(at, tried, np.log(curve))) for at, curve in zip(cautions, curves, strict=True))
-        to_hold = np.minimum(typical + LIFT * _meeting(allowed, lifts, lifted + np.zeros(1)), tried[-1])
+        to_hold = np.minimum(typical + LIFT * _meeting(AIM * allowed, lifts, lifted + np.zeros(1)), tried[-1])
+
+        left = [np.interp(at, tried, np.log(curve / allowed)) for at, curve in zip(typical, own, strict=True)]
+        unmet = np.maximum(left, 0) * _trust(items / _THIRDS, THIRD_HALF_TRUSTED)
 
         # A first year's seasons are learned from itself. So it can show that more caution is needed, but not less.
         years = self.forecast.first / self.forecast.calendar.year
-        found = np.array([typical, to_hold]) * _trust(items, HALF_TRUSTED)
+        found = np.array([typical, to_hold, unmet]) * _trust(items, HALF_TRUSTED)
         return np.asarray(np.where(found < 0, found * (min(years - 1, 1) ** 2 if years >= 1 else 1), found))
 
     def _shortfall(self, allowed: float, weight: Floats, demanded: Floats, short: Floats) -> Floats:

@@ -10,6 +10,7 @@ from solver.buying.rule import Rule, in_packs
 from solver.buying.standing import Standing
 from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
+from solver.paper.policy import ContinuousPolicy, PeriodicPolicy
 from solver.plan import Plan
 
 from .estimate import Estimate
@@ -47,13 +48,12 @@ class Evidence:
 
     def cautions(self, shortfall: Floats) -> Cautions:
         """``shortfall`` may have leading axes."""
-        found = np.ones((2, *shortfall.shape))
+        found = np.ones((3, *shortfall.shape))
         found[..., self.covers] = self.calibration.cautions(shortfall[..., self.covers], self.level[self.covers])
         return Cautions(*found)
 
-    def _standing(self, items: Items, *, is_periodic: bool, typical: bool = False) -> Standing:
-        cautions = self.cautions(items.shortfall)
-        return Standing(items, self.unit, self.record, cautions.typical if typical else cautions.to_hold, is_periodic)
+    def _standing(self, items: Items, *, is_periodic: bool) -> Standing:
+        return Standing(items, self.unit, self.record, self.cautions(items.shortfall).to_hold, is_periodic)
 
     def calibrated(self, items: Items) -> Items:
         """The items with the calibrations that give their standing levels."""
@@ -67,8 +67,15 @@ class Evidence:
 
     def fill_rates(self, plan: Plan, *, typical: bool) -> list[Floats]:
         """By model: what each item can expect, if ``typical``, or else adds to a total. NaN for typed demand."""
-        rates = (
-            self._standing(plan.items, is_periodic=False, typical=typical).fill_rate(plan.continuous),
-            self._standing(plan.reviewed, is_periodic=True, typical=typical).fill_rate(plan.periodic),
-        )
+
+        def rate(items: Items, policy: ContinuousPolicy | PeriodicPolicy) -> Floats:
+            standing, cautions = (
+                self._standing(items, is_periodic=isinstance(policy, PeriodicPolicy)),
+                self.cautions(items.shortfall),
+            )
+            if typical:
+                return replace(standing, caution=cautions.typical).fill_rate(policy) ** cautions.unmet
+            return standing.fill_rate(policy)
+
+        rates = rate(plan.items, plan.continuous), rate(plan.reviewed, plan.periodic)
         return [np.where(self.covers, each, np.nan) for each in rates]

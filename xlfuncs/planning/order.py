@@ -79,11 +79,11 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     expediting = expedite(rule.items.components, projection, lead, decision.quantity, worth)
     expected = np.full(len(rows), np.nan)
     if levels.exposure and prepared.evidence:
-        caution = prepared.evidence.cautions(whole.shortfall).typical[kept]
-        rates = levels.size.fill_rate(widened(levels.exposure, caution, outlook.record), levels.level)
-        expected = np.where(
-            rule.follows_forecast, np.where(levels.is_cut, rates, 1 - (1 - rates) / levels.easing), np.nan
-        )
+        cautions = prepared.evidence.cautions(whole.shortfall)
+        exposure = widened(levels.exposure, cautions.typical[kept], outlook.record)
+        rates = levels.size.fill_rate(exposure, levels.level) ** cautions.unmet[kept]
+        rates = np.where(levels.is_cut, rates, 1 - (1 - rates) / levels.easing)
+        expected = np.where(rule.follows_forecast, rates, np.nan)
     days = cover, stockout, order_by
     return Orders(
         catalogue, log, today, rows, counts, rule, projection, decision, excess, *days, status, expediting, expected
