@@ -14,7 +14,7 @@ import numpy as np
 from ..base import Floats, Mask, divide
 from .gamma import Gamma
 
-_HALVINGS = 5
+_HALVINGS = 4
 
 
 @dataclass(frozen=True)

@@ -95,14 +95,15 @@ def _our_rules(ours: Prepared, looks: Floats) -> Iterator[tuple[_Name, Rule]]:
         return replace(ours.rule(plan), look_days=looks)
 
     plans = {} if ours.evidence else {rate: Plan(ours.calibrated(np.full(count, 1 - rate))) for rate in RATES}
+    shortfall = 1 - np.array(RATES)[:, None] + np.zeros(count)
+    cautions = ours.evidence.cautions(shortfall) if ours.evidence else None  # first, so that one replay finds them all
     for review in REVIEWS:
         yield _Name(review, "minimax"), (own := rule(ours.plan, review))
         yield _Name(review, "standing"), own.left_in_an_erp()
         yield from ((_Name(review, "minimax", (rate,)), rule(plan, review)) for rate, plan in plans.items())
-        if ours.evidence:  # only the level differs by rate, so they can share a replay
-            shortfall = 1 - np.array(RATES)[:, None] + np.zeros(count)
+        if cautions:  # only the level differs by rate, so they can share a replay
             items = replace(own.items, shortage_cost=np.full(count, np.nan))
-            at_rates = replace(own, items=items, shortfall=shortfall, caution=ours.evidence.cautions(shortfall).to_hold)
+            at_rates = replace(own, items=items, shortfall=shortfall, caution=cautions.to_hold)
             yield _Name(review, "minimax", RATES), at_rates
 
 
