@@ -34,10 +34,10 @@ def write(file: IO[bytes], backtest: Backtest) -> list[str]:
         series.append(_points(sheet, trade_off, rows) | curve(len(series)) | {"name": name, "data_labels": labels})
     for row, trial in enumerate(backtest.trials, totals_top + 2):
         if trial.policy != "minimax":
-            # The colour says which review, as on the curves, and the shape which policy.
-            marker = curve(REVIEWS.index(trial.review))["marker"] | {"size": 10, "type": _SHAPES[trial.policy]}
-            look = {"marker": marker | {"fill": {"color": "white"}} if trial.policy == "standing" else marker}
-            look["line"] = {"none": True}
+            # The shape says which policy. Standing levels lie near our curves, so they have colours of their own.
+            colour = REVIEWS.index(trial.review) + 2 * (trial.policy == "standing")
+            marker = curve(colour)["marker"] | {"size": 10, "type": _SHAPES[trial.policy]}
+            look = {"marker": marker, "line": {"none": True}}
             series.append(_points(sheet, totals, [row]) | look | {"name": f"={sheet.ref(row, 1)}"})
     lowest = min(trial.score.fill_rate for trial in (*backtest.trials, *backtest.trade_off))
     axes = (
