@@ -11,9 +11,9 @@ from ..planning.cells import as_text, shown
 from ..planning.keys import Keys
 from ..planning.log import Log
 from ..planning.stock import OpenOrders
+from .distinct import factorised
 from .grid import Grid
 from .headers import Vocabulary, words
-from .history.lines import factorised
 from .history.times import Context, Label, days_of
 from .reading import Reading
 from .table import Table, read_table

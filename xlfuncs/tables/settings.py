@@ -10,9 +10,9 @@ from solver import InputError, fields
 from ..planning.cells import Cell, as_text
 from ..planning.options import REPLAN_DAYS, Options
 from .columns import Column, choose
+from .dates import one_date
 from .grid import Grid
 from .headers import COMPONENTS, ITEMS
-from .history.dates import one_date
 from .history.lines import Condition, HistoryReading
 from .history.roles import role_named
 from .numbers import single_number

@@ -9,9 +9,11 @@ from solver.base import Floats, Indices, InputError, Mask
 
 from ...planning.cells import Cell, as_text, counted, shown, some
 from ...planning.log import Log, Problem
+from ..candidates import plain_words
+from ..distinct import factorised
 from ..reading import Reading, same_header
-from .lines import Condition, factorised
-from .roles import plain_words, year_of
+from .lines import Condition
+from .roles import year_of
 from .rows import Rows
 
 #: Above this share of the units, rows that do not look like demand stop the run; below it they get a warning.

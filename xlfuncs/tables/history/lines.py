@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,17 +10,12 @@ import numpy as np
 
 from solver.base import Floats, Indices, InputError, Mask
 
-from ...planning.cells import Cell, as_text, is_blank
+from ...planning.cells import Cell, as_text
 from ...planning.keys import Key
 from ...planning.log import Problem
+from ..distinct import factorised
 from ..numbers import ANY_NUMBER, numbers
 from .times import Times
-
-_FLAGS = {
-    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x", "ja", "oui", "si", "in stock"), 1.0),
-    **dict.fromkeys(("0", "0.0", "false", "no", "n", "nein", "non", "out of stock"), 0.0),
-    "": np.nan,
-}
 
 
 class Condition(NamedTuple):
@@ -85,24 +80,3 @@ class Lines:
     @property
     def time(self) -> Indices:
         return np.asarray(self.times.numbers[self.label])
-
-
-def factorised(values: Iterable[Cell]) -> tuple[list[Cell], Indices]:
-    """The distinct values in order of appearance, and the place of each value among them."""
-    listed = values if isinstance(values, list | tuple) else list(values)
-    places = {value: place for place, value in enumerate(dict.fromkeys(listed))}
-    return list(places), np.fromiter(map(places.__getitem__, listed), np.intp, len(listed))
-
-
-def blanks_in(cells: Sequence[Cell]) -> Mask:
-    distinct = set(cells)
-    if not any(map(is_blank, distinct)):
-        return np.zeros(len(cells), dtype=bool)
-    return np.fromiter(map({cell for cell in distinct if is_blank(cell)}.__contains__, cells), bool, len(cells))
-
-
-def flags_in(cells: Sequence[Cell]) -> Floats | None:
-    """Yes and no as 1 and 0, and a blank as NaN; None if the cells hold anything else."""
-    distinct, index = factorised(cells)
-    found = [_FLAGS.get(as_text(cell).lower()) for cell in distinct]
-    return None if None in found else np.array(found, dtype=float)[index]

@@ -10,6 +10,9 @@ from solver.fields import QUANTITY
 
 from ...planning.cells import Cell, as_text, counted, is_blank, shown
 from ...planning.log import Log, Problem
+from ..candidates import SAMPLE, Candidate
+from ..dates import is_moment, moment
+from ..distinct import blanks_in, factorised, flags_in
 from ..grid import Grid
 from ..groups import written_once
 from ..headers import Heading, with_unit
@@ -18,10 +21,9 @@ from ..reading import Reading
 from ..table import split_rows
 from ..units import UNCONVERTIBLE
 from . import doubts
-from .dates import is_moment, moment
-from .lines import HistoryReading, Lines, blanks_in, factorised, flags_in
+from .lines import HistoryReading, Lines
 from .period_row import periods_in
-from .roles import ROLES, SAMPLE, Candidate, assign_roles, means_out_of_stock, might_have_role, year_of
+from .roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
 from .rows import Rows, describe, filtered, keys_of, with_codes, with_group_labels, without_totals
 from .times import Context, Label, Times, far_from_the_rest, times_of
 

@@ -10,12 +10,12 @@ from solver.base import InputError
 
 from ...planning.cells import Cell, as_text, is_blank, shown, some
 from ...planning.log import Log
+from ..dates import is_moment, moment, year_in
 from ..grid import Grid
 from ..groups import filled_down
 from ..numbers import is_number
 from ..reading import Reading
 from ..units import CURRENCY
-from .dates import is_moment, moment, year_in
 from .roles import might_have_role, quantity_rank, role_named
 from .times import Label
 

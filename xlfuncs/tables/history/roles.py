@@ -1,26 +1,23 @@
 """Which column of a history holds what. Headers and values are weighed together, among all the candidates."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple
-
-import numpy as np
 
 from solver import fields
 from solver.base import InputError
 
 from ...planning.cells import Cell, as_text, is_blank, shown
 from ...planning.keys import loose
-from ..headers import ITEMS, words
-from ..numbers import ANY_NUMBER, is_number, numbers
+from ..candidates import Candidate, looks_like_money, plain_words
+from ..dates import UNITS, is_moment, moment, year_in
+from ..distinct import flags_in
+from ..headers import ITEMS
+from ..numbers import is_number
 from ..reading import Reading
 from ..units import CURRENCY
-from .dates import UNITS, is_moment, moment, year_in
-from .lines import HistoryReading, flags_in
+from .lines import HistoryReading
 
 ROLES = ("sku", "location", "date", "year", "quantity", "in_stock")
-SAMPLE = 400
 
 _UNITS = (
     r"qty|quantity|quantities|units|pcs|pieces|menge|anzahl|stuck|quantite|qte|cantidad|unidades|quantita|aantal|"
@@ -68,27 +65,6 @@ _YEAR = (
 )
 _IN_STOCK = r"(?:is |was )?(?:in ?stock|available|availability|on shelf)(?: flag)?"
 _OUT_OF_STOCK = r"(?:is |was )?(?:out of stock|oos|stock ?out|stocked out)(?: flag)?"
-
-
-class Candidate(NamedTuple):
-    """A column, with a sample of its filled cells."""
-
-    at: int
-    header: str
-    sample: list[Cell]
-
-    @property
-    def said(self) -> str:
-        return plain_words(self.header)
-
-    def mostly(self, test: Callable[[Cell], object]) -> bool:
-        return 2 * sum(bool(test(cell)) for cell in self.sample) > len(self.sample)
-
-
-def plain_words(header: str) -> str:
-    """A header in lower case without accents or punctuation, and without a pivot table's "Sum of"."""
-    bare = "".join(each for each in unicodedata.normalize("NFKD", header) if not unicodedata.combining(each))
-    return " ".join(words(bare)).removeprefix("sum of ")
 
 
 def _rank(patterns: Sequence[str], said: str) -> int | None:
@@ -236,21 +212,6 @@ def _quantity(columns: Sequence[Candidate]) -> Candidate | None:
             f'units. Export the units; or, if these are units, add --map "{best.header}=quantity".'
         )
     return best
-
-
-def looks_like_money(column: Candidate, others: Sequence[Candidate] = ()) -> bool:
-    """It has a currency sign or cents, or is always a whole number of times a price."""
-    texts = [cell if isinstance(cell, str) else f"{cell:.6f}".rstrip("0") for cell in column.sample if is_number(cell)]
-    cents = sum(bool(re.search(r"\d[.,]\d\d$", text.strip())) for text in texts)
-    if any(CURRENCY.search(text.lower()) for text in texts) or 4 * cents > len(texts):
-        return True
-    values = numbers(column.sample, ANY_NUMBER, ".")[0]
-    for price in others:
-        if re.search(r"\b(?:price|rate)\b", price.said) and len(price.sample) == len(values):
-            times = values / numbers(price.sample, ANY_NUMBER, ".")[0]
-            if np.allclose(times, times.round()) and not np.allclose(times, values):
-                return True
-    return False
 
 
 def _in_stock(columns: Sequence[Candidate]) -> Candidate | None:

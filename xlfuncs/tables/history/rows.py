@@ -10,12 +10,13 @@ from solver.base import Indices, InputError, Mask
 from ...planning.cells import ERROR_TEXTS, Cell, as_text, code_key, column_letters, counted, is_blank, shown, some
 from ...planning.keys import Key
 from ...planning.log import Log
+from ..candidates import SAMPLE, Candidate
+from ..distinct import blanks_in, factorised
 from ..grid import Grid
 from ..groups import filled_down, written_once
 from ..reading import Reading, same_header
 from ..totals import BARE_TOTAL, TOTAL
-from .lines import Condition, blanks_in, factorised
-from .roles import SAMPLE, Candidate
+from .lines import Condition
 
 
 @dataclass(frozen=True)

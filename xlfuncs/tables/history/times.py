@@ -15,8 +15,8 @@ from solver.base import PERIOD_DAYS, Indices, InputError
 
 from ...planning.cells import Cell, as_text, shown
 from ...planning.log import Log
+from ..dates import UNITS, Moment, moment
 from ..headers import words
-from .dates import UNITS, Moment, moment
 
 _PER_YEAR = {"week": (52, 53), "month": (12,), "quarter": (4,)}
 _NUMERIC_DATE = re.compile(r"\s*\d\d?[-./]\d\d?[-./]\d\d")

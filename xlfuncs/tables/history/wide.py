@@ -10,16 +10,18 @@ from solver.base import Floats, Indices, InputError
 from ...planning.cells import Cell, as_text, is_blank, shown
 from ...planning.keys import Key
 from ...planning.log import Log, Problem
+from ..candidates import Candidate
+from ..dates import is_moment, moment
+from ..distinct import factorised, flags_in
 from ..grid import Grid
 from ..numbers import is_number, quantities
 from ..reading import Reading
 from ..table import split_rows
 from ..totals import data_rows
 from . import doubts
-from .dates import is_moment, moment
-from .lines import HistoryReading, Lines, factorised, flags_in
+from .lines import HistoryReading, Lines
 from .period_row import Header, period_row, read_header
-from .roles import Candidate, assign_roles, might_have_role, year_of
+from .roles import assign_roles, might_have_role, year_of
 from .rows import Rows, describe, filtered, keys_of, with_codes, with_group_labels, without_totals
 from .times import Context, Label, Times, far_from_the_rest, times_of
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solver.base import InputError
 
-from ...planning.cells import Cell, as_text, shown
+from ..planning.cells import Cell, as_text, shown
 
 # fmt: off
 _MONTHS = {name: number for number, names in enumerate((  # English, German, French, Spanish, Portuguese, Italian, Dutch
