@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from solver import fields
+from solver import fields, result_fields
 from solver.fields import Field
 from solver.paper.notes import Note
 
@@ -64,11 +64,11 @@ def page() -> str:
         _inputs(replace(each, name=each.name.removeprefix("open_")) for each in fields.OPEN_ORDER.values()),
         "## Result fields",
         "One row an item, in input order, unrounded. CSV and JSON use the names; cells and workbooks show the labels.",
-        _results(fields.RESULT.values()),
+        _results(result_fields.RESULT.values()),
         "Of these, those that apply follow `error` when a run has a history, locations or an overall fill rate.",
-        _results(fields.EXTRA_RESULT.values()),
+        _results(result_fields.EXTRA_RESULT.values()),
         "## Order lines",
-        _results(fields.ORDER_LINE.values()),
+        _results(result_fields.ORDER_LINE.values()),
         "## Backtest fields",
         _results(backtest.FIELDS),
         "## Notes",

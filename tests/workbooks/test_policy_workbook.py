@@ -8,7 +8,7 @@ from pytest import approx
 from spreadsheets import TEMPLATES, by_ironcalc, by_libreoffice, fill_policy, named
 
 import solver
-from solver import fields
+from solver import fields, result_fields
 from xlfuncs.workbooks.policy.sensitivity import SWEEPS
 
 PARTS = [[None, *row] for row in COMPONENTS]
@@ -125,7 +125,7 @@ def close(expected):
 def test_results_agree_with_the_solver(recalculated):
     for case, book, item in sound(recalculated):
         plan = solver.solve(**item)
-        shared = ["safety_stock", "lead_time_days", "annual_cost", "guaranteed_fill_rate", *fields.COST_SPLIT]
+        shared = ["safety_stock", "lead_time_days", "annual_cost", "guaranteed_fill_rate", *result_fields.COST_SPLIT]
         expected = {
             name: getattr(plan.continuous, name)
             for name in (*shared, "order_quantity", "reorder_point", "breakeven_per_day")
@@ -192,7 +192,7 @@ def test_bad_input_shows_a_message_and_no_policy(recalculated):
     for case in BAD.keys() & recalculated.keys():
         book, message = recalculated[case][1], BAD[case][2]
         assert value(book, "recommendation").startswith(f"No policy yet. {message}"), case
-        assert [value(book, name) for name in list(fields.RESULT)[1:-1]] == [None] * 14, case
+        assert [value(book, name) for name in list(result_fields.RESULT)[1:-1]] == [None] * 14, case
         beside = [cell for row in list(book["Policy"].values)[6:21] for cell in (row[4], row[10]) if cell]
         assert len(beside) == 1 and beside[0].startswith(message.partition(": ")[2]), case
 

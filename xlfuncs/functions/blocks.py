@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver import InputError, fields
+from solver import InputError, fields, result_fields
 from solver.paper import continuous, notes, periodic
 from solver.paper.evaluation import assess
 from solver.paper.policy import Policy
@@ -30,7 +30,7 @@ def OPT_POLICY(item: Cell, components: Cell = None) -> Cell:
     layout = ranges.layout_of(item, components)
     if layout.is_table:
         answers = plan_listing(plan_catalogue(ranges.catalogue_of(layout)), for_cell=True)
-        return ranges.aligned(answers.only(*fields.RESULT), layout.items)  # a wider spill could break a sheet
+        return ranges.aligned(answers.only(*result_fields.RESULT), layout.items)  # a wider spill could break a sheet
     return views.side_by_side(ranges.one_item(layout), for_cell=True)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver import InputError, fields
+from solver import InputError, fields, result_fields
 from solver.base import PERIOD_DAYS
 from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
@@ -120,9 +120,9 @@ def MINIMAX_PLAN(items: Cell, history: Cell, components: Cell = None, today: Cel
     results = plan_catalogue(catalogue, sales, settings.options)
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
-    extra = fields.EXTRA_RESULT.values()
+    extra = result_fields.EXTRA_RESULT.values()
     whole = Listing(
-        [*answers.only(*fields.RESULT).fields, *extra], {"fill_rate": [None] * len(answers), **answers.columns}
+        [*answers.only(*result_fields.RESULT).fields, *extra], {"fill_rate": [None] * len(answers), **answers.columns}
     )
     return _beside(whole, table, results.log)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from solver import fields
+from solver import fields, result_fields
 
 from ..planning.cells import Cell
 from .grid import Grid
@@ -12,13 +12,13 @@ from .header_rows import Header, headings_in
 from .headers import Heading, Vocabulary
 from .reading import Reading
 
-_RESULTS = {**fields.RESULT, **fields.EXTRA_RESULT}
+_RESULTS = {**result_fields.RESULT, **result_fields.EXTRA_RESULT}
 _POLICY = {name.removeprefix("current_"): name for name in fields.ITEM if name.startswith("current_")}
 _ALWAYS = ("sku", "location", "lead_time_days", "fill_rate")
 
 
 def is_plan(headers: Collection[str]) -> bool:
-    marks = [fields.RESULT[name] for name in ("safety_stock", "annual_cost", "notes", "error")]
+    marks = [result_fields.RESULT[name] for name in ("safety_stock", "annual_cost", "notes", "error")]
     return all(each.name in headers for each in marks) or all(each.label in headers for each in marks)
 
 
@@ -28,9 +28,9 @@ def as_inputs(header: Header, vocabulary: Vocabulary, reading: Reading) -> tuple
     The planned policy becomes the current one. Other results stand in for inputs that the plan does not carry, except
     that estimates give way to a history.
     """
-    in_labels = fields.RESULT["error"].label in header.texts.values()
+    in_labels = result_fields.RESULT["error"].label in header.texts.values()
     names = {field.label if in_labels else name: name for name, field in _RESULTS.items()}
-    names[fields.WORST_CASE_LABEL] = "guaranteed_fill_rate"
+    names[result_fields.WORST_CASE_LABEL] = "guaranteed_fill_rate"
     ours = {at: names[text] for at, text in header.texts.items() if text in names and not reading.target(text)}
     texts = {at: re.sub(r" \(input(?: \d+)?\)$", "", text) for at, text in header.texts.items()}
     headings = headings_in({at: text for at, text in texts.items() if at not in ours}, vocabulary, reading)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver import NormalPlan, curves, fields
+from solver import NormalPlan, curves, result_fields
 from solver.paper import notes
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy, Policy
 from solver.plan import Plan
@@ -17,12 +17,12 @@ from .plan import CRASH_FIELDS, crash_listing, notes_text
 
 MODELS = ("Continuous review", "Periodic, as published", "Periodic, same guarantee")
 
-_LABELS = {name: field.label for name, field in fields.RESULT.items()} | {
+_LABELS = {name: field.label for name, field in result_fields.RESULT.items()} | {
     "safety_factor": "Safety factor",
     "crash_cost_per_order": "Crash cost per order",
-    **{name: f"{label} cost" for name, label in fields.COST_SPLIT.items()},
+    **{name: f"{label} cost" for name, label in result_fields.COST_SPLIT.items()},
 }
-_OUTCOME = ("safety_stock", "lead_time_days", "annual_cost", *fields.COST_SPLIT)
+_OUTCOME = ("safety_stock", "lead_time_days", "annual_cost", *result_fields.COST_SPLIT)
 
 
 def _lines(policies: Sequence[Policy], *names: str) -> Rows:

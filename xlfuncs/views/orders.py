@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver import fields
+from solver import result_fields
 from solver.base import Floats, round_down
 
 from ..planning.cells import counted
@@ -71,7 +71,7 @@ def order_listing(orders: Orders) -> Listing:
         "expedite": list(map({int(orders.rows[item]): text for item, text in advice(orders)}.get, range(count))),
         "error": error_column(orders.log, count),
     }
-    return Listing(list(fields.ORDER_LINE.values()), columns)
+    return Listing(list(result_fields.ORDER_LINE.values()), columns)
 
 
 def _without_empty(orders: Orders, lines: Listing) -> Listing:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver import fields
+from solver import fields, result_fields
 from solver.base import PERIOD_NAMES, Floats
 from solver.fields import Field
 from solver.paper import notes
@@ -21,7 +21,7 @@ from .listing import LONGEST_TEXT, Listing, fit, text_field
 _MONEY = "#,##0.00"
 CRASH_FIELDS = (
     *fields.COMPONENT_COLUMNS,
-    fields.RESULT["breakeven_per_day"],
+    result_fields.RESULT["breakeven_per_day"],
     text_field("crash", "Crash?"),
     Field("days_saved", "Days saved", "days", ""),
     Field("cost_per_order", "Cost per order", "per order", "", number_format=_MONEY),
@@ -51,8 +51,8 @@ def error_column(log: Log, count: int) -> list[str | None]:
 
 def fill_rate_field(results: Results, prefix: str = "") -> Field:
     """From a history the mean and SD are estimates, so their worst case is not called a guarantee."""
-    field = fields.RESULT[f"{prefix}guaranteed_fill_rate"]
-    label = f"Periodic {fields.WORST_CASE_LABEL.lower()}" if prefix else fields.WORST_CASE_LABEL
+    field = result_fields.RESULT[f"{prefix}guaranteed_fill_rate"]
+    label = f"Periodic {result_fields.WORST_CASE_LABEL.lower()}" if prefix else result_fields.WORST_CASE_LABEL
     return replace(field, label=label) if results.estimate else field
 
 
@@ -70,7 +70,7 @@ def plan_listing(results: Results, *, for_cell: bool = False) -> Listing:
     """One row an item, in input order."""
     continuous, periodic = vars(results.plan.continuous), vars(results.plan.periodic)
     answers = periodic | {f"periodic_{name}": values for name, values in periodic.items()} | continuous
-    columns: dict[str, Any] = {name: results.spread(answers[name]) for name in fields.RESULT if name in answers}
+    columns: dict[str, Any] = {name: results.spread(answers[name]) for name in result_fields.RESULT if name in answers}
     columns |= results.extra
     if "period" in columns:
         columns["period"] = [PERIOD_NAMES[days] for days in columns["period"].tolist()]
@@ -79,10 +79,12 @@ def plan_listing(results: Results, *, for_cell: bool = False) -> Listing:
     columns["notes"] = notes_column(results, for_cell=for_cell)
     columns["error"] = error_column(results.log, len(results.catalogue))
     columns |= key_listing(results.catalogue.keys).columns
-    shown = fields.RESULT | {
+    shown = result_fields.RESULT | {
         field.name: field for field in (fill_rate_field(results), fill_rate_field(results, "periodic_"))
     }
-    return Listing([*shown.values(), *(each for each in fields.EXTRA_RESULT.values() if each.name in columns)], columns)
+    return Listing(
+        [*shown.values(), *(each for each in result_fields.EXTRA_RESULT.values() if each.name in columns)], columns
+    )
 
 
 def by_review(results: Results) -> tuple[Listing, Listing]:

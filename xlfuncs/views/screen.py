@@ -1,6 +1,7 @@
 """What a run shows on a terminal: lines of text and small tables, in order."""
 
-from solver.fields import COST_SPLIT, EXTRA_RESULT, Field
+from solver.fields import Field
+from solver.result_fields import COST_SPLIT, EXTRA_RESULT
 
 from ..planning.cells import Cell
 from ..planning.keys import Keys

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver import fields
+from solver import result_fields
 from solver.base import divide
 from solver.fields import Field
 from solver.items import filled
@@ -36,7 +36,7 @@ def totals(results: Results) -> Section:
     if not plan.items.cycle_basis.all():
         models["Periodic, each item's basis" if plan.items.cycle_basis.any() else MODELS[1]] = plan.periodic
     models["Periodic review" if from_history else MODELS[2]] = plan.periodic_cycle
-    costs, rows = {"annual_cost": "Annual cost", **fields.COST_SPLIT}, list[dict[str, Cell]]()
+    costs, rows = {"annual_cost": "Annual cost", **result_fields.COST_SPLIT}, list[dict[str, Cell]]()
     for name, policy in models.items():
         answered = np.isfinite(policy.annual_cost)
         rates = {"guaranteed_fill_rate": policy.guaranteed_fill_rate}
@@ -55,7 +55,7 @@ def totals(results: Results) -> Section:
         )
     is_forecast = results.estimate is not None and results.estimate.forecast is not None
     shown = [
-        *[fields.EXTRA_RESULT["expected_fill_rate"]] * is_forecast,
+        *[result_fields.EXTRA_RESULT["expected_fill_rate"]] * is_forecast,
         fill_rate_field(results),
         *map(whole_field, costs, costs.values()),
     ]

@@ -2,7 +2,7 @@
 
 from typing import IO
 
-from solver import fields
+from solver import result_fields
 
 from ..planning.results import Results
 from ..views import charts, summary
@@ -52,7 +52,7 @@ def _summary(sheet: Sheet, results: Results) -> None:
             "values": f"={sheet.ref(first, column, last)}",
             **bar(at),
         }
-        for at, column in enumerate(range(len(totals.table.fields) + 1)[-len(fields.COST_SPLIT) :])
+        for at, column in enumerate(range(len(totals.table.fields) + 1)[-len(result_fields.COST_SPLIT) :])
     ]
     axes = (
         axis("Cost a year", "#,##0"),

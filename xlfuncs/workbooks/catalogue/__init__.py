@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from solver import fields
+from solver import fields, result_fields
 from solver.fields import Field
 
 from ...planning.cells import column_letters
@@ -65,7 +65,7 @@ def build(content: Content) -> bytes:
 def _results(*, is_estimate: bool) -> list[Step]:
     steps = []
     for name, formula in policies.RESULTS.items():
-        field = fields.RESULT[name]
+        field = result_fields.RESULT[name]
         label = "Check" if name == "error" else field.label
         if is_estimate:
             label = re.sub("(?i)guaranteed", "worst-case", label).capitalize()

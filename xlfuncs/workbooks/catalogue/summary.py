@@ -1,6 +1,6 @@
 """The Summary sheet of the live catalogue: totals for each model, their chart, and the values that all rows share."""
 
-from solver import fields
+from solver import result_fields
 from solver.base import DAYS_PER_YEAR
 from solver.paper import notes
 
@@ -38,7 +38,7 @@ def draw(sheet: Sheet, *, is_estimate: bool) -> None:
     sheet.raw.set_row(3, 26)
     sheet.put(3, 1, Formula(verdict), "banner", span=8)
     sheet.header(5, 1, ["", "Continuous review", "Periodic review"])
-    worst = fields.WORST_CASE_LABEL if is_estimate else fields.RESULT["guaranteed_fill_rate"].label
+    worst = result_fields.WORST_CASE_LABEL if is_estimate else result_fields.RESULT["guaranteed_fill_rate"].label
     for column, (model, cost) in enumerate((("q", "annual_cost"), ("t", "periodic_annual_cost")), 2):
         ordering, cycle = (f"SUMIF(item_{model}_shown,TRUE,item_{model}_{key})" for key in ("ordering", "cycle_cost"))
         demand = f"SUM(item_{model}_demand)"

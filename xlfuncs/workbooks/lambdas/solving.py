@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from solver import fields
+from solver import fields, result_fields
 from solver.paper.notes import Note
 from solver.paper.policy import TIE
 
@@ -180,7 +180,7 @@ def _side_by_side() -> str:
     def of(key: str, policy: str = "policy") -> str:
         return f"INDEX({policy},1,{_POLICY.index(key) + 1})"
 
-    label = {name: field.label for name, field in fields.RESULT.items()}
+    label = {name: field.label for name, field in result_fields.RESULT.items()}
     lines = {
         "Result": f"INDEX({{{','.join(map(quoted, MODELS))}}},1,model)",
         **{
@@ -195,7 +195,7 @@ def _side_by_side() -> str:
             label[name]: of(key)
             for name, key in (("safety_stock", "safety"), ("lead_time_days", "lead"), ("annual_cost", "cost"))
         },
-        **{f"{text} cost": of(name) for name, text in fields.COST_SPLIT.items()},
+        **{f"{text} cost": of(name) for name, text in result_fields.COST_SPLIT.items()},
         label["guaranteed_fill_rate"]: of("fill"),
         label["breakeven_per_day"]: 'IF(model=1,@PRICE(solved,1),"")',
         "Saving from crashing": f'IF({of("size")}="","",MAX({of("cost", "@AT(solved,model,normal,0)")}-{of("cost")},'

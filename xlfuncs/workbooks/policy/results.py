@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from solver import fields
+from solver import fields, result_fields
 
 from ...planning.cells import Cell
 from ...views.formats import CURRENT, CURRENT_LEAD_TIME
@@ -26,7 +26,7 @@ _LINES = (
     ("target_level", "Order up to (units)", "{level}", UNITS, (1, 2)),
     ("safety_stock", "Safety stock (units)", "{safety}", UNITS, (0, 1, 2)),
     ("lead_time_days", "Lead time (days)", "{lead}", UNITS, (0, 1, 2)),
-    *((name, f"{fields.COST_SPLIT[name]} cost", formula, MONEY, (0, 1, 2)) for name, formula in _SPLIT.items()),
+    *((name, f"{result_fields.COST_SPLIT[name]} cost", formula, MONEY, (0, 1, 2)) for name, formula in _SPLIT.items()),
     ("annual_cost", "Annual cost", "{cost}", MONEY, (0, 1, 2)),
     ("guaranteed_fill_rate", "Guaranteed fill rate", "{fill}", RATE, (0, 1, 2)),
 )
@@ -186,7 +186,7 @@ def _current_policy(sheet: Sheet, top: int, found: Workings, values: Mapping[str
         ("annual_cost", spelt(formulas.COST, **mine), MONEY),
     )
     for row, (name, formula, shown) in enumerate(outcomes, top + 5):
-        sheet.put(row, RIGHT, fields.RESULT[name].label, "line")
+        sheet.put(row, RIGHT, result_fields.RESULT[name].label, "line")
         sheet.put(
             row, RIGHT + 1, Formula(f'IF(current_ready,{formula},"")'), "line right", shown, name=f"current_{name}"
         )
