@@ -261,6 +261,15 @@ COMPONENT = by_name(
 
 DATE = Field("date", "Date", "", "The day, week or month of a sale.", dimension="text", number_format="yyyy-mm-dd")
 QUANTITY = Field("quantity", "Quantity", "units", "Units demanded; negative for a return.", low=-LARGEST)
+SALE = by_name(
+    SKU,
+    LOCATION,
+    DATE,
+    Field("year", "Year", "", "The year of a week or month that is only numbered.", dimension="text"),
+    Field("month", "Month", "", "The month, where a date is split over three columns.", dimension="text"),
+    QUANTITY,
+    Field("in_stock", "In stock", "", "1 or yes where the item was in stock, and 0 or no where not.", dimension="text"),
+)
 OPEN_ORDER = by_name(
     SKU,
     LOCATION,

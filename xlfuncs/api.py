@@ -1,5 +1,6 @@
 """Plans, backtests and order lists for Python users. The command line calls these, and only prints what they return.
 
+Keywords mirror the flags that ``minimax orders --help`` explains.
 A table is a path, a list of dicts, a list of rows under a header, or a data frame.
 """
 
@@ -10,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any, Unpack
+from typing import IO, Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from solver import InputError
 from .atomic import replacing
 from .files.inputs import Inputs, Request, load
 from .files.outputs import check_output, write_text_file
-from .keywords import Keywords, request_and_options
+from .keywords import request_and_options
 from .planning.keys import Keys
 from .planning.log import Log, Problem
 from .planning.options import CURRENT, DEMAND, ESTIMATES
@@ -103,7 +104,7 @@ def _said(keys: Keys, log: Log) -> list[str]:
 
 
 def plan(
-    items: Any = None, *, live: bool | None = False, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]
+    items: Any = None, *, live: bool | None = False, progress: Progress = lambda *_: None, **keywords: Any
 ) -> Result:
     """What ``minimax solve`` does: how much to order, when, and which lead time to pay for, one row an item.
 
@@ -127,7 +128,7 @@ def plan(
     return Result(said, len(results.log.errors), listing, lambda: of_plan(results), workbook, request.paths)
 
 
-def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]) -> Result:
+def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any) -> Result:
     """What ``minimax backtest`` does: replay the history to see what each policy would have delivered."""
     request, options = request_and_options(items, keywords)
     # It needs the current policy, and must not see typed demand, which may reflect the future.
@@ -143,12 +144,9 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
     return Result(said, len(found.log.errors), listing, lambda: of_backtest(found), workbook, request.paths)
 
 
-def orders(
-    items: Any = None, *, open_orders: Any = None, progress: Progress = lambda *_: None, **keywords: Unpack[Keywords]
-) -> Result:
+def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any) -> Result:
     """What ``minimax orders`` does: what to order today, what will run out, and what is overstocked."""
-    request, options = request_and_options(items, keywords, open_orders)
-    options = options.for_orders()
+    request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
         found = noted_orders(solved(inputs.catalogue, inputs.sales, options), inputs.open_orders)

@@ -106,16 +106,14 @@ def _planning_command(name: str, call: str, summary: str, *own: inspect.Paramete
         }
         _run(lambda: _report(getattr(xlfuncs, call), **plain))
 
-    app.command(name, help=summary)(flags.with_flags(command, *own))
+    app.command(name, help=summary)(flags.with_flags(command, *flags.RESULTS, *own, is_buying=name == "orders"))
 
 
 _planning_command(
     "solve", "plan", "Plan every item: how much to order, when, and which lead time to pay for.", flags.LIVE
 )
 _planning_command("backtest", "backtest", "Replay your history to see what each policy would have delivered.")
-_planning_command(
-    "orders", "orders", "List what to order today, what will run out, and what is in excess.", flags.OPEN_ORDERS
-)
+_planning_command("orders", "orders", "List what to order today, what will run out, and what is in excess.")
 
 
 def _write_new(path: Path, suffix: str, force: bool, build: Callable[[], bytes]) -> None:

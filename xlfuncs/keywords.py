@@ -1,39 +1,14 @@
 """The keywords of ``plan`` and its siblings, which mirror the command's flags."""
 
-import datetime as dt
-from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from collections.abc import Mapping
+from typing import Any
 
 from solver import InputError, fields
 
 from .files.inputs import Request
 from .planning.options import Options
-from .tables.settings import Pairs, read_settings, several
-
-
-class Keywords(TypedDict, total=False):
-    """``minimax solve --help`` explains each. None is the same as leaving one out."""
-
-    components: Any
-    #: One table, or a list of them.
-    history: Any
-    history_sheet: str | Sequence[str] | None
-    in_stock: Any
-    where: Pairs | None
-    today: dt.date | str | None
-    set: Pairs | None
-    map: Pairs | None
-    sheet: str | None
-    decimal: str | None
-    encoding: str | None
-    estimate: str | None
-    date_order: str | None
-    bucket: str | None
-    blanks: str | None
-    overall_fill_rate: float | str | None
-    min_fill_rate: float | str | None
-    replan_every: str | None
-    worst_case: bool | None
+from .tables.declared import OPTIONS, TABLES
+from .tables.settings import read_settings, several
 
 
 def _tables(given: Any) -> list[Any]:
@@ -47,23 +22,21 @@ def _tables(given: Any) -> list[Any]:
     return [given] if given and is_row(given[0]) else list(given)
 
 
-def request_and_options(items: Any, keywords: Keywords, open_orders: Any = None) -> tuple[Request, Options]:
-    """What to read, and how to plan."""
-    said: dict[str, Any] = {name: value for name, value in keywords.items() if value is not None}
-    for name in said.keys() - Keywords.__annotations__.keys():
-        known = f"they are {', '.join(Keywords.__annotations__)}"
-        hint = f'pass set={{"{name}": {said[name]!r}}}' if name in fields.ITEM else known
+def request_and_options(items: Any, keywords: Mapping[str, Any], *, is_buying: bool = False) -> tuple[Request, Options]:
+    """What to read, and how to plan. None is the same as leaving a keyword out."""
+    said = {name: value for name, value in {"items": items, **keywords}.items() if value is not None}
+    tables = [each for each in TABLES.values() if is_buying or not each.only_for_orders]
+    known = [*(each.name for each in tables), *OPTIONS]
+    for name in said.keys() - set(known):
+        hint = f'pass set={{"{name}": {said[name]!r}}}' if name in fields.ITEM else f"they are {', '.join(known[1:])}"
         raise InputError(f"{name} is not among the keywords; {hint}.")
     settings = read_settings(said)
+    sources = {
+        each.name: _tables(said[each.name]) if each.repeats else [said[each.name]]
+        for each in tables
+        if each.name in said
+    }
     request = Request(
-        items,
-        settings,
-        components=said.get("components"),
-        history=_tables(said.get("history")),
-        history_sheets=several(said.get("history_sheet", ())),
-        in_stock=said.get("in_stock"),
-        open_orders=open_orders,
-        sheet=said.get("sheet"),
-        encoding=said.get("encoding"),
+        sources, settings, several(said.get("history_sheet", ())), said.get("sheet"), said.get("encoding")
     )
-    return request, settings.options
+    return request, settings.options.for_orders() if is_buying else settings.options

@@ -1,6 +1,6 @@
 """Gather a run's items, components, defaults and history from the tables and options that the user named."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -18,9 +18,10 @@ from ..planning.sales import Sales
 from ..planning.stock import OpenOrders
 from ..tables.catalogue import read_catalogue, refuse_row_numbers, require_fields
 from ..tables.columns import Column
+from ..tables.declared import COMPONENTS, ITEMS
 from ..tables.grid import Grid
 from ..tables.header_rows import headings_in
-from ..tables.headers import COMPONENTS, ITEMS, Vocabulary, is_letter
+from ..tables.headers import Vocabulary, is_letter
 from ..tables.history import has_sales, read_history
 from ..tables.layouts import Layout, label_column, read_block, read_components, read_layout
 from ..tables.open_orders import read_open_orders
@@ -35,22 +36,20 @@ from .policy_file import own_cells, read_policy, template_kind, without_results
 
 @dataclass(frozen=True)
 class Request:
-    """Each table is a path, or a table from Python."""
+    """Under each table's name, its ``sources``: paths, or tables from Python."""
 
-    items: Any
+    sources: Mapping[str, Sequence[Any]]
     settings: Settings
-    components: Any = None
-    history: Sequence[Any] = ()
     history_sheets: Sequence[str] = ()
-    in_stock: Any = None
-    open_orders: Any = None
     sheet: str | None = None
     encoding: str | None = None
 
     @property
     def paths(self) -> list[Path]:
-        tables = self.items, self.components, *self.history, self.in_stock, self.open_orders
-        return [Path(each) for each in tables if isinstance(each, str | PathLike)]
+        return [Path(each) for listed in self.sources.values() for each in listed if isinstance(each, str | PathLike)]
+
+    def source(self, table: str) -> Any:
+        return next(iter(self.sources.get(table, ())), None)
 
 
 @dataclass(frozen=True)
@@ -64,13 +63,16 @@ class Inputs:
 
 def load(request: Request, ignored: Collection[str], log: Log) -> Inputs:
     """Read everything. ``log`` collects what the user should know about how it was read, even if it then fails."""
-    if request.items is None and not request.history:
+    if request.source("items") is None and not request.sources.get("history", ()):
         raise InputError("There is nothing to plan; name a table of items, or a history with --history.")
     reading = Reading(
-        request.settings.mapping, request.settings.decimal, set(STOCK) & set(ignored), bool(request.history)
+        request.settings.mapping,
+        request.settings.decimal,
+        set(STOCK) & set(ignored),
+        bool(request.sources.get("history", ())),
     )
     loader = _Loader(request, reading, log)
-    document = None if request.items is None else loader.open(request.items, "items")
+    document = None if request.source("items") is None else loader.open(request.source("items"), "items")
     is_policy = document is not None and template_kind(document) == "policy" and request.sheet is None
     layout = loader.layout(document, is_policy=is_policy) if document else None
     sales = loader.sales(document, layout.items if layout else None)
@@ -109,9 +111,9 @@ class _Loader:
         return grid
 
     def components(self) -> Grid | None:
-        if self.request.components is None:
+        if self.request.source("components") is None:
             return None
-        document = self.open(self.request.components, "components")
+        document = self.open(self.request.source("components"), "components")
         sheet = sheets.components_sheet(document, self.reading)
         grid = self.grid(document, sheet) if sheet else Grid([])
         if grid.is_empty() or not len(read_components(grid, self.reading)):
@@ -127,7 +129,11 @@ class _Loader:
         if listed is None and (other := sheets.components_sheet(document, self.reading, sheet)):
             listed = self.grid(document, other)
         grid = self.grid(document, sheet)
-        if sheets.is_our_plan(document) and not self.request.history and (estimates := document.find("Estimates")):
+        if (
+            sheets.is_our_plan(document)
+            and not self.request.sources.get("history", ())
+            and (estimates := document.find("Estimates"))
+        ):
             grid = with_estimates(grid, document.grid(estimates))
         layout = read_layout(grid, self.reading, listed)
         if not len(layout.items):
@@ -181,13 +187,13 @@ class _Loader:
 
     def open_orders(self, with_items: Document | None) -> OpenOrders | None:
         """Those named, or those on a sheet of that name if it has any."""
-        named = self.request.open_orders is not None
-        document = self.open(self.request.open_orders, "open_orders") if named else with_items
+        named = self.request.source("open_orders") is not None
+        document = self.open(self.request.source("open_orders"), "open_orders") if named else with_items
         sheet = document and (document.find(sheets.OPEN_ORDERS) or (named and document.sheets[0]))
         if not document or not sheet or (not named and not has_sales(document.grid(sheet))):
             return None
         grid = self.grid(document, sheet)
-        if grid.is_empty() and isinstance(self.request.open_orders, str | PathLike):
+        if grid.is_empty() and isinstance(self.request.source("open_orders"), str | PathLike):
             raise InputError(f"{grid.name} is empty, as a failed export is. If nothing is on order, keep its header.")
         if grid.is_empty():  # an empty list: nothing is on its way
             grid = replace(grid, rows=[["sku", "quantity", "due_date"]])
@@ -209,9 +215,13 @@ class _Loader:
 
     def sales(self, with_items: Document | None, items: Table | None) -> Sales | None:
         request, sold, flags = self.request, list[Grid](), list[Grid]()
-        documents = [self.open(each, "history") for each in request.history] or list(filter(None, [with_items]))
+        documents = [self.open(each, "history") for each in request.sources.get("history", ())] or list(
+            filter(None, [with_items])
+        )
         for document in documents:
-            for sheet in sheets.history_sheets(document, request.history_sheets, alone=bool(request.history)):
+            for sheet in sheets.history_sheets(
+                document, request.history_sheets, alone=bool(request.sources.get("history", ()))
+            ):
                 grid = self.grid(document, sheet)
                 grid = (
                     replace(grid, name=f"[{document.name}]{sheet}")
@@ -225,11 +235,11 @@ class _Loader:
                 raise InputError(f'--history-sheet "{name}" is not among the sheets, which are {found}.')
         if not sold:
             sold, flags = flags, []
-        if request.in_stock is not None:
-            document = self.open(request.in_stock, "in_stock")
+        if request.source("in_stock") is not None:
+            document = self.open(request.source("in_stock"), "in_stock")
             flags.append(self.grid(document, document.sheets[0]))
         if not sold:
-            if flags or request.settings.history.where or request.history:
+            if flags or request.settings.history.where or request.sources.get("history", ()):
                 raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
             return None
         known = {name: set(items.texts(name)) - {""} if items else set() for name in ("sku", "location")}

@@ -5,17 +5,15 @@ from collections.abc import Sequence
 
 from solver.base import InputError
 
+from ..tables.declared import ITEMS, TABLES
 from ..tables.grid import Grid
 from ..tables.header_rows import headings_in
-from ..tables.headers import ITEMS
 from ..tables.history import has_sales
 from ..tables.layouts import has_component_header
 from ..tables.reading import Reading
 from .documents import Document
 
-#: Excel keeps the name History for itself, but files from other programs may have it.
-HISTORY = ("Sales history", "History")
-COMPONENTS = ("Components", "Crash plan")
+HISTORY, COMPONENTS = TABLES["history"].sheets, TABLES["components"].sheets
 OPEN_ORDERS, DEFAULTS = "Open orders", "Defaults"
 _IN_STOCK = re.compile(r"(?i)in[ _-]?stock|availab")
 

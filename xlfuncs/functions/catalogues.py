@@ -12,21 +12,20 @@ from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
 
 from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell, Rows, as_text, is_blank, shown
+from ..planning.cells import Cell, Rows, is_blank
 from ..planning.log import Log
 from ..planning.options import DEMAND
 from ..planning.order_notes import noted_orders
 from ..planning.sales import Sales
 from ..planning.stages import plan_catalogue, solved
 from ..tables.catalogue import read_catalogue, refuse_row_numbers, require_fields
-from ..tables.headers import ITEMS, words
 from ..tables.history import read_history
 from ..tables.history.period_row import period_row
 from ..tables.layouts import read_layout
 from ..tables.numbers import is_number
 from ..tables.open_orders import read_open_orders
 from ..tables.reading import Reading
-from ..tables.settings import CHOICES, NAMES, Settings, read_settings
+from ..tables.settings import Settings, read_settings, said_in
 from ..tables.table import Table
 from ..views.listing import Listing, fit
 from ..views.orders import order_listing
@@ -37,7 +36,6 @@ from .registry import cell_function
 
 MOST_PERIODS = 1000
 WARNING = "Warning: "
-_OPTIONS = [name for name in NAMES if name != "set"]
 
 _HELP = {
     "items": "A table of items with its header row. Leave demand blank for those that are in the history.",
@@ -50,28 +48,7 @@ _HELP = {
 
 
 def _settings(options: Cell, today: Cell) -> Settings:
-    said: dict[str, Any] = {"set": {}, "map": [], "where": []}
-    grid = ranges.table_grid(options, "options")
-    for row in grid.filled_from(0):
-        label, value = as_text(grid.cell(row, 0)), grid.cell(row, 1)
-        name = "_".join(words(label))
-        if name in ("option", "options"):  # a header
-            continue
-        if name not in _OPTIONS and not ITEMS.find(label):
-            known = f"the options are {', '.join(_OPTIONS)}"
-            raise InputError(f"{grid.place(row, 0)}: {shown(label)} is no option or item field; {known}.")
-        if is_blank(value):
-            continue
-        if name in ("map", "where"):
-            said[name].append(as_text(value))
-        elif name == "worst_case":
-            if as_text(value).lower() not in ("true", "false", "yes", "no", "1", "0"):
-                raise InputError(f"{grid.place(row, 1)}: worst case is {shown(value)}; it must be TRUE or FALSE.")
-            said[name] = as_text(value).lower() in ("true", "yes", "1")
-        elif name in _OPTIONS:
-            said[name] = as_text(value).lower() if name in CHOICES else value
-        else:
-            said["set"][label] = value
+    said = said_in(ranges.table_grid(options, "options"))
     if not is_blank(day := arguments.only(today, "today")):
         said["today"] = day
     return read_settings(said)

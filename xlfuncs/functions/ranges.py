@@ -15,8 +15,8 @@ from ..planning.stages import plan_catalogue
 from ..tables.catalogue import read_catalogue, require_fields
 from ..tables.columns import Column
 from ..tables.components import STRAY
+from ..tables.declared import ITEMS
 from ..tables.grid import MOST_SPARE_ROWS, Grid
-from ..tables.headers import ITEMS
 from ..tables.layouts import Layout, read_layout
 from ..tables.reading import Reading
 from ..tables.table import Table

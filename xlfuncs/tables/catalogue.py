@@ -17,8 +17,9 @@ from ..planning.log import Log
 from ..planning.options import DEMAND, INCIDENTAL
 from ..planning.sales import Sales
 from .components import STRAY, assign
+from .declared import ITEMS
 from .groups import filled_down, written_once
-from .headers import ITEMS, is_letter, words
+from .headers import is_letter, words
 from .origin import TableOrigin
 from .table import Table
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from solver import fields
 from solver.base import DAYS_PER_YEAR, InputError
 from solver.fields import Field
 
@@ -200,7 +199,3 @@ def with_unit(heading: Heading, text: str) -> Heading:
         percent=heading.percent or bool({"%", "pct", "percent"}.intersection(said)),
         unclear=" ".join(dict.fromkeys(unclear)),
     )
-
-
-ITEMS = Vocabulary(fields.ITEM)
-COMPONENTS = Vocabulary(fields.COMPONENT)

@@ -9,9 +9,10 @@ from solver.base import InputError
 
 from ..planning.cells import as_text, error_in, is_blank
 from .columns import Column, choose
+from .declared import COMPONENTS, ITEMS
 from .grid import Grid
 from .header_rows import header_row, headings_in
-from .headers import COMPONENTS, ITEMS, Heading, is_letter, with_unit, words
+from .headers import Heading, is_letter, with_unit, words
 from .numbers import is_number
 from .reading import Reading
 from .table import Table, read_table

@@ -11,14 +11,15 @@ from ..planning.cells import as_text, shown
 from ..planning.keys import Keys
 from ..planning.log import Log
 from ..planning.stock import OpenOrders
+from .declared import TABLES
 from .distinct import factorised
 from .grid import Grid
-from .headers import Vocabulary, words
+from .headers import words
 from .history.times import Context, Label, days_of
 from .reading import Reading
 from .table import Table, read_table
 
-OPEN_ORDERS = Vocabulary(fields.OPEN_ORDER)
+OPEN_ORDERS = TABLES["open_orders"].vocabulary
 _NOT_OPEN = re.compile(r"(?i)cancell?ed|closed|received|completed?|delivered|void\w*|draft")
 
 

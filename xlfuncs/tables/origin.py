@@ -13,7 +13,7 @@ from solver.fields import ITEM, Field
 
 from ..planning.cells import DATE_FORMAT, Cell, as_text, is_blank
 from ..planning.log import Problem
-from .headers import ITEMS
+from .declared import ITEMS
 from .numbers import numbers
 from .table import Table
 

@@ -7,30 +7,20 @@ from typing import Any
 
 from solver import InputError, fields
 
-from ..planning.cells import Cell, as_text
-from ..planning.options import REPLAN_DAYS, Options
+from ..planning.cells import Cell, as_text, is_blank, shown
+from ..planning.options import Options
 from .columns import Column, choose
 from .dates import one_date
+from .declared import ITEMS, OPTIONS, TABLES
 from .grid import Grid
-from .headers import COMPONENTS, ITEMS
+from .headers import words
 from .history.lines import Condition, HistoryReading
 from .history.roles import role_named
 from .numbers import single_number
-from .open_orders import OPEN_ORDERS
 from .table import Table
 
 #: One ``"NAME=VALUE"``, several, or a dict.
 Pairs = str | Sequence[str] | Mapping[str, Any]
-
-CHOICES = {
-    "decimal": ("point", "comma"),
-    "estimate": ("forecast", "sample"),
-    "date_order": ("dmy", "mdy"),
-    "bucket": ("day", "week", "month"),
-    "blanks": ("zero", "missing"),
-    "replan_every": tuple(REPLAN_DAYS),
-}
-NAMES = (*CHOICES, "set", "map", "where", "today", "overall_fill_rate", "min_fill_rate", "worst_case")
 
 
 @dataclass(frozen=True)
@@ -80,10 +70,10 @@ def _overall(given: float | str | None) -> float | None:
 
 
 def read_settings(said: Mapping[str, Any]) -> Settings:
-    """``said`` has a value under some of ``NAMES``."""
-    for name, choices in CHOICES.items():
-        if said.get(name, choices[0]) not in choices:
-            raise InputError(f'{name} is "{said[name]}"; it must be one of {", ".join(choices)}.')
+    """``said`` has a value under some of the ``OPTIONS``."""
+    for name, option in OPTIONS.items():
+        if option.choices and name in said and said[name] not in option.choices:
+            raise InputError(f'{name} is "{said[name]}"; it must be one of {", ".join(option.choices)}.')
     values: list[tuple[str, Cell]] = _pairs(said.get("set"), "--set", "FIELD=VALUE")
     if "min_fill_rate" in said:
         if "overall_fill_rate" not in said:
@@ -92,7 +82,7 @@ def read_settings(said: Mapping[str, Any]) -> Settings:
     mapping = dict(_pairs(said.get("map"), "--map", "HEADER=FIELD"))
     for target in mapping.values():
         if target.lower() != "ignore" and not (
-            COMPONENTS.find(target) or OPEN_ORDERS.find(target) or role_named(target)
+            role_named(target) or any(each.vocabulary.find(target) for each in TABLES.values())
         ):
             ITEMS.named(target, "--map")
     decimal, today = {"point": ".", "comma": ","}.get(said.get("decimal", "")), _today(said.get("today"))
@@ -104,3 +94,30 @@ def read_settings(said: Mapping[str, Any]) -> Settings:
     how = said.get("estimate", "forecast"), _overall(said.get("overall_fill_rate")), said.get("replan_every", "month")
     defaults = Table(choose(list(latest.values()))[0], Grid([], "--set"), [0], decimal=decimal)
     return Settings(defaults, mapping, decimal, history, Options(*how, bool(said.get("worst_case")), today))
+
+
+def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
+    """Two columns, each row an option or an item field and its value, as ``read_settings`` takes them."""
+    said: dict[str, Any] = {"set": {}}
+    known = {name: each for name, each in OPTIONS.items() if name != "set" and (from_files or not each.is_for_files)}
+    for row in grid.filled_from(0):
+        label, value = as_text(grid.cell(row, 0)), grid.cell(row, 1)
+        option = known.get(name := "_".join(words(label)))
+        if name in ("option", "options", "setting") or (not label and is_blank(value)):  # a header, or only a comment
+            continue
+        if not option and not ITEMS.find(label):
+            listed = f"the options are {', '.join(known)}"
+            raise InputError(f"{grid.place(row, 0)}: {shown(label)} is no option or item field; {listed}.")
+        if is_blank(value):
+            continue
+        if not option:
+            said["set"][label] = value
+        elif option.repeats:
+            said.setdefault(name, []).append(as_text(value))
+        elif option.is_switch:
+            if as_text(value).lower() not in ("true", "false", "yes", "no", "1", "0"):
+                raise InputError(f"{grid.place(row, 1)}: {label.lower()} is {shown(value)}; it must be TRUE or FALSE.")
+            said[name] = as_text(value).lower() in ("true", "yes", "1")
+        else:
+            said[name] = as_text(value).lower() if option.choices else value
+    return said

@@ -10,8 +10,8 @@ from ...planning.cells import Cell, as_text, is_blank, shown
 from ...planning.keys import loose
 from ..candidates import Candidate, looks_like_money, plain_words
 from ..dates import UNITS, is_moment, moment, year_in
+from ..declared import ITEMS
 from ..distinct import flags_in
-from ..headers import ITEMS
 from ..numbers import is_number
 from ..reading import Reading
 from ..units import CURRENCY
