@@ -40,15 +40,16 @@ def forecasts(sales, times, days):
 def measure(folder, name):
     """(fill rate, our cost over theirs) for each review model."""
     warnings.simplefilter("ignore")
-    found, calendar = replayed(folder, name)
-    sample = np.sort(np.random.default_rng(0).choice(len(found.items), SAMPLE, replace=False))
-    some, results = replace(found, items=found.items.take(sample), demand=found.demand[:, sample]), []
-    made = [forecasts(sales, found.times, calendar.period_days) for sales in some.demand.T]
-    for trial in (each for each in found.trials if each.policy == "minimax"):
-        is_periodic, score = trial.review == "periodic", trial.score
+    results, made = [], None
+    for review in REVIEWS:
+        found, calendar = replayed(folder, name, review)
+        sample = np.sort(np.random.default_rng(0).choice(len(found.items), SAMPLE, replace=False))
+        some = replace(found, items=found.items.take(sample), demand=found.demand[:, sample])
+        made = made or [forecasts(sales, found.times, calendar.period_days) for sales in some.demand.T]
+        is_periodic, score = review == "periodic", next(each.score for each in found.trials if each.policy == "minimax")
         span = round(span_of(some, calendar, is_periodic)[0])
 
-        def outlook(period, span=span):
+        def outlook(period, span=span, made=made):
             mean, sd = np.array([(each[period][0][:span].sum(), each[period][1]) for each in made]).T
             return mean, sd * np.sqrt(span), mean / span
 

@@ -24,15 +24,22 @@ from xlfuncs.planning.replay import REVIEWS, replay_catalogue
 ASKED = (0.95, 0.98)
 
 
-def replayed(folder, name, **keywords):
-    """The backtest of one catalogue with 98% asked and periodic review once a month; and its calendar."""
-    catalogue = read(folder, name)
-    settings = {"fill_rate": 0.98, "fixed_review_days": "1 month" if catalogue.is_monthly else 28}
-    request, options = request_and_options(
-        catalogue.items, keywords | {"history": catalogue.history(), "set": settings}
-    )
+def replayed(folder, name, review, **keywords):
+    """The backtest of one catalogue with 98% asked, and its calendar. Periodic review is once a month.
+
+    Only the trials of one ``review`` are kept, since the caution is found for the review that the items have.
+    """
+    catalogue, settings = read(folder, name), {"fill_rate": 0.98}
+    if review == "periodic":
+        settings["fixed_review_days"] = "1 month" if catalogue.is_monthly else 28
+    keywords |= {"history": catalogue.history(), "set": settings}
+    request, options = request_and_options(catalogue.items, keywords)
     inputs = load(request, options.ignored, Log())
-    return replay_catalogue(inputs.catalogue, inputs.sales, options), inputs.sales.calendar
+    found = replay_catalogue(inputs.catalogue, inputs.sales, options)
+    trials, trade_off = (
+        [each for each in listed if each.review == review] for listed in (found.trials, found.trade_off)
+    )
+    return replace(found, trials=trials, trade_off=trade_off), inputs.sales.calendar
 
 
 def tuned(found, calendar, outlook, fill_rate, is_periodic):
@@ -95,18 +102,20 @@ def rule_of_thumb(found, calendar, trial):
 
 def measure(folder, name):
     """(fill rate, weeks of stock, cost ratio) under each label."""
-    found, calendar = replayed(folder, name)
-    trials = {(each.mean_asked, each.review): each for each in found.trade_off if each.mean_asked in ASKED}
-    trials |= {(0.98, f"{each.review}, {each.policy}"): each for each in found.trials if each.policy != "minimax"}
-    ours = trials[0.98, "continuous"]
-    trials[0.98, "continuous, rule of thumb"] = replace(ours, score=rule_of_thumb(found, calendar, ours))
-    for label, keywords in {"overall rate": {"overall_fill_rate": 0.98}, "worst case": {"worst_case": True}}.items():
-        others = [] if "--quick" in sys.argv else replayed(folder, name, **keywords)[0].trials
-        trials |= {(0.98, f"{each.review}, {label}"): each for each in others if each.policy == "minimax"}
-    return {
-        key: (each.score.fill_rate, each.score.weeks_of_stock, cost_ratio(found, calendar, each))
-        for key, each in trials.items()
-    }
+    figures = {}
+    for review in REVIEWS:
+        found, calendar = replayed(folder, name, review)
+        trials = {(each.mean_asked, review): each for each in found.trade_off if each.mean_asked in ASKED}
+        trials |= {(0.98, f"{review}, {each.policy}"): each for each in found.trials if each.policy != "minimax"}
+        if review == "continuous":
+            ours = trials[0.98, review]
+            trials[0.98, "continuous, rule of thumb"] = replace(ours, score=rule_of_thumb(found, calendar, ours))
+        for label, keywords in {"overall": {"overall_fill_rate": 0.98}, "worst case": {"worst_case": True}}.items():
+            others = [] if "--quick" in sys.argv else replayed(folder, name, review, **keywords)[0].trials
+            trials |= {(0.98, f"{review}, {label}"): each for each in others if each.policy == "minimax"}
+        for key, each in trials.items():
+            figures[key] = each.score.fill_rate, each.score.weeks_of_stock, cost_ratio(found, calendar, each)
+    return figures
 
 
 def main(folder):
