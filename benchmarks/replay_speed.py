@@ -10,9 +10,10 @@ import numpy as np
 from common import ROOT, child, earlier_release, finish, in_turn, report, seconds
 
 import solver
-from solver.buying.backtest import Scorer
+from solver.buying.replay import Replay
 from solver.buying.rule import Rule
 from solver.calendar import Calendar
+from solver.forecast.outlook import Outlook
 
 WEEKS = 156
 COSTS = ("order_cost=50", "holding_cost=5", "fill_rate=98%", "lead_time_days=28")
@@ -92,9 +93,9 @@ def beside_inventorize(sales):
     rule = Rule.fixed(items, np.ceil(8 * mean), np.ceil(7 * mean), 7.0, is_periodic=False)
 
     def replay():
-        scorer = Scorer(Calendar.undated(WEEKS, 7.0))
+        shop, outlook = Replay(Calendar.undated(WEEKS, 7.0), rule.level), Outlook.steady(mean / 7, mean / 7)
         for week, sold in enumerate(sales):
-            scorer.run(week, sold, rule, counts=True)
+            shop.run(week, sold, rule, lambda _: outlook)
 
     def peer():
         for at in range(50):
