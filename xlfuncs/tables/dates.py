@@ -12,19 +12,20 @@ from solver.base import InputError
 from ..planning.cells import Cell, as_text, shown
 
 # fmt: off
-_MONTHS = {name: number for number, names in enumerate((  # English, German, French, Spanish, Portuguese, Italian, Dutch
-    "jan january januar janner janv janvier ene enero janeiro gen gennaio januari",
-    "feb february februar fev fevr fevrier febrero fevereiro febbraio februari",
-    "mar march marz mrz maerz mars marzo marco mrt maart",
-    "apr april avr avril abr abril aprile",
-    "may mai mayo maio mag maggio mei",
-    "jun june juni juin junio junho giu giugno",
-    "jul july juli juil juill juillet julio julho lug luglio",
-    "aug august aou aout ago agosto augustus",
-    "sep sept september septembre septiembre setiembre set setembro settembre",
-    "oct october okt oktober octobre octubre out outubro ott ottobre",
-    "nov november novembre noviembre novembro",
-    "dec december dez dezember decembre dic diciembre dezembro dicembre",
+#: English, German, French, Spanish, Portuguese, Italian, Dutch, Polish, Turkish and Russian; without accents.
+_MONTHS = {name: number for number, names in enumerate((
+    "jan january januar janner janv janvier ene enero janeiro gen gennaio januari styczen ocak январь января янв",
+    "feb february februar fev fevr fevrier febrero fevereiro febbraio februari luty subat февраль февраля фев",
+    "mar march marz mrz maerz mars marzo marco mrt maart marzec mart март марта мар",
+    "apr april avr avril abr abril aprile kwiecien nisan апрель апреля апр",
+    "may mai mayo maio mag maggio mei maj mayıs маи мая",
+    "jun june juni juin junio junho giu giugno czerwiec haziran июнь июня июн",
+    "jul july juli juil juill juillet julio julho lug luglio lipiec temmuz июль июля июл",
+    "aug august aou aout ago agosto augustus sierpien agustos август августа авг",
+    "sep sept september septembre septiembre setiembre set setembro settembre wrzesien eylul сентябрь сентября сен",
+    "oct october okt oktober octobre octubre out outubro ott ottobre pazdziernik ekim октябрь октября окт",
+    "nov november novembre noviembre novembro listopad kasım ноябрь ноября ноя",
+    "dec december dez dezember decembre dic diciembre dezembro dicembre grudzien aralık декабрь декабря дек",
 ), 1) for name in names.split()}
 #: The words for each period, in labels and headers.
 UNITS = {word: unit for unit, names in {
@@ -40,7 +41,7 @@ _TIME = re.compile(
     r"|(?<=\d)(?:z|\s+(?:utc|gmt|[a-z]{1,2}[sde]t)|\s*[+-]\d\d:\d\d)$(?<!sept)(?<!set)(?<!august)"
 )
 _NOISE = re.compile(
-    r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|del)\b|\b[fc]y(?=\s*\d)"
+    r"(?<=\d{4}) ?(?:г|r)\.?$|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|del)\b|\b[fc]y(?=\s*\d)"
     r"|\b(?:w/[ce]|week (?:of|ending|starting|commencing)|(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?)\b"
 )
 _BACKWARDS = re.compile(r"([a-z]*)\s*[-−]\s*(0|[1-9]\d{0,2})|(\d+)\s*([a-z]+)\s+(?:ago|back)")
