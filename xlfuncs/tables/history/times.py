@@ -80,6 +80,7 @@ class Context:
 def times_of(labels: Sequence[Label], context: Context, log: Log) -> Times:
     """``labels`` are in the order in which they first appear."""
     _refuse_half_converted([label.cell for label in labels], context)
+    _refuse_days_without_a_year(labels, context)
     found, bad = _moments(labels, context)
     good = [at for at in range(len(labels)) if at not in bad]
     if 2 * len(good) <= len(labels) or (bad and context.is_header):
@@ -148,6 +149,19 @@ def _refuse_half_converted(cells: Sequence[Cell], context: Context) -> None:
         raise InputError(
             f"{context.place(at)}: {shown(cells[at])} looks like a month and year, such as Jan-{min(days)}, that Excel "
             f"took for a day; {fix}."
+        )
+
+
+def _refuse_days_without_a_year(labels: Sequence[Label], context: Context) -> None:
+    """Jan 06 is January 2006, unless Jan 13 and Jan 20 stand beside it and most months between are missing."""
+    parts = [re.fullmatch(r"[^\W\d]{3,}\W*(\d\d)", as_text(label.cell)) for label in labels]
+    if len(labels) < 4 or not all(parts) or not all((found := moment(each.cell)) and found.year for each in labels):
+        return
+    numbers = [int(each[1]) for each in parts if each]
+    if max(numbers) <= 31 and len(set(numbers)) > 3 and 3 * len(labels) < 12 * (max(numbers) - min(numbers) - 1):
+        raise InputError(
+            f"{context.place(0)}: {shown(labels[0].cell)} looks like a day with no year, since as months and years the "
+            "labels are far apart. Give each its year, as in 2026-01-06."
         )
 
 
