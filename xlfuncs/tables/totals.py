@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection
+from functools import partial
 
 from ..planning.cells import is_blank
 from .grid import Grid
@@ -36,6 +37,8 @@ def data_rows(
             totals.append(at)
         else:
             rows.append(at)
+    if code is not None and (subtotals := _uncoded_sums(grid, rows, numeric, code)):
+        rows, totals = [at for at in rows if at not in subtotals], sorted([*totals, *subtotals])
     unnamed = code is not None and len(rows) > 2 and is_blank(grid.cell(rows[-1], code))
     if (
         unnamed
@@ -45,6 +48,40 @@ def data_rows(
     ):
         totals.append(rows.pop())
     return rows, totals
+
+
+def _uncoded_sums(grid: Grid, rows: list[int], numeric: Collection[int], code: int) -> set[int]:
+    """Rows with no code that add up the coded rows just below or above them."""
+    uncoded = [place for place, at in enumerate(rows) if is_blank(grid.cell(at, code))]
+    if 2 * len(uncoded) > len(rows):
+        return set()
+    found = set()
+    for before, place, after in zip([-1, *uncoded], uncoded, [*uncoded[1:], len(rows)], strict=False):
+        row = rows[place]
+        if any(type(cell) is str and TOTAL.fullmatch(cell.strip()) for cell in grid.rows[row]) and not numeric:
+            found.add(row)
+        for group in (rows[place + 1 : after], rows[before + 1 : place]):
+            # One row is matched by chance too easily, unless the total lacks something else that the row has.
+            lacks = group and sum(map(is_blank, grid.rows[row])) > sum(map(is_blank, grid.rows[group[0]])) + 1
+            if (len(group) > 1 or lacks) and _is_their_sum(grid, row, group, numeric):
+                found.add(row)
+    return found
+
+
+def _is_their_sum(grid: Grid, row: int, group: list[int], numeric: Collection[int]) -> bool:
+    sums = [
+        math.isclose(wanted, sum(part for other in group if (part := _value(grid, other, at)) == part), rel_tol=1e-9)
+        for at in numeric
+        if (wanted := _value(grid, row, at)) > 0
+    ]
+    return bool(sums) and all(sums)
+
+
+def _value(grid: Grid, row: int, at: int) -> float:
+    try:
+        return number(grid.cell(row, at), ANY_NUMBER, ".")
+    except NotANumber:
+        return math.nan
 
 
 def _has_gaps(grid: Grid, row: int, above: list[int], numeric: Collection[int]) -> bool:
@@ -57,12 +94,7 @@ def _has_gaps(grid: Grid, row: int, above: list[int], numeric: Collection[int]) 
 
 def _adds_up(grid: Grid, row: int, above: list[int], numeric: Collection[int], *, of_one: bool = False) -> bool:
     """Whether most numbers in a row are the sums of their columns; with ``of_one``, even of a single row."""
-
-    def value(row: int, at: int) -> float:
-        try:
-            return number(grid.cell(row, at), ANY_NUMBER, ".")
-        except NotANumber:
-            return math.nan
+    value = partial(_value, grid)
 
     def is_sum(at: int) -> bool:
         total, wanted = 0.0, value(row, at)
