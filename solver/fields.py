@@ -4,7 +4,7 @@ Parsing, validation, function help, workbook labels and the reference page all r
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -90,9 +90,11 @@ def by_name(*declared: Field) -> dict[str, Field]:
 SKU = Field("sku", "SKU", "", "Item code, kept as text.",
     "item code, stock code, item number, item no, item id, sku code, sku id, sku number, part number, part no, "
     "product code, product id, article number, material number, code, item, part, product, article, material, "
-    "lineitem sku, variant sku, product variant sku, seller sku, merchant sku, msku, custom label, custom label sku, "
+    "lineitem sku, variant sku, "
+    "product variant sku, seller sku, merchant sku, msku, custom label, custom label sku, "
     "internal reference, item nbr, product number, product no, material code, material no, article code, matnr, "
-    "artikelnummer, artikel, codigo, codice, unique id, series id, asin, ean, upc, gtin, barcode, id, no",
+    "artikelnummer, artikel, codigo, codice, unique id, series id, asin, ean, upc, gtin, barcode, "
+    "id, no, product sku, item sku, product key, item key, particulars",
     dimension="text", blank="the row number", number_format="@")
 
 LOCATION = Field("location", "Location", "",
@@ -195,7 +197,8 @@ ITEM = by_name(
     Field("on_hand", "On hand", "units", "Stock on the shelf, including any that is promised to customers.",
         "qty on hand, quantity on hand, on hand qty, stock on hand, on hand stock, inventory on hand, on hand "
         "inventory, soh, qoh, physical stock, physical inventory, unrestricted, unrestricted stock, current stock, "
-        "closing stock, stock level, stock qty, in stock, qty in stock, quantity in stock, inventory qty, variant "
+        "closing stock, closing balance, stock level, stock qty, in stock, qty in stock, quantity in stock, "
+        "inventory qty, variant "
         "inventory qty, inventory, stock, bestand, lagerbestand, available, qty available, quantity available, "
         "available stock, stock available, free stock, free to use", low=-LARGEST, blank="required for orders"),
     Field("on_order", "On order", "units", "Ordered from suppliers, and not yet received.",
@@ -219,6 +222,20 @@ ITEM = by_name(
     Field("shelf_life_days", "Shelf life (days)", "days",
         "Counted from receipt: an order never lifts the stock on its arrival above this many days of demand.",
         "shelf life, total shelf life, storage life", "", "days", exclusive=True, zero_is_none=True),
+    Field("discontinued", "Discontinued", "",
+        "Yes, or a word such as Blocked: never ordered. A date: ordered only for demand up to that day.",
+        "blocked, inactive, obsolete, disabled, archived, purchasing blocked, purch blocked, blocked for purchase, "
+        "do not order, do not reorder, is discontinued, is inactive, active, is active, enabled, can be purchased",
+        dimension="text", blank="no", number_format="@"),
+    Field("uom", "Unit of measure", "", "What the quantities are counted in, such as Each or Dozen.",
+        "unit of measure, base unit of measure, unit of measure code, stock uom, base uom, uo m, um, u m, einheit, "
+        "unidad, unidade", "Unit", "text", blank="the item's unit", number_format="@"),
+    Field("batch", "Batch", "", "Tells an item's lines of stock apart, so that they are added up.",
+        "batch no, batch number, lot, lot no, lot number, lot serial number, serial no, serial number, bin, bin code, "
+        "bin location, storage bin, shelf, pallet id, charge, lote", dimension="text", number_format="@"),
+    Field("expiry_date", "Expiry date", "", "After this day, that line of stock is not stock.",
+        "expiry, expires, expiration date, expiration, exp date, best before, best before date, use by, sled, "
+        "sled bbd, mhd", dimension="text", blank="it keeps", number_format="yyyy-mm-dd"),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -241,7 +258,8 @@ RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_revie
          "review_lag_days", "max_cover_days", "shortage_cost", "calibration", "periodic_demand_mean",
          "periodic_demand_sd", "shelf_life_days")
 #: What only an order list reads.
-STOCK = ("supplier", "on_hand", "on_order", "backorders")
+COUNTS = ("on_hand", "on_order", "backorders")
+STOCK = ("supplier", *COUNTS, "discontinued", "uom", "batch", "expiry_date")
 
 COMPONENT = by_name(
     SKU,
@@ -280,7 +298,21 @@ OPEN_ORDER = by_name(
     Field("due_date", "Due date", "", "The first day on which it can be sold.",
         "due, expected receipt date, expected delivery date, expected arrival, arrival date, eta, promised date, "
         "delivery date, receipt date, scheduled date, expected date, liefertermin, date",
-        dimension="text", blank="required", number_format="yyyy-mm-dd"),
+        dimension="text", blank="it comes in time", number_format="yyyy-mm-dd"),
+    Field("received", "Received", "units", "What has already come, and is taken off the quantity.",
+        "received qty, qty received, quantity received, received quantity, delivered, qty delivered, "
+        "quantity delivered", blank="0"),
+    ITEM["uom"],
+    Field("units_in_each", "Units in each", "", "How many of the item's own units one of the line's holds.",
+        "conversion factor, uom conversion factor, qty per unit of measure, qty per uom", exclusive=True,
+        blank="from uom"),
+)
+STOCK_LINE = by_name(
+    SKU,
+    LOCATION,
+    replace(ITEM["on_hand"], synonyms=f"{ITEM['on_hand'].synonyms}, actual qty, balance, quantity, qty",
+        blank="required"),
+    *(ITEM[name] for name in ("backorders", "on_order", "expiry_date", "batch", "uom")),
 )
 
 #: The columns of one item's components.

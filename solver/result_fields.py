@@ -67,7 +67,8 @@ ORDER_LINE = by_name(
     LOCATION,
     ITEM["supplier"],
     Field("status", "Status", "",
-        "out of stock, will run out (before an order placed today arrives), order now, fine or excess.",
+        "out of stock, will run out (before an order placed today arrives), order now, fine, excess or "
+        "discontinued.",
         dimension="text", number_format="@"),
     Field("order_now", "Order now", "units", "What to order today, in whole packs.", number_format="General"),
     Field("order_value", "Order value", "", "That, at unit_cost.", number_format=_MONEY),

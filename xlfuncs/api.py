@@ -18,7 +18,7 @@ import numpy as np
 from solver import InputError
 
 from .atomic import replacing
-from .files.inputs import Inputs, Request, load
+from .files.inputs import Request, load
 from .files.outputs import check_output, write_text_file
 from .keywords import request_and_options
 from .planning.keys import Keys
@@ -27,6 +27,7 @@ from .planning.options import CURRENT, DEMAND, ESTIMATES
 from .planning.order_notes import noted_orders
 from .planning.replay import replay_catalogue
 from .planning.stages import plan_catalogue, solved
+from .tables.assemble import Inputs
 from .views.backtest import backtest_listing
 from .views.listing import Listing
 from .views.orders import order_listing

@@ -5,10 +5,10 @@ from typing import Any
 
 from solver import InputError, fields
 
-from .files.inputs import Request
+from .files.inputs import Request, Source
+from .files.setup_file import SetupFile, is_setup, opened
 from .planning.options import Options
 from .tables.declared import OPTIONS, TABLES
-from .tables.settings import read_settings, several
 
 
 def _tables(given: Any) -> list[Any]:
@@ -22,21 +22,30 @@ def _tables(given: Any) -> list[Any]:
     return [given] if given and is_row(given[0]) else list(given)
 
 
-def request_and_options(items: Any, keywords: Mapping[str, Any], *, is_buying: bool = False) -> tuple[Request, Options]:
-    """What to read, and how to plan. None is the same as leaving a keyword out."""
+def said_and_sources(
+    items: Any, keywords: Mapping[str, Any], *, is_buying: bool
+) -> tuple[dict[str, Any], dict[str, list[Source]]]:
+    """The options that were given, and the tables. None is the same as leaving a keyword out."""
     said = {name: value for name, value in {"items": items, **keywords}.items() if value is not None}
     tables = [each for each in TABLES.values() if is_buying or not each.only_for_orders]
     known = [*(each.name for each in tables), *OPTIONS]
     for name in said.keys() - set(known):
         hint = f'pass set={{"{name}": {said[name]!r}}}' if name in fields.ITEM else f"they are {', '.join(known[1:])}"
         raise InputError(f"{name} is not among the keywords; {hint}.")
-    settings = read_settings(said)
     sources = {
-        each.name: _tables(said[each.name]) if each.repeats else [said[each.name]]
+        each.name: [Source(table, said.get("sheet") if each.name == "items" else None) for table in listed]
         for each in tables
-        if each.name in said
+        if each.name in said and (listed := _tables(said[each.name]) if each.repeats else [said[each.name]])
     }
-    request = Request(
-        sources, settings, several(said.get("history_sheet", ())), said.get("sheet"), said.get("encoding")
-    )
-    return request, settings.options.for_orders() if is_buying else settings.options
+    return {name: value for name, value in said.items() if name in OPTIONS}, sources
+
+
+def request_and_options(items: Any, keywords: Mapping[str, Any], *, is_buying: bool = False) -> tuple[Request, Options]:
+    """What to read, and how to plan. ``items`` may be a setup workbook, which the keywords then add to."""
+    items = opened(items, keywords.get("encoding"))
+    if is_setup(items):
+        request = SetupFile.read(items).request(*said_and_sources(None, keywords, is_buying=is_buying))
+    else:
+        request = Request.of(*said_and_sources(items, keywords, is_buying=is_buying))
+    options = request.settings.options
+    return request, options.for_orders() if is_buying else options

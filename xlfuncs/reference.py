@@ -11,6 +11,7 @@ from solver.paper.notes import Note
 
 from .functions.registry import FUNCTIONS
 from .functions.single import INPUTS
+from .tables.declared import OPTIONS, TABLES, TableKind, public_name
 from .views import backtest
 
 
@@ -40,6 +41,15 @@ def _results(declared: Iterable[Field]) -> str:
     return _table(["Field", "Label", "Meaning"], ([f"`{each.name}`", each.label, each.help] for each in declared))
 
 
+def _declared(kind: TableKind) -> list[str]:
+    sheet = f", or a sheet named {kind.sheets[0]}" if kind.sheets else ""
+    return [
+        f"## {kind.name.replace('_', ' ').capitalize().removesuffix('s')} fields",
+        f"Given as `--{kind.name.replace('_', '-')}`{sheet}.",
+        _inputs(replace(each, name=public_name(each.name)) for each in kind.fields.values()),
+    ]
+
+
 def page() -> str:
     parts = [
         "# Reference",
@@ -58,10 +68,13 @@ def page() -> str:
         "## Item fields",
         "These names serve as column headers and block labels, and with `--set`.",
         _inputs(fields.ITEM.values()),
-        "## Component fields",
-        _inputs(fields.COMPONENT.values()),
-        "## Open order fields",
-        _inputs(replace(each, name=each.name.removeprefix("open_")) for each in fields.OPEN_ORDER.values()),
+        *(part for kind in TABLES.values() if kind.name not in ("items", "in_stock") for part in _declared(kind)),
+        "## Options",
+        "Each is a flag, a Python keyword, a row of a setup's Settings, and a row of a cell function's `options`.",
+        _table(
+            ["Option", "Meaning", "Choices"],
+            ([f"`{each.name}`", each.help, ", ".join(each.choices)] for each in OPTIONS.values()),
+        ),
         "## Result fields",
         "One row an item, in input order, unrounded. CSV and JSON use the names; cells and workbooks show the labels.",
         _results(result_fields.RESULT.values()),

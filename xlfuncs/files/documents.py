@@ -35,10 +35,11 @@ class Document:
         """``source`` is a path, or a table from Python, which is then called by its ``role``."""
         self.messages, self.names = list[str](), dict[str, str]()
         self._grids: dict[str, Grid] = {}
+        self.path = Path(source) if isinstance(source, str | PathLike) else None
         #: The filled rows that are hidden, on each sheet that has been read.
         self.hidden: dict[str, list[int]] = {}
-        if isinstance(source, str | PathLike):
-            self._open(Path(source), encoding)
+        if self.path:
+            self._open(self.path, encoding)
         else:
             self.name, self.sheets, self.all_sheets = role, [role], [role]
             self._grids[role] = grid_of(source, role)

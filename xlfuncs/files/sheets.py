@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from solver.base import InputError
 
-from ..tables.declared import ITEMS, TABLES
+from ..tables.declared import ITEMS, TABLES, TableKind
 from ..tables.grid import Grid
 from ..tables.header_rows import headings_in
 from ..tables.history import has_sales
@@ -14,7 +14,7 @@ from ..tables.reading import Reading
 from .documents import Document
 
 HISTORY, COMPONENTS = TABLES["history"].sheets, TABLES["components"].sheets
-OPEN_ORDERS, DEFAULTS = "Open orders", "Defaults"
+DEFAULTS = "Defaults"
 _IN_STOCK = re.compile(r"(?i)in[ _-]?stock|availab")
 
 
@@ -26,7 +26,7 @@ def is_our_plan(document: Document) -> bool:
     return {"Summary", "Plan", "Crash plan", "Problems"} <= set(document.all_sheets)
 
 
-def _asked_for(document: Document, wanted: str) -> str:
+def asked_for(document: Document, wanted: str) -> str:
     if sheet := document.find(wanted):
         return sheet
     raise InputError(f'{document.name} has no sheet "{wanted}"; its sheets are {", ".join(document.all_sheets)}.')
@@ -35,8 +35,8 @@ def _asked_for(document: Document, wanted: str) -> str:
 def items_sheet(document: Document, wanted: str | None, reading: Reading, taken: Sequence[str] = ()) -> str:
     """The sheet asked for, the one called Items, or the only one that looks like items."""
     if wanted is not None or is_our_plan(document):
-        return _asked_for(document, wanted or "Plan")
-    others = {document.find(name) for name in (*COMPONENTS, *HISTORY, DEFAULTS, OPEN_ORDERS, *taken)}
+        return asked_for(document, wanted or "Plan")
+    others = {document.find(name) for name in (*COMPONENTS, *HISTORY, DEFAULTS, *TABLES["open_orders"].sheets, *taken)}
     sheets = [sheet for sheet in document.sheets if sheet not in others] or document.all_sheets
     if not sheets:
         raise InputError(f"{document.name} has no worksheet; give a workbook with a table of items.")
@@ -49,6 +49,8 @@ def items_sheet(document: Document, wanted: str | None, reading: Reading, taken:
 
     counts = {sheet: fields_named(document.grid(sheet)) for sheet in sheets}
     likely = [sheet for sheet, count in counts.items() if count >= max(3, max(counts.values()) - 2)]
+    if len(rest := [sheet for sheet in likely if sheet != named(document, *TABLES["stock"].sheets)]) == 1:
+        return rest[0]
     if len(likely) > 1:
         raise InputError(
             f'{document.name} has items on several sheets ({", ".join(likely)}); choose with --sheet "{likely[0]}".'
@@ -71,6 +73,13 @@ def components_sheet(document: Document, reading: Reading, items: str | None = N
             f"Components."
         )
     return found[0] if found else None
+
+
+def list_sheet(document: Document, kind: TableKind) -> str:
+    """The sheet of the table's name, or else the first."""
+    if not (sheet := named(document, *kind.sheets) or next(iter(document.sheets), None)):
+        raise InputError(f"{document.name} has no worksheet; give a workbook with a table in it.")
+    return sheet
 
 
 def history_sheets(document: Document, wanted: Sequence[str], *, alone: bool) -> list[str]:

@@ -11,21 +11,19 @@ from solver.base import PERIOD_DAYS
 from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
 
-from ..planning.catalogue import Catalogue
 from ..planning.cells import Cell, Rows, is_blank
 from ..planning.log import Log
-from ..planning.options import DEMAND
 from ..planning.order_notes import noted_orders
-from ..planning.sales import Sales
 from ..planning.stages import plan_catalogue, solved
-from ..tables.catalogue import read_catalogue, refuse_row_numbers, require_fields
+from ..tables.assemble import Inputs, Sources, assemble, reading_of
+from ..tables.declared import TABLES
+from ..tables.findings import Findings
 from ..tables.history import read_history
 from ..tables.history.period_row import period_row
-from ..tables.layouts import read_layout
 from ..tables.numbers import is_number
-from ..tables.open_orders import read_open_orders
 from ..tables.reading import Reading
 from ..tables.settings import Settings, read_settings, said_in
+from ..tables.setup import read_setup
 from ..tables.table import Table
 from ..views.listing import Listing, fit
 from ..views.orders import order_listing
@@ -37,7 +35,9 @@ from .registry import cell_function
 MOST_PERIODS = 1000
 WARNING = "Warning: "
 
-_HELP = {
+_HELP = {name: f"{each.help} Include its header row." for name, each in TABLES.items()} | {
+    "columns": "A setup's Columns, with its header row: what each column of the other ranges is.",
+    "values": "A setup's Values, with its header row: how each kind of line counts.",
     "items": "A table of items with its header row. Leave demand blank for those that are in the history.",
     "history": "Past sales with their header row: code, date and quantity; or a code, then a column a period.",
     "components": "Lead-time components with their header row, by sku.",
@@ -54,28 +54,20 @@ def _settings(options: Cell, today: Cell) -> Settings:
     return read_settings(said)
 
 
-def _read(
-    items: Cell,
-    history: Cell,
-    components: Cell,
-    settings: Settings,
-    reading: Reading,
-    log: Log,
-) -> tuple[Table, Catalogue, Sales | None]:
-    layout = read_layout(ranges.table_grid(items, "items"), reading, ranges.table_grid(components, "components"))
-    ignored = settings.options.ignored
-    table, grid, sales = layout.items, ranges.table_grid(history, "history"), None
-    if table.header_row is None:
+def _reading(settings: Settings, columns: Cell, values: Cell, *, has_history: bool) -> Reading:
+    setup = read_setup(ranges.table_grid(columns, "columns"), ranges.table_grid(values, "values"))
+    unwanted = set(fields.STOCK) & settings.options.ignored
+    return Reading(settings.mapping, settings.decimal, unwanted, has_history, setup, found=Findings(gathers=True))
+
+
+def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> Inputs:
+    grids = {name: ranges.table_grid(cells, name) for name, cells in tables.items()}
+    sources = Sources({name: [grid] for name, grid in grids.items() if name == "items" or not grid.is_empty()})
+    reading = _reading(settings, columns, values, has_history="history" in sources.grids)
+    inputs = assemble(sources, settings, reading, settings.options.ignored, Log())
+    if inputs.items.header_row is None:
         raise InputError("items must be a table, with a header row and a row an item.")
-    if not grid.is_empty():
-        known = replace(settings.history, skus=set(table.texts("sku")), locations=set(table.texts("location")) - {""})
-        sales = read_history([grid], reading, known, log)
-        if "sku" not in table.columns:
-            refuse_row_numbers(table, sales, ignored)
-    reading.refuse_unfollowed()
-    catalogue = read_catalogue(table, layout.components, [settings.defaults], ignored, log)
-    require_fields(catalogue, table, {*ignored, *(DEMAND if sales else ())})
-    return table, catalogue, sales
+    return inputs
 
 
 def _beside(answers: Listing, table: Table, log: Log) -> Rows:
@@ -87,24 +79,31 @@ def _beside(answers: Listing, table: Table, log: Log) -> Rows:
 
 
 @cell_function(**_HELP)
-def MINIMAX_PLAN(items: Cell, history: Cell, components: Cell = None, today: Cell = None, options: Cell = None) -> Cell:
+def MINIMAX_PLAN(
+    items: Cell,
+    history: Cell,
+    components: Cell = None,
+    today: Cell = None,
+    options: Cell = None,
+    columns: Cell = None,
+    values: Cell = None,
+) -> Cell:
     """The plan from a sales history: one result row beside each row of the items."""
     settings = _settings(options, today)
     if ranges.table_grid(history, "history").is_empty():
         raise InputError("history is empty; give past sales, or use OPT_POLICY for typed demand.")
-    reading = Reading(settings.mapping, settings.decimal, fields.STOCK, has_history=True)
-    table, catalogue, sales = _read(items, history, components, settings, reading, Log())
-    results = plan_catalogue(catalogue, sales, settings.options)
+    inputs = _read(settings, columns, values, items=items, history=history, components=components)
+    results = plan_catalogue(inputs.catalogue, inputs.sales, settings.options)
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
     extra = result_fields.EXTRA_RESULT.values()
     whole = Listing(
         [*answers.only(*result_fields.RESULT).fields, *extra], {"fill_rate": [None] * len(answers), **answers.columns}
     )
-    return _beside(whole, table, results.log)
+    return _beside(whole, inputs.items, results.log)
 
 
-@cell_function(open_orders="Orders on their way, with their header row: sku, quantity and due_date.", **_HELP)
+@cell_function(**_HELP)
 def MINIMAX_ORDERS(
     items: Cell,
     history: Cell = None,
@@ -112,15 +111,17 @@ def MINIMAX_ORDERS(
     components: Cell = None,
     today: Cell = None,
     options: Cell = None,
+    stock: Cell = None,
+    columns: Cell = None,
+    values: Cell = None,
 ) -> Cell:
-    """What to order today: one order line beside each row of the items, which need a column of stock on hand."""
-    settings, log, grid = _settings(options, today), Log(), ranges.table_grid(open_orders, "open_orders")
+    """What to order today: one order line beside each row of the items, which need their stock on hand."""
+    settings = _settings(options, today)
     settings = replace(settings, options=settings.options.for_orders())
-    reading = Reading(settings.mapping, settings.decimal)
-    coming = None if grid.is_empty() else read_open_orders(grid, reading, settings.history.date_order, log)
-    table, catalogue, sales = _read(items, history, components, settings, reading, log)
-    orders = noted_orders(solved(catalogue, sales, settings.options), coming)
-    rows = _beside(order_listing(orders), table, orders.log)
+    tables = {"history": history, "open_orders": open_orders, "components": components, "stock": stock}
+    inputs = _read(settings, columns, values, items=items, **tables)
+    orders = noted_orders(solved(inputs.catalogue, inputs.sales, settings.options), inputs.open_orders)
+    rows = _beside(order_listing(orders), inputs.items, orders.log)
     # Not every host turns a date into one, and a bare serial number would say nothing.
     return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
 
@@ -132,13 +133,15 @@ def MINIMAX_ORDERS(
     },
     periods="How many periods to forecast.",
 )
-def MINIMAX_FORECAST(history: Cell, periods: Cell, today: Cell = None, options: Cell = None) -> Cell:
+def MINIMAX_FORECAST(
+    history: Cell, periods: Cell, today: Cell = None, options: Cell = None, columns: Cell = None, values: Cell = None
+) -> Cell:
     """Forecast demand for the coming periods, one row an item, with seasons and trend."""
     count = arguments.scalar(periods, "periods", fields.ITEM["min_order"])
     if not 1 <= count <= MOST_PERIODS or count % 1:
         raise InputError(f"periods must be a whole number from 1 to {MOST_PERIODS:,}.")
     settings, grid, log = _settings(options, today), ranges.table_grid(history, "history"), Log()
-    reading = Reading(settings.mapping, settings.decimal)
+    reading = _reading(settings, columns, values, has_history=True).of("history")
     labelled = any(
         isinstance(cell, str) and not is_blank(cell) and not is_number(cell) and cell[0] != "#"
         for row in grid.rows[:3]
@@ -148,8 +151,11 @@ def MINIMAX_FORECAST(history: Cell, periods: Cell, today: Cell = None, options: 
         demand, errors = bare_history(history, settings.history.blanks or "")
         calendar = Calendar.undated(len(demand), PERIOD_DAYS[settings.history.bucket or "week"])
         return _forecast_rows(demand, calendar, int(count), 0, errors)
-    sales = read_history([grid], reading, settings.history, log)
-    reading.refuse_unfollowed()
+    with reading_of("history", Sources({"history": [grid]}), reading):
+        sales = read_history([grid], reading, settings.history, log)
+        reading.refuse_unfollowed()
+    reading.found.stop_if_unsure(log)
+    reading.found.tell(log)
     calendar, keys = sales.calendar, key_listing(sales.keys)
     skip = int(calendar.periods_until(settings.options.today))
     rows = _forecast_rows(sales.demand, calendar, int(count), skip, sales.errors)

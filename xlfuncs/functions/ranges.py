@@ -12,13 +12,14 @@ from ..planning.log import Log, Problem
 from ..planning.options import INCIDENTAL
 from ..planning.results import Results
 from ..planning.stages import plan_catalogue
-from ..tables.catalogue import read_catalogue, require_fields
+from ..tables.catalogue import read_catalogue
 from ..tables.columns import Column
 from ..tables.components import STRAY
 from ..tables.declared import ITEMS
 from ..tables.grid import MOST_SPARE_ROWS, Grid
 from ..tables.layouts import Layout, read_layout
 from ..tables.reading import Reading
+from ..tables.required import require_fields
 from ..tables.table import Table
 from ..views.listing import Listing, fit
 

@@ -32,8 +32,11 @@ def _spellings(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, str]:
     return {code: found[0] for code in unknown if len(found := alike.get(loose(code), [])) == 1}
 
 
-def join(items: Keys, others: Keys, name: str, log: Log) -> Join:
-    """An item with no location takes every location's rows. ``name`` is the other table's, for messages."""
+def join(items: Keys, others: Keys, name: str, log: Log, *, for_all: bool = False) -> Join:
+    """An item with no location takes every location's rows. ``name`` is the other table's, for messages.
+
+    A table of quantities must have the items' locations. In one that is ``for_all``, a row may have none.
+    """
     ours, theirs = list(items), list(others)
     coded = [key for row, key in enumerate(ours) if row not in items.numbered]
     codes = _spellings((key.sku for key in coded), (key.sku for key in theirs))
@@ -51,7 +54,14 @@ def join(items: Keys, others: Keys, name: str, log: Log) -> Join:
         by_key.setdefault(key, []).append(place)
         by_code.setdefault(key.sku, []).append(place)
     by_location = bool({key.location for key in ours} & {key.location for key in by_key} - {""})
-    if by_key and items.locations and not by_location and len({key.sku for key in coded}) < len(set(coded)):
+    by_location |= for_all and any(others.locations or ())
+    if (
+        by_key
+        and not for_all
+        and items.locations
+        and not by_location
+        and len({key.sku for key in coded}) < len(set(coded))
+    ):
         has = f"has other locations, such as {shown(others.locations[0])}" if others.locations else "has no location"
         raise InputError(
             f"The items are listed by location, such as {next(key for key in ours if key.location)}, but {name} {has}, "

@@ -1,7 +1,7 @@
 """The last stage: from each item's policy and stock, what to order today."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from .stages import Prepared
 from .stock import Counts, OpenOrders, counts_of
 
 #: Most urgent first.
-STATUSES = ("out of stock", "will run out", "order now", "fine", "excess")
+STATUSES = ("out of stock", "will run out", "order now", "fine", "excess", "discontinued")
 #: A history is stale when a whole period, and more than this many days, are missing before today.
 STALE_DAYS = 14
 
@@ -64,9 +64,12 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     log, kept = counts.log.copy(), ~np.isin(prepared.rows, list(counts.log.errors))
     whole = _rule(prepared)
     rows, rule = prepared.rows[kept], whole.take(kept)
+    days_left = catalogue.column("discontinued")[rows] + 1 - today.toordinal()
+    rule = _until(rule, days_left)
     outlook = _outlook(prepared, rule, rows, today, log)
     stock = Stock(counts.net[rows], counts.on_order[rows], counts.arrivals.of_items(rows, len(catalogue)))
     decision, projection = decide(rule, outlook, stock), Projection(stock, rule.items.backorder_rate, outlook.pace)
+    decision = replace(decision, quantity=decision.quantity * ~(has_ended := days_left <= rule.lead_time_days))
 
     pace, levels, lead, ordering = outlook.pace, decision.levels, rule.lead_time_days, decision.quantity > 0
     is_out = (stock.net < 0) | ((stock.net == 0) & (pace.until(lead + rule.look_days + 1) > 0))
@@ -74,7 +77,8 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     cover = np.where(stock.net < 0, 0.0, pace.lasts(np.maximum(stock.net, 0.0)))
     excess = _excess(rule, outlook, stock, decision) * ~(ordering & rule.follows_forecast)
     order_by = np.where(ordering, 0.0, _order_by(rule, outlook, decision))
-    status = np.select([is_out, stockout < lead - NOISE, ordering, excess <= NOISE], [0, 1, 2, 3], 4)
+    order_by = np.where(order_by + lead >= days_left, np.inf, order_by)
+    status = np.select([has_ended, is_out, stockout < lead - NOISE, ordering, excess <= NOISE], [5, 0, 1, 2, 3], 4)
     worth = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
     expediting = expedite(rule.items.components, projection, lead, decision.quantity, worth)
     expected = np.full(len(rows), np.nan)
@@ -98,6 +102,14 @@ def _rule(prepared: Prepared) -> Rule:
     return prepared.rule(plan, plan.periodic).where(
         is_periodic & ~np.isnan(plan.periodic.review_days), prepared.rule(plan)
     )
+
+
+def _until(rule: Rule, days_left: Floats) -> Rule:
+    """An item that is to be discontinued holds no more than the days that it has left."""
+    if not (days_left > 0).any():
+        return rule
+    cover = np.fmin(rule.items.max_cover_days, np.where(days_left > 0, days_left, np.nan))
+    return replace(rule, items=replace(rule.items, max_cover_days=cover))
 
 
 def _outlook(prepared: Prepared, rule: Rule, rows: Indices, today: dt.date, log: Log) -> Outlook:

@@ -11,12 +11,13 @@ from solver.buying.decision import NOISE
 from solver.paper.notes import BITS, Note
 
 from .cells import units
-from .order import Orders, order_list
+from .order import STATUSES, Orders, order_list
 from .solve import cost_of_cover, lasting_years, limit_named
 from .stages import Prepared
 from .stock import OpenOrders
 
 Notes = Iterator[tuple[int, str]]
+_ENDED = STATUSES.index("discontinued")
 #: The plan's notes that bear on a standing rule's orders, under continuous and under periodic review.
 _WARNINGS = (
     (Note.MISMATCH, Note.NEGATIVE_SAFETY, Note.LARGE_ORDER, Note.UNDERSHOOT, Note.NO_PERIODIC),
@@ -32,10 +33,21 @@ def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     """The order list, with all its notes."""
     orders = order_list(prepared, open_orders)
     log = orders.log.copy()
+    ending = orders.rule.items.max_cover_days < np.nan_to_num(
+        orders.catalogue.column("max_cover_days")[orders.rows], nan=np.inf
+    )
     kinds = (_limits, _no_order, _arrivals, advice, _dear_advice)
     for notes in (_from_the_plan(orders, prepared), *(kind(orders) for kind in kinds)):
         for item, note in notes:
-            log.note(int(orders.rows[item]), note)
+            if orders.status[item] != _ENDED:
+                log.note(
+                    int(orders.rows[item]), note.replace("max_cover_days", "Its last day") if ending[item] else note
+                )
+    for item in _items(orders.status == _ENDED):
+        coming = orders.projection.stock.on_order[item]
+        log.notes[int(orders.rows[item])] = (
+            "It is no longer bought." + f" {units(coming)} are still on order." * bool(coming),
+        )
     return replace(orders, log=log)
 
 

@@ -1,6 +1,6 @@
 """Past demand, by period and item."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from solver.base import Floats
@@ -23,3 +23,7 @@ class Sales:
     def first(self, periods: int) -> "Sales":
         """What was known after so many periods."""
         return replace(self, calendar=self.calendar.first(periods), demand=self.demand[:periods])
+
+    def take(self, items: Sequence[int]) -> "Sales":
+        errors = {at: self.errors[item] for at, item in enumerate(items) if item in self.errors}
+        return Sales(self.keys.take(items), self.calendar, self.demand[:, items], errors)

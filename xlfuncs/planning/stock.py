@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.base import Floats, Indices
+from solver.base import Floats
 from solver.buying.projection import Arrivals
 
 from .catalogue import Catalogue
@@ -18,13 +18,17 @@ from .matching import join
 
 @dataclass(frozen=True)
 class OpenOrders:
-    """One entry a line. ``due`` is the day's ordinal, and ``errors`` are by line."""
+    """One entry a line. ``due`` is the day's ordinal or NaN, and ``errors`` are by line."""
 
     name: str
     keys: Keys
     quantity: Floats
-    due: Indices
+    due: Floats
     errors: Mapping[int, Problem]
+
+    def take(self, lines: list[int]) -> "OpenOrders":
+        errors = {at: self.errors[line] for at, line in enumerate(lines) if line in self.errors}
+        return OpenOrders(self.name, self.keys.take(lines), self.quantity[lines], self.due[lines], errors)
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,10 @@ def counts_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.da
         if line in open_orders.errors:
             log.fail(row, open_orders.errors[line])
     rows, lines = np.array([pair for pair in pairs if pair[0] not in log.errors], dtype=np.intp).reshape(-1, 2).T
-    quantity, days = open_orders.quantity[lines], (open_orders.due[lines] - today.toordinal()).astype(float)
+    quantity, days = open_orders.quantity[lines], open_orders.due[lines] - today.toordinal()
+    for row in np.flatnonzero(undated := np.bincount(rows, quantity * np.isnan(days), len(catalogue))).tolist():
+        log.note(row, f"Open orders for {undated[row]:,g} have no due date, and are counted as arriving in time.")
+    days = np.nan_to_num(days)
     on_order = np.bincount(rows, quantity, len(catalogue)).astype(float)
     if differing := [row for row in np.flatnonzero(typed > on_order + 1e-9).tolist() if row not in log.errors]:
         reason = f"is more than its open orders, which are used in its place ({counted(len(differing), 'such item')})"

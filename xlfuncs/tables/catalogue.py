@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,27 +12,17 @@ from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, InputError, Ma
 from solver.items import filled, limit_faults
 
 from ..planning.catalogue import Catalogue, in_period
-from ..planning.cells import ERROR_TEXTS, as_text, counted
-from ..planning.keys import Key, Keys, loose
+from ..planning.cells import ERROR_TEXTS, as_text, counted, shown
+from ..planning.keys import Key, Keys
 from ..planning.log import Log
-from ..planning.options import DEMAND, INCIDENTAL
-from ..planning.sales import Sales
-from .components import STRAY, assign
-from .declared import ITEMS
+from ..planning.options import INCIDENTAL
+from .components import assign
+from .discontinued import last_days
 from .groups import filled_down, written_once
-from .headers import is_letter, words
+from .numbers import is_number
 from .origin import TableOrigin
 from .table import Table
 
-_REQUIRED = (
-    (("annual_demand",), ("demand_mean",)),
-    (("demand_sd",),),
-    (("order_cost",),),
-    (("holding_cost",), ("unit_cost", "holding_rate")),
-    (("fill_rate",), ("shortage_cost",)),
-    (("lead_time_days",),),
-    (("on_hand",),),
-)
 _TEXTS = tuple(name for name, field in fields.ITEM.items() if field.dimension == "text")
 _PER_PERIOD = ("demand_mean", "demand_sd")
 _MOST_DUPLICATES_NAMED = 3
@@ -53,6 +44,8 @@ def read_catalogue(
     log = said.copy() if said else Log()
     for row, problem in table.broken.items():
         log.fail(row, problem)
+    log.notes.update(table.notes)
+    table = with_whole_keys(table, log)
     keys = _keys(table, log)
     lead_times, component_errors = assign(components, keys, log)
 
@@ -70,6 +63,8 @@ def read_catalogue(
                 log.fail(row, problem, name)
             elif name == "unit_cost" and "on_hand" not in ignored and unneeded[row]:
                 log.note(row, f"Its order and excess have no value: {problem}")
+    if "discontinued" in table.columns:
+        values["discontinued"] = last_days(table.columns["discontinued"], log)
     for row, problems in component_errors.items():
         for problem in problems:
             log.fail(row, problem)
@@ -89,83 +84,34 @@ def read_catalogue(
     return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, given, defaulted)
 
 
+def with_whole_keys(table: Table, log: Log) -> Table:
+    """In a table by location or by batch, a part of the key may be written once for a group of rows."""
+    for name in ("sku", "location") if table.columns.keys() & {"location", "batch", "expiry_date"} else ():
+        if written_once(texts := table.texts(name)) and (name == "sku" or len(set(texts)) > 2):
+            column = table.columns[name]
+            table = table.with_column(replace(column, cells=filled_down(column.cells)))
+            log.messages.append(f'{table.grid.name}: a blank under "{column.header}" takes the value above it.')
+    return table
+
+
 def _keys(table: Table, log: Log) -> Keys:
-    """In a table by location, either part of the key may be written once for a group of rows."""
-    parts = {name: table.texts(name) for name in ("sku", "location")}
-    for name, texts in parts.items() if "location" in table.columns else ():
-        if written_once(texts) and (name == "sku" or len(set(texts)) > 2):
-            parts[name] = filled_down(texts)
-            log.messages.append(
-                f'{table.grid.name}: a blank under "{table.columns[name].header}" takes the value above it.'
-            )
-    codes, locations = parts["sku"], parts["location"]
-    numbered = {row for row, code in enumerate(codes) if not code}
-    skus = [code or str(place) for place, code in enumerate(codes, 1)] if numbered else codes
-    return Keys(skus, locations if any(locations) else None, numbered)
-
-
-def require_fields(catalogue: Catalogue, table: Table, supplied: Collection[str] = INCIDENTAL) -> None:
-    """Refuse a table that has no column at all for something that every item needs."""
-    have = {
-        *catalogue.values,
-        *set(supplied) - {"shortage_cost"},
-        *(["lead_time_days"] if catalogue.lead_times.names else []),
-    }
-    missing = [ways for ways in _REQUIRED if not any(have.issuperset(way) for way in ways)]
-    if not missing:
-        _check_stock_headers(table, supplied)
-        return
-    wanted = "; ".join(" or ".join(" with ".join(way) for way in ways) for ways in missing)
-    found = table.quoted_headers(40) or "none"
-    name = missing[0][0][0]
-    close = [header for header, field in table.misspelt(ITEMS).items() if field == name]
-    close += [
-        text for text in table.unused if is_letter(text) and (each := ITEMS.find(text)) and each.field.name == name
+    """Items are numbered if none has a code. Among codes a number would pass for one, so a name is shown."""
+    keys = table.keys()
+    if not (uncoded := keys.numbered):
+        return keys
+    if len(uncoded) == len(keys):
+        return replace(keys, skus=[str(place + 1) for place in range(len(keys))])
+    names = [list(map(as_text, each.sample)) for each in table.unused_columns() if not each.mostly(is_number)]
+    name = next(
+        (each for each in names if all(each) and len({*each, *keys.skus} - {""}) == 2 * len(each) - len(uncoded)), None
+    )
+    skus = [
+        code or (name[at] if name else f"(row {table.grid.first_row + table.rows[at] + 1})")
+        for at, code in enumerate(keys.skus)
     ]
-    header = close[0] if close else "HEADER"
-    fix = f'Name the column with --map "{header}={name}", or give one value with --set {name}=VALUE.'
-    if table.grid.is_range:
-        fix = "Add it to the range, or correct its label."
-    doubt = "".join(f" {warning}" for warning in catalogue.log.warnings[:1] if STRAY in warning.text)
-    raise InputError(f"{table.grid.name} has nothing for: {wanted}. The headers found are {found}. {fix}{doubt}")
-
-
-def refuse_row_numbers(items: Table, sales: Sales, ignored: Collection[str]) -> None:
-    """Items without codes are numbered, and a history's codes must never be taken for those numbers."""
-    if "demand_sd" in items.columns and "demand_sd" not in ignored and items.columns.keys() & DEMAND[:2]:
-        return
-    codes = set(map(loose, sales.keys.skus))
-    shared = {
-        header: len(codes & {loose(as_text(cell)) for cell in cells})
-        for header, cells in items.original
-        if header in items.unused
-    }
-    header = max(shared, key=shared.__getitem__) if any(shared.values()) else "HEADER"
-    raise InputError(
-        f"{items.grid.name} has no column of item codes by which to find each item's sales. Its headers are "
-        f'{items.quoted_headers(12)}; name the right one with --map "{header}=sku".'
-    )
-
-
-def _check_stock_headers(table: Table, supplied: Collection[str]) -> None:
-    """Two common headers mean one thing in one system and another in the next."""
-    if "on_hand" in supplied or "on_hand" not in table.columns:
-        return
-    stock, others = (
-        table.columns["on_hand"],
-        [table.columns[name].header for name in ("backorders", "on_order") if name in table.columns],
-    )
-    if others and stock.heading.rank > 0 and {"available", "free"} & set(words(stock.header)):
-        raise InputError(
-            f'"{stock.header}" may already allow for "{others[0]}", which would then count twice. Add '
-            f'--map "{stock.header}=on_hand"; and if it does allow for it, also --map "{others[0]}=ignore".'
-        )
-    rate = table.columns.get("backorder_rate")
-    if rate and rate.heading.rank > 0 and "".join(words(rate.header)) == "backorder":
-        raise InputError(
-            f'"{rate.header}" could be units owed, or the share of customers who wait. Say which with '
-            f'--map "{rate.header}=backorders" or --map "{rate.header}=backorder_rate".'
-        )
+    reason = f"is blank ({counted(len(uncoded), 'such row')}), so it is shown as {shown(skus[min(uncoded)])}"
+    log.warnings.append(table.columns["sku"].problem(min(uncoded), reason))
+    return replace(keys, skus=skus)
 
 
 def _settings(defaults: Sequence[Table]) -> dict[str, _Default]:

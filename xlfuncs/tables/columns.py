@@ -1,19 +1,22 @@
 """The cells of one field, and the choice among the columns that could be it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.base import DAYS_PER_YEAR, Floats, InputError
+from solver.base import DAYS_PER_YEAR, Floats
 
 from ..planning.cells import Cell, as_text, is_blank, shown
 from ..planning.log import Problem
 from .headers import Heading
 from .numbers import ANY_NUMBER, numbers
+from .reading import Reading
 from .units import time_unit
 
 _BEST_NAME_WINS = ("unit_cost", "on_hand", "open_quantity")
+#: Several columns may be named as one of these, and are then added up.
+_ADD_UP = ("on_hand", "on_order", "backorders")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Column:
     place: Callable[[int], str]
     #: Another column that gives each cell's unit: a unit of time, or how many units a price is for.
     units: Sequence[Cell] | None = None
+    #: Further columns of the same field.
+    more: Sequence["Column"] = ()
 
     @classmethod
     def single(cls, heading: Heading, header: str, cell: Cell, place: str) -> "Column":
@@ -54,8 +59,8 @@ class Column:
         return ratio if heading.field.dimension == "days" else 1 / ratio, bad
 
 
-def choose(candidates: list[Column]) -> tuple[dict[str, Column], list[str]]:
-    """One column a field, and the headers passed over. A field's own name beats a synonym; a tie is an error."""
+def choose(candidates: list[Column], reading: Reading) -> tuple[dict[str, Column], list[str]]:
+    """One column a field, and the headers passed over. A field's own name beats a synonym; a tie is a question."""
     chosen: dict[str, Column] = {}
     passed = []
     for column in sorted(
@@ -68,6 +73,9 @@ def choose(candidates: list[Column]) -> tuple[dict[str, Column], list[str]]:
         first = chosen.setdefault(name, column)
         if first is column:
             continue
+        if (name in _ADD_UP and column.heading.rank < 0) or name == "discontinued":
+            chosen[name] = replace(first, more=(*first.more, column))
+            continue
         if (
             column.cells == first.cells
             and column.heading.scale == first.heading.scale
@@ -79,18 +87,19 @@ def choose(candidates: list[Column]) -> tuple[dict[str, Column], list[str]]:
         clear = (first.heading.rank <= 0 and name not in ("on_order", "backorders")) or first.heading.rank < 0
         clear = clear or column.heading.field.dimension == "text" or name in _BEST_NAME_WINS
         if (first.heading.rank == column.heading.rank or not clear) and not all(map(is_blank, column.cells)):
-            raise InputError(
-                f'Both "{first.header}" ({first.place(0)}) and "{column.header}" ({column.place(0)}) could be {name}. '
-                f'Rename one, or use --map "{column.header}=ignore".'
-            )
+            both = f'Both "{first.header}" ({first.place(0)}) and "{column.header}" ({column.place(0)})'
+            fix = f'Rename one, or use --map "{column.header}=ignore".'
+            if name in _ADD_UP:
+                fix += f' To add them up, use --map "{first.header}={name}" --map "{column.header}={name}".'
+            reading.ask(column.header, f"{both} could be {name}.", fix)
         passed.append(column.header)
     for name, column in chosen.items():
         if column.heading.unclear:
-            raise InputError(
-                f'"{column.header}" looks like {name}, but its unit "{column.heading.unclear}" cannot be converted. '
+            reading.ask(
+                column.header,
+                f'"{column.header}" looks like {name}, but its unit "{column.heading.unclear}" cannot be converted.',
                 f"Restate it in the field's unit ({column.heading.field.unit}), or use "
-                f'--map "{column.header}={name}" to take the numbers as they are, or --map "{column.header}=ignore".'
+                f'--map "{column.header}={name}" to take the numbers as they are, or --map "{column.header}=ignore".',
             )
-    return {
-        column.heading.field.name: column for column in candidates if chosen.get(column.heading.field.name) is column
-    }, passed
+    names = (each.heading.field.name for each in candidates if any(each.place is one.place for one in chosen.values()))
+    return {name: chosen[name] for name in names}, passed

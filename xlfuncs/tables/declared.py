@@ -29,7 +29,7 @@ class TableKind:
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.fields)
+        return Vocabulary(self.name, self.fields)
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ TABLES = {each.name: each for each in (
         panel=HISTORY),
     TableKind("open_orders", "Orders on their way: sku, quantity and due_date.", fields.OPEN_ORDER, ("Open orders",),
         ("sku", "open_quantity"), "open_quantity", only_for_orders=True),
+    TableKind("stock", "A stock report: sku and on_hand. An item's batches and bins are added up.", fields.STOCK_LINE,
+        ("Stock",), ("sku", "on_hand"), "on_hand", only_for_orders=True),
 )}
 
 OPTIONS = {each.name: each for each in (

@@ -9,8 +9,10 @@ from solver.base import Floats, Indices, Mask
 from ..planning.cells import Cell, as_text, is_blank
 
 _FLAGS = {
-    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "x", "ja", "oui", "si", "in stock"), 1.0),
-    **dict.fromkeys(("0", "0.0", "false", "no", "n", "nein", "non", "out of stock"), 0.0),
+    **dict.fromkeys(
+        ("1", "1.0", "true", "yes", "y", "x", "ja", "oui", "si", "sí", "sim", "да", "wahr", "in stock"), 1.0
+    ),
+    **dict.fromkeys(("0", "0.0", "false", "no", "n", "nein", "non", "não", "нет", "falsch", "out of stock"), 0.0),
     "": np.nan,
 }
 

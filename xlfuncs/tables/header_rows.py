@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from solver.base import InputError
@@ -13,7 +14,11 @@ from .groups import filled_down
 from .headers import Heading, Vocabulary, is_letter, with_unit, words
 from .numbers import is_number
 from .reading import Reading
+from .setup import IGNORE, UNIT_OF, folded
 from .units import TIME_UNITS
+
+#: Sizes and classes are lone letters too, such as S, M and L. Whoever writes in the paper's symbols uses these.
+COST_SYMBOLS = ("D", "A", "h")
 
 
 class Header(NamedTuple):
@@ -26,8 +31,12 @@ class Header(NamedTuple):
 
 
 def _heading(text: str, vocabulary: Vocabulary, reading: Reading) -> Heading | None:
-    target = reading.target(text)
-    heading = vocabulary.find(text if target is None else target)
+    reading = reading.of(vocabulary.table)
+    if (target := reading.target(text)) is None and not reading.guesses:
+        # A row of units under the header is part of the text that a setup lists.
+        listed = reading.setup.columns[reading.table].items()
+        target = next((each.text for key, each in listed if key.rpartition(" (")[0] == folded(text)), IGNORE)
+    heading = None if (target or "").startswith(UNIT_OF) else vocabulary.find(text if target is None else target)
     if heading and target is not None:
         heading = replace(with_unit(heading, text), rank=-1, unclear="")
     return heading if heading and heading.field.name not in reading.unwanted else None
@@ -72,7 +81,9 @@ def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
     top = header_row(grid, vocabulary, reading)[0]
 
     def header(texts: dict[int, str], start: int) -> Header:
-        return Header(top, start, texts, _without_stray_letters(texts, headings_in(texts, vocabulary, reading)))
+        return Header(
+            top, start, texts, _without_stray_letters(texts, headings_in(texts, vocabulary, reading), vocabulary.table)
+        )
 
     def worth(each: Header) -> tuple[int, int]:
         return len({one.field.name for one in each.headings.values()}), sum(
@@ -88,6 +99,11 @@ def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
                 is_blank(grid.cell(top + 1, at)) or texts[at] != options[0].texts[at] for at in codes
             ):  # else an item
                 options.append(header(texts, upper + 2))
+    if len(more := _rows_of_more_header(grid, top)) > 1:
+        texts = {
+            at: " ".join(as_text(grid.cell(row, at)) for row in more[-2:]).strip() for at in _texts(grid, more[-1])
+        }
+        options.append(header(options[0].texts | texts, more[-1] + 1))
     best = max(options, key=worth)
     if units := _unit_row(grid, best.start, best.headings):
         texts = {at: f"{text} ({units[at]})" if at in units else text for at, text in best.texts.items()}
@@ -95,6 +111,12 @@ def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
             top, best.start + 1, texts, {at: with_unit(each, texts[at]) for at, each in best.headings.items()}
         )
     return best
+
+
+def _rows_of_more_header(grid: Grid, top: int) -> list[int]:
+    """Rows of words under the header that leave its first column empty, as under a cell merged downwards."""
+    first, rows = min(_texts(grid, top)), range(top + 1, min(top + 5, len(grid.rows)))
+    return list(takewhile(lambda row: is_blank(grid.cell(row, first)) and _could_be_header(grid, row), rows))
 
 
 def _texts(grid: Grid, row: int) -> dict[int, str]:
@@ -126,14 +148,17 @@ def _joined(grid: Grid, upper: int, vocabulary: Vocabulary, reading: Reading) ->
     return joined
 
 
-def _without_stray_letters(texts: Mapping[int, str], headings: dict[int, Heading]) -> dict[int, Heading]:
+def _without_stray_letters(texts: Mapping[int, str], headings: dict[int, Heading], table: str) -> dict[int, Heading]:
     """A lone letter is one of the paper's symbols only in a table written in those symbols."""
     letters = {at for at, heading in headings.items() if is_letter(texts[at]) and heading.rank >= 0}
     numeric = [at for at, heading in headings.items() if heading.field.dimension != "text"]
     symbols = letters | {at for at in numeric if not texts[at].isascii()}
     has_other_letters = any(is_letter(text) and at not in headings for at, text in texts.items())
-    has_the_costs = len({texts[at] for at in letters} & {"D", "A", "h"}) > 1 and not has_other_letters
-    if has_the_costs or (2 * len(symbols) >= len(numeric) and len(symbols) > 2):
+    costs = {texts[at] for at in letters} & set(COST_SYMBOLS)
+    is_in_symbols = (
+        2 * len(symbols) >= len(numeric) and len(symbols) > 2 and (costs or symbols != letters or table != "items")
+    )
+    if is_in_symbols or (len(costs) > 1 and not has_other_letters):
         return headings
     return {at: heading for at, heading in headings.items() if at not in letters}
 

@@ -35,6 +35,7 @@ _GREEK = str.maketrans({"μ": " mu ", "σ": " sigma ", "α": " alpha ", "β": " 
 _BRACKETS = re.compile(r"[(\[{（［【](.*?)[)\]}）］】]", re.DOTALL)
 _PER_MANY = re.compile(r"(?i)(?:(?<![a-z])(?:per|je|pro)|/)[\s_]*(1[,.' ]?000|100|10|hundred|thousand)(?![\d,.])")
 _YEAR = re.compile(r"20\d\d$")
+_LOOSE = 100
 _SHORT_UNITS = {"d": "day", "w": "week", "y": "year"}
 _TIMED = ("days", "per_day", "per_year", "share_per_year", "mean", "sd")
 
@@ -106,8 +107,8 @@ def _keys(said: list[str]) -> list[str]:
 class Vocabulary:
     """The fields that one kind of table can have."""
 
-    def __init__(self, declared: Mapping[str, Field]) -> None:
-        self.fields = declared
+    def __init__(self, table: str, declared: Mapping[str, Field]) -> None:
+        self.table, self.fields = table, declared
         names = [
             (_keys(words(name)), Heading(field, rank))
             for field in declared.values()
@@ -124,8 +125,13 @@ class Vocabulary:
         if symbol in self._symbols:
             return self._symbols[symbol]
         said = words(text)
-        if known := next((self._names[key] for key in _keys(said) if key in self._names), None):
-            return known
+        for level, key in enumerate(_keys(said)):
+            if known := self._names.get(key):  # "Vendor No." is likelier the supplier than "Vendor Item No." is
+                return (
+                    replace(known, rank=known.rank + _LOOSE)
+                    if level == 3 and known.field.dimension == "text"
+                    else known
+                )
         if "annual_demand" in self.fields and _DEMAND.intersection(_keys(said)):
             return Heading(self.fields["annual_demand"], 1)
         pieces = re.split(r"[\s,]+", text.strip(" :"))

@@ -81,6 +81,8 @@ def label_column(grid: Grid, reading: Reading) -> int | None:
         for at, each in headings_in(grid.rows[row], ITEMS, reading).items()
         if len(grid.rows[row][at].strip()) > 1 or (across < 2 and any(map(is_number, grid.rows[row][at:])))
     }
+    if {name for _, name in found} <= {"backorder_rate", "lead_time_days", "sku"} and len(grid.rows[top]) > 2:
+        return None  # the sizes M and L
     down = Counter(at for at, _ in sorted(found)).most_common(1)
     if not down or down[0][1] <= across:
         return None
@@ -116,7 +118,7 @@ def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid |
             candidates.append(Column.single(heading, label, cell, grid.place(row, values)))
         elif is_number(cell):
             unused.append(label or grid.place(row, values))
-    columns, passed = choose(candidates)
+    columns, passed = choose(candidates, reading)
     reading.obeyed(column.header for column in columns.values())
     original = [(column.header, column.cells) for column in candidates]
     table = Table(columns, grid, [0], original=original, unused=unused + passed, decimal=reading.decimal)

@@ -1,71 +1,71 @@
-"""A table of orders on their way: item, quantity and due date."""
+"""A table of orders on their way: what is still to arrive of each line, and when."""
 
 import re
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from solver import fields
-from solver.base import InputError
+from solver.base import Floats, Indices
 
-from ..planning.cells import as_text, shown
-from ..planning.keys import Keys
 from ..planning.log import Log
 from ..planning.stock import OpenOrders
-from .declared import TABLES
+from .candidates import holds_dates
 from .distinct import factorised
 from .grid import Grid
-from .headers import words
-from .history.times import Context, Label, days_of
+from .lists import Listed, free_columns, read_list
 from .reading import Reading
-from .table import Table, read_table
+from .setup import COUNT, IGNORE, LEAVE_OUT
+from .uom import in_own_units
 
-OPEN_ORDERS = TABLES["open_orders"].vocabulary
-_NOT_OPEN = re.compile(r"(?i)cancell?ed|closed|received|completed?|delivered|void\w*|draft")
+_NOT_OPEN = re.compile(
+    r"cancell?ed|closed|(?:fully )?received|completed?|delivered|void\w*|draft|rejected|rfq(?: sent)?"
+)
+_OPEN = re.compile(r"|open|ordered|confirmed|released|approved|sent|in transit|partial\w*(?: received)?|purchase order")
+_WHAT_IS_LEFT = re.compile(r"(?i)open|outstanding|remaining|due|balance|still")
 
 
-def read_open_orders(grid: Grid, reading: Reading, date_order: str | None, log: Log) -> OpenOrders:
-    table = read_table(grid, OPEN_ORDERS, reading)
-    for name, called in (("sku", "sku"), ("open_quantity", "quantity"), ("due_date", "due_date")):
-        if name not in table.columns:
-            raise InputError(
-                f"The open orders in {grid.name} have no column for {called}. The headers found are "
-                f'{table.quoted_headers(20)}. Rename one, or use --map "HEADER={called}".'
-            )
-    taken = ", ".join(
-        f"{shown(column.header)} as {name.removeprefix('open_')}" for name, column in table.columns.items()
-    )
-    log.messages.append(f"{grid.name}: took {taken}.")
-    _warn_if_not_open(table, reading, log)
+def _counts_as(words: str) -> str | None:
+    return LEAVE_OUT if _NOT_OPEN.fullmatch(words) else COUNT if _OPEN.fullmatch(words) else None
+
+
+def read_open_orders(
+    grid: Grid, reading: Reading, codes: Collection[str], own_units: Mapping[str, str], date_order: str | None, log: Log
+) -> tuple[OpenOrders, Listed]:
+    lines = read_list(grid, reading, codes, log, _counts_as)
+    table = lines.table
     quantity, errors = table.numbers("open_quantity")
-    for row in np.flatnonzero(~((quantity >= 0) & (quantity < fields.LARGEST))).tolist():
+    for row in np.flatnonzero(
+        ~((np.where(lines.subtracted, abs(quantity), quantity) >= 0) & (quantity < fields.LARGEST))
+    ).tolist():
         errors.setdefault(row, table.columns["open_quantity"].problem(row, "must be 0 or more; fill it in"))
-    dates = table.columns["due_date"]
-    distinct, index = factorised(dates.cells)
-    context = Context(
-        lambda at: dates.place(dates.cells.index(distinct[at])), dates.header, date_order, None, is_header=False
-    )
-    days, bad = days_of(list(map(Label, distinct)), context)
-    for row in np.flatnonzero(np.isin(index, list(bad)) & (quantity != 0)).tolist():
-        errors.setdefault(row, dates.problem(row, bad[index[row]]))
-    due = np.array([days.get(at, 0) for at in range(len(distinct))], dtype=np.intp)[index]
-    locations = table.texts("location")
-    return OpenOrders(
-        grid.name, Keys(table.texts("sku"), locations if any(locations) else None), quantity, due, errors | table.broken
-    )
+    if received := table.columns.get("received"):
+        if reading.target(received.header) or not _WHAT_IS_LEFT.search(table.columns["open_quantity"].header):
+            come, bad = table.numbers("received")
+            come = np.clip(np.nan_to_num(come), 0, np.maximum(quantity, 0))
+            lines.account.leave_out("that have been received", 0, np.nansum(come))
+            quantity, errors = quantity - come, bad | errors
+        else:
+            reading.propose(received.header, IGNORE)
+    factors, bad = in_own_units(table, own_units, log)
+    lines.account.change += np.nansum(quantity * (factors - 1))
+
+    if "due_date" not in table.columns and (dates := next(filter(holds_dates, free_columns(table, reading)), None)):
+        fix = f'Add --map "{dates.header}=due_date"; or, if it is another date, --map "{dates.header}=ignore".'
+        reading.ask_if_it_is(dates.header, "due_date", f"{grid.name} has no column that is clearly its due_date.", fix)
+    due, undated = lines.days("due_date", date_order)
+    errors = {row: each for row, each in (undated | bad).items() if quantity[row]} | errors | table.broken
+    quantity = _netted(lines.signed(quantity * factors), factorised(table.keys())[1], due)
+    return OpenOrders(grid.name, table.keys(), quantity, due, errors), lines
 
 
-def _warn_if_not_open(table: Table, reading: Reading, log: Log) -> None:
-    counted = table.columns["open_quantity"].header
-    is_what_is_left = bool(re.search(r"(?i)open|outstanding|remaining|due|balance|still", counted))
-    for header, cells in table.original:
-        if header not in table.unused or reading.target(header) or is_what_is_left:
-            continue
-        if odd := next((cell for cell in dict.fromkeys(cells) if _NOT_OPEN.fullmatch(as_text(cell))), None):
-            log.warn(
-                table.grid.name, f"lines whose {shown(header)} is {shown(odd)} count as still to arrive; delete them."
-            )
-        elif {"received", "delivered"} & set(words(header)):
-            log.warn(
-                table.grid.name,
-                f"{shown(header)} is not taken off {shown(counted)}; give only what is still to arrive.",
-            )
+def _netted(quantity: Floats, item: Indices, due: Floats) -> Floats:
+    """Lines that are subtracted come off their item's earliest orders."""
+    if not (quantity < 0).any():
+        return quantity
+    owed, left = np.bincount(item, np.where(quantity < 0, -quantity, 0.0)), np.maximum(quantity, 0.0)
+    for row in np.argsort(due, kind="stable").tolist():
+        taken = min(owed[item[row]], left[row])
+        owed[item[row]] -= taken
+        left[row] -= taken
+    return left

@@ -1,44 +1,140 @@
-"""What the user said about how to read tables, and a record of what of that was followed."""
+"""What the user said about how to read tables: in flags, or in a setup."""
 
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import NamedTuple
 
 from solver.base import InputError
 
+from ..planning.cells import Cell, as_text, is_blank, shown
+from .account import Account
+from .declared import public_name
+from .findings import Doubt, Findings, Question, SeenColumn
+from .grid import Grid
+from .setup import IGNORE, Setup, folded
 
-def same_header(one: str, other: str) -> bool:
-    return one.casefold().split() == other.casefold().split()
+_EXAMPLES = 4
+
+
+class Mapped(NamedTuple):
+    """One ``--map``, and the tables that have its field."""
+
+    header: str
+    target: str
+    tables: Collection[str]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """``--map`` and ``--decimal``. Columns of the ``unwanted`` fields are left unused, whatever is in them."""
+    """How to read one ``table``. Columns of the ``unwanted`` fields are left unused, whatever is in them."""
 
-    mapping: Mapping[str, str] = field(default_factory=dict)
+    mapping: Sequence[Mapped] = ()
     decimal: str | None = None
     unwanted: Collection[str] = ()
     has_history: bool = False
-    #: The headers of ``mapping`` that have been seen, and that have been followed; those of ``--where`` that were seen.
-    seen: set[str] = field(default_factory=set)
-    followed: set[str] = field(default_factory=set)
-    filtered: set[str] = field(default_factory=set)
+    setup: Setup = field(default_factory=Setup)
+    table: str = "items"
+    found: Findings = field(default_factory=Findings)
+
+    def of(self, table: str) -> "Reading":
+        return self if table == self.table else replace(self, table=table)
+
+    def without_setup(self) -> "Reading":
+        """For a sheet that the user types in, which is no export."""
+        return replace(self, setup=Setup(), found=Findings(seen=self.found.seen, followed=self.found.followed))
+
+    def with_own_flags(self) -> "Reading":
+        """A ``--map`` for another table leaves a column of that header unused, unless this table then lacks a field."""
+        return replace(self, mapping=[each for each in self.mapping if self.table in each.tables])
+
+    @property
+    def guesses(self) -> bool:
+        return self.table not in self.setup.columns
 
     def target(self, header: str) -> str | None:
-        for said, name in self.mapping.items():
-            if same_header(said, header):
-                self.seen.add(said)
-                return name
-        return None
+        """What the user said that a column is."""
+        if not self.mapping and self.guesses:
+            return None
+        key = folded(header)
+        for each in self.mapping:
+            if folded(each.header) == key:
+                self.found.seen.add(each.header)
+                if self.table in each.tables or self.guesses:
+                    return each.target if self.table in each.tables else IGNORE
+        answer = self.setup.columns.get(self.table, {}).get(key)
+        return answer.text if answer else None
+
+    def has_flag(self, header: str) -> bool:
+        return any(folded(each.header) == folded(header) and self.table in each.tables for each in self.mapping)
+
+    def is_sorted(self, header: str) -> bool:
+        """Whether the user has said how each kind of line in a column counts."""
+        key = self.table, folded(header)
+        return self.has_flag(header) or (bool(self.setup.kinds(*key)) and key not in self.found.have_new_kinds)
+
+    def is_new(self, header: str, value: str) -> bool:
+        return folded(value) not in self.setup.kinds(self.table, header)
 
     def obeyed(self, headers: Iterable[str]) -> None:
-        self.followed.update(said for header in headers for said in self.mapping if same_header(said, header))
+        keys = set(map(folded, headers))
+        self.found.followed.update(each.header for each in self.mapping if folded(each.header) in keys)
+
+    def ask(self, header: str, text: str, fix: str = "") -> None:
+        self.found.ask(Question(self.table, header, text, fix))
+
+    def ask_if_it_is(self, header: str, name: str, text: str, fix: str) -> None:
+        """A field has no column, and this one is the likeliest."""
+        short = f"No header says which column is the {name}. Is it this one?"
+        self.found.ask(Question(self.table, header, text, fix, short))
+        self.propose(header, name)
+
+    def doubt(self, name: str, header: str, holds: str) -> None:
+        self.found.doubts.append(Doubt(self.table, name, header, holds))
+
+    def account(self, grid: Grid, columns: Sequence[int]) -> Account:
+        self.found.accounts.append(account := Account(grid, columns, self.decimal))
+        return account
+
+    def saw(self, columns: Iterable[tuple[str, Sequence[Cell]]], taken: Mapping[str, str]) -> None:
+        """Record a table's columns, and the field that some of their headers were ``taken`` for."""
+        for header, cells in columns:
+            filled = (as_text(cell) for cell in islice(cells, 2000 * self.found.proposes) if not is_blank(cell))
+            seen = SeenColumn(header, list(dict.fromkeys(filled))[:_EXAMPLES], public_name(taken.get(header, IGNORE)))
+            self.found.columns.setdefault((self.table, folded(header)), seen)
+            if (target := self.target(header)) and (self.has_flag(header) or not self.guesses):
+                self.propose(header, target)
+
+    def propose(self, header: str, name: str) -> None:
+        if seen := self.found.columns.get(key := (self.table, folded(header))):
+            self.found.columns[key] = seen._replace(field=name)
 
     def refuse_unfollowed(self) -> None:
         """A ``--map`` is obeyed or refused, never dropped."""
-        for header, name in self.mapping.items():
-            if header not in self.seen:
+        for header, name, _ in self.mapping:
+            if header not in self.found.seen:
                 raise InputError(f'--map "{header}={name}" matches no header; check its spelling, or leave it out.')
-            if header not in self.followed and name.lower() != "ignore" and name not in self.unwanted:
+            if header not in self.found.followed and name.lower() != IGNORE and name not in self.unwanted:
                 raise InputError(
                     f'--map "{header}={name}" cannot be followed: the table with that header has no use for {name}.'
                 )
+
+    def check_columns(self, grids: Sequence[Grid]) -> None:
+        """Stop if the exports of this table lack a column that the setup uses. Other questions then only distract."""
+        if not (needed := self.setup.needed(self.table)) or not grids:
+            return
+        texts = {folded(as_text(cell)) for grid in grids for row in grid.filled_rows() for cell in grid.rows[row]}
+        failed, seen = self.table in self.found.failed, self.found.columns
+        mapped = {each.target for each in self.mapping if self.table in each.tables}
+        own = self.setup.columns.get(self.table, {})
+        missing = [
+            header
+            for key, header in needed.items()
+            if (self.table, key) not in seen and not (failed and key in texts)
+            if not (key in own and own[key].text in mapped - {IGNORE})
+        ]
+        if missing and not self.found.proposes:
+            self.found.questions[:] = [each for each in self.found.questions if each.table != self.table]
+            self.found.failed.add(self.table)
+            text = f"{grids[0].name} has no column {', '.join(map(shown, missing))}, which the setup uses."
+            self.ask("", text, "Export it again with that column; or, if it has a new name, run minimax setup again.")

@@ -17,6 +17,8 @@ from .headers import words
 from .history.lines import Condition, HistoryReading
 from .history.roles import role_named
 from .numbers import single_number
+from .reading import Mapped, Reading
+from .setup import IGNORE
 from .table import Table
 
 #: One ``"NAME=VALUE"``, several, or a dict.
@@ -27,7 +29,7 @@ Pairs = str | Sequence[str] | Mapping[str, Any]
 class Settings:
     #: What ``--set`` gives, as a table of one row.
     defaults: Table
-    mapping: Mapping[str, str]
+    mapping: Sequence[Mapped]
     decimal: str | None
     history: HistoryReading
     options: Options
@@ -59,6 +61,38 @@ def _pairs(given: Pairs | None, flag: str, form: str) -> list[tuple[str, Any]]:
     return pairs
 
 
+def _mapped(header: str, target: str) -> Mapped:
+    if target.lower() == IGNORE:
+        return Mapped(header, IGNORE, TABLES)
+    tables = [
+        name
+        for name, each in TABLES.items()
+        if (role_named(target) if each.fields is fields.SALE else each.vocabulary.find(target))
+    ]
+    if not tables:
+        ITEMS.named(target, "--map")
+    return Mapped(header, target, tables)
+
+
+def overridden(said: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """What a sheet ``said``, with flags added to it, or in its place."""
+    values = dict(_pairs(flags.get("set"), "--set", "FIELD=VALUE"))
+    named = {ITEMS.named(name, "--set").field.name for name in values}
+    kept = {
+        label: value for label, value in said.get("set", {}).items() if ITEMS.named(label, "").field.name not in named
+    }
+    maps = [f"{header}={target}" for header, target in _pairs(flags.get("map"), "--map", "HEADER=FIELD")]
+    where = map(str, _conditions(flags.get("where", ())))
+    return {
+        **said,
+        **flags,
+        "set": kept | values,
+        "places": {label: place for label, place in said.get("places", {}).items() if label in kept},
+        "map": [*said.get("map", ()), *maps],
+        "where": list(dict.fromkeys([*said.get("where", ()), *where])),
+    }
+
+
 def _overall(given: float | str | None) -> float | None:
     if given is None:
         return None
@@ -79,26 +113,24 @@ def read_settings(said: Mapping[str, Any]) -> Settings:
         if "overall_fill_rate" not in said:
             raise InputError("--min-fill-rate applies only with --overall-fill-rate; add that too.")
         values.append(("min_fill_rate", said["min_fill_rate"]))
-    mapping = dict(_pairs(said.get("map"), "--map", "HEADER=FIELD"))
-    for target in mapping.values():
-        if target.lower() != "ignore" and not (
-            role_named(target) or any(each.vocabulary.find(target) for each in TABLES.values())
-        ):
-            ITEMS.named(target, "--map")
+    mapping = [_mapped(*pair) for pair in dict(_pairs(said.get("map"), "--map", "HEADER=FIELD")).items()]
     decimal, today = {"point": ".", "comma": ","}.get(said.get("decimal", "")), _today(said.get("today"))
-    columns = [Column.single(ITEMS.named(name, "--set"), name, value, "--set") for name, value in values]
+    places = said.get("places", {})
+    columns = [
+        Column.single(ITEMS.named(name, "--set"), name, value, places.get(name, "--set")) for name, value in values
+    ]
     latest = {column.heading.field.name: column for column in columns}
     history = HistoryReading(
         said.get("date_order"), said.get("bucket"), said.get("blanks"), _conditions(said.get("where", ())), today
     )
     how = said.get("estimate", "forecast"), _overall(said.get("overall_fill_rate")), said.get("replan_every", "month")
-    defaults = Table(choose(list(latest.values()))[0], Grid([], "--set"), [0], decimal=decimal)
+    defaults = Table(choose(list(latest.values()), Reading())[0], Grid([], "--set"), [0], decimal=decimal)
     return Settings(defaults, mapping, decimal, history, Options(*how, bool(said.get("worst_case")), today))
 
 
 def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
     """Two columns, each row an option or an item field and its value, as ``read_settings`` takes them."""
-    said: dict[str, Any] = {"set": {}}
+    said: dict[str, Any] = {"set": {}, "places": {}}
     known = {name: each for name, each in OPTIONS.items() if name != "set" and (from_files or not each.is_for_files)}
     for row in grid.filled_from(0):
         label, value = as_text(grid.cell(row, 0)), grid.cell(row, 1)
@@ -111,7 +143,7 @@ def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
         if is_blank(value):
             continue
         if not option:
-            said["set"][label] = value
+            said["set"][label], said["places"][label] = value, grid.place(row, 1)
         elif option.repeats:
             said.setdefault(name, []).append(as_text(value))
         elif option.is_switch:
@@ -120,4 +152,7 @@ def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
             said[name] = as_text(value).lower() in ("true", "yes", "1")
         else:
             said[name] = as_text(value).lower() if option.choices else value
+            if option.choices and said[name] not in option.choices:
+                choices = ", ".join(option.choices)
+                raise InputError(f"{grid.place(row, 1)}: {name} is {shown(value)}; it must be one of {choices}.")
     return said

@@ -1,8 +1,8 @@
 """The table in a grid: its data rows, and the column behind each field."""
 
 import difflib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,14 +10,18 @@ import numpy as np
 from solver.base import Floats
 
 from ..planning.cells import Cell, as_text, column_letters, is_blank
+from ..planning.keys import Keys
 from ..planning.log import Problem
 from . import own_plan
+from .candidates import SAMPLE, Candidate
 from .columns import Column, choose
+from .discontinued import with_status_columns
 from .grid import Grid
-from .header_rows import find_header
-from .headers import Vocabulary, words
+from .header_rows import Header, find_header
+from .headers import Heading, Vocabulary, words
 from .numbers import decimal_mark, decimal_shown, is_number, numbers
 from .reading import Reading
+from .setup import UNIT_OF
 from .totals import data_rows
 from .unit_columns import unit_columns
 
@@ -37,6 +41,13 @@ class Table:
     messages: list[str] = field(default_factory=list)
     broken: dict[int, Problem] = field(default_factory=dict)
     decimal: str | None = None
+    notes: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    #: The rows of the grid that are no data, under each reason.
+    skipped: dict[str, list[int]] = field(default_factory=dict)
+    #: The codes whose every line was left out.
+    codes_left_out: Collection[str] = ()
+    #: The place in the grid of each column that is used, by its header.
+    places: dict[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -55,8 +66,14 @@ class Table:
 
     def numbers(self, name: str) -> tuple[Floats, dict[int, Problem]]:
         """A field's values in its own unit, with NaN for blank and bad cells, and a problem for each bad one."""
-        column = self.columns[name]
-        heading, decimal = column.heading, self._decimal(name)
+        values, bad = self._numbers(self.columns[name])
+        for more, worse in map(self._numbers, self.columns[name].more):
+            values, bad = np.where(np.isnan(values), more, values + np.nan_to_num(more)), worse | bad
+        return values, bad
+
+    def _numbers(self, column: Column) -> tuple[Floats, dict[int, Problem]]:
+        heading, name = column.heading, column.heading.field.name
+        decimal = self._decimal(name)
         values, bad = numbers(column.cells, heading.field, decimal, heading.scale)
         # Under "Rate (%)", 25 is 25%; but a column of cells formatted as percentages holds 0.25.
         if heading.percent and heading.field.is_share and not name.endswith("fill_rate"):
@@ -76,6 +93,49 @@ class Table:
     def texts(self, name: str) -> list[str]:
         return list(map(as_text, self.columns[name].cells)) if name in self.columns else [""] * len(self)
 
+    def keys(self) -> Keys:
+        codes, locations = self.texts("sku"), self.texts("location")
+        uncoded = () if all(codes) else {row for row, code in enumerate(codes) if not code}
+        return Keys(codes, locations if any(locations) else None, uncoded)
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        """Some rows, in order."""
+        if len(rows) == len(self):
+            return self
+        taken: dict[int, Sequence[Cell]] = {}
+
+        def of_cells(cells: Sequence[Cell]) -> Sequence[Cell]:  # a column that is used is one of the original ones
+            return taken.setdefault(id(cells), [cells[row] for row in rows])
+
+        def of_column(each: Column) -> Column:
+            cells, units, more = (
+                of_cells(each.cells),
+                each.units and of_cells(each.units),
+                list(map(of_column, each.more)),
+            )
+            return Column(
+                each.heading, each.header, cells, lambda row: each.place(rows[row] if rows else 0), units, more
+            )
+
+        return replace(
+            self,
+            columns={name: of_column(each) for name, each in self.columns.items()},
+            rows=[self.rows[row] for row in rows],
+            original=[(header, of_cells(cells)) for header, cells in self.original],
+            broken={at: self.broken[row] for at, row in enumerate(rows) if row in self.broken},
+            notes={at: self.notes[row] for at, row in enumerate(rows) if row in self.notes},
+        )
+
+    def with_column(self, column: Column) -> "Table":
+        """In place of any that its field has."""
+        old = self.columns.get(name := column.heading.field.name)
+        original = [(header, column.cells if old and cells is old.cells else cells) for header, cells in self.original]
+        return replace(self, columns=self.columns | {name: column}, original=original)
+
+    def unused_columns(self) -> list[Candidate]:
+        """Each with all its cells as its sample."""
+        return [Candidate(at, *each) for at, each in enumerate(self.original) if each[0] in self.unused]
+
     def quoted_headers(self, most: int | None = None) -> str:
         """The user's own headers, for a message."""
         return ", ".join(f'"{header}"' for header, _ in self.original[:most])
@@ -84,6 +144,7 @@ class Table:
         """Unused columns of numbers whose header is a slip of the pen away from a field that the table lacks."""
         absent = [name for name in vocabulary.fields if name not in self.columns and not name.startswith("current")]
         textual = {header for header, cells in self.original if not any(map(is_number, cells[:50]))}
+        textual |= {text for text in self.unused if vocabulary.find(text)}
         close = {text: [name for name in absent if _is_slip(words(text), name.split("_"))] for text in self.unused}
         return {text: names[0] for text, names in close.items() if names and text not in textual}
 
@@ -101,16 +162,18 @@ def _is_slip(said: list[str], meant: list[str]) -> bool:
 
 def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     """The table under the best header, without blank rows, repeated headers and totals."""
+    reading = reading.of(vocabulary.table)
     header = find_header(grid, vocabulary, reading)
     is_ours = own_plan.is_plan(header.texts.values())
     header, results = own_plan.as_inputs(header, vocabulary, reading) if is_ours else (header, set())
-    texts, headings = header.texts, header.headings
+    texts, headings = header.texts, _with_code(grid, header, vocabulary, reading)
     numeric = [at for at, heading in headings.items() if heading.field.dimension != "text"]
     code = next((at for at, heading in headings.items() if heading.field.name == "sku"), None)
     rows, totals = data_rows(grid, header.row, header.start, numeric, code)
     cells = grid.columns(rows, texts)
     stray = _stray_rows(cells, texts)
     messages = [f"Skipped {grid.place(row)}, which is a total." for row in totals]
+    skipped = {"of totals": totals, "with nothing under a header": [rows[at] for at in stray]}
     if stray:
         messages.append(
             f"Skipped {grid.place(rows[min(stray)])}, which has nothing under a header ({len(stray):,} such)."
@@ -123,15 +186,22 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     def place(column: int, row: int) -> str:
         return grid.place(rows[row] if rows else header.row, column)
 
+    if "discontinued" in vocabulary.fields and not is_ours:
+        headings = with_status_columns(headings, texts, cells, reading)
     units = unit_columns(texts, headings, cells, vocabulary, reading)
     candidates = [
         Column(heading, texts[at], cells[at], partial(place, at), cells[units[at]] if at in units else None)
         for at, heading in headings.items()
         if at not in units.values()
     ]
-    columns, passed = choose(candidates)
-    reading.obeyed(column.header for column in columns.values())
-    table = Table(columns, grid, rows, header.row, messages=messages, decimal=reading.decimal)
+    columns, passed = choose(candidates, reading)
+    taken = {each.header: name for name, column in columns.items() for each in (column, *column.more)}
+    reading.obeyed(taken)
+    table = Table(columns, grid, rows, header.row, messages=messages, decimal=reading.decimal, skipped=skipped)
+    table.places = {text: at for at, text in texts.items() if at in headings}
+    if not is_ours:
+        taken |= {texts[unit]: UNIT_OF + headings[at].field.name for at, unit in units.items() if unit in texts}
+        reading.saw(((text, cells[at]) for at, text in texts.items()), taken)
     table.messages += [f'"{texts[unit]}" gives the unit of "{texts[at]}".' for at, unit in units.items()]
     table.unused = [text for at, text in texts.items() if at not in {*headings, *units.values(), *results}] + passed
     for at in sorted(cells.keys() - results):
@@ -139,6 +209,20 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
             table.original.append((texts.get(at) or f"Column {column_letters(at)}", cells[at]))
     table.broken = split_rows(grid, rows, cells, len(grid.rows[header.row]))
     return table
+
+
+def _with_code(grid: Grid, header: Header, vocabulary: Vocabulary, reading: Reading) -> dict[int, Heading]:
+    """Where codes are needed, a header such as "Código Produto" will do, if its values tell the rows apart."""
+    needed = reading.has_history or "on_hand" not in reading.unwanted
+    if not (needed and reading.guesses and reading.found.gathers and vocabulary.table == "items"):
+        return header.headings
+    for at, text in header.texts.items() if all(each.field.name != "sku" for each in header.headings.values()) else ():
+        cells = (grid.cell(row, at) for row in range(header.start, min(header.start + SAMPLE, len(grid.rows))))
+        column = Candidate(at, text, [cell for cell in cells if not is_blank(cell)])
+        is_free = at not in header.headings and reading.target(text) is None
+        if is_free and column.says_code and column.distinct == len(column.sample) > 0:
+            return header.headings | {at: Heading(vocabulary.fields["sku"], 1)}
+    return header.headings
 
 
 def _stray_rows(cells: Mapping[int, Sequence[Cell]], texts: Mapping[int, str]) -> set[int]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from ..planning.cells import Cell, as_text, is_blank
 from .headers import Heading, Vocabulary, words
 from .reading import Reading
+from .setup import UNIT_OF
 from .units import time_unit
 
 _UNIT = re.compile(r"(?:(.*?) ?)(?:time )?(?:units?(?: of \w+)?|uo ?m|u m|um|per|measure)(?: code)?")
@@ -24,8 +25,10 @@ def unit_columns(
     found: dict[int, int] = {}
     for at in cells:
         said = " ".join(words(texts.get(at, "")))
-        named = _UNIT.fullmatch(said)
-        if (said and not named and not _PRICE_UNIT.fullmatch(said)) or reading.target(texts.get(at, "")):
+        named, target = _UNIT.fullmatch(said), reading.target(texts.get(at, "")) or ""
+        if target.startswith(UNIT_OF):
+            found |= {place: at for place, each in headings.items() if UNIT_OF + each.field.name == target}
+        if target or (said and not (reading.guesses and (named or _PRICE_UNIT.fullmatch(said)))):
             continue
         values = {as_text(cell) for cell in set(cells[at]) if not is_blank(cell)}
         others = {place: heading for place, heading in headings.items() if place != at}

@@ -30,10 +30,10 @@ def read_history(
     grids: Sequence[Grid], reading: Reading, options: HistoryReading, log: Log, in_stock: Sequence[Grid] = ()
 ) -> Sales:
     """``in_stock`` grids are laid out as histories are, and hold 1 for a period in stock and 0 for one out of it."""
-    sheets = [_lines(grid, reading, options, log, flags=False) for grid in grids]
-    flags = [_lines(grid, reading, options.for_flags(), log, flags=True) for grid in in_stock]
+    sheets = [_lines(grid, reading.of("history"), options, log, flags=False) for grid in grids]
+    flags = [_lines(grid, reading.of("in_stock"), options.for_flags(), log, flags=True) for grid in in_stock]
     for condition in options.where:
-        if condition.header not in reading.filtered:
+        if condition.header not in reading.found.filtered:
             raise InputError(f'--where "{condition}": the history has no column {shown(condition.header)}; check it.')
     return summed(sheets, flags, options, log)
 
@@ -45,8 +45,10 @@ def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, f
     is_long = header is not None and header.roles.keys() >= {"sku", "date"}
     if not is_long and (lines := wide.read(grid, reading, options, log, flags=flags)):
         return lines
-    if header:
-        raise InputError(header.what_is_missing(grid))
+    if len((own := reading.with_own_flags()).mapping) < len(reading.mapping):
+        return _lines(grid, own, options, log, flags=flags)
+    if header := header or long.any_header(grid, reading, options):
+        return long.read(grid, header.completed(grid, reading, options), reading, options, log, flags=flags)
     found = ", ".join(shown(cell) for cell in grid.rows[rows[0]][:8] if not is_blank(cell)) if rows else "nothing"
     raise InputError(
         f"{grid.name} is not a history; it starts with {found}. It needs the columns sku, date and quantity "

@@ -13,6 +13,7 @@ from solver.base import Floats, Indices, InputError, Mask
 from ...planning.cells import Cell, as_text
 from ...planning.keys import Key
 from ...planning.log import Problem
+from ..account import Account
 from ..distinct import factorised
 from ..numbers import ANY_NUMBER, numbers
 from .times import Times
@@ -72,10 +73,13 @@ class Lines:
     quantity: Floats
     #: In a wide table a period with no column was not recorded; in a long one, nothing was sold in it.
     is_wide: bool
+    account: Account
     #: The first bad cell of each item that has one.
     errors: dict[Key, Problem] = field(default_factory=dict)
     #: 1 for a line in stock and 0 for one out of it, where the table says.
     in_stock: Floats | None = None
+    #: In a wide table, the place in ``keys`` of each of its rows.
+    item_of_row: Indices | None = None
 
     @property
     def time(self) -> Indices:

@@ -1,7 +1,8 @@
 """A history with a row for each sale or total: item code, date and quantity, among other columns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from solver.fields import QUANTITY
 
 from ...planning.cells import Cell, as_text, counted, is_blank, shown
 from ...planning.log import Log, Problem
-from ..candidates import SAMPLE, Candidate
+from ..candidates import SAMPLE, Candidate, holds_dates, is_day, likely_code, likely_units
 from ..dates import is_moment, moment
 from ..distinct import blanks_in, factorised, flags_in
 from ..grid import Grid
@@ -24,8 +25,11 @@ from . import doubts
 from .lines import HistoryReading, Lines
 from .period_row import periods_in
 from .roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
-from .rows import Rows, describe, filtered, keys_of, with_codes, with_group_labels, without_totals
+from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, with_group_labels, without_totals
 from .times import Context, Label, Times, far_from_the_rest, times_of
+
+#: In so many lines, some item has sold twice.
+_FEWEST_TO_REPEAT = 8
 
 
 @dataclass(frozen=True)
@@ -41,16 +45,26 @@ class Header:
     def is_complete(self) -> bool:
         return self.roles.keys() >= {"sku", "date", self.measure}
 
-    def what_is_missing(self, grid: Grid) -> str:
-        role = next(each for each in ("sku", "date", self.measure) if each not in self.roles)
-        left = [each for each in self.sample if each.sample and all(each.at != used.at for used in self.roles.values())]
-        fitting = [each for each in left if each.mostly(is_number)] if role == "quantity" else left
-        header = fitting[0].header if len(fitting) == 1 else "HEADER"
-        return (
-            f"{grid.name} has no column that is clearly its {role}{', in units and not money' * (role == 'quantity')}. "
-            f"Its headers are {', '.join(map(shown, self.texts.values()))}. If one is, name it with "
-            f'--map "{header}={role}".'
-        )
+    def completed(self, grid: Grid, reading: Reading, options: HistoryReading) -> "Header":
+        """With the likely column for each role that has none, and a question about it."""
+        roles = dict(self.roles)
+        reading.saw([(each.header, each.sample) for each in self.sample], {c.header: role for role, c in roles.items()})
+        for role in (each for each in ("sku", "date", self.measure) if each not in roles):
+            free = [c for c in self.sample if c not in roles.values() and reading.target(c.header) is None]
+            likely = {
+                "sku": likely_code(free, options.skus, repeats=True),
+                "date": next(filter(holds_dates, free), None),
+            }.get(role, likely_units(free))
+            text = (
+                f"{grid.name} has no column that is clearly its {role}"
+                f"{', in units and not money' * (role == 'quantity')}. "
+                f"Its headers are {', '.join(map(shown, self.texts.values()))}."
+            )
+            if likely is None:
+                raise InputError(f'{text} If one is, name it with --map "HEADER={role}".')
+            reading.ask_if_it_is(likely.header, role, text, f'If one is, name it with --map "{likely.header}={role}".')
+            roles[role] = likely
+        return replace(self, roles=roles)
 
 
 def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags: bool) -> Header | None:
@@ -63,62 +77,94 @@ def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags:
         if len(periods_in(grid.rows[row])) < 2
     }
     top = max(suggested, key=lambda row: len(suggested[row]), default=None)
-    if (
-        top is None
-        or not suggested[top]
-        or (suggested[top] == {"quantity"} and top and periods_in(grid.rows[top - 1])[1:])
-    ):
+    if top is None or not suggested[top]:
         return None
+    if "date" not in suggested[top] and top and periods_in(grid.rows[top - 1])[1:]:
+        return None
+    header = _header_at(grid, top, reading, options, flags=flags)
+    if len(suggested[top]) == 3 and not any(column.sample for column in header.sample):
+        raise InputError(f"{grid.name} has a header but no sales below it.")
+    return header if len(header.roles) > 1 else None
+
+
+def any_header(grid: Grid, reading: Reading, options: HistoryReading) -> Header | None:
+    """In words that we do not know: the last row of three texts or more before a row with a date."""
+    for top, below in pairwise(grid.filled_rows()):
+        texts = [cell for cell in grid.rows[top] if not is_blank(cell)]
+        is_header = len(texts) > 2 and not any(is_number(cell) or is_day(cell) for cell in texts)
+        if is_header and any(map(is_day, grid.rows[below])):
+            return _header_at(grid, top, reading, options, flags=False)
+    return None
+
+
+def _header_at(grid: Grid, top: int, reading: Reading, options: HistoryReading, *, flags: bool) -> Header:
     texts = {at: as_text(cell) for at, cell in enumerate(grid.rows[top]) if not is_blank(cell)}
     below = range(top + 1, len(grid.rows))
     sample = Rows.under(grid, texts, below[:: max(len(below) // SAMPLE, 1) | 1]).candidates()
-    if len(suggested[top]) == 3 and not any(column.sample for column in sample):
-        raise InputError(f"{grid.name} has a header but no sales below it.")
     roles = assign_roles(sample, reading, options, ROLES)
-    measure = "in_stock" if flags and "in_stock" in roles else "quantity"
-    return Header(top, texts, roles, measure, sample) if len(roles) > 1 else None
+    return Header(top, texts, roles, "in_stock" if flags and "in_stock" in roles else "quantity", sample)
 
 
 def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
-    roles = dict(header.roles)
-    rows = _sales_rows(grid, header, reading, options, log)
+    repeated, measure = grid.rows[header.row], header.roles[header.measure]
+    rows = Rows.under(grid, header.texts, [at for at in grid.filled_from(header.row + 1) if grid.rows[at] != repeated])
+    if not len(rows):
+        raise InputError(f"{grid.name} has a header but no sales below it.")
+    roles = _with_year(rows, _with_real_codes(rows, header, reading, options), reading)
+    describe(rows, roles, reading, log)
+    account = reading.account(grid, [] if flags else [measure.at])
+    rows, subtracted = sorted_rows(_sales_rows(replace(rows, account=account), roles, measure.at, log), roles, reading)
+    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log)
     keys, item = keys_of(rows, roles)
     unused = [at for at in rows.headers if all(at != column.at for column in roles.values())]
-    first = moment(rows.cells[roles["date"].at][0])
-    if first and (first.is_day or first.year):
-        roles.pop("year", None)
-    elif "year" not in roles and (at := doubts.years_in_unused(rows, unused)) is not None:
-        roles["year"] = Candidate(at, rows.headers[at], [])
-    describe(rows, roles, log)
 
-    measure = roles[header.measure]
     quantity, failed = (_flags(rows, measure), {}) if flags else _quantities(rows, measure, reading, options, log)
+    account.add(len(rows), np.nansum(quantity) * (not flags))
     if not flags:
         failed |= doubts.check_unused(rows, unused, item, quantity, options.where, reading, log)
-        is_mapped = reading.target(measure.header) is not None
-        quantity = doubts.as_demand(grid.name, measure.header, quantity, log, is_mapped=is_mapped)
+        quantity = doubts.as_demand(rows, measure.header, quantity, subtracted, reading, log)
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[header.row]))
     times, label = _times(rows, roles, options, log)
     keep = _dated(rows, roles["date"].at, times, label, failed, log)
+    account.leave_out("with a bad or stray date", np.count_nonzero(~keep), np.nansum(quantity[~keep]) * (not flags))
     if not times.dated:
         _check_years_are_apart(rows, roles["date"], item[keep], times, label[keep], bool(unused), log)
     in_stock = _flags(rows, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None
     errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
-    return Lines(grid.name, keys, times, item[keep], label[keep], quantity[keep], False, errors, in_stock)
+    return Lines(grid.name, keys, times, item[keep], label[keep], quantity[keep], False, account, errors, in_stock)
 
 
-def _sales_rows(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log) -> Rows:
-    roles, repeated = header.roles, grid.rows[header.row]
-    code, date, measure = (roles[role].at for role in ("sku", "date", header.measure))
-    rows = Rows.under(grid, header.texts, [at for at in grid.filled_from(header.row + 1) if grid.rows[at] != repeated])
+def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: HistoryReading) -> dict[str, Candidate]:
+    """A "code" that differs on every line numbers the lines, or the orders."""
+    roles, code, name = dict(header.roles), header.roles["sku"], rows.grid.name
+    cells = rows.cells[code.at]
+    if len(cells) < _FEWEST_TO_REPEAT or reading.target(code.header) or len(set(cells)) < len(cells):
+        return roles
+    if len(set(rows.cells[roles["date"].at])) < 2 or 2 * len(set(map(as_text, cells)) & set(options.skus)) > len(cells):
+        return roles
+    text = f"{shown(code.header)} differs on every line of {name}, so it does not look like an item code."
+    free = [each for each in header.sample if each not in roles.values() and reading.target(each.header) is None]
+    other = likely_code(free, options.skus, repeats=True)
+    other = other if other and other.distinct < len(other.sample) else None
+    own = f'--map "{code.header}=sku"'
+    if other:
+        reading.ask(other.header, text, f'Name the right one, as in --map "{other.header}=sku"; or keep it with {own}.')
+    else:
+        reading.ask(code.header, text, f"Export the item codes too; or, if each item did sell once, add {own}.")
+    return roles | {"sku": other or code}
 
-    def undated() -> Mask:
-        distinct, index = factorised(rows.cells[date])
-        return np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
 
-    if not len(rows):
-        raise InputError(f"{grid.name} has a header but no sales below it.")
-    rows = without_totals(rows, [at for at in rows.headers if at != measure], undated(), log)
+def _with_year(rows: Rows, roles: dict[str, Candidate], reading: Reading) -> dict[str, Candidate]:
+    """A column of years is of use only to periods that lack theirs."""
+    first = next(filter(None, map(moment, rows.cells[roles["date"].at][:SAMPLE])), None)
+    return doubts.with_year(rows, roles, first, list(rows.headers), reading)
+
+
+def _sales_rows(rows: Rows, roles: Mapping[str, Candidate], measure: int, log: Log) -> Rows:
+    code, date = roles["sku"].at, roles["date"].at
+    distinct, index = factorised(rows.cells[date])
+    undated = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
+    rows = without_totals(rows, [at for at in rows.headers if at != measure], undated, log)
     no_date = blanks_in(rows.cells[date])
     # Where a code is written once, a row with only the code heads its group, perhaps with its subtotal.
     no_code = blanks_in(rows.cells[code])
@@ -131,8 +177,7 @@ def _sales_rows(grid: Grid, header: Header, reading: Reading, options: HistoryRe
         log.messages.append(f"A blank under {shown(rows.headers[date])} takes the value above it.")
     rows = with_group_labels(rows, by_group, log)
     no_date, no_code = blanks_in(rows.cells[date]), blanks_in(rows.cells[code])
-    rows = rows.kept(~heads_group & ~((no_date | no_code) & blanks_in(rows.cells[measure])))
-    return with_codes(filtered(rows, options.where, reading, log), code, log)
+    return rows.kept(~heads_group & ~((no_date | no_code) & blanks_in(rows.cells[measure])), "of headings")
 
 
 def _shares_date_above(rows: Rows, date: int, no_date: Mask) -> bool:

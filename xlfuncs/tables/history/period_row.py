@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.base import InputError
-
 from ...planning.cells import Cell, as_text, is_blank, shown, some
 from ...planning.log import Log
+from ..candidates import SAMPLE
 from ..dates import is_moment, moment, year_in
 from ..grid import Grid
 from ..groups import filled_down
-from ..numbers import is_number
+from ..numbers import ANY_NUMBER, is_number, numbers
 from ..reading import Reading
 from ..units import CURRENCY
 from .roles import might_have_role, quantity_rank, role_named
@@ -78,11 +77,20 @@ def _is_measure(cell: Cell) -> bool:
     return isinstance(cell, str) and (quantity_rank(cell) is not None or bool(_NOT_UNITS_SOLD.search(cell)))
 
 
+def _repeats(grid: Grid, top: int, periods: list[int]) -> bool:
+    """Whether the same few texts stand under every period, in whatever language."""
+    width = periods[1] - periods[0]
+    under = {tuple(as_text(grid.cell(top + 1, at + step)) for step in range(width)) for at in periods}
+    return width > 1 and len(under) == 1 and all(text and not is_number(text) for text in under.pop())
+
+
 def read_header(grid: Grid, top: int, reading: Reading, log: Log) -> Header:
     """Periods may have their years in a row above, and what they measure in a row above or below."""
     periods = periods_in(grid.rows[top])
     first, last = periods[0], periods[-1]
-    has_row_below = _is_measure(grid.cell(top + 1, first)) or _is_measure(grid.cell(top + 1, first + 1))
+    has_row_below = any(_is_measure(grid.cell(top + 1, at)) for at in (first, first + 1)) or _repeats(
+        grid, top, periods
+    )
     span = range(first, last + (periods[1] - first if has_row_below else 1))
 
     def across(row: int, start: int = first) -> dict[int, Cell]:
@@ -104,7 +112,11 @@ def read_header(grid: Grid, top: int, reading: Reading, log: Log) -> Header:
             group = "" if year_in(groups[at]) or is_moment(groups[at]) else as_text(groups[at])
             measures[at] = measure or group
     if len(set(labels.values())) < len(labels) or any(map(_is_measure, measures.values())):
-        chosen = _measure(grid, list(dict.fromkeys(measures.values())), reading, log)
+        body = range(top + 1 + has_row_below, min(len(grid.rows), top + SAMPLE))
+        under = {name: [at for at in measures if measures[at] == name] for name in dict.fromkeys(measures.values())}
+        cells = {name: [cell for cell in grid.block(body, at) if not is_blank(cell)] for name, at in under.items()}
+        chosen = _measure(grid, cells, reading, log)
+        reading.saw([each for each in cells.items() if each[0]], {chosen: "quantity"})
         labels = {at: label for at, label in labels.items() if measures[at] == chosen}
     rows = [top + 1] * has_row_below + [top]
     others = {
@@ -125,8 +137,13 @@ def _without_subtotals(labels: dict[int, Label]) -> dict[int, Label]:
     )
 
 
-def _measure(grid: Grid, measures: list[str], reading: Reading, log: Log) -> str:
+def _has_fractions(cells: Sequence[Cell]) -> bool:
+    return bool((numbers(cells, ANY_NUMBER, ".")[0] % 1 > 0).any())
+
+
+def _measure(grid: Grid, cells: dict[str, list[Cell]], reading: Reading, log: Log) -> str:
     """Which of the things that the columns measure is demand in units."""
+    measures = list(cells)
     if mapped := [each for each in measures if role_named(reading.target(each) or "") == "quantity"]:
         reading.obeyed(mapped[:1])
         return mapped[0]
@@ -134,12 +151,15 @@ def _measure(grid: Grid, measures: list[str], reading: Reading, log: Log) -> str
         return measures[0]
     ranks = {each: rank for each in measures if (rank := quantity_rank(each)) is not None}
     best = [each for each, rank in ranks.items() if rank == min(ranks.values())]
+    if not ranks and len(measures) > 1 and not any(map(_is_measure, measures)):  # unknown words: go by the values
+        best = [each for each in measures if not _has_fractions(cells[each])]
     if len(best) != 1:
-        raise InputError(
-            f"{grid.name} has periods under {some(list(map(shown, measures)), 5)}, and none is clearly demand in "
-            f"units. "
-            f'If one is, name it, as in --map "{(best or measures)[0]}=quantity".'
+        likely = (best or measures)[0]
+        text = (
+            f"{grid.name} has periods under {some(list(map(shown, measures)), 5)}, and none is clearly demand in units."
         )
+        reading.ask(likely, text, f'If one is, name it, as in --map "{likely}=quantity".')
+        return likely
     log.messages.append(
         f"{grid.name}: took the periods under {shown(best[0])}, not "
         f"{some([shown(each) for each in measures if each != best[0]])}."

@@ -8,8 +8,9 @@ from solver.base import InputError
 
 from ...planning.cells import Cell, as_text, is_blank, shown
 from ...planning.keys import loose
-from ..candidates import Candidate, looks_like_money, plain_words
-from ..dates import UNITS, is_moment, moment, year_in
+from ..candidates import MONEY, UNITS, Candidate, is_day, looks_like_money, plain_words
+from ..dates import UNITS as PERIOD_UNITS
+from ..dates import is_moment, moment, year_in
 from ..declared import ITEMS
 from ..distinct import flags_in
 from ..numbers import is_number
@@ -19,11 +20,6 @@ from .lines import HistoryReading
 
 ROLES = ("sku", "location", "date", "year", "quantity", "in_stock")
 
-_UNITS = (
-    r"qty|quantity|quantities|units|pcs|pieces|menge|anzahl|stuck|quantite|qte|cantidad|unidades|quantita|aantal|"
-    r"quantidade|qtd"
-)
-_MONEY = r"price|prices|cost|costs|revenue|value|amount|amt|turnover|umsatz|profit|margin|tax|vat|discount|dollars|fee"
 _NOT_SOLD = (
     r"hand|stock|balance|inventory|returns?|returned|refund\w*|cancel\w*|open|remaining|outstanding|back\w*|received|"
     r"receipts?|in$|forecast\w*|budget|plan\w*|per|uom|measure|weight|min|max|to ship|to invoice|b2b|reserved|"
@@ -32,11 +28,11 @@ _NOT_SOLD = (
 )
 #: Likelier first. A quantity ordered is demand; one shipped is only what stock allowed.
 _QUANTITIES = (
-    rf"^(?:{_UNITS})$",
-    rf"^(?=.*\b(?:{_UNITS})\b).*\b(?:base|stock(?:ing)? uom)\b",
-    rf"^(?=.*\b(?:{_UNITS})\b).*\b(?:order|ordered|purchased|demand\w*|line ?item|item|product)\b",
-    rf"^(?=.*\b(?:{_UNITS}|items)\b).*\b(?:sold|sales?|net|issued?|out)\b|^unit sales$",
-    rf"\b(?:{_UNITS})\b",
+    rf"^(?:{UNITS})$",
+    rf"^(?=.*\b(?:{UNITS})\b).*\b(?:base|stock(?:ing)? uom)\b",
+    rf"^(?=.*\b(?:{UNITS})\b).*\b(?:order|ordered|purchased|demand\w*|line ?item|item|product)\b",
+    rf"^(?=.*\b(?:{UNITS}|items)\b).*\b(?:sold|sales?|net|issued?|out)\b|^unit sales$",
+    rf"\b(?:{UNITS})\b",
     r"^(?:(?:total|actual|daily|weekly|monthly|order|num|number) )?(?:demand|usage|consumption|verbrauch|absatz)$",
     r"^(?:(?:total|actual|num|number) )?(?:issues?|issued|sold|ordered|shipped|out|outward|outflow|y|target)$",
     r"^(?:(?:total|actual|daily|weekly|monthly|net|gross) )?(?:sales|volume|sales volume|actuals?|ventes|ventas|"
@@ -74,9 +70,7 @@ def _rank(patterns: Sequence[str], said: str) -> int | None:
 def quantity_rank(header: str) -> int | None:
     """How surely a header means units demanded, from 0 down; None for money and for other quantities."""
     said = plain_words(header)
-    excluded = re.search(
-        rf"\b(?:{_MONEY}|{_NOT_SOLD})\b", re.sub(r"(?:in )?(?:base|stock\w*) (?:uom|unit.*)", "", said)
-    )
+    excluded = re.search(rf"\b(?:{MONEY}|{_NOT_SOLD})\b", re.sub(r"(?:in )?(?:base|stock\w*) (?:uom|unit.*)", "", said))
     return None if excluded or CURRENCY.search(header.lower()) else _rank(_QUANTITIES, said)
 
 
@@ -88,7 +82,7 @@ def period_unit(header: str) -> str | None:
         if not found or len(found[1]) < 2
         else "period"
         if found[1] in ("period", "periode")
-        else UNITS.get(found[1])
+        else PERIOD_UNITS.get(found[1])
     )
 
 
@@ -100,6 +94,8 @@ def might_have_role(header: str, reading: Reading) -> set[str]:
     """The roles that a header suggests by itself."""
     if (target := reading.target(header)) is not None:
         return {role} if (role := role_named(target)) else set()
+    if not reading.guesses:
+        return set()
     said, heading = plain_words(header), ITEMS.find(header)
     tests = {
         "sku": heading and heading.field.name == "sku",
@@ -130,21 +126,22 @@ def assign_roles(
 ) -> dict[str, Candidate]:
     """A column for as many of ``roles`` as have one. "month" joins them where a date is split over three columns."""
     chosen: dict[str, Candidate] = {}
-    for column in columns:
-        role = role_named(reading.target(column.header) or "")
-        if role and role in roles and chosen.setdefault(role, column) is not column:
+    targets = [reading.target(column.header) or "" for column in columns]
+    for column, target in zip(columns, targets, strict=True):
+        role = "month" if target == "month" and {"date", "year"} <= set(targets) else role_named(target)
+        if role and role in (*roles, "month") and chosen.setdefault(role, column) is not column:
             raise InputError(
-                f"--map names both {shown(chosen[role].header)} and {shown(column.header)} as {role}; keep one."
+                f"Both {shown(chosen[role].header)} and {shown(column.header)} are named as {role}; keep one."
             )
     reading.obeyed(column.header for column in chosen.values())
-    free = [column for column in columns if reading.target(column.header) is None and column.sample]
+    free = [column for column in columns if reading.target(column.header) is None and column.sample and reading.guesses]
     finders: dict[str, Callable[[list[Candidate]], Candidate | None]] = {
         "year": lambda left: next((c for c in left if re.fullmatch(_YEAR, c.said) and c.mostly(year_of)), None),
-        "date": _date,
+        "date": lambda left: _date(left, reading),
         "in_stock": _in_stock,
-        "quantity": _quantity,
-        "sku": lambda left: _key(left, "sku", options.skus),
-        "location": lambda left: _key(left, "location", options.locations),
+        "quantity": lambda left: _quantity(left, reading),
+        "sku": lambda left: _key(left, "sku", options.skus, reading),
+        "location": lambda left: _key(left, "location", options.locations, reading),
     }
     for role, find in finders.items():
         if role in roles and role not in chosen and (found := find([c for c in free if c not in chosen.values()])):
@@ -159,23 +156,22 @@ def year_of(cell: Cell) -> int | None:
     return year_in(cell) or year_in(f"fy{as_text(cell)}")
 
 
-def _best(ranked: Mapping[int, tuple[float, ...]], columns: Sequence[Candidate], role: str) -> Candidate | None:
+def _best(
+    ranked: Mapping[int, tuple[float, ...]], columns: Sequence[Candidate], role: str, reading: Reading
+) -> Candidate | None:
     """The column of the lowest rank. If another ranks the same and holds something else, the user must say."""
     tied = [column for column in columns if ranked and ranked.get(column.at) == min(ranked.values())]
     if rival := next((other for other in tied if other.sample != tied[0].sample), None):
-        raise InputError(
-            f"Both {shown(tied[0].header)} and {shown(rival.header)} could be the history's {role}. "
-            f'Say which with --map "{tied[0].header}={role}" or --map "{rival.header}={role}".'
+        reading.ask(
+            tied[0].header,
+            f"Both {shown(tied[0].header)} and {shown(rival.header)} could be the history's {role}.",
+            f'Say which with --map "{tied[0].header}={role}" or --map "{rival.header}={role}".',
         )
     return tied[0] if tied else None
 
 
-def _date(columns: Sequence[Candidate]) -> Candidate | None:
+def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
     """Whole dates beat period numbers, and among those the shorter period wins."""
-
-    def is_day(cell: Cell) -> bool:
-        return bool((found := moment(cell) or moment(cell, "mdy")) and found.is_day)
-
     ranked: dict[int, tuple[float, ...]] = {}
     has_month = any(period_unit(column.header) == "month" for column in columns)
     for column in columns:
@@ -200,16 +196,18 @@ def _date(columns: Sequence[Candidate]) -> Candidate | None:
             ranked[column.at] = (1, order.index(unit))
         elif rank is not None and rank < 2:
             ranked[column.at] = (2, rank)  # so that its first cell is named as no date
-    return _best(ranked, columns, "date")
+    return _best(ranked, columns, "date", reading)
 
 
-def _quantity(columns: Sequence[Candidate]) -> Candidate | None:
+def _quantity(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
     ranks = {c.at: rank for c in columns if (rank := quantity_rank(c.header)) is not None and c.mostly(is_number)}
-    best = _best({at: (rank,) for at, rank in ranks.items()}, columns, "quantity")
+    best = _best({at: (rank,) for at, rank in ranks.items()}, columns, "quantity", reading)
     if best and ranks[best.at] == _COULD_BE_MONEY and looks_like_money(best, columns):
-        raise InputError(
+        reading.ask(
+            best.header,
             f"{shown(best.header)} looks like money, such as {shown(best.sample[0])}, and the history has no column of "
-            f'units. Export the units; or, if these are units, add --map "{best.header}=quantity".'
+            "units.",
+            f'Export the units; or, if these are units, add --map "{best.header}=quantity".',
         )
     return best
 
@@ -219,7 +217,7 @@ def _in_stock(columns: Sequence[Candidate]) -> Candidate | None:
     return next((column for column in named if flags_in(column.sample) is not None), None)
 
 
-def _key(columns: Sequence[Candidate], role: str, known: Collection[str]) -> Candidate | None:
+def _key(columns: Sequence[Candidate], role: str, known: Collection[str], reading: Reading) -> Candidate | None:
     """The column that holds the items' own codes or locations; failing that, the one with the best header."""
     ranked: dict[int, tuple[float, ...]] = {}
     wanted = set(map(loose, known))
@@ -234,4 +232,4 @@ def _key(columns: Sequence[Candidate], role: str, known: Collection[str]) -> Can
             ranked[column.at] = (2 * is_vague or not matching, rank)
         elif 2 * len(matching) >= len(distinct) and any(not code.isdigit() or len(code) > 3 for code in matching):
             ranked[column.at] = (0.5, -len(matching))
-    return _best(ranked, columns, role)
+    return _best(ranked, columns, role, reading)

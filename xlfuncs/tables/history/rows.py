@@ -10,11 +10,14 @@ from solver.base import Indices, InputError, Mask
 from ...planning.cells import ERROR_TEXTS, Cell, as_text, code_key, column_letters, counted, is_blank, shown, some
 from ...planning.keys import Key
 from ...planning.log import Log
+from ..account import Account
 from ..candidates import SAMPLE, Candidate
 from ..distinct import blanks_in, factorised
 from ..grid import Grid
 from ..groups import filled_down, written_once
-from ..reading import Reading, same_header
+from ..kinds import sorted_by_setup
+from ..reading import Reading
+from ..setup import folded
 from ..totals import BARE_TOTAL, TOTAL
 from .lines import Condition
 
@@ -27,6 +30,7 @@ class Rows:
     headers: Mapping[int, str]
     rows: Sequence[int]
     cells: Mapping[int, Sequence[Cell]]
+    account: Account | None = None
 
     @classmethod
     def under(cls, grid: Grid, headers: Mapping[int, str], rows: Sequence[int], skip: Collection[int] = ()) -> "Rows":
@@ -44,15 +48,21 @@ class Rows:
     def place(self, row: int, at: int) -> str:
         return self.grid.place(self.rows[row], at)
 
-    def kept(self, keep: Mask) -> "Rows":
+    def kept(self, keep: Mask, why: str) -> "Rows":
+        """``why`` the others are left out."""
         if keep.all():
             return self
+        if self.account:
+            self.account.skip(why, np.array(self.rows)[~keep].tolist())
         picked = np.flatnonzero(keep).tolist()
         cells = {at: [column[row] for row in picked] for at, column in self.cells.items()}
         return replace(self, rows=[self.rows[row] for row in picked], cells=cells)
 
     def with_column(self, at: int, cells: Sequence[Cell]) -> "Rows":
         return replace(self, cells={**self.cells, at: cells})
+
+    def by_header(self) -> dict[str, Sequence[Cell]]:
+        return {header: self.cells[at] for at, header in self.headers.items()}
 
     def candidates(self) -> list[Candidate]:
         step = max(len(self) // SAMPLE, 1)
@@ -84,7 +94,7 @@ def without_totals(rows: Rows, labelled: Collection[int], undated: Mask, log: Lo
     if total.any():
         first = rows.grid.place(rows.rows[int(total.argmax())])
         log.messages.append(f"Skipped {counted(total.sum(), 'row')} of totals, such as {first}.")
-    return rows.kept(~total)
+    return rows.kept(~total, "of totals")
 
 
 def with_group_labels(rows: Rows, columns: Sequence[int], log: Log) -> Rows:
@@ -112,9 +122,9 @@ def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log)
     """Keep the rows that meet every ``--where``; several with = on one column are alternatives."""
     keep = np.ones(len(rows), dtype=bool)
     for at, header in rows.headers.items():
-        mine, wanted = [each for each in where if same_header(each.header, header)], list[Mask]()
+        mine, wanted = [each for each in where if folded(each.header) == folded(header)], list[Mask]()
         for condition in mine:
-            reading.filtered.add(condition.header)
+            reading.found.filtered.add(condition.header)
             matches = condition.matches(rows.cells[at])
             if not matches.any():
                 values = some([shown(cell) for cell in dict.fromkeys(rows.cells[at])], 6)
@@ -125,9 +135,19 @@ def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log)
                 keep &= ~matches if condition.operator == "!=" else matches
         if wanted:
             keep &= np.logical_or.reduce(wanted)
-    if not keep.all():
-        log.messages.append(f"{rows.grid.name}: --where keeps {keep.sum():,} of {counted(len(rows), 'row')}.")
-    return rows.kept(keep)
+    return rows.kept(keep, "by --where")
+
+
+def sorted_rows(rows: Rows, roles: Mapping[str, Candidate], reading: Reading) -> tuple[Rows, dict[int, int]]:
+    """Without the kinds of line that the setup leaves out; and the kind of each row of the grid that it subtracts."""
+    if rows.account is None or not (reading.setup.values or reading.found.proposes):
+        return rows, {}
+    unused = [header for at, header in rows.headers.items() if all(at != each.at for each in roles.values())]
+    sorting = sorted_by_setup(rows.by_header(), unused, rows.rows, rows.account, reading)
+    subtracted, left = dict(zip(rows.rows, sorting.subtracted.tolist(), strict=True)), np.ones(len(rows), dtype=bool)
+    for why, lines in sorting.left_out.items():
+        rows, left = rows.kept(~lines[left], why), left & ~lines
+    return rows, subtracted if sorting.subtracted.any() else {}
 
 
 def with_codes(rows: Rows, code: int, log: Log) -> Rows:
@@ -145,7 +165,7 @@ def with_codes(rows: Rows, code: int, log: Log) -> Rows:
             log.warn(rows.grid.name, f"skipped {text} If they are sales of an item, fill in its code.")
         else:
             log.messages.append(f"Skipped {text}")
-    rows = rows.kept(~nameless)
+    rows = rows.kept(~nameless, "with no item code")
     if not len(rows):
         raise InputError(f"{rows.grid.name} has no sales left to read; check its rows and any --where.")
     return rows
@@ -160,7 +180,8 @@ def keys_of(rows: Rows, roles: Mapping[str, Candidate]) -> tuple[list[Key], Indi
     return keys, merged[index]
 
 
-def describe(rows: Rows, roles: Mapping[str, Candidate], log: Log) -> None:
+def describe(rows: Rows, roles: Mapping[str, Candidate], reading: Reading, log: Log) -> None:
+    reading.saw(rows.by_header().items(), {column.header: role for role, column in roles.items()})
     taken = ", ".join(
         f"{shown(column.header)} as {role}" for role, column in sorted(roles.items(), key=lambda each: each[1].at)
     )

@@ -65,7 +65,10 @@ def summed(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryRead
         sums = np.bincount((row * len(keys) + column)[inside], values[inside], len(numbers) * len(keys))
         return np.asarray(sums, dtype=float).reshape(len(numbers), len(keys))
 
-    demand = sum(total(sheet, sheet.quantity) for sheet in _without_repeats(sheets, log)) + np.zeros(1)
+    demand = np.zeros((len(numbers), len(keys)))
+    for sheet in _without_repeats(sheets, log):
+        demand += total(sheet, sheet.quantity)
+        _account_for(sheet, np.isin(periods.of(sheet.time), numbers))
     size = f"{counted(len(keys), 'item')}, {counted(len(calendar), str(periods.spacing))}"
     log.messages.append(f"History: {size} from {calendar.label(0)} to {calendar.label(-1)}.")
     demand[_not_recorded(sheets, periods, numbers, calendar, log)] = np.nan
@@ -87,6 +90,19 @@ def summed(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryRead
         _check_the_end(demand, calendar, log)
     errors = {places[key]: problem for sheet in reversed(sheets) for key, problem in sheet.errors.items()}
     return Sales(Keys.of(keys), calendar, demand, errors)
+
+
+def _account_for(sheet: Lines, in_use: Mask) -> None:
+    units = np.where(in_use & ~np.isnan(sheet.quantity), sheet.quantity, 0.0)
+    outside = 0 if sheet.is_wide else np.count_nonzero(~in_use), np.nansum(sheet.quantity[~in_use])
+    sheet.account.leave_out("in periods that are incomplete or not over", *outside)
+    lines = sheet.item[in_use] if sheet.item_of_row is None else sheet.item_of_row
+    count = len(sheet.keys)
+    sheet.account.by_key = (
+        sheet.keys,
+        np.bincount(lines, minlength=count),
+        np.bincount(sheet.item, units, count).astype(float),
+    )
 
 
 def _is_transactions(sheet: Lines) -> bool:
@@ -179,6 +195,8 @@ def _without_repeats(sheets: Sequence[Lines], log: Log) -> list[Lines]:
             continue
         if all(mine[each] == theirs[each] for each in both) and mine.keys() == theirs.keys():
             kept[other] = replace(later, quantity=np.where(np.isin(later.time, earlier.time), 0.0, later.quantity))
+            repeated = np.isin(later.time, earlier.time)
+            later.account.leave_out(f"that {earlier.name} has too", 0, np.nansum(later.quantity[repeated]))
             log.warn(later.name, f"it repeats sales that are in {earlier.name}; they are counted once.")
         else:
             text = (

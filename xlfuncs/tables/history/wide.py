@@ -1,5 +1,6 @@
 """A history with a row an item and a column a period; or the same on its side."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,23 +8,29 @@ import numpy as np
 
 from solver.base import Floats, Indices, InputError
 
-from ...planning.cells import Cell, as_text, is_blank, shown
+from ...planning.cells import Cell, as_text, is_blank, shown, some
 from ...planning.keys import Key
 from ...planning.log import Log, Problem
-from ..candidates import Candidate
+from ..account import Account
+from ..candidates import Candidate, is_day, plain_words
 from ..dates import is_moment, moment
 from ..distinct import factorised, flags_in
 from ..grid import Grid
 from ..numbers import is_number, quantities
 from ..reading import Reading
+from ..setup import IGNORE
 from ..table import split_rows
 from ..totals import data_rows
 from . import doubts
 from .lines import HistoryReading, Lines
 from .period_row import Header, period_row, read_header
 from .roles import assign_roles, might_have_role, year_of
-from .rows import Rows, describe, filtered, keys_of, with_codes, with_group_labels, without_totals
+from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, with_group_labels, without_totals
 from .times import Context, Label, Times, far_from_the_rest, times_of
+
+_CALENDAR = re.compile(
+    r"(?:(?:iso|fiscal|calendar) )?(?:year|quarter|month|week|day|weekday|dow)(?: (?:name|no|number|of \w+))?"
+)
 
 
 class _Turned(Grid):
@@ -36,18 +43,22 @@ class _Turned(Grid):
 def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines | None:
     """None if the grid has no row, or column, of periods."""
     top = period_row(grid, reading)
-    if top is None and (turned := _turned(grid, reading)):
+    if top is None and (turned := _turned(grid, reading, log)):
         grid, top = turned
     if top is None:
         return None
     header = read_header(grid, top, reading, log)
-    rows, roles = _item_rows(grid, header, reading, options, log)
-    keys, item = keys_of(rows, roles)
     columns = list(header.labels)
+    account = reading.account(grid, [] if flags else columns)
+    rows, roles = _item_rows(grid, header, account, reading, options, log)
+    rows, subtracted = sorted_rows(rows, roles, reading)
+    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log)
+    keys, item = keys_of(rows, roles)
     cells = grid.block(rows.rows, columns)
     values, failed = (
         _flags(grid, cells, len(columns)) if flags else read_quantities(grid, rows.rows, columns, cells, reading)
     )
+    account.add(len(rows), np.nansum(values) * (not flags))
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[top]))
 
     years = list(map(year_of, rows.cells[roles["year"].at] if "year" in roles else [None] * len(rows)))
@@ -55,17 +66,16 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     if not flags:
         unused = [at for at in rows.headers if all(at != column.at for column in roles.values())]
         failed |= doubts.check_unused(rows, unused, item, np.nansum(values, axis=1), options.where, reading, log)
-        failed |= _repeated(rows, unused, keys, item, years, log)
-        values = doubts.as_demand(grid.name, "", values, log, is_mapped=False)
+        failed |= _repeated(rows, unused, keys, item, years, reading, log)
+        values = doubts.as_demand(rows, "", values, subtracted, reading, log)
     errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
     used = _between_blank_ends(grid, values, times.numbers[label], log)
     quantity = settle_blanks(values[used], options.blanks, log)
-    return Lines(
-        grid.name, keys, times, np.broadcast_to(item[:, None], used.shape)[used], label[used], quantity, True, errors
-    )
+    of_cell = np.broadcast_to(item[:, None], used.shape)[used]
+    return Lines(grid.name, keys, times, of_cell, label[used], quantity, True, account, errors, item_of_row=item)
 
 
-def _turned(grid: Grid, reading: Reading) -> tuple[Grid, int] | None:
+def _turned(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
     """A date column with a column an item, on its side, and the row that its dates then form."""
     for row in grid.filled_rows():
         filled = {at: as_text(cell) for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)}
@@ -73,45 +83,55 @@ def _turned(grid: Grid, reading: Reading) -> tuple[Grid, int] | None:
         dates = [at for at in roles if "date" in roles[at]] or [min(filled) - 1] * (min(filled) > 0)
         if any(each & {"sku", "quantity"} for each in roles.values()):
             return None
-        if (
-            len(dates) == 1
-            and max(filled) > dates[0]
-            and all(is_moment(grid.cell(row + below, dates[0])) for below in (1, 2))
-        ):
-            left = dates[0]
-            columns = grid.columns(range(len(grid.rows)), filled)
-            turned = [[None] * row + list(columns[at][row:]) if at in columns else [] for at in range(max(filled) + 1)]
-            turned[left][row] = "sku"
-            reading.obeyed([filled.get(left, "")])
-            return _Turned(**vars(replace(grid, rows=turned, is_delimited=False))), left
+        calendar = {at for at, text in filled.items() if _CALENDAR.fullmatch(plain_words(text))}
+        dates = [at for at in dates if at not in calendar] or dates
+        if len(dates) != 1 or max(filled) <= (left := dates[0]):
+            continue
+        if not all(is_moment(grid.cell(row + below, left)) for below in (1, 2)):
+            continue
+        others = {at for at, text in filled.items() if at in calendar or reading.target(text) == IGNORE} - {left}
+        items = [at for at in filled if at != left and at not in others]
+        columns = grid.columns(range(len(grid.rows)), filled)
+        labels = [cell for cell in columns[left][row + 1 :] if not is_blank(cell)]
+        numeric = [at for at in items if any(map(is_number, columns[at][row + 1 :]))]
+        # Lines of sales under headers that we do not know: a date comes again, or a code stands beside one number.
+        if (is_day(labels[0]) and len(set(labels)) < len(labels) - 1) or len(numeric) < min(len(items), 2):
+            return None
+        turned = [
+            [None] * row + list(columns[at][row:]) if at in columns and at not in others else []
+            for at in range(max(filled) + 1)
+        ]
+        turned[left][row] = "sku"
+        reading.obeyed([filled.get(left, "")])
+        named = [(filled[at], columns[at][row + 1 :]) for at in sorted({left, *others}) if at in filled]
+        reading.saw(named, {filled.get(left, ""): "date"})
+        if others:
+            log.messages.append(f"{grid.name}: {some([shown(filled[at]) for at in sorted(others)], 9)} are no items.")
+        return _Turned(**vars(replace(grid, rows=turned, is_delimited=False))), left
     return None
 
 
 def _item_rows(
-    grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log
+    grid: Grid, header: Header, account: Account, reading: Reading, options: HistoryReading, log: Log
 ) -> tuple[Rows, dict[str, Candidate]]:
     columns = list(header.labels)
     body = [at for at in grid.filled_from(header.start) if grid.rows[at] != grid.rows[header.row]]
-    rows = Rows.under(grid, header.others, body, skip=header.span)
+    rows = replace(Rows.under(grid, header.others, body, skip=header.span), account=account)
     candidates = rows.candidates()
     roles = assign_roles(candidates, reading, options, ("sku", "location", "year"))
     if "sku" not in roles:
         left = [each for each in candidates if each.at < columns[0] and each.sample and each not in roles.values()]
-        if not left:
+        if not left or not (reading.guesses or isinstance(grid, _Turned)):
             raise InputError(f"{grid.name} has no column of item codes before its periods; add one headed sku.")
         roles["sku"] = left[0]
-    unused = [at for at in rows.headers if at < columns[0] and all(at != column.at for column in roles.values())]
-    first = moment(header.labels[columns[0]].cell)
-    if first and (first.is_day or first.year):
-        roles.pop("year", None)
-    elif "year" not in roles and (at := doubts.years_in_unused(rows, unused)) is not None:
-        roles["year"] = Candidate(at, rows.headers[at], [])
-    describe(rows, roles, log)
     labelled = [at for at in rows.headers if at < columns[0]]
+    roles = doubts.with_year(rows, roles, moment(header.labels[columns[0]].cell), labelled, reading)
+    describe(rows, roles, reading.without_setup() if isinstance(grid, _Turned) else reading, log)
     sums = set(data_rows(grid, header.row, header.start, columns[:12], roles["sku"].at)[1]) if len(rows) else set()
     rows = without_totals(rows, labelled, np.isin(rows.rows, list(sums)), log)
-    rows = with_group_labels(rows, [roles[role].at for role in ("year", "location", "sku") if role in roles], log)
-    return with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log), roles
+    return with_group_labels(
+        rows, [roles[role].at for role in ("year", "location", "sku") if role in roles], log
+    ), roles
 
 
 def read_quantities(
@@ -161,7 +181,7 @@ def _times(
 
 
 def _repeated(
-    rows: Rows, unused: list[int], keys: list[Key], item: Indices, years: list[int | None], log: Log
+    rows: Rows, unused: list[int], keys: list[Key], item: Indices, years: list[int | None], reading: Reading, log: Log
 ) -> dict[int, Problem]:
     """Rows of one item are added if another column tells them apart. Otherwise the item fails."""
     owners = list(zip(item.tolist(), years, strict=True))
@@ -171,7 +191,9 @@ def _repeated(
     if labels:
         at = max(labels, key=lambda at: len(set(zip(owners, rows.cells[at], strict=True))))
         if len(set(zip(owners, rows.cells[at], strict=True))) > len(set(owners)):
-            header = rows.headers[at]
+            if reading.target(header := rows.headers[at]) and not reading.guesses:
+                return {}
+            reading.found.doubts[:] = [each for each in reading.found.doubts if each[1:3] != (rows.grid.name, header)]
             log.warn(
                 rows.grid.name,
                 f"an item's rows for each {shown(header)} are added up. To plan them apart, add "

@@ -55,7 +55,7 @@ def build(content: Content) -> bytes:
         )
         _defaults(book.sheet("Defaults", (24, 14, 20, 34, 80)), content.defaults)
         _table(book, "Sales history", [fields.SKU, fields.LOCATION, fields.DATE, fields.QUANTITY], content.sales)
-        _table(book, "Open orders", list(fields.OPEN_ORDER.values()), content.open_orders)
+        _table(book, "Open orders", list(fields.OPEN_ORDER.values())[:4], content.open_orders)
         summary.draw(totals, is_estimate=content.is_estimate)
         book.sheet("About", ABOUT_WIDTHS).about("catalogue", _TOPICS)
 

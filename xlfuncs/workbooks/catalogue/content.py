@@ -105,7 +105,7 @@ def of_example() -> Content:
         items,
         [dict(zip(names, row, strict=True)) for row in parts],
         {"holding_rate": 0.25, "fill_rate": 0.98, "service_basis": "cycle"},
-        (*fields.STOCK, "min_fill_rate", "current_order_quantity", "current_reorder_point"),
+        ("supplier", *fields.COUNTS, "min_fill_rate", "current_order_quantity", "current_reorder_point"),
         sales=_invented_sales(),
         open_orders=coming,
     )

@@ -1,0 +1,129 @@
+"""Read a setup workbook. It can arrive by mail, so it may name only files in or under its own folder."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from solver.base import InputError
+
+from ..planning.cells import as_text, counted, is_blank, shown
+from ..planning.log import Log
+from ..tables.declared import TABLES
+from ..tables.grid import Grid
+from ..tables.settings import overridden, said_in
+from ..tables.setup import Setup, folded, read_setup, rows_under, table_named
+from ..views import setup as names
+from ..views.formats import FORMATS
+from .documents import Document
+from .inputs import Request, Source
+from .starting import STARTING
+
+
+def opened(items: Any, encoding: str | None) -> Any:
+    """A workbook as a document, so that it can be told from a setup without being opened twice."""
+    is_workbook = isinstance(items, str | PathLike) and Path(items).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+    return Document(items, "items", encoding) if is_workbook else items
+
+
+def is_setup(items: Any) -> bool:
+    return isinstance(items, Document) and sum(bool(items.find(sheet)) for sheet in names.SHEETS) >= 3
+
+
+def inside(folder: Path, path: Path) -> bool:
+    """Even by way of links."""
+    return path.resolve().is_relative_to(folder.resolve())
+
+
+@dataclass(frozen=True)
+class SetupFile:
+    path: Path
+    sources: Mapping[str, Sequence[Source]]
+    setup: Setup
+    settings: Grid
+    typed: Grid | None
+    #: By table and folded header, and then folded value: the questions, if nobody has dealt with any.
+    unread_questions: Mapping[tuple[str, ...], str]
+
+    @classmethod
+    def read(cls, book: Document) -> "SetupFile":
+        about = _grid(book, names.ABOUT, needed=False)
+        stamped = {as_text(about.cell(row, 1)): as_text(about.cell(row, 2)) for row in about.filled_from(0)}
+        if not (version := stamped.get("Format version", "1")).isdecimal() or int(version) > FORMATS["setup"]:
+            raise InputError(
+                f'{book.name} is a setup of format "{version}", which this release cannot read; '
+                "upgrade minimax-inventory."
+            )
+        files, columns, values, settings = (_grid(book, sheet) for sheet in names.SHEETS)
+        path, typed = book.path or Path(), _grid(book, names.TYPED, needed=False)
+        return cls(
+            path,
+            _sources(files, path.parent),
+            read_setup(columns, values),
+            settings,
+            None if typed.is_empty() else typed,
+            _unread_questions(columns, values, stamped.get(names.FINGERPRINT)),
+        )
+
+    def request(self, flags: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> Request:
+        """With ``flags`` added, and with some tables from other ``sources``."""
+        own, log = said_in(self.settings, from_files=True), Log()
+        said, sources = overridden(own, flags), {**self.sources, **sources}
+        if "sheet" in said:
+            sources["items"] = [each._replace(sheet=said["sheet"]) for each in sources.get("items", ())]
+        request = Request.of(said, sources)
+        if count := len({(*key[:2], text) for key, text in self.unread_questions.items()}):
+            text = f"its answers to {counted(count, 'open question')} are only proposals"
+            log.warn(self.path.name, f"{text}. Open it, and correct them or clear their Question cells.")
+        if (today := request.settings.options.today) and "today" not in flags and today != dt.date.today():
+            log.warn(self.path.name, f"its Settings fix today at {today}; clear that cell to plan for the real date.")
+        if assumed := [label for label in said["places"] if self._is_assumed(label)]:
+            log.messages.append(f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
+        return replace(request, setup=self.setup, typed=self.typed, setup_path=self.path, said=log)
+
+    def _is_assumed(self, label: str) -> bool:
+        rows = ([self.settings.cell(row, at) for at in range(3)] for row in self.settings.filled_from(0))
+        return label in STARTING and any(
+            (name, value) == (label, STARTING[label].value) and as_text(meaning).startswith(names.ASSUMPTION)
+            for name, value, meaning in rows
+        )
+
+
+def _grid(book: Document, name: str, *, needed: bool = True) -> Grid:
+    if (sheet := book.find(name)) is None and needed:
+        raise InputError(f"{book.name} has no sheet {name}; put it back, or write a new setup.")
+    return replace(book.grid(sheet), name=f"[{book.name}]{sheet}") if sheet else Grid([])
+
+
+def _sources(files: Grid, folder: Path) -> dict[str, list[Source]]:
+    sources: dict[str, list[Source]] = {}
+    for (name, file, sheet), places in rows_under(files, ("Table", "File", "Sheet")):
+        if is_blank(file) and is_blank(sheet):
+            continue
+        table, written = table_named(name, places[0]), PureWindowsPath(file)
+        if not file:
+            raise InputError(f"{places[1]}: the file is blank; name the one that has the sheet {shown(sheet)}.")
+        # The name is checked as text first: on Windows, even looking for a network path sends a password.
+        is_plain = not written.anchor and ".." not in written.parts and not {":", "\0"} & set(file)
+        if not is_plain or not inside(folder, path := folder.joinpath(*written.parts)):
+            raise InputError(
+                f"{places[1]}: {shown(file)} is not in or under the setup's own folder. Save the export there, and "
+                "give its name from that folder, as in exports/sales.csv."
+            )
+        if table in sources and not TABLES[table].repeats:
+            raise InputError(f"{places[0]}: {table} is listed twice; keep one file.")
+        sources.setdefault(table, []).append(Source(path, sheet or None))
+    return sources
+
+
+def _unread_questions(columns: Grid, values: Grid, proposed: str | None) -> dict[tuple[str, ...], str]:
+    try:
+        rows = [texts for texts, _ in rows_under(columns, ("Table", "Header", "Field", "Question"))]
+        rows += [texts for texts, _ in rows_under(values, ("Table", "Header", "Value", "Counts as", "Question"))]
+    except InputError:  # the column of questions has been deleted
+        return {}
+    if names.fingerprint(rows) != proposed:
+        return {}
+    return {tuple(map(folded, row[:-2])): row[-1] for row in rows if row[-1]}

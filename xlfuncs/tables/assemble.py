@@ -1,0 +1,209 @@
+"""A run's inputs from its grids, which may come from files or from ranges."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from solver.base import PERIOD_NAMES, InputError
+
+from ..planning.catalogue import Catalogue
+from ..planning.cells import Cell
+from ..planning.keys import Key, Keys, loose
+from ..planning.log import Log
+from ..planning.matching import join
+from ..planning.options import DEMAND
+from ..planning.sales import Sales
+from ..planning.stock import OpenOrders
+from .catalogue import read_catalogue, with_whole_keys
+from .columns import Column
+from .declared import COMPONENTS, ITEMS
+from .grid import Grid
+from .history import read_history
+from .layouts import Layout, read_components, read_layout
+from .lists import Listed, describe, listed, read_list
+from .open_orders import read_open_orders
+from .reading import Reading
+from .required import ask_for_codes, require_fields
+from .settings import Settings
+from .stock import is_by_batch, one_row_an_item, with_stock
+from .table import Table
+from .typed import with_typed
+from .uom import units_by_code
+
+
+@dataclass
+class Sources:
+    """The grids of each declared table. A policy template is already a ``layout``."""
+
+    grids: dict[str, list[Grid]] = field(default_factory=dict)
+    layout: Layout | None = None
+    defaults: list[Table] = field(default_factory=list)
+    #: Item fields that were typed by code.
+    typed: Grid | None = None
+
+    def one(self, table: str) -> Grid | None:
+        return next(iter(self.grids.get(table, ())), None)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    catalogue: Catalogue
+    items: Table
+    sales: Sales | None
+    open_orders: OpenOrders | None
+    #: Inputs that only a policy template has.
+    template_cells: Mapping[str, Cell] = field(default_factory=dict)
+
+
+@contextmanager
+def reading_of(table: str, sources: Sources, reading: Reading) -> Iterator[Reading]:
+    """What goes wrong with one table is a question among others, and ends the reading of that table only."""
+    with reading.found.attempt(table):
+        yield reading.of(table)
+    reading.of(table).check_columns(sources.grids.get(table, ()))
+
+
+def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Collection[str], log: Log) -> Inputs:
+    """Read every table. ``log`` collects what the user should know about how it was read, even if it then fails."""
+    found, date_order = reading.found, settings.history.date_order
+    layout, own_lines, sales, stock, open_orders = sources.layout, None, None, None, None
+    with reading_of("items", sources, reading):
+        if grid := sources.one("items"):
+            layout, own_lines = _items(grid, sources.one("components"), reading, log)
+    with reading_of("history", sources, reading):
+        sales = _sales(sources, layout, settings, reading, log)
+    codes = set(layout.items.texts("sku") if layout else sales.keys.skus if sales else ())
+    with reading_of("stock", sources, reading) as own:
+        if grid := sources.one("stock"):
+            stock = read_list(grid, own, codes, log)
+            stock = replace(stock, table=with_whole_keys(stock.table, log))
+    units = units_by_code(*(each.table for each in (own_lines, stock) if each))
+    with reading_of("open_orders", sources, reading) as own:
+        if grid := sources.one("open_orders"):
+            open_orders, order_lines = read_open_orders(grid, own, codes, units, date_order, log)
+    if "items" in found.failed:
+        found.stop_if_unsure(log)
+
+    with found.attempt("items"):
+        keys = sales.keys if sales else Keys.of(dict.fromkeys(stock.table.keys() if stock else ()))
+        layout = layout or _layout_of(keys, sources.one("components"), reading, log)
+        items, today = layout.items, settings.options.today or dt.date.today()
+        if sales and "sku" not in items.columns:
+            ask_for_codes(items, sales, ignored, reading)
+        if own_lines and is_by_batch(items, reading, ignored):
+            items = one_row_an_item(items)
+            if "on_hand" in items.columns and not stock:
+                items = with_stock(items, own_lines, units, today, date_order, log)
+        if stock and not found.questions:
+            items = with_stock(items, stock, units, today, date_order, log)
+        if sources.typed and not found.questions:
+            items = with_typed(items, sources.typed, reading, log)
+        if open_orders:
+            open_orders = _for_the_items(open_orders, order_lines, items)
+        sales = sales and _of_the_items(sales, items, reading)
+        defaults = [*sources.defaults, settings.defaults]
+        catalogue = read_catalogue(items, layout.components, defaults, ignored, log)
+        supplied = {*ignored, *(DEMAND if sales or "history" in found.failed else ())}
+        supplied |= {"on_hand"} if sources.one("stock") or "stock" in found.failed else set()
+        require_fields(catalogue, items, supplied, reading)
+    if not found.failed:
+        with found.attempt("items"):
+            reading.refuse_unfollowed()
+    found.stop_if_unsure(log)
+    said = catalogue.log.copy()
+    said.messages.extend(_assumed(catalogue, items, defaults, ignored))
+    found.tell(said)
+    return Inputs(replace(catalogue, log=said), items, sales, open_orders)
+
+
+def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, Listed | None]:
+    layout = read_layout(grid, reading, components)
+    if not len(layout.items) and not grid.is_range:
+        headers = layout.items.quoted_headers(12)
+        raise InputError(f"{grid.name} has no items below its header ({headers}); add a row for each item.")
+    describe(layout.items, ITEMS, log)
+    if parts := layout.components:
+        describe(parts, COMPONENTS, log)
+    if layout.items.header_row is None:
+        return layout, None
+    lines = listed(with_whole_keys(layout.items, log), reading)
+    if len(layout.items) and not len(lines.table):
+        raise InputError(f"Every line of {grid.name} is left out; check how its kinds of line count.")
+    return replace(layout, items=lines.table), lines
+
+
+def _sales(sources: Sources, layout: Layout | None, settings: Settings, reading: Reading, log: Log) -> Sales | None:
+    sold, flags = (sources.grids.get(name, []) for name in ("history", "in_stock"))
+    if not sold:
+        if (flags or settings.history.where) and "history" not in reading.found.failed:
+            raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
+        return None
+    skus, locations = (set(layout.items.texts(name)) - {""} if layout else set() for name in ("sku", "location"))
+    return read_history(sold, reading, replace(settings.history, skus=skus, locations=locations), log, flags)
+
+
+def _layout_of(keys: Keys, components: Grid | None, reading: Reading, log: Log) -> Layout:
+    """With no table of items, they are those of the history, or else of the stock."""
+    spelt: dict[tuple[str, ...], Key] = {}
+    for key in keys:
+        if (other := spelt.setdefault(tuple(map(loose, key)), key)) != key:
+            text = f"{other} and {key} are planned as two items; if they are one, list it in a table of items."
+            log.warn("History", text)
+            break
+    name = "The history" if reading.has_history else "The stock"
+    columns = {
+        part: Column(ITEMS.named(part, ""), part, [key[at] for key in keys], lambda _: name)
+        for at, part in enumerate(["sku", "location"] if keys.locations else ["sku"])
+    }
+    original = [(part, each.cells) for part, each in columns.items()]
+    items = Table(columns, Grid([], name), range(1, len(keys) + 1), original=original)
+    return Layout(items, read_components(components, reading) if components else None, is_table=True)
+
+
+def _strays(items: Table, others: Keys, name: str) -> list[int]:
+    """The places of the keys that are no item's. Planning joins them again, and says what there is to say."""
+    keys = items.keys()
+    if not keys.locations and not others.locations and set(keys.skus).issuperset(others.skus):
+        return []
+    return join(keys, others, name, Log()).strays
+
+
+def _for_the_items(orders: OpenOrders, lines: Listed, items: Table) -> OpenOrders:
+    """Without the lines of items that were left out, which need no warning."""
+    strays = _strays(items, orders.keys, orders.name)
+    lines.account.leave_out("for no item", len(strays), np.nansum(orders.quantity[strays]))
+    dropped = {at for at in strays if orders.keys.skus[at] in items.codes_left_out}
+    return orders.take([at for at in range(len(orders.keys)) if at not in dropped]) if dropped else orders
+
+
+def _of_the_items(sales: Sales, items: Table, reading: Reading) -> Sales:
+    """The same for a history."""
+    if not (strays := {sales.keys[at] for at in _strays(items, sales.keys, "the history")}):
+        return sales
+    for account in (each for each in reading.found.accounts if each.by_key):
+        keys, lines, units = account.by_key or ((), np.zeros(0), np.zeros(0))
+        own = [at for at, key in enumerate(keys) if key in strays]
+        account.leave_out("for no item", lines[own].sum(), units[own].sum())
+    kept = [at for at, code in enumerate(sales.keys.skus) if code not in items.codes_left_out]
+    return sales.take(kept) if 0 < len(kept) < len(sales.keys) else sales
+
+
+def _assumed(catalogue: Catalogue, items: Table, defaults: Sequence[Table], ignored: Collection[str]) -> list[str]:
+    """What was taken for granted about typed demand."""
+    said = [
+        f"Typed {name} is not used, since it may reflect the replayed periods."
+        for name in DEMAND
+        if name in ignored and name in items.columns
+    ]
+    unstated = [
+        name
+        for name in ("demand_mean", "demand_sd")
+        if (column := items.columns.get(name)) and not column.heading.unit_days and name not in ignored
+    ]
+    if unstated and len(items) and not any("period" in table.columns for table in (items, *defaults)):
+        period = PERIOD_NAMES.get(catalogue.column("period")[0], "week")
+        said.append(f"Took {' and '.join(unstated)} as per {period}; --set period= changes that.")
+    return said

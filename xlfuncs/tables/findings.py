@@ -1,0 +1,121 @@
+"""What reading the tables found: open questions, columns in doubt, each table's account, and a setup to propose."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from solver.base import InputError
+
+from ..planning.cells import shown
+from ..planning.log import Log
+from .account import Account
+
+
+class Question(NamedTuple):
+    """``fix`` names the flags that settle it. With a ``header``, a row of the setup does too."""
+
+    table: str
+    header: str
+    text: str
+    fix: str = ""
+    #: How it is put beside its column, where ``text`` says too much.
+    short: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.fix}".strip()
+
+
+class Questions(InputError):
+    """Everything that stops a run, one of ``lines`` each."""
+
+    def __init__(self, lines: list[str]) -> None:
+        super().__init__(" ".join(lines))
+        self.lines = lines
+
+
+class Doubt(NamedTuple):
+    """An unused column that may change the answer, and what it holds."""
+
+    table: str
+    name: str
+    header: str
+    holds: str
+
+
+class SeenColumn(NamedTuple):
+    header: str
+    examples: list[str]
+    field: str
+
+
+class SeenValue(NamedTuple):
+    value: str
+    lines: int
+    units: float | None
+    counts_as: str
+
+
+@dataclass
+class Findings:
+    """Unless it ``gathers``, the first question is raised at once. Unless it ``proposes``, no setup is kept."""
+
+    gathers: bool = False
+    proposes: bool = False
+    questions: list[Question] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)
+    #: By table and folded header; and for ``values``, then by folded value.
+    columns: dict[tuple[str, str], SeenColumn] = field(default_factory=dict)
+    values: dict[tuple[str, str], dict[str, SeenValue]] = field(default_factory=dict)
+    #: The columns whose values were sorted by their words, and those that may be worth sorting.
+    sorted_by_words: set[tuple[str, str]] = field(default_factory=set)
+    may_sort: set[tuple[str, str]] = field(default_factory=set)
+    #: The columns with a kind of line that the setup does not list.
+    have_new_kinds: set[tuple[str, str]] = field(default_factory=set)
+    #: The headers of ``--map`` that have been seen, and that have been followed; those of ``--where`` that were seen.
+    seen: set[str] = field(default_factory=set)
+    followed: set[str] = field(default_factory=set)
+    filtered: set[str] = field(default_factory=set)
+    #: The fields that a Defaults sheet gives.
+    defaulted: set[str] = field(default_factory=set)
+    #: The tables that could not be read to their end.
+    failed: set[str] = field(default_factory=set)
+
+    def ask(self, question: Question) -> None:
+        """The caller goes on with the likely answer, so that one run finds every question."""
+        if not self.gathers:
+            raise InputError(str(question))
+        if question not in self.questions:
+            self.questions.append(question)
+
+    @contextmanager
+    def attempt(self, table: str) -> Iterator[None]:
+        """An error ends the reading of one table only."""
+        try:
+            yield
+        except InputError as error:
+            self.failed.add(table)
+            self.ask(Question(table, "", str(error)))
+
+    def stop_if_unsure(self, log: Log) -> None:
+        if self.questions:
+            self._warn(log)
+        if len(lines := list(dict.fromkeys(map(str, self.questions)))) == 1:
+            raise InputError(lines[0])
+        if lines:
+            numbered = [f"({at}) {line}" for at, line in enumerate(lines, 1)]
+            raise Questions([f"There are {len(lines)} questions; minimax setup lets you answer them once.", *numbered])
+
+    def tell(self, log: Log) -> None:
+        log.messages.extend(map(str, self.accounts))
+        self._warn(log)
+
+    def _warn(self, log: Log) -> None:
+        if self.doubts:
+            named = "; ".join(f"{shown(each.header)} in {each.name} ({each.holds})" for each in self.doubts)
+            log.warn(
+                "Unused columns",
+                f"these may change the answer, and every line counts as it is: {named}. Say what they mean with "
+                f'minimax setup; or, for one that does not matter, add --map "{self.doubts[0].header}=ignore".',
+            )

@@ -1,0 +1,89 @@
+"""A setup workbook's content as rows, and what its writer and its reader must agree on."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..planning.cells import Cell, as_text, counted
+
+SHEETS = FILES, COLUMNS, VALUES, SETTINGS = "Files", "Columns", "Values", "Settings"
+TYPED, ABOUT = "Item fields", "About"
+ASSUMPTION, FINGERPRINT = "Assumption.", "As proposed"
+
+
+class FileRow(NamedTuple):
+    table: str
+    file: str
+    sheet: str
+
+
+class ColumnRow(NamedTuple):
+    table: str
+    header: str
+    examples: str
+    field: str
+    question: str = ""
+
+
+class ValueRow(NamedTuple):
+    table: str
+    header: str
+    value: str
+    lines: int
+    units: float | None
+    counts_as: str
+    question: str = ""
+
+
+class SettingRow(NamedTuple):
+    setting: str
+    value: Cell
+    meaning: str
+    choices: Sequence[str] = ()
+    question: str = ""
+
+
+def fingerprint(rows: Iterable[Sequence[Cell]]) -> str:
+    """Of answers and their questions. While it is what it was, nobody has answered or dismissed any."""
+    return "x" + hashlib.sha256(repr(sorted([as_text(cell) for cell in row] for row in rows)).encode()).hexdigest()[:12]
+
+
+@dataclass(frozen=True)
+class SetupContent:
+    files: Sequence[FileRow]
+    columns: Sequence[ColumnRow]
+    values: Sequence[ValueRow]
+    settings: Sequence[SettingRow]
+    #: The sheet of item fields, with its header.
+    typed: Sequence[Sequence[Cell]]
+    #: What no row of Columns or Values settles, and what a column of each table can be.
+    problems: Sequence[str]
+    answers: Mapping[str, Sequence[str]]
+
+    @property
+    def questions(self) -> list[tuple[str, str]]:
+        """Each open question once, with where it is answered."""
+        on_columns = (
+            ("Columns", f"{each.table}, {each.header}: {each.question}") for each in self.columns if each.question
+        )
+        on_values = (
+            ("Values", f"{each.table}, {each.header}: {each.question}") for each in self.values if each.question
+        )
+        return list(dict.fromkeys([*(("Files or Settings", each) for each in self.problems), *on_columns, *on_values]))
+
+    @property
+    def fingerprint(self) -> str:
+        columns = ((each.table, each.header, each.field, each.question) for each in self.columns)
+        values = ((each.table, each.header, each.value, each.counts_as, each.question) for each in self.values)
+        return fingerprint([*columns, *values])
+
+    def next_steps(self, name: str, launchers: Sequence[str]) -> list[str]:
+        questions = self.questions
+        click = f"double-click {' or '.join(launchers)}; or " * bool(launchers)
+        return [
+            f"Wrote {name}, with {counted(len(questions), 'open question')}.",
+            *(f"  {text}" for _, text in questions),
+            "Open it, check what is marked, and save it.",
+            f'Then each week: save the exports in the same places, and {click}run minimax orders "{name}".',
+        ]
