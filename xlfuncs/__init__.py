@@ -12,11 +12,12 @@ if TYPE_CHECKING:
     from .api import backtest as backtest
     from .api import orders as orders
     from .api import plan as plan
+    from .api import setup as setup
 
 
 def __getattr__(name: str) -> Any:
     """The Python interface, which reads and writes files, is loaded only when it is asked for."""
-    if name not in ("plan", "backtest", "orders"):
+    if name not in ("plan", "backtest", "orders", "setup"):
         raise AttributeError(f"module 'xlfuncs' has no attribute {name!r}")
     from . import api
 

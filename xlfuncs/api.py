@@ -18,9 +18,12 @@ import numpy as np
 from solver import InputError
 
 from .atomic import replacing
+from .files import launchers
 from .files.inputs import Request, load
 from .files.outputs import check_output, write_text_file
-from .keywords import request_and_options
+from .files.proposal import propose
+from .files.setup_file import SetupFile, is_setup, opened
+from .keywords import request_and_options, said_and_sources
 from .planning.keys import Keys
 from .planning.log import Log, Problem
 from .planning.options import CURRENT, DEMAND, ESTIMATES
@@ -33,7 +36,7 @@ from .views.listing import Listing
 from .views.orders import order_listing
 from .views.plan import plan_listing, problem_listing
 from .views.screen import Screen, of_backtest, of_orders, of_plan
-from .workbooks import backtest_report, orders_report, plan_files
+from .workbooks import backtest_report, orders_report, plan_files, setup_workbook
 
 #: Told the name of each stage, and the share of it that is done where that is known.
 Progress = Callable[[str, float | None], None]
@@ -164,3 +167,32 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
         workbook,
         request.paths,
     )
+
+
+def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **keywords: Any) -> list[str]:
+    """What ``minimax setup`` does: write a workbook that settles how some exports are read, and its launchers.
+
+    A setup that is already at ``output``, or is given as ``items``, keeps its answers. Returns what to tell the user.
+    """
+    items = opened(items, keywords.get("encoding"))
+    old, items = (items, None) if is_setup(items) else (None, items)
+    if (path := Path(output) if output else old and old.path) is None or path.suffix.lower() != ".xlsx":
+        raise InputError("A setup is a workbook; name it with -o, as in -o buying.xlsx.")
+    if path.exists() and not (old and path.samefile(old.path)):
+        if old or not is_setup(existing := opened(path, None)):
+            raise InputError(f"{path} exists, and is not this setup; choose another name, so that nothing is lost.")
+        old = existing
+    with _quietly():
+        content = propose(old and SetupFile.read(old), *said_and_sources(items, keywords, is_buying=True), path)
+    if path.exists():
+        with replacing(path.with_name(f"{path.name}.bak")) as file:
+            file.write(path.read_bytes())
+    with replacing(path) as file:
+        file.write(setup_workbook.build(content))
+    written = []
+    for launcher, text in launchers.beside(path).items():
+        with replacing(launcher) as file:
+            file.write(text)
+        launcher.chmod(launcher.stat().st_mode | 0o111)
+        written.append(launcher.name)
+    return content.next_steps(path.name, written)

@@ -38,7 +38,8 @@ def _run(action: Callable[[], int | None]) -> None:
         code = action() or 0
     except InputError as error:
         terminal.say_briefly(getattr(error, "__notes__", ()))
-        code = _fail(f"Error: {error}")
+        first, *others = getattr(error, "lines", [error])
+        code = _fail(f"Error: {first}", *others)
     except KeyboardInterrupt:
         terminal.say("Interrupted. No file was left half-written.")
         code = 130
@@ -69,8 +70,8 @@ def _is_closed(stream: TextIO) -> bool:
     return False
 
 
-def _fail(message: str) -> int:
-    terminal.say(message)
+def _fail(*lines: str) -> int:
+    terminal.say(*lines)
     return 2
 
 
@@ -97,14 +98,15 @@ def _report(call: Callable[..., "Result"], output: Path | None, format: str, **k
     return 1 if result.failed else 0
 
 
+def _plain(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {key: value.value if isinstance(value, StrEnum) else value for key, value in arguments.items()}
+
+
 def _planning_command(name: str, call: str, summary: str, *own: inspect.Parameter) -> None:
     """``call`` is loaded only when it is run, so that the add-in's commands need none of the file readers."""
 
     def command(**arguments: Any) -> None:
-        plain: dict[str, Any] = {
-            key: value.value if isinstance(value, StrEnum) else value for key, value in arguments.items()
-        }
-        _run(lambda: _report(getattr(xlfuncs, call), **plain))
+        _run(lambda: _report(getattr(xlfuncs, call), **_plain(arguments)))
 
     app.command(name, help=summary)(flags.with_flags(command, *flags.RESULTS, *own, is_buying=name == "orders"))
 
@@ -114,6 +116,15 @@ _planning_command(
 )
 _planning_command("backtest", "backtest", "Replay your history to see what each policy would have delivered.")
 _planning_command("orders", "orders", "List what to order today, what will run out, and what is in excess.")
+
+
+def _setup(**arguments: Any) -> None:
+    _run(lambda: terminal.show(*xlfuncs.setup(**_plain(arguments))))
+
+
+app.command("setup", help="Write a workbook in which to settle, once, how your exports are read.")(
+    flags.with_flags(_setup, flags.SETUP, is_buying=True)
+)
 
 
 def _write_new(path: Path, suffix: str, force: bool, build: Callable[[], bytes]) -> None:

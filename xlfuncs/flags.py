@@ -29,6 +29,7 @@ def _option(each: Option) -> inspect.Parameter:
 LIVE = _option(
     Option("live", "Write the .xlsx as the live catalogue, whose formulas follow its inputs.", is_switch=True)
 )
+SETUP = _parameter("output", Path, typer.Option("--output", "-o", help="The setup workbook. Its answers are kept."))
 RESULTS = (
     _parameter("output", Path, typer.Option("--output", "-o", help="Write an .xlsx, .csv or .json file.")),
     _parameter("format", StrEnum("Format", "table csv json"), typer.Option("--format", help="What to print."), "table"),
