@@ -334,3 +334,8 @@ def test_a_default_never_overrides_what_an_item_says_in_another_way(minimax):
     economic = [(2 * demand * 50 / holding) ** 0.5 for demand, holding in ((520, 0.8), (520, 20), (130, 5))]
     assert [row["order_quantity"] for row in found] == approx(economic)
     assert "The default holding_cost is not used for 1 item" in minimax.said
+
+
+@pytest.mark.parametrize("code, encoding", [("骋粒圭竟", "gbk"), ("嬉向表ウォガゲ", "cp932"), ("쇽쁜섬", "cp949")])
+def test_east_asian_code_pages_are_not_taken_for_western_text(minimax, code, encoding):
+    assert "--encoding" in minimax.refusal("solve", minimax.csv([["sku"], [code]], encoding=encoding))
