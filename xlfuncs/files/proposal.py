@@ -139,7 +139,7 @@ class _Proposal:
                 _KINDS.get(table, "Does each of these count?") if self._doubt(*key) not in ("", "numbers") else ""
             )
             if key in self.found.sorted_by_words:
-                question = "Sorted by their words alone. Is that right?"
+                question = "We went by the words that we know. Is each one right?"
             for name, each in sorted(seen.items(), key=lambda pair: -pair[1].lines):
                 asked = self.unread.get((*key, name), "") if name in old else "This is new." if old else question
                 yield ValueRow(table, written, *each, asked)

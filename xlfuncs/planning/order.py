@@ -78,6 +78,7 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     excess = _excess(rule, outlook, stock, decision) * ~(ordering & rule.follows_forecast)
     order_by = np.where(ordering, 0.0, _order_by(rule, outlook, decision))
     order_by = np.where(order_by + lead >= days_left, np.inf, order_by)
+    stockout = np.where(has_ended & is_out, np.inf, stockout)
     status = np.select([has_ended, is_out, stockout < lead - NOISE, ordering, excess <= NOISE], [5, 0, 1, 2, 3], 4)
     worth = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
     expediting = expedite(rule.items.components, projection, lead, decision.quantity, worth)

@@ -52,6 +52,7 @@ def require_fields(
     fix = (
         f"Name the column with {maps}, {'and' if 0 < len(likely) < len(names) else 'or'} give one value with {values}."
     )
+    fix += " The stock may also be a table of its own: --stock FILE." * ("on_hand" in names and "on_hand" not in likely)
     fix = "Add it to the range, or correct its label." if table.grid.is_range else fix
     fix += "".join(f" {warning}" for warning in catalogue.log.warnings[:1] if STRAY in warning.text)
     wanted = "; ".join(" or ".join(" with ".join(way) for way in ways) for ways in missing)
