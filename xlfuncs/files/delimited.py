@@ -34,7 +34,9 @@ def _decode(data: bytes, name: str, encoding: str | None, messages: list[str]) -
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     # Western text has lone accents. Runs of high bytes are another alphabet, and whole UTF-8 letters mean a mixture.
-    if encoding or re.search(rb"[\xa1-\xff]{4}|(?:[\x82-\x9f][\x40-\xfc]){4}|[\x81\x8d\x8f\x90\x9d\x00]|\xc3[\x80-\xbf]", data):
+    if encoding or re.search(
+        rb"[\xa1-\xff]{4}|(?:[\x82-\x9f][\x40-\xfc]){4}|[\x81\x8d\x8f\x90\x9d\x00]|\xc3[\x80-\xbf]", data
+    ):
         raise InputError(f"{name} is not {encoding or 'UTF-8 or Western Windows'} text (see line {line}); {_FIX}.")
     messages.append(
         f"{name} is not UTF-8, so it is read as Western Windows text (cp1252). If accents look wrong, {_FIX}."

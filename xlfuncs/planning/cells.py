@@ -61,6 +61,13 @@ def as_text(cell: Cell) -> str:
     return error_in(cell) or str(cell)
 
 
+def as_texts(cells: Sequence[Cell]) -> list[str]:
+    try:
+        return list(map(str.strip, cells))
+    except TypeError:
+        return list(map(as_text, cells))
+
+
 def code_key(code: str) -> str:
     """An item code for matching across tables: ë is the same code whether it is stored as one character or two."""
     return unicodedata.normalize("NFC", code)

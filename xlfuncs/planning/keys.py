@@ -14,6 +14,10 @@ def loose(code: str) -> str:
     return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", code.casefold())
 
 
+def _matched(codes: list[str]) -> Iterable[str]:
+    return codes if all(map(str.isascii, codes)) else map(code_key, codes)
+
+
 class Key(NamedTuple):
     sku: str
     location: str = ""
@@ -45,7 +49,7 @@ class Keys:
 
     def __iter__(self) -> Iterator[Key]:
         """The keys in the form in which tables are matched."""
-        return map(Key, map(code_key, self.skus), map(code_key, self.locations) if self.locations else repeat(""))
+        return map(Key, _matched(self.skus), _matched(self.locations) if self.locations else repeat(""))
 
     def name(self, row: int) -> str:
         """A row's key as a label."""

@@ -61,7 +61,7 @@ class Grid:
         return (
             at
             for at in range(start, len(rows))
-            if (row := rows[at]) and not (is_blank(row[0]) and all(map(is_blank, row)))
+            if (row := rows[at]) and ((type(row[0]) is str and row[0].strip()) or not all(map(is_blank, row)))
         )
 
     def filled_rows(self) -> list[int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.base import Floats
 
-from ..planning.cells import Cell, as_text, column_letters, is_blank
+from ..planning.cells import Cell, as_texts, column_letters, is_blank
 from ..planning.keys import Keys
 from ..planning.log import Problem
 from . import own_plan
@@ -91,7 +91,7 @@ class Table:
         return heading.field.as_share(values), {row: column.problem(row, reason) for row, reason in bad.items()}
 
     def texts(self, name: str) -> list[str]:
-        return list(map(as_text, self.columns[name].cells)) if name in self.columns else [""] * len(self)
+        return as_texts(self.columns[name].cells) if name in self.columns else [""] * len(self)
 
     def keys(self) -> Keys:
         codes, locations = self.texts("sku"), self.texts("location")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from functools import partial
 
-from ..planning.cells import is_blank
+from ..planning.cells import as_texts, is_blank
 from .grid import Grid
 from .numbers import ANY_NUMBER, NotANumber, number
 
@@ -24,7 +24,16 @@ def data_rows(
     totals: list[int] = []
     for at in grid.filled_from(start):
         row = grid.rows[at]
-        lead = row[0] if row else None
+        lead = row[0]
+        if (
+            type(lead) is str
+            and lead.strip()[-1:].isdigit()
+            and " " not in lead
+            and ":" not in lead
+            and row != grid.rows[header]
+        ):
+            rows.append(at)  # most codes, which need no closer look
+            continue
         if is_blank(lead):
             lead = next((cell for cell in row if not is_blank(cell)), None)
         if lead is None or (type(lead) is str and row == grid.rows[header]):
@@ -52,7 +61,8 @@ def data_rows(
 
 def _uncoded_sums(grid: Grid, rows: list[int], numeric: Collection[int], code: int) -> set[int]:
     """Rows with no code that add up the coded rows just below or above them."""
-    uncoded = [place for place, at in enumerate(rows) if is_blank(grid.cell(at, code))]
+    codes = as_texts([row[code] if code < len(row) else None for row in map(grid.rows.__getitem__, rows)])
+    uncoded = [place for place, text in enumerate(codes) if not text]
     if 2 * len(uncoded) > len(rows):
         return set()
     found = set()

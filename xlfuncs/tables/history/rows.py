@@ -76,9 +76,8 @@ def without_totals(rows: Rows, labelled: Collection[int], undated: Mask, log: Lo
     """Drop rows labelled "Total", or "X Total" for another label X. An ``undated`` row needs only to look like one."""
     total = np.zeros(len(rows), dtype=bool)
     for at in labelled:
-        texts = {
-            cell: cell.strip() for cell in set(rows.cells[at]) if type(cell) is str and TOTAL.fullmatch(cell.strip())
-        }
+        worded = (cell for cell in set(rows.cells[at]) if type(cell) is str and not cell.isdigit())
+        texts = {cell: cell.strip() for cell in worded if TOTAL.fullmatch(cell.strip())}
         if not texts:
             continue
         labels = {as_text(cell).casefold() for cell in set(rows.cells[at])}
