@@ -66,6 +66,11 @@ def test_every_released_format_still_solves(minimax, name):
     assert (first["sku"], first["annual_cost"]) == ("007", approx(2798.512, abs=5e-4))
 
 
+def test_a_filled_in_setup_of_every_format_still_runs():
+    (row,) = xlfuncs.orders(ROOT / "tests" / "formats" / "setup-1" / "buying.xlsx", today="2026-03-30").rows
+    assert (row["on_hand"], row["on_order"], row["days_of_cover"], row["supplier"]) == (5, 300, approx(3.5), "Acme")
+
+
 def test_the_reference_is_fresh():
     assert (ROOT / "docs" / "reference.md").read_text("utf-8") == reference.page()
 
