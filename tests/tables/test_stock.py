@@ -115,3 +115,14 @@ def test_open_orders_are_converted_or_fail(own, unit, size, on_order):
 def test_what_is_received_is_not_taken_off_twice():
     due = [["sku", "Ordered qty", "Received qty", "Outstanding qty", "due date"], ["A", 300, 295, 5, "2026-04-03"]]
     assert lines(ITEMS[:2], "on_order", open_orders=due) == [(5,)]
+
+
+def test_a_kind_of_line_among_the_items_can_be_subtracted():
+    items = [["sku", "demand_mean", "on_hand", "Art"], ["A", 70, 100, "frei"], ["A", 70, 30, "gesperrt1"]]
+    values = [
+        ["Table", "Header", "Value", "Counts as"],
+        ["items", "Art", "frei", "count"],
+        ["items", "Art", "gesperrt1", "subtract"],
+    ]
+    header, first, _ = xlfuncs.MINIMAX_ORDERS(items, today=TODAY, options=list(map(list, TYPED.items())), values=values)
+    assert first[header.index("On hand")] == 70

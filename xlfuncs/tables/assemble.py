@@ -93,7 +93,8 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         items, today = layout.items, settings.options.today or dt.date.today()
         if sales and "sku" not in items.columns:
             ask_for_codes(items, sales, ignored, reading)
-        if own_lines and is_by_batch(items, reading, ignored):
+        has_sales = replace(reading, has_history=sales is not None)
+        if own_lines and (own_lines.subtracted.any() or is_by_batch(items, has_sales, ignored)):
             items = one_row_an_item(items)
             if "on_hand" in items.columns and not stock:
                 items = with_stock(items, own_lines, units, today, date_order, log)
