@@ -27,7 +27,7 @@ CLASSIC = """ABS AND COUNT COUNTA COUNTIF COUNTIFS EXACT EXP FIXED IF IFERROR IN
 ISTEXT LEFT LN LOWER MATCH MAX MIN N NOT OR RANK ROUND ROW ROWS SQRT SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TANH TRIM"""
 
 
-@pytest.fixture(params=[*BUILDERS, "solve", "solve --live", "backtest"])
+@pytest.fixture(params=[*BUILDERS, "solve", "solve --live", "backtest", "setup"])
 def path(request, minimax):
     if request.param in BUILDERS:
         return TEMPLATES / f"{request.param}.xlsx"
@@ -38,7 +38,7 @@ def path(request, minimax):
     ]
     history = [["sku", *(f"2025-{month:02}" for month in range(1, 13))], ["A", *range(12)], ["B", *[1, 2] * 5, 1, 900]]
     source = workbook("in.xlsx", Items=items, History=history, Components=[["normal", "minimum", "cost"], [20, 6, 1]])
-    assert minimax(*request.param.split(), source, "-o", "out.xlsx").exit_code == 1
+    assert minimax(*request.param.split(), source, "-o", "out.xlsx").exit_code == (request.param != "setup")
     return Path("out.xlsx")
 
 

@@ -40,16 +40,27 @@ def build(content: SetupContent) -> bytes:
     sheet = _table(
         book, names.FILES, {"Table": 16, "File": 50, "Sheet": 26}, [*content.files, *[("", "", "")] * 3], (0, 1, 2)
     )
-    _choose(sheet, (1, 0, len(content.files) + 3, 0), list(content.answers))
+    _choose(sheet, (1, 0, len(content.files) + 3, 0), list(content.answers), "Which table this export is.")
 
     widths = {"Table": 16, "Header": 30, "Examples": 42, "Field": 24, "Question": 64}
     sheet = _table(book, names.COLUMNS, widths, content.columns, (3,))
     for row, each in enumerate(content.columns, 1):
-        _choose(sheet, (row, 3, row, 3), f"=fields_of_{each.table}", strict=False)
+        _choose(
+            sheet,
+            (row, 3, row, 3),
+            f"=fields_of_{each.table}",
+            "The field that this column holds, or ignore.",
+            strict=False,
+        )
 
     widths = {"Table": 16, "Header": 26, "Value": 32, "Lines": 10, "Units": 13, "Counts as": 13, "Question": 52}
     sheet = _table(book, names.VALUES, widths, content.values, (5,))
-    _choose(sheet, (1, 5, len(content.values) + _SPARE_ROWS, 5), ["count", "subtract", "leave out"])
+    _choose(
+        sheet,
+        (1, 5, len(content.values) + _SPARE_ROWS, 5),
+        ["count", "subtract", "leave out"],
+        "How these lines count.",
+    )
 
     _settings(book, content)
     _typed(book, content.typed)
@@ -105,8 +116,12 @@ def _table(
     return sheet
 
 
-def _choose(sheet: Sheet, area: tuple[int, int, int, int], source: str | list[str], *, strict: bool = True) -> None:
-    sheet.raw.data_validation(*area, {"validate": "list", "source": source, "show_error": strict})
+def _choose(
+    sheet: Sheet, area: tuple[int, int, int, int], source: str | list[str], prompt: str, *, strict: bool = True
+) -> None:
+    sheet.raw.data_validation(
+        *area, {"validate": "list", "source": source, "input_message": prompt, "show_error": strict}
+    )
 
 
 def _settings(book: Book, content: SetupContent) -> None:
@@ -118,7 +133,7 @@ def _settings(book: Book, content: SetupContent) -> None:
         is_text = isinstance(each.value, str) or (not field and each.setting != "today")
         sheet.put(row, 1, each.value, "input indent", "@" if is_text else shown)
         if each.choices:
-            _choose(sheet, (row, 1, row, 1), list(each.choices))
+            _choose(sheet, (row, 1, row, 1), list(each.choices), "Leave it blank for the usual.")
     marked = f'LEFT($C2,{len(names.ASSUMPTION)})="{names.ASSUMPTION}"'
     for column in (0, 2):
         sheet.highlight((1, column, len(rows), column), marked, bg_color=WARM)
