@@ -25,6 +25,7 @@ from .starting import STARTING
 _TYPED = ("sku", "location", "supplier", "lead_time_days", "unit_cost", "pack_size", "min_order", "fill_rate")
 #: Defaults that are offered blank.
 _OFFERED = ("backorder_rate", "fixed_review_days", "max_cover_days")
+_GONE = "It is not in the export. Export it again; or choose ignore, and delete any rows of it on Values."
 _KINDS = {"history": "Is each of these demand?", "open_orders": "Is each of these still to come?"}
 
 
@@ -126,7 +127,7 @@ class _Proposal:
                     yield ColumnRow(table, gone.about, "", IGNORE, f"It was {gone.text}; a new column has its place.")
                 else:
                     missed = seen and folded(gone.about) in self.old.needed(table)
-                    question = "It is not in the export. Export it again, or stop using it." if missed else ""
+                    question = _GONE if missed else ""
                     yield ColumnRow(table, gone.about, "", gone.text, question)
 
     def values(self) -> Iterator[ValueRow]:
