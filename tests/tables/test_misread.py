@@ -1,5 +1,6 @@
 """Exports after the layouts of real systems: each gives the right numbers, a warning, or a question that works."""
 
+import datetime as dt
 import re
 import shutil
 from pathlib import Path
@@ -205,3 +206,24 @@ def test_a_run_accounts_for_every_line_and_unit():
         "code; left out 1 line, 10 units in periods that are incomplete or not over; left out 1 line, 7 units for no "
         "item; used 4 lines, 40 units."
     ) in result.messages
+
+
+def ledger(header, cell):
+    days = [dt.date(2026, 1, 5) + dt.timedelta(day) for day in range(70)]
+    return [["sku", "date", "quantity", header], *(["A", day, at % 7 + 1, cell(at)] for at, day in enumerate(days * 3))]
+
+
+@pytest.mark.parametrize(
+    "header, cell, warns",
+    [
+        ("Rodzaj ruchu", lambda at: 201 if at % 2 else 101 if at > 40 else 300 + at, True),
+        ("Order class", lambda at: "ZS" if at % 3 else "ZT", True),
+        ("区分", lambda at: "出庫" if at % 3 else "入庫", True),
+        ("Customer", lambda at: f"C{at % 4}", False),
+        ("Order line", lambda at: at % 3 + 1, False),
+        ("Importe", lambda at: (at % 7 + 1) * 12, False),
+        ("Kunde", lambda at: f"K{at % 30}", False),
+    ],
+)
+def test_kinds_are_found_by_sense_and_clean_files_raise_nothing(header, cell, warns):
+    assert len(warnings(xlfuncs.plan(history=ledger(header, cell), set=COSTS, today=TODAY))) == warns

@@ -31,8 +31,8 @@ KIND_HEADER = re.compile(
 _DESCRIBES = re.compile(
     rf"\b(?:{MONEY}|{UNITS}|description|name|title|customer|client|buyer|user|rep|salesperson|country|region|territory|"
     r"city|channel|market|segment|currency|category|brand|colou?r|size|supplier|vendor|weekday|day|week|month|quarter|"
-    r"year|date|time|promo\w*|holiday|payment|mode|carrier|line|position|pos|po|order|invoice|number|no|notes?|"
-    r"comments?|rate)\b"
+    r"year|date|time|promo\w*|holiday|payment|mode|carrier|notes?|comments?|rate)\b|"
+    r"\b(?:line|position|pos|po|order|invoice|number|no)(?: id| nr)?$"
 )
 
 
@@ -64,13 +64,14 @@ class Kinds(NamedTuple):
 
     @property
     def could_sort(self) -> bool:
-        """It has a few values, which are no amounts or dates, under a header that does not just describe a line."""
-        if len(self.values) > FEW_KINDS or _DESCRIBES.search(plain_words(self.header)):
+        """A few values fill most lines. They are no amounts or dates, and the header does not just describe a line."""
+        commonest = np.sort(np.bincount(self.of_line))[-FEW_KINDS // 3 :].sum()
+        is_few = len(self.values) <= FEW_KINDS or commonest >= 0.8 * len(self.of_line)
+        if not is_few or _DESCRIBES.search(plain_words(self.header)):
             return False
         amounts = numbers(self.values, ANY_NUMBER, ".")[0]
-        return not (amounts % 1 > 0).any() and not all(
-            map(is_moment, np.array(self.values)[np.isnan(amounts)].tolist() or [""])
-        )
+        texts = [value for value, amount in zip(self.values, amounts, strict=True) if np.isnan(amount)]
+        return not (amounts % 1 > 0).any() and not (texts and all(map(is_moment, texts)))
 
     @property
     def listed(self) -> str:
