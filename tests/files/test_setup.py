@@ -232,7 +232,7 @@ def test_a_setup_can_be_written_for_any_export_and_changes_no_clean_reading(mini
     except InputError:
         assert "No open questions" not in str(list(openpyxl.load_workbook("buying.xlsx")["Start"].values)) or is_items
     else:
-        assert call("buying.xlsx", today=TODAY).rows == plain.rows or warnings(plain)
+        assert (settled := call("buying.xlsx", today=TODAY)).rows == plain.rows or warnings(settled)
 
 
 def test_credit_notes_are_proposed_for_subtracting(minimax):

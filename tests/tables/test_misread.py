@@ -227,3 +227,10 @@ def ledger(header, cell):
 )
 def test_kinds_are_found_by_sense_and_clean_files_raise_nothing(header, cell, warns):
     assert len(warnings(xlfuncs.plan(history=ledger(header, cell), set=COSTS, today=TODAY))) == warns
+
+
+def test_items_with_no_known_header_of_codes_are_not_matched_by_their_row_numbers():
+    items = [["Famille", "Référence", "on_hand"], ["x", "2", 0], ["x", "1", 0]]
+    given = {"open_orders": [["sku", "quantity"], ["1", 300]], "set": TYPED}
+    named = suggested(refusal(xlfuncs.orders, items, **given))
+    assert column(xlfuncs.orders(items, **given, **named), "on_order") == {"2": 0, "1": 300}

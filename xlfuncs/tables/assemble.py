@@ -91,8 +91,9 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         keys = sales.keys if sales else Keys.of(dict.fromkeys(stock.table.keys() if stock else ()))
         layout = layout or _layout_of(keys, sources.one("components"), reading, log)
         items, today = layout.items, settings.options.today or dt.date.today()
-        if sales and "sku" not in items.columns:
-            ask_for_codes(items, sales, ignored, reading)
+        if "sku" not in items.columns:
+            others = {name: each.keys for name, each in (("sales", sales), ("orders", open_orders)) if each}
+            ask_for_codes(items, others | ({"stock": stock.table.keys()} if stock else {}), ignored, reading)
         has_sales = replace(reading, has_history=sales is not None)
         if own_lines and (own_lines.subtracted.any() or is_by_batch(items, has_sales, ignored)):
             items = one_row_an_item(items)

@@ -120,13 +120,13 @@ def likely_code(columns: Sequence[Candidate], known: Collection[str], *, repeats
 
     def unlikeliness(column: Candidate) -> tuple[float, ...]:
         texts = set(map(as_text, column.sample))
-        shared = len(set(map(loose, texts)) & wanted) / len(texts)
+        shared = len(set(map(loose, texts)) & wanted) / max(min(len(texts), len(wanted)), 1)
         never_repeats = repeats and len(texts) == len(column.sample)
         is_amount = column.mostly(is_number) and not all(text.isdecimal() and len(text) > 2 for text in texts)
         like_codes = all(re.fullmatch(r"\S*\d\S*", text) for text in texts)
-        names_items = re.search(r"item|product|article|material|\bpart\b", column.said)
+        names_items = re.search(r"item|product|article|material|\bpart\b|\bref", column.said)
         return (
-            -round(shared),
+            shared <= 0.5,
             never_repeats,
             is_amount,
             not (column.says_code or names_items),

@@ -149,7 +149,7 @@ def _in_doubt(column: Candidate, kinds: Kinds | None, table: Table, vocabulary: 
         return ""
     if kinds and len(kinds.values) > 1:
         is_flag = flags_in([value for value in kinds.values if value != BLANK]) is not None
-        splits = kinds.could_sort and "sku" in table.columns and not found[0].is_identifier
+        splits = kinds.could_sort and not found[0].is_identifier
         if splits and vocabulary is ITEMS:  # with a row an item, only a yes or a no is more than a category
             splits = is_flag
         elif splits:

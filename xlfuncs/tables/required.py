@@ -1,13 +1,12 @@
 """What a table of items must have, and the questions that it raises if it does not."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from ..planning.catalogue import Catalogue
 from ..planning.cells import as_text
-from ..planning.keys import loose
+from ..planning.keys import Keys, loose
 from ..planning.options import DEMAND, INCIDENTAL
-from ..planning.sales import Sales
-from .candidates import likely_units
+from .candidates import likely_code, likely_units
 from .components import STRAY
 from .declared import ITEMS
 from .headers import is_letter, words
@@ -63,18 +62,19 @@ def require_fields(
         reading.ask("", text, fix)
 
 
-def ask_for_codes(items: Table, sales: Sales, ignored: Collection[str], reading: Reading) -> None:
-    """Items without codes are numbered, and a history's codes must never be taken for those numbers."""
-    if "demand_sd" in items.columns and "demand_sd" not in ignored and items.columns.keys() & DEMAND[:2]:
-        return
-    codes = set(map(loose, sales.keys.skus))
-    shared = {
-        each.header: len(codes & {loose(as_text(cell)) for cell in each.sample}) for each in items.unused_columns()
-    }
-    header = max(shared, key=shared.__getitem__) if any(shared.values()) else ""
-    text = f"{items.grid.name} has no column of item codes by which to find each item's sales."
-    fix = f'Its headers are {items.quoted_headers(12)}; name the right one with --map "{header or "HEADER"}=sku".'
-    reading.ask_if_it_is(header, "sku", text, fix)
+def ask_for_codes(items: Table, others: Mapping[str, Keys], ignored: Collection[str], reading: Reading) -> None:
+    """Items without codes are numbered, and the codes of the ``others`` must never be taken for those numbers."""
+    is_typed = "demand_sd" in items.columns and "demand_sd" not in ignored and items.columns.keys() & DEMAND[:2]
+    needed = {name: keys for name, keys in others.items() if keys and not (name == "sales" and is_typed)}
+    codes = {code for keys in needed.values() for code in keys.skus}
+    likely = likely_code(free_columns(items, reading), codes, repeats=False) if items.header_row is not None else None
+    if likely and codes and set(map(loose, codes)).isdisjoint(loose(as_text(cell)) for cell in likely.sample):
+        likely = None
+    if needed or (likely and reading.found.proposes and reading.guesses):
+        header, wanted = likely.header if likely else "", " and ".join(needed) or "fields"
+        text = f"{items.grid.name} has no column of item codes by which to find each item's {wanted}."
+        fix = f'Its headers are {items.quoted_headers(12)}; name the right one with --map "{header or "HEADER"}=sku".'
+        reading.ask_if_it_is(header, "sku", text, fix)
 
 
 def _check_stock_headers(table: Table, reading: Reading) -> None:
