@@ -18,8 +18,6 @@ from .rule import Rule
 SURPRISE = 0.15
 #: A very steady item is spared part of that: the surprise is at most this many times its own variance.
 MOST_SURPRISE = 4.0
-#: Whatever other items have shown, an item's variance is at most this many times its own.
-MOST_WIDENED = 9.0
 #: Just after a peak, at most this share is allowed to go short.
 EASIEST = 0.3
 #: A lost sale is lost once, but falls in the span of each of the n orders then open. So each bears its cost over n to
@@ -38,8 +36,7 @@ def widened(exposure: Exposure, caution: Any, record: Floats) -> Exposure:
     lumps = exposure.variance - counting
     lumps = np.minimum(lumps * np.sqrt(caution), np.maximum(lumps, record * exposure.mean - counting))
     surprise = np.minimum((SURPRISE * exposure.mean) ** 2, MOST_SURPRISE * np.maximum(caution, 1.0) * exposure.variance)
-    variance = np.minimum(counting + lumps + caution**1.5 * surprise, MOST_WIDENED * exposure.variance)
-    return replace(exposure, variance=variance)
+    return replace(exposure, variance=counting + lumps + caution**1.5 * surprise)
 
 
 def level_for(items: Items, exposure: Exposure, shortfall: Any, span_days: Floats, size: "Size") -> Floats:

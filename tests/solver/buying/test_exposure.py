@@ -7,7 +7,6 @@ from scipy import stats
 
 from solver.buying.exposure import Exposure
 from solver.buying.gamma import Gamma
-from solver.buying.levels import widened
 
 
 @pytest.mark.parametrize("shape", [0.1, 1, 5, 100])
@@ -39,8 +38,3 @@ def test_the_share_short_of_negative_binomial_demand(mean, dispersion, lead, wid
         for at in range(40, 200)
     )
     assert exposure.shortfall(point, width, undershoot) == approx([short / demand[40:].sum()], rel=0.12)
-
-
-def test_no_caution_more_than_triples_an_items_own_sd():
-    own = Exposure(*np.array([[700.0], [350.0], [84_000.0], [0.0], [1.0]]))
-    assert widened(own, 25.0, np.array([680.0])).variance == approx(9 * 84_000)
