@@ -68,24 +68,25 @@ class Grid:
         """The first few rows that are not blank: where a header can be."""
         return list(islice(self.filled_from(0), HEADER_WITHIN))
 
-    def columns(self, rows: Sequence[int], wanted: Collection[int]) -> dict[int, Sequence[Cell]]:
-        """Some rows by column: the ``wanted`` columns, and any others that may hold something.
+    def columns(
+        self, rows: Sequence[int], wanted: Collection[int], skip: range = range(0)
+    ) -> dict[int, Sequence[Cell]]:
+        """Some rows by column: the ``wanted`` columns, and any others that may hold something, but for ``skip``.
 
         A few rows may be far longer than the rest, as one with a stray cell is, so only their filled cells are taken.
         """
         data = [self.rows[row] for row in rows]
         lengths = sorted(set(map(len, data))) or [0]
-        width = max((length for length in lengths if length <= len(wanted) + _MOST_UNNAMED_COLUMNS), default=0)
+        most = len(wanted) + len(skip) + _MOST_UNNAMED_COLUMNS
+        width = max((length for length in lengths if length <= most), default=0)
+        found = {*range(width), *wanted}.difference(skip)
         if lengths != [width]:
             beyond = {at for row in data if len(row) > width for at in range(width, len(row)) if not is_blank(row[at])}
             return {
                 at: [row[at] if at < len(row) else None for row in data]
-                for at in sorted({*range(width), *beyond, *wanted})
+                for at in sorted(found | beyond.difference(skip))
             }
-        return {
-            at: [row[at] for row in data] if at < width else [None] * len(data)
-            for at in sorted({*range(width), *wanted})
-        }
+        return {at: [row[at] for row in data] if at < width else [None] * len(data) for at in sorted(found)}
 
     def block(self, rows: Sequence[int], columns: Sequence[int]) -> list[Cell]:
         """The cells where rows and columns cross, row by row."""

@@ -33,8 +33,8 @@ class Rows:
     account: Account | None = None
 
     @classmethod
-    def under(cls, grid: Grid, headers: Mapping[int, str], rows: Sequence[int], skip: Collection[int] = ()) -> "Rows":
-        cells = {at: column for at, column in grid.columns(rows, headers).items() if at not in skip}
+    def under(cls, grid: Grid, headers: Mapping[int, str], rows: Sequence[int], skip: range = range(0)) -> "Rows":
+        cells = grid.columns(rows, headers, skip)
         named = {
             at: headers.get(at) or f"Column {column_letters(at)}"
             for at, column in cells.items()
