@@ -1,7 +1,7 @@
 """The periods of a history, on real dates."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -46,9 +46,6 @@ class Calendar:
     @property
     def noun(self) -> str:
         return self.unit if self.length == 1 else f"{self.length}-{self.unit} period"
-
-    def first(self, count: int) -> "Calendar":
-        return replace(self, starts=self.starts and self.starts[:count], numbers=self.numbers[:count])
 
     def start(self, period: int) -> dt.date | None:
         """The first day of any period, also one after the history."""

@@ -1,7 +1,7 @@
 """Past demand, by period and item."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from solver.base import Floats
 from solver.calendar import Calendar
@@ -19,10 +19,6 @@ class Sales:
     demand: Floats
     #: The first bad cell of each item that has one, by its place in ``keys``.
     errors: Mapping[int, Problem] = field(default_factory=dict)
-
-    def first(self, periods: int) -> "Sales":
-        """What was known after so many periods."""
-        return replace(self, calendar=self.calendar.first(periods), demand=self.demand[:periods])
 
     def take(self, items: Sequence[int]) -> "Sales":
         errors = {at: self.errors[item] for at, item in enumerate(items) if item in self.errors}
