@@ -10,14 +10,10 @@ from solver.forecast.tracking import Event
 
 from .cells import counted, units
 from .estimate import Estimate
+from .log import Notes, rows_where
 
 #: A season is worth a note when it multiplies or divides demand by this much.
 MARKED_SEASON = 1.4
-Notes = Iterator[tuple[int, str]]
-
-
-def _rows(mask: Mask) -> list[int]:
-    return list(np.flatnonzero(mask).tolist())
 
 
 def history_notes(found: Estimate) -> Notes:
@@ -25,13 +21,13 @@ def history_notes(found: Estimate) -> Notes:
     calendar, forecast, periods = found.sales.calendar, found.forecast, found.periods
     new = forecast.new if forecast else np.zeros(len(periods), dtype=bool)
     short = found.mean_estimated & (periods * calendar.period_days < DAYS_PER_YEAR - 1)
-    for row in _rows(new & short):
+    for row in rows_where(new & short):
         yield row, f"New item: planned from the {counted(int(periods[row]), calendar.noun)} since its first sale."
-    for row in _rows(~new & short):
+    for row in rows_where(~new & short):
         yield row, "Less than a year of history, so a season may be missing."
     if forecast is None or found.dead_on_the_shelf is None:
         return
-    for row in _rows(found.sd_estimated & ~found.mean_estimated & (forecast.track.level[0] == 0)):
+    for row in rows_where(found.sd_estimated & ~found.mean_estimated & (forecast.track.level[0] == 0)):
         yield row, "It has no recent sales to measure, so its SD is assumed; type demand_sd if you know it."
     dead = found.dead_on_the_shelf
     for row, note in (*_silences(forecast, dead), *_runs(forecast), *_seasons(forecast, found.standing, found.skip)):
@@ -45,7 +41,7 @@ def _silences(forecast: Forecast, dead_on_the_shelf: Mask) -> Notes:
     )
     sudden = (forecast.events.unsettled.periods > 0) & (forecast.events.unsettled.level == 0)
     long = (forecast.track.level[0] > 0) & (silence >= forecast.calendar.year)
-    for row in _rows(quiet | stopped | sudden | long):
+    for row in rows_where(quiet | stopped | sudden | long):
         none = f"no sale for {counted(int(silence[row]), forecast.calendar.noun)}"
         if dead_on_the_shelf[row]:
             text = f"Sales have stopped: {none} with stock on the shelf, so no more is planned. Is the count right?"
@@ -65,7 +61,7 @@ def _runs(forecast: Forecast) -> Notes:
 
     def told(event: Event, rows: Mask) -> Iterator[tuple[int, int, str, float]]:
         """Each row's number of periods, the first of them, and their sales."""
-        for row in _rows(rows & (event.periods > 0)):
+        for row in rows_where(rows & (event.periods > 0)):
             end, count = int(event.last[row]) + 1, int(event.periods[row])
             yield row, count, calendar.label(end - count), float(np.nansum(forecast.demand[end - count : end, row]))
 
@@ -97,11 +93,11 @@ def _seasons(forecast: Forecast, standing: int, skip: int) -> Notes:
     peak, selling = np.maximum(recent, index(-2 * month).mean(axis=0)), forecast.track.level[0] > 0
     rising = selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(recent, 0.9))
     busiest = [skip + start + index(start).argmax(axis=0) for start in starts]
-    for row in _rows(rising):
+    for row in rows_where(rising):
         when = calendar.label(len(calendar) + int(busiest[coming[:, row].argmax()][row]))
         yield (
             row,
             f"A season is coming: demand peaks around {when}, at {coming[:, row].max():.1f} times its yearly mean.",
         )
-    for row in _rows(selling & ~rising & (peak > MARKED_SEASON * np.maximum(coming[0], 0.8))):
+    for row in rows_where(selling & ~rising & (peak > MARKED_SEASON * np.maximum(coming[0], 0.8))):
         yield row, "A season is just over, so the forecast is well below recent sales."

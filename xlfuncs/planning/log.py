@@ -4,8 +4,20 @@ An *error* stops one row. A *note* qualifies one row's answer. A *warning* is a 
 how the input was read.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
+
+from solver.base import Mask
+
+#: Notes as they are found, each with its row.
+Notes = Iterator[tuple[int, str]]
+
+
+def rows_where(mask: Mask) -> list[int]:
+    return list(np.flatnonzero(mask).tolist())
 
 
 class Problem(NamedTuple):

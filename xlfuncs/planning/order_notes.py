@@ -1,32 +1,27 @@
 """The words of an order list: what limits a line, why it has no order, and what to chase or shorten."""
 
 import datetime as dt
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from solver.base import DAYS_PER_YEAR, Mask
+from solver.base import DAYS_PER_YEAR
 from solver.buying.decision import NOISE
 from solver.paper.notes import BITS, Note
 
 from .cells import units
+from .log import Notes, rows_where
 from .order import STATUSES, Orders, order_list
 from .solve import cost_of_cover, lasting_years, limit_named
 from .stages import Prepared
 from .stock import OpenOrders
 
-Notes = Iterator[tuple[int, str]]
 _ENDED = STATUSES.index("discontinued")
 #: The plan's notes that bear on a standing rule's orders, under continuous and under periodic review.
 _WARNINGS = (
     (Note.MISMATCH, Note.NEGATIVE_SAFETY, Note.LARGE_ORDER, Note.UNDERSHOOT, Note.NO_PERIODIC),
     (Note.MISMATCH, Note.WEAKER, Note.PERIODIC_NEGATIVE_SAFETY, Note.LONG_REVIEW),
 )
-
-
-def _items(mask: Mask) -> list[int]:
-    return list(np.flatnonzero(mask).tolist())
 
 
 def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
@@ -43,7 +38,7 @@ def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
                 log.note(
                     int(orders.rows[item]), note.replace("max_cover_days", "Its last day") if ending[item] else note
                 )
-    for item in _items(orders.status == _ENDED):
+    for item in rows_where(orders.status == _ENDED):
         coming = orders.projection.stock.on_order[item]
         log.notes[int(orders.rows[item])] = (
             "It is no longer bought." + f" {units(coming)} are still on order." * bool(coming),
@@ -56,10 +51,10 @@ def _from_the_plan(orders: Orders, prepared: Prepared) -> Notes:
     for is_periodic, warnings in enumerate(_WARNINGS):
         if not (standing := ~rule.follows_forecast & (rule.is_periodic == is_periodic)).any():
             continue
-        flags, item_at = plan.flags[places], dict(zip(places[standing].tolist(), _items(standing), strict=True))
+        flags, item_at = plan.flags[places], dict(zip(places[standing].tolist(), rows_where(standing), strict=True))
         for note in warnings:
             applies = standing & ((note is not Note.NO_PERIODIC) | ~np.isnan(rule.items.fixed_review_days))
-            yield from ((item, note.sentence) for item in _items(applies & (flags & BITS[note] > 0)))
+            yield from ((item, note.sentence) for item in rows_where(applies & (flags & BITS[note] > 0)))
         for place, text in cost_of_cover(plan, None, is_periodic=bool(is_periodic)):
             if place in item_at:
                 yield item_at[place], text
@@ -67,17 +62,17 @@ def _from_the_plan(orders: Orders, prepared: Prepared) -> Notes:
 
 def _limits(orders: Orders) -> Notes:
     decision, rule, ordering = orders.decision, orders.rule, orders.quantity > 0
-    for item in _items(decision.levels.is_cut & (orders.expected_fill_rate < 1 - rule.shortfall - 5e-4)):
+    for item in rows_where(decision.levels.is_cut & (orders.expected_fill_rate < 1 - rule.shortfall - 5e-4)):
         change = f"from {1 - rule.shortfall[item]:.1%} to {orders.expected_fill_rate[item]:.1%} or less"
         yield item, f"{limit_named(rule.items, item, rule.lead_time_days[item])} lowers the fill rate {change}."
-    for item in _items(ordering & (decision.lost_first >= 0.5)):
+    for item in rows_where(ordering & (decision.lost_first >= 0.5)):
         lost = units(np.round(decision.lost_first[item]))
         yield item, f"About {lost} units will be lost before this order arrives, and are not ordered."
-    for item in _items(decision.held_by_max_order):
+    for item in rows_where(decision.held_by_max_order):
         yield item, "max_order holds this order below what is needed; order again soon."
     for held, limit in ((decision.held_by_cover, "max_cover_days"), (decision.held_by_shelf_life, "shelf_life_days")):
-        yield from ((item, f"{limit} holds this order down.") for item in _items(held & ordering))
-        for item in _items(held & ~ordering):
+        yield from ((item, f"{limit} holds this order down.") for item in rows_where(held & ordering))
+        for item in rows_where(held & ~ordering):
             yield item, f"No order: even the smallest is more than {limit} allows. Ask for a smaller one."
     after = (decision.position + orders.quantity) * (ordering & rule.follows_forecast)
     yield from lasting_years(after, orders.projection.pace.until(DAYS_PER_YEAR))
@@ -87,7 +82,7 @@ def _no_order(orders: Orders) -> Notes:
     """An item that is out, or will run out, has an order or the reason why not."""
     decision, on_order = orders.decision, orders.projection.stock.on_order
     unexplained = (orders.status < 2) & (orders.quantity == 0) & ~decision.held_by_cover & ~decision.held_by_shelf_life
-    for item in _items(unexplained):
+    for item in rows_where(unexplained):
         if on_order[item] > 0:
             yield item, f"No new order: the {units(on_order[item])} on order are enough, once they come."
         elif decision.levels.is_cut[item] or orders.level[item] == 0:
@@ -99,17 +94,17 @@ def _no_order(orders: Orders) -> Notes:
 def _arrivals(orders: Orders) -> Notes:
     stock, counts = orders.projection.stock, orders.counts
     if not counts.dated:
-        for item in _items(
+        for item in rows_where(
             (stock.on_order > 0) & (orders.days_of_cover < orders.rule.lead_time_days) & (stock.net > 0)
         ):
             by = orders.today + dt.timedelta(int(orders.days_of_cover[item]))
             yield item, f"What is on order has no due date, and is needed by {by}."
-    for item in _items((overdue := counts.overdue[orders.rows]) > 0):
+    for item in rows_where((overdue := counts.overdue[orders.rows]) > 0):
         yield item, f"Open orders for {overdue[item]:,g} are overdue, and are counted as arriving today: chase them."
     item_of, day, quantity = stock.arrivals
     late = np.bincount(item_of, quantity * (day > orders.stockout_day[item_of] + NOISE), len(orders.rows))
     uncounted = stock.net + stock.on_order - orders.decision.position > NOISE
-    for item in _items(late > 0):
+    for item in rows_where(late > 0):
         then = " This list does not wait for them." * bool(uncounted[item])
         yield item, f"Open orders for {late[item]:,g} arrive after the stock-out: ask for them sooner.{then}"
 
@@ -117,7 +112,7 @@ def _arrivals(orders: Orders) -> Notes:
 def advice(orders: Orders) -> Notes:
     """What to shorten, in words."""
     found = orders.expediting
-    for item in _items(found.days_saved.sum(axis=0) > NOISE):
+    for item in rows_where(found.days_saved.sum(axis=0) > NOISE):
         names, days = orders.catalogue.lead_times.names_of(int(orders.rows[item])), found.days_saved[:, item].tolist()
         parts = ", ".join(
             f"{name} by {saved:,.3g} day{'s' * (saved != 1)}"
@@ -135,5 +130,5 @@ def _dear_advice(orders: Orders) -> Notes:
     found, rule = orders.expediting, orders.rule
     beyond_the_plan = found.cost - (rule.cost_per_order - rule.items.order_cost)
     worth = found.units_saved * orders.catalogue.column("unit_cost")[orders.rows]
-    for item in _items((beyond_the_plan > worth + NOISE) & ~found.was_weighed):
+    for item in rows_where((beyond_the_plan > worth + NOISE) & ~found.was_weighed):
         yield item, "That is more than those units cost; give a shortage_cost, and only days that pay are bought."
