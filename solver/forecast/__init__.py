@@ -17,7 +17,7 @@ from .outlook import Outlook
 from .pace import Pace
 from .sampling import sample_of
 from .seasons import Seasons
-from .tracking import Event, Events, Track, track
+from .tracking import LatestRuns, Run, Track, track
 
 FEWEST_PERIODS = 2
 #: The seasons that items share are learned from about this many of them.
@@ -48,7 +48,7 @@ class Forecast:
     seasons: Seasons
     first: int
     track: Track
-    events: Events
+    runs: LatestRuns
     #: The seasonal index, from a year before period ``first`` to a year after the last.
     index: Floats
     #: One entry an item: 1 if it sells in whole units, whether it is new, and how many periods it has.
@@ -81,8 +81,8 @@ class Forecast:
             kept = index[np.maximum(np.arange(first - year, len(index)), 0)]
             return *tracked, (kept, unit * 1.0, past.is_new, past.counted.sum(axis=0))
 
-        tracks, events, rest = zip(*(of_chunk(demand[:, items]) for items in _chunks(demand)), strict=True)
-        latest = Events(*(Event(*_joined(kind)) for kind in zip(*events, strict=True)))
+        tracks, runs, rest = zip(*(of_chunk(demand[:, items]) for items in _chunks(demand)), strict=True)
+        latest = LatestRuns(*(Run(*_joined(kind)) for kind in zip(*runs, strict=True)))
         return cls(demand, calendar, seasons, first, Track(*_joined(tracks)), latest, *_joined(rest))
 
     def index_ahead(self, steps: Any, seen: int | None = None) -> Floats:

@@ -29,7 +29,7 @@ class Track(NamedTuple):
     stopped: Mask
 
 
-class Event(NamedTuple):
+class Run(NamedTuple):
     """Each item's latest run of some kind: its last period, its length (0 for none), and its level and the usual."""
 
     last: Floats
@@ -43,15 +43,15 @@ class Event(NamedTuple):
             own[items] = values[items]
 
 
-class Events(NamedTuple):
+class LatestRuns(NamedTuple):
     """A rise that was set aside, a step, and a run that has not yet ended."""
 
-    episode: Event
-    step: Event
-    unsettled: Event
+    episode: Run
+    step: Run
+    unsettled: Run
 
 
-def track(life: Life, index: Floats, year: int, unit: Floats, first: int) -> tuple[Track, Events]:
+def track(life: Life, index: Floats, year: int, unit: Floats, first: int) -> tuple[Track, LatestRuns]:
     """``unit`` is 1 for an item that sells in whole units, and otherwise 0. Rows start with period ``first``."""
     (periods, count), block = life.sold.shape, block_of(year)
     exposure, unseen = index * life.launched, (life.periods - life.age) * life.is_rare
@@ -65,7 +65,7 @@ def track(life: Life, index: Floats, year: int, unit: Floats, first: int) -> tup
     means_before, errors_before = Means.empty(count), Errors.empty(count)
     levels, (dispersion, persistence, settled) = np.zeros((periods + 1, count)), np.zeros((3, count))
     found, sudden = np.zeros((5, periods - first, count)), np.zeros((periods - first, count), dtype=bool)
-    events = Events(*(Event(*np.zeros((4, count))) for _ in Events._fields))
+    latest = LatestRuns(*(Run(*np.zeros((4, count))) for _ in LatestRuns._fields))
 
     for period in range(periods):
         sold, counts, level = life.sold[period], life.launched[period], levels[period]
@@ -74,7 +74,7 @@ def track(life: Life, index: Floats, year: int, unit: Floats, first: int) -> tup
         if (set_aside := ended & runs.is_lone).any():
             means.copy_from(means_before, set_aside)
             errors.copy_from(errors_before, set_aside)
-            events.episode.record(runs, set_aside & (runs.sign > 0), period - 1)
+            latest.episode.record(runs, set_aside & (runs.sign > 0), period - 1)
             level[set_aside], settled[set_aside] = runs.usual[set_aside], period
         runs.end(ended)
         begun *= (runs.periods == 0) & (life.sales[period] - (sold > 0) >= min(FEWEST_SALES, year // 2))
@@ -92,12 +92,12 @@ def track(life: Life, index: Floats, year: int, unit: Floats, first: int) -> tup
         means.learn(sold, exposure[period], counts, frequency[period], keep, year)
         if (stepped := runs.steps(year)).any():
             # A level that goes up and down again is uncertain, so the errors of a step back are kept.
-            back = (runs.sign * (events.step.level - events.step.usual) < 0) & (period - events.step.last < year / 2)
+            back = (runs.sign * (latest.step.level - latest.step.usual) < 0) & (period - latest.step.last < year / 2)
             means.copy_from(means_before, stepped)
             means.step_to(runs.rate, stepped)
             errors.copy_from(errors_before, stepped & ~back)
             errors.step_by(runs.rate / (runs.usual + 1e-100), stepped & ~back)
-            events.step.record(runs, stepped, period)
+            latest.step.record(runs, stepped, period)
             runs.is_lone &= ~stepped
             runs.end(stepped)
             settled[stepped] = period + 1
@@ -112,11 +112,11 @@ def track(life: Life, index: Floats, year: int, unit: Floats, first: int) -> tup
             _allow_for(runs, row, year)
             row[2] = np.where(life.is_constant[period], 1e-6 * level, np.maximum(row[2], unit))
             sudden[period - first] = runs.is_silence
-    events.unsettled.record(runs, runs.is_held, periods - 1)
+    latest.unsettled.record(runs, runs.is_held, periods - 1)
     silence, quiet, stopped = life.silence(index, year, sudden, slice(first, None))
     return Track(
         found[0] * ~stopped, found[1] * ~stopped, found[2], found[3], found[4], silence, quiet, stopped
-    ), events
+    ), latest
 
 
 def _allow_for(runs: Runs, row: Floats, year: int) -> None:

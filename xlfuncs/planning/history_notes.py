@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.base import DAYS_PER_YEAR, Floats, Mask
 from solver.forecast import Forecast
-from solver.forecast.tracking import Event
+from solver.forecast.tracking import Run
 
 from .cells import counted, units
 from .estimate import Estimate
@@ -39,7 +39,7 @@ def _silences(forecast: Forecast, dead_on_the_shelf: Mask) -> Notes:
     silence, quiet, stopped = (
         each[0] for each in (forecast.track.silence, forecast.track.quiet, forecast.track.stopped)
     )
-    sudden = (forecast.events.unsettled.periods > 0) & (forecast.events.unsettled.level == 0)
+    sudden = (forecast.runs.unsettled.periods > 0) & (forecast.runs.unsettled.level == 0)
     long = (forecast.track.level[0] > 0) & (silence >= forecast.calendar.year)
     for row in rows_where(quiet | stopped | sudden | long):
         none = f"no sale for {counted(int(silence[row]), forecast.calendar.noun)}"
@@ -57,12 +57,12 @@ def _silences(forecast: Forecast, dead_on_the_shelf: Mask) -> Notes:
 
 
 def _runs(forecast: Forecast) -> Notes:
-    calendar, (episode, step, unsettled) = forecast.calendar, forecast.events
+    calendar, (episode, step, unsettled) = forecast.calendar, forecast.runs
 
-    def told(event: Event, rows: Mask) -> Iterator[tuple[int, int, str, float]]:
+    def told(run: Run, rows: Mask) -> Iterator[tuple[int, int, str, float]]:
         """Each row's number of periods, the first of them, and their sales."""
-        for row in rows_where(rows & (event.periods > 0)):
-            end, count = int(event.last[row]) + 1, int(event.periods[row])
+        for row in rows_where(rows & (run.periods > 0)):
+            end, count = int(run.last[row]) + 1, int(run.periods[row])
             yield row, count, calendar.label(end - count), float(np.nansum(forecast.demand[end - count : end, row]))
 
     for row, count, first, sold in told(episode, episode.last > len(calendar) - 2 * calendar.year):
