@@ -113,7 +113,10 @@ class Calibration:
         replay = Replay(calendar, Replay.opening(rule, past.outlook(), 0.5))
 
         # A period counts once an order placed after the replay began, and after the item's first sale, could have come.
-        demand, lead = np.nan_to_num(past.demand), np.ceil(rule.lead_time_days / calendar.period_days).astype(np.intp)
+        demand, lead = (
+            np.nan_to_num(past.known.recorded()),
+            np.ceil(rule.lead_time_days / calendar.period_days).astype(np.intp),
+        )
         counts_from = np.maximum(self._start, (demand > 0).argmax(axis=0) + 1) + lead
         demanded, short = np.zeros((_THIRDS, len(sample))), np.zeros((_THIRDS, *replay.net.shape))
         limited = np.zeros(replay.net.shape, dtype=bool)

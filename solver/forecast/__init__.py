@@ -4,30 +4,24 @@ Arrays have shape (periods, items), oldest first. Seasons are learned from the w
 made after a period uses no later sales.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..base import Floats, Indices, Mask, divide
 from ..calendar import Calendar
+from .events import Events
+from .given import Given
+from .known import Known, Past
 from .life import Life
 from .outlook import Outlook
 from .pace import Pace
-from .sampling import sample_of
+from .running import chunks
 from .seasons import Seasons
 from .tracking import LatestRuns, Run, Track, track
 
 FEWEST_PERIODS = 2
-#: The seasons that items share are learned from about this many of them.
-SAMPLE = 3000
-_CELLS_AT_ONCE = 500_000
-
-
-def _chunks(demand: Floats) -> Iterator[slice]:
-    step = max(_CELLS_AT_ONCE // len(demand), 50)
-    return (slice(start, start + step) for start in range(0, demand.shape[1] or 1, step))
 
 
 def _joined(parts: Any) -> list[Any]:
@@ -36,15 +30,15 @@ def _joined(parts: Any) -> list[Any]:
 
 @dataclass(frozen=True)
 class Forecast:
-    """The forecasts that were made after ``first`` periods of ``demand``, and after each later one.
+    """The forecasts that were made after ``first`` periods of demand, and after each later one.
 
     >>> sales = np.array([[8.0], [12.0]] * 20)
     >>> Forecast.of(sales, Calendar.undated(40, 7.0)).outlook().pace.until(14).round()
     array([20.])
     """
 
-    demand: Floats
-    calendar: Calendar
+    known: Known
+    past: Past
     seasons: Seasons
     first: int
     track: Track
@@ -57,33 +51,53 @@ class Forecast:
     periods: Indices
 
     @classmethod
-    def of(cls, demand: Floats, calendar: Calendar, first: int | None = None) -> "Forecast":
-        """NaN in ``demand`` is a period that was not recorded. Only the ``first`` periods teach the seasons."""
-        past = demand[:first]
-        some = Life.of(past[:, sample_of(past, np.sqrt(np.nansum(past, axis=0)), SAMPLE).items])
-        return cls._made(demand, calendar, Seasons.learn(some.sold, some.counted, calendar.year), len(past))
+    def of(
+        cls,
+        demand: Floats,
+        calendar: Calendar,
+        first: int | None = None,
+        events: Events | None = None,
+        given: Given | None = None,
+    ) -> "Forecast":
+        """NaN in ``demand`` is a period that was not recorded. Only the ``first`` periods teach seasons and lifts."""
+        known = Known(demand, calendar, first := len(demand[:first]), events, given).with_lifts()
+        past = known.past()
+        return cls._made(known, past, Seasons.of(past.take(slice(None), first).usual, calendar.year), first)
+
+    @property
+    def demand(self) -> Floats:
+        return self.known.demand
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.known.calendar
 
     def of_the_past(self, items: Indices, first: int) -> "Forecast":
         """The forecasts of some items from an earlier period on, with the same seasons."""
-        return self._made(self.demand[: self.first, items], self.calendar, self.seasons, first)
+        known = self.known.take(items)
+        return self._made(
+            replace(known, demand=known.demand[: self.first]), self.past.take(items, self.first), self.seasons, first
+        )
 
     @classmethod
-    def _made(cls, demand: Floats, calendar: Calendar, seasons: Seasons, first: int) -> "Forecast":
-        year, learned = calendar.year, len(seasons.seen)
-        periods = np.arange(len(demand) + year)
+    def _made(cls, known: Known, past: Past, seasons: Seasons, first: int) -> "Forecast":
+        year, learned, length = known.calendar.year, len(seasons.seen), len(past.demand)
+        periods = np.arange(length + year)
         periods = np.where(periods < learned, periods, learned + (periods - learned) % year)
 
-        def of_chunk(demand: Floats) -> tuple[Any, ...]:
-            life = Life.of(demand)
-            past = life if learned == len(demand) else Life.of(demand[:learned])
-            index, unit = seasons.index(past.sold, past.counted)[periods], (past.sold == past.sold.round()).all(axis=0)
-            tracked = track(life, index[: len(demand)], year, unit * 1.0, first - 1)
+        def of_chunk(items: slice) -> tuple[Any, ...]:
+            own, sold = past.take(items), np.nan_to_num(known.demand[:learned, items])
+            life = Life.of(own.demand)
+            usual = life if learned == length and own.factor is None else Life.of(own.usual[:learned])
+            index, unit = seasons.index(usual.sold, usual.counted)[periods], (sold == sold.round()).all(axis=0) * 1.0
+            exposure = index[:length] if own.factor is None else index[:length] * own.factor
             kept = index[np.maximum(np.arange(first - year, len(index)), 0)]
-            return *tracked, (kept, unit * 1.0, past.is_new, past.counted.sum(axis=0))
+            whole = usual if own.factor is None else Life.of(known.demand[:learned, items])
+            return *track(life, exposure, year, unit, first - 1), (kept, unit, whole.is_new, whole.counted.sum(axis=0))
 
-        tracks, runs, rest = zip(*(of_chunk(demand[:, items]) for items in _chunks(demand)), strict=True)
+        tracks, runs, rest = zip(*map(of_chunk, chunks(past.demand)), strict=True)
         latest = LatestRuns(*(Run(*_joined(kind)) for kind in zip(*runs, strict=True)))
-        return cls(demand, calendar, seasons, first, Track(*_joined(tracks)), latest, *_joined(rest))
+        return cls(known, past, seasons, first, Track(*_joined(tracks)), latest, *_joined(rest))
 
     def index_ahead(self, steps: Any, seen: int | None = None) -> Floats:
         """The seasonal index so many periods after those ``seen``; negative steps go back, by up to a year."""
@@ -93,20 +107,31 @@ class Forecast:
         )
 
     def ahead(self, periods: int, skip: int = 0, seen: int | None = None) -> Floats:
-        """Demand in each coming period after the first ``skip``. A trend fades: it adds half a year's at most."""
+        """The usual demand in each coming period after the first ``skip``. A trend adds half a year's at most."""
         steps, row, reach = np.arange(skip, skip + periods), (seen or self.first) - self.first, self.calendar.year / 2
         level, growth = self.track.level[row], -reach * np.expm1(-(steps[:, None] + 1) / reach)
         trended: Floats = np.clip(level + self.track.slope[row] * growth, level / 2, level * 2)
         return trended * self.index_ahead(steps, seen)
 
-    def outlook(self, today: float | None = None, seen: int | None = None) -> Outlook:
+    def outlook(self, today: float | None = None, seen: int | None = None, periods: int | None = None) -> Outlook:
         """As of a day, counted from the start of the history; by default, the day after the periods ``seen``."""
+        return self.with_known(self.usual_outlook(today, seen, periods), seen)
+
+    def usual_outlook(self, today: float | None = None, seen: int | None = None, periods: int | None = None) -> Outlook:
+        """The same, without what the buyer knows. It repeats after so many ``periods``, or a year."""
         seen, calendar, found = seen or self.first, self.calendar, self.track
         today = float(calendar.day_at(seen)) if today is None else today
-        ahead = self.ahead(calendar.year, int(calendar.periods_at(today) + 1e-9) - seen, seen)
+        ahead = self.ahead(periods or calendar.year, int(calendar.periods_at(today) + 1e-9) - seen, seen)
         level, dispersion, persistence, record = (each[seen - self.first] for each in (found.level, *found[2:5]))
         pace, ones = Pace(ahead, calendar, today), np.ones(len(level))
         return Outlook(pace, level, dispersion, persistence, record, self.unit, ones, found.quiet[seen - self.first])
+
+    def with_known(self, usual: Outlook, seen: int | None = None) -> Outlook:
+        """An item is not taken for quiet where the buyer says, in units, that it will sell."""
+        if (changes := self.known.changes(usual.pace, seen or self.first)) is None:
+            return usual
+        quiet = usual.quiet & ~self.known.will_sell(usual.pace.today, seen or self.first)
+        return replace(usual, pace=replace(usual.pace, changes=changes), quiet=quiet)
 
 
 def plain_outlook(demand: Floats) -> tuple[Floats, Floats]:

@@ -50,14 +50,31 @@ class Outlook:
         level = daily * self.pace.calendar.period_days
         return replace(
             self,
-            pace=replace(self.pace, expected=np.where(typed, daily * self.pace.lengths[:, None], self.pace.expected)),
+            pace=replace(
+                self.pace, expected=np.where(typed, daily * np.diff(self.pace.edges)[:, None], self.pace.expected)
+            ),
             level=np.where(typed, level, self.level),
             dispersion=np.where(typed & (self.level == 0), usual_dispersion(level, self.unit), self.dispersion),
             quiet=self.quiet & ~typed,
         )
 
-    def variance(self, mean: Floats, days: Any) -> Floats:
-        """The variance of demand over so many days, in which ``mean`` is expected."""
+    def as_usual(self) -> "Outlook":
+        """Without events and the user's forecast."""
+        return replace(self, pace=replace(self.pace, changes=None)) if self.pace.changes else self
+
+    def variance(self, mean: Floats, days: Any, start: Any = 0.0) -> Floats:
+        """The variance of demand over so many days from a ``start``, in which ``mean`` is expected."""
+        ours, pace = self._own_variance(mean, days), self.pace
+        if (changes := pace.changes) is None:
+            return ours
+        lasting = pace.changed(changes.sd, start, start + days) ** 2
+        if changes.theirs is None or changes.variance is None:
+            return ours + lasting
+        theirs, variance = (pace.changed(each, start, start + days) for each in (changes.theirs, changes.variance))
+        variance *= 1 + span_factor(changes.persistence, days / pace.calendar.period_days, pace.calendar.year)
+        return np.asarray(ours * np.clip(1 - divide(theirs, mean), 0, 1) + variance * (mean > 0) + lasting)
+
+    def _own_variance(self, mean: Floats, days: Any) -> Floats:
         calendar = self.pace.calendar
         periods = days / calendar.period_days
         lumps = np.maximum(self.dispersion - self.unit, 0) * divide(mean, self.level * periods, 1.0) ** SEASONAL_POWER
@@ -74,9 +91,9 @@ class Outlook:
         """
         calendar, span = self.pace.calendar, np.maximum(span_days, 1.0)
         today = calendar.periods_at(self.pace.today)
-        waits = (calendar.day_at(today + wait) - self.pace.today for wait in range(standing))
+        waits = calendar.day_at(today + np.arange(standing)) - self.pace.today
         spans = [
             (self.pace.until(day + span) - self.pace.until(day)) * (at % every == 0) for at, day in enumerate(waits)
         ]
         mean = np.max(spans, axis=0)
-        return mean / span, self.variance(mean, span) / span
+        return mean / span, self.variance(mean, span, waits[np.argmax(spans, axis=0)]) / span

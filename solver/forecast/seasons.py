@@ -12,8 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Floats, Mask, divide
+from .life import Life
 from .running import before, capped
+from .sampling import sample_of
 
+#: The seasons that items share are learned from about this many of them.
+SAMPLE = 3000
 #: How much a year counts beside the one after it.
 OLDER_YEAR = 0.7
 #: How much of a pattern is taken to repeat until a second year shows: one that items share, and one item's clear peak.
@@ -62,8 +66,10 @@ class Seasons:
     repeats: list[_Repeats]
 
     @classmethod
-    def learn(cls, sold: Floats, known: Mask, year: int) -> "Seasons":
-        periods = len(sold)
+    def of(cls, demand: Floats, year: int) -> "Seasons":
+        """NaN in ``demand`` is a period that was not recorded."""
+        some = Life.of(demand[:, sample_of(demand, np.sqrt(np.nansum(demand, axis=0)), SAMPLE).items])
+        sold, known, periods = some.sold, some.counted, len(demand)
         found = cls(year, np.zeros(periods), np.zeros(periods + year), [])
         if periods < year:
             return found

@@ -42,7 +42,7 @@ class Charts:
 
 def _ahead(found: Estimate, rows: Indices) -> Floats:
     """Demand in each period of the coming year; or quarter, if the periods are days."""
-    return found.outlook.pace.expected[:91, rows] if found.outlook else np.zeros((0, len(rows)))
+    return found.outlook.pace.by_period[:91, rows] if found.outlook else np.zeros((0, len(rows)))
 
 
 def forecast_listing(results: Results, found: Estimate) -> Listing:
