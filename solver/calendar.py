@@ -74,6 +74,13 @@ class Calendar:
         end = self.start(len(self))
         return float(self.day_at(len(self)) + (max((date - end).days, 0) if date and end else 0))
 
+    def days_at_dates(self, ordinals: Floats) -> Floats:
+        """Any dates in days from the start of the history. A week that its calendar leaves out takes no time."""
+        starts = np.array([each.toordinal() for each in self.starts or ()], dtype=float)
+        period = np.maximum(np.searchsorted(starts, ordinals, side="right") - 1, 0)
+        days = self.day_at(period) + ordinals - starts[period]
+        return np.asarray(np.where(period + 1 < len(self), np.minimum(days, self.day_at(period + 1)), days))
+
     def periods_until(self, date: dt.date | None) -> float:
         """How many periods after its end a date comes."""
         return float(self.periods_at(self.day_of(date)) - len(self) + 1e-9)
