@@ -236,6 +236,20 @@ ITEM = by_name(
     Field("expiry_date", "Expiry date", "", "After this day, that line of stock is not stock.",
         "expiry, expires, expiration date, expiration, exp date, best before, best before date, use by, sled, "
         "sled bbd, mhd", dimension="text", blank="it keeps", number_format="yyyy-mm-dd"),
+    Field("description", "Description", "", "Shown on order lines.",
+        "item description, product description, material description, item name, product name, product title, "
+        "article name, desc, descr, name, title, bezeichnung, beschreibung, descripcion, descricao, designation, "
+        "omschrijving", dimension="text", number_format="@"),
+    Field("supplier_sku", "Supplier SKU", "", "The supplier's own code, shown on their page.",
+        "vendor sku, vendor item no, supplier item no, supplier part no, supplier part number, vendor part no, "
+        "vendor part number, supplier item code, vendor item code, supplier product code, vendor product code",
+        dimension="text", number_format="@"),
+    Field("replaces", "Replaces", "",
+        "The code that this item takes over from: it inherits that history, and that stock is sold first.",
+        "supersedes", dimension="text", number_format="@"),
+    Field("like", "Like", "",
+        "The code whose demand a new item borrows, until its own sales take over. A typed mean scales it.",
+        dimension="text", number_format="@"),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -257,9 +271,11 @@ def stand_ins(name: str) -> list[tuple[str, ...]]:
 RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_review_days", "lead_time_sd_days",
          "review_lag_days", "max_cover_days", "shortage_cost", "calibration", "periodic_demand_mean",
          "periodic_demand_sd", "shelf_life_days")
-#: What only an order list reads.
 COUNTS = ("on_hand", "on_order", "backorders")
-STOCK = ("supplier", *COUNTS, "discontinued", "uom", "batch", "expiry_date")
+CARRIED_TEXTS = ("description", "supplier_sku", "replaces", "like")
+#: What one item's policy does not read. Of those, a catalogue's plan reads the ``LIFE``, and an order list all.
+STOCK = ("supplier", *COUNTS, "discontinued", "uom", "batch", "expiry_date", *CARRIED_TEXTS)
+LIFE = ("discontinued", "replaces", "like")
 
 COMPONENT = by_name(
     SKU,
@@ -313,6 +329,26 @@ STOCK_LINE = by_name(
     replace(ITEM["on_hand"], synonyms=f"{ITEM['on_hand'].synonyms}, actual qty, balance, quantity, qty",
         blank="required"),
     *(ITEM[name] for name in ("backorders", "on_order", "expiry_date", "batch", "uom")),
+)
+EVENT = by_name(
+    Field("name", "Name", "", "Events of one name learn their lift from each other.",
+        "event, event name, promotion, promotion name, promo, campaign, holiday, description", dimension="text",
+        blank="required", number_format="@"),
+    Field("start", "Start", "", "Its first day.",
+        "start date, from, from date, date from, valid from, begin, first day",
+        dimension="text", blank="required", number_format="yyyy-mm-dd"),
+    Field("end", "End", "", "Its last day.", "end date, to, to date, date to, valid to, until, last day",
+        dimension="text", blank="required", number_format="yyyy-mm-dd"),
+    replace(SKU, help="Only this item.", blank="every item", synonyms=SKU.synonyms.replace("id, no, ", "")),
+    replace(LOCATION, help="Only this location.", blank="every location"),
+    replace(ITEM["supplier"], help="Only this supplier's items.", blank="every supplier"),
+    Field("kind", "Kind", "", "promotion; or ignore, for sales that say nothing about the future.", "event kind",
+        dimension="text", blank="promotion", number_format="@"),
+    Field("lift", "Lift", "", "The share added: 30% sells 1.3 times the usual, and -100% is a closed shop.",
+        "uplift, sales lift, sales uplift", dimension="share", low=-1.0, high=1000.0,
+        blank="learned, unless there are extra_units", number_format="0%"),
+    Field("extra_units", "Extra units", "", "What each item sells besides, over the whole event.",
+        "extra qty, extra quantity, additional units, additional qty"),
 )
 
 #: The columns of one item's components.

@@ -68,7 +68,12 @@ def page() -> str:
         "## Item fields",
         "These names serve as column headers and block labels, and with `--set`.",
         _inputs(fields.ITEM.values()),
-        *(part for kind in TABLES.values() if kind.name not in ("items", "in_stock") for part in _declared(kind)),
+        *(
+            part
+            for kind in TABLES.values()
+            if kind.name not in ("items", "in_stock", "forecast")
+            for part in _declared(kind)
+        ),
         "## Options",
         "Each is a flag, a Python keyword, a row of a setup's Settings, and a row of a cell function's `options`.",
         _table(

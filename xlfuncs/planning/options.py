@@ -35,7 +35,9 @@ class Options:
     def ignored(self) -> set[str]:
         """The fields that this way of planning does not read, so that a stray value there fails no row."""
         service = ["min_fill_rate"] if self.overall_fill_rate is None else ["fill_rate", "shortage_cost"]
-        return {*CURRENT, *service} - {"shortage_cost"} if self.is_buying else {*CURRENT, *fields.STOCK, *service}
+        if self.is_buying:
+            return {*CURRENT, *service} - {"shortage_cost"}
+        return {*CURRENT, *fields.STOCK, *service}.difference(fields.LIFE)
 
     def standing(self, period_days: float) -> int:
         """For how many periods a plan stands."""

@@ -10,7 +10,7 @@ from solver.fields import Field
 from ..planning.options import REPLAN_DAYS
 from .headers import Vocabulary
 
-FILES, HISTORY, SERVICE = "Reading files", "History", "Service"
+FILES, HISTORY, KNOWN, SERVICE = "Reading files", "History", "What you know", "Service"
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class TableKind:
     only_for_orders: bool = False
     repeats: bool = False
     panel: str | None = None
+    #: The buyer types it, so a setup has a sheet for it.
+    is_told: bool = False
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -59,6 +61,10 @@ TABLES = {each.name: each for each in (
         ("sku", "open_quantity"), "open_quantity", only_for_orders=True),
     TableKind("stock", "A stock report: sku and on_hand. An item's batches and bins are added up.", fields.STOCK_LINE,
         ("Stock",), ("sku", "on_hand"), "on_hand", only_for_orders=True),
+    TableKind("events", "Promotions, closures and days to ignore: name, start and end.", fields.EVENT, ("Events",),
+        ("name", "start", "end"), panel=KNOWN, is_told=True),
+    TableKind("forecast", "Your own forecast, laid out as a history. It replaces ours where it has a number.",
+        fields.SALE, ("Forecast",), panel=KNOWN, is_told=True),
 )}
 
 OPTIONS = {each.name: each for each in (
