@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +13,7 @@ from solver.lead_time import Components
 
 from .cells import Cell
 from .keys import Keys
+from .kin import LIKE, REPLACES, Kin
 from .log import Log, Problem
 
 
@@ -77,6 +79,12 @@ class Catalogue:
     defaults: Mapping[str, float] = field(default_factory=dict)
     #: For each of those, the rows that have no value of their own.
     defaulted: Mapping[str, Mask] = field(default_factory=dict)
+    #: The columns of text that the table has, such as descriptions.
+    texts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @cached_property
+    def kin(self) -> Kin:
+        return Kin.of(self.keys, self.texts.get(REPLACES, ()), self.texts.get(LIKE, ()))
 
     def __len__(self) -> int:
         return len(self.keys)

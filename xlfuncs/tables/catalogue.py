@@ -81,7 +81,8 @@ def read_catalogue(
         name: float(each.value[0]) for name, each in settings.items() if name not in _PER_PERIOD or not each.unit_days
     }
     defaulted = {name: ~_any_filled(typed, [name], len(table)) for name in given}
-    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, given, defaulted)
+    texts = {name: table.texts(name) for name in fields.CARRIED_TEXTS if name in table.columns and name not in ignored}
+    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, given, defaulted, texts)
 
 
 def with_whole_keys(table: Table, log: Log) -> Table:
