@@ -5,9 +5,21 @@ from dataclasses import dataclass, field
 
 from solver.base import Floats
 from solver.calendar import Calendar
+from solver.forecast.events import Events
+from solver.forecast.given import Given
 
 from .keys import Keys
 from .log import Problem
+
+
+@dataclass(frozen=True)
+class Loan:
+    """A row that borrows the ``demand`` of another code, which may have a row too. ``daily_mean`` is typed, or NaN."""
+
+    row: int
+    row_lending: int | None
+    demand: Floats
+    daily_mean: float
 
 
 @dataclass(frozen=True)
@@ -19,6 +31,11 @@ class Sales:
     demand: Floats
     #: The first bad cell of each item that has one, by its place in ``keys``.
     errors: Mapping[int, Problem] = field(default_factory=dict)
+    #: Once it is lined up with a catalogue: what the buyer knows, and the sales of each row that has been replaced.
+    events: Events | None = None
+    given: Given | None = None
+    loans: Sequence[Loan] = ()
+    of_replaced: Mapping[int, Floats] = field(default_factory=dict)
 
     def take(self, items: Sequence[int]) -> "Sales":
         errors = {at: self.errors[item] for at, item in enumerate(items) if item in self.errors}
