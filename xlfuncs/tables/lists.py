@@ -8,10 +8,11 @@ import numpy as np
 from solver import fields
 from solver.base import Floats, Indices, InputError
 
-from ..planning.cells import as_text, is_blank, some
+from ..planning.cells import DATE_FORMAT, as_text, is_blank, some
 from ..planning.log import Log, Problem
 from .account import Account
-from .candidates import SAMPLE, Candidate, likely_code, likely_units, looks_like_money
+from .candidates import SAMPLE, Candidate, holds_dates, likely_code, likely_units, looks_like_money
+from .dates import moment
 from .declared import ITEMS, TABLES, public_name
 from .distinct import factorised, flags_in
 from .grid import Grid
@@ -40,6 +41,12 @@ class Listed:
 
     def leave_out(self, lines: list[int], why: str) -> None:
         self.account.leave_out(why, len(lines), self.account.units_in([self.table.rows[at] for at in lines]).sum())
+
+    def date_order(self, *names: str) -> str | None:
+        """The order of day and month that some columns show together, if one fits more of their cells."""
+        cells = {cell for name in names for cell in self.table.columns[name].cells if isinstance(cell, str)}
+        dmy, mdy = (sum(bool(moment(cell, order)) for cell in cells) for order in ("dmy", "mdy"))
+        return None if dmy == mdy else "dmy" if dmy > mdy else "mdy"
 
     def days(self, name: str, date_order: str | None) -> tuple[Floats, dict[int, Problem]]:
         """A column of dates as ordinals, with NaN for a blank; and what is wrong with each bad one."""
@@ -73,7 +80,9 @@ def read_list(grid: Grid, reading: Reading, codes: Collection[str], log: Log, wo
         table = read_table(grid, kind.vocabulary, reading := reading.with_own_flags())
     for name in (each for each in kind.required if each not in table.columns):
         free, called = free_columns(table, reading), public_name(name)
-        likely = likely_code(free, codes, repeats=False) if name == "sku" else likely_units(free)
+        likely = likely_code(free, codes, repeats=False) if name == "sku" else None
+        likely = likely_units(free) if name == kind.units else likely
+        likely = next(filter(holds_dates, free), None) if kind.fields[name].number_format == DATE_FORMAT else likely
         text = f"{grid.name} has no column for {called}. The headers found are {table.quoted_headers(20)}."
         if likely is None:
             raise InputError(f'{text} Rename one, or use --map "HEADER={called}".')
