@@ -5,8 +5,10 @@ sheets are then summed by item and period (``totals``).
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from solver.base import InputError
+from solver.calendar import Calendar
 
 from ...planning.cells import is_blank, shown
 from ...planning.log import Log
@@ -15,10 +17,11 @@ from ..grid import Grid
 from ..numbers import is_number
 from ..reading import Reading
 from . import long, wide
+from .forecast import by_period
 from .lines import HistoryReading, Lines
 from .totals import summed
 
-__all__ = ["HistoryReading", "has_sales", "read_history"]
+__all__ = ["HistoryReading", "has_sales", "read_forecast", "read_history"]
 
 
 def has_sales(grid: Grid) -> bool:
@@ -38,6 +41,18 @@ def read_history(
     return summed(sheets, flags, options, log)
 
 
+def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history: Calendar | None, log: Log) -> Sales:
+    """Laid out as a history is, in periods of any length."""
+    own, said = (
+        replace(options, blanks="missing", where=(), bucket=options.bucket or (history.unit if history else None)),
+        Log(),
+    )
+    lines = _lines(grid, reading.of("forecast"), own, said, flags=False)
+    log.messages.extend(each for each in said.messages if not each.startswith("Blank"))
+    log.warnings.extend(said.warnings)
+    return by_period(lines, history, log)
+
+
 def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
     rows = grid.filled_rows()
     if (header := long.find_header(grid, reading, options, flags=flags)) and header.is_complete:
@@ -50,7 +65,8 @@ def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, f
     if header := header or long.any_header(grid, reading, options):
         return long.read(grid, header.completed(grid, reading, options), reading, options, log, flags=flags)
     found = ", ".join(shown(cell) for cell in grid.rows[rows[0]][:8] if not is_blank(cell)) if rows else "nothing"
+    kind = "forecast" if reading.table == "forecast" else "history"
     raise InputError(
-        f"{grid.name} is not a history; it starts with {found}. It needs the columns sku, date and quantity "
+        f"{grid.name} is not a {kind}; it starts with {found}. It needs the columns sku, date and quantity "
         '(name them with --map "HEADER=date"), or a sku column and one column a period.'
     )

@@ -15,7 +15,7 @@ from ..groups import filled_down
 from ..numbers import ANY_NUMBER, is_number, numbers
 from ..reading import Reading
 from ..units import CURRENCY
-from .roles import might_have_role, quantity_rank, role_named
+from .roles import might_have_role, quantity_rank, rank_in, role_named
 from .times import Label
 
 _MEASURE = r"(?:qty|quantity|units?|sales|sold|demand|usage|actuals?|value|revenue|amount|forecast|budget|stock|[$€£])"
@@ -57,7 +57,8 @@ def period_row(grid: Grid, reading: Reading) -> int | None:
         filled = [cell for cell in cells if not is_blank(cell)]
         has_code = any("sku" in might_have_role(cell, reading) for cell in filled if isinstance(cell, str))
         mostly = periods and periods[0] > 0 and 2 * len(periods) > len(filled)
-        if len(periods) > 1 and (has_code or mostly) and _in_sequence([cells[at] for at in periods]):
+        is_lone = len(periods) == 1 and has_code and reading.table == "forecast" and not is_number(cells[periods[0]])
+        if (len(periods) > 1 or is_lone) and (has_code or mostly) and _in_sequence([cells[at] for at in periods]):
             found[row] = has_code, not all(is_number(cells[at]) for at in periods), len(periods)
     return max(found, key=found.__getitem__, default=None)
 
@@ -88,8 +89,8 @@ def read_header(grid: Grid, top: int, reading: Reading, log: Log) -> Header:
     """Periods may have their years in a row above, and what they measure in a row above or below."""
     periods = periods_in(grid.rows[top])
     first, last = periods[0], periods[-1]
-    has_row_below = any(_is_measure(grid.cell(top + 1, at)) for at in (first, first + 1)) or _repeats(
-        grid, top, periods
+    has_row_below = first < last and (
+        any(_is_measure(grid.cell(top + 1, at)) for at in (first, first + 1)) or _repeats(grid, top, periods)
     )
     span = range(first, last + (periods[1] - first if has_row_below else 1))
 
@@ -149,7 +150,7 @@ def _measure(grid: Grid, cells: dict[str, list[Cell]], reading: Reading, log: Lo
         return mapped[0]
     if len(measures) == 1 and not (_NOT_UNITS_SOLD.search(measures[0]) or CURRENCY.search(measures[0].lower())):
         return measures[0]
-    ranks = {each: rank for each in measures if (rank := quantity_rank(each)) is not None}
+    ranks = {each: rank for each in measures if (rank := rank_in(each, reading)) is not None}
     best = [each for each, rank in ranks.items() if rank == min(ranks.values())]
     if not ranks and len(measures) > 1 and not any(map(_is_measure, measures)):  # unknown words: go by the values
         best = [each for each in measures if not _has_fractions(cells[each])]

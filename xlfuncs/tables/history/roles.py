@@ -38,6 +38,7 @@ _QUANTITIES = (
     r"^(?:(?:total|actual|daily|weekly|monthly|net|gross) )?(?:sales|volume|sales volume|actuals?|ventes|ventas|"
     r"vendite)$",
 )
+_FORECAST = r"\b(?:forecast\w*|fcst|plan|planned|predicted|prediction|expected|prognose|prevision|yhat)\b"
 _COULD_BE_MONEY = len(_QUANTITIES) - 1
 _DATES = (
     r"^(?:date|ds|datum|fecha|data|date time|datetime)$",
@@ -74,6 +75,16 @@ def quantity_rank(header: str) -> int | None:
     return None if excluded or CURRENCY.search(header.lower()) else _rank(_QUANTITIES, said)
 
 
+def rank_in(header: str, reading: Reading) -> int | None:
+    """The same; but in a user's forecast, a forecast comes first, and what was really sold is none."""
+    if reading.table == "forecast" and not re.search(rf"\b(?:{MONEY})\b", said := plain_words(header)):
+        if re.search(_FORECAST, said) and not CURRENCY.search(header.lower()):
+            return -1
+        if re.search(r"\b(?:actuals?|sold)\b", said):
+            return None
+    return quantity_rank(header)
+
+
 def period_unit(header: str) -> str | None:
     """The period that a header such as "ISO week" or "Fiscal period" counts in."""
     found = re.fullmatch(_PERIOD_WORDS.format("([a-z]+?)"), plain_words(header))
@@ -100,7 +111,7 @@ def might_have_role(header: str, reading: Reading) -> set[str]:
     tests = {
         "sku": heading and heading.field.name == "sku",
         "date": _rank(_DATES, said) is not None or period_unit(header),
-        "quantity": quantity_rank(header) is not None,
+        "quantity": rank_in(header, reading) is not None,
     }
     return {role for role, passed in tests.items() if passed}
 
@@ -200,7 +211,7 @@ def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
 
 
 def _quantity(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
-    ranks = {c.at: rank for c in columns if (rank := quantity_rank(c.header)) is not None and c.mostly(is_number)}
+    ranks = {c.at: rank for c in columns if (rank := rank_in(c.header, reading)) is not None and c.mostly(is_number)}
     best = _best({at: (rank,) for at, rank in ranks.items()}, columns, "quantity", reading)
     if best and ranks[best.at] == _COULD_BE_MONEY and looks_like_money(best, columns):
         reading.ask(

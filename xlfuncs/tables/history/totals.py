@@ -23,7 +23,7 @@ _UNLIKELY = 1e-3
 
 
 @dataclass(frozen=True)
-class _Periods:
+class Periods:
     """Periods of one length, numbered from the one that starts at ``anchor``."""
 
     spacing: Spacing
@@ -114,7 +114,7 @@ def _is_transactions(sheet: Lines) -> bool:
     return not (dense and len(np.unique(sheet.item + len(sheet.keys) * sheet.time)) == lines)
 
 
-def _periods(sheets: Sequence[Lines], bucket: str | None) -> _Periods:
+def _periods(sheets: Sequence[Lines], bucket: str | None) -> Periods:
     """The sheets' own period. Scattered dates go into weeks, unless another ``bucket`` is wanted."""
     longest = max((sheet for sheet in sheets if len(sheet.item)), key=lambda sheet: sheet.times.spacing.days)
     own, dated = longest.times.spacing, longest.times.dated
@@ -123,13 +123,13 @@ def _periods(sheets: Sequence[Lines], bucket: str | None) -> _Periods:
             raise InputError(f"{sheet.name} and {longest.name} have different kinds of period; give them the same.")
     if own == DAY and dated:
         spacing = Spacing(bucket) if bucket else WEEK if any(map(_is_transactions, sheets)) else DAY
-        return _Periods(spacing, 1, dated)  # day 1 of the ordinals is a Monday
+        return Periods(spacing, 1, dated)  # day 1 of the ordinals is a Monday
     if bucket and own != Spacing(bucket):
         raise InputError(f"The history is by {own} and cannot be regrouped by {bucket}; leave --bucket out.")
-    return _Periods(own, int(longest.time.min()), dated)
+    return Periods(own, int(longest.time.min()), dated)
 
 
-def _numbers(sheets: Sequence[Lines], periods: _Periods, today: dt.date, log: Log) -> Indices:
+def _numbers(sheets: Sequence[Lines], periods: Periods, today: dt.date, log: Log) -> Indices:
     """The whole periods that have ended, from the first with a line to the last."""
     times = np.unique(np.concatenate([sheet.time for sheet in sheets]))
     index, name = periods.of(times), str(periods.spacing)
@@ -156,7 +156,7 @@ def _numbers(sheets: Sequence[Lines], periods: _Periods, today: dt.date, log: Lo
     return numbers
 
 
-def _whole(days: Indices, periods: _Periods, first: int, last: int, log: Log) -> tuple[int, int]:
+def _whole(days: Indices, periods: Periods, first: int, last: int, log: Log) -> tuple[int, int]:
     """Drop an end period whose dates stop short of where nearly every other period's reach."""
     index = periods.of(days)
     into = days - np.array([periods.start(number).toordinal() for number in index.tolist()])
@@ -207,7 +207,7 @@ def _without_repeats(sheets: Sequence[Lines], log: Log) -> list[Lines]:
     return kept
 
 
-def _not_recorded(sheets: Sequence[Lines], periods: _Periods, numbers: Indices, calendar: Calendar, log: Log) -> Mask:
+def _not_recorded(sheets: Sequence[Lines], periods: Periods, numbers: Indices, calendar: Calendar, log: Log) -> Mask:
     """Periods that no sheet covers. A long table, or one by day, covers all from its first line to its last."""
     has_line, covered = np.zeros((2, len(numbers)), dtype=bool)
     for sheet in sheets:
