@@ -104,7 +104,7 @@ class Levels:
 
 
 def levels_of(rule: Rule, outlook: Outlook) -> Levels:
-    none = np.zeros(len(rule.items))
+    none, rule = np.zeros(len(rule.items)), _moved(rule, outlook)
     standing = Levels(rule.level, rule.unrounded, Size(rule.is_periodic, rule.size, none), none > 0, None, none + 1)
     if not rule.follows_forecast.any():
         return standing
@@ -114,6 +114,19 @@ def levels_of(rule: Rule, outlook: Outlook) -> Levels:
     size = replace(found.size, width=np.where(follows, found.size.width, rule.size))
     level, unrounded = np.where(follows, found.level, rule.level), np.where(follows, found.unrounded, rule.unrounded)
     return Levels(level, unrounded, size, found.is_cut & follows, found.exposure, found.easing)
+
+
+def _moved(rule: Rule, outlook: Outlook) -> Rule:
+    """A standing level moves with what the buyer knows of its span, and its safety stock with the SD of that."""
+    if outlook.pace.changes is None or rule.follows_forecast.all():
+        return rule
+    span = rule.lead_time_days + rule.look_days
+    usual, mean = outlook.as_usual().pace.until(span), outlook.pace.until(span)
+    usual_variance, variance = outlook.as_usual().variance(usual, span), outlook.variance(mean, span)
+    safety = rule.level - usual
+    level = np.maximum(mean + safety * np.where(safety > 0, np.sqrt(divide(variance, usual_variance, 1.0)), 1.0), 0)
+    level, moves = np.where(rule.level % 1 == 0, round_up(level), level), ~np.isclose(mean, usual)
+    return replace(rule, level=np.where(moves, level, rule.level), unrounded=np.where(moves, np.nan, rule.unrounded))
 
 
 def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
