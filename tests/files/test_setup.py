@@ -225,7 +225,11 @@ def test_a_setup_can_be_written_for_any_export_and_changes_no_clean_reading(mini
         if is_items
         else {"history": name, "set": COSTS}
     )
-    call = xlfuncs.orders if any(word in path.stem for word in ("stock", "lots", "total_pt")) else xlfuncs.plan
+    call = (
+        xlfuncs.orders
+        if any(word in path.stem for word in ("stock", "lots", "total_pt", "blocked", "status"))
+        else xlfuncs.plan
+    )
     xlfuncs.setup(**given, output="buying.xlsx")
     try:
         plain = call(**given, today=TODAY)

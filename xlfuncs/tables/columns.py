@@ -76,7 +76,7 @@ def choose(candidates: list[Column], reading: Reading) -> tuple[dict[str, Column
         if (name in _ADD_UP and column.heading.rank < 0) or name == "discontinued":
             chosen[name] = replace(first, more=(*first.more, column))
             continue
-        if (
+        if name in ("description", "supplier_sku") or (
             column.cells == first.cells
             and column.heading.scale == first.heading.scale
             and first.heading.field.dimension == "text"

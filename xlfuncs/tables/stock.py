@@ -106,7 +106,8 @@ def is_by_batch(table: Table, reading: Reading, ignored: Collection[str]) -> boo
         heading = ITEMS.find(reading.target(header) or header)
         if heading and heading.field.name in ("batch", "expiry_date"):
             return True
-        if header in table.unused and not heading and len(set(zip(item.tolist(), cells, strict=True))) > len(keys):
+        is_free = (header in table.unused and not heading) or (heading and heading.field.name == "description")
+        if is_free and len(set(zip(item.tolist(), cells, strict=True))) > len(keys):
             apart.append((header, cells))
     has_own_demand = any(name in table.columns and name not in ignored for name in DEMAND)
     if not apart or has_own_demand:

@@ -133,8 +133,10 @@ class Table:
         return replace(self, columns=self.columns | {name: column}, original=original)
 
     def unused_columns(self) -> list[Candidate]:
-        """Each with all its cells as its sample."""
-        return [Candidate(at, *each) for at, each in enumerate(self.original) if each[0] in self.unused]
+        """Each with all its cells as its sample. A description that we only guessed may be something more."""
+        own = self.columns.get("description")
+        free = {*self.unused, *([own.header] if own and own.heading.rank >= 0 else ())}
+        return [Candidate(at, *each) for at, each in enumerate(self.original) if each[0] in free]
 
     def quoted_headers(self, most: int | None = None) -> str:
         """The user's own headers, for a message."""
@@ -188,6 +190,10 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
 
     if "discontinued" in vocabulary.fields and not is_ours:
         headings = with_status_columns(headings, texts, cells, reading)
+    if "on_hand" in reading.unwanted:  # a block on buying may be brief, so a plan takes only the field's own name
+        for at in [at for at, each in headings.items() if each.field.name == "discontinued" and each.rank > 0]:
+            messages.append(f'"{texts[at]}" stops no item in a plan; if it should, --map "{texts[at]}=discontinued".')
+            del headings[at]
     units = unit_columns(texts, headings, cells, vocabulary, reading)
     candidates = [
         Column(heading, texts[at], cells[at], partial(place, at), cells[units[at]] if at in units else None)
