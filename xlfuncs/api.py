@@ -122,7 +122,7 @@ def plan(
         if live:
             plan_files.refuse_too_large(inputs.catalogue)
         progress("Solving", None)
-        results = plan_catalogue(inputs.catalogue, inputs.sales, options)
+        results = plan_catalogue(inputs.catalogue, inputs.sales, options, inputs.told)
         listing = plan_listing(results)
 
     def workbook(file: IO[bytes]) -> list[str]:
@@ -139,7 +139,9 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
     with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND, ESTIMATES), progress) as inputs:
         if inputs.sales is None:
             raise InputError("A backtest needs a history; add --history FILE, or fill in a sheet named Sales history.")
-        found = replay_catalogue(inputs.catalogue, inputs.sales, options, lambda done: progress("Replaying", done))
+        found = replay_catalogue(
+            inputs.catalogue, inputs.sales, inputs.told, options, lambda done: progress("Replaying", done)
+        )
 
     def workbook(file: IO[bytes]) -> list[str]:
         return backtest_report.write(file, found)
@@ -153,7 +155,7 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
-        found = noted_orders(solved(inputs.catalogue, inputs.sales, options), inputs.open_orders)
+        found = noted_orders(solved(inputs.catalogue, inputs.sales, options, inputs.told), inputs.open_orders)
         listing = order_listing(found)
 
     def workbook(file: IO[bytes]) -> list[str]:

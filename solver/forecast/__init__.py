@@ -124,7 +124,10 @@ class Forecast:
         ahead = self.ahead(periods or calendar.year, int(calendar.periods_at(today) + 1e-9) - seen, seen)
         level, dispersion, persistence, record = (each[seen - self.first] for each in (found.level, *found[2:5]))
         pace, ones = Pace(ahead, calendar, today), np.ones(len(level))
-        return Outlook(pace, level, dispersion, persistence, record, self.unit, ones, found.quiet[seen - self.first])
+        usual = Outlook(pace, level, dispersion, persistence, record, self.unit, ones, found.quiet[seen - self.first])
+        if given := self.known.given:  # an item that has never sold goes on at the mean of the user's forecast
+            return usual.with_mean(np.where(np.nansum(self.demand[:seen], axis=0) > 0, np.nan, given.daily_mean))
+        return usual
 
     def with_known(self, usual: Outlook, seen: int | None = None) -> Outlook:
         """An item is not taken for quiet where the buyer says, in units, that it will sell."""

@@ -34,6 +34,11 @@ class Given:
     def take(self, items: Any) -> "Given":
         return replace(self, units=self.units[:, items])
 
+    @property
+    def daily_mean(self) -> Floats:
+        """NaN for an item with no forecast."""
+        return divide(np.nansum(self.units, axis=0), np.diff(self.edges) @ ~np.isnan(self.units), np.nan)
+
     def between(self, edges: Floats) -> Floats:
         """The forecast for other stretches; NaN unless it covers all of one."""
         place = np.interp(edges, self.edges, np.arange(len(self.edges)))

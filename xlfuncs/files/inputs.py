@@ -42,7 +42,7 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
-    """``sources`` are by the name of their table. The last four come from a setup workbook."""
+    """``sources`` are by the name of their table. The last five come from a setup workbook."""
 
     sources: Mapping[str, Sequence[Source]]
     settings: Settings
@@ -52,6 +52,8 @@ class Request:
     typed: Grid | None = None
     setup_path: Path | None = None
     said: Log = field(default_factory=Log)
+    #: The setup's own sheets of events and of a forecast, where they are filled in.
+    told: Mapping[str, Grid] = field(default_factory=dict)
 
     @classmethod
     def of(cls, said: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> "Request":
@@ -66,7 +68,7 @@ class Request:
 
 def load(request: Request, ignored: Collection[str], log: Log, found: Findings | None = None) -> Inputs:
     """Read everything. ``log`` collects what the user should know about how it was read, even if it then fails."""
-    if not any(request.sources.get(name) for name in ("items", "history", "stock")):
+    if not any(request.sources.get(name) for name in ("items", "history", "stock", "forecast")):
         raise InputError("There is nothing to plan; name a table of items, or a history with --history.")
     log.messages.extend(request.said.messages)
     log.warnings.extend(request.said.warnings)
@@ -80,11 +82,15 @@ def load(request: Request, ignored: Collection[str], log: Log, found: Findings |
         finder.items()
     with found.attempt("history"):
         finder.history()
-    for kind in (each for each in TABLES.values() if each.required):
+    for kind in (each for each in TABLES.values() if each.required or each.is_told):
         with found.attempt(kind.name):
             if not (kind.only_for_orders and "on_hand" in ignored) or finder.names_the_items(kind):
                 finder.list_of(kind)
     return replace(assemble(finder.found, settings, reading, ignored, log), template_cells=finder.template_cells)
+
+
+def has_lines(grid: Grid) -> bool:
+    return len(grid.filled_rows()) > 1
 
 
 @dataclass
@@ -147,20 +153,43 @@ class _Finder:
             self.found.grids["items"] = [grid]
 
     def names_the_items(self, kind: TableKind) -> bool:
-        return kind.name == "stock" and not self.found.grids.keys() & {"items", "history"}
+        return kind.name == "stock" and not self.found.grids.keys() & {"items", "history", "forecast"}
 
     def list_of(self, kind: TableKind) -> None:
         """The one named, or the one on a sheet of its name if that has any lines."""
+        if self.request.sources.get(kind.name) and (own := self.request.told.get(kind.name)):
+            self.log.warn(own.name, f"this sheet is not used, since a file is given as {kind.name}; keep them in one.")
         for document, wanted in self.opened(kind.name):
             grid = self.grid(document, wanted or sheets.list_sheet(document, kind))
             if grid.is_empty() and document.path:
                 raise InputError(f"{grid.name} is empty, as a failed export is. If it has no lines, keep its header.")
             header = [list(map(public_name, kind.required))]
-            self.found.grids[kind.name] = [replace(grid, rows=header) if grid.is_empty() else grid]
+            if kind.required or has_lines(grid):
+                self.found.grids[kind.name] = [replace(grid, rows=header) if grid.is_empty() else grid]
+            return
+        if kind.name in self.request.told:
+            self.found.grids[kind.name] = [self.request.told[kind.name]]
+            self.found.by_hand.add(kind.name)
             return
         beside = self.with_items
         if beside and (sheet := sheets.named(beside, *kind.sheets)) and sheet != self.items_sheet:
-            self.found.grids[kind.name] = [self.grid(beside, sheet)] if has_sales(beside.grid(sheet)) else []
+            is_filled = self._is_told(kind, beside, sheet) if kind.is_told else has_sales(beside.grid(sheet))
+            self.found.grids[kind.name] = [self.grid(beside, sheet)] if is_filled else []
+
+    def _is_told(self, kind: TableKind, document: Document, sheet: str) -> bool:
+        """A workbook may have long had a sheet of that name for something else, as our own plan has."""
+        grid, used = document.grid(sheet), self.found.grids.get("history", ())
+        if (
+            sheets.is_our_plan(document)
+            or not has_lines(grid)
+            or any(each.sheet == sheet for each in used if each.rows is grid.rows)
+        ):
+            return False
+        if sheets.looks_like(kind, grid, self.reading.of(kind.name)):
+            return True
+        needed = ", ".join(kind.required) or "item codes and periods"
+        self.log.warn(sheet, f"this sheet is not used, since its header lacks some of: {needed}.")
+        return False
 
     def defaults(self, document: Document) -> None:
         """A Defaults sheet: labels and values, down or across."""

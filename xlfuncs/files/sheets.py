@@ -9,12 +9,14 @@ from ..tables.declared import ITEMS, TABLES, TableKind
 from ..tables.grid import Grid
 from ..tables.header_rows import headings_in
 from ..tables.history import has_sales
+from ..tables.history.period_row import period_row
+from ..tables.history.roles import might_have_role
 from ..tables.layouts import has_component_header
 from ..tables.reading import Reading
 from .documents import Document
 
 HISTORY, COMPONENTS = TABLES["history"].sheets, TABLES["components"].sheets
-DEFAULTS = "Defaults"
+DEFAULTS, TOLD = "Defaults", [each.sheets[0] for each in TABLES.values() if each.is_told]
 _IN_STOCK = re.compile(r"(?i)in[ _-]?stock|availab")
 
 
@@ -32,11 +34,30 @@ def asked_for(document: Document, wanted: str) -> str:
     raise InputError(f'{document.name} has no sheet "{wanted}"; its sheets are {", ".join(document.all_sheets)}.')
 
 
+def looks_like(kind: TableKind, grid: Grid, reading: Reading) -> bool:
+    """Whether some row could be the header of a list, or of a forecast."""
+    rows = [grid.rows[row] for row in grid.filled_rows()]
+    if kind.required:
+        named = ({each.field.name for each in headings_in(row, kind.vocabulary, reading).values()} for row in rows)
+        return any(len(each & set(kind.required)) > 1 for each in named)
+    roles = (
+        set[str]().union(*(might_have_role(cell, reading) for cell in row if isinstance(cell, str))) for row in rows
+    )
+    return any(each >= {"sku", "date"} for each in roles) or period_row(grid, reading) is not None
+
+
+def _told(document: Document, reading: Reading) -> set[str]:
+    """The sheets of events and of a forecast."""
+    found = ((each, named(document, *each.sheets)) for each in TABLES.values() if each.is_told)
+    return {sheet for kind, sheet in found if sheet and looks_like(kind, document.grid(sheet), reading.of(kind.name))}
+
+
 def items_sheet(document: Document, wanted: str | None, reading: Reading, taken: Sequence[str] = ()) -> str:
     """The sheet asked for, the one called Items, or the only one that looks like items."""
     if wanted is not None or is_our_plan(document):
         return asked_for(document, wanted or "Plan")
     others = {document.find(name) for name in (*COMPONENTS, *HISTORY, DEFAULTS, *TABLES["open_orders"].sheets, *taken)}
+    others |= _told(document, reading)
     sheets = [sheet for sheet in document.sheets if sheet not in others] or document.all_sheets
     if not sheets:
         raise InputError(f"{document.name} has no worksheet; give a workbook with a table of items.")
@@ -90,6 +111,8 @@ def history_sheets(document: Document, wanted: Sequence[str], *, alone: bool) ->
         return [sheet] if alone or has_sales(document.grid(sheet)) else []
     filled = [sheet for sheet in document.sheets * alone if has_sales(document.grid(sheet))]
     sales = [sheet for sheet in filled if not _IN_STOCK.search(sheet)]
+    if len(sales) > 1 and len(rest := [each for each in sales if each not in map(document.find, TOLD)]) == 1:
+        return [each for each in filled if each in rest or each not in sales]
     if len(sales) > 1:
         flags = " ".join(f'--history-sheet "{sheet}"' for sheet in sales[:3])
         raise InputError(

@@ -11,6 +11,7 @@ from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
 from solver.plan import in_chunks
 
+from .borrow import with_borrowed
 from .catalogue import Catalogue, in_period
 from .log import Log
 from .options import Options
@@ -53,9 +54,10 @@ def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log,
     # A history does not rescale typed figures.
     own_period = np.where(catalogue.blank("demand_mean", "demand_sd"), PERIOD_DAYS[calendar.unit], DEFAULT_PERIOD_DAYS)
     period = filled(catalogue.column("period"), own_period)
-    _fail_without_sales(catalogue, sales, no_mean, no_sd, log)
+    demand = with_borrowed(sales, seen)
+    _fail_without_sales(catalogue, replace(sales, demand=demand), no_mean, no_sd, log)
 
-    past = sales.demand[:seen]
+    past = demand[:seen]
     mean, variance = plain_outlook(past)
     values = {
         "period": period,
@@ -69,7 +71,7 @@ def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log,
     times = options.standing(calendar.period_days), int(calendar.periods_until(options.today))
     periods = np.count_nonzero(~np.isnan(past), axis=0) * 1.0
     plain = Estimate(sales, values, no_mean, no_sd, periods, smallest, *times, log)
-    return plain if options.estimate == "sample" else _with_forecast(catalogue, plain, options, seen)
+    return plain if options.estimate == "sample" else _with_forecast(catalogue, plain, demand, options, seen)
 
 
 def _demand(catalogue: Catalogue, mean: Floats, variance: Floats, days: float, period: Floats) -> dict[str, Floats]:
@@ -81,12 +83,15 @@ def _demand(catalogue: Catalogue, mean: Floats, variance: Floats, days: float, p
     }
 
 
-def _with_forecast(catalogue: Catalogue, plain: Estimate, options: Options, seen: int | None) -> Estimate:
+def _with_forecast(
+    catalogue: Catalogue, plain: Estimate, demand: Floats, options: Options, seen: int | None
+) -> Estimate:
     """A typed mean or SD replaces that figure alone. With both, or an SD and its calibration, all is typed."""
     calendar, period, typed = plain.sales.calendar, plain.values["period"], catalogue.column
-    forecast = Forecast.of(plain.sales.demand[: seen and seen + plain.standing - 1], calendar, seen)
+    events, given = plain.sales.events, plain.sales.given
+    forecast = Forecast.of(demand[: seen and seen + plain.standing - 1], calendar, seen, events, given)
     follows = plain.sd_estimated | (plain.mean_estimated & catalogue.blank("calibration"))
-    outlook = forecast.outlook(None if seen else calendar.day_of(options.today))
+    outlook = forecast.usual_outlook(None if seen else calendar.day_of(options.today))
     dead = outlook.quiet & plain.mean_estimated & (seen is None)
     dead &= dead.any() and _on_the_shelf(catalogue)
     own, yearly = in_period("demand_mean", typed("demand_mean"), period, np.ones(1)), typed("annual_demand")
@@ -95,8 +100,18 @@ def _with_forecast(catalogue: Catalogue, plain: Estimate, options: Options, seen
 
     lag = filled(typed("review_lag_days"), np.where(follows, calendar.period_days, 0.0))
     span = np.clip(np.nan_to_num(catalogue.normal_lead_time() + lag), 0, 100 * DAYS_PER_YEAR)
-    mean, variance = outlook.busiest(span, plain.standing)
+    usual_mean, variance = outlook.busiest(span, plain.standing)
     outlook = replace(outlook, scale=filled(divide(typed("demand_sd") ** 2 / period, variance, 1.0), 1.0))
+    mean, outlook, changed = usual_mean, forecast.with_known(outlook), dict[str, Floats]()
+    if outlook.pace.changes:
+        mean, variance = outlook.busiest(span, plain.standing)
+        # An order list moves a standing rule's level day by day, so its plan stays as typed.
+        moves = ~np.isclose(mean, usual_mean) & (follows | (not options.is_buying))
+        changed = {"demand_mean": mean * period, "demand_sd": np.sqrt(variance * period)}
+        as_typed = _demand(catalogue, mean, variance, 1.0, period)
+        changed = {name: np.where(moves, values, as_typed[name]) for name, values in changed.items()}
+        changed["annual_demand"] = np.where(moves & (yearly == 0), np.nan, yearly)
+        dead &= ~forecast.known.will_sell(outlook.pace.today, forecast.first)
 
     # Calibrated rows start from a calibration of 0, and are planned in whole units if they are sold in them.
     has_room = ~(np.floor(typed("max_order")) < np.fmax(typed("min_order"), 1.0))
@@ -106,6 +121,7 @@ def _with_forecast(catalogue: Catalogue, plain: Estimate, options: Options, seen
         "calibration": np.where(follows, np.nan if options.worst_case else 0.0, typed("calibration")),
         "pack_size": filled(typed("pack_size"), np.where(whole, 1.0, np.nan)),
         **_demand(catalogue, mean, variance, 1.0, period),
+        **changed,
     }
     parts = {"forecast": forecast, "outlook": outlook, "follows_forecast": follows, "dead_on_the_shelf": dead}
     return replace(plain, values=plain.values | values, periods=forecast.periods * 1.0, **parts)  # type: ignore[arg-type]
@@ -121,8 +137,10 @@ def _fail_without_sales(catalogue: Catalogue, sales: Sales, no_mean: Mask, no_sd
     for row, problem in sales.errors.items():
         if needed[row]:
             log.fail(row, problem)
+    if sales.given:
+        recorded += FEWEST_PERIODS * ~np.isnan(sales.given.units).all(axis=0)
     for row in np.flatnonzero(needed & (recorded < FEWEST_PERIODS)).tolist():
-        if row not in sales.errors:
+        if row not in sales.errors and ("demand_sd", row) not in log.reported:
             why = f"fewer than {FEWEST_PERIODS} periods" if recorded[row] else "no periods"
             reason = f"is required, since the history has {why} for {catalogue.keys[row]}; type it or check the code"
             log.fail(row, catalogue.origin.problem("demand_sd" if no_sd[row] else "demand_mean", row, reason))

@@ -1,19 +1,13 @@
 """Join another table's keys to the catalogue's."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
-
-import numpy as np
 
 from solver.base import InputError
 
-from .catalogue import Catalogue
 from .cells import counted, shown
 from .keys import Key, Keys, loose
-from .log import Log, Problem
-from .options import DEMAND
-from .sales import Sales
+from .log import Log
 
 
 class Join(NamedTuple):
@@ -86,55 +80,3 @@ def join(items: Keys, others: Keys, name: str, log: Log, *, for_all: bool = Fals
             log.messages.append(f"{name}: {text}")
     taken = {place for own in places for place in own}
     return Join(places, [place for place in range(len(theirs)) if place not in taken])
-
-
-def lined_up(catalogue: Catalogue, sales: Sales) -> tuple[Sales, Log]:
-    """The sales with one column a catalogue row, and the catalogue's log with what is to be said about that."""
-    log, keys = catalogue.log.copy(), catalogue.keys
-    places, strays = join(keys, sales.keys, "the history", log)
-    needed = catalogue.blank("demand_sd") | catalogue.blank("annual_demand", "demand_mean")
-    unsold = [row for row, own in enumerate(places) if not own and needed[row]]
-    if unsold and not any(places):
-        raise InputError(
-            f"No item is in the history: the items have codes such as {keys[unsold[0]]}, and the history such as "
-            f'{sales.keys[0]}. Name the right columns with --map "HEADER=sku".'
-        )
-    recorded = np.where(np.isnan(sales.demand).all(axis=1), np.nan, 0.0)
-    demand = np.column_stack([sales.demand, recorded])[:, [own[0] if own else -1 for own in places]]
-    errors: dict[int, Problem] = {}
-    for row, own in enumerate(places):
-        if not own and not needed[row]:
-            demand[:, row] = np.nan
-        elif len(own) > 1:
-            parts = sales.demand[:, own]
-            demand[:, row] = np.where(np.isnan(parts).all(axis=1), np.nan, np.nansum(parts, axis=1))
-        errors.update((row, sales.errors[place]) for place in own if place in sales.errors)
-    for row in unsold:
-        if row in keys.numbered:
-            errors[row] = catalogue.origin.problem("sku", row, "is required to find the item's sales; fill it in")
-        else:
-            log.note(row, "It is not in the history, so it has never sold; if it has, check its code.")
-    if strays:
-        text = f"it has {counted(len(strays), 'code')} not among the items, such as {sales.keys[strays[0]]}."
-        log.warn(
-            "History", text + (f" Items that it lacks, such as {keys[unsold[0]]}, get no stock." if unsold else "")
-        )
-    elif 2 * len(unsold) > len(keys):
-        log.warn("History", f"it lacks {len(unsold):,} of the items, such as {keys[unsold[0]]}, so they get no stock.")
-    _warn_of_doubts(catalogue, places, log)
-    return replace(sales, keys=keys, demand=demand, errors=errors), log
-
-
-def _warn_of_doubts(catalogue: Catalogue, places: list[list[int]], log: Log) -> None:
-    sold = np.array([bool(own) for own in places])
-    if len(typed := np.flatnonzero(sold & ~catalogue.blank(*DEMAND)).tolist()):
-        name = next(name for name in DEMAND if not catalogue.blank(name)[typed[0]])
-        reason = (
-            f"overrides the history ({counted(len(typed), 'such item')}); to use it, clear the cell or add --map "
-            f'"HEADER=ignore"'
-        )
-        log.warnings.append(catalogue.origin.problem(name, typed[0], reason, catalogue.column(name)[typed[0]]))
-    owners = [own[0] for own in places if own]
-    if len(set(owners)) < len(owners):
-        text = 'rows with the same code each get all its sales. If they are locations, add --map "HEADER=location".'
-        log.warn(catalogue.origin.name, text)

@@ -1,5 +1,6 @@
 """Replay a catalogue's own history under each policy, planning each time from the past alone."""
 
+import datetime as dt
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -19,11 +20,13 @@ from solver.plan import Plan
 
 from .catalogue import Catalogue
 from .cells import counted
+from .ending import days_left, with_endings
+from .lineup import lined_up
 from .log import Log
-from .matching import lined_up
 from .options import Options
 from .sales import Sales
 from .stages import Prepared, prepare
+from .told import Told
 
 FEWEST_TO_REPLAY = 6
 #: The rates at which every item is replayed too, so that a manager can choose one.
@@ -145,11 +148,16 @@ def _outlook(ours: Prepared, rule: Rule, rows: Indices, period: int, day: float)
 
 
 def replay_catalogue(
-    catalogue: Catalogue, sales: Sales, options: Options, done: Callable[[float], None] = lambda _: None
+    catalogue: Catalogue, sales: Sales, told: Told, options: Options, done: Callable[[float], None] = lambda _: None
 ) -> Backtest:
     """Follow the protocol in docs/history.md. ``done`` is told the share of the work that is done."""
-    sales, log = lined_up(catalogue, sales)
-    catalogue, calendar, options = replace(catalogue, log=log), sales.calendar, replace(options, today=None)
+    (catalogue, lined), calendar, options = (
+        lined_up(catalogue, sales, told, options),
+        sales.calendar,
+        replace(options, today=None),
+    )
+    sales, end = lined or sales, calendar.start(len(calendar)) or dt.date.today()
+    catalogue, ended = with_endings(catalogue, end, has_history=True, is_buying=True), days_left(catalogue, end) <= 0
     days, periods, start = calendar.period_days, len(calendar), len(calendar) * 2 // 3
     if periods < FEWEST_TO_REPLAY:
         raise InputError(
@@ -157,7 +165,11 @@ def replay_catalogue(
         )
     plainly = replace(options, estimate="sample")
     sound = prepare(catalogue, sales, plainly, start)
-    log, (rows, left_out) = sound.log.copy(), _replayable(sound.rows, sales.demand, start)
+    log, (rows, left_out) = sound.log.copy(), _replayable(sound.rows[~ended[sound.rows]], sales.demand, start)
+    if ended.any():
+        left_out.append(
+            f"Left out {counted(ended.sum(), 'item')}: discontinued, or replayed as the codes that replace them."
+        )
     if not len(rows):
         cause = next((str(found[0]) for found in log.errors.values()), " ".join(left_out))
         raise InputError(f"No item can be replayed. {cause}")
@@ -205,6 +217,8 @@ def replay_catalogue(
         f"{calendar.label(start)} to {calendar.label(-1)}, from the past alone. Minimax follows the order list; "
         f"standing leaves each plan's levels in place for a {options.replan_every}."
     )
+    if told:
+        left_out.append("Minimax and standing know your events and forecast ahead, and learn from their past alone.")
     if long := np.count_nonzero(items.components.normal_lead_time > (start - times[0]) * days):
         left_out.append(
             f"For {counted(long, 'item')} the lead time outlasts the warm-up, which flatters the fill rate."

@@ -1,5 +1,6 @@
 """The stages in their order: check, estimate, allocate, calibrate, solve."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,14 +18,16 @@ from .calibrate import Evidence
 from .catalogue import Catalogue
 from .cells import counted
 from .check import check
+from .ending import with_endings
 from .estimate import Estimate, estimate, with_periodic_demand
 from .history_notes import history_notes
+from .lineup import lined_up
 from .log import Log, Problem
-from .matching import lined_up
 from .options import DEMAND, Options
 from .results import Results
 from .sales import Sales
 from .solve import TOO_EXTREME, cost_of_cover, lasting_years, sound_items
+from .told import NOTHING, Told
 
 DEFAULT = Options()
 
@@ -91,11 +94,11 @@ def prepare(catalogue: Catalogue, sales: Sales | None, options: Options, seen: i
     return Prepared(catalogue, options, log, items, rows, found, Evidence.of(items, rows, found))
 
 
-def solved(catalogue: Catalogue, sales: Sales | None, options: Options) -> Prepared:
+def solved(catalogue: Catalogue, sales: Sales | None, options: Options, told: Told = NOTHING) -> Prepared:
     """Prepared so that its plan is finite, and with the notes on each item's history."""
-    if sales:
-        sales, log = lined_up(catalogue, sales)
-        catalogue = replace(catalogue, log=log)
+    catalogue, sales = lined_up(catalogue, sales, told, options)
+    today = options.today or (sales and sales.calendar.start(len(sales.calendar))) or dt.date.today()
+    catalogue = with_endings(catalogue, today, has_history=sales is not None, is_buying=options.is_buying)
     prepared = prepare(catalogue, sales, options)
     if (extreme := prepared.plan.overflowed).any():
         log = catalogue.log.copy()
@@ -108,9 +111,11 @@ def solved(catalogue: Catalogue, sales: Sales | None, options: Options) -> Prepa
     return prepared
 
 
-def plan_catalogue(catalogue: Catalogue, sales: Sales | None = None, options: Options = DEFAULT) -> Results:
+def plan_catalogue(
+    catalogue: Catalogue, sales: Sales | None = None, options: Options = DEFAULT, told: Told = NOTHING
+) -> Results:
     """The plan, with its further fields, notes and headlines."""
-    prepared = solved(catalogue, sales, options)
+    prepared = solved(catalogue, sales, options, told)
     plan, found, overall, rows = prepared.plan, prepared.estimate, options.overall_fill_rate, prepared.rows
     results = Results(prepared.catalogue, prepared.log.copy(), plan, rows, estimate=found)
     evidence = prepared.evidence

@@ -17,17 +17,21 @@ from ..planning.matching import join
 from ..planning.options import DEMAND
 from ..planning.sales import Sales
 from ..planning.stock import OpenOrders
+from ..planning.told import NOTHING, Told
 from .catalogue import read_catalogue, with_whole_keys
 from .columns import Column
 from .declared import COMPONENTS, ITEMS
+from .events import read_events
+from .former import Former
 from .grid import Grid
-from .history import read_history
+from .history import read_forecast, read_history
 from .layouts import Layout, read_components, read_layout
 from .lists import Listed, describe, listed, read_list
 from .open_orders import read_open_orders
 from .reading import Reading
 from .required import ask_for_codes, require_fields
 from .settings import Settings
+from .setup import Setup
 from .stock import is_by_batch, one_row_an_item, with_stock
 from .table import Table
 from .typed import with_typed
@@ -43,6 +47,8 @@ class Sources:
     defaults: list[Table] = field(default_factory=list)
     #: Item fields that were typed by code.
     typed: Grid | None = None
+    #: The tables that are typed into a setup. They are no exports, so it has no answers about them.
+    by_hand: set[str] = field(default_factory=set)
 
     def one(self, table: str) -> Grid | None:
         return next(iter(self.grids.get(table, ())), None)
@@ -56,14 +62,18 @@ class Inputs:
     open_orders: OpenOrders | None
     #: Inputs that only a policy template has.
     template_cells: Mapping[str, Cell] = field(default_factory=dict)
+    told: Told = NOTHING
 
 
 @contextmanager
 def reading_of(table: str, sources: Sources, reading: Reading) -> Iterator[Reading]:
     """What goes wrong with one table is a question among others, and ends the reading of that table only."""
+    own = replace(reading.of(table), setup=Setup()) if table in sources.by_hand else reading.of(table)
     with reading.found.attempt(table):
-        yield reading.of(table)
-    reading.of(table).check_columns(sources.grids.get(table, ()))
+        yield own
+    own.check_columns(sources.grids.get(table, ()))
+    if table in sources.by_hand:
+        reading.found.columns = {key: each for key, each in reading.found.columns.items() if key[0] != table}
 
 
 def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Collection[str], log: Log) -> Inputs:
@@ -84,31 +94,41 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     with reading_of("open_orders", sources, reading) as own:
         if grid := sources.one("open_orders"):
             open_orders, order_lines = read_open_orders(grid, own, codes, units, date_order, log)
+    told = read_told(sources, settings, reading, codes, sales, log)
     if "items" in found.failed:
         found.stop_if_unsure(log)
 
     with found.attempt("items"):
-        keys = sales.keys if sales else Keys.of(dict.fromkeys(stock.table.keys() if stock else ()))
+        keys = (sold := sales or told.forecast) and sold.keys
+        keys = keys or Keys.of(dict.fromkeys(stock.table.keys() if stock else ()))
         layout = layout or _layout_of(keys, sources.one("components"), reading, log)
         items, today = layout.items, settings.options.today or dt.date.today()
         if "sku" not in items.columns:
-            others = {name: each.keys for name, each in (("sales", sales), ("orders", open_orders)) if each}
+            others = {
+                name: each.keys
+                for name, each in (("sales", sales), ("orders", open_orders), ("forecast", told.forecast))
+                if each
+            }
             ask_for_codes(items, others | ({"stock": stock.table.keys()} if stock else {}), ignored, reading)
         has_sales = replace(reading, has_history=sales is not None)
         if own_lines and (own_lines.subtracted.any() or is_by_batch(items, has_sales, ignored)):
             items = one_row_an_item(items)
             if "on_hand" in items.columns and not stock:
                 items = with_stock(items, own_lines, units, today, date_order, log)
+        former = Former.of(
+            with_typed(items, sources.typed, reading, Log()) if sources.typed and not found.questions else items
+        )
         if stock and not found.questions:
-            items = with_stock(items, stock, units, today, date_order, log)
+            items = with_stock(items, former.in_lines(stock, log), units, today, date_order, log)
         if sources.typed and not found.questions:
             items = with_typed(items, sources.typed, reading, log)
         if open_orders:
+            open_orders = replace(open_orders, keys=former.renamed(open_orders.keys, open_orders.name, log))
             open_orders = _for_the_items(open_orders, order_lines, items)
-        sales = sales and _of_the_items(sales, items, reading)
+        sales = sales and _of_the_items(sales, items, former.kin.keys, reading)
         defaults = [*sources.defaults, settings.defaults]
         catalogue = read_catalogue(items, layout.components, defaults, ignored, log)
-        supplied = {*ignored, *(DEMAND if sales or "history" in found.failed else ())}
+        supplied = {*ignored, *(DEMAND if sales or told.forecast or found.failed & {"history", "forecast"} else ())}
         supplied |= {"on_hand"} if sources.one("stock") or "stock" in found.failed else set()
         require_fields(catalogue, items, supplied, reading)
     if not found.failed:
@@ -118,7 +138,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     said = catalogue.log.copy()
     said.messages.extend(_assumed(catalogue, items, defaults, ignored))
     found.tell(said)
-    return Inputs(replace(catalogue, log=said), items, sales, open_orders)
+    return Inputs(replace(catalogue, log=said), items, sales, open_orders, told=told)
 
 
 def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, Listed | None]:
@@ -147,6 +167,19 @@ def _sales(sources: Sources, layout: Layout | None, settings: Settings, reading:
     return read_history(sold, reading, replace(settings.history, skus=skus, locations=locations), log, flags)
 
 
+def read_told(
+    sources: Sources, settings: Settings, reading: Reading, codes: Collection[str], sales: Sales | None, log: Log
+) -> Told:
+    events, forecast, how = None, None, replace(settings.history, skus=codes)
+    with reading_of("events", sources, reading) as own:
+        if grid := sources.one("events"):
+            events = read_events(grid, own, codes, how.date_order, log)
+    with reading_of("forecast", sources, reading) as own:
+        if grid := sources.one("forecast"):
+            forecast = read_forecast(grid, own, how, sales.calendar if sales else None, log)
+    return Told(events, forecast)
+
+
 def _layout_of(keys: Keys, components: Grid | None, reading: Reading, log: Log) -> Layout:
     """With no table of items, they are those of the history, or else of the stock."""
     spelt: dict[tuple[str, ...], Key] = {}
@@ -165,9 +198,8 @@ def _layout_of(keys: Keys, components: Grid | None, reading: Reading, log: Log) 
     return Layout(items, read_components(components, reading) if components else None, is_table=True)
 
 
-def _strays(items: Table, others: Keys, name: str) -> list[int]:
+def _strays(keys: Keys, others: Keys, name: str) -> list[int]:
     """The places of the keys that are no item's. Planning joins them again, and says what there is to say."""
-    keys = items.keys()
     if not keys.locations and not others.locations and set(keys.skus).issuperset(others.skus):
         return []
     return join(keys, others, name, Log()).strays
@@ -175,21 +207,22 @@ def _strays(items: Table, others: Keys, name: str) -> list[int]:
 
 def _for_the_items(orders: OpenOrders, lines: Listed, items: Table) -> OpenOrders:
     """Without the lines of items that were left out, which need no warning."""
-    strays = _strays(items, orders.keys, orders.name)
+    strays = _strays(items.keys(), orders.keys, orders.name)
     lines.account.leave_out("for no item", len(strays), np.nansum(orders.quantity[strays]))
     dropped = {at for at in strays if orders.keys.skus[at] in items.codes_left_out}
     return orders.take([at for at in range(len(orders.keys)) if at not in dropped]) if dropped else orders
 
 
-def _of_the_items(sales: Sales, items: Table, reading: Reading) -> Sales:
-    """The same for a history."""
-    if not (strays := {sales.keys[at] for at in _strays(items, sales.keys, "the history")}):
+def _of_the_items(sales: Sales, items: Table, named: Keys, reading: Reading) -> Sales:
+    """The same for a history. The ``named`` keys include those that items replace, or are like."""
+    if not (strays := {sales.keys[at] for at in _strays(named, sales.keys, "the history")}):
         return sales
     for account in (each for each in reading.found.accounts if each.by_key):
         keys, lines, units = account.by_key or ((), np.zeros(0), np.zeros(0))
         own = [at for at, key in enumerate(keys) if key in strays]
         account.leave_out("for no item", lines[own].sum(), units[own].sum())
-    kept = [at for at, code in enumerate(sales.keys.skus) if code not in items.codes_left_out]
+    left_out = set(items.codes_left_out).difference(named.skus)
+    kept = [at for at, code in enumerate(sales.keys.skus) if code not in left_out]
     return sales.take(kept) if 0 < len(kept) < len(sales.keys) else sales
 
 
