@@ -1,6 +1,7 @@
 """The functions that work on whole tables: a plan from history, a forecast, and an order list."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,13 +13,13 @@ from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
 
 from ..planning.cells import Cell, Rows, is_blank
+from ..planning.forecasting import NOT_OF_DEMAND, TOO_FEW, forecast_of
 from ..planning.log import Log
 from ..planning.order_notes import noted_orders
 from ..planning.stages import plan_catalogue, solved
-from ..tables.assemble import Inputs, Sources, assemble, reading_of
+from ..tables.assemble import Inputs, Sources, assemble
 from ..tables.declared import TABLES
 from ..tables.findings import Findings
-from ..tables.history import read_history
 from ..tables.history.period_row import period_row
 from ..tables.numbers import is_number
 from ..tables.reading import Reading
@@ -60,9 +61,15 @@ def _reading(settings: Settings, columns: Cell, values: Cell, *, has_history: bo
     return Reading(settings.mapping, settings.decimal, unwanted, has_history, setup, found=Findings(gathers=True))
 
 
-def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> Inputs:
+def _sources(**tables: Cell) -> Sources:
+    """A forecast that is only its header has yet to be filled in."""
     grids = {name: ranges.table_grid(cells, name) for name, cells in tables.items()}
-    sources = Sources({name: [grid] for name, grid in grids.items() if name == "items" or not grid.is_empty()})
+    least = {"items": 0, "forecast": 2}
+    return Sources({name: [grid] for name, grid in grids.items() if len(grid.filled_rows()) >= least.get(name, 1)})
+
+
+def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> Inputs:
+    sources = _sources(**tables)
     reading = _reading(settings, columns, values, has_history="history" in sources.grids)
     inputs = assemble(sources, settings, reading, settings.options.ignored, Log())
     if inputs.items.header_row is None:
@@ -87,13 +94,17 @@ def MINIMAX_PLAN(
     options: Cell = None,
     columns: Cell = None,
     values: Cell = None,
+    events: Cell = None,
+    forecast: Cell = None,
 ) -> Cell:
     """The plan from a sales history: one result row beside each row of the items."""
     settings = _settings(options, today)
-    if ranges.table_grid(history, "history").is_empty():
+    if ranges.table_grid(history, "history").is_empty() and ranges.table_grid(forecast, "forecast").is_empty():
         raise InputError("history is empty; give past sales, or use OPT_POLICY for typed demand.")
-    inputs = _read(settings, columns, values, items=items, history=history, components=components)
-    results = plan_catalogue(inputs.catalogue, inputs.sales, settings.options)
+    inputs = _read(
+        settings, columns, values, items=items, history=history, components=components, events=events, forecast=forecast
+    )
+    results = plan_catalogue(inputs.catalogue, inputs.sales, settings.options, inputs.told)
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
     extra = result_fields.EXTRA_RESULT.values()
@@ -114,13 +125,15 @@ def MINIMAX_ORDERS(
     stock: Cell = None,
     columns: Cell = None,
     values: Cell = None,
+    events: Cell = None,
+    forecast: Cell = None,
 ) -> Cell:
     """What to order today: one order line beside each row of the items, which need their stock on hand."""
     settings = _settings(options, today)
     settings = replace(settings, options=settings.options.for_orders())
     tables = {"history": history, "open_orders": open_orders, "components": components, "stock": stock}
-    inputs = _read(settings, columns, values, items=items, **tables)
-    orders = noted_orders(solved(inputs.catalogue, inputs.sales, settings.options), inputs.open_orders)
+    inputs = _read(settings, columns, values, items=items, **tables, events=events, forecast=forecast)
+    orders = noted_orders(solved(inputs.catalogue, inputs.sales, settings.options, inputs.told), inputs.open_orders)
     rows = _beside(order_listing(orders), inputs.items, orders.log)
     # Not every host turns a date into one, and a bare serial number would say nothing.
     return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
@@ -129,14 +142,24 @@ def MINIMAX_ORDERS(
 @cell_function(
     **_HELP
     | {
-        "history": _HELP["history"] + " Or only numbers: a row an item, oldest first, by week unless a bucket is given."
+        "history": _HELP["history"]
+        + " Or only numbers: a row an item, oldest first, by week unless a bucket is given.",
+        "items": "The items to forecast, with their header row: needed for replaces, like, and events by supplier.",
     },
     periods="How many periods to forecast.",
 )
 def MINIMAX_FORECAST(
-    history: Cell, periods: Cell, today: Cell = None, options: Cell = None, columns: Cell = None, values: Cell = None
+    history: Cell,
+    periods: Cell,
+    today: Cell = None,
+    options: Cell = None,
+    columns: Cell = None,
+    values: Cell = None,
+    events: Cell = None,
+    forecast: Cell = None,
+    items: Cell = None,
 ) -> Cell:
-    """Forecast demand for the coming periods, one row an item, with seasons and trend."""
+    """Forecast demand for the coming periods, one row an item, with seasons, trend and events."""
     count = arguments.scalar(periods, "periods", fields.ITEM["min_order"])
     if not 1 <= count <= MOST_PERIODS or count % 1:
         raise InputError(f"periods must be a whole number from 1 to {MOST_PERIODS:,}.")
@@ -148,31 +171,29 @@ def MINIMAX_FORECAST(
         for cell in row
     )
     if not labelled and (grid.cell(0, 0) is not None or period_row(grid, reading) is None):
+        if _sources(events=events, forecast=forecast).grids or not ranges.table_grid(items, "items").is_empty():
+            raise InputError("history has only numbers; with events, a forecast or items it needs codes and dates.")
         demand, errors = bare_history(history, settings.history.blanks or "")
         calendar = Calendar.undated(len(demand), PERIOD_DAYS[settings.history.bucket or "week"])
-        return _forecast_rows(demand, calendar, int(count), 0, errors)
-    with reading_of("history", Sources({"history": [grid]}), reading):
-        sales = read_history([grid], reading, settings.history, log)
-        reading.refuse_unfollowed()
-    reading.found.stop_if_unsure(log)
-    reading.found.tell(log)
-    calendar, keys = sales.calendar, key_listing(sales.keys)
-    skip = int(calendar.periods_until(settings.options.today))
-    rows = _forecast_rows(sales.demand, calendar, int(count), skip, sales.errors)
-    header = [*keys.labels, *(calendar.label(len(calendar) + skip + step) for step in range(int(count)))]
-    header[0] = fit(f"{WARNING}{log.warnings[0]}") if log.warnings else header[0]
+        too_few = np.flatnonzero(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS).tolist()
+        reasons = dict.fromkeys(too_few, TOO_FEW) | errors
+        return _forecast_rows(Forecast.of(demand, calendar).ahead(int(count)), reasons)
+    sources = _sources(history=history, events=events, forecast=forecast)
+    sources.grids |= _sources(items=items).grids if not ranges.table_grid(items, "items").is_empty() else {}
+    inputs = assemble(sources, settings, reading.of("items"), NOT_OF_DEMAND, log)
+    found = forecast_of(inputs.catalogue, inputs.sales, inputs.told, settings.options, int(count))
+    keys, warnings = key_listing(inputs.catalogue.keys), found.log.warnings
+    rows = _forecast_rows(found.ahead, {row: found.log.error_text(row) for row in found.log.errors})
+    header = [*keys.labels, *found.labels]
+    header[0] = fit(f"{WARNING}{warnings[0]}") if warnings else header[0]
     return [
         header,
         *([*(cell and fit(cell) for cell in key), *row] for key, row in zip(keys.rows(), rows, strict=True)),
     ]
 
 
-def _forecast_rows(demand: np.ndarray, calendar: Calendar, count: int, skip: int, errors: Any) -> Rows:
-    too_few = np.flatnonzero(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS).tolist()
-    reasons = dict.fromkeys(too_few, f"history needs at least {FEWEST_PERIODS} periods.") | {
-        row: str(each) for row, each in errors.items()
-    }
-    ahead = Forecast.of(demand, calendar).ahead(count, skip).T.tolist()
+def _forecast_rows(ahead: np.ndarray, errors: Mapping[int, Any]) -> Rows:
     return [
-        [fit(arguments.ERROR_PREFIX + reasons[at])] * count if at in reasons else row for at, row in enumerate(ahead)
+        [fit(f"{arguments.ERROR_PREFIX}{errors[at]}")] * len(row) if at in errors else row
+        for at, row in enumerate(ahead.T.tolist())
     ]
