@@ -37,7 +37,7 @@ def propose(
     said = overridden(kept, flags)
     request = old.request(flags, sources) if old else Request.of(said, sources)
     files = [_file(table, each, path) for table in TABLES for each in request.sources.get(table, ())]
-    if not any(each.table in ("items", "history", "stock") for each in files):
+    if not any(each.table in ("items", "history", "stock", "forecast") for each in files):
         raise InputError("There is nothing to set up; name your exports, as in --history sales.csv --stock stock.csv.")
     found, ignored = Findings(gathers=True, proposes=True), request.settings.options.for_orders().ignored
     with suppress(InputError):  # each is among the questions
@@ -53,7 +53,7 @@ def propose(
     ]
     in_columns = {row.field for row in columns if row.table == "items"}
     in_columns |= {"lead_time_days" for row in columns if row.table == "components"}
-    typed = old.typed.rows if old and old.typed else [[fields.ITEM[name].header for name in (*_TYPED, "discontinued")]]
+    typed = old.typed.rows if old and old.typed else [[fields.ITEM[name].header for name in (*_TYPED, *fields.LIFE)]]
     return SetupContent(
         files,
         sorted(columns, key=lambda each: not each.question),
@@ -62,6 +62,7 @@ def propose(
         typed,
         problems,
         {table: answers_for(table) for table in TABLES},
+        {name: grid.rows for name, grid in old.told.items() if not grid.is_empty()} if old else {},
     )
 
 

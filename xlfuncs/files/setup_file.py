@@ -18,7 +18,7 @@ from ..tables.setup import Setup, folded, read_setup, rows_under, table_named
 from ..views import setup as names
 from ..views.formats import FORMATS
 from .documents import Document
-from .inputs import Request, Source
+from .inputs import Request, Source, has_lines
 from .starting import STARTING
 
 
@@ -46,6 +46,8 @@ class SetupFile:
     typed: Grid | None
     #: By table and folded header, and then folded value: the questions, if nobody has dealt with any.
     unread_questions: Mapping[tuple[str, ...], str]
+    #: By table: its own sheets of events and of a forecast.
+    told: Mapping[str, Grid]
 
     @classmethod
     def read(cls, book: Document) -> "SetupFile":
@@ -65,6 +67,7 @@ class SetupFile:
             settings,
             None if typed.is_empty() else typed,
             _unread_questions(columns, values, stamped.get(names.FINGERPRINT)),
+            {name: _grid(book, each.sheets[0], needed=False) for name, each in TABLES.items() if each.is_told},
         )
 
     def request(self, flags: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> Request:
@@ -81,7 +84,8 @@ class SetupFile:
             log.warn(self.path.name, f"its Settings fix today at {today}; clear that cell to plan for the real date.")
         if assumed := [label for label in said["places"] if self._is_assumed(label)]:
             log.messages.append(f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
-        return replace(request, setup=self.setup, typed=self.typed, setup_path=self.path, said=log)
+        told = {name: grid for name, grid in self.told.items() if has_lines(grid)}
+        return replace(request, setup=self.setup, typed=self.typed, setup_path=self.path, said=log, told=told)
 
     def _is_assumed(self, label: str) -> bool:
         rows = ([self.settings.cell(row, at) for at in range(3)] for row in self.settings.filled_from(0))

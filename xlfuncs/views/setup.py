@@ -60,6 +60,8 @@ class SetupContent:
     #: What no row of Columns or Values settles, and what a column of each table can be.
     problems: Sequence[str]
     answers: Mapping[str, Sequence[str]]
+    #: By table: what was typed on its sheet, with the header.
+    told: Mapping[str, Sequence[Sequence[Cell]]]
 
     @property
     def questions(self) -> list[tuple[str, str]]:

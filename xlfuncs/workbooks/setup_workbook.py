@@ -1,11 +1,13 @@
 """The setup workbook, in which a user confirms how their exports are read."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from solver import fields
+from solver.fields import Field
 
 from ..planning.cells import DATE_FORMAT, Cell, as_text, counted
+from ..planning.told import EVENT_KINDS
 from ..views import setup as names
 from ..views.setup import SetupContent
 from .book import ABOUT_WIDTHS, Book, Sheet
@@ -26,6 +28,9 @@ _TOPICS = {
     "Settings": "Values for items that have none of their own, and the flags of the minimax command.",
     "Item fields": "What no export has, typed by item code. It replaces the export's value. Any item field can "
     "be a column.",
+    "Events": "Promotions, moving holidays and closures, past and coming. Leave SKU blank for all items. Leave Lift "
+    "blank to learn it from past events of that name; -100% is a closed shop. Kind ignore leaves those sales out.",
+    "Forecast": "Your own forecast for any items and periods, each dated by its first day. Ours fills the gaps.",
     "When an export changes": "If a column in use goes missing, or a new kind of line appears where kinds matter, "
     "the run stops and names it. Run minimax setup on this workbook: your answers are kept as values, and the "
     "workbook as it was is kept as a .bak file.",
@@ -63,7 +68,11 @@ def build(content: SetupContent) -> bytes:
     )
 
     _settings(book, content)
-    _typed(book, content.typed)
+    _typed(book, names.TYPED, fields.ITEM, content.typed)
+    events = content.told.get("events") or [[each.header for each in fields.EVENT.values()]]
+    _typed(book, "Events", fields.EVENT, events)
+    sold = {name: fields.SALE[name] for name in ("sku", "location", "date", "quantity")}
+    _typed(book, "Forecast", sold, content.told.get("forecast") or [[each.header for each in sold.values()]])
     about = book.sheet(names.ABOUT, ABOUT_WIDTHS)
     about.about("setup", _TOPICS)
     about.put(len(_TOPICS) + 6, 1, names.FINGERPRINT, "muted")
@@ -139,26 +148,35 @@ def _settings(book: Book, content: SetupContent) -> None:
         sheet.highlight((1, column, len(rows), column), marked, bg_color=WARM)
 
 
-def _typed(book: Book, rows: Sequence[Sequence[Cell]]) -> None:
-    by_header = {each.header: each for each in fields.ITEM.values()}
-    sheet = book.sheet(names.TYPED, gridlines=True)
+def _typed(book: Book, name: str, known: Mapping[str, Field], rows: Sequence[Sequence[Cell]]) -> None:
+    """A sheet to type in, with what has been typed. Each header's field gives its column a format and a check."""
+    by_header = {each.header: each for each in known.values()}
+    sheet = book.sheet(name, gridlines=True)
     sheet.raw.freeze_panes(1, 1)
     sheet.raw.set_row(0, 30)
     declared = [by_header.get(as_text(cell)) for cell in rows[0]]
-    formats = [
-        "@"
-        if each and each.name in ("sku", "location", "supplier")
-        else "0.0#%"
-        if each and each.is_share
-        else "General"
-        for each in declared
-    ]
+    formats = list(map(_format_of, declared))
     for at, (field, shown) in enumerate(zip(declared, formats, strict=True)):
-        sheet.raw.set_column(at, at, 16, book.format("entry", shown))
-        sheet.put(0, at, rows[0][at], "header left" if shown == "@" else "header")
-        if field and shown != "@":
-            sheet.validate((1, at, len(rows) + _SPARE_ROWS, at), field)
+        header, area = rows[0][at], (1, at, len(rows) + _SPARE_ROWS, at)
+        sheet.raw.set_column(at, at, 26 if field and field.name == "name" else 16, book.format("entry", shown))
+        sheet.put(
+            0,
+            at,
+            header,
+            "header left" if shown == "@" else "header",
+            DATE_FORMAT if isinstance(header, dt.date) else "General",
+        )
+        if field and field.name == "kind":
+            _choose(sheet, area, list(EVENT_KINDS), field.help)
+        elif field and shown != "@":
+            sheet.validate(area, field)
     for row, cells in enumerate(rows[1:], 1):
         for at, cell in enumerate(cells):
             shown = DATE_FORMAT if isinstance(cell, dt.date) else formats[at] if at < len(formats) else "General"
             sheet.put(row, at, as_text(cell) if shown == "@" else cell, "entry", shown)
+
+
+def _format_of(field: Field | None) -> str:
+    if field is None or field.name == "discontinued":
+        return "General"
+    return field.number_format if field.dimension == "text" else "0.0#%" if field.is_share else "General"
