@@ -1,5 +1,7 @@
 """Every field of a plan and of an order line, declared once."""
 
+from dataclasses import replace
+
 from .fields import ITEM, LOCATION, SKU, Field, by_name
 
 # fmt: off
@@ -72,7 +74,9 @@ ORDER_LINE = by_name(
         dimension="text", number_format="@"),
     Field("order_now", "Order now", "units", "What to order today, in whole packs.", number_format="General"),
     Field("order_value", "Order value", "", "That, at unit_cost.", number_format=_MONEY),
-    Field("position", "Position", "units", "On hand plus on order, less backorders.", number_format=_WHOLE),
+    Field("position", "Position", "units",
+        "On hand plus on order, less backorders; with those of any code that it replaces.",
+        number_format=_WHOLE),
     Field("days_of_cover", "Days of cover", "days",
         "How long stock on hand, less backorders, lasts at forecast demand.",
         number_format=_WHOLE),
@@ -96,6 +100,22 @@ ORDER_LINE = by_name(
     Field("expected_fill_rate", "Expected fill rate", "of demand",
         "What to expect from following the list, for an item with a forecast. An estimate, not a guarantee.",
         number_format=_RATE),
+    replace(ITEM["description"], help="As given."),
+    Field("recent_sales", "Last 13 weeks", "units", "Sales in the history's last 13 weeks, or 3 months.",
+        number_format=_WHOLE),
+    Field("forecast_sales", "Next 13 weeks", "units", "The forecast from today, with any events.",
+        number_format=_WHOLE),
+    Field("last_year_sales", "Those a year ago", "units", "Sales in the same weeks of last year.",
+        number_format=_WHOLE),
+    Field("covers_until", "Covers until", "", "The day to which stock, open orders and this order last.",
+        number_format=_DATE),
+    Field("reason", "Reason", "", "The quantity, as a sum of numbers on the line.", dimension="text",
+        number_format="@"),
+    Field("check", "Check", "", "Why a person should look before ordering. Empty on most lines.", dimension="text",
+        number_format="@"),
+    Field("abc_class", "Class", "", "A, B or C: the first 80%, the next 15% and the rest of the coming year's value.",
+        dimension="text", number_format="@"),
+    replace(ITEM["supplier_sku"], help="As given."),
 )
 
 COST_SPLIT = {

@@ -21,6 +21,8 @@ NOISE = 1e-9
 @dataclass(frozen=True)
 class Decision:
     quantity: Floats
+    #: What it would be with no packs and no limits.
+    wanted: Floats
     levels: Levels
     #: Stock on hand less backorders, plus the open orders that come in time.
     position: Floats
@@ -77,7 +79,7 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
     held_by_max_order = order + NOISE < gap
 
     # The smallest order may not fit the cover. It is placed all the same once there is nothing left.
-    covered = _within(rule, order, demand_in(pace, items.max_cover_days) - position, position <= 0)
+    covered = _within(rule, order, demand_in(pace, items.max_cover_days) - position, (position <= 0) & ~rule.is_ending)
     # What will be owed by then is only a forecast, so it makes no room for goods that spoil.
     on_arrival = np.maximum(arrival.net, np.minimum(stock.net + stock.on_order, 0.0))
     keeps = demand_in(pace, lead + items.shelf_life_days) - demand_in(pace, lead + 0 * items.shelf_life_days)
@@ -87,7 +89,7 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
         covered < order,
         fresh < covered,
     )
-    return Decision(fresh, levels, position, lost_first, *held)
+    return Decision(fresh, wanted, levels, position, lost_first, *held)
 
 
 def _with_lost_sales(rule: Rule, levels: Levels, stock: Stock, wanted: Floats) -> Floats:

@@ -31,6 +31,8 @@ class Rule:
     shortfall: Floats
     #: How far the forecast's variance is widened; see ``levels.widened``.
     caution: Floats
+    #: These items' limit on cover is their last day, after which nothing more will sell.
+    is_ending: Mask
     worst_case: bool = False
 
     @classmethod
@@ -40,7 +42,16 @@ class Rule:
         reviews = none + is_periodic > 0
         standing = size * ~reviews, level, none + np.nan
         return cls(
-            items, reviews, look_days + none, lead, items.order_cost, *standing, none > 0, items.shortfall, none + 1
+            items,
+            reviews,
+            look_days + none,
+            lead,
+            items.order_cost,
+            *standing,
+            none > 0,
+            items.shortfall,
+            none + 1,
+            none > 0,
         )
 
     def where(self, rows: Mask, other: "Rule") -> "Rule":

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.base import Floats, Indices
+from solver.base import Floats, Indices, Mask, divide
 from solver.buying.decision import NOISE, Decision, decide
 from solver.buying.expediting import Expediting, expedite
 from solver.buying.levels import widened
@@ -14,9 +14,11 @@ from solver.buying.rule import Rule
 from solver.forecast.outlook import Outlook
 from solver.items import filled
 
+from . import ending
 from .catalogue import Catalogue
 from .cells import counted
 from .log import Log
+from .sales import Sales
 from .stages import Prepared
 from .stock import Counts, OpenOrders, counts_of
 
@@ -35,7 +37,9 @@ class Orders:
     today: dt.date
     rows: Indices
     counts: Counts
+    sales: Sales | None
     rule: Rule
+    outlook: Outlook
     projection: Projection
     decision: Decision
     excess: Floats
@@ -47,6 +51,12 @@ class Orders:
     expediting: Expediting
     #: NaN for an item that does not follow a forecast.
     expected_fill_rate: Floats
+    #: The part of the position that is under the codes which it replaces.
+    inherited: Floats
+
+    @property
+    def has_ended(self) -> Mask:
+        return np.asarray(self.status == STATUSES.index("discontinued"))
 
     @property
     def quantity(self) -> Floats:
@@ -64,10 +74,10 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     log, kept = counts.log.copy(), ~np.isin(prepared.rows, list(counts.log.errors))
     whole = _rule(prepared)
     rows, rule = prepared.rows[kept], whole.take(kept)
-    days_left = catalogue.column("discontinued")[rows] + 1 - today.toordinal()
+    days_left = ending.days_left(catalogue, today)[rows]
     rule = _until(rule, days_left)
     outlook = _outlook(prepared, rule, rows, today, log)
-    stock = Stock(counts.net[rows], counts.on_order[rows], counts.arrivals.of_items(rows, len(catalogue)))
+    stock, inherited = counts.with_heirs(catalogue.kin.heir[: len(catalogue)], rows)
     decision, projection = decide(rule, outlook, stock), Projection(stock, rule.items.backorder_rate, outlook.pace)
     decision = replace(decision, quantity=decision.quantity * ~(has_ended := days_left <= rule.lead_time_days))
 
@@ -76,6 +86,7 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     stockout = np.where(is_out, 0.0, projection.stockout_day(np.zeros(len(rows))))
     cover = np.where(stock.net < 0, 0.0, pace.lasts(np.maximum(stock.net, 0.0)))
     excess = _excess(rule, outlook, stock, decision) * ~(ordering & rule.follows_forecast)
+    excess, cover = _with_old_codes(catalogue, rows, stock, inherited, outlook, excess, cover)
     order_by = np.where(ordering, 0.0, _order_by(rule, outlook, decision))
     order_by = np.where(order_by + lead >= days_left, np.inf, order_by)
     stockout = np.where(has_ended & is_out, np.inf, stockout)
@@ -89,10 +100,30 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
         rates = levels.size.fill_rate(exposure, levels.level) ** cautions.unmet[kept]
         rates = np.where(levels.is_cut, rates, 1 - (1 - rates) / levels.easing)
         expected = np.where(rule.follows_forecast, rates, np.nan)
-    days = cover, stockout, order_by
-    return Orders(
-        catalogue, log, today, rows, counts, rule, projection, decision, excess, *days, status, expediting, expected
-    )
+    found = decision, excess, cover, stockout, order_by, status, expediting, expected, inherited
+    sales = prepared.estimate.sales if prepared.estimate else None
+    return Orders(catalogue, log, today, rows, counts, sales, rule, outlook, projection, *found)
+
+
+def _with_old_codes(
+    catalogue: Catalogue,
+    rows: Indices,
+    stock: Stock,
+    inherited: Floats,
+    outlook: Outlook,
+    excess: Floats,
+    cover: Floats,
+) -> tuple[Floats, Floats]:
+    """A replaced item's stock sells first, at its heir's pace. So any excess is the heir's own before it is that."""
+    heirs = catalogue.kin.heir[rows]
+    if not len(old := np.flatnonzero((heirs != rows) & np.isin(heirs, rows))):
+        return excess, cover
+    heir, position = np.searchsorted(rows, heirs[old]), np.maximum(stock.net + stock.on_order, 0.0)
+    own = np.where(inherited > 0, np.clip(position - inherited, 0.0, excess), excess)
+    own[old] = (excess - own)[heir] * np.minimum(divide(position[old], inherited[heir]), 1.0)
+    cover = cover.copy()
+    cover[old] = outlook.pace.take(heir).lasts(np.maximum(stock.net[old], 0.0))
+    return own, cover
 
 
 def _rule(prepared: Prepared) -> Rule:
@@ -109,8 +140,9 @@ def _until(rule: Rule, days_left: Floats) -> Rule:
     """An item that is to be discontinued holds no more than the days that it has left."""
     if not (days_left > 0).any():
         return rule
-    cover = np.fmin(rule.items.max_cover_days, np.where(days_left > 0, days_left, np.nan))
-    return replace(rule, items=replace(rule.items, max_cover_days=cover))
+    is_ending = (days_left > 0) & ~(rule.items.max_cover_days < days_left)
+    cover = np.where(is_ending, days_left, rule.items.max_cover_days)
+    return replace(rule, items=replace(rule.items, max_cover_days=cover), is_ending=is_ending)
 
 
 def _outlook(prepared: Prepared, rule: Rule, rows: Indices, today: dt.date, log: Log) -> Outlook:
@@ -138,6 +170,8 @@ def _excess(rule: Rule, outlook: Outlook, stock: Stock, decision: Decision) -> F
     start = rule.lead_time_days + rule.look_days
     slack = pace.until(start + outlook.pace.calendar.period_days) - pace.until(start)
     slack += np.nan_to_num(np.fmax(rule.items.pack_size, rule.items.min_order)) * (levels.level + levels.size.width > 0)
+    if pace.changes:  # stock for an event in the coming quarter has only come early
+        above -= np.maximum(pace.changed(pace.changes.added, start, start + 91), 0.0)
     above *= ~rule.follows_forecast | (above > slack)
     return np.fmax(np.maximum(above, 0.0), stock.net - pace.until(np.nan_to_num(life)) + 0 * life) + 0.0
 
@@ -148,7 +182,7 @@ def _order_by(rule: Rule, outlook: Outlook, decision: Decision) -> Floats:
     A level that follows the forecast is then the demand of the span that begins on that day, and today's safety stock.
     """
     pace, look = outlook.pace, np.maximum(rule.look_days, NOISE)
-    span = (rule.lead_time_days + rule.look_days) * rule.follows_forecast
+    span = (rule.lead_time_days + rule.look_days) * (rule.follows_forecast | (pace.changes is not None))
     due = np.maximum(
         pace.lasts(np.maximum(decision.position - decision.levels.level + pace.until(span), 0.0)) - span, 0
     )

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from solver.base import Floats
+import numpy as np
+
+from solver.base import Floats, Indices
 from solver.calendar import Calendar
 from solver.forecast.events import Events
 from solver.forecast.given import Given
@@ -40,3 +42,13 @@ class Sales:
     def take(self, items: Sequence[int]) -> "Sales":
         errors = {at: self.errors[item] for at, item in enumerate(items) if item in self.errors}
         return Sales(self.keys.take(items), self.calendar, self.demand[:, items], errors)
+
+    def as_sold(self, periods: Indices) -> Floats:
+        """The sales of some periods. An item that has been replaced shows its own, which its heir's include."""
+        sold = self.demand[periods]
+        for row, own in self.of_replaced.items():
+            sold[:, row] = own[periods]
+        return sold
+
+    def periods_since_launch(self, row: int) -> int:
+        return int(np.count_nonzero(np.nancumsum(self.demand[:, row]) > 0))

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.base import Floats
-from solver.buying.projection import Arrivals
+from solver.base import Floats, Indices
+from solver.buying.projection import Arrivals, Stock
 
 from .catalogue import Catalogue
 from .cells import counted
 from .keys import Keys
-from .log import Log, Problem
+from .log import Doubt, Log, Problem, rows_where
 from .matching import join
 
 
@@ -48,14 +48,33 @@ class Counts:
     def net(self) -> Floats:
         return self.on_hand - self.backorders
 
+    def with_heirs(self, heir: Indices, rows: Indices) -> tuple[Stock, Floats]:
+        """The stock of some rows, each with that of the rows whose ``heir`` it is; and the position that those add."""
+        is_old = heir != np.arange(len(heir))
+        net, on_order = (
+            np.bincount(heir[is_old], each[is_old], len(heir)).astype(float) for each in (self.net, self.on_order)
+        )
+        passed_on = self.arrivals.take(is_old[self.arrivals.item])
+        arrivals = self.arrivals.joined(passed_on._replace(item=heir[passed_on.item])).of_items(rows, len(heir))
+        return Stock((self.net + net)[rows], (self.on_order + on_order)[rows], arrivals), (net + on_order)[rows]
+
 
 def counts_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> Counts:
+    """An item cannot be ordered while the stock of one that it replaces is in doubt."""
+    counts = _counted(catalogue, open_orders, today, planned)
+    for old in (row for row in rows_where(catalogue.kin.is_replaced) if row in counts.log.errors):
+        reason = f"cannot be followed while {catalogue.keys[old]} has an error; correct that"
+        counts.log.fail(heir := int(catalogue.kin.heir[old]), catalogue.origin.problem("replaces", heir, reason))
+    return counts
+
+
+def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> Counts:
     log, on_hand = planned.copy(), catalogue.column("on_hand")
     for row in np.flatnonzero(np.isnan(on_hand)).tolist():
         if ("on_hand", row) not in log.reported:
             log.fail(row, catalogue.origin.problem("on_hand", row, "is required; type 0 if there is no stock"))
     for row in np.flatnonzero(on_hand < 0).tolist():
-        log.note(row, f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed.")
+        log.note(row, Doubt(f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed."))
     backorders, typed = (np.nan_to_num(catalogue.column(name)) for name in ("backorders", "on_order"))
     if open_orders is None:
         rows = np.flatnonzero(typed > 0)
