@@ -73,8 +73,12 @@ class Forecast:
         return self.known.calendar
 
     def of_the_past(self, items: Indices, first: int) -> "Forecast":
-        """The forecasts of some items from an earlier period on, with the same seasons."""
+        """The forecasts of some items from an earlier period on, with the same seasons.
+
+        The user's past forecasts stand in for ours only where their coming ones will.
+        """
         known = self.known.take(items)
+        known = replace(known, given=known.given and known.given.going_on_after(self.calendar.day_at(self.first)))
         return self._made(
             replace(known, demand=known.demand[: self.first]), self.past.take(items, self.first), self.seasons, first
         )

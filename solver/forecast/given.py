@@ -39,6 +39,11 @@ class Given:
         """NaN for an item with no forecast."""
         return divide(np.nansum(self.units, axis=0), np.diff(self.edges) @ ~np.isnan(self.units), np.nan)
 
+    def going_on_after(self, day: float) -> "Given":
+        """Without the items whose forecast has ended by a day."""
+        has_ended = np.isnan(self.units[self.edges[1:] > day]).all(axis=0)
+        return replace(self, units=np.where(has_ended, np.nan, self.units))
+
     def between(self, edges: Floats) -> Floats:
         """The forecast for other stretches; NaN unless it covers all of one."""
         place = np.interp(edges, self.edges, np.arange(len(self.edges)))

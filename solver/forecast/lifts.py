@@ -137,7 +137,8 @@ def learn(events: Events, seen: Observed, counts: Mask, years_ago: Floats) -> Li
     unsure = divide(of_name(say**2 * variance), of_name(say) ** 2) + divide(LUCK_OF_THE_DAYS**2, occasions)
     shared *= np.maximum(1 - divide(2 * unsure, shared**2, 1.0), 0)
     say = shares / (variance + LEAST_VARIANCE) ** 2
-    between = np.maximum(divide(of_name(say * ((mean - shared) ** 2 - variance)), of_name(say)), 0)
+    apart = np.minimum((mean - shared) ** 2, BEYOND_CHANCE * (variance + LEAST_VARIANCE))
+    between = np.maximum(divide(of_name(say * (apart - variance)), of_name(say)), 0)
     between = np.maximum(between, ((mean - shared) ** 2 - BEYOND_CHANCE * variance) * shares)
 
     own = np.where(in_units, 1.0, shares * between / (between + variance))

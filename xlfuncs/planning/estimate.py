@@ -46,6 +46,13 @@ class Estimate:
     def used(self) -> Mask:
         return self.mean_estimated | self.sd_estimated
 
+    @property
+    def is_given(self) -> Mask:
+        """The rows whose next month the user has forecast, so that what we make of their history hardly matters."""
+        if not (self.sales.given and self.outlook):
+            return np.zeros(len(self.periods), dtype=bool)
+        return np.asarray(~np.isnan(self.sales.given.between(self.outlook.pace.today + np.array([0.0, 28.0]))[0]))
+
 
 def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log, seen: int | None = None) -> Estimate:
     """``sales`` has a column for each catalogue row. A backtest's plan has ``seen`` only its first periods."""

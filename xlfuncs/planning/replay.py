@@ -21,6 +21,7 @@ from solver.plan import Plan
 from .catalogue import Catalogue
 from .cells import counted
 from .ending import days_left, with_endings
+from .known_notes import say_which_was_better
 from .lineup import lined_up
 from .log import Log
 from .options import Options
@@ -217,6 +218,8 @@ def replay_catalogue(
         f"{calendar.label(start)} to {calendar.label(-1)}, from the past alone. Minimax follows the order list; "
         f"standing leaves each plan's levels in place for a {options.replan_every}."
     )
+    if told.forecast and ours.estimate and ours.estimate.forecast:
+        say_which_was_better(ours.estimate.forecast, log)
     if told:
         left_out.append("Minimax and standing know your events and forecast ahead, and learn from their past alone.")
     if long := np.count_nonzero(items.components.normal_lead_time > (start - times[0]) * days):

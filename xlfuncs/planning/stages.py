@@ -21,6 +21,7 @@ from .check import check
 from .ending import with_endings
 from .estimate import Estimate, estimate, with_periodic_demand
 from .history_notes import history_notes
+from .known_notes import known_notes
 from .lineup import lined_up
 from .log import Log, Problem
 from .options import DEMAND, Options
@@ -105,10 +106,13 @@ def solved(catalogue: Catalogue, sales: Sales | None, options: Options, told: To
         for row in prepared.rows[extreme].tolist():
             log.fail(row, Problem(catalogue.origin.place(row), TOO_EXTREME))
         prepared = prepare(replace(catalogue, log=log), sales, options)
-    for row, note in history_notes(prepared.estimate) if prepared.estimate else ():
-        if row not in prepared.log.errors:
-            prepared.log.note(row, note)
-    return prepared
+    if (found := prepared.estimate) is None:
+        return prepared
+    log = prepared.log.copy()
+    for row, note in (*known_notes(catalogue, found, told, log), *history_notes(found, log)):
+        if row not in log.errors:
+            log.note(row, note)
+    return replace(prepared, log=log)
 
 
 def plan_catalogue(
