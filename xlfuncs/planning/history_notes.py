@@ -10,28 +10,39 @@ from solver.forecast.tracking import Run
 
 from .cells import counted, units
 from .estimate import Estimate
-from .log import Notes, rows_where
+from .log import Doubt, Log, Notes, rows_where
 
 #: A season is worth a note when it multiplies or divides demand by this much.
-MARKED_SEASON = 1.4
+MARKED_SEASON = 1.5
+#: With a life of no more weeks than this, an order rests on very little.
+FEW_WEEKS = 4
 
 
-def history_notes(found: Estimate) -> Notes:
-    """Each note, with its row. Those on the level are for the rows whose mean is estimated."""
+def history_notes(found: Estimate, log: Log) -> Notes:
+    """Each note, with its row. Those on the level are for the rows whose mean is estimated.
+
+    What would be said of every row goes into the ``log``, once.
+    """
     calendar, forecast, periods = found.sales.calendar, found.forecast, found.periods
     new = forecast.new if forecast else np.zeros(len(periods), dtype=bool)
-    short = found.mean_estimated & (periods * calendar.period_days < DAYS_PER_YEAR - 1)
+    own = found.mean_estimated & ~found.is_given
+    short = own & (periods * calendar.period_days < DAYS_PER_YEAR - 1)
     for row in rows_where(new & short):
-        yield row, f"New item: planned from the {counted(int(periods[row]), calendar.noun)} since its first sale."
-    for row in rows_where(~new & short):
-        yield row, "Less than a year of history, so a season may be missing."
+        text = f"New item: planned from the {counted(int(periods[row]), calendar.noun)} since its first sale."
+        yield row, Doubt(text) if periods[row] * calendar.period_days <= 7 * FEW_WEEKS else text
+    if len(calendar) >= calendar.year:
+        yield from (
+            (row, "Less than a year of history, so a season may be missing.") for row in rows_where(~new & short)
+        )
+    elif short.any():
+        log.warn("History", "it is less than a year long, so a season may be missing.")
     if forecast is None or found.dead_on_the_shelf is None:
         return
     for row in rows_where(found.sd_estimated & ~found.mean_estimated & (forecast.track.level[0] == 0)):
         yield row, "It has no recent sales to measure, so its SD is assumed; type demand_sd if you know it."
     dead = found.dead_on_the_shelf
     for row, note in (*_silences(forecast, dead), *_runs(forecast), *_seasons(forecast, found.standing, found.skip)):
-        if found.mean_estimated[row] and not (dead[row] and note.startswith("A season")):
+        if own[row] and not (dead[row] and note.startswith("A season")):
             yield row, note
 
 
@@ -53,7 +64,7 @@ def _silences(forecast: Forecast, dead_on_the_shelf: Mask) -> Notes:
             text = f"It usually sells, but has had {none}. The forecast is that from before."
         else:
             text = f"Sales may have stopped: {none}. Check before you order."
-        yield row, text
+        yield row, Doubt(text)
 
 
 def _runs(forecast: Forecast) -> Notes:
@@ -65,7 +76,7 @@ def _runs(forecast: Forecast) -> Notes:
             end, count = int(run.last[row]) + 1, int(run.periods[row])
             yield row, count, calendar.label(end - count), float(np.nansum(forecast.demand[end - count : end, row]))
 
-    for row, count, first, sold in told(episode, episode.last > len(calendar) - 2 * calendar.year):
+    for row, count, first, sold in told(episode, episode.last > len(calendar) - calendar.year - 1):
         what = f"One-off order: {units(sold)} in {first}"
         if count > 1:
             what = f"One-off peak: {units(sold)} in the {counted(count, calendar.noun)} from {first}"
@@ -76,7 +87,10 @@ def _runs(forecast: Forecast) -> Notes:
     for row, count, _, sold in told(unsettled, unsettled.level > 0):
         way = "above" if unsettled.level[row] > unsettled.usual[row] else "below"
         recent = f"{units(sold)} in the last {counted(count, calendar.noun) if count > 1 else calendar.noun}"
-        yield row, f"Sales of {recent} are far {way} the usual. The forecast follows part of the way; will it last?"
+        yield (
+            row,
+            Doubt(f"Sales of {recent} are far {way} the usual. The forecast follows part of the way; will it last?"),
+        )
 
 
 def _seasons(forecast: Forecast, standing: int, skip: int) -> Notes:
@@ -91,7 +105,7 @@ def _seasons(forecast: Forecast, standing: int, skip: int) -> Notes:
     coming = np.array([index(start).mean(axis=0) for start in starts])
     recent = index(-month).mean(axis=0)
     peak, selling = np.maximum(recent, index(-2 * month).mean(axis=0)), forecast.track.level[0] > 0
-    rising = selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(recent, 0.9))
+    rising = selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(recent, 1.0))
     busiest = [skip + start + index(start).argmax(axis=0) for start in starts]
     for row in rows_where(rising):
         when = calendar.label(len(calendar) + int(busiest[coming[:, row].argmax()][row]))
