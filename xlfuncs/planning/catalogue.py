@@ -34,7 +34,7 @@ class Origin(Protocol):
 
     def place(self, row: int) -> str: ...
 
-    def own_columns(self) -> list[tuple[Field, Sequence[Cell]]]:
+    def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
         """The user's columns other than the key, each with its header as label. A name shows what it was read as."""
 
 

@@ -16,6 +16,12 @@ from solver.base import Mask
 Notes = Iterator[tuple[int, str]]
 
 
+class Doubt(str):
+    """A note that is also a reason to look at the row before an order is placed."""
+
+    __slots__ = ()
+
+
 def rows_where(mask: Mask) -> list[int]:
     return list(np.flatnonzero(mask).tolist())
 

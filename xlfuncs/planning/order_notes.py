@@ -1,7 +1,7 @@
 """The words of an order list: what limits a line, why it has no order, and what to chase or shorten."""
 
 import datetime as dt
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,14 +9,18 @@ from solver.base import DAYS_PER_YEAR
 from solver.buying.decision import NOISE
 from solver.paper.notes import BITS, Note
 
+from .beside import Beside
 from .cells import units
-from .log import Notes, rows_where
-from .order import STATUSES, Orders, order_list
+from .checks import checks
+from .ending import why_ended
+from .log import Doubt, Notes, rows_where
+from .order import Orders, order_list
+from .reasons import reasons
 from .solve import cost_of_cover, lasting_years, limit_named
 from .stages import Prepared
 from .stock import OpenOrders
+from .told import Told
 
-_ENDED = STATUSES.index("discontinued")
 #: The plan's notes that bear on a standing rule's orders, under continuous and under periodic review.
 _WARNINGS = (
     (Note.MISMATCH, Note.NEGATIVE_SAFETY, Note.LARGE_ORDER, Note.UNDERSHOOT, Note.NO_PERIODIC),
@@ -24,26 +28,32 @@ _WARNINGS = (
 )
 
 
-def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
-    """The order list, with all its notes."""
+@dataclass(frozen=True)
+class OrderList:
+    """The ``orders``, whose log has all their notes; and what a buyer judges each line by."""
+
+    orders: Orders
+    beside: Beside
+    reasons: list[str]
+    #: By row, the largest order first.
+    checks: dict[int, str]
+    told: Told
+
+
+def noted_orders(prepared: Prepared, open_orders: OpenOrders | None, told: Told) -> OrderList:
     orders = order_list(prepared, open_orders)
-    log = orders.log.copy()
-    ending = orders.rule.items.max_cover_days < np.nan_to_num(
-        orders.catalogue.column("max_cover_days")[orders.rows], nan=np.inf
-    )
+    log, rows = orders.log.copy(), orders.rows.tolist()
     kinds = (_limits, _no_order, _arrivals, advice, _dear_advice)
     for notes in (_from_the_plan(orders, prepared), *(kind(orders) for kind in kinds)):
         for item, note in notes:
-            if orders.status[item] != _ENDED:
-                log.note(
-                    int(orders.rows[item]), note.replace("max_cover_days", "Its last day") if ending[item] else note
-                )
-    for item in rows_where(orders.status == _ENDED):
+            log.note(rows[item], note)
+    for item in rows_where(orders.has_ended):
         coming = orders.projection.stock.on_order[item]
-        log.notes[int(orders.rows[item])] = (
-            "It is no longer bought." + f" {units(coming)} are still on order." * bool(coming),
-        )
-    return replace(orders, log=log)
+        still = f" {units(coming)} are still on order." * bool(coming)
+        log.notes[rows[item]] = (why_ended(orders.catalogue, rows[item]) + still,)
+    beside = Beside.of(orders)
+    marked = checks(orders, beside, log)
+    return OrderList(replace(orders, log=log), beside, reasons(orders), marked, told)
 
 
 def _from_the_plan(orders: Orders, prepared: Prepared) -> Notes:
@@ -64,13 +74,19 @@ def _limits(orders: Orders) -> Notes:
     decision, rule, ordering = orders.decision, orders.rule, orders.quantity > 0
     for item in rows_where(decision.levels.is_cut & (orders.expected_fill_rate < 1 - rule.shortfall - 5e-4)):
         change = f"from {1 - rule.shortfall[item]:.1%} to {orders.expected_fill_rate[item]:.1%} or less"
-        yield item, f"{limit_named(rule.items, item, rule.lead_time_days[item])} lowers the fill rate {change}."
+        limit = limit_named(rule.items, item, rule.lead_time_days[item])
+        if limit == "shelf_life_days" or not rule.is_ending[item]:
+            yield item, f"{limit} lowers the fill rate {change}."
+    for item in rows_where(rule.is_ending & (decision.levels.is_cut | decision.held_by_cover | ordering)):
+        last = orders.today + dt.timedelta(rule.items.max_cover_days[item] - 1)
+        yield item, f"It is bought only for demand up to {last}, its last day."
     for item in rows_where(ordering & (decision.lost_first >= 0.5)):
         lost = units(np.round(decision.lost_first[item]))
         yield item, f"About {lost} units will be lost before this order arrives, and are not ordered."
     for item in rows_where(decision.held_by_max_order):
         yield item, "max_order holds this order below what is needed; order again soon."
-    for held, limit in ((decision.held_by_cover, "max_cover_days"), (decision.held_by_shelf_life, "shelf_life_days")):
+    by_cover = decision.held_by_cover & ~rule.is_ending
+    for held, limit in ((by_cover, "max_cover_days"), (decision.held_by_shelf_life, "shelf_life_days")):
         yield from ((item, f"{limit} holds this order down.") for item in rows_where(held & ordering))
         for item in rows_where(held & ~ordering):
             yield item, f"No order: even the smallest is more than {limit} allows. Ask for a smaller one."
@@ -100,13 +116,17 @@ def _arrivals(orders: Orders) -> Notes:
             by = orders.today + dt.timedelta(int(orders.days_of_cover[item]))
             yield item, f"What is on order has no due date, and is needed by {by}."
     for item in rows_where((overdue := counts.overdue[orders.rows]) > 0):
-        yield item, f"Open orders for {overdue[item]:,g} are overdue, and are counted as arriving today: chase them."
+        yield (
+            item,
+            Doubt(f"Open orders for {overdue[item]:,g} are overdue, and are counted as arriving today: chase them."),
+        )
     item_of, day, quantity = stock.arrivals
     late = np.bincount(item_of, quantity * (day > orders.stockout_day[item_of] + NOISE), len(orders.rows))
     uncounted = stock.net + stock.on_order - orders.decision.position > NOISE
     for item in rows_where(late > 0):
         then = " This list does not wait for them." * bool(uncounted[item])
-        yield item, f"Open orders for {late[item]:,g} arrive after the stock-out: ask for them sooner.{then}"
+        text = f"Open orders for {late[item]:,g} arrive after the stock-out: ask for them sooner.{then}"
+        yield item, Doubt(text) if then else text
 
 
 def advice(orders: Orders) -> Notes:
