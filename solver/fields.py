@@ -328,7 +328,7 @@ STOCK_LINE = by_name(
     LOCATION,
     replace(ITEM["on_hand"], synonyms=f"{ITEM['on_hand'].synonyms}, actual qty, balance, quantity, qty",
         blank="required"),
-    *(ITEM[name] for name in ("backorders", "on_order", "expiry_date", "batch", "uom")),
+    *(ITEM[name] for name in ("backorders", "on_order", "expiry_date", "batch", "uom", "description")),
 )
 EVENT = by_name(
     Field("name", "Name", "", "Events of one name learn their lift from each other.",

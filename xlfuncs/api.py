@@ -33,7 +33,7 @@ from .planning.stages import plan_catalogue, solved
 from .tables.assemble import Inputs
 from .views.backtest import backtest_listing
 from .views.listing import Listing
-from .views.orders import order_listing
+from .views.orders import order_listing, with_own_columns
 from .views.plan import plan_listing, problem_listing
 from .views.screen import Screen, of_backtest, of_orders, of_plan
 from .workbooks import backtest_report, orders_report, plan_files, setup_workbook
@@ -155,20 +155,16 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
-        found = noted_orders(solved(inputs.catalogue, inputs.sales, options, inputs.told), inputs.open_orders)
-        listing = order_listing(found)
+        found = noted_orders(
+            solved(inputs.catalogue, inputs.sales, options, inputs.told), inputs.open_orders, inputs.told
+        )
+        lines, log = order_listing(found), found.orders.log
 
     def workbook(file: IO[bytes]) -> list[str]:
-        return orders_report.write(file, found)
+        return orders_report.write(file, found, lines)
 
-    return Result(
-        _said(found.catalogue.keys, found.log),
-        len(found.log.errors),
-        listing,
-        lambda: of_orders(found),
-        workbook,
-        request.paths,
-    )
+    said, listing = _said(inputs.catalogue.keys, log), with_own_columns(lines, found.orders)
+    return Result(said, len(log.errors), listing, lambda: of_orders(found, lines), workbook, request.paths)
 
 
 def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **keywords: Any) -> list[str]:

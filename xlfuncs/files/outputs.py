@@ -32,14 +32,18 @@ class _Lines:
         self._write(line[:-2] + "\n")
 
 
+def _as_text(texts: Iterable[str]) -> list[str]:
+    return [f"'{text}" if text and _FORMULA.match(text) else text for text in texts]
+
+
 def write_csv(file: IO[str], listing: Listing) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     writer = csv.writer(_Lines(file), lineterminator="\r\n")
-    writer.writerow(field.name for field in listing.fields)
+    writer.writerow(_as_text(field.name for field in listing.fields))
     for columns in listing.batches():
         for at, field in enumerate(listing.fields):
             if field.dimension == "text":
-                columns[at] = [f"'{text}" if text and _FORMULA.match(text) else text for text in columns[at]]
+                columns[at] = _as_text(columns[at])
         writer.writerows(zip(*columns, strict=True))
 
 
@@ -56,7 +60,9 @@ WRITERS = {"csv": write_csv, "json": write_json}
 def write_text_file(file: IO[bytes], listing: Listing, kind: str) -> None:
     """Excel reads a CSV as UTF-8 only if it has a byte-order mark, which other programs would rather not see."""
     texts = (set(listing.cells(field.name)) for field in listing.fields if field.dimension == "text")
-    marked = kind == "csv" and not all(text.isascii() for column in texts for text in column if text)
+    marked = kind == "csv" and not all(
+        text.isascii() for column in (*texts, listing.columns) for text in column if text
+    )
     stream = io.TextIOWrapper(file, "utf-8-sig" if marked else "utf-8", newline="")
     WRITERS[kind](stream, listing)
     stream.detach()

@@ -58,11 +58,11 @@ class TableOrigin:
         place = "" if self.table.header_row is None else self.place(row)
         return Problem(place, f"{name}{'' if math.isnan(value) else f' = {value:g}'} {reason}.")
 
-    def own_columns(self) -> list[tuple[Field, Sequence[Cell]]]:
-        """Plain numbers from a text file become numbers."""
+    def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
+        """``as_numbers``: plain numbers from a text file become numbers."""
         table, own = self.table, list[tuple[Field, Sequence[Cell]]]()
         read_as = {id(column.cells): column.heading.field for column in table.columns.values()}
-        with_points = table.grid.is_delimited and (table.decimal or table.grid.usual_decimal) == "."
+        with_points = as_numbers and table.grid.is_delimited and (table.decimal or table.grid.usual_decimal) == "."
         for header, cells in table.original:
             field = read_as.get(id(cells))
             name, is_share = (field.name, field.is_share) if field else ("", False)

@@ -47,13 +47,17 @@ def with_stock(
             values = np.nan_to_num(values) * factors
         sums = np.bincount(rows, np.where(np.isin(own, list(bad)), 0.0, values[own]), len(items)).round(9)
         items, errors = items.with_column(_column(stock.columns[field], sums.tolist(), places, items)), errors | bad
+    if (own_words := stock.columns.get("description")) and "description" not in items.columns:
+        items = items.with_column(
+            _column(own_words, [own_words.cells[each[0]] if each else None for each in places], places, items)
+        )
     for row in (row for row, each in enumerate(places) if not each):
         notes[row] = (*notes.get(row, ()), f"It is not in {name}, so it is taken to have no stock.")
     broken = {row: errors[at] for row, at in zip(rows.tolist(), own.tolist(), strict=True) if at in errors}
     return replace(items, notes=notes, broken=broken | items.broken)
 
 
-def _column(lines: Column, sums: Sequence[float], places: Sequence[Sequence[int]], items: Table) -> Column:
+def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]], items: Table) -> Column:
     def place(row: int) -> str:
         return lines.place(places[row][0]) if places[row] else items.grid.place(items.rows[row])
 

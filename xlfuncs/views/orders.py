@@ -2,24 +2,30 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from solver import result_fields
-from solver.base import Floats, round_down
+from solver.base import Floats, Indices, round_down
 
-from ..planning.cells import counted
+from ..planning.cells import as_texts, counted
 from ..planning.order import STATUSES, Orders
-from ..planning.order_notes import advice
-from .listing import Listing
-from .plan import error_column, key_listing
+from ..planning.order_notes import OrderList, advice
+from .listing import Listing, text_field
+from .plan import error_column, key_listing, own_listing
 
-#: The columns of the day's work.
+#: The columns of the day's work; those up to the reason are printed.
+_SALES = ("sales", "recent_sales", "forecast_sales", "last_year_sales")
 TODAY = (
-    *("sku", "location", "status", "order_now", "order_value", "supplier", "on_hand", "on_order", "backorders"),
-    *("stock_level", "days_of_cover", "stockout_date", "order_by_date", "notes", "error"),
+    *("sku", "location", "description", "status", "order_now", "order_value", "abc_class", *_SALES, "position"),
+    *("stock_level", "covers_until", "check", "reason", "supplier", "on_hand", "on_order", "backorders"),
+    *("days_of_cover", "stockout_date", "order_by_date", "notes", "error"),
 )
+#: An empty column, for a sparkline.
+SPARKLINE = text_field("sales", "Sales, last year")
 _FURTHEST_DAYS = 36_500
 
 
@@ -37,14 +43,22 @@ def _dates(orders: Orders, days: Floats) -> list[dt.date | None]:
     return list(map(dates.get, offsets))
 
 
-def order_listing(orders: Orders) -> Listing:
+def _words(orders: Orders, words: Sequence[str], places: Indices) -> np.ndarray:
+    whole = np.full(len(orders.catalogue), -1)
+    whole[orders.rows] = places
+    return np.take(np.array([*words, None], dtype=object), whole)
+
+
+def order_listing(found: OrderList) -> Listing:
     """One line an item, in input order."""
+    orders, beside = found.orders, found.beside
     catalogue, stock, fast = orders.catalogue, orders.counts, orders.expediting
     count, cost, saved = len(catalogue), catalogue.column("unit_cost"), fast.days_saved.sum(axis=0)
     normal = catalogue.normal_lead_time()[orders.rows]
     numbers = {
         "order_now": orders.quantity,
-        "position": (stock.net + stock.on_order)[orders.rows],
+        "position": orders.projection.stock.net + orders.projection.stock.on_order,
+        **{name: getattr(beside, name) for name in _SALES[1:]},
         "days_of_cover": orders.days_of_cover,
         "excess_units": orders.excess,
         "on_hand": stock.on_hand[orders.rows],
@@ -56,12 +70,19 @@ def order_listing(orders: Orders) -> Listing:
         "units_saved": np.where(saved > 0, fast.units_saved, np.nan),
     }
     columns: dict[str, Any] = {name: _spread(orders, values) for name, values in numbers.items()}
-    status = np.nan_to_num(_spread(orders, orders.status.astype(float)), nan=-1).astype(int)
     columns |= {
         "location": [None] * count,
         **key_listing(catalogue.keys).columns,
         "supplier": [each or None for each in catalogue.suppliers] if catalogue.suppliers else [None] * count,
-        "status": np.array([*STATUSES, None], dtype=object)[status],
+        "status": _words(orders, STATUSES, orders.status),
+        "abc_class": _words(orders, "ABC", beside.abc_class),
+        "reason": _words(orders, found.reasons, np.arange(len(orders.rows))),
+        "check": list(map(found.checks.get, range(count))),
+        "covers_until": _dates(orders, beside.covers_until),
+        **{
+            name: [each or None for each in catalogue.texts.get(name, [""] * count)]
+            for name in ("description", "supplier_sku")
+        },
         "order_value": columns["order_now"] * cost,
         "excess_value": columns["excess_units"] * cost,
         "stockout_date": _dates(orders, orders.stockout_day),
@@ -74,12 +95,27 @@ def order_listing(orders: Orders) -> Listing:
     return Listing(list(result_fields.ORDER_LINE.values()), columns)
 
 
+def with_own_columns(lines: Listing, orders: Orders) -> Listing:
+    """After them, as text under their own headers: the user's columns that are not read as a field."""
+    own = {each.name: each for each in lines.fields}
+    columns = dict(lines.columns)
+    for field, cells in orders.catalogue.origin.own_columns(as_numbers=False):
+        name = field.label
+        while not field.name and name in own:
+            name += " (input)"
+        if not field.name:
+            own[name], columns[name] = text_field(name, field.label), [each or None for each in as_texts(cells)]
+    return Listing(list(own.values()), columns)
+
+
 def _without_empty(orders: Orders, lines: Listing) -> Listing:
     catalogue = orders.catalogue
     empty = {
         "location": not catalogue.keys.locations,
         "supplier": not any(catalogue.suppliers or ()),
         "error": not orders.log.errors,
+        **{name: not any(catalogue.texts.get(name, ())) for name in ("description", "supplier_sku")},
+        **dict.fromkeys(("sales", "recent_sales", "last_year_sales"), not has_history(orders)),
         "backorders": not orders.counts.backorders.any(),
         **dict.fromkeys(("order_value", "excess_value"), catalogue.blank("unit_cost").all()),
     }
@@ -94,16 +130,47 @@ def urgency(orders: Orders) -> list[int]:
     ]
 
 
-def most_urgent_first(orders: Orders) -> Listing:
-    return _without_empty(orders, order_listing(orders)).take(urgency(orders))
+def has_history(orders: Orders) -> bool:
+    return orders.sales is not None and not np.isnan(orders.sales.demand).all()
+
+
+def for_reading(found: OrderList, lines: Listing) -> Listing:
+    """In input order, without the columns that are empty; and no note says again what the check does."""
+    orders, notes = found.orders, lines.cells("notes")
+    for row, check in found.checks.items():
+        notes[row] = " ".join(each for each in orders.log.notes.get(row, ()) if each not in check) or None
+    lines = replace(lines, columns={**lines.columns, "notes": notes})
+    return _without_empty(orders, lines.beside(Listing([SPARKLINE], {"sales": [None] * len(notes)})))
+
+
+def own_columns(orders: Orders) -> Listing:
+    """All that the lines do not show already."""
+    return own_listing(orders.catalogue, without=result_fields.ORDER_LINE)
+
+
+def to_check(found: OrderList, lines: Listing) -> Listing:
+    """From lines in input order: those with a check, the largest order first."""
+    names = ("sku", "location", "description", "order_now", "order_value", "check", *_SALES, "position")
+    return lines.only(*names, "covers_until", "supplier", "reason").take(found.checks)
 
 
 def by_supplier(lines: Listing) -> dict[str, Listing]:
     """The lines with something to order, under each supplier's name."""
     groups, shown = (
         defaultdict(list),
-        lines.only("sku", "location", "order_now", "order_value", "arrival_date", "expedite"),
+        lines.only(
+            "sku",
+            "supplier_sku",
+            "location",
+            "description",
+            "order_now",
+            "order_value",
+            "arrival_date",
+            "check",
+            "expedite",
+        ),
     )
+    shown = shown if any(shown.cells("expedite")) else shown.without("expedite")
     for row, (supplier, quantity) in enumerate(zip(lines.cells("supplier"), lines.cells("order_now"), strict=True)):
         if quantity:
             groups[supplier or ""].append(row)
@@ -117,6 +184,7 @@ def excess(lines: Listing) -> Listing:
     names = (
         "sku",
         "location",
+        "description",
         "supplier",
         "excess_value",
         "excess_units",
@@ -128,7 +196,8 @@ def excess(lines: Listing) -> Listing:
     return lines.only(*names).take(rows)
 
 
-def headlines(orders: Orders) -> list[str]:
+def headlines(found: OrderList) -> list[str]:
+    orders = found.orders
     counts, cost = (
         np.bincount(orders.status, minlength=len(STATUSES)),
         orders.catalogue.column("unit_cost")[orders.rows],
@@ -146,5 +215,6 @@ def headlines(orders: Orders) -> list[str]:
     return [
         f"Order today, {orders.today}: {amount(orders.quantity)}.",
         f"Of {counted(len(orders.catalogue), 'item')}: {', '.join(statuses)}.",
+        *([f"Check {counted(len(found.checks), 'line')} before you order."] if found.checks else []),
         *([f"Excess stock: {amount(orders.excess)}."] if orders.excess.any() else []),
     ]

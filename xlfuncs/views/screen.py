@@ -6,7 +6,7 @@ from solver.result_fields import COST_SPLIT, EXTRA_RESULT
 from ..planning.cells import Cell
 from ..planning.keys import Keys
 from ..planning.log import Log
-from ..planning.order import Orders
+from ..planning.order_notes import OrderList
 from ..planning.replay import Backtest
 from ..planning.results import Results
 from . import backtest as backtests
@@ -75,9 +75,17 @@ def of_backtest(backtest: Backtest) -> Screen:
     ]
 
 
-def of_orders(orders: Orders) -> Screen:
-    lines = order_views.most_urgent_first(orders)
-    shown = lines.only(*order_views.TODAY).without("on_hand", "on_order", "backorders", "stock_level", "notes", "error")
+def of_orders(found: OrderList, lines: Listing) -> Screen:
+    orders, lines = found.orders, order_views.for_reading(found, lines)
+    names = ("sku", "location", "description", "status", "order_now", "order_value", "supplier", "days_of_cover")
+    shown = lines.only(*names, "stockout_date", "order_by_date").take(order_views.urgency(orders)[:MOST_ROWS])
     title = "Most urgent first" + (f", the top {MOST_ROWS}" if len(lines) > MOST_ROWS else "")
-    table = Section(title, shown.take(range(min(len(lines), MOST_ROWS))))
-    return [*order_views.headlines(orders), table, *_notes(orders.catalogue.keys, orders.log)]
+    keys = orders.catalogue.keys
+    checks = [f"Check {keys.name(row)}: {text}" for row, text in list(found.checks.items())[: MOST_ROWS // 2]]
+    return [
+        *order_views.headlines(found),
+        Section(title, shown),
+        *[""] * bool(checks),
+        *checks,
+        *_notes(keys, orders.log),
+    ]
