@@ -1,24 +1,22 @@
 """What the charts of one item draw, for every item that a reader can pick."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.base import Floats, Indices
-from solver.buying.projection import Arrivals, Projection, Stock
 
 from ..planning.estimate import Estimate
-from ..planning.order import Orders
 from ..planning.results import Results
 from .listing import Listing
-from .orders import urgency
 from .plan import key_listing, periods_listing
 
 #: A chart's data is stored for every item in its list, so the list has a limit.
-MOST_ITEMS, _MOST_PAST_PERIODS, _POINTS = 3000, 156, 57
-_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+MOST_ITEMS, _MOST_PAST_PERIODS = 3000, 156
+EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 
 
 class Series(NamedTuple):
@@ -27,6 +25,10 @@ class Series(NamedTuple):
     name: str
     x: Floats
     y: Floats
+    #: It is drawn as bars from 0; or against the axis on the right; or dashed.
+    as_bars: bool = False
+    on_the_right: bool = False
+    is_dashed: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,9 @@ class Charts:
     x_label: str
     y_label: str
     is_dated: bool
+    right_label: str = ""
+    #: A line about each item.
+    captions: Sequence[str] = ()
 
 
 def _ahead(found: Estimate, rows: Indices) -> Floats:
@@ -52,7 +57,7 @@ def forecast_listing(results: Results, found: Estimate) -> Listing:
     return key_listing(results.catalogue.keys.take(results.rows.tolist())).beside(periods_listing(labels, ahead))
 
 
-def _limited(count: int, which: str) -> str:
+def limited(count: int, which: str) -> str:
     return f" The list has the {MOST_ITEMS:,} {which}." if count > MOST_ITEMS else ""
 
 
@@ -65,7 +70,7 @@ def of_forecasts(results: Results, found: Estimate) -> Charts:
     def x(periods: range) -> Floats:
         days = [calendar.start(period) for period in periods]
         return np.array(
-            [[(day - _EXCEL_DAY_ZERO).days if day else at + 1] for at, day in zip(periods, days, strict=True)],
+            [[(day - EXCEL_DAY_ZERO).days if day else at + 1] for at, day in zip(periods, days, strict=True)],
             dtype=float,
         )
 
@@ -76,11 +81,11 @@ def of_forecasts(results: Results, found: Estimate) -> Charts:
     standing = x(range(start, start + found.standing + 1))[[0, -1]]
     series = [
         Series("Sales", x(past), found.sales.demand[past.start :, rows]),
-        Series("Forecast", x(coming), ahead),
+        Series("Forecast", x(coming), ahead, is_dashed=True),
         Series("Reorder point", standing, np.tile(results.plan.continuous.reorder_point[picked], (2, 1))),
     ]
     explanation = "The reorder point covers the whole lead time. A period with no record is drawn as 0."
-    explanation += _limited(len(items), "items with the most demand")
+    explanation += limited(len(items), "items with the most demand")
     names, x_label = (
         list(map(results.catalogue.keys.name, rows.tolist())),
         "" if calendar.starts else calendar.noun.capitalize(),
@@ -93,32 +98,4 @@ def of_forecasts(results: Results, found: Estimate) -> Charts:
         x_label,
         f"Units a {calendar.noun}",
         bool(calendar.starts),
-    )
-
-
-def _projected(orders: Orders, picked: Indices, more: Arrivals | None = None) -> Projection:
-    """For some of the items, with ``more`` on order for them."""
-    whole, stock = orders.projection, orders.projection.stock
-    arrivals = stock.arrivals.of_items(picked, len(orders.rows))
-    own = Stock(stock.net[picked], stock.on_order[picked], arrivals.joined(more) if more else arrivals)
-    return Projection(own, whole.backorder_rate[picked], whole.pace.take(picked))
-
-
-def of_stock(orders: Orders) -> Charts:
-    rows = urgency(orders)[len(orders.log.errors) :][:MOST_ITEMS]
-    picked = np.searchsorted(orders.rows, rows)
-    lead = (orders.catalogue.normal_lead_time()[orders.rows] - orders.expediting.days_saved.sum(axis=0))[picked]
-    without = _projected(orders, picked)
-    with_order = _projected(orders, picked, Arrivals(np.arange(len(picked)), lead, orders.quantity[picked]))
-    days = np.arange(_POINTS)[:, None] * np.maximum(np.ceil(2 * lead / (_POINTS - 1)), 1.0)
-    x = days + (orders.today - _EXCEL_DAY_ZERO).days
-    series = [
-        Series("With today's order", x, np.array([with_order.by(day).net for day in days])),
-        Series("Without it", x, np.array([without.by(day).net for day in days])),
-        Series("Reorder point or target", x[[0, -1]], np.tile(orders.level[picked], (2, 1))),
-    ]
-    explanation = "Stock on hand less backorders, at forecast demand and with no later order."
-    explanation += _limited(len(orders.rows), "most urgent items")
-    return Charts(
-        "Projected stock", explanation, list(map(orders.catalogue.keys.name, rows)), series, "", "Units", is_dated=True
     )

@@ -203,7 +203,7 @@ class Sheet:
         title: str,
         axes: tuple[Properties, Properties],
         series: Sequence[Properties],
-    ) -> None:
+    ) -> Any:
         chart = self.book.raw.add_chart(kind)
         for each in series:
             chart.add_series(each)
@@ -214,6 +214,7 @@ class Sheet:
         chart.set_chartarea({"border": {"color": RULE}})
         chart.set_size({"width": size[0], "height": size[1]})
         self.raw.insert_chart(*at, chart, {"description": title, "object_position": 2})
+        return chart
 
     def about(self, kind: str, topics: dict[str, str]) -> None:
         """Fill a sheet of two columns with explanations, and stamp the template's kind and format version."""

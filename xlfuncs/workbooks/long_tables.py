@@ -9,7 +9,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
-from typing import IO
+from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from solver.base import InputError
@@ -18,22 +18,28 @@ from solver.fields import Field
 from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
 from .book import Book, Sheet
-from .style import alignment, text_height
+from .style import NAVY, alignment, text_height
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
+#: Excel slows down with many more.
+MOST_SPARKLINES = 20_000
 
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _WIDTHS = {"notes": 52, "error": 36, "problem": 100, "place": 24, "status": 13, "period": 10, "kind": 10}
+_WIDTHS |= {"reason": 52, "check": 40}
 #: In characters: what prints across a page at a size that can be read.
-_PAGE_WIDTH = 215
-_WRAPPED = ("notes", "error", "problem")
+_PAGE_WIDTH = 260
+_SPARKLINE_WIDTH = 22
+_WRAPPED = ("notes", "error", "problem", "reason", "check")
 
 
 def _width(listing: Listing, field: Field) -> float:
     """Room for the header's longest word beside its filter button, and for most of the column's values."""
     header = max(map(len, field.label.split()), default=0) + 3
     cells = [cell for cell in listing.cells(field.name, slice(2000)) if cell is not None]
+    if field.name == "sales":
+        return _SPARKLINE_WIDTH
     if field.name in _WIDTHS:
         return _WIDTHS[field.name] if cells else header
     if field.dimension == "text" or field.number_format == DATE_FORMAT:
@@ -92,6 +98,22 @@ class LongTables:
         sheet.raw.repeat_rows(0)
         sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(len(columns) - 1)}{count + 1}"})
         self._tables[sheet.raw.index + 1] = listing
+        return sheet
+
+    def add_with_sparklines(self, name: str, listing: Listing, sales: Listing, **how: Any) -> Sheet:
+        """The ``sales`` are hidden in each line's own row, so that sorting keeps its sparkline right."""
+        sheet, first = self.add(name, listing.beside(sales), **how), len(listing.fields)
+        last, rows = first + len(sales.fields) - 1, range(2, min(len(listing), MOST_SPARKLINES) + 2)
+        if rows:
+            at = [field.name for field in listing.fields].index("sales")
+            sheet.raw.set_column(first, last, 9, self._book.format("top", "General"), {"hidden": True})
+            places = {
+                "location": [f"{column_letters(at)}{row}" for row in rows],
+                "range": [f"{column_letters(first)}{row}:{column_letters(last)}{row}" for row in rows],
+            }
+            sheet.raw.add_sparkline(
+                1, at, places | {"type": "column", "show_hidden": True, "series_color": NAVY, "min": 0}
+            )
         return sheet
 
     def save(self, file: IO[bytes]) -> list[str]:

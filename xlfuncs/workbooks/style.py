@@ -4,6 +4,7 @@ from typing import Any
 
 NAVY, TEAL, AMBER, GREY, RED = "#1F3864", "#1B7F79", "#C77700", "#595959", "#B00020"
 PALE, RULE, GOOD, WARM, BAD = "#E8EEF7", "#D0D5DD", "#DFF2E1", "#FFE8C2", "#FDE7E9"
+EVENT = "#C9B3DD"
 SERIES = (NAVY, AMBER, TEAL, "#8EA9DB", "#7F7F7F", "#A23B72")
 
 Properties = dict[str, Any]
