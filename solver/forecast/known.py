@@ -105,7 +105,7 @@ class Known:
         """As the first periods ``seen`` taught them."""
         if (seen := min(seen, self.learned)) not in self._lifts and self.events is not None and self.observed:
             now, end = self.calendar.day_at(seen), np.minimum(self.events.end, self.calendar.day_at(self.learned))
-            self._lifts[seen] = learn(self.events, self.observed, end <= now, np.maximum(now - end, 0) / 364)
+            self._lifts[seen] = learn(self.events, self.observed, end <= now, now)
         return self._lifts[seen]
 
     def misses(self, seen: int) -> Misses:

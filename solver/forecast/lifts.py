@@ -4,6 +4,8 @@ Each past event is set beside what the item would have sold without it. An item'
 cannot explain it, and the rest is the lift of all items under that name.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +16,11 @@ from .events import Events
 from .running import TINY, before
 
 #: In years: the half-life of a period's weight in the sales around an event, and of a past event's weight.
-NEARBY, MEMORY = 1 / 12, 2.0
+NEARBY, MEMORY = 1 / 4, 2.0
 #: Until more events show otherwise, an item's lift varies between them by this share of itself; and that weight.
 USUAL_VARIATION, USUAL_WEIGHT = 0.3, 2.0
 #: In an item's own variation, that of its name counts as this many events.
-NAME_WEIGHT = 6.0
+NAME_WEIGHT = 20.0
 #: However much an item sells, one event gives its lift with no less than this variance.
 LEAST_VARIANCE = 0.25
 #: All items share the luck of the days that an event falls on, which has this SD as a lift.
@@ -27,6 +29,10 @@ LUCK_OF_THE_DAYS = 0.15
 BEYOND_CHANCE = 6.0
 #: Above this lift, an item hardly sells but for the event, which is then learned in units a day.
 MOST_LIFT = 30.0
+#: Of this many events or more, the largest lift counts as at most this much above the next.
+FEWEST_TO_CAP, ABOVE_THE_NEXT = 4, 0.5
+#: Lifts are erratic when their SD is this share of their mean; events are frequent when they take this share of days.
+ERRATIC, FREQUENT = 0.5, 0.25
 
 
 class Observed(NamedTuple):
@@ -100,56 +106,117 @@ def observe(events: Events, sold: Floats, known: Mask, index: Floats, edges: Flo
     return Observed(added, np.maximum(exposed, 0.0), np.maximum(noise, 0.0), days.round(6))
 
 
-def learn(events: Events, seen: Observed, counts: Mask, years_ago: Floats) -> Lifts:
-    """From the entries that ``counts`` marks. An entry that states its lift or its units keeps them."""
-    group, counts = groups_of(events), counts & (seen.days > 0)
-    name = np.zeros(group.max(initial=-1) + 1, dtype=np.intp)
-    name[group], fade = events.name, counts * 0.5 ** (years_ago / MEMORY)
+@dataclass(frozen=True)
+class _Groups:
+    """The entries of one item and name are a group."""
 
-    def total(values: Any) -> Floats:
-        return np.bincount(group, values, len(name)).astype(float)
+    events: Events
 
-    def of_name(values: Floats) -> Floats:
-        return np.asarray(np.bincount(name, values)[name])
+    @cached_property
+    def of_entry(self) -> Indices:
+        return groups_of(self.events)
 
-    in_units = total(seen.added * counts) > MOST_LIFT * total(seen.usual * counts)
-    size = np.where(in_units[group], seen.days, seen.usual)
-    lift, noise = divide(seen.added, size), divide(seen.noise, size**2)
-    weight = fade * (size > 1e-9) / (noise * ~in_units[group] + LEAST_VARIANCE)
-    weight = divide(weight, total(weight)[group])
-    mean, number = total(weight * lift), divide(1.0, total(weight**2))
+    @cached_property
+    def name(self) -> Indices:
+        name = np.zeros(self.of_entry.max(initial=-1) + 1, dtype=np.intp)
+        name[self.of_entry] = self.events.name
+        return name
+
+    def total(self, of_entries: Any) -> Floats:
+        return np.bincount(self.of_entry, of_entries, len(self.name)).astype(float)
+
+    def shares(self, weight: Floats) -> Floats:
+        return divide(weight, self.total(weight)[self.of_entry])
+
+    def total_of_name(self, of_groups: Floats) -> Floats:
+        return np.asarray(np.bincount(self.name, of_groups)[self.name])
+
+    def mean_of_name(self, of_groups: Floats, say: Floats) -> Floats:
+        return divide(self.total_of_name(say * of_groups), self.total_of_name(say))
+
+
+class _Own(NamedTuple):
+    """For each group: its mean lift, that mean's variance, and the part of it due to chance alone."""
+
+    mean: Floats
+    variance: Floats
+    chance: Floats
+    #: The variance between its events, per square of their lift.
+    variation: Floats
+
+
+def _by_length(groups: _Groups, lift: Floats, noise: Floats, weight: Floats) -> Floats:
+    """Each entry's lift over its item's usual one, as far as the longer events of its name have been shallower."""
+    group, name, length = groups.of_entry, groups.events.name, np.log(np.maximum(groups.events.days, 7.0))
+    length, mean = length - groups.total(weight * length)[group], groups.total(weight * lift)
+    clear = (mean > 0) * mean**2 / (mean**2 + 4 * groups.total(weight * noise) + 0.05)
+    say, above = weight * (groups.total(weight > 0) * clear)[group], np.clip(divide(lift, mean[group]) - 1, -2, 4)
+    slope = np.bincount(name, say * length * above) / (np.bincount(name, say * length**2) + 5.0)
+    return np.asarray(np.clip(np.exp(np.clip(slope, -1, 0)[name] * length * (mean > 0)[group]), 0.25, 2.0))
+
+
+def _capped(groups: _Groups, lift: Floats, counts: Mask) -> Floats:
+    order = np.lexsort((np.where(counts, lift, -np.inf), groups.of_entry))
+    second = lift[order[np.cumsum(np.bincount(groups.of_entry)) - 2]]
+    cap = np.where(groups.total(counts) >= FEWEST_TO_CAP, np.maximum(second, 0) + ABOVE_THE_NEXT, np.inf)
+    return np.asarray(np.minimum(lift, cap[groups.of_entry]))
+
+
+def _own(groups: _Groups, lift: Floats, noise: Floats, weight: Floats, in_units: Mask) -> _Own:
+    total, of_name = groups.total, groups.total_of_name
+    mean, number, chance = total(weight * lift), divide(1.0, total(weight**2)), total(weight**2 * noise)
     grows = np.where(in_units, 1.0, np.maximum(1 + mean, 1.0) ** (1 + SEASONAL_POWER))
-    chance = total(weight**2 * noise)
-
-    # The variance between one item's events, per square of its lift.
-    scatter = divide(total(weight * (lift - mean[group]) ** 2) * number, number - 1 + 1e-9)
+    scatter = divide(total(weight * (lift - mean[groups.of_entry]) ** 2) * number, number - 1 + 1e-9)
     beyond, say = scatter - total(weight * noise) * grows, np.maximum(number - 1, 0) / (mean**2 + 4 * chance + 0.05)
-    prior = USUAL_VARIATION**2 * USUAL_WEIGHT
-    variation = np.maximum((of_name(say * beyond) + prior) / (of_name(say * mean**2) + USUAL_WEIGHT), 0.01)
-    variation = np.maximum((say * beyond + NAME_WEIGHT * variation) / (say * mean**2 + NAME_WEIGHT), variation / 4)
-    variance = chance * grows + divide(variation * mean**2, number) + 1e-4
+    usual = (of_name(say * beyond) + USUAL_VARIATION**2 * USUAL_WEIGHT) / (of_name(say * mean**2) + USUAL_WEIGHT)
+    usual = np.maximum(usual, 0.01)
+    variation = np.maximum((say * beyond + NAME_WEIGHT * usual) / (say * mean**2 + NAME_WEIGHT), usual / 4)
+    return _Own(mean, chance * grows + divide(variation * mean**2, number) + 1e-4, chance, variation)
 
-    shares = (number > 0) & ~in_units
-    say = shares / (chance + LEAST_VARIANCE + 0.05 * np.minimum(mean, MOST_LIFT) ** 2)
-    shared = divide(of_name(say * mean), of_name(say))
-    occasions = np.unique(np.array([events.name, events.start // 7])[:, counts], axis=1)[0].astype(np.intp)
-    occasions = np.bincount(occasions, minlength=name.max(initial=0) + 1)[name].astype(float)
-    unsure = divide(of_name(say**2 * variance), of_name(say) ** 2) + divide(LUCK_OF_THE_DAYS**2, occasions)
-    shared *= np.maximum(1 - divide(2 * unsure, shared**2, 1.0), 0)
-    say = shares / (variance + LEAST_VARIANCE) ** 2
-    apart = np.minimum((mean - shared) ** 2, BEYOND_CHANCE * (variance + LEAST_VARIANCE))
-    between = np.maximum(divide(of_name(say * (apart - variance)), of_name(say)), 0)
-    between = np.maximum(between, ((mean - shared) ** 2 - BEYOND_CHANCE * variance) * shares)
 
-    own = np.where(in_units, 1.0, shares * between / (between + variance))
-    expected = np.where(in_units, mean, np.maximum(shared + own * (mean - shared), -1.0))
-    sd = np.sqrt(variation * expected**2 + np.where(in_units, variance, (1 - own) * between))
-    as_share, as_units = events.is_learned & ~in_units[group], events.is_learned & in_units[group]
+def _shared(groups: _Groups, own: _Own, counts: Mask, occasions: Floats) -> tuple[Floats, Floats]:
+    """The lift of each group's name, and the variance of the group's true lift about it."""
+    say = counts / (own.chance + LEAST_VARIANCE + 0.05 * np.minimum(own.mean, MOST_LIFT) ** 2)
+    shared = groups.mean_of_name(own.mean, say)
+    unsure = divide(groups.mean_of_name(say * own.variance, say), groups.total_of_name(say))
+    shared *= np.maximum(1 - 2 * divide(unsure + divide(LUCK_OF_THE_DAYS**2, occasions), shared**2, 1.0), 0)
+    apart, widest = (own.mean - shared) ** 2, BEYOND_CHANCE * (own.variance + LEAST_VARIANCE)
+    between = groups.mean_of_name(np.minimum(apart, widest) - own.variance, counts / widest**2)
+    return shared, np.maximum(np.maximum(between, 0), (apart - BEYOND_CHANCE * own.variance) * counts)
+
+
+def learn(events: Events, seen: Observed, counts: Mask, today: float) -> Lifts:
+    """From the entries that ``counts`` marks. An entry that states its lift or its units keeps them."""
+    groups, counts = _Groups(events), counts & (seen.days > 0)
+    group, total = groups.of_entry, groups.total
+    in_units = total(seen.added * counts) > MOST_LIFT * total(seen.usual * counts)
+    size, fade = (
+        np.where(in_units[group], seen.days, seen.usual),
+        0.5 ** (np.maximum(today - events.end, 0) / 364 / MEMORY),
+    )
+    lift, noise = divide(seen.added, size), divide(seen.noise, size**2)
+    weight = groups.shares(fade * counts * (size > 1e-9) / (noise * ~in_units[group] + LEAST_VARIANCE))
+    shape = _by_length(groups, lift, noise, weight)
+    own = _own(
+        groups, _capped(groups, lift / shape, weight > 0), noise / shape**2, groups.shares(weight * shape), in_units
+    )
+
+    weeks = np.unique(events.name[counts] * 2**20 + np.maximum(events.start[counts] // 7, 0).astype(np.intp))
+    occasions = np.bincount(weeks // 2**20, minlength=events.name.max(initial=0) + 1)[groups.name].astype(float)
+    is_pooled = (total(weight) > 0) & ~in_units
+    shared, between = _shared(groups, own, is_pooled, occasions)
+    trust = np.where(in_units, 1.0, is_pooled * between / (between + own.variance))
+    expected = np.where(in_units, own.mean, shared + trust * (own.mean - shared))
+    sd = np.sqrt(own.variation * expected**2 + np.where(in_units, own.variance, (1 - trust) * between))
+    # Such events are scaled but stay in the sales, so that their errors are simply among the item's own.
+    is_routine = is_pooled & (own.variation > ERRATIC**2) & (total(seen.days * counts) > FREQUENT * today)
+
+    as_share, as_units = (shape * events.is_learned * each[group] for each in (~in_units, in_units))
     return Lifts(
-        np.nan_to_num(events.lift) + expected[group] * as_share,
-        sd[group] * as_share,
+        np.maximum(np.nan_to_num(events.lift) + expected[group] * as_share, -1.0),
+        (sd * ~is_routine)[group] * as_share,
         np.nan_to_num(events.extra) / events.days + expected[group] * as_units,
         sd[group] * as_units,
-        total(counts * 1.0)[group],
+        total(counts)[group],
         occasions[group],
     )
