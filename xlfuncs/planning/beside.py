@@ -12,6 +12,8 @@ from .sales import Sales
 
 #: The shares of a year's value with which classes A and B end.
 ABC = (0.8, 0.95)
+#: At risk is what would not sell in a year, by the forecast and recent sales; but at least this share of an order.
+LEAST_AT_RISK = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Beside:
     covers_until: Floats
     #: 0 for A, 1 for B and 2 for C.
     abc_class: Indices
-    #: The unit cost; where there is none, what the holding cost suggests.
+    #: The units of the order that are at risk; and the unit cost, or else what the holding cost suggests.
+    at_risk: Floats
     worth: Floats
 
     @classmethod
@@ -42,7 +45,10 @@ class Beside:
         lost = orders.projection.by(orders.rule.lead_time_days * (orders.quantity > 0)).lost
         supply, worth = stock.net + stock.on_order + orders.quantity, _worth(orders)
         covers = np.where(supply > 0, pace.lasts(np.maximum(supply + lost, 0.0)), np.inf)
-        return cls(recent, pace.until(quarter), last_year, covers, _classes(pace.until(DAYS_PER_YEAR) * worth), worth)
+        yearly = pace.until(DAYS_PER_YEAR)
+        sure_to_sell = np.fmin(yearly, (yearly + 4 * recent) / 2)
+        at_risk = np.clip(supply - sure_to_sell, LEAST_AT_RISK * orders.quantity, orders.quantity)
+        return cls(recent, pace.until(quarter), last_year, covers, _classes(yearly * worth), at_risk, worth)
 
 
 def _sold(sales: Sales, first: float, last: float) -> Floats:

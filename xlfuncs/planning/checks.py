@@ -8,6 +8,7 @@ from .beside import Beside
 from .cells import units
 from .log import Doubt, Log, Notes, rows_where
 from .order import Orders
+from .solve import MANY_YEARS, lasting_years
 
 #: At most this share of the lines is marked, but a short list may have this many.
 MOST_MARKED, ALWAYS_ROOM_FOR = 0.1, 5
@@ -18,7 +19,7 @@ AMPLE = 28
 
 
 def checks(orders: Orders, beside: Beside, log: Log) -> dict[int, str]:
-    """By row, the largest order value first. Doubts that find no room among them are added to the ``log`` as notes."""
+    """By row, the most money at risk first. Doubts that find no room among them are added to the ``log`` as notes."""
     ordering, rows = orders.quantity > 0, orders.rows.tolist()
     found = {
         item: own
@@ -28,13 +29,13 @@ def checks(orders: Orders, beside: Beside, log: Log) -> dict[int, str]:
     for item, text in (*_long_stock(orders, beside), *_far_from_sales(orders, beside)):
         if ordering[item]:
             found.setdefault(item, []).append(Doubt(text))
-    at_risk = (orders.quantity * beside.worth).tolist()
+    at_risk = (beside.at_risk * beside.worth).tolist()
     ranked, room = sorted(found, key=lambda item: -at_risk[item]), max(int(MOST_MARKED * len(rows)), ALWAYS_ROOM_FOR)
     for item in ranked[room:]:
         log.notes[rows[item]] = tuple(dict.fromkeys([*found[item], *log.notes.get(rows[item], ())]))
     if left := len(ranked[room:]):
         log.messages.append(
-            f"Check marks the {room:,} doubtful orders of most value; {left:,} smaller ones have a note."
+            f"Check marks the {room:,} orders with the most at risk; {left:,} smaller ones have a note."
         )
     return {rows[item]: " ".join(found[item]) for item in ranked[:room]}
 
@@ -45,10 +46,15 @@ def _lasting(days: float) -> str:
 
 def _long_stock(orders: Orders, beside: Beside) -> Notes:
     rule, pace, position = orders.rule, orders.projection.pace, orders.decision.position
-    after, lead = beside.covers_until - rule.lead_time_days, rule.lead_time_days
-    for item in rows_where(long := np.isfinite(after) & (after > 1.5 * DAYS_PER_YEAR)):
-        yield item, f"With this order, stock lasts {_lasting(after[item])} after it arrives."
-    span, lasts = lead + rule.look_days, pace.lasts(np.maximum(position, 0.0))
+    after, yearly, recent = position + orders.quantity, pace.until(DAYS_PER_YEAR), beside.recent_sales
+    yield from lasting_years(after, yearly)
+    long = after > MANY_YEARS * yearly
+    for item in rows_where(
+        ~long & (after > yearly) & (after > 8 * recent + 8 * orders.outlook.unit) & rule.follows_forecast
+    ):
+        if orders.rows[item] not in orders.catalogue.kin.like:
+            yield item, f"It would have {units(after[item])}, and has sold {units(recent[item])} in 13 weeks."
+    span, lasts = rule.lead_time_days + rule.look_days, pace.lasts(np.maximum(position, 0.0))
     ample = (lasts > np.maximum(2 * span, span + AMPLE)) & (position > 2 * pace.until(span) + 3 * orders.outlook.unit)
     for item in rows_where(~long & ample & rule.follows_forecast & np.isfinite(lasts)):
         yield item, f"It already has {_lasting(lasts[item])} of stock; this order is for the chance of a surge."

@@ -27,7 +27,7 @@ def history_notes(found: Estimate, log: Log) -> Notes:
     new = forecast.new if forecast else np.zeros(len(periods), dtype=bool)
     own = found.mean_estimated & ~found.is_given
     short = own & (periods * calendar.period_days < DAYS_PER_YEAR - 1)
-    for row in rows_where(new & short):
+    for row in rows_where(new & own & (periods <= calendar.year / 2)):
         text = f"New item: planned from the {counted(int(periods[row]), calendar.noun)} since its first sale."
         yield row, Doubt(text) if periods[row] * calendar.period_days <= 7 * FEW_WEEKS else text
     if len(calendar) >= calendar.year:

@@ -35,7 +35,7 @@ class OrderList:
     orders: Orders
     beside: Beside
     reasons: list[str]
-    #: By row, the largest order first.
+    #: By row, the most money at risk first.
     checks: dict[int, str]
     told: Told
 

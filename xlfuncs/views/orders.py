@@ -10,6 +10,7 @@ import numpy as np
 
 from solver import result_fields
 from solver.base import Floats, Indices, round_down
+from solver.fields import Field
 
 from ..planning.cells import as_texts, counted
 from ..planning.order import STATUSES, Orders
@@ -26,6 +27,7 @@ TODAY = (
 )
 #: An empty column, for a sparkline.
 SPARKLINE = text_field("sales", "Sales, last year")
+_AT_RISK = Field("at_risk", "At risk", "", "", number_format="#,##0.00")
 _FURTHEST_DAYS = 36_500
 
 
@@ -149,8 +151,10 @@ def own_columns(orders: Orders) -> Listing:
 
 
 def to_check(found: OrderList, lines: Listing) -> Listing:
-    """From lines in input order: those with a check, the largest order first."""
-    names = ("sku", "location", "description", "order_now", "order_value", "check", *_SALES, "position")
+    """From lines in input order: those with a check, the most money at risk first."""
+    at_risk = _spread(found.orders, found.beside.at_risk) * found.orders.catalogue.column("unit_cost")
+    lines = lines if np.isnan(at_risk).all() else lines.beside(Listing([_AT_RISK], {"at_risk": at_risk}))
+    names = ("sku", "location", "description", "order_now", "order_value", "at_risk", "check", *_SALES, "position")
     return lines.only(*names, "covers_until", "supplier", "reason").take(found.checks)
 
 

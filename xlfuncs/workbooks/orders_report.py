@@ -48,7 +48,7 @@ def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
     for word, look in _COLOURS.items():
         sheet.highlight((1, status, len(today), status), f'${"ABCD"[status]}2="{word}"', **look)
     sheet = add("Check", views.to_check(found, every), list(found.checks), "reason", if_empty="No line needs a check.")
-    sheet.raw.set_header(f"&L&B Check before you order, {orders.today}: the largest first", {"margin": 0.25})
+    sheet.raw.set_header(f"&L&B Check before you order, {orders.today}: most money at risk first", {"margin": 0.25})
     _suppliers(book, views.by_supplier(urgent), orders)
     tables.add("Excess", views.excess(urgent), if_empty="No item has excess stock.")
     data = item_chart.draw(book, order_charts.of_stock(found, listing)) if len(orders.rows) else None
