@@ -92,7 +92,7 @@ class Forecast:
         def of_chunk(items: slice) -> tuple[Any, ...]:
             own, sold = past.take(items), np.nan_to_num(known.demand[:learned, items])
             life = Life.of(own.demand)
-            usual = life if learned == length and own.factor is None else Life.of(own.usual[:learned])
+            usual = life if learned == length and own.factor is None else Life.of(past.take(items, learned).usual)
             index, unit = seasons.index(usual.sold, usual.counted)[periods], (sold == sold.round()).all(axis=0) * 1.0
             exposure = index[:length] if own.factor is None else index[:length] * own.factor
             kept = index[np.maximum(np.arange(first - year, len(index)), 0)]

@@ -12,7 +12,7 @@ from .given import Given, Misses
 from .life import Life
 from .lifts import Lifts, Observed, learn, observe
 from .pace import Changes, Pace
-from .running import before, chunks
+from .running import at, before, chunks
 from .seasons import Seasons
 
 #: A period says nothing of the usual sales if events cut them to less than this share.
@@ -21,6 +21,17 @@ NEARLY_CLOSED = 0.25
 LONG_EVENT = 1 / 6
 #: So are those of an item with less than this share of its periods free of events.
 FEWEST_FREE = 0.15
+#: In periods: seasons are not guessed across a longer gap.
+LONGEST_BRIDGE = 4
+
+
+def _bridged(sold: Floats, gaps: Mask) -> Floats:
+    """With a straight line across each gap, so that a season keeps its shape where an event hides it every year."""
+    known, periods = ~np.isnan(sold), np.arange(len(sold))[:, None]
+    last = np.maximum.accumulate(periods * known, axis=0)
+    following = np.minimum.accumulate(np.where(known, periods, len(sold) - 1)[::-1], axis=0)[::-1]
+    across = at(sold, last) + (at(sold, following) - at(sold, last)) * divide(periods - last, following - last)
+    return np.where(gaps & (following - last <= LONGEST_BRIDGE + 1), across, sold)
 
 
 class Past(NamedTuple):
@@ -28,14 +39,18 @@ class Past(NamedTuple):
 
     demand: Floats
     factor: Floats | None = None
+    #: The periods that events leave out.
+    gaps: Mask | None = None
 
     def take(self, items: Indices | slice, periods: int | None = None) -> "Past":
-        return Past(self.demand[:periods, items], None if self.factor is None else self.factor[:periods, items])
+        return Past(*(each if each is None else each[:periods, items] for each in self))  # type: ignore[arg-type]
 
     @property
     def usual(self) -> Floats:
-        """What would have sold with no event."""
-        return self.demand if self.factor is None else self.demand / self.factor
+        """What would have sold with no event, from which seasons are learned."""
+        if self.factor is None or self.gaps is None:
+            return self.demand
+        return _bridged(self.demand / self.factor, self.gaps)
 
 
 @dataclass(frozen=True)
@@ -91,7 +106,8 @@ class Known:
         observed, year = Observed(*np.zeros((4, len(self.events)))), self.calendar.year
         if self.events.is_learned.any():
             recorded = self.recorded()[: self.learned]
-            free = np.where(self.left_out(~self.events.ignored)[: self.learned], np.nan, recorded)
+            gaps = self.left_out(~self.events.ignored)[: self.learned]
+            free = _bridged(np.where(gaps, np.nan, recorded), gaps)
             seasons, all_years = Seasons.of(free, year), self.learned + (np.arange(self.learned) - self.learned) % year
             for items, entries, events in self._parts():
                 life, apart, real = Life.of(recorded[:, items]), Life.of(free[:, items]), ~events.ignored
@@ -136,7 +152,7 @@ class Known:
         free = (launched & ~unsure[: self.learned]).sum(axis=0)
         has_enough = (free >= np.maximum(FEWEST_FREE * launched.sum(axis=0), 2)) | ~launched.any(axis=0)
         demand[(unsure & has_enough) | (factor < NEARLY_CLOSED)] = np.nan
-        return Past(demand, np.maximum(factor, NEARLY_CLOSED))
+        return Past(demand, np.maximum(factor, NEARLY_CLOSED), np.isnan(demand) & ~np.isnan(self.demand))
 
     def will_sell(self, today: float, seen: int) -> Mask:
         """The items for which units are given in the coming quarter: by a forecast, or by an event."""

@@ -18,7 +18,7 @@ from .running import TINY, before
 #: In years: the half-life of a period's weight in the sales around an event, and of a past event's weight.
 NEARBY, MEMORY = 1 / 4, 2.0
 #: Until more events show otherwise, an item's lift varies between them by this share of itself; and that weight.
-USUAL_VARIATION, USUAL_WEIGHT = 0.3, 2.0
+USUAL_VARIATION, USUAL_WEIGHT = 0.25, 1.0
 #: In an item's own variation, that of its name counts as this many events.
 NAME_WEIGHT = 20.0
 #: However much an item sells, one event gives its lift with no less than this variance.
