@@ -168,6 +168,8 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     needed = np.fmax(np.maximum(needed, 0.0) * sells, np.where(whole, round_up(floor), floor))
     exact = np.fmin(needed, np.maximum(ceiling - smallest * ~rule.is_periodic, 0.0))
     level = np.where(whole, np.ceil(exact - 0.5) + 0.0, exact)
+    if (is_last := rule.is_ending & (size.width > 0) & (level + 1.5 * quantity > ceiling)).any():
+        size = replace(size, width=np.where(is_last, np.maximum(ceiling - level, smallest), size.width))
     return Levels(level, np.where(whole, exact, np.nan), size, exact < needed - whole / 2, plain, easing)
 
 
