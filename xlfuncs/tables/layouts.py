@@ -48,7 +48,9 @@ def read_layout(grid: Grid, reading: Reading, components: Grid | None = None) ->
 
 
 def _is_component_header(grid: Grid, row: int, reading: Reading) -> bool:
-    names = {heading.field.name for heading in headings_in(grid.rows[row], COMPONENTS, reading).values()}
+    names = {heading.field.name: at for at, heading in headings_in(grid.rows[row], COMPONENTS, reading).items()}
+    if is_letter(as_text(grid.cell(row, at := names.get("normal_days", 0)))) and len(names) < 3:
+        names = names if is_number(grid.cell(row + 1, at)) else {}  # else it is item B, which replaces A
     return "normal_days" in names and len(names) > 1 and not any(map(is_number, grid.rows[row]))
 
 
