@@ -52,7 +52,7 @@ def _before_the_launch(loan: Loan, own: Floats, lent: Floats, level: float, cale
     """The lender's sales, scaled at first by any typed mean, and then more and more by the item's own sales."""
     launch, typed = launch_of(own), loan.daily_mean * calendar.period_days
     if not level > 0:
-        return np.full(launch, typed)
+        return own[:launch] if np.isnan(typed) else np.full(launch, typed)
     assumed, recorded = 1.0 if np.isnan(typed) else typed / level, ~np.isnan(own[launch:])
     weight = max(ASSUMED_FOR * calendar.year * level, float(divide(FEWEST_UNITS, assumed)))
     beside = np.nan_to_num(lent[launch:], nan=level)[recorded].sum()

@@ -145,6 +145,8 @@ def _with_typed_demand_of_kin(catalogue: Catalogue, sold: set[int], log: Log) ->
     for row, other in pairs:
         if row in sold or other in sold or other >= kin.count or not np.isnan(values["demand_sd"][row]):
             continue
+        if np.isnan(values["demand_sd"][other]):
+            continue
         size = _daily_mean(values, row) / _daily_mean(values, other)
         for name, column in values.items():
             column[row] = column[other] * (size if np.isfinite(size) and name != "period" else 1.0)
