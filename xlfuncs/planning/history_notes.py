@@ -16,26 +16,27 @@ from .log import Doubt, Log, Notes, rows_where
 MARKED_SEASON = 1.5
 #: With a life of no more weeks than this, an order rests on very little.
 FEW_WEEKS = 4
+FEW_ROWS = 10
 
 
 def history_notes(found: Estimate, log: Log) -> Notes:
     """Each note, with its row. Those on the level are for the rows whose mean is estimated.
 
-    What would be said of every row goes into the ``log``, once.
+    What would be said of many rows alike goes into the ``log``, once.
     """
     calendar, forecast, periods = found.sales.calendar, found.forecast, found.periods
     new = forecast.new if forecast else np.zeros(len(periods), dtype=bool)
     own = found.mean_estimated & ~found.is_given
     short = own & (periods * calendar.period_days < DAYS_PER_YEAR - 1)
-    for row in rows_where(new & own & (periods <= calendar.year / 2)):
+    for row in rows_where(new & short):
         text = f"New item: planned from the {counted(int(periods[row]), calendar.noun)} since its first sale."
         yield row, Doubt(text) if periods[row] * calendar.period_days <= 7 * FEW_WEEKS else text
-    if len(calendar) >= calendar.year:
+    if len(calendar) >= calendar.year or np.count_nonzero(short) <= FEW_ROWS:
         yield from (
             (row, "Less than a year of history, so a season may be missing.") for row in rows_where(~new & short)
         )
-    elif short.any():
-        log.warn("History", "it is less than a year long, so a season may be missing.")
+    else:
+        log.messages.append("The history is less than a year long, so a season may be missing.")
     if forecast is None or found.dead_on_the_shelf is None:
         return
     for row in rows_where(found.sd_estimated & ~found.mean_estimated & (forecast.track.level[0] == 0)):
@@ -76,7 +77,7 @@ def _runs(forecast: Forecast) -> Notes:
             end, count = int(run.last[row]) + 1, int(run.periods[row])
             yield row, count, calendar.label(end - count), float(np.nansum(forecast.demand[end - count : end, row]))
 
-    for row, count, first, sold in told(episode, episode.last > len(calendar) - calendar.year - 1):
+    for row, count, first, sold in told(episode, episode.last > len(calendar) - 2 * calendar.year):
         what = f"One-off order: {units(sold)} in {first}"
         if count > 1:
             what = f"One-off peak: {units(sold)} in the {counted(count, calendar.noun)} from {first}"
