@@ -42,3 +42,17 @@ def shop(weeks=156, items=80, seed=0):
     rng = np.random.default_rng(seed)
     level = np.exp(rng.uniform(0, 4, items) + rng.normal(0, 0.03, (weeks, items)).cumsum(axis=0))
     return rng.poisson(rng.gamma(4, level * christmas(weeks)[:, None] / 4)).astype(float)
+
+
+def ordered(demand, items=None, costs=(), **keywords):
+    """The order list on the day after a weekly history, with empty shelves unless the items say otherwise."""
+    given = {"history": wide(demand), "today": monday(len(demand))} | keywords
+    return xlfuncs.orders(items, set=COSTS | {"on_hand": 0} | dict(costs), **given)
+
+
+def event(name, first, weeks, **more):
+    return {"name": name, "start": monday(first), "end": monday(first + weeks) - dt.timedelta(1), **more}
+
+
+def warnings(result):
+    return " ".join(each for each in result.messages if each.startswith("Warning"))
