@@ -80,3 +80,10 @@ def read(folder, name):
     costs = {"order_cost": order_cost, "lead_time_days": f"{lead} {'month' if is_monthly else 'week'}s"}
     items = [{"sku": f"P{at}", "holding_cost": holding * price.get(row[0], 1)} | costs for at, row in enumerate(rows)]
     return Catalogue(items, demand, [later(first, at, is_monthly) for at in range(len(demand) + 1)], lead)
+
+
+def promotions(folder):
+    """The pasta shop's, under the codes that ``read`` gives its items."""
+    codes = {row[0]: f"P{at}" for at, row in enumerate(_rows(folder / "pasta.csv")[1:])}
+    header, *rows = _rows(folder / "pasta_events.csv")
+    return [header, *([*row[:3], codes[row[3]]] for row in rows)]

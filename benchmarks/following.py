@@ -17,13 +17,13 @@ from common import ROOT, earlier_release, finish, report
 ASKED, PEER_ASKED = (0.95, 0.98), (0.8, 0.9, 0.95, 0.98, 0.993)
 
 
-def followed(catalogue, rate):
+def followed(catalogue, rate, **keywords):
     """Each item's totals over the last third of the history, its cost a year, and the fill rate it was told."""
     from simulator import Shop
 
     start, told = len(catalogue.demand) * 2 // 3, []
     first = start - catalogue.lead - (2 if catalogue.is_monthly else 8)
-    shop = Shop(catalogue.items, catalogue.demand, catalogue.starts, catalogue.due, set={"fill_rate": rate})
+    shop = Shop(catalogue.items, catalogue.demand, catalogue.starts, catalogue.due, set={"fill_rate": rate}, **keywords)
 
     def watch(_, lines):
         told.append([line.get("expected_fill_rate") or np.nan for line in lines])
