@@ -164,6 +164,10 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
         needed = level_for(
             items, exposure, np.minimum(rule.shortfall * easing, np.maximum(rule.shortfall, EASIEST)), span, size
         )
+    if pace.changes:
+        # An event meets the stock wherever it stands, and not spread evenly above the reorder point.
+        begins = pace.changed(pace.changes.added, rule.lead_time_days, span) > plain.look / 2
+        needed = np.maximum(needed, (mean - rule.shortfall * (size.width + plain.look)) * (begins & ~rule.is_periodic))
     floor = mean + items.min_safety_stock
     needed = np.fmax(np.maximum(needed, 0.0) * sells, np.where(whole, round_up(floor), floor))
     exact = np.fmin(needed, np.maximum(ceiling - smallest * ~rule.is_periodic, 0.0))

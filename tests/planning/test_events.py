@@ -155,6 +155,11 @@ def test_easter_is_bought_in_time_and_not_after(usual, item):
     assert sum(bought[week] for week in range(170, 180)) <= 12 * usual and sum(bought.values()) < 1200 + 25 * usual
 
 
+def test_no_position_is_left_short_of_the_first_week_of_an_event():
+    (line,) = ordered(FLAT, costs={"order_cost": 500}, events=[event("Sale", 106, 3, lift="400%")]).rows
+    assert line["stock_level"] >= 70 + 70 + 350 - 0.02 * (line["order_now"] + 350)
+
+
 def test_a_holiday_with_no_coming_date_or_no_past_is_said():
     sold, events = easter(20)
     assert 'A4: name = "Easter" has come round before' in warnings(ordered(sold[:160], events=events[:3]))
