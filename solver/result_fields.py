@@ -105,7 +105,7 @@ ORDER_LINE = by_name(
         number_format=_WHOLE),
     Field("forecast_sales", "Next 13 weeks", "units", "The forecast from today, with any events.",
         number_format=_WHOLE),
-    Field("last_year_sales", "Those a year ago", "units", "Sales in the same weeks of last year.",
+    Field("last_year_sales", "A year ago", "units", "Sales in those next 13 weeks, a year ago.",
         number_format=_WHOLE),
     Field("covers_until", "Covers until", "", "The day to which stock, open orders and this order last.",
         number_format=_DATE),

@@ -77,9 +77,10 @@ def of_stock(found: OrderList, lines: Listing) -> Charts:
     picked, today = np.searchsorted(orders.rows, rows), (orders.today - EXCEL_DAY_ZERO).days
     lead = (orders.catalogue.normal_lead_time()[orders.rows] - orders.expediting.days_saved.sum(axis=0))[picked]
     series = _demand(orders, orders.sales, picked, today) if orders.sales else []
-    reach = series[-1].x.max() - today if series else np.minimum(found.beside.covers_until[picked], DAYS_PER_YEAR)
-    days = np.arange(_POINTS)[:, None] * np.maximum(np.ceil(np.maximum(2 * lead, reach) / (_POINTS - 1)), 1.0)
-    days = days[:, :1] if (days == days[:, :1]).all() else days
+    reach = np.maximum(2 * lead, np.minimum(found.beside.covers_until[picked], DAYS_PER_YEAR))
+    if series:  # two axes of time must have the same ends, so all items get the same days
+        reach = np.array([max(series[-1].x.max() - today, min(1.5 * lead.max(), 2 * DAYS_PER_YEAR))])
+    days = np.arange(_POINTS)[:, None] * np.maximum(np.ceil(reach / (_POINTS - 1)), 1.0)
     x, beside_sales = days + today, bool(series)
 
     def on_the_shelf(projection: Projection) -> Floats:

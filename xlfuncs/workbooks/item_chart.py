@@ -58,7 +58,7 @@ def draw(book: Book, charts: Charts) -> Listing:
             ranges.append(f"={sheet.ref(_POINTS_TOP, column, _POINTS_TOP + len(values) - 1)}")
         drawn.append({"name": series.name, "categories": ranges[0], "values": ranges[1], **_look(series)})
     sheet.raw.set_row(_POINTS_TOP - 1, 28)
-    shared = all(series.x.shape[1] == 1 for series in charts.series) and len(charts.items) > 1
+    shared = all(series.x.shape[1] == 1 for series in charts.series) and (len(charts.items) > 1 or charts.right_label)
     ends = {
         "min": min(each.x.min() for each in charts.series),
         **({"max": max(each.x.max() for each in charts.series)} if shared else {}),

@@ -18,7 +18,7 @@ from solver.fields import Field
 from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
 from .book import Book, Sheet
-from .style import NAVY, alignment, text_height
+from .style import SERIES, alignment, text_height
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 #: Excel slows down with many more.
@@ -112,7 +112,7 @@ class LongTables:
                 "range": [f"{column_letters(first)}{row}:{column_letters(last)}{row}" for row in rows],
             }
             sheet.raw.add_sparkline(
-                1, at, places | {"type": "column", "show_hidden": True, "series_color": NAVY, "min": 0}
+                1, at, places | {"type": "column", "show_hidden": True, "series_color": SERIES[3], "min": 0}
             )
         return sheet
 
