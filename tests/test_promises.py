@@ -93,6 +93,7 @@ def test_the_manual_shows_what_the_catalogue_template_gives():
     for line in xlfuncs.orders(template, today="2026-11-02").rows[2:5]:
         shown = "| {sku} | {status} | {order_now:,.0f} | {days_of_cover:.0f} | {stockout_date} |".format(**line)
         assert shown in (ROOT / "README.md").read_text("utf-8")
+        assert line["sku"] != "CANDLE" or line["reason"] in (ROOT / "docs" / "orders.md").read_text("utf-8")
 
 
 def test_links_lead_somewhere():
