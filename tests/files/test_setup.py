@@ -1,16 +1,15 @@
 """A setup is written from exports, answered, and run week after week."""
 
 import datetime as dt
-import os
 import random
 import shutil
 import string
-import subprocess
 from pathlib import Path
 
 import openpyxl
 import pytest
 from pytest import approx
+from setups import COSTS, LEDGER, STOCK, TODAY, TRUTH, WEEKS, answer, counts, run, sheet, warnings
 from spreadsheets import by_libreoffice
 
 import xlfuncs
@@ -18,65 +17,6 @@ from solver import InputError
 from solver.result_fields import EXTRA_RESULT
 
 TABLES = Path(__file__).parents[1] / "tables"
-TODAY = dt.date(2026, 3, 30)
-WEEKS = [TODAY - dt.timedelta(weeks=back) for back in range(12, 0, -1)]
-COSTS = {"order_cost": 50, "holding_cost": 2, "fill_rate": "95%", "lead_time_days": 14}
-LEDGER = [["fecha", "codigo", "cantidad", "tipo_mov"]] + [
-    [day, code, units, kind]
-    for day in WEEKS
-    for code in ("A1", "007")
-    for units, kind in ((14, "S"), (50, "E"), (7, "D"))
-]
-STOCK = [["Artigo", "Saldo", "A caminho"], ["A1", 21, 30], ["007", 70, 0]]
-
-
-def answer(path="buying.xlsx", columns=(), values=(), settings=(), typed=()):
-    """Columns and values are by header, or by table and header."""
-    book = openpyxl.load_workbook(path)
-    for table, header, _, field, _ in book["Columns"].iter_rows(min_row=2):
-        field.value = dict(columns).get((table.value, header.value), dict(columns).get(header.value, field.value))
-    for table, _, value, _, _, counts_as, _ in book["Values"].iter_rows(min_row=2):
-        counts_as.value = dict(values).get((table.value, value.value), dict(values).get(value.value, counts_as.value))
-    for setting, value, *_ in book["Settings"].iter_rows(min_row=2):
-        value.value = dict(settings).get(setting.value, value.value)
-    for row, cells in enumerate(typed, 2):
-        for column, header in enumerate(book["Item fields"][1], 1):
-            book["Item fields"].cell(row, column, cells.get(header.value))
-    book.save(path)
-
-
-def sheet(name, path="buying.xlsx"):
-    header, *rows = openpyxl.load_workbook(path)[name].values
-    return [dict(zip(header, row, strict=True)) for row in rows if any(row)]
-
-
-def counts(result):
-    return {row["sku"]: (row["on_hand"], row["on_order"], row["days_of_cover"]) for row in result.rows}
-
-
-def warnings(result):
-    return [line for line in result.messages if line.startswith("Warning")]
-
-
-def run(path="buying.xlsx"):
-    return xlfuncs.orders(path, today=TODAY)
-
-
-TRUTH = {"A1": (21, 30, approx(21)), "007": (70, 0, approx(70))}
-
-
-@pytest.fixture
-def proposed(minimax):
-    files = "--history", minimax.csv(LEDGER, "sales.csv"), "--stock", minimax.csv(STOCK, "stock.csv")
-    result = minimax("setup", *files, "-o", "buying.xlsx")
-    assert result.exit_code == 0, result.output
-    return minimax
-
-
-@pytest.fixture
-def settled(proposed):
-    answer(columns={"A caminho": "on_order"}, values={"E": "leave out", "D": "subtract"})
-    return proposed
 
 
 def test_it_shows_every_column_and_kind_with_the_questions_first(proposed):
@@ -315,50 +255,3 @@ def test_a_setup_that_was_changed_and_saved_in_libreoffice_runs(proposed, tmp_pa
     shutil.copy(saved, "buying.xlsx")
     assert counts(run()) == TRUTH
     assert proposed("setup", "buying.xlsx").exit_code == 0 and counts(run()) == TRUTH
-
-
-def moved(tmp_path):
-    folder = tmp_path / "Zoë's achats & stock"
-    folder.mkdir()
-    for path in [*tmp_path.glob("buying.*"), *tmp_path.glob("*.csv")]:
-        shutil.move(path, folder)
-    return folder
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs sh")
-def test_the_mac_launcher_under_sh(settled, tmp_path):
-    folder = moved(tmp_path)
-    (folder / "xlfuncs.py").write_text("raise SystemExit('a program beside the setup was run')")
-    for name in ("open", "xdg-open"):
-        Path(name).write_text(f'#!/bin/sh\necho "$1" >"{tmp_path}/opened"\n')
-        Path(name).chmod(0o755)
-
-    def launch():
-        path = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
-        return subprocess.run(
-            [folder / "buying.command"], cwd=folder, env=os.environ | path, capture_output=True, text=True
-        )
-
-    assert launch().returncode == 0
-    assert Path("opened").read_text().strip() == str(folder / "buying orders.xlsx")
-    assert {row["SKU"] for row in sheet("Today", folder / "buying orders.xlsx")} == set(TRUTH)
-    Path("opened").unlink()
-    (folder / "stock.csv").unlink()
-    assert (failed := launch()).returncode == 2 and "stock.csv" in failed.stderr and not Path("opened").exists()
-
-
-@pytest.mark.system
-@pytest.mark.parametrize("code", [0, 2])
-def test_the_windows_launcher_under_wine(settled, tmp_path, code):
-    """Our file readers do not load under Wine, so a stand-in for minimax copies its input to its output."""
-    folder = moved(tmp_path)
-    Path("bin").mkdir()
-    Path("bin/minimax.bat").write_text("@exit /b 2\r\n" if code else "@if %1%3==orders-o copy %2 %4 >nul\r\n")
-    (folder / "buying orders.xlsx").write_text("last week")
-    wine = {"WINEPREFIX": str(tmp_path / "prefix"), "WINEPATH": f"Z:{tmp_path}/bin", "LC_ALL": "C.UTF-8"}
-    wine |= {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe=", "DISPLAY": ""}
-    command = ["wine", "cmd", "/c", "buying.cmd"]
-    done = subprocess.run(command, cwd=folder, env=os.environ | wine, input=b"\n", capture_output=True, timeout=300)
-    assert (done.returncode, b"No new order list" in done.stdout) == (code, bool(code)), done.stdout
-    assert (folder / "buying orders before.xlsx").read_text() == "last week"
-    assert code or (folder / "buying orders.xlsx").read_bytes() == (folder / "buying.xlsx").read_bytes()
