@@ -156,7 +156,9 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     size = Size(rule.is_periodic, width * (sells & ~rule.is_periodic), undershoot)
 
     if rule.worst_case:
-        cycle = np.where(rule.is_periodic, plain.look, np.maximum(size.width, plain.look))
+        # A look in which next to nothing sells, as in a closed shop, would allow no shortage at all.
+        look = np.maximum(plain.look, divide(mean, span) * rule.look_days / 2)
+        cycle = np.where(rule.is_periodic, look, np.maximum(size.width, look))
         needed = (
             mean + safety_stock_for(plain.variance + lateness, np.minimum(rule.shortfall, 0.499) * cycle) + whole / 2
         )
