@@ -15,6 +15,8 @@ POWERS = (0.0, 0.7, 1.35, 2.0)
 SMALLEST = 0.1
 #: With this many past periods, a forecast's own errors and ours count alike.
 HALF_TRUSTED = 4.0
+#: Safety stock makes up for a forecast that has run low by up to this share of itself. A lower one is only remarked on.
+MOST_TOO_LOW = 2.0
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ class Misses(NamedTuple):
         typical = divide(lasting @ blocks, blocks.sum())
         persistence = np.maximum((lasting * blocks + typical * PERSISTENCE_WEIGHT) / (blocks + PERSISTENCE_WEIGHT), 0)
         trust = periods**2 / (periods**2 + HALF_TRUSTED**2) * (usual + mean(sold) > TINY)
-        return cls(mean(error**2) / least**power, least, power, np.maximum(bias, 0.0), persistence, trust)
+        return cls(mean(error**2) / least**power, least, power, np.clip(bias, 0.0, MOST_TOO_LOW), persistence, trust)
 
     def variance(self, forecast: Floats) -> Floats:
         return np.asarray(self.scale * (forecast + self.least) ** self.power)

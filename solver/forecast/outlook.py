@@ -67,6 +67,9 @@ class Outlook:
         ours, pace = self._own_variance(mean, days), self.pace
         if (changes := pace.changes) is None:
             return ours
+        # A typed SD above ours is that of the usual demand, and does not widen what is added to it.
+        usual = np.clip(1 - divide(pace.changed(changes.added, start, start + days), mean), 0, 1)
+        ours *= usual + (1 - usual) / np.maximum(self.scale, 1.0)
         lasting = pace.changed(changes.sd, start, start + days) ** 2
         if changes.theirs is None or changes.variance is None:
             return ours + lasting
