@@ -140,7 +140,9 @@ class Known:
         doubt = lifts.share_sd * self.observed.usual + lifts.daily_sd * self.observed.days
         is_unsure = np.where(events.is_learned, doubt**2 > self.observed.noise * (1 + lifts.share), ~events.is_closed)
         in_units = events.is_learned & (lifts.daily > 0)
-        unsure = self.left_out(is_unsure & (events.days < LONG_EVENT * 364) & ~events.ignored)
+        # A stated lift may have been wrong, so it scales only an event that is still going on.
+        is_scaled = (events.days >= LONG_EVENT * 364) & (events.is_learned | (events.end > edges[self.learned]))
+        unsure = self.left_out(is_unsure & ~is_scaled & ~events.ignored)
         demand, factor = np.where(self.left_out(in_units), np.nan, self.recorded()), np.ones(self.demand.shape)
         for items, entries, own in self._parts():
             count = len(range(self._count)[items])

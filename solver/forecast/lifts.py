@@ -189,7 +189,7 @@ def learn(events: Events, seen: Observed, counts: Mask, today: float) -> Lifts:
     """From the entries that ``counts`` marks. An entry that states its lift or its units keeps them."""
     groups, counts = _Groups(events), counts & (seen.days > 0)
     group, total = groups.of_entry, groups.total
-    in_units = total(seen.added * counts) > MOST_LIFT * total(seen.usual * counts)
+    in_units = total(seen.added * counts) > MOST_LIFT * total(seen.usual * counts) + 1e-6
     size, fade = (
         np.where(in_units[group], seen.days, seen.usual),
         0.5 ** (np.maximum(today - events.end, 0) / 364 / MEMORY),
@@ -206,7 +206,7 @@ def learn(events: Events, seen: Observed, counts: Mask, today: float) -> Lifts:
     is_pooled = (total(weight) > 0) & ~in_units
     shared, between = _shared(groups, own, is_pooled, occasions)
     trust = np.where(in_units, 1.0, is_pooled * between / (between + own.variance))
-    expected = np.where(in_units, own.mean, shared + trust * (own.mean - shared))
+    expected = np.where(in_units, np.maximum(own.mean, 0), shared + trust * (own.mean - shared))
     sd = np.sqrt(own.variation * expected**2 + np.where(in_units, own.variance, (1 - trust) * between))
     # Such events are scaled but stay in the sales, so that their errors are simply among the item's own.
     is_routine = is_pooled & (own.variation > ERRATIC**2) & (total(seen.days * counts) > FREQUENT * today)

@@ -82,6 +82,10 @@ class Pace:
         return before(self.expected)
 
     @cached_property
+    def _size(self) -> Floats:
+        return np.asarray(self._totals[-1] + (self.changes.added.max(axis=0) if self.changes else 0.0))
+
+    @cached_property
     def _first(self) -> int:
         return int(self.calendar.periods_at(self.today) + 1e-9)
 
@@ -112,7 +116,7 @@ class Pace:
         items = self._everyone if items is None else items
         units = np.asarray(self._from_the_first(day, items) - self._passed[items])
         # Taking a closed shop's days off again must leave nothing.
-        return units * (np.abs(units) > 1e-11 * self._totals[-1, items]) if self.changes else units
+        return units * (np.abs(units) > 1e-11 * self._size[items]) if self.changes else units
 
     def lasts(self, units: Floats) -> Floats:
         """The days until so many units have been demanded; infinite for an item with no demand."""
