@@ -22,6 +22,9 @@ _DOUBTED, _REFUSED = 5.0, 20.0
 _CALLED_OFF, _ON = re.compile(r"cancell?ed|rejected|void\w*"), re.compile(r"|active|approved|confirmed|planned|done")
 
 
+_NARROWS = re.compile(r"\b(?:category|brand|group|family|class|department|range|collection|region|country|channel)\b")
+
+
 def _counts_as(words: str) -> str | None:
     return LEAVE_OUT if _CALLED_OFF.fullmatch(words) else COUNT if _ON.fullmatch(words) else None
 
@@ -65,6 +68,8 @@ def read_events(
                 errors.setdefault(line, problem("lift", line, f"{times}; type {meant}, or else give extra_units"))
             else:
                 log.warnings.append(problem("lift", line, f"{times}; if you meant {meant}, type that"))
+    for line in rows_where(~ignored & (end - start > 366))[:5]:
+        log.warnings.append(problem("end", line, "is over a year after its start; check both dates"))
     texts = table.texts("name"), table.keys(), table.texts("supplier")
     return EventLines(grid.name, *texts, start, end, lift, extra, ignored, errors, problem)
 
@@ -102,6 +107,11 @@ def _ask_about_unused(table: Table, reading: Reading, codes: Collection[str], lo
             reading.ask_if_it_is(
                 column.header, "sku", text, f'Add --map "{column.header}=sku", or "{column.header}=ignore".'
             )
+        elif _NARROWS.search(column.said) and not all(table.texts("sku")):
+            text = (
+                f'"{column.header}" cannot narrow an event, so each line of {table.grid.name} would be for all items.'
+            )
+            reading.ask(column.header, text, f'Give each sku a line; or add --map "{column.header}=ignore".')
         elif not table.columns.keys() & {"lift", "extra_units"} and (holds_amounts(column) or "%" in texts[0]):
             log.warn(
                 table.grid.name, f'"{column.header}" is not used. If it is the lift or the extra_units, call it that.'
