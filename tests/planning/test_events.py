@@ -175,7 +175,8 @@ def test_typed_demand_follows_events_with_no_history():
     told, plain = (xlfuncs.orders(items, today=today, **more).rows for more in ({"events": sale}, {}))
     assert told[0]["stock_level"] == approx(plain[0]["stock_level"] + 1000, abs=1) and told[0]["order_now"] > 600
     assert told[1] | {"abc_class": ""} == plain[1] | {"abc_class": ""}
-    assert xlfuncs.plan(items, today=today, events=sale).rows[0]["reorder_point"] > 1000
+    told, plain = (xlfuncs.plan(items, today=today, **more).rows for more in ({"events": sale}, {}))
+    assert told[0]["reorder_point"] > 1000 and plain[1].items() <= told[1].items()
 
 
 def test_a_plan_covers_the_events_of_its_month():
@@ -236,12 +237,27 @@ def test_an_unknown_code_is_named_by_its_cell(field):
     assert f'D2: {field} = "Z9" is not among the items' in warnings(result) and forecast(result) == approx([QUARTER])
 
 
+def test_what_may_not_be_what_was_meant():
+    with pytest.raises(InputError, match='"Category" cannot narrow'):
+        ordered(FLAT, events=[event("Sale", 105, 1, Category="Tea", lift=1)])
+    assert "over a year after its start" in warnings(ordered(FLAT, events=[event("Sale", 105, 520, lift=1)]))
+    assert "if you meant 10%" in warnings(ordered(FLAT, events=[event("Sale", 105, 1, lift=10)]))
+    assert (
+        "no periods that no event ignores"
+        in ordered(FLAT, events=[event("Odd", 0, 104, kind="ignore")]).rows[0]["error"]
+    )
+
+
+def test_a_long_events_stated_lift_is_not_trusted_once_it_is_over():
+    assert forecast(ordered(FLAT, events=[event("Sale", 84, 20, lift=2)])) == approx([QUARTER])
+
+
 def test_codes_under_an_unknown_header_are_not_taken_for_every_item():
     with pytest.raises(InputError, match='--map "Ware=sku"'):
         ordered(FLAT, events=[event("Sale", 105, 1, Ware="P0", lift=1)])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(10), 15, 141, 171, 186, 193, 471])
 def test_any_mix_of_events_and_limits_gives_sound_lines(seed):
     rng = np.random.default_rng(seed)
     sold = rng.poisson(rng.choice([0, 0.1, 3, 200], 14), (int(rng.choice([3, 30, 110])), 14)) * rng.choice([1, 0.37])
@@ -251,6 +267,7 @@ def test_any_mix_of_events_and_limits_gives_sound_lines(seed):
         | ({"sku": f"P{rng.integers(14)}"} if rng.random() < 0.7 else {})
         for _ in range(25)
     ]
+    events = [each for each in events if end > 3 or "kind" not in each]  # or no sales would be left
     rules = {"backorder_rate": 0, "pack_size": 6, "max_order": 60, "max_cover_days": 30, "fixed_review_days": 7}
     rules |= {"shelf_life_days": 20, "demand_mean": 9, "demand_sd": 3, "like": "P0", "shortage_cost": 4}
     items = [

@@ -7,6 +7,7 @@ import numpy as np
 from solver import calibrated, curves
 from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, Mask, divide, round_up
 from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
+from solver.forecast.known import Known
 from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
 from solver.plan import in_chunks
@@ -62,13 +63,14 @@ def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log,
     own_period = np.where(catalogue.blank("demand_mean", "demand_sd"), PERIOD_DAYS[calendar.unit], DEFAULT_PERIOD_DAYS)
     period = filled(catalogue.column("period"), own_period)
     demand = with_borrowed(sales, seen)
-    _fail_without_sales(catalogue, replace(sales, demand=demand), no_mean, no_sd, log)
+    recorded = Known(demand, calendar, len(demand), sales.events).recorded()
+    _fail_without_sales(catalogue, replace(sales, demand=recorded), no_mean, no_sd, log)
 
     past = demand[:seen]
     mean, variance = plain_outlook(past)
     values = {
         "period": period,
-        "service_basis": filled(catalogue.column("service_basis"), 1.0),
+        "service_basis": filled(catalogue.column("service_basis"), 1.0 * (options.is_buying or not sales.is_blank)),
         "review_lag_days": filled(catalogue.column("review_lag_days"), 0.0),
         **_demand(catalogue, mean, variance, calendar.period_days, period),
     }
@@ -117,7 +119,7 @@ def _with_forecast(
         changed = {"demand_mean": mean * period, "demand_sd": np.sqrt(variance * period)}
         as_typed = _demand(catalogue, mean, variance, 1.0, period)
         changed = {name: np.where(moves, values, as_typed[name]) for name, values in changed.items()}
-        changed["annual_demand"] = np.where(moves & (yearly == 0), np.nan, yearly)
+        changed["annual_demand"] = np.where(moves, np.nan, yearly)
         dead &= ~forecast.known.will_sell(outlook.pace.today, forecast.first)
 
     # Calibrated rows start from a calibration of 0, and are planned in whole units if they are sold in them.
@@ -149,6 +151,7 @@ def _fail_without_sales(catalogue: Catalogue, sales: Sales, no_mean: Mask, no_sd
     for row in np.flatnonzero(needed & (recorded < FEWEST_PERIODS)).tolist():
         if row not in sales.errors and ("demand_sd", row) not in log.reported:
             why = f"fewer than {FEWEST_PERIODS} periods" if recorded[row] else "no periods"
+            why += " that no event ignores" * bool(sales.events and sales.events.ignored.any())
             reason = f"is required, since the history has {why} for {catalogue.keys[row]}; type it or check the code"
             log.fail(row, catalogue.origin.problem("demand_sd" if no_sd[row] else "demand_mean", row, reason))
 

@@ -46,7 +46,7 @@ def lined_up(catalogue: Catalogue, sales: Sales | None, told: Told, options: Opt
     has_forecast = ~np.isnan(given.units).all(axis=0) if given else np.zeros(len(catalogue), dtype=bool)
     unsold = np.flatnonzero(needed & ~has_forecast & ~kin.is_replaced).tolist()
     unsold = [row for row in unsold if row not in sold and row not in kin.like]
-    if len(sales.keys) and unsold and not any(places):
+    if not sales.is_blank and unsold and not any(places):
         raise InputError(
             f"No item is in the history: the items have codes such as {catalogue.keys[unsold[0]]}, and the history "
             f'such as {sales.keys[0]}. Name the right columns with --map "HEADER=sku".'
@@ -59,14 +59,24 @@ def lined_up(catalogue: Catalogue, sales: Sales | None, told: Told, options: Opt
         demand[:, olds] = 0.0
         errors.update((heir, errors[old]) for old in olds if old in errors)
     errors |= {row: errors[lender] for row, lender in kin.like.items() if lender in errors}
-    if len(sales.keys):
+    if not sales.is_blank:
         _say_what_is_missing(catalogue, sales, unsold, strays, errors, log)
         _warn_of_doubts(catalogue, places[: len(catalogue)], log)
 
     events = _events(told.events, catalogue, sales.calendar, demand, log) if told.events else None
     catalogue, loans = _loans(catalogue, demand, sold)
     errors = {row: each for row, each in errors.items() if row < len(catalogue)}
-    lined = Sales(catalogue.keys, sales.calendar, demand[:, : len(catalogue)], errors, events, given, loans, former)
+    lined = Sales(
+        catalogue.keys,
+        sales.calendar,
+        demand[:, : len(catalogue)],
+        errors,
+        events,
+        given,
+        loans,
+        former,
+        sales.is_blank,
+    )
     return replace(catalogue, log=log), lined
 
 
@@ -75,7 +85,8 @@ def _no_sales(told: Told, today: dt.date) -> Sales:
     if told.forecast and not told.forecast.calendar.starts:
         raise InputError("The forecast's periods are only numbered; with no history, give them dates.")
     starts = [today - dt.timedelta(weeks=FEWEST_PERIODS - at) for at in range(FEWEST_PERIODS)]
-    return Sales(Keys([]), Calendar("week", 1, starts, list(range(len(starts)))), np.full((len(starts), 0), np.nan))
+    calendar = Calendar("week", 1, starts, list(range(len(starts))))
+    return Sales(Keys([]), calendar, np.full((len(starts), 0), np.nan), is_blank=True)
 
 
 def _summed(parts: Floats) -> Floats:
@@ -121,9 +132,12 @@ def _events(lines: EventLines, catalogue: Catalogue, calendar: Calendar, demand:
     kin = catalogue.kin
     events = events_of(lines, kin, catalogue.suppliers, calendar, log)
     events = replace(events, item=kin.heir[events.item])
+    is_linked = np.isin(events.item, [*kin.like, *kin.like.values()])
+    linked = events.take(is_linked)
     for row, lender in kin.like.items():
-        lent = events.take((events.item == lender) & (events.end <= calendar.day_at(launch_of(demand[:, row]))))
-        events = events.joined(replace(lent, item=np.full(len(lent), row)))
+        lent = linked.take((linked.item == lender) & (linked.end <= calendar.day_at(launch_of(demand[:, row]))))
+        linked = linked.joined(replace(lent, item=np.full(len(lent), row)))
+    events = events.take(~is_linked).joined(linked)
     return counted_once(events.take(events.item < kin.count), lines)
 
 

@@ -38,6 +38,8 @@ class Sales:
     given: Given | None = None
     loans: Sequence[Loan] = ()
     of_replaced: Mapping[int, Floats] = field(default_factory=dict)
+    #: There is no history, and the calendar is only for the events or the forecast.
+    is_blank: bool = False
 
     def take(self, items: Sequence[int]) -> "Sales":
         errors = {at: self.errors[item] for at, item in enumerate(items) if item in self.errors}

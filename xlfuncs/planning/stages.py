@@ -131,7 +131,7 @@ def plan_catalogue(
     yearly, is_forecast = plan.items.annual_demand, np.zeros(len(rows), dtype=bool)
     if found:
         extra |= _estimated_fields(results, found, typical)
-        headlines.append(_estimate_headline(found, prepared))
+        headlines += [_estimate_headline(found, prepared)] if found.used.any() or not found.sales.is_blank else []
     if found and found.outlook:
         is_forecast, yearly = found.used[rows], found.outlook.pace.until(DAYS_PER_YEAR, rows)
     if overall is not None and len(rows):

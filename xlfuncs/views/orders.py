@@ -133,7 +133,7 @@ def urgency(orders: Orders) -> list[int]:
 
 
 def has_history(orders: Orders) -> bool:
-    return orders.sales is not None and not np.isnan(orders.sales.demand).all()
+    return orders.sales is not None and not orders.sales.is_blank
 
 
 def for_reading(found: OrderList, lines: Listing) -> Listing:
