@@ -157,7 +157,8 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
 
     if rule.worst_case:
         # A look in which next to nothing sells, as in a closed shop, would allow no shortage at all.
-        look = np.maximum(plain.look, divide(mean, span) * rule.look_days / 2)
+        usual = np.maximum(mean, outlook.as_usual().pace.until(span))
+        look = np.maximum(plain.look, divide(usual, span) * rule.look_days / 2)
         cycle = np.where(rule.is_periodic, look, np.maximum(size.width, look))
         needed = (
             mean + safety_stock_for(plain.variance + lateness, np.minimum(rule.shortfall, 0.499) * cycle) + whole / 2
