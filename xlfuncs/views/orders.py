@@ -18,12 +18,12 @@ from ..planning.order_notes import OrderList, advice
 from .listing import Listing, text_field
 from .plan import error_column, key_listing, own_listing
 
-#: The columns of the day's work; those up to the reason are printed.
+#: The columns of the day's work; those before the notes are printed.
 _SALES = ("sales", "recent_sales", "forecast_sales", "last_year_sales")
 TODAY = (
     *("sku", "location", "description", "status", "order_now", "order_value", "abc_class", *_SALES, "position"),
-    *("stock_level", "covers_until", "check", "reason", "supplier", "on_hand", "on_order", "backorders"),
-    *("days_of_cover", "stockout_date", "order_by_date", "notes", "error"),
+    *("stock_level", "covers_until", "check", "reason", "error", "notes", "supplier", "on_hand", "on_order"),
+    *("backorders", "days_of_cover", "stockout_date", "order_by_date"),
 )
 #: An empty column, for a sparkline.
 SPARKLINE = text_field("sales", "Sales, last year")

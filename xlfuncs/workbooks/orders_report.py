@@ -43,7 +43,10 @@ def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
 
     urgent = every.take(rows)
     today = urgent.only(*views.TODAY).beside(views.own_columns(orders).take(rows))
-    sheet, status = add("Today", today, rows, "reason"), [field.name for field in today.fields].index("status")
+    sheet, status = (
+        add("Today", today, rows, "error" if orders.log.errors else "reason"),
+        [field.name for field in today.fields].index("status"),
+    )
     sheet.raw.set_header(f"&L&B Orders for {orders.today}, most urgent first", {"margin": 0.25})
     for word, look in _COLOURS.items():
         sheet.highlight((1, status, len(today), status), f'${"ABCD"[status]}2="{word}"', **look)

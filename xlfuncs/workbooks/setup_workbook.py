@@ -158,12 +158,14 @@ def _typed(book: Book, name: str, known: Mapping[str, Field], rows: Sequence[Seq
     formats = list(map(_format_of, declared))
     for at, (field, shown) in enumerate(zip(declared, formats, strict=True)):
         header, area = rows[0][at], (1, at, len(rows) + _SPARE_ROWS, at)
-        sheet.raw.set_column(at, at, 26 if field and field.name == "name" else 16, book.format("entry", shown))
+        sheet.raw.set_column(
+            at, at, 26 if field and field.name == "name" else 16, book.format(_style("entry", shown), shown)
+        )
         sheet.put(
             0,
             at,
             header,
-            "header left" if shown == "@" else "header",
+            _style("header", shown),
             DATE_FORMAT if isinstance(header, dt.date) else "General",
         )
         if field and field.name == "kind":
@@ -173,7 +175,11 @@ def _typed(book: Book, name: str, known: Mapping[str, Field], rows: Sequence[Seq
     for row, cells in enumerate(rows[1:], 1):
         for at, cell in enumerate(cells):
             shown = DATE_FORMAT if isinstance(cell, dt.date) else formats[at] if at < len(formats) else "General"
-            sheet.put(row, at, as_text(cell) if shown == "@" else cell, "entry", shown)
+            sheet.put(row, at, as_text(cell) if shown == "@" else cell, _style("entry", shown), shown)
+
+
+def _style(style: str, number_format: str) -> str:
+    return style + " indent" * (number_format == "@")
 
 
 def _format_of(field: Field | None) -> str:
