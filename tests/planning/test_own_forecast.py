@@ -26,6 +26,7 @@ def weeks(first, *units, sku="P0"):
         ([["sku", "date", "Actual", "Forecast qty"], ["P0", monday(105), 5, 170]], 1010),
         ([["sku", "2024-01", "2024-02"], ["P0", 620, 0]], 620 + 310),
         ([["sku", "date", "quantity"], ["P0", "2024-02", 290 + 500]], 1410),
+        ([["sku", "date", "quantity"], ["P0", dt.date(2024, 2, 1), 290 + 500]], 1410),
         (
             [
                 ["sku", "date", "quantity"],

@@ -12,7 +12,7 @@ from ...planning.keys import Keys
 from ...planning.log import Log, Problem
 from ...planning.sales import Sales
 from .lines import Lines
-from .times import DAY, Spacing
+from .times import DAY, MONTH, Spacing
 from .totals import MOST_CELLS, MOST_PERIODS, Periods
 
 #: Fewer dates than this do not show how long their periods are.
@@ -56,4 +56,6 @@ def _spacing(lines: Lines, history: Calendar | None) -> Spacing:
         fits = all(dt.date.fromordinal(day).day == 1 for day in days.tolist())
     else:
         fits = not ((days - history.starts[-1].toordinal()) % round(theirs.days)).any()
+    if not fits and len(days) == 1 and dt.date.fromordinal(days[0]).day == 1:
+        return MONTH
     return theirs if fits and len(days) < _FEWEST_DATES else own
