@@ -27,7 +27,9 @@ CLASSIC = """ABS AND COUNT COUNTA COUNTIF COUNTIFS EXACT EXP FIXED IF IFERROR IN
 ISTEXT LEFT LN LOWER MATCH MAX MIN N NOT OR RANK ROUND ROW ROWS SQRT SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TANH TRIM"""
 
 
-@pytest.fixture(params=[*BUILDERS, "solve", "solve --live", "backtest", "setup"])
+@pytest.fixture(
+    params=[*BUILDERS, "solve", "solve --live", "backtest", "setup", "orders --set on_hand=-1 --today 2026-01-05"]
+)
 def path(request, minimax):
     if request.param in BUILDERS:
         return TEMPLATES / f"{request.param}.xlsx"
@@ -37,7 +39,9 @@ def path(request, minimax):
         ["C"],
     ]
     history = [["sku", *(f"2025-{month:02}" for month in range(1, 13))], ["A", *range(12)], ["B", *[1, 2] * 5, 1, 900]]
-    source = workbook("in.xlsx", Items=items, History=history, Components=[["normal", "minimum", "cost"], [20, 6, 1]])
+    events = [["name", "start", "end", "lift"], ["Sale", dt.date(2026, 2, 1), dt.date(2026, 2, 9), 0.5]]
+    parts = [["normal", "minimum", "cost"], [20, 6, 1]]
+    source = workbook("in.xlsx", Items=items, History=history, Components=parts, Events=events)
     assert minimax(*request.param.split(), source, "-o", "out.xlsx").exit_code == (request.param != "setup")
     return Path("out.xlsx")
 
