@@ -184,6 +184,15 @@ def test_a_plan_covers_the_events_of_its_month():
     assert soon["reorder_point"] > 800 and later["reorder_point"] == planned(FLAT)[0]["reorder_point"]
 
 
+def test_a_plan_and_a_forecast_narrow_events_by_supplier_too():
+    items, sold = [["sku", "supplier"], ["P0", "Acme"], ["P1", "Bolt"]], wide(np.hstack([FLAT, FLAT]))
+    events = [["name", "start", "end", "supplier", "lift"], ["Sale", monday(104), monday(120), "Bolt", 1]]
+    assert [row["demand_mean"] for row in xlfuncs.plan(items, history=sold, events=events, set=COSTS).rows] == approx(
+        [70, 140]
+    )
+    assert [row[1] for row in xlfuncs.MINIMAX_FORECAST(sold, 1, events=events, items=items)[1:]] == approx([70, 140])
+
+
 def test_a_backtest_knows_events_ahead_but_learns_from_the_past_alone():
     def rate(weeks):
         sold = steady(120, 3, 50)

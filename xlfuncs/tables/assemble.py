@@ -79,6 +79,8 @@ def reading_of(table: str, sources: Sources, reading: Reading) -> Iterator[Readi
 def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Collection[str], log: Log) -> Inputs:
     """Read every table. ``log`` collects what the user should know about how it was read, even if it then fails."""
     found, date_order = reading.found, settings.history.date_order
+    if sources.one("events"):  # they may be for a supplier's items
+        reading = replace(reading, unwanted=set(reading.unwanted) - {"supplier"})
     layout, own_lines, sales, stock, open_orders = sources.layout, None, None, None, None
     with reading_of("items", sources, reading):
         if grid := sources.one("items"):
