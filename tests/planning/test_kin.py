@@ -114,7 +114,7 @@ def test_an_item_that_has_ended_needs_no_costs_and_gets_no_stock():
     items = [COSTS | {"sku": "P2", "on_hand": 0}, {"sku": "P1", "discontinued": "yes", "on_hand": 5}]
     given = {"history": wide(steady(104, 3)), "today": monday(104)}
     assert xlfuncs.orders(items, **given).rows[1]["status"] == "discontinued"
-    plan = xlfuncs.plan(items, **given).rows[1]
+    plan = xlfuncs.plan(items, **given, events=[event("Sale", 105, 1, extra_units=50)]).rows[1]
     assert (plan["order_quantity"], plan["reorder_point"], plan["target_level"]) == (0, 0, 0)
     assert {row["sku"] for row in xlfuncs.backtest(items, **given).rows} == {None, "P2"}
 

@@ -14,6 +14,7 @@ from solver.plan import in_chunks
 
 from .borrow import with_borrowed
 from .catalogue import Catalogue, in_period
+from .ending import days_left
 from .log import Log
 from .options import Options
 from .sales import Sales
@@ -116,6 +117,7 @@ def _with_forecast(
         mean, variance = outlook.busiest(span, plain.standing)
         # An order list moves a standing rule's level day by day, so its plan stays as typed.
         moves = ~np.isclose(mean, usual_mean) & (follows | (not options.is_buying))
+        moves &= ~(days_left(catalogue, options.day_after(calendar)) <= 0)
         changed = {"demand_mean": mean * period, "demand_sd": np.sqrt(variance * period)}
         as_typed = _demand(catalogue, mean, variance, 1.0, period)
         changed = {name: np.where(moves, values, as_typed[name]) for name, values in changed.items()}

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, replace
 
 from solver import fields
+from solver.calendar import Calendar
 
 CURRENT = tuple(name for name in fields.ITEM if name.startswith("current"))
 #: Fields that do not affect an item's own policy.
@@ -38,6 +39,10 @@ class Options:
         if self.is_buying:
             return {*CURRENT, *service} - {"shortage_cost"}
         return {*CURRENT, *fields.STOCK, *service}.difference(fields.LIFE)
+
+    def day_after(self, history: Calendar | None) -> dt.date:
+        """The day to plan for: as given, or else the first after the history, or else the real one."""
+        return self.today or (history.start(len(history)) if history else None) or dt.date.today()
 
     def standing(self, period_days: float) -> int:
         """For how many periods a plan stands."""

@@ -1,6 +1,5 @@
 """Replay a catalogue's own history under each policy, planning each time from the past alone."""
 
-import datetime as dt
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -157,7 +156,7 @@ def replay_catalogue(
         sales.calendar,
         replace(options, today=None),
     )
-    sales, end = lined or sales, calendar.start(len(calendar)) or dt.date.today()
+    sales, end = lined or sales, options.day_after(calendar)
     catalogue, ended = with_endings(catalogue, end, has_history=True, is_buying=True), days_left(catalogue, end) <= 0
     days, periods, start = calendar.period_days, len(calendar), len(calendar) * 2 // 3
     if periods < FEWEST_TO_REPLAY:

@@ -1,6 +1,5 @@
 """The stages in their order: check, estimate, allocate, calibrate, solve."""
 
-import datetime as dt
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -98,7 +97,7 @@ def prepare(catalogue: Catalogue, sales: Sales | None, options: Options, seen: i
 def solved(catalogue: Catalogue, sales: Sales | None, options: Options, told: Told = NOTHING) -> Prepared:
     """Prepared so that its plan is finite, and with the notes on each item's history."""
     catalogue, sales = lined_up(catalogue, sales, told, options)
-    today = options.today or (sales and sales.calendar.start(len(sales.calendar))) or dt.date.today()
+    today = options.day_after(sales.calendar if sales else None)
     catalogue = with_endings(catalogue, today, has_history=sales is not None, is_buying=options.is_buying)
     prepared = prepare(catalogue, sales, options)
     if (extreme := prepared.plan.overflowed).any():
