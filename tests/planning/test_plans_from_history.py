@@ -199,7 +199,7 @@ def test_the_chart_follows_the_item_picked(minimax, tmp_path):
     named(book, "chart_item").value = "A*"
     book.save("plan.xlsx")
     sheet = openpyxl.load_workbook(by_libreoffice(["plan.xlsx"], tmp_path / "out")[0], data_only=True)["Chart"]
-    assert [cell.value for cell in sheet["C"][31:91]] == history[3][1:] and sheet["G32"].value == rows[2][
+    assert [cell.value for cell in sheet["C"][32:92]] == history[3][1:] and sheet["G33"].value == rows[2][
         "reorder_point"
     ]
 
