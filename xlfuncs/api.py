@@ -155,9 +155,7 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
-        found = noted_orders(
-            solved(inputs.catalogue, inputs.sales, options, inputs.told), inputs.open_orders, inputs.told
-        )
+        found = noted_orders(solved(inputs.catalogue, inputs.sales, options, inputs.told), inputs.open_orders)
         lines, log = order_listing(found), found.orders.log
 
     def workbook(file: IO[bytes]) -> list[str]:

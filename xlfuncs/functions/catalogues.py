@@ -134,7 +134,7 @@ def MINIMAX_ORDERS(
     tables = {"history": history, "open_orders": open_orders, "components": components, "stock": stock}
     inputs = _read(settings, columns, values, items=items, **tables, events=events, forecast=forecast)
     prepared = solved(inputs.catalogue, inputs.sales, settings.options, inputs.told)
-    found = noted_orders(prepared, inputs.open_orders, inputs.told)
+    found = noted_orders(prepared, inputs.open_orders)
     rows = _beside(order_listing(found), inputs.items, found.orders.log)
     # Not every host turns a date into one, and a bare serial number would say nothing.
     return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]

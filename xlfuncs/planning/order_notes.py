@@ -19,7 +19,6 @@ from .reasons import reasons
 from .solve import cost_of_cover, lasting_years, limit_named
 from .stages import Prepared
 from .stock import OpenOrders
-from .told import Told
 
 #: The plan's notes that bear on a standing rule's orders, under continuous and under periodic review.
 _WARNINGS = (
@@ -37,10 +36,9 @@ class OrderList:
     reasons: list[str]
     #: By row, the most money at risk first.
     checks: dict[int, str]
-    told: Told
 
 
-def noted_orders(prepared: Prepared, open_orders: OpenOrders | None, told: Told) -> OrderList:
+def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> OrderList:
     orders = order_list(prepared, open_orders)
     log, rows = orders.log.copy(), orders.rows.tolist()
     kinds = (_limits, _no_order, _arrivals, advice, _dear_advice)
@@ -53,7 +51,7 @@ def noted_orders(prepared: Prepared, open_orders: OpenOrders | None, told: Told)
         log.notes[rows[item]] = (why_ended(orders.catalogue, rows[item]) + still,)
     beside = Beside.of(orders)
     marked = checks(orders, beside, log)
-    return OrderList(replace(orders, log=log), beside, reasons(orders), marked, told)
+    return OrderList(replace(orders, log=log), beside, reasons(orders), marked)
 
 
 def _from_the_plan(orders: Orders, prepared: Prepared) -> Notes:
