@@ -151,11 +151,8 @@ def replay_catalogue(
     catalogue: Catalogue, sales: Sales, told: Told, options: Options, done: Callable[[float], None] = lambda _: None
 ) -> Backtest:
     """Follow the protocol in docs/history.md. ``done`` is told the share of the work that is done."""
-    (catalogue, lined), calendar, options = (
-        lined_up(catalogue, sales, told, options),
-        sales.calendar,
-        replace(options, today=None),
-    )
+    catalogue, lined = lined_up(catalogue, sales, told, options)
+    calendar, options = sales.calendar, replace(options, today=None)
     sales, end = lined or sales, options.day_after(calendar)
     catalogue, ended = with_endings(catalogue, end, has_history=True, is_buying=True), days_left(catalogue, end) <= 0
     days, periods, start = calendar.period_days, len(calendar), len(calendar) * 2 // 3

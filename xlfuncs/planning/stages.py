@@ -130,7 +130,8 @@ def plan_catalogue(
     yearly, is_forecast = plan.items.annual_demand, np.zeros(len(rows), dtype=bool)
     if found:
         extra |= _estimated_fields(results, found, typical)
-        headlines += [_estimate_headline(found, prepared)] if found.used.any() or not found.sales.is_blank else []
+        if found.used.any() or not found.sales.is_blank:
+            headlines.append(_estimate_headline(found, prepared))
     if found and found.outlook:
         is_forecast, yearly = found.used[rows], found.outlook.pace.until(DAYS_PER_YEAR, rows)
     if overall is not None and len(rows):
