@@ -129,11 +129,18 @@ def _moved(rule: Rule, outlook: Outlook) -> Rule:
     return replace(rule, level=np.where(moves, level, rule.level), unrounded=np.where(moves, np.nan, rule.unrounded))
 
 
+def exposure_of(rule: Rule, outlook: Outlook, look_days: Floats) -> Exposure:
+    """What an order placed today must cover, if the next is so many days away."""
+    span = rule.lead_time_days + look_days
+    lead, mean = outlook.pace.until(rule.lead_time_days), outlook.pace.until(span)
+    lateness = (divide(mean, span) * rule.items.lead_time_sd_days) ** 2
+    return Exposure(lead, np.maximum(mean - lead, 0.0), outlook.variance(mean, span), lateness, outlook.unit)
+
+
 def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     items, pace, span = rule.items, outlook.pace, rule.lead_time_days + rule.look_days
-    lead, mean = pace.until(rule.lead_time_days), pace.until(span)
-    lateness = (divide(mean, span) * items.lead_time_sd_days) ** 2
-    plain = Exposure(lead, np.maximum(mean - lead, 0.0), outlook.variance(mean, span), lateness, outlook.unit)
+    plain, mean = exposure_of(rule, outlook, rule.look_days), pace.until(span)
+    lead, lateness = plain.lead, plain.late_variance
     exposure, whole = widened(plain, rule.caution, outlook.record), rules.whole_units(items)
     # Before a season nothing may be due to sell in the span, and then there is nothing to hold or order.
     sells, smallest = mean > 0, rules.allowed_orders(items, 0 * mean)[1]
