@@ -1,0 +1,1 @@
+"""What suppliers change: real lead times, order days, one order a supplier, minimums, prices and a budget."""
