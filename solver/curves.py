@@ -1,14 +1,14 @@
 """The two curves of shortage against safety stock that a plan can rest on, and the one place that chooses."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from . import calibrated
-from .base import Floats, divide
-from .items import Items, given
+from . import calibrated, rules
+from .base import DAYS_PER_YEAR, Floats, divide
+from .items import Items, filled, given
 from .paper import continuous, periodic
 from .paper.cover import within_cover
 from .paper.policy import ContinuousPolicy, Model, P, PeriodicPolicy
@@ -60,6 +60,9 @@ def solved(items: Items, solve: Callable[[Curve, Any, Items], P]) -> P:
 
 
 def continuous_optimum(items: Items) -> ContinuousPolicy:
+    if given(items.cycle_days):
+        size = rules.nearest_order(items, items.cycle_days * items.annual_demand / DAYS_PER_YEAR) + 0 * items.cycle_days
+        items = replace(items, min_order=filled(size, items.min_order), max_order=filled(size, items.max_order))
     return solved(items, lambda curve, _, own: within_cover(curve.continuous, own))
 
 

@@ -56,6 +56,8 @@ class Items:
     periodic_variance: Floats
     periodic_shortfall: Floats
     periodic_calibration: Floats
+    #: The days between its orders, where its supplier's rhythm sets them.
+    cycle_days: Floats
     components: Components
 
     def __len__(self) -> int:
@@ -71,7 +73,8 @@ class Items:
     def for_periodic_review(self) -> "Items":
         names = ("mean", "variance", "shortfall", "calibration")
         own = {name: values for name in names if given(values := getattr(self, f"periodic_{name}"))}
-        return replace(self, **{name: filled(values, getattr(self, name)) for name, values in own.items()})  # type: ignore[arg-type]
+        own = {name: filled(values, getattr(self, name)) for name, values in own.items()}
+        return replace(self, **own, fixed_review_days=filled(self.fixed_review_days, self.cycle_days))
 
     def uncrashed(self) -> "Items":
         return replace(self, components=self.components.uncrashed())
@@ -211,5 +214,6 @@ def build(values: Values, components: Components) -> Items:
         periodic_variance=of_period("periodic_demand_sd", 2),
         periodic_shortfall=blank,
         periodic_calibration=values.get("periodic_calibration", blank),
+        cycle_days=blank,
         components=components,
     )
