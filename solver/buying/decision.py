@@ -32,6 +32,13 @@ class Decision:
     held_by_max_order: Mask
     held_by_cover: Mask
     held_by_shelf_life: Mask
+    #: The largest order within those limits, which may be infinite.
+    most: Floats
+
+    @property
+    def is_limited(self) -> Mask:
+        """Whether a limit of the user's holds its stock down."""
+        return self.levels.is_cut | self.held_by_max_order | self.held_by_shelf_life
 
 
 def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
@@ -63,7 +70,7 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
     gap = filled(np.ceil(levels.unrounded - lost_first - 0.5), levels.level - lost_first) - position
 
     width = levels.size.width
-    lifted = np.where(rule.follows_forecast, gap + width, (np.floor(divide(gap, width) + NOISE) + 1) * width)
+    lifted = np.where(rule.orders_up_to, gap + width, (np.floor(divide(gap, width) + NOISE) + 1) * width)
     wanted = np.where(width == 0, gap * (gap > NOISE), lifted * (gap > -NOISE))
     if levels.exposure and must_project:
         wanted = np.where(rule.follows_forecast, _with_lost_sales(rule, levels, stock, wanted), wanted)
@@ -71,15 +78,17 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
         until_then = bridge + np.maximum(exact - pace.until(lead + rule.look_days), 0.0) - position - lost_first
         wanted = np.where(too_late > 0, np.clip(until_then, np.minimum(wanted - too_late, wanted), wanted), wanted)
     # Stock on the shelf rules out a stock-out, so an item that is quiet all the same has stopped selling.
-    wanted = wanted * ~(rule.follows_forecast & outlook.quiet & (stock.net > 0))
+    has_stopped = rule.follows_forecast & outlook.quiet & (stock.net > 0)
+    wanted = wanted * ~has_stopped
 
     below, above = rules.allowed_orders(items, wanted * (1 - NOISE * ~np.isnan(items.pack_size)))
-    rounds_down = rule.follows_forecast & (width > 0) & (below > gap + NOISE) & (2 * wanted < below + above - NOISE)
+    rounds_down = rule.orders_up_to & (width > 0) & (below > gap + NOISE) & (2 * wanted < below + above - NOISE)
     order = np.where(rounds_down, below, above) * (wanted > 0)
     held_by_max_order = order + NOISE < gap
 
     # The smallest order may not fit the cover. It is placed all the same once there is nothing left.
-    covered = _within(rule, order, demand_in(pace, items.max_cover_days) - position, (position <= 0) & ~rule.is_ending)
+    room = demand_in(pace, items.max_cover_days) - position
+    covered = _within(rule, order, room, (position <= 0) & ~rule.is_ending)
     # What will be owed by then is only a forecast, so it makes no room for goods that spoil.
     on_arrival = np.maximum(arrival.net, np.minimum(stock.net + stock.on_order, 0.0))
     keeps = demand_in(pace, lead + items.shelf_life_days) - demand_in(pace, lead + 0 * items.shelf_life_days)
@@ -89,7 +98,9 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
         covered < order,
         fresh < covered,
     )
-    return Decision(fresh, wanted, levels, position, lost_first, *held)
+    room = np.fmin(np.fmin(room, keeps - on_arrival), items.max_order)
+    most = np.where(has_stopped, 0.0, np.maximum(_within(rule, none + np.inf, room, none > 0), fresh))
+    return Decision(fresh, wanted, levels, position, lost_first, *held, most)
 
 
 def _with_lost_sales(rule: Rule, levels: Levels, stock: Stock, wanted: Floats) -> Floats:

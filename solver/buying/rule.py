@@ -33,6 +33,8 @@ class Rule:
     caution: Floats
     #: These items' limit on cover is their last day, after which nothing more will sell.
     is_ending: Mask
+    #: These standing rules order up to their size above their level, and not multiples of it.
+    fills_up: Mask
     worst_case: bool = False
 
     @classmethod
@@ -52,7 +54,12 @@ class Rule:
             items.shortfall,
             none + 1,
             none > 0,
+            none > 0,
         )
+
+    @property
+    def orders_up_to(self) -> Mask:
+        return self.follows_forecast | self.fills_up
 
     def where(self, rows: Mask, other: "Rule") -> "Rule":
         """This rule in some rows, and another for the same items in the rest."""
@@ -64,9 +71,14 @@ class Rule:
         return replace(self, items=self.items.take(rows), **arrays)  # type: ignore[arg-type]
 
     def left_in_an_erp(self) -> "Rule":
-        """The standing levels alone. An ERP knows no forecast, and so no limit in days of it."""
+        """The standing levels alone. An ERP knows no forecast, and so no limit in days of it.
+
+        Nor does it plan for the worst case, when a supplier's closure makes its levels rise.
+        """
         none = np.full(len(self.items), np.nan)
-        items = replace(self.items, max_cover_days=none, shelf_life_days=none)
+        items = replace(
+            self.items, max_cover_days=none, shelf_life_days=none, calibration=filled(self.items.calibration, 0.0)
+        )
         return replace(self, items=items, unrounded=none, follows_forecast=none > 0)
 
 
