@@ -81,6 +81,11 @@ class Calendar:
         days = self.day_at(period) + ordinals - starts[period]
         return np.asarray(np.where(period + 1 < len(self), np.minimum(days, self.day_at(period + 1)), days))
 
+    def ordinal_at(self, day: float) -> float:
+        """The inverse of ``days_at_dates``. Periods that are only numbered start on a Monday."""
+        start = self.start(period := int(self.periods_at(day) + 1e-9))
+        return float(round(start.toordinal() + day - self.day_at(period) if start else 1 + day))
+
     def periods_until(self, date: dt.date | None) -> float:
         """How many periods after its end a date comes."""
         return float(self.periods_at(self.day_of(date)) - len(self) + 1e-9)

@@ -13,7 +13,8 @@ from ..items import Items, filled
 from ..paper import normal
 from ..paper.policy import PeriodicPolicy
 from ..plan import in_chunks
-from .replay import Outlooks, Replay
+from .lateness import Lateness
+from .replay import Buyer, Outlooks, Replay
 from .rule import Rule
 
 #: Beyond the longest lead time, the warm-up lasts this long.
@@ -56,7 +57,7 @@ def textbook_continuous(items: Items, look_days: Floats) -> Rule:
 def textbook_periodic(items: Items, period_days: float) -> Rule:
     """The time that an EOQ lasts, and the same normal safety stock over T + L."""
     economic = whole_periods(divide(normal.economic_quantity(items), items.mean), period_days)
-    days = filled(items.fixed_review_days, economic)
+    days = filled(items.fixed_review_days, filled(whole_periods(items.cycle_days, period_days), economic))
     return _textbook(items, 0 * days, days, items.mean * days, is_periodic=True)
 
 
@@ -71,6 +72,8 @@ class Score:
     annual_cost: Floats
     #: How long the replay lasted.
     weeks: float
+    #: What price breaks saved a year.
+    discounts: Floats
 
     @property
     def fill_rate(self) -> float:
@@ -87,24 +90,33 @@ class Scorer:
     Continuous review is the mean of two runs, begun a quarter and three quarters of an order above the reorder point.
     """
 
-    def __init__(self, calendar: Calendar, *, daily: bool = False) -> None:
-        self._calendar, self._daily, self._days = calendar, daily, 0.0
+    def __init__(self, calendar: Calendar, *, daily: bool = False, lateness: Lateness | None = None) -> None:
+        self._calendar, self._daily, self._lateness, self._days = calendar, daily, lateness, 0.0
         self._replay: Replay | None = None
-        self._sums: list[Any] = [0.0] * 5
+        self._sums: list[Any] = [0.0] * 6
 
-    def run(self, period: int, demand: Floats, rule: Rule, outlooks: Outlooks | None = None, *, counts: bool) -> None:
+    def run(
+        self,
+        period: int,
+        demand: Floats,
+        rule: Rule,
+        outlooks: Outlooks | None = None,
+        buyer: Buyer | None = None,
+        *,
+        counts: bool,
+    ) -> None:
         """With no ``outlooks``, the rule looks at the position alone."""
         outlooks = outlooks or (lambda _: Outlook.steady(0 * demand, 0 * demand))
         start, end = self._calendar.day_at(period), self._calendar.day_at(period + 1)
         if self._replay is None:
             opening = Replay.opening(rule, outlooks(start), [0.0] if rule.is_periodic.all() else [0.25, 0.75])
             self._replay, self._holding_cost = (
-                Replay(self._calendar, opening, daily=self._daily),
+                Replay(self._calendar, opening, daily=self._daily, lateness=self._lateness),
                 rule.items.holding_cost,
             )
-        found = self._replay.run(period, demand, rule, outlooks)
+        found = self._replay.run(period, demand, rule, outlooks, buyer)
         if counts:
-            means = (demand, *(each.mean(axis=0) for each in found[:4]))
+            means = (demand, *(each.mean(axis=0) for each in found[:5]))
             self._sums, self._days = (
                 [sum(pair) for pair in zip(self._sums, means, strict=True)],
                 self._days + end - start,
@@ -112,8 +124,7 @@ class Scorer:
 
     def score(self, trial: Any = ...) -> Score:
         """Of one of the trials along the rule's leading axis, if it has one."""
-        demanded, (served, stock_days, orders, order_costs) = self._sums[0], (each[trial] for each in self._sums[1:])
+        served, stock_days, orders, order_costs, discounts = (each[trial] for each in self._sums[1:])
         years, stock = self._days / DAYS_PER_YEAR, stock_days / self._days
-        return Score(
-            demanded, served, stock, orders / years, self._holding_cost * stock + order_costs / years, self._days / 7
-        )
+        cost = self._holding_cost * stock + order_costs / years
+        return Score(self._sums[0], served, stock, orders / years, cost, self._days / 7, discounts / years)

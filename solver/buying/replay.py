@@ -9,7 +9,9 @@ from .. import rules
 from ..base import Floats, Mask, divide
 from ..calendar import Calendar
 from ..forecast.outlook import Outlook
+from ..items import filled
 from .decision import NOISE, decide
+from .lateness import Lateness
 from .projection import Arrivals, Stock, serve
 from .rule import Rule
 
@@ -24,22 +26,55 @@ class Period(NamedTuple):
     stock_days: Floats
     orders: Floats
     order_costs: Floats
-    #: Whether a limit of the user's held its stock down.
+    #: What price breaks saved, and the units ordered.
+    discounts: Floats
+    units: Floats
     was_limited: Mask
+
+
+class Bought(NamedTuple):
+    """One day's orders, the cost of placing them, and what price breaks save."""
+
+    quantity: Floats
+    costs: Floats
+    discounts: Any
+    was_limited: Mask
+
+
+class Buyer:
+    """Orders each item by itself, on any day."""
+
+    def is_open(self, day: float) -> Mask | bool:
+        return True
+
+    def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, looks: Mask) -> Bought:
+        decision = decide(rule, outlook, stock)
+        order = decision.quantity * looks
+        return Bought(order, (order > 0) * rule.cost_per_order, 0.0, decision.is_limited)
 
 
 class Replay:
     """Each step: look at the stock and order, then receive and sell. Demand is even within a period.
 
-    A step is a period, or a day if ``daily``. A lead time with an SD is drawn from a normal distribution, with a fixed
-    seed. The buyer knows only the due date, and expects an overdue order at once.
+    A step is a period, or a day if ``daily``. A lead time is drawn, with a fixed seed, from its record of
+    ``lateness``, or else from a normal distribution with its SD. The buyer knows only the due date and that record.
     """
 
-    def __init__(self, calendar: Calendar, opening: Floats, *, daily: bool = False) -> None:
+    def __init__(
+        self, calendar: Calendar, opening: Floats, *, daily: bool = False, lateness: Lateness | None = None
+    ) -> None:
         self.calendar, self.daily, self.net, self.on_order = calendar, daily, opening * 1.0, opening * 0.0
         #: The open orders, by the day on which they are due; and the day on which each really comes.
         self._open, self._comes = Stock.alone(self.net).arrivals, np.zeros(0)
-        self._next_look = np.full(opening.shape[-1], -np.inf)
+        self._next_look, self._lateness, self._is_punctual = np.full(opening.shape[-1], -np.inf), lateness, False
+
+    @classmethod
+    def after_an_order(cls, calendar: Calendar, stock: Stock, rule: Rule) -> "Replay":
+        """From a real stock that has just been looked at, with every delivery on time."""
+        replay = cls(calendar, stock.net)
+        replay.on_order, replay._open, replay._comes = stock.on_order * 1.0, stock.arrivals, stock.arrivals.day
+        replay._next_look, replay._is_punctual = rule.look_days, True
+        return replay
 
     @staticmethod
     def opening(rule: Rule, outlook: Outlook, shares: Any) -> Floats:
@@ -49,29 +84,40 @@ class Replay:
         stock = level + np.multiply.outer(shares, decide(rule, outlook, Stock.alone(level)).quantity)
         return np.asarray(np.where(rules.whole_units(rule.items), np.floor(stock), stock))
 
-    def run(self, period: int, demand: Floats, rule: Rule, outlooks: Outlooks) -> Period:
+    def run(self, period: int, demand: Floats, rule: Rule, outlooks: Outlooks, buyer: Buyer | None = None) -> Period:
         start, end = (float(self.calendar.day_at(each)) for each in (period, period + 1))
-        steps = round(end - start) if self.daily else 1
-        served, stock_days, orders, order_costs = np.zeros((4, *self.net.shape))
-        totals, days = Period(served, stock_days, orders, order_costs, served > 0), (end - start) / steps
+        steps, buyer = round(end - start) if self.daily else 1, buyer or Buyer()
+        served, stock_days, orders, order_costs, discounts, units = np.zeros((6, *self.net.shape))
+        totals, days = (
+            Period(served, stock_days, orders, order_costs, discounts, units, served > 0),
+            (end - start) / steps,
+        )
         for day in (start + step * days for step in range(steps)):
-            if (looks := self._next_look < day + days / 2).any():
-                self._order(day, rule, outlooks(day), looks, totals)
+            if (looks := (self._next_look < day + days / 2) & buyer.is_open(day)).any():
+                self._next_look = np.where(looks, day + rule.look_days, self._next_look)
+                self._place(day, rule, buyer.buy(rule, outlooks(day), self._stock(day, rule), day, looks), totals)
             self._trade(day, days, demand / steps, rule.items.backorder_rate, totals)
         return totals
 
-    def _order(self, day: float, rule: Rule, outlook: Outlook, looks: Mask, totals: Period) -> None:
-        expected = self._open._replace(day=np.maximum(self._open.day - day, 0.0))
-        decision = decide(rule, outlook, Stock(self.net, self.on_order, expected))
-        order, self._next_look = decision.quantity * looks, np.where(looks, day + rule.look_days, self._next_look)
-        totals.orders[:] += order > 0
-        totals.order_costs[:] += (order > 0) * rule.cost_per_order
-        totals.was_limited[:] |= decision.levels.is_cut | decision.held_by_max_order | decision.held_by_shelf_life
+    def _stock(self, day: float, rule: Rule) -> Stock:
+        due, late = self._open.day - day, self._lateness
+        expected = late.expected(self._open.item, due, rule.lead_time_days) if late else np.maximum(due, 0.0)
+        return Stock(self.net, self.on_order, self._open._replace(day=expected))
 
-        placed = np.flatnonzero(order.reshape(-1, len(looks)).any(axis=0))
+    def _place(self, day: float, rule: Rule, bought: Bought, totals: Period) -> None:
+        order, count = bought.quantity, len(rule.items)
+        totals.orders[:] += order > 0
+        totals.order_costs[:] += bought.costs
+        totals.discounts[:] += bought.discounts
+        totals.units[:] += order
+        totals.was_limited[:] |= bought.was_limited
+
+        placed = np.flatnonzero(order.reshape(-1, count).any(axis=0))
         taken = lead = rule.lead_time_days[placed]
-        if (spread := rule.items.lead_time_sd_days[placed]).any():
-            taken = np.maximum(lead + spread * np.random.default_rng(round(day)).standard_normal(len(looks))[placed], 0)
+        if rule.items.lead_time_sd_days[placed].any() and not self._is_punctual:
+            late = rule.items.lead_time_sd_days * np.random.default_rng(round(day)).standard_normal(count)
+            late = filled(self._lateness.drawn(round(day)), late) if self._lateness else late
+            taken = np.maximum(lead + late[placed], 0)
         self._open = self._open.joined(Arrivals(placed, day + lead, order[..., placed]))
         self._comes, self.on_order = np.concatenate([self._comes, day + taken]), self.on_order + order
 

@@ -57,6 +57,11 @@ class Pace:
     def take(self, items: Any) -> "Pace":
         return replace(self, expected=self.expected[:, items], changes=self.changes and self.changes.take(items))
 
+    def later(self, days: float) -> "Pace":
+        """The same forecast, seen from a later day."""
+        passed = replace(self, today=self.today + days)._first - self._first
+        return replace(self, expected=np.roll(self.expected, -passed, axis=0), today=self.today + days)
+
     @property
     def edges(self) -> Floats:
         """The first day of each period, and of the next, counted from the start of the calendar."""

@@ -1,0 +1,79 @@
+"""Suppliers' terms in a replay, and the purchases to expect if the forecast comes true."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...base import Floats, Mask, divide
+from ...calendar import Calendar
+from ...forecast.outlook import Outlook
+from ..projection import Stock
+from ..replay import Bought, Buyer, Replay
+from ..rule import Rule
+from .joint import with_look
+from .order_days import EVERY_DAY
+from .purchase import purchase
+from .rhythm import Rhythm
+from .terms import Terms
+
+
+@dataclass(frozen=True)
+class TermsBuyer(Buyer):
+    """``date`` gives the ordinal of a day of the replay."""
+
+    terms: Terms
+    rhythm: Rhythm
+    date: Callable[[float], float]
+
+    def is_open(self, day: float) -> Mask | bool:
+        return self.terms.days.is_open(self.date(day))
+
+    def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, looks: Mask) -> Bought:
+        """Each trial is a shop of its own. A purchase order's costs are shared by its lines."""
+        terms, shape = self.terms, stock.net.shape
+        found = Bought(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape, dtype=bool))
+        shortfall, caution = (np.broadcast_to(each, shape) for each in (rule.shortfall, rule.caution))
+        for at in np.ndindex(shape[:-1]):
+            own = Stock(
+                stock.net[at], stock.on_order[at], stock.arrivals._replace(quantity=stock.arrivals.quantity[at])
+            )
+            tried = replace(rule, shortfall=shortfall[at], caution=caution[at])
+            bought = purchase(tried, outlook, own, terms, self.rhythm, self.date(day), looks)
+            quantity, lines = bought.quantity, bought.quantity > 0
+            found.quantity[at], found.was_limited[at] = quantity, bought.decision.is_limited
+            found.costs[at] = lines * (
+                rule.cost_per_order + divide(terms.order_cost + terms.freight(quantity), terms.total(lines))
+            )
+            found.discounts[at] = np.nan_to_num(terms.prices.base) * quantity - terms.prices.value(quantity)
+        return found
+
+
+def expected_purchases(
+    rule: Rule, outlook: Outlook, stock: Stock, prices: Floats, buyer: TermsBuyer | None, weeks: int, is_bought: Mask
+) -> Floats:
+    """The value of each item's orders after today, by week, if demand is as forecast and deliveries are on time.
+
+    ``stock`` has today's orders among its arrivals. The stock is looked at once a week at most, and with no budget.
+    """
+    rule = with_look(rule, np.maximum(rule.look_days, 7.0))
+    if buyer:
+        days = replace(buyer.terms.days, weekdays=np.full(len(prices), EVERY_DAY))
+        buyer = replace(buyer, terms=replace(buyer.terms, days=days, budget=None))
+    replay, pace = Replay.after_an_order(Calendar.undated(weeks, 7.0), stock, rule), outlook.pace
+    spent = np.zeros((weeks, len(prices)))
+    for week in range(weeks):
+        cover = rule.items.max_cover_days - 7 * week * rule.is_ending
+        cover = np.where(ended := ~is_bought | (rule.is_ending & (cover <= rule.lead_time_days)), 0.0, cover)
+        now, demand = (
+            replace(rule, items=replace(rule.items, max_cover_days=cover), is_ending=rule.is_ending | ended),
+            pace.until(7 * week + 7) - pace.until(7 * week),
+        )
+        found = replay.run(week, np.maximum(demand, 0.0) * ~ended, now, partial(_later, outlook), buyer)
+        spent[week] = (found.units * prices - found.discounts) * ~ended
+    return spent
+
+
+def _later(outlook: Outlook, days: float) -> Outlook:
+    return replace(outlook, pace=outlook.pace.later(days))
