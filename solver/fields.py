@@ -228,6 +228,9 @@ SALE = by_name(
     QUANTITY,
     Field("in_stock", "In stock", "", "1 or yes where the item was in stock, and 0 or no where not.", dimension="text"),
 )
+ORDER_DATE = Field("order_date", "Order date", "", "The day on which it was ordered.",
+    "po date, purchase order date, purchase date, date ordered, ordered on, ordered, order placed, confirmation date, "
+    "document date, bestelldatum", dimension="text", blank="required", number_format="yyyy-mm-dd")
 OPEN_ORDER = by_name(
     SKU,
     LOCATION,
@@ -246,6 +249,8 @@ OPEN_ORDER = by_name(
     Field("units_in_each", "Units in each", "", "How many of the item's own units one of the line's holds.",
         "conversion factor, uom conversion factor, qty per unit of measure, qty per uom", exclusive=True,
         blank="from uom"),
+    replace(ORDER_DATE, help="With receipts, its age counts towards its supplier's lead time.",
+        blank="the due date less the quoted lead time"),
 )
 STOCK_LINE = by_name(
     SKU,
@@ -266,13 +271,64 @@ EVENT = by_name(
     replace(SKU, help="Only this item.", blank="every item", synonyms=SKU.synonyms.replace("id, no, ", "")),
     replace(LOCATION, help="Only this location.", blank="every location"),
     replace(ITEM["supplier"], help="Only this supplier's items.", blank="every supplier"),
-    Field("kind", "Kind", "", "promotion; or ignore, for sales that say nothing about the future.", "event kind",
+    Field("kind", "Kind", "", "promotion; ignore, for sales that say nothing about the future; or supplier closed, "
+        "for days on which no order is taken.", "event kind",
         dimension="text", blank="promotion", number_format="@"),
     Field("lift", "Lift", "", "The share added: 30% sells 1.3 times the usual, and -100% is a closed shop.",
         "uplift, sales lift, sales uplift", dimension="share", low=-1.0, high=1000.0,
         blank="learned, unless there are extra_units", number_format="0%"),
     Field("extra_units", "Extra units", "", "What each item sells besides, over the whole event.",
         "extra qty, extra quantity, additional units, additional qty"),
+)
+SUPPLIER = by_name(
+    replace(ITEM["supplier"], help="As the items name it.", blank="required",
+        synonyms=f"{ITEM['supplier'].synonyms}, name"),
+    replace(ITEM["order_cost"], symbols="", blank="0",
+        help="Paid once for each purchase order. An item's own is then the cost of its line, and may be blank."),
+    replace(ITEM["lead_time_days"], symbols="", help="Its quote, for items that have none of their own.", blank="none"),
+    Field("order_days", "Order days", "", "The weekdays on which it takes orders, as in Mon, Thu or Mon-Fri.",
+        "order day, ordering days, order weekdays, order weekday", dimension="text", blank="any day",
+        number_format="@"),
+    Field("min_order_value", "Min order value", "", "The least that an order may be worth.",
+        "minimum order value, mov, min order amount, minimum order amount, minimum purchase amount, minimum spend, "
+        "min value, minimum value, order minimum, min order, minimum order", number_format="#,##0.00"),
+    Field("free_freight_value", "Free freight value", "", "An order worth this much pays no freight.",
+        "free freight, free freight threshold, free freight from, free freight over, free shipping, free shipping "
+        "threshold, free shipping from, free shipping over, free delivery over, carriage paid, carriage paid value",
+        exclusive=True, zero_is_none=True, blank="freight is always paid", number_format="#,##0.00"),
+    Field("freight_cost", "Freight cost", "per order", "What a smaller order pays.",
+        "freight, freight charge, shipping cost, shipping charge, shipping, delivery charge, carriage", blank="0",
+        number_format="#,##0.00"),
+)
+PRICE = by_name(
+    replace(SKU, blank="required"),
+    Field("min_quantity", "Min quantity", "units", "The smallest order that gets this price.",
+        "minimum quantity, min qty, minimum qty, break quantity, break qty, quantity break, qty break, from quantity, "
+        "from qty, quantity from, qty from, scale quantity, from, quantity, qty", blank="required",
+        number_format="General"),
+    replace(ITEM["unit_cost"], help="The price of every unit in such an order.", exclusive=True, blank="required",
+        synonyms=f"direct unit cost, {ITEM['unit_cost'].synonyms}, rate", number_format="General"),
+    replace(LOCATION, help="Only at this location.", blank="every location"),
+    replace(ITEM["supplier"], help="Only while the item is bought from this supplier.", blank="every supplier"),
+)
+RECEIPT = by_name(
+    replace(ITEM["supplier"], help="Who delivered it.", blank="the item's supplier"),
+    replace(SKU, help="With it, an item can have a lead time of its own.", blank="the supplier's items in general",
+        synonyms=SKU.synonyms.replace("id, no, ", "")),
+    ORDER_DATE,
+    Field("receipt_date", "Receipt date", "", "The day on which it came.",
+        "received date, date received, received on, goods receipt date, gr date, grn date, actual receipt date, "
+        "actual delivery date, delivered date, delivered on, date delivered, effective date, arrival date, posting "
+        "date, wareneingang, received, delivered, arrived, delivery date",
+        dimension="text", blank="it is still open", number_format="yyyy-mm-dd"),
+    Field("promised_date", "Promised date", "", "The day by which it is on time.",
+        "promised, promise date, promised receipt date, promised delivery date, confirmed delivery date, due date, "
+        "due, expected receipt date, expected delivery date, expected arrival, expected arrival date, expected date, "
+        "scheduled date, required by, eta, liefertermin",
+        dimension="text", blank="the order date plus the quote", number_format="yyyy-mm-dd"),
+    replace(QUANTITY, help="Weighs the parts of a line that came in several.", blank="equal parts",
+        synonyms="qty, received qty, qty received, quantity received, received quantity, delivered qty, menge"),
+    replace(LOCATION, blank="every location"),
 )
 
 #: The columns of one item's components.
