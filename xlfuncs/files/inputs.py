@@ -52,7 +52,7 @@ class Request:
     typed: Grid | None = None
     setup_path: Path | None = None
     said: Log = field(default_factory=Log)
-    #: The setup's own sheets of events and of a forecast, where they are filled in.
+    #: The setup's own sheets to type in, where they are filled in.
     told: Mapping[str, Grid] = field(default_factory=dict)
 
     @classmethod
@@ -66,16 +66,18 @@ class Request:
         )
 
 
-def load(request: Request, ignored: Collection[str], log: Log, found: Findings | None = None) -> Inputs:
+def load(
+    request: Request, ignored: Collection[str], log: Log, found: Findings | None = None, *, needs_no_items: bool = False
+) -> Inputs:
     """Read everything. ``log`` collects what the user should know about how it was read, even if it then fails."""
-    if not any(request.sources.get(name) for name in ("items", "history", "stock", "forecast")):
+    if not needs_no_items and not any(request.sources.get(name) for name in ("items", "history", "stock", "forecast")):
         raise InputError("There is nothing to plan; name a table of items, or a history with --history.")
     log.messages.extend(request.said.messages)
     log.warnings.extend(request.said.warnings)
     settings, has_history = request.settings, bool(request.sources.get("history"))
     unwanted, found = set(STOCK) & set(ignored), found or Findings(gathers=True)
     reading = Reading(settings.mapping, settings.decimal, unwanted, has_history, request.setup, found=found)
-    finder = _Finder(request, reading, log, Sources(typed=request.typed))
+    finder = _Finder(request, reading, log, Sources(typed=request.typed, needs_no_items=needs_no_items))
     with found.attempt("components"):
         finder.components()
     with found.attempt("items"):
@@ -84,7 +86,8 @@ def load(request: Request, ignored: Collection[str], log: Log, found: Findings |
         finder.history()
     for kind in (each for each in TABLES.values() if each.required or each.is_told):
         with found.attempt(kind.name):
-            if not (kind.only_for_orders and "on_hand" in ignored) or finder.names_the_items(kind):
+            is_needed = "on_hand" not in ignored or not kind.only_for_orders or finder.names_the_items(kind)
+            if is_needed or (needs_no_items and kind.name == "open_orders"):
                 finder.list_of(kind)
     return replace(assemble(finder.found, settings, reading, ignored, log), template_cells=finder.template_cells)
 
@@ -173,7 +176,7 @@ class _Finder:
             return
         beside = self.with_items
         if beside and (sheet := sheets.named(beside, *kind.sheets)) and sheet != self.items_sheet:
-            is_filled = self._is_told(kind, beside, sheet) if kind.is_told else has_sales(beside.grid(sheet))
+            is_filled = self._is_told(kind, beside, sheet) if kind.shown_by else has_sales(beside.grid(sheet))
             self.found.grids[kind.name] = [self.grid(beside, sheet)] if is_filled else []
 
     def _is_told(self, kind: TableKind, document: Document, sheet: str) -> bool:
@@ -187,7 +190,8 @@ class _Finder:
             return False
         if sheets.looks_like(kind, grid, self.reading.of(kind.name)):
             return True
-        needed = ", ".join(kind.required) or "item codes and periods"
+        needed = ", ".join(list(kind.fields)[: max(kind.shown_by, 3)]) if kind.required else "item codes and periods"
+        needed = "supplier or sku, order_date, receipt_date" if kind.name == "receipts" else needed
         self.log.warn(sheet, f"this sheet is not used, since its header lacks some of: {needed}.")
         return False
 

@@ -22,10 +22,10 @@ from .inputs import Request, Source, has_lines
 from .starting import STARTING
 
 
-def opened(items: Any, encoding: str | None) -> Any:
+def opened(items: Any, encoding: str | None, table: str = "items") -> Any:
     """A workbook as a document, so that it can be told from a setup without being opened twice."""
     is_workbook = isinstance(items, str | PathLike) and Path(items).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
-    return Document(items, "items", encoding) if is_workbook else items
+    return Document(items, table, encoding) if is_workbook else items
 
 
 def is_setup(items: Any) -> bool:
@@ -46,7 +46,7 @@ class SetupFile:
     typed: Grid | None
     #: By table and folded header, and then folded value: the questions, if nobody has dealt with any.
     unread_questions: Mapping[tuple[str, ...], str]
-    #: By table: its own sheets of events and of a forecast.
+    #: By table: its own sheets to type in.
     told: Mapping[str, Grid]
 
     @classmethod

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from solver.base import InputError
 
@@ -16,7 +17,7 @@ from ..tables.reading import Reading
 from .documents import Document
 
 HISTORY, COMPONENTS = TABLES["history"].sheets, TABLES["components"].sheets
-DEFAULTS, TOLD = "Defaults", [each.sheets[0] for each in TABLES.values() if each.is_told]
+DEFAULTS, TOLD = "Defaults", [each.sheets[0] for each in TABLES.values() if each.shown_by]
 _IN_STOCK = re.compile(r"(?i)in[ _-]?stock|availab")
 
 
@@ -26,6 +27,12 @@ def named(document: Document, *names: str) -> str | None:
 
 def is_our_plan(document: Document) -> bool:
     return {"Summary", "Plan", "Crash plan", "Problems"} <= set(document.all_sheets)
+
+
+def has_items_and_receipts(document: object) -> bool:
+    return isinstance(document, Document) and all(
+        named(document, *TABLES[each].sheets) for each in ("items", "receipts")
+    )
 
 
 def asked_for(document: Document, wanted: str) -> str:
@@ -38,8 +45,10 @@ def looks_like(kind: TableKind, grid: Grid, reading: Reading) -> bool:
     """Whether some row could be the header of a list, or of a forecast."""
     rows = [grid.rows[row] for row in grid.filled_rows()]
     if kind.required:
+        reading = replace(reading, unwanted=())
         named = ({each.field.name for each in headings_in(row, kind.vocabulary, reading).values()} for row in rows)
-        return any(len(each & set(kind.required)) > 1 for each in named)
+        needed = min(kind.shown_by, len(kind.required))
+        return any(len(each & set(kind.required)) >= needed and len(each) >= kind.shown_by for each in named)
     roles = (
         set[str]().union(*(might_have_role(cell, reading) for cell in row if isinstance(cell, str))) for row in rows
     )
@@ -47,8 +56,8 @@ def looks_like(kind: TableKind, grid: Grid, reading: Reading) -> bool:
 
 
 def _told(document: Document, reading: Reading) -> set[str]:
-    """The sheets of events and of a forecast."""
-    found = ((each, named(document, *each.sheets)) for each in TABLES.values() if each.is_told)
+    """The sheets of events, of a forecast, and about suppliers."""
+    found = ((each, named(document, *each.sheets)) for each in TABLES.values() if each.shown_by)
     return {sheet for kind, sheet in found if sheet and looks_like(kind, document.grid(sheet), reading.of(kind.name))}
 
 

@@ -1,7 +1,7 @@
-"""The items to plan, exactly as the user gave them."""
+"""The items to plan, as the user gave them in any of their tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -9,12 +9,14 @@ import numpy as np
 
 from solver.base import Floats, Mask
 from solver.fields import Field
+from solver.items import filled
 from solver.lead_time import Components
 
 from .cells import Cell
 from .keys import Keys
 from .kin import LIKE, REPLACES, Kin
-from .log import Log, Problem
+from .log import Log, Problem, rows_where
+from .supply import Supply
 
 
 class Origin(Protocol):
@@ -54,6 +56,17 @@ class LeadTimes:
     def names_of(self, item: int) -> list[str]:
         return self.names.get(item) or self.names.get(None, [])
 
+    def with_lateness(self, days: Floats) -> "LeadTimes":
+        """With one more component, which cannot be shortened, for the listed items that are late."""
+        if not (rows := rows_where(self.listed & (days > 0))):
+            return self
+        normal, minimum, cost = (np.vstack([part, np.zeros(len(days))]) for part in vars(self.components).values())
+        places = [len(self.names_of(row)) for row in rows]
+        normal[places, rows] = minimum[places, rows] = days[rows]
+        names = dict(self.names)
+        names.update((row, [*self.names_of(row), "Lateness"]) for row in rows)
+        return LeadTimes(Components(normal, minimum, cost), self.listed, names)
+
     def with_fixed(self, days: Floats) -> Components:
         """The components, with a fixed lead time for the items that have none."""
         normal, minimum = self.components.normal_days.copy(), self.components.minimum_days.copy()
@@ -81,6 +94,7 @@ class Catalogue:
     defaulted: Mapping[str, Mask] = field(default_factory=dict)
     #: The columns of text that the table has, such as descriptions.
     texts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    supply: Supply = field(default_factory=Supply)
 
     @cached_property
     def kin(self) -> Kin:
@@ -95,6 +109,22 @@ class Catalogue:
     def blank(self, *names: str) -> Mask:
         """The rows in which all of these fields are blank."""
         return np.asarray(np.logical_and.reduce([np.isnan(self.column(name)) for name in names]))
+
+    def with_fallback(self, name: str, values: Floats) -> "Catalogue":
+        """These values, where they are not NaN, in the rows that have none of their own."""
+        return self._with(name, np.where(self.defaulted.get(name, self.blank(name)), values, np.nan))
+
+    def with_lead_times(self, days: Floats, sd_days: Floats) -> "Catalogue":
+        """Where they are not NaN. Components are never shortened by them, since past orders may have been rushed."""
+        found = self._with("lead_time_days", np.where(self.lead_times.listed, np.nan, days))
+        lead_times = self.lead_times.with_lateness((days - self.normal_lead_time()).round(9))
+        return replace(found._with("lead_time_sd_days", sd_days), lead_times=lead_times)
+
+    def _with(self, name: str, values: Floats) -> "Catalogue":
+        if (blank := np.isnan(values)).all():
+            return self
+        defaulted = {each: rows & blank if each == name else rows for each, rows in self.defaulted.items()}
+        return replace(self, values={**self.values, name: filled(values, self.column(name))}, defaulted=defaulted)
 
     def normal_lead_time(self) -> Floats:
         listed = self.lead_times.components.normal_lead_time

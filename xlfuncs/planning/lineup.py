@@ -30,9 +30,9 @@ def lined_up(catalogue: Catalogue, sales: Sales | None, told: Told, options: Opt
     log, kin = catalogue.log.copy(), catalogue.kin
     for row, field, reason in kin.faults:
         log.fail(row, catalogue.origin.problem(field, row, reason))
-    if told and options.estimate == "sample":
+    if told.of_demand and options.estimate == "sample":
         raise InputError("--estimate sample makes no forecast for events or your forecast to change; leave it out.")
-    sales = sales or (_no_sales(told, options.today or dt.date.today()) if told else None)
+    sales = sales or (_no_sales(told, options.today or dt.date.today()) if told.of_demand else None)
     if sales is None:
         return replace(_with_typed_demand_of_kin(catalogue, set(), log), log=log), None
 

@@ -28,6 +28,8 @@ class Options:
     today: dt.date | None = None
     #: For an order list, which reads the stock, and whose periodic orders meet the fill rate unless told otherwise.
     is_buying: bool = False
+    #: The most that one order list may be worth.
+    budget: float | None = None
 
     def for_orders(self) -> "Options":
         return replace(self, today=self.today or dt.date.today(), is_buying=True)

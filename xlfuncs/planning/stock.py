@@ -18,17 +18,20 @@ from .matching import join
 
 @dataclass(frozen=True)
 class OpenOrders:
-    """One entry a line. ``due`` is the day's ordinal or NaN, and ``errors`` are by line."""
+    """One entry a line. Its dates are ordinals or NaN, and ``errors`` are by line."""
 
     name: str
     keys: Keys
     quantity: Floats
     due: Floats
     errors: Mapping[int, Problem]
+    ordered: Floats
 
     def take(self, lines: list[int]) -> "OpenOrders":
         errors = {at: self.errors[line] for at, line in enumerate(lines) if line in self.errors}
-        return OpenOrders(self.name, self.keys.take(lines), self.quantity[lines], self.due[lines], errors)
+        return OpenOrders(
+            self.name, self.keys.take(lines), self.quantity[lines], self.due[lines], errors, self.ordered[lines]
+        )
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Counts:
     #: Whether the arrivals have due dates. If not, they count from today.
     dated: bool
     overdue: Floats
+    #: In how many days the last of those is expected.
+    overdue_until: Floats
     log: Log
 
     @property
@@ -79,7 +84,14 @@ def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
     if open_orders is None:
         rows = np.flatnonzero(typed > 0)
         return Counts(
-            on_hand, backorders, typed, Arrivals(rows, np.zeros(len(rows)), typed[rows]), False, 0 * typed, log
+            on_hand,
+            backorders,
+            typed,
+            Arrivals(rows, np.zeros(len(rows)), typed[rows]),
+            False,
+            0 * typed,
+            0 * typed,
+            log,
         )
 
     places, strays = join(catalogue.keys, open_orders.keys, open_orders.name, log)
@@ -103,4 +115,10 @@ def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
         reason = f"is more than its open orders, which are used in its place ({counted(len(differing), 'such item')})"
         log.warnings.append(catalogue.origin.problem("on_order", differing[0], reason, typed[differing[0]]))
     overdue = np.bincount(rows, quantity * (days < 0), len(catalogue)).astype(float)
-    return Counts(on_hand, backorders, on_order, Arrivals(rows, np.maximum(days, 0.0), quantity), True, overdue, log)
+    expected = np.maximum(days, 0.0)
+    if measured := catalogue.supply.measured:
+        expected = measured.after_due.expected(rows, days, catalogue.normal_lead_time())
+        expected *= ~np.isnan(open_orders.due[lines])
+    back_by = np.zeros(len(catalogue))
+    np.maximum.at(back_by, rows, expected * (days < 0))
+    return Counts(on_hand, backorders, on_order, Arrivals(rows, expected, quantity), True, overdue, back_by, log)

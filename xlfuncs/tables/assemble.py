@@ -29,10 +29,12 @@ from .layouts import Layout, read_components, read_layout
 from .lists import Listed, describe, listed, read_list
 from .open_orders import read_open_orders
 from .reading import Reading
+from .receipts import read_receipts
 from .required import ask_for_codes, require_fields
 from .settings import Settings
 from .setup import Setup
 from .stock import is_by_batch, one_row_an_item, with_stock
+from .suppliers import read_prices, read_suppliers
 from .table import Table
 from .typed import with_typed
 from .uom import units_by_code
@@ -49,6 +51,8 @@ class Sources:
     typed: Grid | None = None
     #: The tables that are typed into a setup. They are no exports, so it has no answers about them.
     by_hand: set[str] = field(default_factory=set)
+    #: For a scorecard of lead times, to which the items and all their fields are optional.
+    needs_no_items: bool = False
 
     def one(self, table: str) -> Grid | None:
         return next(iter(self.grids.get(table, ())), None)
@@ -79,7 +83,7 @@ def reading_of(table: str, sources: Sources, reading: Reading) -> Iterator[Readi
 def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Collection[str], log: Log) -> Inputs:
     """Read every table. ``log`` collects what the user should know about how it was read, even if it then fails."""
     found, date_order = reading.found, settings.history.date_order
-    if sources.one("events"):  # they may be for a supplier's items
+    if any(map(sources.one, ("events", "suppliers", "prices", "receipts"))):
         reading = replace(reading, unwanted=set(reading.unwanted) - {"supplier"})
     layout, own_lines, sales, stock, open_orders = sources.layout, None, None, None, None
     with reading_of("items", sources, reading):
@@ -95,6 +99,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     units = units_by_code(*(each.table for each in (own_lines, stock) if each))
     with reading_of("open_orders", sources, reading) as own:
         if grid := sources.one("open_orders"):
+            own = own if sources.one("receipts") else replace(own, unwanted={*own.unwanted, "order_date"})
             open_orders, order_lines = read_open_orders(grid, own, codes, units, date_order, log)
     told = read_told(sources, settings, reading, codes, sales, log)
     if "items" in found.failed:
@@ -132,7 +137,8 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         catalogue = read_catalogue(items, layout.components, defaults, ignored, log)
         supplied = {*ignored, *(DEMAND if sales or told.forecast or found.failed & {"history", "forecast"} else ())}
         supplied |= {"on_hand"} if sources.one("stock") or "stock" in found.failed else set()
-        require_fields(catalogue, items, supplied, reading)
+        if not sources.needs_no_items:
+            require_fields(catalogue, items, supplied | _from_suppliers(told, found.failed), reading)
     if not found.failed:
         with found.attempt("items"):
             reading.refuse_unfollowed()
@@ -172,14 +178,34 @@ def _sales(sources: Sources, layout: Layout | None, settings: Settings, reading:
 def read_told(
     sources: Sources, settings: Settings, reading: Reading, codes: Collection[str], sales: Sales | None, log: Log
 ) -> Told:
-    events, forecast, how = None, None, replace(settings.history, skus=codes)
+    told, how = NOTHING, replace(settings.history, skus=codes)
     with reading_of("events", sources, reading) as own:
         if grid := sources.one("events"):
-            events = read_events(grid, own, codes, how.date_order, log)
+            events, closures = read_events(grid, own, codes, how.date_order, log)
+            told = replace(told, events=events, closures=closures)
     with reading_of("forecast", sources, reading) as own:
         if grid := sources.one("forecast"):
-            forecast = read_forecast(grid, own, how, sales.calendar if sales else None, log)
-    return Told(events, forecast)
+            told = replace(told, forecast=read_forecast(grid, own, how, sales.calendar if sales else None, log))
+    with reading_of("suppliers", sources, reading) as own:
+        if grid := sources.one("suppliers"):
+            told = replace(told, suppliers=read_suppliers(grid, own, log))
+    with reading_of("prices", sources, reading) as own:
+        if grid := sources.one("prices"):
+            told = replace(told, prices=read_prices(grid, own, codes, log))
+    with reading_of("receipts", sources, reading) as own:
+        if grid := sources.one("receipts"):
+            told = replace(told, receipts=read_receipts(grid, own, codes, how.date_order, log))
+    return told
+
+
+def _from_suppliers(told: Told, failed: Collection[str]) -> set[str]:
+    """The item fields that other tables can give."""
+    listed = (
+        {name for name, each in told.suppliers.values.items() if not np.isnan(each).all()} if told.suppliers else set()
+    )
+    listed |= {"order_cost", "lead_time_days"} if "suppliers" in failed else set()
+    listed |= {"lead_time_days"} if told.receipts or "receipts" in failed else set()
+    return listed | ({"unit_cost"} if told.prices or "prices" in failed else set())
 
 
 def _layout_of(keys: Keys, components: Grid | None, reading: Reading, log: Log) -> Layout:

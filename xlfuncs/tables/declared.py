@@ -10,7 +10,7 @@ from solver.fields import Field
 from ..planning.options import REPLAN_DAYS
 from .headers import Vocabulary
 
-FILES, HISTORY, KNOWN, SERVICE = "Reading files", "History", "What you know", "Service"
+FILES, HISTORY, KNOWN, SUPPLY, SERVICE = "Reading files", "History", "What you know", "Suppliers", "Service"
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class TableKind:
     panel: str | None = None
     #: The buyer types it, so a setup has a sheet for it.
     is_told: bool = False
+    #: A sheet of its name may be about something else, unless its header has so many of its fields.
+    shown_by: int = 0
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -62,9 +64,15 @@ TABLES = {each.name: each for each in (
     TableKind("stock", "A stock report: sku and on_hand. An item's batches and bins are added up.", fields.STOCK_LINE,
         ("Stock",), ("sku", "on_hand"), "on_hand", only_for_orders=True),
     TableKind("events", "Promotions, closures and days to ignore: name, start and end.", fields.EVENT, ("Events",),
-        ("name", "start", "end"), panel=KNOWN, is_told=True),
+        ("name", "start", "end"), panel=KNOWN, is_told=True, shown_by=2),
     TableKind("forecast", "Your own forecast, laid out as a history. It replaces ours where it has a number.",
-        fields.SALE, ("Forecast",), panel=KNOWN, is_told=True),
+        fields.SALE, ("Forecast",), panel=KNOWN, is_told=True, shown_by=2),
+    TableKind("suppliers", "Each supplier's order cost, quote, order days, minimum and freight.", fields.SUPPLIER,
+        ("Suppliers",), ("supplier",), panel=SUPPLY, is_told=True, shown_by=2),
+    TableKind("prices", "Price breaks: sku, min_quantity and unit_cost.", fields.PRICE, ("Prices",),
+        ("sku", "min_quantity", "unit_cost"), panel=SUPPLY, is_told=True, shown_by=3),
+    TableKind("receipts", "Past orders, for real lead times: supplier or sku, order_date and receipt_date.",
+        fields.RECEIPT, ("Receipts",), ("order_date", "receipt_date"), panel=SUPPLY, shown_by=3),
 )}
 
 OPTIONS = {each.name: each for each in (
@@ -88,6 +96,7 @@ OPTIONS = {each.name: each for each in (
     Option("worst_case", "Meet the fill rate under the worst demand, with no calibration.", SERVICE, is_switch=True),
     Option("overall_fill_rate", "Choose each item's fill rate to reach this at least cost.", SERVICE, metavar="RATE"),
     Option("min_fill_rate", "The lowest rate that an item may then get. Default: 80%.", SERVICE, metavar="RATE"),
+    Option("budget", "The most that one order list may be worth.", SUPPLY, metavar="AMOUNT"),
 )}
 # fmt: on
 

@@ -5,14 +5,13 @@ from collections.abc import Collection
 
 import numpy as np
 
-from solver import fields
 from solver.base import Floats
 
 from ..planning.cells import as_text, error_in, is_blank
 from ..planning.log import Log, Problem, rows_where
-from ..planning.told import EVENT_KINDS, IGNORE, PROMOTION, EventLines
+from ..planning.told import CLOSED, EVENT_KINDS, IGNORE, PROMOTION, EventLines
 from .grid import Grid
-from .lists import Listed, free_columns, holds_amounts, read_list
+from .lists import Listed, amounts, free_columns, holds_amounts, read_list
 from .reading import Reading
 from .setup import COUNT, LEAVE_OUT, folded
 from .table import Table
@@ -31,47 +30,49 @@ def _counts_as(words: str) -> str | None:
 
 def read_events(
     grid: Grid, reading: Reading, codes: Collection[str], date_order: str | None, log: Log
-) -> EventLines | None:
-    """None if it has no lines."""
+) -> tuple[EventLines | None, EventLines | None]:
+    """Those that change demand, and those that close a supplier. Either is None if it has no lines."""
     lines = read_list(grid, reading, codes, log, _counts_as)
     if not len(table := lines.table):
-        return None
+        return None, None
     _ask_about_unused(table, reading, codes, log)
-
-    def problem(name: str, line: int, reason: str) -> Problem:
-        return table.columns[name].problem(line, reason)
-
     errors = dict(table.broken)
     start, end = _days(lines, date_order, errors)
-    lift, extra = (_amounts(table, name, errors) for name in ("lift", "extra_units"))
+    lift, extra = (amounts(table, name, errors) for name in ("lift", "extra_units"))
     kinds = [folded(each) or PROMOTION for each in table.texts("kind")]
-    ignored = np.array([each == IGNORE for each in kinds])
+    ignored, closes = (np.array(kinds) == each for each in (IGNORE, CLOSED))
     for line, kind in enumerate(kinds):
         if kind not in EVENT_KINDS:
             errors.setdefault(
                 line,
-                problem("kind", line, f"must be {' or '.join(EVENT_KINDS)}; for a closed shop, give a lift of -100%"),
+                table.problem(
+                    "kind", line, f"must be {PROMOTION}, {IGNORE} or {CLOSED}; for a closed shop, give a lift of -100%"
+                ),
             )
-    for line in rows_where(ignored & ~(np.isnan(lift) & np.isnan(extra))):
-        errors.setdefault(line, problem("kind", line, "cannot have a lift or extra units; clear one or the other"))
+    for line in rows_where((ignored | closes) & ~(np.isnan(lift) & np.isnan(extra))):
+        errors.setdefault(
+            line, table.problem("kind", line, "cannot have a lift or extra units; clear one or the other")
+        )
     for name in table.columns.keys() & {"name", "sku", "location", "supplier"}:
         for line, text in enumerate(table.texts(name)):
             if error_in(text) or (name == "name" and not text):
                 errors.setdefault(
-                    line, problem(name, line, "is an error; correct it" if text else "is required; type one")
+                    line, table.problem(name, line, "is an error; correct it" if text else "is required; type one")
                 )
     for line in rows_where(lift >= _DOUBTED):
         column = table.columns["lift"]
         if "%" not in as_text(column.cells[line]) and not column.heading.percent:
             times, meant = f"would sell {1 + lift[line]:g} times the usual", f"{lift[line]:g}%"
             if lift[line] >= _REFUSED:
-                errors.setdefault(line, problem("lift", line, f"{times}; type {meant}, or else give extra_units"))
+                errors.setdefault(line, table.problem("lift", line, f"{times}; type {meant}, or else give extra_units"))
             else:
-                log.warnings.append(problem("lift", line, f"{times}; if you meant {meant}, type that"))
+                log.warnings.append(table.problem("lift", line, f"{times}; if you meant {meant}, type that"))
     for line in rows_where(~ignored & (end - start > 366))[:5]:
-        log.warnings.append(problem("end", line, "is over a year after its start; check both dates"))
+        log.warnings.append(table.problem("end", line, "is over a year after its start; check both dates"))
     texts = table.texts("name"), table.keys(), table.texts("supplier")
-    return EventLines(grid.name, *texts, start, end, lift, extra, ignored, errors, problem)
+    found = EventLines(grid.name, *texts, start, end, lift, extra, ignored, errors, table.problem)
+    of_demand, closures = (found.take(rows_where(each)) if each.any() else None for each in (~closes, closes))
+    return of_demand, closures
 
 
 def _days(lines: Listed, date_order: str | None, errors: dict[int, Problem]) -> tuple[Floats, Floats]:
@@ -86,16 +87,6 @@ def _days(lines: Listed, date_order: str | None, errors: dict[int, Problem]) -> 
         reason = f"is before its start, {as_text(columns['start'].cells[line])}; correct one of them"
         errors.setdefault(line, columns["end"].problem(line, reason))
     return found[0], found[1]
-
-
-def _amounts(table: Table, name: str, errors: dict[int, Problem]) -> Floats:
-    if name not in table.columns:
-        return np.full(len(table), np.nan)
-    (values, bad), field = table.numbers(name), fields.EVENT[name]
-    for line in rows_where(field.outside(values)):
-        bad[line] = table.columns[name].problem(line, f"must be {field.limits}; correct it")
-    errors.update(bad | errors)
-    return values
 
 
 def _ask_about_unused(table: Table, reading: Reading, codes: Collection[str], log: Log) -> None:

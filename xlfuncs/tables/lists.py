@@ -8,8 +8,8 @@ import numpy as np
 from solver import fields
 from solver.base import Floats, Indices, InputError
 
-from ..planning.cells import DATE_FORMAT, as_text, is_blank, some
-from ..planning.log import Log, Problem
+from ..planning.cells import DATE_FORMAT, ERROR_TEXTS, as_text, error_in, is_blank, some
+from ..planning.log import Log, Problem, rows_where
 from .account import Account
 from .candidates import SAMPLE, Candidate, holds_dates, likely_code, likely_units, looks_like_money
 from .dates import moment
@@ -58,6 +58,27 @@ class Listed:
         wrong = np.flatnonzero(np.isin(index, [at for at in bad if not is_blank(distinct[at])])).tolist()
         ordinals = np.array([days.get(at, np.nan) for at in range(len(distinct))], dtype=float)[index]
         return ordinals, {row: column.problem(row, bad[index[row]]) for row in wrong}
+
+
+def amounts(table: Table, name: str, errors: dict[int, Problem]) -> Floats:
+    """A column's numbers, or NaN. Each line with a bad one gets that as its error, unless it has one."""
+    if name not in table.columns:
+        return np.full(len(table), np.nan)
+    (values, bad), field = table.numbers(name), table.columns[name].heading.field
+    for line in rows_where(field.outside(values)):
+        bad[line] = table.problem(name, line, f"must be {field.limits}; correct it")
+    errors.update(bad | errors)
+    return values
+
+
+def require_texts(table: Table, errors: dict[int, Problem], *names: str) -> None:
+    """Each line must have one of these, and no error in any."""
+    for line, texts in enumerate(zip(*map(table.texts, names), strict=True)):
+        if not any(texts):
+            errors.setdefault(line, table.problem(names[0], line, "is required; fill it in"))
+        elif not ERROR_TEXTS.isdisjoint(texts):
+            name = next(name for name, text in zip(names, texts, strict=True) if error_in(text))
+            errors.setdefault(line, table.problem(name, line, "is an error; correct it"))
 
 
 def sampled(columns: list[Candidate]) -> list[Candidate]:

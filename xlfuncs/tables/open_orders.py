@@ -56,7 +56,9 @@ def read_open_orders(
     due, undated = lines.days("due_date", date_order)
     errors = {row: each for row, each in (undated | bad).items() if quantity[row]} | errors | table.broken
     quantity = _netted(lines.signed(quantity * factors), factorised(table.keys())[1], due)
-    return OpenOrders(grid.name, table.keys(), quantity, due, errors), lines
+    ordered, unread = lines.days("order_date", date_order)
+    log.warnings.extend(list(unread.values())[:1])
+    return OpenOrders(grid.name, table.keys(), quantity, due, errors, ordered), lines
 
 
 def _netted(quantity: Floats, item: Indices, due: Floats) -> Floats:

@@ -103,6 +103,15 @@ def _overall(given: float | str | None) -> float | None:
     return rate
 
 
+def _budget(given: float | str | None) -> float | None:
+    if given is None:
+        return None
+    field = fields.SUPPLIER["min_order_value"]
+    if not field.low <= (amount := single_number(given, "--budget", field)) < field.high:
+        raise InputError(f"--budget is {shown(given)}; it must be an amount of {field.limits}.")
+    return amount
+
+
 def read_settings(said: Mapping[str, Any]) -> Settings:
     """``said`` has a value under some of the ``OPTIONS``."""
     for name, option in OPTIONS.items():
@@ -125,7 +134,8 @@ def read_settings(said: Mapping[str, Any]) -> Settings:
     )
     how = said.get("estimate", "forecast"), _overall(said.get("overall_fill_rate")), said.get("replan_every", "month")
     defaults = Table(choose(list(latest.values()), Reading())[0], Grid([], "--set"), [0], decimal=decimal)
-    return Settings(defaults, mapping, decimal, history, Options(*how, bool(said.get("worst_case")), today))
+    options = Options(*how, bool(said.get("worst_case")), today, budget=_budget(said.get("budget")))
+    return Settings(defaults, mapping, decimal, history, options)
 
 
 def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:

@@ -93,6 +93,9 @@ class Table:
     def texts(self, name: str) -> list[str]:
         return as_texts(self.columns[name].cells) if name in self.columns else [""] * len(self)
 
+    def problem(self, name: str, row: int, reason: str) -> Problem:
+        return self.columns[name].problem(row, reason)
+
     def keys(self) -> Keys:
         codes, locations = self.texts("sku"), self.texts("location")
         uncoded = () if all(codes) else {row for row, code in enumerate(codes) if not code}

@@ -1,0 +1,55 @@
+"""What the tables about suppliers come to, for every row of a catalogue."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from solver.base import Floats, Indices, Mask
+from solver.buying.lateness import Lateness
+from solver.buying.suppliers.lead_times import Record
+from solver.buying.suppliers.terms import Terms
+from solver.items import Items
+from solver.lead_time import Components
+
+from .cells import code_key
+
+
+def supplier_key(name: str) -> str:
+    """A supplier's name as it is matched across tables: in any case and spacing, and without leading zeros."""
+    return " ".join(code_key(name).casefold().split()).lstrip("0") or name
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The suppliers that have receipts. The ``record`` ends with an entry for the items that have none of them."""
+
+    names: Sequence[str]
+    record: Record
+    #: For each supplier: the mean days promised, its open orders, and its lines that were left out.
+    promised: Floats
+    still_open: Indices
+    left_out: Indices
+    #: For each row: how its orders come after their due dates, and after its measured lead time.
+    after_due: Lateness
+    after_lead_time: Lateness
+    #: For each row: its quote and its measured lead time, or NaN.
+    quoted: Floats
+    days: Floats
+    #: Whether it takes longer than that, or varies, by a day or more.
+    is_late: Mask
+    #: Its lead time and SD with no receipts, as far as it has one then; and its lead time if no delivery were late.
+    unmeasured: Components
+    typed_sd_days: Floats
+    if_punctual: Components
+
+    def as_quoted(self, items: Items, rows: Indices) -> Items:
+        return replace(items, components=self.unmeasured.take(rows), lead_time_sd_days=self.typed_sd_days[rows])
+
+
+@dataclass(frozen=True)
+class Supply:
+    """``terms`` is None where every item is bought by itself, on any day, at one price and with no budget."""
+
+    terms: Terms | None = None
+    #: The rows whose holding cost is a rate of their price.
+    holds_at_a_rate: Mask | None = None
+    measured: Measured | None = None
