@@ -60,10 +60,8 @@ def _covered(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, log: 
     return covered
 
 
-def events_of(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, calendar: Calendar, log: Log) -> Events:
-    """An entry for each of the kin's keys in each sound line. A bad line fails its items, or else the run."""
-    if not calendar.starts:
-        raise InputError(f"{lines.name} has dates, but the history's periods are only numbered; give them dates.")
+def covered_by(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, log: Log) -> list[Indices]:
+    """The kin's keys that each line covers. A bad line covers none: it fails its items, or else the run."""
     covered = _covered(lines, kin, suppliers, log)
     for line, problem in lines.errors.items():
         if not (lines.keys[line].sku or lines.keys[line].location or lines.suppliers[line]):
@@ -73,6 +71,14 @@ def events_of(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, cale
         if not len(covered[line]):
             log.warnings.append(problem)
         covered[line] = covered[line][:0]
+    return covered
+
+
+def events_of(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, calendar: Calendar, log: Log) -> Events:
+    """An entry for each of the kin's keys in each sound line."""
+    if not calendar.starts:
+        raise InputError(f"{lines.name} has dates, but the history's periods are only numbered; give them dates.")
+    covered = covered_by(lines, kin, suppliers, log)
     of_entry = np.repeat(np.arange(len(covered)), list(map(len, covered)))
     names = np.unique([" ".join(each.casefold().split()) for each in lines.names], return_inverse=True)[1]
     start, end = (calendar.days_at_dates(each) for each in (lines.start, lines.end + 1))
