@@ -25,6 +25,8 @@ class Evidence:
     unit: Floats
     record: Floats
     calibration: Calibration
+    #: The items that are later than quoted, and a second replay for them, with the real lead times.
+    late: tuple[Mask, Calibration] | None = None
 
     @classmethod
     def of(cls, items: Items, rows: Indices, found: Estimate | None) -> "Evidence | None":
@@ -46,10 +48,20 @@ class Evidence:
             Calibration(found.forecast, rows[covers], rule),
         )
 
+    def with_late(self, is_late: Mask, real: "Evidence | None") -> "Evidence":
+        """A catalogue shares its caution, and one supplier's lateness must not raise another's."""
+        return (
+            replace(self, late=(is_late[self.covers], real.calibration))
+            if real and is_late[self.covers].any()
+            else self
+        )
+
     def cautions(self, shortfall: Floats) -> Cautions:
         """``shortfall`` may have leading axes."""
         found = np.ones((3, *shortfall.shape))
-        found[..., self.covers] = self.calibration.cautions(shortfall[..., self.covers], self.level[self.covers])
+        asked = shortfall[..., self.covers], self.level[self.covers]
+        own = np.array(self.calibration.cautions(*asked))
+        found[..., self.covers] = np.where(self.late[0], self.late[1].cautions(*asked), own) if self.late else own
         return Cautions(*found)
 
     def _standing(self, items: Items, *, is_periodic: bool) -> Standing:
