@@ -5,7 +5,7 @@ from dataclasses import replace
 from .fields import ITEM, LOCATION, SKU, Field, by_name
 
 # fmt: off
-_MONEY, _RATE = "#,##0.00", "0.00%"
+_MONEY, _PRICE, _RATE = "#,##0.00", "#,##0.00##", "0.00%"
 RESULT = by_name(
     SKU,
     Field("order_quantity", "Order quantity", "units", "Continuous review: how much to order (Q)."),
@@ -61,6 +61,10 @@ EXTRA_RESULT = by_name(
         "The number with which the mean and SD give this reorder point; empty for the worst case.",
         number_format="0.00"),
     Field("periodic_calibration", "Periodic calibration", "", "The same for periodic review.", number_format="0.00"),
+    Field("unit_price", "Unit price", "per unit", "With price breaks: the price at the order quantity.",
+        number_format=_PRICE),
+    Field("total_cost", "Cost with purchases", "a year", "With price breaks: the annual cost plus a year's purchases.",
+        number_format=_MONEY),
 )
 
 _DATE, _WHOLE = "yyyy-mm-dd", "#,##0"
@@ -69,11 +73,11 @@ ORDER_LINE = by_name(
     LOCATION,
     ITEM["supplier"],
     Field("status", "Status", "",
-        "out of stock, will run out (before an order placed today arrives), order now, fine, excess or "
-        "discontinued.",
+        "out of stock, will run out (before an order placed today arrives), order now, waiting (it is due, but "
+        "not ordered today), fine, excess or discontinued.",
         dimension="text", number_format="@"),
     Field("order_now", "Order now", "units", "What to order today, in whole packs.", number_format="General"),
-    Field("order_value", "Order value", "", "That, at unit_cost.", number_format=_MONEY),
+    Field("order_value", "Order value", "", "That, at unit_price.", number_format=_MONEY),
     Field("position", "Position", "units",
         "On hand plus on order, less backorders; with those of any code that it replaces.",
         number_format=_WHOLE),
@@ -116,6 +120,11 @@ ORDER_LINE = by_name(
     Field("abc_class", "Class", "", "A, B or C: the first 80%, the next 15% and the rest of the coming year's value.",
         dimension="text", number_format="@"),
     replace(ITEM["supplier_sku"], help="As given."),
+    Field("unit_price", "Unit price", "per unit", "unit_cost, or the price break that this order reaches.",
+        number_format=_PRICE),
+    Field("top_up", "Top-up", "units", "The part of the order that is there for a minimum value or free freight.",
+        number_format="General"),
+    Field("deferred", "Put off", "units", "What the budget takes off the order.", number_format="General"),
 )
 
 COST_SPLIT = {

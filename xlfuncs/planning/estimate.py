@@ -162,11 +162,12 @@ def with_periodic_demand(items: Items, rows: Indices, found: Estimate) -> Items:
     """The items with their forecast for periodic review, whose span is the review interval and the lead time."""
     if found.outlook is None or found.follows_forecast is None or not len(rows):
         return items
-    review = calibrated.review_days(items, 0.0)
+    reviewed = replace(items, fixed_review_days=filled(items.fixed_review_days, items.cycle_days))
+    review = calibrated.review_days(reviewed, 0.0)
     if (plain := np.isnan(items.calibration) & found.used[rows]).any():
         review[plain] = np.fmin(
-            in_chunks(curves.periodic_optimum, items.take(plain)).review_days,
-            np.fmax(items.fixed_review_days[plain], DAYS_PER_YEAR),
+            in_chunks(curves.periodic_optimum, reviewed.take(plain)).review_days,
+            np.fmax(reviewed.fixed_review_days[plain], DAYS_PER_YEAR),
         )
     span = np.minimum(np.nan_to_num(review + items.components.normal_lead_time), 100 * DAYS_PER_YEAR)
     every = np.maximum(round_up(np.nan_to_num(review) / found.sales.calendar.period_days), 1)

@@ -8,6 +8,7 @@ import numpy as np
 from solver.base import Floats, Indices
 from solver.plan import Plan
 
+from .bought import OnTerms
 from .catalogue import Catalogue
 from .estimate import Estimate
 from .log import Log
@@ -28,6 +29,7 @@ class Results:
     estimate: Estimate | None = None
     #: With a forecast: what each solved item adds to a total, under continuous and under periodic review.
     total_fill_rates: Sequence[Floats] = ()
+    on_terms: OnTerms | None = None
 
     def spread(self, values: Floats) -> Floats:
         """Values of the solved rows, lined up with all rows."""

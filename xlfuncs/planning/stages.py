@@ -1,5 +1,6 @@
 """The stages in their order: check, estimate, allocate, calibrate, solve."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,20 +14,24 @@ from solver.plan import Plan
 from solver.pricing import priced
 
 from . import allocate
+from .bought import OnTerms
 from .calibrate import Evidence
 from .catalogue import Catalogue
 from .cells import counted
 from .check import check
-from .ending import with_endings
+from .ending import days_left, with_endings
 from .estimate import Estimate, estimate, with_periodic_demand
 from .history_notes import history_notes
 from .known_notes import known_notes
 from .lineup import lined_up
 from .log import Log, Problem
 from .options import DEMAND, Options
+from .receipts import with_lead_times
 from .results import Results
 from .sales import Sales
 from .solve import TOO_EXTREME, cost_of_cover, lasting_years, sound_items
+from .stock import OpenOrders
+from .terms import with_terms
 from .told import NOTHING, Told
 
 DEFAULT = Options()
@@ -43,6 +48,7 @@ class Prepared:
     rows: Indices
     estimate: Estimate | None
     evidence: Evidence | None
+    on_terms: OnTerms | None
 
     def calibrated(self, shortfall: Floats | None = None) -> Items:
         """The items ready to solve: at their own fill rates, or with this shortfall in place of them."""
@@ -71,6 +77,7 @@ class Prepared:
             rule = continuous_rule(plan.items, plan.continuous, *rounding)
         else:
             rule = periodic_rule(plan.reviewed, reviews, *rounding)
+        rule = self.on_terms.own_rule(rule) if self.on_terms else rule
         if evidence is None:
             return rule
         caution = evidence.cautions(rule.shortfall).to_hold
@@ -88,16 +95,41 @@ def prepare(catalogue: Catalogue, sales: Sales | None, options: Options, seen: i
     if found:
         log, supplied = found.log, supplied | found.values
     items, rows = sound_items(catalogue, log, supplied)
+    supply, on_terms = catalogue.supply, None
+    if supply.terms and supply.holds_at_a_rate is not None and len(rows):
+        stands = seen is None and not options.is_buying
+        items, on_terms = OnTerms.of(
+            priced(items), supply.terms.take(rows), supply.holds_at_a_rate[rows], stands=stands
+        )
     if found:
         items = with_periodic_demand(priced(items) if options.worst_case else items, rows, found)
     items = priced(items)
-    return Prepared(catalogue, options, log, items, rows, found, Evidence.of(items, rows, found))
+    alone = on_terms.own_items(items) if on_terms else items
+    evidence = Evidence.of(alone, rows, found)
+    if (measured := supply.measured) and (quoted := Evidence.of(measured.as_quoted(alone, rows), rows, found)):
+        evidence = quoted.with_late(measured.is_late[rows], evidence)
+    return Prepared(catalogue, options, log, items, rows, found, evidence, on_terms)
 
 
-def solved(catalogue: Catalogue, sales: Sales | None, options: Options, told: Told = NOTHING) -> Prepared:
+def with_suppliers(
+    catalogue: Catalogue, told: Told, options: Options, day: dt.date, open_orders: OpenOrders | None = None
+) -> Catalogue:
+    """With the terms of the items that are still bought on a day, and the lead times that receipts show by today."""
+    catalogue = with_terms(catalogue, told, options.budget, ~(days_left(catalogue, day) <= 0))
+    return with_lead_times(catalogue, told, open_orders, options.today or dt.date.today())
+
+
+def solved(
+    catalogue: Catalogue,
+    sales: Sales | None,
+    options: Options,
+    told: Told = NOTHING,
+    open_orders: OpenOrders | None = None,
+) -> Prepared:
     """Prepared so that its plan is finite, and with the notes on each item's history."""
     catalogue, sales = lined_up(catalogue, sales, told, options)
     today = options.day_after(sales.calendar if sales else None)
+    catalogue = with_suppliers(catalogue, told, options, today, open_orders)
     catalogue = with_endings(catalogue, today, has_history=sales is not None, is_buying=options.is_buying)
     prepared = prepare(catalogue, sales, options)
     if (extreme := prepared.plan.overflowed).any():
@@ -118,9 +150,9 @@ def plan_catalogue(
     catalogue: Catalogue, sales: Sales | None = None, options: Options = DEFAULT, told: Told = NOTHING
 ) -> Results:
     """The plan, with its further fields, notes and headlines."""
-    prepared = solved(catalogue, sales, options, told)
+    prepared = solved(catalogue, sales, replace(options, budget=None), told)
     plan, found, overall, rows = prepared.plan, prepared.estimate, options.overall_fill_rate, prepared.rows
-    results = Results(prepared.catalogue, prepared.log.copy(), plan, rows, estimate=found)
+    results = Results(prepared.catalogue, prepared.log.copy(), plan, rows, estimate=found, on_terms=prepared.on_terms)
     evidence = prepared.evidence
     typical, expected = (evidence.fill_rates(plan, typical=each) if evidence else [] for each in (True, False))
     extra, headlines = dict[str, Floats](), list[str]()
@@ -139,6 +171,11 @@ def plan_catalogue(
         even = prepared.calibrated(1 - np.maximum(prepared.floors, overall))
         estimated = expected[0] if expected and not options.worst_case else None
         headlines += allocate.headlines(plan, even, prepared.floors, estimated, is_estimate=found is not None)
+    if bought := prepared.on_terms:
+        extra |= {name: results.spread(values) for name, values in bought.price_fields(plan).items()}
+        notes += bought.notes(plan, prepared.catalogue, rows)
+    if options.budget is not None:
+        results.log.messages.append("A plan does not use the budget; an order list and a backtest do.")
     most_stock = plan.continuous.reorder_point + plan.continuous.order_quantity
     for item, note in (*notes, *lasting_years(most_stock * (is_forecast | (overall is not None)), yearly)):
         results.log.note(int(rows[item]), note)

@@ -99,7 +99,16 @@ def by_review(results: Results) -> tuple[Listing, Listing]:
         "guaranteed_fill_rate",
     ]
     continuous = rows.only(
-        *key, "order_quantity", "reorder_point", *outcome, "fill_rate", "breakeven_per_day", "notes", "error"
+        *key,
+        "order_quantity",
+        "reorder_point",
+        *outcome,
+        "fill_rate",
+        "breakeven_per_day",
+        "unit_price",
+        "total_cost",
+        "notes",
+        "error",
     )
     periodic = rows.only(*key, "review_days", "target_level", *(f"periodic_{name}" for name in outcome), "notes")
     labels = [field.label.removeprefix("Periodic ") for field in periodic.fields]

@@ -17,6 +17,10 @@ from .catalogue import content
 _NOT_CALCULATED = (
     "Warning: no formula engine is installed, so the workbook shows its results only once Excel has opened it."
 )
+_NO_RHYTHM = (
+    "Warning: in the live workbook each item bears its share of its supplier's order cost, but does not keep to that "
+    "supplier's rhythm. Its quantities may differ from the plan's."
+)
 
 
 def refuse_too_large(items: Catalogue) -> None:
@@ -34,6 +38,7 @@ def write(file: IO[bytes], results: Results, template_cells: Mapping[str, Cell],
     obstacle = single_item.obstacle(results) if len(results.catalogue) == 1 else ""
     if live or obstacle is None:
         file.write(catalogue.build(content.of_plan(results)) if live else single_item.build(results, template_cells))
-        return [] if can_calculate() else [_NOT_CALCULATED]
+        has_rhythm = results.on_terms is not None and results.on_terms.rhythm.days.any()
+        return [_NOT_CALCULATED] * (not can_calculate()) + [_NO_RHYTHM] * bool(has_rhythm)
     said = [f"The live workbook cannot show an item with {obstacle}, so the output is a plain report; or add --live."]
     return said * bool(obstacle) + report.write(file, results)

@@ -21,6 +21,8 @@ def obstacle(results: Results) -> str | None:
     catalogue = results.catalogue
     if results.log.errors:
         return "an error"
+    if results.on_terms:
+        return "a supplier's terms or price breaks"
     if results.extra:
         return "a history or an overall fill rate"
     if any(0 < abs(catalogue.column(name)[0]) < SMALLEST for name in INPUTS):

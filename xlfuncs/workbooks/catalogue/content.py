@@ -10,6 +10,7 @@ import numpy as np
 
 from solver import fields
 from solver.base import Floats
+from solver.items import filled
 
 from ...planning.cells import Cell
 from ...planning.results import Results
@@ -112,7 +113,7 @@ def of_example() -> Content:
 
 
 def of_plan(results: Results) -> Content:
-    """The plan's inputs, with what a history or an overall fill rate supplied as inputs too."""
+    """The plan's inputs, with what a history, an overall fill rate or a supplier gave as inputs too."""
     catalogue, found = results.catalogue, results.estimate
     values = {name: catalogue.column(name) for name in READ} | (found.values if found else {})
     values |= {name: column for name, column in results.extra.items() if name == "fill_rate"}
@@ -120,6 +121,13 @@ def of_plan(results: Results) -> Content:
         own = {"periodic_demand_mean": found.mean_estimated}
         own |= dict.fromkeys(("periodic_demand_sd", "calibration", "periodic_calibration"), found.follows_forecast)
         values |= {name: np.where(rows, results.extra[name], values[name]) for name, rows in own.items()}
+    if results.on_terms:
+        planned = {
+            name: results.spread(getattr(results.plan.items, name))
+            for name in ("order_cost", "min_order", "review_lag_days")
+        }
+        planned["unit_cost"] = results.extra.get("unit_price", values["unit_cost"])
+        values |= {name: filled(column, values[name]) for name, column in planned.items()}
     defaults = {name: value for name, value in catalogue.defaults.items() if name in DEFAULTS}
     columns = {}
     for name, column in values.items():
