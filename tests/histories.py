@@ -1,6 +1,7 @@
 """Invented sales, and plans made from them."""
 
 import datetime as dt
+import re
 
 import numpy as np
 
@@ -56,3 +57,14 @@ def event(name, first, weeks, **more):
 
 def warnings(result):
     return " ".join(each for each in result.messages if each.startswith("Warning"))
+
+
+def by_pencil(reason):
+    """The sum in a reason, and the result that it states."""
+    text = re.sub(r" \(.*?\)|for the [\d,]+ days?", "", reason.replace(",", "")).replace("of -", "−")
+    text, stated = text.split(": ")[-1].split(" = ")
+    total = 0.0
+    for sign, term in re.findall(r"(^|\+ |- )([^+-]+)", text):
+        factors = [float(each.replace("−", "-")) for each in re.findall(r"−?[\d.]+", term)]
+        total += np.prod(factors) * (-1 if sign == "- " else 1)
+    return total, float(stated.rstrip("."))

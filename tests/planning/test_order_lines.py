@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from histories import COSTS, monday, ordered, shop, steady
+from histories import COSTS, by_pencil, monday, ordered, shop, steady
 from pytest import approx
 
 import xlfuncs
@@ -29,17 +29,6 @@ def test_in_a_monthly_history_a_quarter_is_three_months():
 def test_classes_go_by_a_years_value():
     items = [{"sku": f"P{at}", "unit_cost": cost} for at, cost in enumerate([3, 50, 10, 30, 6, 1])]
     assert "".join(row["abc_class"] for row in ordered(np.full((60, 6), 7.0), items).rows) == "CABABC"
-
-
-def by_pencil(reason):
-    """The sum in a reason, and the result that it states."""
-    text = re.sub(r" \(.*?\)|for the [\d,]+ days?", "", reason.replace(",", "")).replace("of -", "−")
-    text, stated = text.split(": ")[-1].split(" = ")
-    total = 0.0
-    for sign, term in re.findall(r"(^|\+ |- )([^+-]+)", text):
-        factors = [float(each.replace("−", "-")) for each in re.findall(r"−?[\d.]+", term)]
-        total += np.prod(factors) * (-1 if sign == "- " else 1)
-    return total, float(stated.rstrip("."))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -98,8 +87,11 @@ def test_notes_that_would_say_nothing_are_left_out():
 def test_descriptions_and_the_users_own_columns_come_along(tmp_path):
     item = {"sku": "P0", "Item name": "=Tea", "Vendor item no": "007", "Aisle": "03", "=Odd": "x", "Check": "y"}
     result = ordered(steady(), [item])
-    assert list(result.rows[0].items())[-4:] == [
+    assert list(result.rows[0].items())[-7:] == [
         ("supplier_sku", "007"),
+        ("unit_price", None),
+        ("top_up", 0),
+        ("deferred", 0),
         ("Aisle", "03"),
         ("=Odd", "x"),
         ("Check", "y"),

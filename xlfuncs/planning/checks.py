@@ -56,7 +56,7 @@ def _long_stock(orders: Orders, beside: Beside) -> Notes:
             yield item, f"It would have {units(after[item])}, and has sold {units(recent[item])} in 13 weeks."
     span, lasts = rule.lead_time_days + rule.look_days, pace.lasts(np.maximum(position, 0.0))
     ample = (lasts > np.maximum(2 * span, span + AMPLE)) & (position > 2 * pace.until(span) + 3 * orders.outlook.unit)
-    for item in rows_where(~long & ample & rule.follows_forecast & np.isfinite(lasts)):
+    for item in rows_where(~long & ample & (orders.purchase.top_up == 0) & rule.follows_forecast & np.isfinite(lasts)):
         yield item, f"It already has {_lasting(lasts[item])} of stock; this order is for the chance of a surge."
 
 

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.base import Floats, Indices, Mask, divide
-from solver.buying.decision import NOISE, Decision, decide
+from solver.base import DAYS_PER_YEAR, Floats, Indices, Mask, divide
+from solver.buying.decision import NOISE, Decision
 from solver.buying.expediting import Expediting, expedite
 from solver.buying.levels import widened
 from solver.buying.projection import Projection, Stock
 from solver.buying.rule import Rule
+from solver.buying.suppliers.purchase import Held, Purchase, purchase
+from solver.buying.suppliers.rhythm import Rhythm
+from solver.buying.suppliers.terms import Terms
 from solver.forecast.outlook import Outlook
 from solver.items import filled
 
@@ -23,7 +26,7 @@ from .stages import Prepared
 from .stock import Counts, OpenOrders, counts_of
 
 #: Most urgent first.
-STATUSES = ("out of stock", "will run out", "order now", "fine", "excess", "discontinued")
+STATUSES = ("out of stock", "will run out", "order now", "waiting", "fine", "excess", "discontinued")
 #: A history is stale when a whole period, and more than this many days, are missing before today.
 STALE_DAYS = 14
 
@@ -38,10 +41,13 @@ class Orders:
     rows: Indices
     counts: Counts
     sales: Sales | None
-    rule: Rule
+    #: The rule on a day like any other; today's may look further ahead.
+    usual_rule: Rule
+    terms: Terms | None
+    rhythm: Rhythm | None
     outlook: Outlook
     projection: Projection
-    decision: Decision
+    purchase: Purchase
     excess: Floats
     days_of_cover: Floats
     stockout_day: Floats
@@ -59,8 +65,24 @@ class Orders:
         return np.asarray(self.status == STATUSES.index("discontinued"))
 
     @property
+    def rule(self) -> Rule:
+        return self.purchase.rule
+
+    @property
+    def decision(self) -> Decision:
+        """Before the suppliers' terms and the budget."""
+        return self.purchase.decision
+
+    @property
     def quantity(self) -> Floats:
-        return self.decision.quantity
+        return self.purchase.quantity
+
+    @property
+    def unit_price(self) -> Floats:
+        return self.terms.prices.at(self.quantity) if self.terms else self.catalogue.column("unit_cost")[self.rows]
+
+    def supplier(self, item: int) -> str:
+        return (self.catalogue.suppliers and self.catalogue.suppliers[self.rows[item]]) or "its supplier"
 
     @property
     def level(self) -> Floats:
@@ -78,21 +100,34 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     rule = _until(rule, days_left)
     outlook = _outlook(prepared, rule, rows, today, log)
     stock, inherited = counts.with_heirs(catalogue.kin.heir[: len(catalogue)], rows)
-    decision, projection = decide(rule, outlook, stock), Projection(stock, rule.items.backorder_rate, outlook.pace)
-    decision = replace(decision, quantity=decision.quantity * ~(has_ended := days_left <= rule.lead_time_days))
+    projection, has_ended = Projection(stock, rule.items.backorder_rate, outlook.pace), days_left <= rule.lead_time_days
+    usual_rule, terms, rhythm = rule, None, None
+    if prepared.on_terms and len(rows):
+        terms, rhythm = prepared.on_terms.terms.take(kept), prepared.on_terms.rhythm.take(kept)
+        bought = purchase(rule, outlook, stock, terms, rhythm, today.toordinal(), ~has_ended)
+    else:
+        bought = Purchase.plain(rule, outlook, stock, ~has_ended)
+    rule, decision = bought.rule, bought.decision
 
-    pace, levels, lead, ordering = outlook.pace, decision.levels, rule.lead_time_days, decision.quantity > 0
+    pace, levels, lead, ordering = outlook.pace, decision.levels, rule.lead_time_days, bought.quantity > 0
+    waits = (bought.held != Held.NO) | (bought.deferred > 0)
     is_out = (stock.net < 0) | ((stock.net == 0) & (pace.until(lead + rule.look_days + 1) > 0))
     stockout = np.where(is_out, 0.0, projection.stockout_day(np.zeros(len(rows))))
     cover = np.where(stock.net < 0, 0.0, pace.lasts(np.maximum(stock.net, 0.0)))
-    excess = _excess(rule, outlook, stock, decision) * ~(ordering & rule.follows_forecast)
+    excess = _excess(rule, outlook, stock, decision, rhythm) * ~(ordering & rule.follows_forecast)
     excess, cover = _with_old_codes(catalogue, rows, stock, inherited, outlook, excess, cover)
     order_by = np.where(ordering, 0.0, _order_by(rule, outlook, decision))
+    if terms:
+        order_by = np.where(
+            ordering, 0.0, _on_an_order_day(terms, today.toordinal(), np.where(waits, 0.0, order_by), bought)
+        )
     order_by = np.where(order_by + lead >= days_left, np.inf, order_by)
     stockout = np.where(has_ended & is_out, np.inf, stockout)
-    status = np.select([has_ended, is_out, stockout < lead - NOISE, ordering, excess <= NOISE], [5, 0, 1, 2, 3], 4)
+    status = np.select(
+        [has_ended, is_out, stockout < lead - NOISE, ordering, waits, excess <= NOISE], [6, 0, 1, 2, 3, 4], 5
+    )
     worth = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
-    expediting = expedite(rule.items.components, projection, lead, decision.quantity, worth)
+    expediting = expedite(rule.items.components, projection, lead, bought.quantity, worth)
     expected = np.full(len(rows), np.nan)
     if levels.exposure and prepared.evidence:
         cautions = prepared.evidence.cautions(whole.shortfall)
@@ -100,9 +135,9 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
         rates = levels.size.fill_rate(exposure, levels.level) ** cautions.unmet[kept]
         rates = np.where(levels.is_cut, rates, 1 - (1 - rates) / levels.easing)
         expected = np.where(rule.follows_forecast, rates, np.nan)
-    found = decision, excess, cover, stockout, order_by, status, expediting, expected, inherited
+    found = bought, excess, cover, stockout, order_by, status, expediting, expected, inherited
     sales = prepared.estimate.sales if prepared.estimate else None
-    return Orders(catalogue, log, today, rows, counts, sales, rule, outlook, projection, *found)
+    return Orders(catalogue, log, today, rows, counts, sales, usual_rule, terms, rhythm, outlook, projection, *found)
 
 
 def _with_old_codes(
@@ -160,7 +195,7 @@ def _outlook(prepared: Prepared, rule: Rule, rows: Indices, today: dt.date, log:
     return Outlook.steady(rule.items.mean, rule.items.variance)
 
 
-def _excess(rule: Rule, outlook: Outlook, stock: Stock, decision: Decision) -> Floats:
+def _excess(rule: Rule, outlook: Outlook, stock: Stock, decision: Decision, rhythm: Rhythm | None) -> Floats:
     """What is above the most that the rule would hold, or will not be sold within its shelf life.
 
     Levels that follow a forecast move from look to look, so there a look's demand and a pack more are no excess.
@@ -172,6 +207,10 @@ def _excess(rule: Rule, outlook: Outlook, stock: Stock, decision: Decision) -> F
     slack += np.nan_to_num(np.fmax(rule.items.pack_size, rule.items.min_order)) * (levels.level + levels.size.width > 0)
     if pace.changes:  # stock for an event in the coming quarter has only come early
         above -= np.maximum(pace.changed(pace.changes.added, start, start + 91), 0.0)
+    if rhythm:  # nor is what a supplier's terms have us buy
+        days = 2 * np.maximum(rhythm.days, np.minimum(rhythm.shortest, DAYS_PER_YEAR))
+        ahead = pace.until(start + days) - pace.until(start)
+        above *= above > np.fmax(ahead + 2 * np.sqrt(outlook.variance(ahead, days)), rhythm.smallest)
     above *= ~rule.follows_forecast | (above > slack)
     return np.fmax(np.maximum(above, 0.0), stock.net - pace.until(np.nan_to_num(life)) + 0 * life) + 0.0
 
@@ -188,3 +227,11 @@ def _order_by(rule: Rule, outlook: Outlook, decision: Decision) -> Floats:
     )
     due = np.where(rule.is_periodic & np.isfinite(due), (np.floor(due / look) + 1) * look, due)
     return np.asarray(np.clip(pace.lasts(np.maximum(decision.position, 0)) - rule.lead_time_days, 0.0, due))
+
+
+def _on_an_order_day(terms: Terms, today: int, due: Floats, bought: Purchase) -> Floats:
+    """The last day by then on which the supplier takes an order; or else the next, for a line with no order today."""
+    look = np.where(bought.held == Held.CLOSED, 1.0, np.maximum(np.round(bought.rule.look_days), 1.0))
+    day = today + np.floor(np.minimum(due, 1e5) + 1e-9)
+    last, soonest = terms.days.last_open(day), terms.days.first_open(today + np.where(due > 0, 1.0, look))
+    return np.where(due < 1e5, np.where(last > today, last, soonest) - today, due)

@@ -1,6 +1,7 @@
 """The words of an order list: what limits a line, why it has no order, and what to chase or shorten."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from .reasons import reasons
 from .solve import cost_of_cover, lasting_years, limit_named
 from .stages import Prepared
 from .stock import OpenOrders
+from .supplier_notes import supplier_notes, warn_of_minimums
 
 #: The plan's notes that bear on a standing rule's orders, under continuous and under periodic review.
 _WARNINGS = (
@@ -41,7 +43,7 @@ class OrderList:
 def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> OrderList:
     orders = order_list(prepared, open_orders)
     log, rows = orders.log.copy(), orders.rows.tolist()
-    kinds = (_limits, _no_order, _arrivals, advice, _dear_advice)
+    kinds = (supplier_notes, _limits, _no_order, _arrivals, advice, _dear_advice)
     for notes in (_from_the_plan(orders, prepared), *(kind(orders) for kind in kinds)):
         for item, note in notes:
             log.note(rows[item], note)
@@ -49,6 +51,7 @@ def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> OrderLis
         coming = orders.projection.stock.on_order[item]
         still = f" {units(coming)} are still on order." * bool(coming)
         log.notes[rows[item]] = (why_ended(orders.catalogue, rows[item]) + still,)
+    warn_of_minimums(orders, log)
     beside = Beside.of(orders)
     marked = checks(orders, beside, log)
     return OrderList(replace(orders, log=log), beside, reasons(orders), marked)
@@ -86,7 +89,7 @@ def _limits(orders: Orders) -> Notes:
     by_cover = decision.held_by_cover & ~rule.is_ending
     for held, limit in ((by_cover, "max_cover_days"), (decision.held_by_shelf_life, "shelf_life_days")):
         yield from ((item, f"{limit} holds this order down.") for item in rows_where(held & ordering))
-        for item in rows_where(held & ~ordering):
+        for item in rows_where(held & ~ordering & (decision.quantity == 0)):
             yield item, f"No order: even the smallest is more than {limit} allows. Ask for a smaller one."
     after = (decision.position + orders.quantity) * (ordering & rule.follows_forecast)
     yield from lasting_years(after, orders.projection.pace.until(DAYS_PER_YEAR))
@@ -95,7 +98,12 @@ def _limits(orders: Orders) -> Notes:
 def _no_order(orders: Orders) -> Notes:
     """An item that is out, or will run out, has an order or the reason why not."""
     decision, on_order = orders.decision, orders.projection.stock.on_order
-    unexplained = (orders.status < 2) & (orders.quantity == 0) & ~decision.held_by_cover & ~decision.held_by_shelf_life
+    unexplained = (
+        (orders.status < 2)
+        & (orders.quantity + decision.quantity == 0)
+        & ~decision.held_by_cover
+        & ~decision.held_by_shelf_life
+    )
     for item in rows_where(unexplained):
         if on_order[item] > 0:
             yield item, f"No new order: the {units(on_order[item])} on order are enough, once they come."
@@ -114,10 +122,11 @@ def _arrivals(orders: Orders) -> Notes:
             by = orders.today + dt.timedelta(int(orders.days_of_cover[item]))
             yield item, f"What is on order has no due date, and is needed by {by}."
     for item in rows_where((overdue := counts.overdue[orders.rows]) > 0):
-        yield (
-            item,
-            Doubt(f"Open orders for {overdue[item]:,g} are overdue, and are counted as arriving today: chase them."),
-        )
+        days = counts.overdue_until[orders.rows[item]]
+        when = "counted as arriving today"
+        if days > 0:
+            when = f"expected by {orders.today + dt.timedelta(math.ceil(days))}, going by the receipts"
+        yield item, Doubt(f"Open orders for {overdue[item]:,g} are overdue, and are {when}: chase them.")
     item_of, day, quantity = stock.arrivals
     late = np.bincount(item_of, quantity * (day > orders.stockout_day[item_of] + NOISE), len(orders.rows))
     uncounted = stock.net + stock.on_order - orders.decision.position > NOISE

@@ -1,14 +1,23 @@
 """Each order line's quantity as a sum that a buyer can check with a pencil."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.buying.decision import NOISE
+from solver.buying.suppliers.purchase import Held
 
 from .cells import counted
 from .ending import why_ended
 from .order import Orders
+
+_HELD = {
+    Held.CLOSED: "until the supplier's next order day",
+    Held.NOT_WORTH_AN_ORDER: "until the supplier's next order",
+    Held.BELOW_THE_MINIMUM: "until the supplier's minimum is nearer",
+    Held.MINIMUM_OUT_OF_REACH: "for want of the supplier's minimum",
+}
 
 
 class _Line(NamedTuple):
@@ -26,8 +35,15 @@ class _Line(NamedTuple):
     wanted: float
     digits: int
     is_periodic: bool
-    follows_forecast: bool
+    orders_up_to: bool
     limit: str
+    #: What the suppliers' terms and the budget then add or take off; and the order that is left.
+    for_a_price: float
+    for_the_minimum: float
+    for_free_freight: float
+    deferred: float
+    held: int
+    order_now: float
 
     def shown(self, number: float) -> str:
         text = f"{number:z,.{self.digits}f}"
@@ -37,17 +53,19 @@ class _Line(NamedTuple):
 def reasons(orders: Orders) -> list[str]:
     rule, decision, stock, pace = orders.rule, orders.decision, orders.projection.stock, orders.projection.pace
     span, position, width = rule.lead_time_days + rule.look_days, stock.net + stock.on_order, decision.levels.size.width
-    demand, shown = pace.until(span), np.array([orders.quantity, orders.level, position])
+    demand, shown = pace.until(span), np.array([decision.quantity, orders.level, position])
+    bought, sizes = orders.purchase, np.vstack([shown, orders.quantity])
     digits = np.clip(3 - np.floor(np.log10(np.abs(shown).max(axis=0) + 1e-6)), 1, 6).astype(int)
-    digits = np.maximum(digits, 2 * (orders.quantity * 10 % 1 > 1e-6)) * (shown % 1 > 0).any(axis=0)
+    digits = np.maximum(digits, 2 * (sizes[[0, -1]] * 10 % 1 > 1e-6).any(axis=0)) * (sizes % 1 > 0).any(axis=0)
     columns = (
         *(*shown, position - decision.position, orders.inherited, demand, span, width),
-        *(pace.lasts(demand + width) - span, decision.wanted, digits, rule.is_periodic, rule.follows_forecast),
-        _limits(orders),
+        *(pace.lasts(demand + width) - span, decision.wanted, digits, rule.is_periodic, rule.orders_up_to),
+        *(_limits(orders), bought.for_a_price, bought.for_the_minimum, bought.for_free_freight, bought.deferred),
+        *(bought.held, orders.quantity),
     )
     lines = map(_Line._make, zip(*(each.tolist() for each in columns), strict=True))
     return [
-        why_ended(orders.catalogue, row) if has_ended else _sum(line) if line.quantity else _no_order(line)
+        why_ended(orders.catalogue, row) if has_ended else _reason(line)
         for line, row, has_ended in zip(lines, orders.rows.tolist(), orders.has_ended.tolist(), strict=True)
     ]
 
@@ -59,7 +77,7 @@ def _limits(orders: Orders) -> np.ndarray:
         "for its shelf life": decision.held_by_shelf_life,
         "for its last day": decision.held_by_cover & orders.rule.is_ending,
         "for max_cover_days": decision.held_by_cover,
-        "for max_order": (decision.wanted > items.max_order) & (orders.quantity < decision.wanted),
+        "for max_order": (decision.wanted > items.max_order) & (decision.quantity < decision.wanted),
         "to reach min_order": decision.wanted < items.min_order,
         "for whole packs": orders.catalogue.column("pack_size")[orders.rows] > 0,
     }
@@ -80,9 +98,29 @@ def _level(line: _Line) -> str:
     return f"{text} ({line.shown(line.demand)} for {counted(round(line.span), 'day')}{rest})"
 
 
+def _reason(line: _Line) -> str:
+    terms = (
+        (line.for_a_price, "for the price break"),
+        (line.for_the_minimum, "for the supplier's minimum"),
+        (line.for_free_freight, "for free freight"),
+        (-line.deferred, "put off by the budget"),
+        (-line.quantity * bool(line.held), _HELD.get(Held(line.held), "")),
+    )
+    more = _terms(line, terms)
+    if not line.quantity:
+        return f"{_no_order(line)[:-1]}: 0{more} = {line.shown(line.order_now)}." if more else _no_order(line)
+    return f"{_sum(line)}{more} = {line.shown(line.order_now)}."
+
+
+def _terms(line: _Line, terms: Iterable[tuple[float, str]]) -> str:
+    return "".join(
+        f" {'+' if amount > 0 else '-'} {line.shown(abs(amount))} {label}" for amount, label in terms if amount
+    )
+
+
 def _sum(line: _Line) -> str:
     terms = [(line.too_late, "on order too late")]
-    if line.follows_forecast or not line.width:
+    if line.orders_up_to or not line.width:
         start, total = (
             f"{_level(line)} - {_position(line)}",
             round(line.level, line.digits) - round(line.position, line.digits),
@@ -99,10 +137,7 @@ def _sum(line: _Line) -> str:
     terms.append((rest, "that the late orders bring" if line.too_late > NOISE else "that will be lost, not owed"))
     terms = [(round(amount, line.digits), label) for amount, label in terms]
     terms.append((round(line.quantity - total - sum(amount for amount, _ in terms), line.digits), line.limit))
-    more = "".join(
-        f" {'+' if amount > 0 else '-'} {line.shown(abs(amount))} {label}" for amount, label in terms if amount
-    )
-    return f"{start[0].upper()}{start[1:]}{more} = {line.shown(line.quantity)}."
+    return f"{start[0].upper()}{start[1:]}{_terms(line, terms)}"
 
 
 def _no_order(line: _Line) -> str:
