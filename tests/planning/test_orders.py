@@ -237,7 +237,7 @@ def test_the_command_the_workbook_and_the_cell_function(minimax, excel):
     promised = "sku location supplier status order_now order_value position days_of_cover stockout_date order_by_date"
     assert " ".join(rows[0]).startswith(f"{promised} excess_units notes error")
     book = openpyxl.load_workbook("orders.xlsx")
-    assert book.sheetnames[:5] == ["Today", "Check", "By supplier", "Excess", "Chart"]
+    assert book.sheetnames[:6] == ["Today", "Check", "By supplier", "Purchases", "Excess", "Chart"]
     assert [row[0] for row in book["Today"].values][1:] == ["none", "soon", "low", "ok", "more", "lots"]
     assert [row[1:3] for row in book["By supplier"].values if row[0] == "Total"] == [(300, 600), (100, 200)]
     assert [row[0] for row in book["Excess"].values][1:] == ["lots", "more"]

@@ -1,7 +1,6 @@
 """An order list as rows: in input order, by urgency, by supplier, and its excess by value."""
 
 import datetime as dt
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,15 +14,28 @@ from solver.fields import Field
 from ..planning.cells import as_texts, counted
 from ..planning.order import STATUSES, Orders
 from ..planning.order_notes import OrderList, advice
+from . import suppliers
 from .listing import Listing, text_field
 from .plan import error_column, key_listing, own_listing
 
 #: The columns of the day's work; those before the notes are printed.
 _SALES = ("sales", "recent_sales", "forecast_sales", "last_year_sales")
 TODAY = (
-    *("sku", "location", "description", "status", "order_now", "order_value", "abc_class", *_SALES, "position"),
+    *(
+        "sku",
+        "location",
+        "description",
+        "status",
+        "order_now",
+        "top_up",
+        "deferred",
+        "order_value",
+        "abc_class",
+        *_SALES,
+        "position",
+    ),
     *("stock_level", "covers_until", "check", "reason", "error", "notes", "supplier", "on_hand", "on_order"),
-    *("backorders", "days_of_cover", "stockout_date", "order_by_date"),
+    *("backorders", "days_of_cover", "stockout_date", "order_by_date", "unit_price"),
 )
 #: An empty column, for a sparkline.
 SPARKLINE = text_field("sales", "Sales, last year")
@@ -59,6 +71,9 @@ def order_listing(found: OrderList) -> Listing:
     normal = catalogue.normal_lead_time()[orders.rows]
     numbers = {
         "order_now": orders.quantity,
+        "unit_price": orders.unit_price,
+        "top_up": orders.purchase.top_up,
+        "deferred": orders.purchase.deferred,
         "position": orders.projection.stock.net + orders.projection.stock.on_order,
         **{name: getattr(beside, name) for name in _SALES[1:]},
         "days_of_cover": orders.days_of_cover,
@@ -85,7 +100,7 @@ def order_listing(found: OrderList) -> Listing:
             name: [each or None for each in catalogue.texts.get(name, [""] * count)]
             for name in ("description", "supplier_sku")
         },
-        "order_value": columns["order_now"] * cost,
+        "order_value": columns["order_now"] * columns["unit_price"],
         "excess_value": columns["excess_units"] * cost,
         "stockout_date": _dates(orders, orders.stockout_day),
         "order_by_date": _dates(orders, orders.order_by_day),
@@ -118,8 +133,10 @@ def _without_empty(orders: Orders, lines: Listing) -> Listing:
         "error": not orders.log.errors,
         **{name: not any(catalogue.texts.get(name, ())) for name in ("description", "supplier_sku")},
         **dict.fromkeys(("sales", "recent_sales", "last_year_sales"), not has_history(orders)),
+        "top_up": not orders.purchase.top_up.any(),
+        "deferred": not orders.purchase.deferred.any(),
         "backorders": not orders.counts.backorders.any(),
-        **dict.fromkeys(("order_value", "excess_value"), catalogue.blank("unit_cost").all()),
+        **dict.fromkeys(("order_value", "excess_value", "unit_price"), catalogue.blank("unit_cost").all()),
     }
     return lines.without(*(name for name, is_empty in empty.items() if is_empty))
 
@@ -158,29 +175,6 @@ def to_check(found: OrderList, lines: Listing) -> Listing:
     return lines.only(*names, "covers_until", "supplier", "reason").take(found.checks)
 
 
-def by_supplier(lines: Listing) -> dict[str, Listing]:
-    """The lines with something to order, under each supplier's name."""
-    groups, shown = (
-        defaultdict(list),
-        lines.only(
-            "sku",
-            "supplier_sku",
-            "location",
-            "description",
-            "order_now",
-            "order_value",
-            "arrival_date",
-            "check",
-            "expedite",
-        ),
-    )
-    shown = shown if any(shown.cells("expedite")) else shown.without("expedite")
-    for row, (supplier, quantity) in enumerate(zip(lines.cells("supplier"), lines.cells("order_now"), strict=True)):
-        if quantity:
-            groups[supplier or ""].append(row)
-    return {name: shown.take(groups[name]) for name in sorted(groups, key=lambda name: (not name, name.casefold()))}
-
-
 def excess(lines: Listing) -> Listing:
     """The lines with excess, the most valuable first."""
     units, values = lines.cells("excess_units"), lines.cells("excess_value")
@@ -209,7 +203,7 @@ def headlines(found: OrderList) -> list[str]:
     statuses = [f"{count:,} {status}" for status, count in zip(STATUSES, counts.tolist(), strict=True) if count]
     statuses += [f"{len(orders.log.errors):,} with an error"] * bool(orders.log.errors)
 
-    def amount(units: Floats) -> str:
+    def amount(units: Floats, cost: Floats) -> str:
         lacking = np.count_nonzero((units > 0) & np.isnan(cost))
         value = f", worth {np.nansum(units * cost):,.2f}" + (
             f" without the {lacking:,} that have no unit_cost" if lacking else ""
@@ -217,8 +211,9 @@ def headlines(found: OrderList) -> list[str]:
         return counted(np.count_nonzero(units), "item") + (value if lacking < np.count_nonzero(units) else "")
 
     return [
-        f"Order today, {orders.today}: {amount(orders.quantity)}.",
+        f"Order today, {orders.today}: {amount(orders.quantity, orders.unit_price)}.",
+        *suppliers.headlines(orders),
         f"Of {counted(len(orders.catalogue), 'item')}: {', '.join(statuses)}.",
         *([f"Check {counted(len(found.checks), 'line')} before you order."] if found.checks else []),
-        *([f"Excess stock: {amount(orders.excess)}."] if orders.excess.any() else []),
+        *([f"Excess stock: {amount(orders.excess, cost)}."] if orders.excess.any() else []),
     ]

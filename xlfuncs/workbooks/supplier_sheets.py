@@ -1,0 +1,92 @@
+"""The order workbook's sheets about suppliers: today's orders, and the purchases to expect."""
+
+from xlsxwriter.utility import xl_range
+
+from ..planning.cells import Cell, counted
+from ..planning.order import Orders
+from ..views import suppliers as views
+from ..views.listing import Listing
+from .book import Book, Formula, Sheet
+from .style import alignment, axis, bar, text_height
+
+_WIDTHS = {"sku": 18, "supplier_sku": 16, "location": 16, "description": 30, "check": 44, "expedite": 40}
+_WRAPPED = ("description", "check", "expedite")
+_MOST_PAGE_BREAKS = 1000
+
+
+def add_orders(book: Book, groups: list[views.Order], orders: Orders) -> None:
+    """Each supplier starts a page, so that it can be printed or sent alone."""
+    columns = groups[0].lines.fields if groups else []
+    sheet = book.sheet("By supplier", [_WIDTHS.get(field.name, 13) for field in columns])
+    if sum(_WIDTHS.get(field.name, 13) for field in columns) < 135:
+        sheet.raw.set_portrait()
+    if not groups:
+        sheet.put(0, 0, "There is nothing to order today.", "muted")
+    row, breaks = 0, []
+    for supplier, listing, terms in groups:
+        breaks.append(row)
+        sheet.section(
+            row,
+            0,
+            f"{supplier or ('No supplier named' if len(groups) > 1 else 'Orders')}: {orders.today}",
+            len(columns),
+        )
+        row = _lines(sheet, row + 1, listing)
+        sheet.put(row, 0, terms, "muted")
+        row += 1 + bool(terms)
+    sheet.raw.set_h_pagebreaks(breaks[1:_MOST_PAGE_BREAKS])
+    sheet.raw.ignore_errors({"number_stored_as_text": f"A1:D{row + 1}"})
+
+
+def _lines(sheet: Sheet, top: int, listing: Listing) -> int:
+    """A supplier's lines and their total. Returns the next free row."""
+    totals: dict[str, Cell] = {"sku": "Total"}
+    heights: dict[int, float] = {}
+    amounts = {
+        name: [cell for cell in listing.cells(name) if cell is not None] for name in ("order_now", "order_value")
+    }
+    totals |= {name: sum(cells) for name, cells in amounts.items() if cells}
+    if 0 < (priced := len(amounts["order_value"])) < len(listing):
+        totals["check"] = f"The value is that of the {priced:,} with a unit cost."
+    for column, field in enumerate(listing.fields):
+        side = alignment(column, is_text=field.dimension == "text")
+        sheet.put(top, column, field.label, f"header {side}")
+        for row, cell in enumerate(listing.cells(field.name), top + 1):
+            style = f"line top {side}" + " wrap" * (field.name in _WRAPPED) + " alert" * (field.name == "check")
+            sheet.put(row, column, cell, style, field.number_format)
+            if cell and field.name in _WRAPPED:
+                heights[row] = max(heights.get(row, 0), text_height(len(cell), _WIDTHS[field.name] - 3))
+        sheet.put(top + len(listing) + 1, column, totals.get(field.name), f"total {side}", field.number_format)
+    for row, height in heights.items():
+        sheet.raw.set_row(row, height)
+    return top + len(listing) + 2
+
+
+def add_purchases(book: Book, orders: Orders) -> None:
+    unpriced = int((orders.catalogue.blank("unit_cost")[orders.rows] & ~orders.has_ended).sum())
+    sheet = book.sheet("Purchases", (1.5, 30, *[14] * 8))
+    sheet.title(
+        "Purchases to expect",
+        "By month of ordering, with today's, if sales are as forecast. Freight and later budgets are left out.",
+    )
+    if unpriced == (~orders.has_ended).sum():
+        sheet.put(3, 1, "Give the items a unit_cost, to see the purchases to expect.", "muted")
+        return
+    if unpriced:
+        sheet.put(2, 1, f"Without {counted(unpriced, 'item')} with no unit_cost.", "alert")
+    listing, top = views.purchases_listing(orders), 19
+    rows, months = listing.rows(), len(listing.fields) - 1
+    sheet.header(top, 1, [*listing.labels, "Total"])
+    sums = [sum(row[at] for row in rows) for at in range(1, months + 1)]
+    for at, (name, *values) in enumerate([["Total", *sums], *rows], top + 1):
+        style = "total" if at == top + 1 else "line"
+        sheet.put(at, 1, name, style)
+        for column, value in enumerate(values, 2):
+            below = Formula(f"SUM({xl_range(at + 1, column, at + len(rows), column)})")
+            sheet.put(at, column, below if style == "total" else value, style, "#,##0", stored=value)
+        across = Formula(f"SUM({xl_range(at, 2, at, months + 1)})")
+        sheet.put(at, months + 2, across, f"{style} bold", "#,##0", stored=sum(values))
+    labels, totals = (f"={sheet.ref(row, 2, row, months + 1)}" for row in (top, top + 1))
+    axes = axis("", "@", major_gridlines={"visible": False}), axis("", "#,##0", min=0)
+    series = [{"categories": labels, "values": totals} | bar(0)]
+    sheet.chart((3, 1), (1030, 300), {"type": "column"}, "All suppliers", axes, series).set_legend({"none": True})
