@@ -12,6 +12,8 @@ from solver.base import Floats, Indices, InputError, round_up
 from solver.buying import backtest
 from solver.buying.backtest import Score, Scorer
 from solver.buying.rule import Rule, in_packs
+from solver.buying.suppliers.buyer import TermsBuyer
+from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS
 from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
@@ -25,7 +27,7 @@ from .lineup import lined_up
 from .log import Log
 from .options import Options
 from .sales import Sales
-from .stages import Prepared, prepare
+from .stages import Prepared, prepare, with_suppliers
 from .told import Told
 
 FEWEST_TO_REPLAY = 6
@@ -112,8 +114,9 @@ def _our_rules(ours: Prepared, looks: Floats) -> Iterator[tuple[_Name, Rule]]:
 
 def _textbook_rules(plain: Prepared, looks: Floats, days: float) -> Iterator[tuple[_Name, Rule]]:
     items = in_packs(plain.items, plain.estimate.smallest[plain.rows] if plain.estimate else 1.0)
-    yield _Name("continuous", "textbook"), backtest.textbook_continuous(items, looks)
-    yield _Name("periodic", "textbook"), backtest.textbook_periodic(items, days)
+    rules = backtest.textbook_continuous(items, looks), backtest.textbook_periodic(items, days)
+    for review, rule in zip(REVIEWS, rules, strict=True):
+        yield _Name(review, "textbook"), plain.on_terms.own_rule(rule) if plain.on_terms else rule
 
 
 def _current_rules(catalogue: Catalogue, rule: Rule, rows: Indices, log: Log) -> Iterator[tuple[_Name, Indices, Rule]]:
@@ -147,13 +150,39 @@ def _outlook(ours: Prepared, rule: Rule, rows: Indices, period: int, day: float)
     return outlook if len(rows) == len(ours.catalogue) else outlook.take(rows)
 
 
+def _buyer(ours: Prepared, places: Indices, calendar: Calendar, *, joins: bool) -> TermsBuyer | None:
+    """Every policy keeps to the same terms. The user's own pays for its purchase orders, but does not join them."""
+    if not ours.on_terms:
+        return None
+    rhythm = ours.on_terms.rhythm.take(places)
+    return TermsBuyer(ours.on_terms.terms.take(places), replace(rhythm, cost=rhythm.cost * joins), calendar.ordinal_at)
+
+
+def _scorer(sound: Prepared, rows: Indices, rule: Rule, calendar: Calendar) -> Scorer:
+    """It goes day by day where a look, or an order day, falls within a period."""
+    supply, daily = sound.catalogue.supply, backtest.needs_days(rule.look_days, calendar.period_days)
+    if supply.terms:
+        starts = {int(calendar.ordinal_at(calendar.day_at(period)) - 1) % 7 for period in range(len(calendar))}
+        daily |= calendar.period_days > 1 and not all(
+            (supply.terms.days.weekdays[rows] >> day & 1).all() for day in starts
+        )
+    return Scorer(
+        calendar, daily=daily, lateness=supply.measured.after_lead_time.take(rows) if supply.measured else None
+    )
+
+
+def _by_the_plan(rule: Rule, _day: float) -> Outlook:
+    return Outlook.steady(rule.items.mean, rule.items.variance)
+
+
 def replay_catalogue(
     catalogue: Catalogue, sales: Sales, told: Told, options: Options, done: Callable[[float], None] = lambda _: None
 ) -> Backtest:
     """Follow the protocol in docs/history.md. ``done`` is told the share of the work that is done."""
     catalogue, lined = lined_up(catalogue, sales, told, options)
-    calendar, options = sales.calendar, replace(options, today=None)
-    sales, end = lined or sales, options.day_after(calendar)
+    calendar, sales = sales.calendar, lined or sales
+    end = replace(options, today=None).day_after(calendar)
+    catalogue, options = with_suppliers(catalogue, told, options, end), replace(options, today=None)
     catalogue, ended = with_endings(catalogue, end, has_history=True, is_buying=True), days_left(catalogue, end) <= 0
     days, periods, start = calendar.period_days, len(calendar), len(calendar) * 2 // 3
     if periods < FEWEST_TO_REPLAY:
@@ -187,16 +216,22 @@ def replay_catalogue(
         for name, places, rule in () if scorers else _current_rules(catalogue, own, rows, log):
             current[name], among[name] = rule, places
         rules |= current
+        own_rows = {name: among.get(name, slice(None)) for name in rules}
         scorers = scorers or {
-            name: Scorer(calendar, daily=backtest.needs_days(rule.look_days, days)) for name, rule in rules.items()
+            name: _scorer(sound, rows[own_rows[name]], rule, calendar) for name, rule in rules.items()
         }
+        buyers = {name: _buyer(ours, kept[own_rows[name]], calendar, joins=name.policy != "current") for name in rules}
         if time == start:
             asked = {name: np.maximum(1 - rule.shortfall, 0) for name, rule in rules.items()}
         for period in range(time, until):
             outlooks = cache(partial(_outlook, ours, own, rows, period))
             for name, rule in rules.items():
-                wanted, follows = demand[period, among.get(name, slice(None))], name.policy == "minimax"
-                scorers[name].run(period, wanted, rule, outlooks if follows else None, counts=period >= start)
+                # A supplier's terms can be weighed only by a rate of demand.
+                steady = partial(_by_the_plan, rule) if buyers[name] else None
+                known = outlooks if name.policy == "minimax" else steady
+                scorers[name].run(
+                    period, demand[period, own_rows[name]], rule, known, buyers[name], counts=period >= start
+                )
         done(count / len(times))
 
     trials, trade_off = list[Trial](), list[Trial]()
@@ -216,8 +251,15 @@ def replay_catalogue(
     )
     if told.forecast and ours.estimate and ours.estimate.forecast:
         say_which_was_better(ours.estimate.forecast, log)
-    if told:
+    if told.of_demand:
         left_out.append("Minimax and standing know your events and forecast ahead, and learn from their past alone.")
+    if catalogue.supply.terms:
+        budget = ", and to the budget on each day that it orders" * (options.budget is not None)
+        left_out.append(
+            f"Every policy keeps to the suppliers' terms{budget}. Costs include purchase orders and freight."
+        )
+    if catalogue.supply.measured:
+        left_out.append("Lead times are drawn from all the receipts, whose mean and spread every policy knows.")
     if long := np.count_nonzero(items.components.normal_lead_time > (start - times[0]) * days):
         left_out.append(
             f"For {counted(long, 'item')} the lead time outlasts the warm-up, which flatters the fill rate."

@@ -29,6 +29,13 @@ FIELDS = (
     text_field("error", "Error", "Why an item was not replayed."),
     LOCATION,
     Field("weeks_of_stock", "Weeks of stock", "", "Average stock over weekly demand."),
+    Field(
+        "discounts",
+        "Discounts",
+        "",
+        "What price breaks saved a year. It is not taken off the cost.",
+        number_format="#,##0",
+    ),
 )
 
 
@@ -42,6 +49,7 @@ def _amounts(trial: Trial) -> dict[str, np.ndarray]:
         "average_stock": score.average_stock,
         "orders_per_year": score.orders_per_year,
         "annual_cost": score.annual_cost,
+        "discounts": score.discounts,
     }
 
 
@@ -109,6 +117,7 @@ def headlines(backtest: Backtest) -> list[str]:
 def totals(backtest: Backtest) -> Section:
     names = [f"{trial.review.capitalize()}, {trial.policy}" for trial in backtest.trials]
     figures = total_rows(backtest.trials).without("sku", "review", "policy", "error", "location")
+    figures = figures if any(figures.cells("discounts")) else figures.without("discounts")
     return Section("Totals", Listing([text_field("name", "Policy")], {"name": names}).beside(figures))
 
 
