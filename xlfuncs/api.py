@@ -7,7 +7,7 @@ A table is a path, a list of dicts, a list of rows under a header, or a data fra
 import gc
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -23,20 +23,23 @@ from .files.inputs import Request, load
 from .files.outputs import check_output, write_text_file
 from .files.proposal import propose
 from .files.setup_file import SetupFile, is_setup, opened
+from .files.sheets import has_items_and_receipts
 from .keywords import request_and_options, said_and_sources
 from .planning.keys import Keys
 from .planning.log import Log, Problem
 from .planning.options import CURRENT, DEMAND, ESTIMATES
 from .planning.order_notes import noted_orders
 from .planning.replay import replay_catalogue
+from .planning.scorecard import scorecard
 from .planning.stages import plan_catalogue, solved
 from .tables.assemble import Inputs
 from .views.backtest import backtest_listing
 from .views.listing import Listing
 from .views.orders import order_listing, with_own_columns
 from .views.plan import plan_listing, problem_listing
-from .views.screen import Screen, of_backtest, of_orders, of_plan
-from .workbooks import backtest_report, orders_report, plan_files, setup_workbook
+from .views.scorecard import scorecard_listing
+from .views.screen import Screen, of_backtest, of_orders, of_plan, of_scorecard
+from .workbooks import backtest_report, orders_report, plan_files, scorecard_report, setup_workbook
 
 #: Told the name of each stage, and the share of it that is done where that is known.
 Progress = Callable[[str, float | None], None]
@@ -85,13 +88,15 @@ def _quietly() -> Iterator[None]:
 
 
 @contextmanager
-def _loaded(request: Request, ignored: Collection[str], progress: Progress) -> Iterator[Inputs]:
+def _loaded(
+    request: Request, ignored: Collection[str], progress: Progress, *, needs_no_items: bool = False
+) -> Iterator[Inputs]:
     """If the run fails, what was said about its input goes with the error, as notes."""
     log = Log()
     try:
         with _quietly():
             progress("Reading", None)
-            inputs = load(request, ignored, log)
+            inputs = load(request, ignored, log, needs_no_items=needs_no_items)
             log = inputs.catalogue.log
             yield inputs
     except InputError as error:
@@ -155,7 +160,9 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
-        found = noted_orders(solved(inputs.catalogue, inputs.sales, options, inputs.told), inputs.open_orders)
+        found = noted_orders(
+            solved(inputs.catalogue, inputs.sales, options, inputs.told, inputs.open_orders), inputs.open_orders
+        )
         lines, log = order_listing(found), found.orders.log
 
     def workbook(file: IO[bytes]) -> list[str]:
@@ -163,6 +170,30 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
 
     said, listing = _said(inputs.catalogue.keys, log), with_own_columns(lines, found.orders)
     return Result(said, len(log.errors), listing, lambda: of_orders(found, lines), workbook, request.paths)
+
+
+def lead_times(
+    receipts: Any = None, items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any
+) -> Result:
+    """What ``minimax lead-times`` does: each supplier's real lead time beside its quote, one row a supplier.
+
+    With ``items``, also what its lateness costs. ``receipts`` may be a setup, or a workbook that has the items too.
+    """
+    book = opened(receipts, keywords.get("encoding"), "receipts")
+    if items is None and (is_setup(book) or has_items_and_receipts(book)):
+        items, book = book, None
+    request, options = request_and_options(items, keywords | {"receipts": book}, is_buying=True)
+    options = replace(options, is_buying=False)
+    with _loaded(request, options.ignored, progress, needs_no_items=True) as inputs:
+        progress("Measuring", None)
+        card = scorecard(inputs.catalogue, inputs.sales, options, inputs.told, inputs.open_orders)
+        rows = scorecard_listing(card)
+
+    def workbook(file: IO[bytes]) -> list[str]:
+        return scorecard_report.write(file, card, rows)
+
+    said = _said(card.catalogue.keys, card.log)
+    return Result(said, len(card.log.errors), rows, lambda: of_scorecard(card, rows), workbook, request.paths)
 
 
 def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **keywords: Any) -> list[str]:

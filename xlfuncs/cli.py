@@ -102,13 +102,14 @@ def _plain(arguments: dict[str, Any]) -> dict[str, Any]:
     return {key: value.value if isinstance(value, StrEnum) else value for key, value in arguments.items()}
 
 
-def _planning_command(name: str, call: str, summary: str, *own: inspect.Parameter) -> None:
+def _planning_command(name: str, call: str, summary: str, *own: inspect.Parameter, first: str = "items") -> None:
     """``call`` is loaded only when it is run, so that the add-in's commands need none of the file readers."""
 
     def command(**arguments: Any) -> None:
         _run(lambda: _report(getattr(xlfuncs, call), **_plain(arguments)))
 
-    app.command(name, help=summary)(flags.with_flags(command, *flags.RESULTS, *own, is_buying=name == "orders"))
+    is_buying = name in ("orders", "lead-times")
+    app.command(name, help=summary)(flags.with_flags(command, *flags.RESULTS, *own, is_buying=is_buying, first=first))
 
 
 _planning_command(
@@ -116,6 +117,12 @@ _planning_command(
 )
 _planning_command("backtest", "backtest", "Replay your history to see what each policy would have delivered.")
 _planning_command("orders", "orders", "List what to order today, what will run out, and what is in excess.")
+_planning_command(
+    "lead-times",
+    "lead_times",
+    "Score suppliers on their real lead times; with --items, price their lateness.",
+    first="receipts",
+)
 
 
 def _setup(**arguments: Any) -> None:

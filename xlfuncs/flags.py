@@ -36,11 +36,16 @@ RESULTS = (
 )
 
 
-def with_flags(command: Callable[..., None], *own: inspect.Parameter, is_buying: bool) -> Callable[..., None]:
-    """Give a function of ``**keywords`` the signature from which Typer makes a command."""
-    items, *others = TABLES.values()
+def with_flags(
+    command: Callable[..., None], *own: inspect.Parameter, is_buying: bool, first: str = "items"
+) -> Callable[..., None]:
+    """Give a function of ``**keywords`` the signature from which Typer makes a command.
+
+    The ``first`` table is its argument.
+    """
+    others = [each for each in TABLES.values() if each.name != first]
     parameters = [
-        _parameter(items.name, Path, typer.Argument(help=items.help)),
+        _parameter(first, Path, typer.Argument(help=TABLES[first].help)),
         *(_flag(each, Path) for each in others if is_buying or not each.only_for_orders),
         *map(_option, OPTIONS.values()),
         *own,

@@ -9,8 +9,9 @@ from ..planning.log import Log
 from ..planning.order_notes import OrderList
 from ..planning.replay import Backtest
 from ..planning.results import Results
+from ..planning.scorecard import Scorecard
 from . import backtest as backtests
-from . import item, summary
+from . import item, scorecard, summary
 from . import orders as order_views
 from .listing import Listing, text_field
 from .plan import plan_listing
@@ -77,7 +78,18 @@ def of_backtest(backtest: Backtest) -> Screen:
 
 def of_orders(found: OrderList, lines: Listing) -> Screen:
     orders, lines = found.orders, order_views.for_reading(found, lines)
-    names = ("sku", "location", "description", "status", "order_now", "order_value", "supplier", "days_of_cover")
+    names = (
+        "sku",
+        "location",
+        "description",
+        "status",
+        "order_now",
+        "top_up",
+        "deferred",
+        "order_value",
+        "supplier",
+        "days_of_cover",
+    )
     shown = lines.only(*names, "stockout_date", "order_by_date").take(order_views.urgency(orders)[:MOST_ROWS])
     title = "Most urgent first" + (f", the top {MOST_ROWS}" if len(lines) > MOST_ROWS else "")
     keys = orders.catalogue.keys
@@ -89,3 +101,9 @@ def of_orders(found: OrderList, lines: Listing) -> Screen:
         *checks,
         *_notes(keys, orders.log),
     ]
+
+
+def of_scorecard(card: Scorecard, rows: Listing) -> Screen:
+    shown = scorecard.for_reading(rows).without("notes").take(range(min(len(rows), MOST_ROWS)))
+    title = "The latest first" + (f", the top {MOST_ROWS}" if len(rows) > MOST_ROWS else "")
+    return [*scorecard.headlines(card, rows), Section(title, shown)]
