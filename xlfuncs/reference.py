@@ -12,7 +12,7 @@ from solver.paper.notes import Note
 from .functions.registry import FUNCTIONS
 from .functions.single import INPUTS
 from .tables.declared import OPTIONS, TABLES, TableKind, public_name
-from .views import backtest
+from .views import backtest, scorecard
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -83,12 +83,14 @@ def page() -> str:
         "## Result fields",
         "One row an item, in input order, unrounded. CSV and JSON use the names; cells and workbooks show the labels.",
         _results(result_fields.RESULT.values()),
-        "Of these, those that apply follow `error` when a run has a history, locations or an overall fill rate.",
+        "Of these, those that apply follow `error` with a history, locations, prices or an overall fill rate.",
         _results(result_fields.EXTRA_RESULT.values()),
         "## Order lines",
         _results(result_fields.ORDER_LINE.values()),
         "## Backtest fields",
         _results(backtest.FIELDS),
+        "## Lead-time fields",
+        _results(scorecard.FIELDS),
         "## Notes",
         "A note never changes an answer. An array cell holds 255 characters, so long lists use the short forms there.",
         _table(["Short form", "Note"], ([note.title, note.sentence] for note in Note)),

@@ -201,6 +201,7 @@ EVERY = {
     "MINIMAX_FORECAST": ([SALES, 4], (1, 1), 10),
     "MINIMAX_PLAN": ([STOCK, SALES], (1, 1), 104),
     "MINIMAX_ORDERS": ([STOCK, SALES], (1, 7), 35),
+    "MINIMAX_LEAD_TIMES": ([[["supplier", "order_date", "receipt_date"], ["Acme", 45663, 45684]]], (1, 3), 21),
 }
 
 

@@ -1,7 +1,7 @@
 """The functions that work on whole tables: a plan from history, a forecast, and an order list."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..planning.cells import Cell, Rows, is_blank
 from ..planning.forecasting import NOT_OF_DEMAND, TOO_FEW, forecast_of
 from ..planning.log import Log
 from ..planning.order_notes import noted_orders
+from ..planning.scorecard import scorecard
 from ..planning.stages import plan_catalogue, solved
 from ..tables.assemble import Inputs, Sources, assemble
 from ..tables.declared import TABLES
@@ -29,6 +30,7 @@ from ..tables.table import Table
 from ..views.listing import Listing, fit
 from ..views.orders import order_listing
 from ..views.plan import key_listing, plan_listing
+from ..views.scorecard import scorecard_listing
 from . import arguments, ranges
 from .basics import bare_history
 from .registry import cell_function
@@ -77,12 +79,16 @@ def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> In
     return inputs
 
 
-def _beside(answers: Listing, table: Table, log: Log) -> Rows:
+def _with_warnings(answers: Listing, warnings: Sequence[object]) -> Listing:
     """A cell has nowhere but the notes for warnings, so the first rows carry one each."""
     notes = answers.cells("notes")
-    for at, warning in enumerate(log.warnings[: len(notes)]):
+    for at, warning in enumerate(warnings[: len(notes)]):
         notes[at] = f"{WARNING}{warning} {notes[at] or ''}".strip()
-    return ranges.aligned(replace(answers, columns={**answers.columns, "notes": notes}), table)
+    return replace(answers, columns={**answers.columns, "notes": notes})
+
+
+def _beside(answers: Listing, table: Table, log: Log) -> Rows:
+    return ranges.aligned(_with_warnings(answers, log.warnings), table)
 
 
 @cell_function(**_HELP)
@@ -96,14 +102,16 @@ def MINIMAX_PLAN(
     values: Cell = None,
     events: Cell = None,
     forecast: Cell = None,
+    suppliers: Cell = None,
+    prices: Cell = None,
+    receipts: Cell = None,
 ) -> Cell:
     """The plan from a sales history: one result row beside each row of the items."""
     settings = _settings(options, today)
     if ranges.table_grid(history, "history").is_empty() and ranges.table_grid(forecast, "forecast").is_empty():
         raise InputError("history is empty; give past sales, or use OPT_POLICY for typed demand.")
-    inputs = _read(
-        settings, columns, values, items=items, history=history, components=components, events=events, forecast=forecast
-    )
+    told = {"events": events, "forecast": forecast, "suppliers": suppliers, "prices": prices, "receipts": receipts}
+    inputs = _read(settings, columns, values, items=items, history=history, components=components, **told)
     results = plan_catalogue(inputs.catalogue, inputs.sales, settings.options, inputs.told)
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
@@ -127,17 +135,51 @@ def MINIMAX_ORDERS(
     values: Cell = None,
     events: Cell = None,
     forecast: Cell = None,
+    suppliers: Cell = None,
+    prices: Cell = None,
+    receipts: Cell = None,
 ) -> Cell:
     """What to order today: one order line beside each row of the items, which need their stock on hand."""
     settings = _settings(options, today)
     settings = replace(settings, options=settings.options.for_orders())
     tables = {"history": history, "open_orders": open_orders, "components": components, "stock": stock}
-    inputs = _read(settings, columns, values, items=items, **tables, events=events, forecast=forecast)
-    prepared = solved(inputs.catalogue, inputs.sales, settings.options, inputs.told)
+    told = {"events": events, "forecast": forecast, "suppliers": suppliers, "prices": prices, "receipts": receipts}
+    inputs = _read(settings, columns, values, items=items, **tables, **told)
+    prepared = solved(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
     found = noted_orders(prepared, inputs.open_orders)
     rows = _beside(order_listing(found), inputs.items, found.orders.log)
     # Not every host turns a date into one, and a bare serial number would say nothing.
     return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
+
+
+@cell_function(**_HELP | {"items": "The items, with their header row, to see what lateness costs them."})
+def MINIMAX_LEAD_TIMES(
+    receipts: Cell,
+    items: Cell = None,
+    history: Cell = None,
+    suppliers: Cell = None,
+    open_orders: Cell = None,
+    components: Cell = None,
+    today: Cell = None,
+    options: Cell = None,
+    columns: Cell = None,
+    values: Cell = None,
+    events: Cell = None,
+    forecast: Cell = None,
+    prices: Cell = None,
+) -> Cell:
+    """Each supplier's real lead time beside its quote, and its share on time. With items, what lateness costs."""
+    settings = _settings(options, today)
+    tables = {"history": history, "open_orders": open_orders, "components": components, "events": events}
+    sources = _sources(receipts=receipts, suppliers=suppliers, prices=prices, forecast=forecast, **tables)
+    sources.grids |= _sources(items=items).grids if not ranges.table_grid(items, "items").is_empty() else {}
+    reading = _reading(settings, columns, values, has_history="history" in sources.grids)
+    inputs = assemble(replace(sources, needs_no_items=True), settings, reading, settings.options.ignored, Log())
+    card = scorecard(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
+    rows, log = scorecard_listing(card), card.log
+    said = [f"{len(log.errors):,} items are not priced: {log.error_text(min(log.errors))}"] if log.errors else []
+    rows = _with_warnings(rows, [*said, *log.warnings])
+    return [rows.labels, *([fit(cell) if isinstance(cell, str) else cell for cell in row] for row in rows.rows())]
 
 
 @cell_function(

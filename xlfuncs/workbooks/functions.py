@@ -72,16 +72,22 @@ CHECKS: tuple[tuple[str, Cell, str], ...] = (
         35,
         "What to order today. This cell is the days that 50 units last at 10 a week.",
     ),
+    (
+        "INDEX(MINIMAX_LEAD_TIMES(receipts),2,4)",
+        21,
+        "Each supplier's real lead time. This cell is the days from 6 to 27 January.",
+    ),
 )
 TOLERANCE = 0.005
 _SPILLED = "spilled"
 _RATES, _SALES = (0, 0.5, 1), (4, 11, 18)
-_TABLES = {
+_TABLES: dict[str, tuple[list[str], list[Cell]]] = {
     "stock": (
         ["SKU", "Order cost", "Holding cost", "Fill rate", "Lead time (days)", "On hand"],
         ["A1", 52, 5, 0.95, 14, 50],
     ),
     "history": (["SKU", *(f"Week {week}" for week in range(1, 6))], ["A1", *[10] * 5]),
+    "receipts": (["Supplier", "Order date", "Receipt date"], ["Acme", "2025-01-06", "2025-01-27"]),
 }
 
 NOT_CALCULATED = "Not calculated yet. Click Enable Editing if Excel offers it, then press Ctrl+Alt+F9."
@@ -209,7 +215,7 @@ def example_sheet(sheet: Sheet, *, with_tables: bool, prefix: str = "") -> Rows:
         for column, value in enumerate(values, 2):
             sheet.put(line, column, value, "input")
         sheet.book.define(name, sheet.ref(line, 2, line, 4))
-    for top, (name, (labels, cells)) in zip((line + 2, line + 5), _TABLES.items(), strict=True):
+    for top, (name, (labels, cells)) in zip(range(line + 2, line + 9, 3), _TABLES.items(), strict=True):
         sheet.header(top, 1, labels)
         for column, cell in enumerate(cells, 1):
             sheet.put(top + 1, column, cell, "input")
