@@ -29,8 +29,13 @@ _TOPICS = {
     "Item fields": "What no export has, typed by item code. It replaces the export's value. Any item field can "
     "be a column.",
     "Events": "Promotions, moving holidays and closures, past and coming. Leave SKU blank for all items. Leave Lift "
-    "blank to learn it from past events of that name; -100% is a closed shop. Kind ignore leaves those sales out.",
+    "blank to learn it from past events of that name; -100% is a closed shop. Kind ignore leaves those sales out, and "
+    "supplier closed takes no orders.",
     "Forecast": "Your own forecast for any items and periods, each dated by its first day. Ours fills the gaps.",
+    "Suppliers": "Each supplier's terms, under the name that the items give it. Its order cost is paid once for each "
+    "purchase order; the order_cost on Settings is then that of one line. Its lead time is for items that have none.",
+    "Prices": "Price breaks: the price of every unit in an order of at least that size. For real lead times, add your "
+    "past orders on Files, as receipts.",
     "When an export changes": "If a column in use goes missing, or a new kind of line appears where kinds matter, "
     "the run stops and names it. Run minimax setup on this workbook: your answers are kept as values, and the "
     "workbook as it was is kept as a .bak file.",
@@ -73,6 +78,8 @@ def build(content: SetupContent) -> bytes:
     _typed(book, "Events", fields.EVENT, events)
     sold = {name: fields.SALE[name] for name in ("sku", "location", "date", "quantity")}
     _typed(book, "Forecast", sold, content.told.get("forecast") or [[each.header for each in sold.values()]])
+    for table, known in (("suppliers", fields.SUPPLIER), ("prices", fields.PRICE)):
+        _typed(book, table.title(), known, content.told.get(table) or [[each.header for each in known.values()]])
     about = book.sheet(names.ABOUT, ABOUT_WIDTHS)
     about.about("setup", _TOPICS)
     about.put(len(_TOPICS) + 6, 1, names.FINGERPRINT, "muted")
