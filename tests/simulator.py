@@ -16,6 +16,8 @@ class Shop:
     def __init__(self, items, demand, starts, due, **keywords):
         self.items, self.demand, self.starts, self.due, self.keywords = items, demand, starts, due, keywords
         self.waits = np.array([item.get("backorder_rate", 1.0) for item in items])
+        #: Every order placed: its item, its units, its date, and the day on which it comes.
+        self.ledger = []
 
     def history(self, period):
         rows = zip(self.items, self.demand[:period].T.tolist(), strict=True)
@@ -48,6 +50,7 @@ class Shop:
                 watch(period, lines)
                 placed = [at for at in range(count) if looks[at] and lines[at]["order_now"]]
                 coming += [(at, lines[at]["order_now"], dates[at]) for at in placed]
+                self.ledger += [(at, lines[at]["order_now"], today, dates[at]) for at in placed]
                 orders[placed] += counts
             days = (self.starts[period + 1] - today).days
             wanted, net = self.demand[period] / days, net.copy()
@@ -65,3 +68,25 @@ class Shop:
             net, coming = net.round(8), [order for order in coming if order[2] >= self.starts[period + 1]]
         days = (self.starts[-1] - self.starts[counted_from]).days
         return {"demanded": demanded, "served": served, "stock": stock_days / days, "orders": orders * 364 / days}
+
+    def purchase_orders(self, since):
+        return len({(self.items[at]["supplier"], day) for at, _, day, _ in self.ledger if day >= since})
+
+
+class LateShop(Shop):
+    """Its open orders are due as ``quoted``, and come as ``due`` says. It may keep ``receipts``, from some it has."""
+
+    def __init__(self, *arguments, quoted, receipts=None, **keywords):
+        super().__init__(*arguments, **keywords)
+        self.quoted, self.receipts = quoted, receipts
+
+    def lines(self, period, net, coming=()):
+        today = self.starts[period]
+        if self.receipts is not None:
+            header = ["supplier", "sku", "order_date", "receipt_date"]
+            own = [
+                [*map(self.items[at].get, header[:2]), day, came] for at, _, day, came in self.ledger if came < today
+            ]
+            self.keywords["receipts"] = [header, *self.receipts, *own]
+        still_open = [(at, units, self.quoted(day)) for at, units, day, came in self.ledger if came >= today]
+        return super().lines(period, net, still_open)
