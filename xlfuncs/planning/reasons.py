@@ -99,6 +99,8 @@ def _level(line: _Line) -> str:
 
 
 def _reason(line: _Line) -> str:
+    if line.quantity == line.order_now and not line.deferred:
+        return f"{_sum(line)} = {line.shown(line.order_now)}." if line.quantity else _no_order(line)
     terms = (
         (line.for_a_price, "for the price break"),
         (line.for_the_minimum, "for the supplier's minimum"),
@@ -108,7 +110,7 @@ def _reason(line: _Line) -> str:
     )
     more = _terms(line, terms)
     if not line.quantity:
-        return f"{_no_order(line)[:-1]}: 0{more} = {line.shown(line.order_now)}." if more else _no_order(line)
+        return f"{_no_order(line)[:-1]}: 0{more} = {line.shown(line.order_now)}."
     return f"{_sum(line)}{more} = {line.shown(line.order_now)}."
 
 
