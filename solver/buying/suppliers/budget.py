@@ -1,7 +1,6 @@
 """Spend a budget where the next pack prevents the most shortage for its money."""
 
-from collections import defaultdict
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ...forecast.outlook import Outlook
 from ...items import filled
 from ..levels import exposure_of, widened
 from ..rule import Rule
+from . import groups
 from .terms import TOLERANCE, Terms
 
 #: How much a unit short counts, by how many looks after the delivery it comes. Later lists can still prevent
@@ -18,9 +18,7 @@ from .terms import TOLERANCE, Terms
 HORIZONS = {0: 0.01, 1: 1.0, 2: 0.03, 4: 0.001, 8: 0.0001}
 #: A look counts as at least this long here.
 LEAST_LOOK_DAYS = 7.0
-
-#: Lines, each with the step that it goes up to.
-Offer = list[tuple[int, int]]
+_NOISE = 1e-7
 
 
 def expected_short(rule: Rule, outlook: Outlook, position: Floats, looks: int = 1) -> Floats:
@@ -36,7 +34,7 @@ def within_budget(rule: Rule, outlook: Outlook, terms: Terms, position: Floats, 
     A unit short is worth its shortage cost, or else its price. Each line is cut into steps of whole packs, and the
     steps are bought best first.
     """
-    if terms.budget is None or terms.prices.value(wanted).sum() <= terms.budget + 1e-7:
+    if terms.budget is None or terms.prices.value(wanted).sum() <= terms.budget + _NOISE:
         return wanted
     rows = np.flatnonzero(terms.prices.value(wanted) > 0)
     rule, outlook, own = rule.take(rows), outlook.take(rows), terms.take(rows)
@@ -44,75 +42,85 @@ def within_budget(rule: Rule, outlook: Outlook, terms: Terms, position: Floats, 
     sizes = np.minimum(rules.allowed_orders(rule.items, shares * wanted[rows])[0], wanted[rows]) * (shares > 0)
     sizes[-1] = wanted[rows]
     short = sum(weight * expected_short(rule, outlook, position[rows] + sizes, at) for at, weight in HORIZONS.items())
-    steps = _Steps(own.prices.value(sizes), -short * filled(rule.items.shortage_cost, own.prices.at(wanted[rows])))
+    cost, gain = own.prices.value(sizes), -short * filled(rule.items.shortage_cost, own.prices.at(wanted[rows]))
+    offers, lines = _Offers.of(cost, gain, own), np.arange(len(rows))
+    tried = [offers.bought(terms.budget)]
+    if (crowded_out := offers.best_minimum_missed(tried[0], terms.budget)) is not None:
+        tried.append(offers.with_first(crowded_out).bought(terms.budget))
     found = wanted.copy()
-    found[rows] = sizes[steps.bought(own.supplier, own.min_value, terms.budget), np.arange(len(rows))]
+    found[rows] = sizes[max(tried, key=lambda steps: gain[steps, lines].sum()), lines]
     return found
 
 
-class _Steps(NamedTuple):
-    """What each line costs, and gains, at each of its sizes."""
+def _worth(cost: Floats, gain: Floats) -> Floats:
+    """The gain for its money of each step. One that leads to a better step, such as a price break, shares in that."""
+    found = np.full(cost[1:].shape, np.inf)
+    for start in range(len(found)):
+        dearer = cost[start + 1 :] - cost[start]
+        slopes = np.where(dearer > 0, divide(gain[start + 1 :] - gain[start], dearer), np.inf)
+        found[start:] = np.minimum(found[start:], np.maximum.accumulate(slopes[::-1])[::-1])
+    return found
 
+
+@dataclass(frozen=True)
+class _Offers:
+    """One entry a step of a line, best first. A step is an offer, but all that a supplier's minimum takes is one."""
+
+    terms: Terms
+    #: What each line costs at each of its sizes.
+    totals: Floats
+    offer: Indices
+    line: Indices
+    step: Indices
     cost: Floats
     gain: Floats
 
-    def worth(self) -> Floats:
-        """The gain for its money of each step. One that leads to a better step, such as a break, shares in that."""
-        found = np.full(self.cost[1:].shape, np.inf)
-        for start in range(len(found)):
-            dearer = self.cost[start + 1 :] - self.cost[start]
-            slopes = np.where(dearer > 0, divide(self.gain[start + 1 :] - self.gain[start], dearer), np.inf)
-            found[start:] = np.minimum(found[start:], np.maximum.accumulate(slopes[::-1])[::-1])
-        return found
+    @classmethod
+    def of(cls, totals: Floats, gains: Floats, terms: Terms) -> "_Offers":
+        step, line = np.nonzero(np.diff(totals, axis=0))
+        worth = _worth(totals, gains)[step, line]
+        order = np.lexsort((-worth, terms.supplier[line]))
+        step, line, worth, supplier = step[order], line[order], worth[order], terms.supplier[line[order]]
+        cost, gain = (each[step + 1, line] - each[step, line] for each in (totals, gains))
+        is_below = groups.running(supplier, cost) - cost < terms.min_value[line] * (1 - TOLERANCE)
+        pooled = groups.remaining(supplier, is_below * 1.0) > 0.5
+        together = divide(groups.total(supplier, gain * pooled), groups.total(supplier, cost * pooled))
+        worth = np.where(pooled, np.maximum(together, groups.least(supplier, np.where(pooled, worth, np.nan))), worth)
+        offer = np.where(pooled, np.searchsorted(supplier, supplier), np.arange(len(line)))
+        order = np.lexsort((offer, (step + 1) * ~pooled, -worth))
+        return cls(terms, totals, offer, line, step + 1, cost, gain)._in_order(order)
 
-    def offers(self, suppliers: list[int], minimums: list[float]) -> list[tuple[float, Offer]]:
-        """Best first. All that a supplier's minimum takes is one offer."""
-        step, line = np.nonzero(np.diff(self.cost, axis=0))
-        worth = self.worth()[step, line]
-        order = np.argsort(-worth, kind="stable")
-        parts = line, step + 1, worth, *(np.diff(each, axis=0)[step, line] for each in self)
-        offers, first, sums = (
-            [],
-            defaultdict[int, dict[int, int]](dict),
-            defaultdict[int, tuple[float, float]](lambda: (0, 0)),
-        )
-        for at, size, own, cost, gain in zip(*(each[order].tolist() for each in parts), strict=True):
-            spent, gained = sums[supplier := suppliers[at]]
-            if spent >= minimums[at]:
-                offers.append((own, [(at, size)]))
+    def _in_order(self, order: Indices) -> "_Offers":
+        steps = self.offer, self.line, self.step, self.cost, self.gain
+        return _Offers(self.terms, self.totals, *(each[order] for each in steps))  # type: ignore[arg-type]
+
+    def with_first(self, offer: int) -> "_Offers":
+        return self._in_order(np.argsort(self.offer != offer, kind="stable"))
+
+    def best_minimum_missed(self, steps: Indices, budget: float) -> int | None:
+        """Small steps may crowd out a minimum that would have gained more."""
+        cost, gain = (np.bincount(self.offer, each) for each in (self.cost, self.gain))
+        unserved = ((self.terms.min_value > 0) & (self.terms.total(steps) == 0))[self.line]
+        first = np.unique(self.terms.supplier[self.line[unserved]], return_index=True)[1]
+        missed = [each for each in self.offer[unserved][first].tolist() if cost[each] <= budget + _NOISE]
+        return max(missed, key=gain.__getitem__, default=None)
+
+    def bought(self, budget: float) -> Indices:
+        """Each line's last step: all offers while the money lasts, and then each that still fits."""
+        supplier, starts = self.terms.supplier, np.flatnonzero(np.diff(self.offer, prepend=-1))
+        costs, ends = np.add.reduceat(self.cost, starts), np.append(starts[1:], len(self.offer))
+        fitting = int(np.argmax(np.append(np.cumsum(costs) > budget + _NOISE, True)))
+        reached, taken = np.zeros(len(supplier), dtype=np.intp), np.append(starts, len(self.offer))[fitting]
+        np.maximum.at(reached, self.line[:taken], self.step[:taken])
+        spent = np.bincount(supplier, self.totals[reached, np.arange(len(supplier))])
+        budget, lacking = budget - spent.sum(), (self.terms.min_value * (1 - TOLERANCE))[self.line].tolist()
+        whose, sums = supplier[self.line].tolist(), spent.tolist()
+        for start, end, cost in zip(*(each[fitting:].tolist() for each in (starts, ends, costs)), strict=True):
+            if cost > budget + _NOISE or (cost < lacking[start] and not sums[whose[start]]):
                 continue
-            first[supplier][at], sums[supplier] = size, (spent + cost, gained + gain)
-            if spent + cost >= minimums[at]:
-                offers.append((max((gained + gain) / (spent + cost), own), list(first[supplier].items())))
-        return sorted(offers, key=lambda offer: -offer[0])
-
-    def bought(self, supplier: Indices, min_value: Floats, budget: float) -> list[int]:
-        """Each line's last step. Small steps may crowd out a supplier's minimum, so the best is also tried first."""
-        suppliers, minimums = supplier.tolist(), (min_value * (1 - TOLERANCE)).tolist()
-        offers = [steps for _, steps in self.offers(suppliers, minimums)]
-        found = self._taken(offers, suppliers, minimums, budget)
-        served = {each for each, step in zip(suppliers, found, strict=True) if step}
-        firsts = {suppliers[steps[0][0]]: steps for steps in reversed(offers) if minimums[steps[0][0]]}
-        missed = [
-            steps for each, steps in firsts.items() if each not in served and self._sum(self.cost, steps) <= budget
-        ]
-        if not missed:
-            return found
-        best = max(missed, key=lambda steps: self._sum(self.gain, steps))
-        other = self._taken([best, *offers], suppliers, minimums, budget)
-        return max(found, other, key=lambda reached: self._sum(self.gain, list(enumerate(reached))))
-
-    @staticmethod
-    def _sum(amounts: Floats, steps: Offer) -> float:
-        lines, sizes = np.array(steps).T
-        return float((amounts[sizes, lines] - amounts[0, lines]).sum())
-
-    def _taken(self, offers: list[Offer], suppliers: list[int], minimums: list[float], budget: float) -> list[int]:
-        reached, spent, costs = [0] * len(suppliers), defaultdict[int, float](float), self.cost.T.tolist()
-        for steps in offers:
-            line, more = steps[0][0], sum(costs[at][size] - costs[at][reached[at]] for at, size in steps)
-            if more <= budget + 1e-7 and spent[suppliers[line]] + more >= minimums[line]:
-                budget, spent[suppliers[line]] = budget - more, spent[suppliers[line]] + more
-                for at, size in steps:
-                    reached[at] = size
+            steps = dict(zip(self.line[start:end].tolist(), self.step[start:end].tolist(), strict=True))
+            more = sum(self.totals[step, line] - self.totals[reached[line], line] for line, step in steps.items())
+            if more <= budget + _NOISE and sums[whose[start]] + more >= lacking[start]:
+                budget, sums[whose[start]] = budget - more, sums[whose[start]] + more
+                reached[list(steps)] = list(steps.values())
         return reached
