@@ -9,27 +9,13 @@ from solver.base import Indices, InputError
 from solver.calendar import Calendar
 from solver.forecast.events import Events
 
-from .cells import code_key, counted
-from .keys import loose
+from .cells import counted
 from .kin import Kin
 from .log import Log
+from .matching import Index
 from .told import EventLines
 
 _MOST_NAMED = 5
-
-
-class _Index:
-    """The rows that have each text: exactly, or else apart from case and leading zeros."""
-
-    def __init__(self, texts: Sequence[str]) -> None:
-        self._exact, self._loose = dict[str, list[int]](), dict[str, list[int]]()
-        for row, text in enumerate(texts):
-            self._exact.setdefault(code_key(text), []).append(row)
-        for text, rows in self._exact.items():
-            self._loose.setdefault(loose(text), []).extend(rows)
-
-    def rows(self, text: str) -> list[int]:
-        return self._exact.get(code_key(text)) or self._loose.get(loose(code_key(text)), [])
 
 
 def _covered(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, log: Log) -> list[Indices]:
@@ -38,7 +24,7 @@ def _covered(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, log: 
     own = [*suppliers, *(suppliers[kin.named_by[at][0]] for at in range(kin.count, count))] if suppliers else []
     said = {"sku": lines.keys.skus, "location": lines.keys.locations or (), "supplier": lines.suppliers}
     known = {"sku": keys.skus, "location": keys.locations or (), "supplier": own}
-    indexes = {name: _Index(known[name]) for name, texts in said.items() if any(texts)}
+    indexes = {name: Index(known[name]) for name, texts in said.items() if any(texts)}
     found, covered, unknown = dict[tuple[str, ...], Indices](), list[Indices](), []
     for line in range(len(lines.names)):
         narrowing = tuple(said[name][line] for name in indexes)

@@ -1,11 +1,12 @@
 """Join another table's keys to the catalogue's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from solver.base import InputError
 
-from .cells import counted, shown
+from .cells import code_key, counted, shown
 from .keys import Key, Keys, loose
 from .log import Log
 
@@ -15,6 +16,25 @@ class Join(NamedTuple):
 
     places: list[list[int]]
     strays: list[int]
+
+
+class Index:
+    """The rows that have each text: exactly, or else apart from case and leading zeros."""
+
+    def __init__(self, texts: Sequence[str]) -> None:
+        self._exact = dict[str, list[int]]()
+        for row, text in enumerate(texts):
+            self._exact.setdefault(code_key(text), []).append(row)
+
+    @cached_property
+    def _loose(self) -> dict[str, list[int]]:
+        found = dict[str, list[int]]()
+        for text, rows in self._exact.items():
+            found.setdefault(loose(text), []).extend(rows)
+        return found
+
+    def rows(self, text: str) -> list[int]:
+        return self._exact.get(code_key(text)) or self._loose.get(loose(code_key(text)), [])
 
 
 def _spellings(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """From receipts and open orders to each row's real lead time."""
 
 import datetime as dt
-from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,11 +13,11 @@ from solver.buying.suppliers.lead_times import Deliveries, Record
 from solver.items import filled
 
 from .catalogue import Catalogue
-from .cells import code_key, counted, shown, some
-from .keys import Keys, loose
+from .cells import counted, shown, some
 from .log import Log, Problem, rows_where
+from .owners import Owners
 from .stock import OpenOrders
-from .supply import Measured, supplier_key
+from .supply import Measured
 from .terms import quotes
 from .told import ReceiptLines, Told
 
@@ -27,58 +26,6 @@ FORGOTTEN_DAYS = 365
 #: A lead time, or its SD, is worth a word once it is this many days from the quote.
 DIFFERS_DAYS = 1.0
 _MOST_NAMED = 3
-
-
-class _Owners:
-    """Which supplier, and which row, a line is about. An item with no supplier anywhere is a supplier of its own."""
-
-    def __init__(self, catalogue: Catalogue, lines: ReceiptLines) -> None:
-        self._keys, self._exact, self._loose = (
-            catalogue.keys,
-            defaultdict[str, list[int]](list),
-            defaultdict[str, list[int]](list),
-        )
-        for row, key in enumerate(catalogue.keys):
-            self._exact[key.sku].append(row)
-        for code, rows in self._exact.items():
-            self._loose[loose(code)] += rows
-        names = list(catalogue.suppliers or [""] * len(catalogue))
-        if not all(names):
-            latest = {lines.keys.skus[at]: lines.suppliers[at] for at in np.argsort(lines.ordered).tolist()}
-            for code, name in latest.items():
-                for row in self._rows(code) if code else ():
-                    names[row] = names[row] or name or f"Item {catalogue.keys.skus[row]}"
-        self._key = {name: supplier_key(name) for name in set(names)}
-        self.of_rows, self._names = [self._key[name] for name in names], names
-        #: Each supplier's number, and its name as it was first written.
-        self.numbers, self.names = dict[str, int](), list[str]()
-
-    def _rows(self, code: str) -> list[int]:
-        return self._exact.get(code_key(code)) or self._loose.get(loose(code_key(code)), [])
-
-    def _of_a_line(self, name: str, code: str, location: str) -> tuple[int, int, int]:
-        key = supplier_key(name)
-        rows = [row for row in (self._rows(code) if code else ()) if not name or self.of_rows[row] == key]
-        row = next((each for each in rows if self._keys[each].location == location), rows[0] if rows else -1)
-        name = self._names[row] if rows else name or (f"Item {code}" if code and not len(self._keys) else "")
-        if name and self.numbers.setdefault(supplier_key(name), len(self.names)) == len(self.names):
-            self.names.append(name)
-        return self.numbers.get(supplier_key(name), -1), row, hash(code) % 2**40
-
-    def of_lines(self, suppliers: list[str], keys: Keys) -> Indices:
-        """Three rows, with a column a line: its supplier or −1, its catalogue row or −1, and a number for its code."""
-        found: dict[tuple[str, str, str], int] = {}
-        places = [
-            found.setdefault(each, len(found))
-            for each in zip(suppliers, keys.skus, keys.locations or [""] * len(keys), strict=True)
-        ]
-        return np.array([self._of_a_line(*each) for each in found], dtype=np.intp).reshape(-1, 3)[places].T
-
-    def first_rows(self) -> Indices:
-        """An item's locations share its record, which is kept on the first with the same supplier."""
-        first: dict[tuple[str, str], int] = {}
-        pairs = enumerate(zip(self._keys.skus, self.of_rows, strict=True))
-        return np.array([first.setdefault(pair, row) for row, pair in pairs], dtype=np.intp)
 
 
 class _Lines(NamedTuple):
@@ -110,18 +57,15 @@ def _left_out(lines: ReceiptLines, today: dt.date) -> dict[int, Problem]:
     return found
 
 
-def _with_open_orders(past: _Lines, orders: OpenOrders, owners: _Owners, quoted: Floats, today: int) -> _Lines:
+def _with_open_orders(past: _Lines, orders: OpenOrders, owners: Owners, quoted: Floats, today: int) -> _Lines:
     """For the suppliers whose receipts list no open order themselves."""
-    known = len(owners.names)
     supplier, row, code = owners.of_lines([""] * len(orders.keys), orders.keys)
-    del owners.names[known:]
-    owners.numbers = {key: number for key, number in owners.numbers.items() if number < known}
     ordered = filled(orders.ordered, orders.due - np.append(quoted, np.nan)[row])
     counts = np.isin(supplier, past.supplier) & ~np.isin(supplier, past.supplier[np.isnan(past.received)])
     counts &= (orders.quantity > 0) & (ordered <= today) & (ordered >= today - FORGOTTEN_DAYS)
     counts[list(orders.errors)] = False
     # Where receipts name no item, a whole order is one line.
-    code = np.where(np.isin(supplier, past.supplier[past.row >= 0]), code, hash("") % 2**40)
+    code = np.where(np.isin(supplier, past.supplier[past.row >= 0]), code, 0)
     promised = np.where(orders.due >= ordered, orders.due, np.nan)
     still_open = _Lines(supplier, row, code, np.round(ordered), ordered * np.nan, promised, orders.quantity).take(
         counts
@@ -142,15 +86,15 @@ def with_lead_times(catalogue: Catalogue, told: Told, open_orders: OpenOrders | 
     """The measured lead time and its SD replace the quote, for every row whose supplier has a record."""
     if not (lines := told.receipts):
         return catalogue
-    log, owners, quoted = catalogue.log.copy(), _Owners(catalogue, lines), catalogue.normal_lead_time()
+    log, owners, quoted = catalogue.log.copy(), Owners(catalogue, lines), catalogue.normal_lead_time()
     quoted = np.where(quoted >= 0, quoted, np.nan)
     read = _Lines(
-        *owners.of_lines(list(lines.suppliers), lines.keys),
+        *owners.of_receipts,
         lines.ordered,
         lines.received,
         lines.promised,
         lines.quantity,
-    )  # type: ignore[call-arg]
+    )
     wrong = _left_out(lines, today)
     is_wrong = np.isin(np.arange(len(read.row)), list(wrong))
     _say_what_is_left_out(lines, wrong, rows_where(~is_wrong & (read.supplier < 0)), log)
@@ -233,9 +177,11 @@ def _say_what_differs(name: str, measured: Measured, sd: Floats, log: Log) -> No
     quoted, days = measured.quoted, measured.days
     record, known, supplier = measured.record, ~np.isnan(days), measured.after_due.supplier
     differs = known & (~(np.abs(days - quoted) < DIFFERS_DAYS) | (sd >= DIFFERS_DAYS))
-    for row in rows_where(differs):
-        quote = "" if np.isnan(quoted[row]) else f", where {quoted[row]:,.4g} are quoted"
-        log.note(row, f"Receipts give a lead time of {days[row]:,g} days with an SD of {sd[row]:,g}{quote}.")
+    for row, own, spread, said in zip(
+        rows_where(differs), *(each[differs].tolist() for each in (days, sd, quoted)), strict=True
+    ):
+        quote = f", where {said:,.4g} are quoted" * (said == said)
+        log.note(row, f"Receipts give a lead time of {own:,g} days with an SD of {spread:,g}{quote}.")
     used = set(supplier.tolist())
     worst = sorted(set(supplier[differs].tolist()), key=lambda at: -abs(record.delay[at]) - record.variance[at] ** 0.5)
     named = [

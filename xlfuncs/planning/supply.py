@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from solver.base import Floats, Indices, Mask
 from solver.buying.lateness import Lateness
@@ -13,6 +14,7 @@ from solver.lead_time import Components
 from .cells import code_key
 
 
+@lru_cache(maxsize=2**14)
 def supplier_key(name: str) -> str:
     """A supplier's name as it is matched across tables: in any case and spacing, and without leading zeros."""
     return " ".join(code_key(name).casefold().split()).lstrip("0") or name
