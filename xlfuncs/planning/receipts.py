@@ -87,15 +87,8 @@ def with_lead_times(catalogue: Catalogue, told: Told, open_orders: OpenOrders | 
     if not (lines := told.receipts):
         return catalogue
     log, owners, quoted = catalogue.log.copy(), Owners(catalogue, lines), catalogue.normal_lead_time()
-    quoted = np.where(quoted >= 0, quoted, np.nan)
-    read = _Lines(
-        *owners.of_receipts,
-        lines.ordered,
-        lines.received,
-        lines.promised,
-        lines.quantity,
-    )
-    wrong = _left_out(lines, today)
+    quoted, wrong = np.where(quoted >= 0, quoted, np.nan), _left_out(lines, today)
+    read = _Lines(*owners.of_receipts, lines.ordered, lines.received, lines.promised, lines.quantity)
     is_wrong = np.isin(np.arange(len(read.row)), list(wrong))
     _say_what_is_left_out(lines, wrong, rows_where(~is_wrong & (read.supplier < 0)), log)
     if not len((past := read.take(~is_wrong & (read.supplier >= 0))).row):
@@ -103,58 +96,44 @@ def with_lead_times(catalogue: Catalogue, told: Told, open_orders: OpenOrders | 
     if open_orders:
         past = _with_open_orders(past, open_orders, owners, quoted, today.toordinal())
 
-    count, first = len(owners.names) + 1, owners.first_rows()
+    count, first, listed = len(owners.names) + 1, owners.first_rows(), quotes(told.suppliers) if told.suppliers else {}
     supplier = np.array([owners.numbers.get(key, count - 1) for key in owners.of_rows], dtype=np.intp)
-    listed = quotes(told.suppliers) if told.suppliers else {}
-    usual = filled(
-        _means(supplier, quoted, count), np.array([*(listed.get(key, np.nan) for key in owners.numbers), np.nan])
-    )
-    own, promised = np.append(quoted, np.nan)[past.row], past.promised - past.ordered
-    # A line with no item is judged by its own promise where its supplier's items have different quotes.
+    usual = np.array([*(listed.get(key, np.nan) for key in owners.numbers), np.nan])
+    usual = filled(_means(supplier, quoted, count), usual)
     varies = _means(supplier, np.abs(quoted - usual[supplier]), count) > 1e-9
-    quote = filled(own, filled(np.where(varies[past.supplier], promised, np.nan), usual[past.supplier]))
-    is_open, item = np.isnan(past.received), np.append(first, -1)[past.row]
-    days = filled(past.received, today.toordinal()) - past.ordered
-    record = Record.of(
-        Deliveries(
-            past.supplier,
-            item,
-            past.ordered,
-            days,
-            is_open,
-            _shares(past),
-            np.nan_to_num(quote),
-            filled(promised, quote),
-        ),
-        count,
-    )
+    record = Record.of(_deliveries(past, first, quoted, usual, varies, today.toordinal()), count)
 
     base = np.nan_to_num(filled(quoted, usual[supplier]))
     days, sd = record.of_items(supplier, base)
-    has_record = record.is_known[supplier] & ~(catalogue.column("lead_time_days") < 0)
-    days, sd = (
-        np.where(has_record, each, np.nan).round(1) for each in (np.maximum(base + (days - base)[first], 0), sd[first])
-    )
-    spread = np.sqrt(record.variance)
+    known = np.where(record.is_known[supplier] & ~(catalogue.column("lead_time_days") < 0), 0.0, np.nan)
+    days, sd = np.maximum(base + (days - base)[first], 0).round(1) + known, sd[first].round(1) + known
+    still_open = np.unique(np.array([past.supplier, past.ordered], np.intp)[:, np.isnan(past.received)], axis=1)[0]
     measured = Measured(
-        owners.names,
-        record,
-        _means(past.supplier, promised, count),
-        np.bincount(
-            np.unique([past.supplier[is_open], past.ordered[is_open]], axis=1)[0].astype(np.intp), minlength=count
-        ),
-        np.bincount(read.supplier[is_wrong & (read.supplier >= 0)], minlength=count),
-        Lateness(record.lateness, supplier, 1 + 0 * sd),
-        Lateness(record.delays - record.delay, supplier, divide(sd, spread[supplier]) + 0 * sd),
-        quoted,
-        days,
-        (days - quoted >= DIFFERS_DAYS) | (sd >= DIFFERS_DAYS),
-        catalogue.lead_times.with_fixed(filled(quoted, days)),
-        np.clip(np.nan_to_num(catalogue.column("lead_time_sd_days")), 0, None),
-        catalogue.lead_times.with_fixed(np.fmin(quoted, days)),
+        names=owners.names,
+        record=record,
+        promised=_means(past.supplier, past.promised - past.ordered, count),
+        still_open=np.bincount(still_open, minlength=count),
+        left_out=np.bincount(read.supplier[is_wrong & (read.supplier >= 0)], minlength=count),
+        after_due=Lateness(record.lateness, supplier, 1 + known),
+        after_lead_time=Lateness(record.delays - record.delay, supplier, divide(sd, record.sd[supplier]) + known),
+        quoted=quoted,
+        days=days,
+        is_late=(days - quoted >= DIFFERS_DAYS) | (sd >= DIFFERS_DAYS),
+        unmeasured=catalogue.lead_times.with_fixed(filled(quoted, days)),
+        typed_sd_days=np.fmax(catalogue.column("lead_time_sd_days"), 0.0),
+        if_punctual=catalogue.lead_times.with_fixed(np.fmin(quoted, days)),
     )
     _say_what_differs(lines.name, measured, sd, log)
     return replace(catalogue.with_lead_times(days, sd), log=log, supply=replace(catalogue.supply, measured=measured))
+
+
+def _deliveries(past: _Lines, first: Indices, quoted: Floats, usual: Floats, varies: Mask, today: int) -> Deliveries:
+    """A line with no item has its supplier's ``usual`` quote; or its own promise, where the quote ``varies`` by item."""
+    promised, item = past.promised - past.ordered, np.append(first, -1)[past.row]
+    quote = filled(np.where(varies[past.supplier], promised, np.nan), usual[past.supplier])
+    quote = filled(np.append(quoted, np.nan)[past.row], quote)
+    taken = filled(past.received, today) - past.ordered, np.isnan(past.received), _shares(past)
+    return Deliveries(past.supplier, item, past.ordered, *taken, np.nan_to_num(quote), filled(promised, quote))
 
 
 def _means(group: Indices, values: Floats, count: int) -> Floats:
@@ -183,7 +162,7 @@ def _say_what_differs(name: str, measured: Measured, sd: Floats, log: Log) -> No
         quote = f", where {said:,.4g} are quoted" * (said == said)
         log.note(row, f"Receipts give a lead time of {own:,g} days with an SD of {spread:,g}{quote}.")
     used = set(supplier.tolist())
-    worst = sorted(set(supplier[differs].tolist()), key=lambda at: -abs(record.delay[at]) - record.variance[at] ** 0.5)
+    worst = sorted(set(supplier[differs].tolist()), key=lambda at: -abs(record.delay[at]) - record.sd[at])
     named = [
         f"{measured.names[at]} takes {record.quoted[at] + record.delay[at]:,.1f} days"
         + f" for {record.quoted[at]:,.3g} quoted" * bool(record.quoted[at])

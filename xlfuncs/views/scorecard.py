@@ -51,7 +51,7 @@ def scorecard_listing(card: Scorecard) -> Listing:
         "orders": record.orders,
         "quoted_days": np.where(record.quoted > 0, record.quoted, measured.promised),
         "lead_time_days": record.quoted + record.delay + known,
-        "lead_time_sd_days": np.where(record.orders > 1, np.sqrt(record.variance).round(9), np.nan) + known,
+        "lead_time_sd_days": np.where(record.orders > 1, record.sd.round(9), np.nan) + known,
         "nine_in_ten_days": record.quoted + record.delays[len(record.delays) * 9 // 10 - 1] + known,
         "on_time": record.on_time,
         "still_open": measured.still_open,

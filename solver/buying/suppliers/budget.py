@@ -83,7 +83,7 @@ class _Offers:
         step, line, worth, supplier = step[order], line[order], worth[order], terms.supplier[line[order]]
         cost, gain = (each[step + 1, line] - each[step, line] for each in (totals, gains))
         is_below = groups.running(supplier, cost) - cost < terms.min_value[line] * (1 - TOLERANCE)
-        pooled = groups.remaining(supplier, is_below * 1.0) > 0.5
+        pooled = groups.remaining(supplier, is_below.astype(float)) > 0.5
         together = divide(groups.total(supplier, gain * pooled), groups.total(supplier, cost * pooled))
         worth = np.where(pooled, np.maximum(together, groups.least(supplier, np.where(pooled, worth, np.nan))), worth)
         offer = np.where(pooled, np.searchsorted(supplier, supplier), np.arange(len(line)))

@@ -78,10 +78,10 @@ class Record:
     orders: Indices
     #: Whether any of them has come, or is overdue.
     is_known: Mask
-    #: The mean quote of its orders; their mean delay, and its variance.
+    #: The mean quote of its orders; their mean delay, and its SD.
     quoted: Floats
     delay: Floats
-    variance: Floats
+    sd: Floats
     #: Equally likely delays, and days after the promised date, as ``Lateness`` has them.
     delays: Floats
     lateness: Floats
@@ -124,7 +124,17 @@ class Record:
         quoted, count = divide(total(weight * past.quoted), total(weight)), np.bincount(whose, minlength=suppliers)
         is_known = total(~past.is_open | was_due) > 0
         return cls(
-            count, is_known, quoted, delay, variance, *tables, on_time, total(cut > 0), past, sample.expected, weight
+            count,
+            is_known,
+            quoted,
+            delay,
+            np.sqrt(variance),
+            *tables,
+            on_time,
+            total(cut > 0),
+            past,
+            sample.expected,
+            weight,
         )
 
     def of_items(self, supplier: Indices, quoted: Floats) -> tuple[Floats, Floats]:
@@ -136,7 +146,7 @@ class Record:
         trust = np.where(is_few, self.orders / (self.orders + 1), 1.0)[supplier]
         delay = self.delay[supplier]
         delay = np.where(delay < 0, delay * divide(quoted, self.quoted[supplier], 1.0), delay)
-        spread = trust * self.variance[supplier] + trust * (1 - trust) * delay**2
+        spread = trust * self.sd[supplier] ** 2 + trust * (1 - trust) * delay**2
 
         count, own, scatter = self._own(len(supplier))
         apart, freedom = (own - trust * delay) * (count > 0), np.maximum(count - 1, 0.0)
