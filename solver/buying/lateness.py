@@ -30,7 +30,8 @@ class Lateness:
     def expected(self, item: Indices, due: Floats, lead_time_days: Floats) -> Floats:
         """In how many days open orders will come. One that is later than any before takes as long again.
 
-        That is a lead time at most. With no record, an overdue order is expected today.
+        That is a lead time at most. With no record, an overdue order is expected today. A due date may already allow
+        for lateness, so an order that is not yet due is not expected after a new one would be.
 
         >>> late = Lateness(np.array([[0.0], [0.0], [6.0], [14.0]]), np.zeros(1, int), np.ones(1))
         >>> late.expected(np.zeros(3, int), np.array([3.0, -2.0, -20.0]), np.array([15.0]))
@@ -39,4 +40,5 @@ class Lateness:
         left = self.days[:, self.supplier[item]] * self.scale[item] + due
         found = divide(np.sum(left, axis=0, where=left >= 0), np.count_nonzero(left >= 0, axis=0), np.nan)
         found = np.where(np.isnan(found), np.clip(-due, 0.0, lead_time_days[item]), found)
+        found = np.where(due >= 0, np.minimum(found, np.maximum(due, lead_time_days[item])), found)
         return np.where(np.isnan(self.scale[item]), np.maximum(due, 0.0), found)

@@ -168,3 +168,9 @@ def test_nor_with_a_history_whose_caution_the_items_share():
     ]
     before, after = (column(ordered(shop(), rows, receipts=each), "stock_level") for each in (None, receipts))
     assert after[::2] == before[::2] and sum(after[1::2]) > 1.5 * sum(before[1::2])
+
+
+def test_a_due_date_that_allows_for_lateness_brings_no_second_order():
+    (first,) = listed(items(0), receipts=weekly([35] * 5)).rows
+    coming = [{"sku": "A", "quantity": first["order_now"], "due_date": first["arrival_date"]}]
+    assert column(listed(items(0), receipts=weekly([35] * 5), open_orders=coming)) == [0]
