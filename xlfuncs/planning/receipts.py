@@ -128,7 +128,7 @@ def with_lead_times(catalogue: Catalogue, told: Told, open_orders: OpenOrders | 
 
 
 def _deliveries(past: _Lines, first: Indices, quoted: Floats, usual: Floats, varies: Mask, today: int) -> Deliveries:
-    """A line with no item has its supplier's ``usual`` quote; or its own promise, where the quote ``varies`` by item."""
+    """A line with no item has its supplier's ``usual`` quote; or its promise, where the quote ``varies`` by item."""
     promised, item = past.promised - past.ordered, np.append(first, -1)[past.row]
     quote = filled(np.where(varies[past.supplier], promised, np.nan), usual[past.supplier])
     quote = filled(np.append(quoted, np.nan)[past.row], quote)
@@ -173,9 +173,11 @@ def _say_what_differs(name: str, measured: Measured, sd: Floats, log: Log) -> No
         log.messages.append(
             f"{name}: measured the lead time of {known.sum():,} of {counted(len(days), 'item')}{ending}"
         )
-    if (unused := [each for at, each in enumerate(measured.names) if at not in used]) and not known.all():
-        text = f"no item names its supplier {shown(unused[0])}, and some items have no receipts; check the names."
-        log.warn(name, text)
+    unused = [shown(each) for at, each in enumerate(measured.names) if at not in used]
+    if unused and not known.all():
+        log.warn(name, f"no item is from {some(unused)}, and some items have no receipts; check the names.")
+    elif unused and len(days):
+        log.messages.append(f"{name}: no item is from {some(unused)}, so those receipts change no plan.")
     if lone := int(record.lone.sum()):
         log.messages.append(
             f"{name}: {counted(lone, 'lone line')}, far later than the supplier's others, count as less late."
