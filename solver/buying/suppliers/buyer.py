@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class TermsBuyer(Buyer):
     terms: Terms
     rhythm: Rhythm
     date: Callable[[float], float]
+    is_bought: Any = True
 
     def is_open(self, day: float) -> Mask | bool:
         return self.terms.days.is_open(self.date(day))
@@ -40,7 +42,7 @@ class TermsBuyer(Buyer):
                 stock.net[at], stock.on_order[at], stock.arrivals._replace(quantity=stock.arrivals.quantity[at])
             )
             tried = replace(rule, shortfall=shortfall[at], caution=caution[at])
-            bought = purchase(tried, outlook, own, terms, self.rhythm, self.date(day), looks)
+            bought = purchase(tried, outlook, own, terms, self.rhythm, self.date(day), self.is_bought, looks)
             quantity, lines = bought.quantity, bought.quantity > 0
             found.quantity[at], found.was_limited[at] = quantity, bought.decision.is_limited
             found.costs[at] = lines * (
@@ -60,7 +62,7 @@ def expected_purchases(
     rule = with_look(rule, np.maximum(rule.look_days, 7.0))
     if buyer:
         days = replace(buyer.terms.days, weekdays=np.full(len(prices), EVERY_DAY))
-        buyer = replace(buyer, terms=replace(buyer.terms, days=days, budget=None))
+        buyer = replace(buyer, terms=replace(buyer.terms, days=days, budget=None), is_bought=is_bought)
     replay, pace = Replay.after_an_order(Calendar.undated(weeks, 7.0), stock, rule), outlook.pace
     spent = np.zeros((weeks, len(prices)))
     for week in range(weeks):

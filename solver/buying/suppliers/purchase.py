@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -58,15 +59,22 @@ class Purchase:
 
 
 def purchase(
-    rule: Rule, outlook: Outlook, stock: Stock, terms: Terms, rhythm: Rhythm, today: float, may_order: Mask
+    rule: Rule,
+    outlook: Outlook,
+    stock: Stock,
+    terms: Terms,
+    rhythm: Rhythm,
+    today: float,
+    is_bought: Mask,
+    looks: Any = True,
 ) -> Purchase:
     """Decide which suppliers get an order; go up to price breaks, minimums and free freight; then keep the budget.
 
-    ``today`` is the date's ordinal.
+    ``today`` is the date's ordinal. An item that nobody ``looks`` at today is not due, but may still top an order up.
     """
-    alone = Alone.of(rule, outlook, stock, terms, today, may_order)
+    alone = Alone.of(rule, outlook, stock, terms, today, may_order := is_bought & looks)
     rule, decision, waits = together(alone, rhythm, today)
-    basket = Basket.of(rule, terms, outlook.pace, decision, alone.may_order & ~waits)
+    basket = Basket.of(rule, terms, outlook.pace, decision, is_bought & terms.days.is_open(today) & ~waits)
     decided = decision.quantity * (alone.may_order & ~waits)
     priced = with_breaks(basket, decided)
 
