@@ -1,6 +1,7 @@
 """The purchases to expect in the coming months, if the forecast comes true."""
 
 import datetime as dt
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,13 @@ import numpy as np
 from solver.base import Floats
 from solver.buying.projection import Arrivals, Stock
 from solver.buying.suppliers.buyer import TermsBuyer, expected_purchases
+from solver.calendar import Calendar
 
 from .order import Orders
 
 MONTHS = 6
+#: A longer list is followed by the fortnight, to save time.
+MOST_WEEKLY = 20_000
 
 
 class Purchases(NamedTuple):
@@ -31,8 +35,14 @@ def purchases(orders: Orders) -> Purchases:
     buyer = None
     if orders.terms and orders.rhythm:
         buyer = TermsBuyer(orders.terms, orders.rhythm, lambda day: today.toordinal() + day)
-    prices, weeks = np.nan_to_num(orders.catalogue.column("unit_cost")[orders.rows]), int(np.ceil(ends[-1] / 7))
-    spent = expected_purchases(orders.usual_rule, orders.outlook, stock, prices, buyer, weeks, ~orders.has_ended)
+    rule, ended, weeks = orders.usual_rule, orders.has_ended, 1 if len(orders.rows) <= MOST_WEEKLY else 2
+    items = replace(rule.items, max_cover_days=np.where(ended, 0.0, rule.items.max_cover_days))
+    rule = replace(rule, items=items, is_ending=rule.is_ending | ended)
+    days = np.arange(0, ends[-1], 7 * weeks)
+    prices, looks = orders.catalogue.column("unit_cost")[orders.rows], Calendar("week", weeks, None, days.tolist())
+    spent = expected_purchases(rule, orders.outlook, stock, np.nan_to_num(prices), buyer, looks)
+    # A fortnight's orders are spread over its day and the week before.
+    spent = np.repeat(spent / weeks, weeks, axis=0)
     spent[0] += np.nan_to_num(orders.quantity * orders.unit_price)
-    month = np.searchsorted(ends, 7 * np.arange(weeks), side="right")
+    month = np.searchsorted(ends, np.maximum(7 * (np.arange(len(spent)) - weeks + 1), 0), side="right")
     return Purchases(firsts[:-1].tolist(), np.array([spent[month == at].sum(axis=0) for at in range(len(ends))]))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,6 @@ class TermsBuyer(Buyer):
     terms: Terms
     rhythm: Rhythm
     date: Callable[[float], float]
-    is_bought: Any = True
 
     def is_open(self, day: float) -> Mask | bool:
         return self.terms.days.is_open(self.date(day))
@@ -42,7 +40,7 @@ class TermsBuyer(Buyer):
                 stock.net[at], stock.on_order[at], stock.arrivals._replace(quantity=stock.arrivals.quantity[at])
             )
             tried = replace(rule, shortfall=shortfall[at], caution=caution[at])
-            bought = purchase(tried, outlook, own, terms, self.rhythm, self.date(day), self.is_bought, looks)
+            bought = purchase(tried, outlook, own, terms, self.rhythm, self.date(day), np.ones_like(looks), looks)
             quantity, lines = bought.quantity, bought.quantity > 0
             found.quantity[at], found.was_limited[at] = quantity, bought.decision.is_limited
             found.costs[at] = lines * (
@@ -53,27 +51,26 @@ class TermsBuyer(Buyer):
 
 
 def expected_purchases(
-    rule: Rule, outlook: Outlook, stock: Stock, prices: Floats, buyer: TermsBuyer | None, weeks: int, is_bought: Mask
+    rule: Rule, outlook: Outlook, stock: Stock, prices: Floats, buyer: TermsBuyer | None, looks: Calendar
 ) -> Floats:
-    """The value of each item's orders after today, by week, if demand is as forecast and deliveries are on time.
+    """The value of each item's orders after today, by period of ``looks``, if demand is as forecast.
 
-    ``stock`` has today's orders among its arrivals. The stock is looked at once a week at most, and with no budget.
+    ``stock`` has today's orders among its arrivals. Deliveries are on time. Order days and free freight, which only
+    move an order by days, are left out, and so is the budget.
     """
-    rule = with_look(rule, np.maximum(rule.look_days, 7.0))
+    step, pace, spent = looks.period_days, outlook.pace, np.zeros((len(looks), len(prices)))
+    rule = with_look(rule, np.maximum(rule.look_days, step))
     if buyer:
         days = replace(buyer.terms.days, weekdays=np.full(len(prices), EVERY_DAY))
-        buyer = replace(buyer, terms=replace(buyer.terms, days=days, budget=None), is_bought=is_bought)
-    replay, pace = Replay.after_an_order(Calendar.undated(weeks, 7.0), stock, rule), outlook.pace
-    spent = np.zeros((weeks, len(prices)))
-    for week in range(weeks):
-        cover = rule.items.max_cover_days - 7 * week * rule.is_ending
-        cover = np.where(ended := ~is_bought | (rule.is_ending & (cover <= rule.lead_time_days)), 0.0, cover)
-        now, demand = (
-            replace(rule, items=replace(rule.items, max_cover_days=cover), is_ending=rule.is_ending | ended),
-            pace.until(7 * week + 7) - pace.until(7 * week),
-        )
-        found = replay.run(week, np.maximum(demand, 0.0) * ~ended, now, partial(_later, outlook), buyer)
-        spent[week] = (found.units * prices - found.discounts) * ~ended
+        buyer = replace(buyer, terms=replace(buyer.terms, days=days, freight_cost=0 * prices, budget=None))
+    replay = Replay.after_an_order(looks, stock, rule)
+    for period in range(len(looks)):
+        cover = rule.items.max_cover_days - step * period * rule.is_ending
+        cover = np.where(ended := rule.is_ending & (cover <= rule.lead_time_days), 0.0, cover)
+        now = replace(rule, items=replace(rule.items, max_cover_days=cover))
+        demand = np.maximum(pace.until(step * (period + 1)) - pace.until(step * period), 0.0) * ~ended
+        found = replay.run(period, demand, now, partial(_later, outlook), buyer)
+        spent[period] = (found.units * prices - found.discounts) * ~ended
     return spent
 
 
