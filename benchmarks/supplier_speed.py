@@ -59,22 +59,25 @@ def main():
             with Path(folder, f"{name}.csv").open("w", newline="") as file:
                 csv.writer(file).writerows(chain([header], rows))
         costs = ("order_cost=5", "holding_rate=25%", "fill_rate=98%", "lead_time_days=14")
-        plain = [
-            f"{folder}/items.csv",
-            f"--history={folder}/history.csv",
-            f"--today={TODAY}",
-            *(f"--set={each}" for each in costs),
-        ]
-        more = [*(f"--{name}={folder}/{name}.csv" for name in ("suppliers", "prices", "receipts")), "--budget=20000000"]
+        history, *more = (f"--{name}={folder}/{name}.csv" for name in ("history", "suppliers", "prices", "receipts"))
+        typed, more = ["--set=demand_mean=13", "--set=demand_sd=6"], [*more, "--budget=20000000"]
 
-        def timed(*arguments):
-            return child(sys.executable, "-m", "xlfuncs", "orders", *arguments, "-o", f"{folder}/out.csv", folder=ROOT)[
-                0
-            ]
+        def timed(kind, *arguments):
+            plain = (f"{folder}/items.csv", f"--today={TODAY}", *(f"--set={each}" for each in costs))
+            command = sys.executable, "-m", "xlfuncs", "orders", *plain, *arguments, "-o", f"{folder}/out.{kind}"
+            return child(*command, folder=ROOT)[0]
 
-        without, with_terms = in_turn(partial(timed, *plain), partial(timed, *plain, *more), rounds=3)
-    figure = f"{with_terms / without:.2f} of the plain list's time ({with_terms:.0f} s against {without:.0f} s)"
-    report("100,000 items from 1,000 suppliers", figure, "1.5 at most", with_terms <= 1.5 * without)
+        for what, kind, demand, terms in (
+            ("from history, every table", "csv", [history], more),
+            ("the same as a workbook", "xlsx", [history], more),
+            ("typed demand, suppliers alone", "csv", typed, more[:1]),
+            ("typed demand, every table", "csv", typed, more),
+        ):
+            plain, ours = in_turn(
+                partial(timed, kind, *demand), partial(timed, kind, *demand, *terms), rounds=3 if demand is typed else 1
+            )
+            figure = f"{ours / plain:.2f} of the plain list's time ({ours:.0f} s against {plain:.0f} s)"
+            report(what, figure, "1.5 at most", ours <= 1.5 * plain)
     finish()
 
 
