@@ -41,8 +41,8 @@ def purchases(orders: Orders) -> Purchases:
     days = np.arange(0, ends[-1], 7 * weeks)
     prices, looks = orders.catalogue.column("unit_cost")[orders.rows], Calendar("week", weeks, None, days.tolist())
     spent = expected_purchases(rule, orders.outlook, stock, np.nan_to_num(prices), buyer, looks)
-    # A fortnight's orders are spread over its day and the week before.
+    # A fortnight's orders are spread over its two weeks.
     spent = np.repeat(spent / weeks, weeks, axis=0)
     spent[0] += np.nan_to_num(orders.quantity * orders.unit_price)
-    month = np.searchsorted(ends, np.maximum(7 * (np.arange(len(spent)) - weeks + 1), 0), side="right")
+    month = np.searchsorted(ends, 7 * np.arange(len(spent)), side="right")
     return Purchases(firsts[:-1].tolist(), np.array([spent[month == at].sum(axis=0) for at in range(len(ends))]))
