@@ -1,6 +1,7 @@
 """Suppliers, prices, receipts and the budget reach flags, sheets, cells, the setup, the workbooks and the backtest."""
 
 import datetime as dt
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -152,3 +153,20 @@ def test_the_backtest_draws_lead_times_from_the_receipts():
     ]
     plain, knowing = replayed()["minimax"], replayed(receipts=receipts)["minimax"]
     assert knowing["average_stock"] > 1.5 * plain["average_stock"] and 0.95 < knowing["fill_rate_delivered"] < 1
+
+
+@pytest.mark.parametrize(
+    "told, terms, prices",
+    [
+        ("Nothing", {}, None),
+        ("`order_cost` 20", {"order_cost": 20}, None),
+        ("`min_order_value` 300", {"min_order_value": 300}, None),
+        ("`freight_cost` 7", {"free_freight_value": 300, "freight_cost": 7}, None),
+        ("`freight_cost` 3", {"free_freight_value": 300, "freight_cost": 3}, None),
+        ("1.90 from 200 units", {}, [PRICES[0], ["A", 200, 1.9]]),
+    ],
+)
+def test_the_manuals_example(told, terms, prices):
+    found = column(listed(items(140, 200, 900, pack_size=10), terms=terms, prices=prices))
+    page = (Path(__file__).parents[2] / "docs" / "suppliers.md").read_text("utf-8")
+    assert "{} | {:g} | {:g} | {:g} |".format(told, *found) in page
