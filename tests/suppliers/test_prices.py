@@ -95,3 +95,10 @@ def test_with_no_other_price_the_first_break_is_the_smallest_order():
     )
     assert column(result) == [2000] and "no price below 2,000" in result.rows[0]["notes"]
     assert 'for no item, such as "Z"' in warnings(result)
+
+
+@pytest.mark.parametrize("prices", [None, THREE])
+def test_a_report_is_read_back_with_the_users_own_unit_price(tmp_path, prices):
+    rows = [SMALL | {"sku": sku, "Unit price": 0.75} for sku in "AB"]
+    xlfuncs.plan(rows, prices=prices).save(tmp_path / "plan.xlsx")
+    assert xlfuncs.plan(tmp_path / "plan.xlsx").rows[0]["order_quantity"] == approx((2 * 1300 * 8 / 0.225) ** 0.5)

@@ -31,6 +31,8 @@ def as_inputs(header: Header, vocabulary: Vocabulary, reading: Reading) -> tuple
     in_labels = result_fields.RESULT["error"].label in header.texts.values()
     names = {field.label if in_labels else name: name for name, field in _RESULTS.items()}
     names[result_fields.WORST_CASE_LABEL] = "guaranteed_fill_rate"
+    if not any(names.get(text) == "total_cost" for text in header.texts.values()):  # or it is the user's unit_cost
+        names = {text: name for text, name in names.items() if name != "unit_price"}
     ours = {at: names[text] for at, text in header.texts.items() if text in names and not reading.target(text)}
     texts = {at: re.sub(r" \(input(?: \d+)?\)$", "", text) for at, text in header.texts.items()}
     headings = headings_in({at: text for at, text in texts.items() if at not in ours}, vocabulary, reading)
