@@ -16,8 +16,8 @@ from .cells import code_key
 
 @lru_cache(maxsize=2**14)
 def supplier_key(name: str) -> str:
-    """A supplier's name as it is matched across tables: in any case and spacing, and without leading zeros."""
-    return " ".join(code_key(name).casefold().split()).lstrip("0") or name
+    """A supplier's name as it is matched across tables: in any case and spacing, or as a number."""
+    return str(int(name)) if name.isdecimal() and len(name) < 40 else " ".join(code_key(name).casefold().split())
 
 
 @dataclass(frozen=True)

@@ -28,11 +28,13 @@ class Order(NamedTuple):
 
 
 def _names(orders: Orders) -> list[str]:
-    """For each line, its supplier as that is first written."""
+    """For each line, its supplier as that is first written, where terms make its spellings one."""
     if not (written := orders.catalogue.suppliers):
         return [""] * len(orders.rows)
     first: dict[str, str] = {}
-    names = {name: first.setdefault(supplier_key(name), name) for name in dict.fromkeys(written)}
+    names = {
+        name: first.setdefault(supplier_key(name) if orders.terms else name, name) for name in dict.fromkeys(written)
+    }
     return [names[written[row]] for row in orders.rows.tolist()]
 
 
