@@ -135,3 +135,9 @@ def test_no_mix_of_terms_breaks_a_limit(seed):
         assert all(
             not value or value >= suppliers[name].get("min_order_value", 0) - 1e-4 for name, value in worth.items()
         )
+
+
+def test_a_line_that_is_put_off_promises_no_fill_rate():
+    rows = [{"sku": "P0", "unit_cost": 2}, {"sku": "P1", "unit_cost": 2, "on_hand": 5000}]
+    cut, whole = column(ordered(shop(60, 2), rows, budget=10), "expected_fill_rate")
+    assert cut is None and whole > 0.9

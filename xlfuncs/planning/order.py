@@ -55,7 +55,7 @@ class Orders:
     #: Each one's place in ``STATUSES``.
     status: Indices
     expediting: Expediting
-    #: NaN for an item that does not follow a forecast.
+    #: NaN for an item that does not follow a forecast, or cannot be bought as it should.
     expected_fill_rate: Floats
     #: The part of the position that is under the codes which it replaces.
     inherited: Floats
@@ -134,7 +134,8 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
         exposure = widened(levels.exposure, cautions.typical[kept], outlook.record)
         rates = levels.size.fill_rate(exposure, levels.level) ** cautions.unmet[kept]
         rates = np.where(levels.is_cut, rates, 1 - (1 - rates) / levels.easing)
-        expected = np.where(rule.follows_forecast, rates, np.nan)
+        is_unfunded = (bought.deferred > 0) | (bought.held == Held.MINIMUM_OUT_OF_REACH)
+        expected = np.where(rule.follows_forecast & ~is_unfunded, rates, np.nan)
     found = bought, excess, cover, stockout, order_by, status, expediting, expected, inherited
     sales = prepared.estimate.sales if prepared.estimate else None
     return Orders(catalogue, log, today, rows, counts, sales, usual_rule, terms, rhythm, outlook, projection, *found)
