@@ -170,3 +170,10 @@ def test_the_manuals_example(told, terms, prices):
     found = column(listed(items(140, 200, 900, pack_size=10), terms=terms, prices=prices))
     page = (Path(__file__).parents[2] / "docs" / "suppliers.md").read_text("utf-8")
     assert "{} | {:g} | {:g} | {:g} |".format(told, *found) in page
+
+
+def test_a_setup_assumes_no_holding_cost_beside_a_price_list(minimax):
+    rows = [["sku", "annual_demand", "demand_sd"], ["B", 520, 3]]
+    xlfuncs.setup(minimax.csv(rows), prices=minimax.csv(PRICES, "prices.csv"), output="buying.xlsx")
+    settings = {row[0]: row[1] for row in openpyxl.load_workbook("buying.xlsx")["Settings"].values}
+    assert (settings["holding_rate"], settings["holding_cost"]) == (0.25, None)

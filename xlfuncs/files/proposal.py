@@ -53,6 +53,7 @@ def propose(
     ]
     in_columns = {row.field for row in columns if row.table == "items"}
     in_columns |= {"lead_time_days" for row in columns if row.table == "components"}
+    in_columns |= {"unit_cost" for row in columns if row.table == "prices"}
     typed = old.typed.rows if old and old.typed else [[fields.ITEM[name].header for name in (*_TYPED, *fields.LIFE)]]
     return SetupContent(
         files,
