@@ -8,8 +8,9 @@ import datetime as dt
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import IO, Any
+from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from solver.base import InputError
@@ -18,7 +19,7 @@ from solver.fields import Field
 from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
 from .book import Book, Sheet
-from .style import SERIES, alignment, text_height
+from .style import SERIES, STYLES, alignment, text_height
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 #: Excel slows down with many more.
@@ -29,8 +30,9 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _WIDTHS = {"notes": 52, "error": 36, "problem": 100, "place": 24, "status": 13, "period": 10, "kind": 10}
 _WIDTHS |= {"reason": 52, "check": 40}
 #: In characters: what prints across a page at a size that can be read.
-_PAGE_WIDTH = 260
-_SPARKLINE_WIDTH = 22
+_PAGE_WIDTH = 285
+#: The widths of columns that are empty when they are written.
+_ALWAYS = {"sales": 22, "flag": 14}
 _WRAPPED = ("notes", "error", "problem", "reason", "check")
 
 
@@ -38,8 +40,8 @@ def _width(listing: Listing, field: Field) -> float:
     """Room for the header's longest word beside its filter button, and for most of the column's values."""
     header = max(map(len, field.label.split()), default=0) + 3
     cells = [cell for cell in listing.cells(field.name, slice(2000)) if cell is not None]
-    if field.name == "sales":
-        return _SPARKLINE_WIDTH
+    if field.name in _ALWAYS:
+        return _ALWAYS[field.name]
     if field.name in _WIDTHS:
         return _WIDTHS[field.name] if cells else header
     if field.dimension == "text" or field.number_format == DATE_FORMAT:
@@ -51,13 +53,24 @@ def _width(listing: Listing, field: Field) -> float:
 class LongTables:
     def __init__(self, book: Book) -> None:
         self._book, self._tables = book, dict[int, Listing]()
+        self._formulas = dict[str, Mapping[str, str]]()
 
     def add(
-        self, name: str, listing: Listing, *, if_empty: str = "", printed: int | None = None, frozen: int = 1
+        self,
+        name: str,
+        listing: Listing,
+        *,
+        if_empty: str = "",
+        printed: int | None = None,
+        frozen: int = 1,
+        formulas: Mapping[str, str] | None = None,
+        hidden: Collection[str] = (),
+        inputs: Collection[str] = (),
     ) -> Sheet:
         """A sheet whose rows are written on saving. The user's own columns get a grey header.
 
         Only the first ``printed`` columns are printed. A table too wide to read on one page runs over several.
+        ``formulas`` are by field name, have other fields in braces, and are stored with the listing's values.
         """
         count, columns = len(listing), listing.fields
         if count > MOST_ROWS or len(columns) > MOST_COLUMNS:
@@ -75,7 +88,10 @@ class LongTables:
         for at, (field, label) in enumerate(zip(columns, _distinct([field.label for field in columns]), strict=True)):
             is_text = field.dimension == "text"
             style = "top" + " indent" * (is_text and at > 0) + " wrap" * (field.name in _WRAPPED)
-            sheet.raw.set_column(at, at, widths[at], book.format(style, field.number_format))
+            style += " entry" * (field.name in inputs) + " alert" * (field.name == "flag")
+            sheet.raw.set_column(
+                at, at, widths[at], book.format(style, field.number_format), {"hidden": field.name in hidden}
+            )
             look = book.format(
                 f"header top {alignment(at, is_text=is_text)}" + " theirs" * field.name.startswith("own ")
             )
@@ -90,6 +106,8 @@ class LongTables:
         )
         sheet.raw.set_row(0, 15 + 13.5 * min(max(len(field.label.split()) for field in columns), 3))
         sheet.raw.freeze_panes(1, frozen)
+        for at in (at for at, field in enumerate(columns) if field.name in inputs):
+            sheet.highlight((1, at, count, at), "ROW()>1", bg_color=STYLES["input"]["bg_color"])
         if printed:
             sheet.raw.print_area(0, 0, count, printed - 1)
         if (pages := math.ceil(sum(widths[:printed]) / _PAGE_WIDTH)) > 1:
@@ -98,6 +116,7 @@ class LongTables:
         sheet.raw.repeat_rows(0)
         sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(len(columns) - 1)}{count + 1}"})
         self._tables[sheet.raw.index + 1] = listing
+        self._formulas[f"xl/worksheets/sheet{sheet.raw.index + 1}.xml"] = formulas or {}
         return sheet
 
     def add_with_sparklines(self, name: str, listing: Listing, sales: Listing, **how: Any) -> Sheet:
@@ -134,7 +153,7 @@ class LongTables:
                 large = len(table) * len(table.fields) > 15_000_000
                 with target.open(name, "w", force_zip64=large) as part:
                     if name in sheets:
-                        cut += _write_sheet(part, xml, table)
+                        cut += _write_sheet(part, xml, table, self._formulas[name])
                     else:
                         part.write(xml.encode())
         return [
@@ -158,7 +177,7 @@ def _distinct(labels: list[str]) -> list[str]:
     return distinct
 
 
-def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:
+def _write_sheet(part: IO[bytes], xml: str, table: Listing, formulas: Mapping[str, str]) -> list[str]:
     """Returns the columns in which text was cut."""
     cut: dict[str, None] = {}
     head, tail = xml.split("</sheetData>")
@@ -166,7 +185,7 @@ def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:
     for first, last, style in re.findall(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"', head):
         styles |= dict.fromkeys(range(int(first) - 1, int(last)), style)
     part.write(head.encode())
-    start = 2
+    start, names = 2, [field.name for field in table.fields]
     for columns in table.batches():
         rows = [str(row) for row in range(start, start + len(columns[0]))]
         cells = [
@@ -179,6 +198,14 @@ def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:
             )
             for at, values in enumerate(columns)
         ]
+        for shared, (name, formula) in enumerate(formulas.items()):
+            at, letter = names.index(name), column_letters(names.index(name))
+            cells[at] = _calculated(
+                columns[at], rows, f'<c r="{letter}', f'" s="{styles[at]}"', f'<f t="shared" si="{shared}"/>'
+            )
+            if start == 2:  # as in Excel's own files, the rows share one copy of a formula
+                text = escape(formula.format_map({each: f"{column_letters(at)}2" for at, each in enumerate(names)}))
+                cells[at][0] = cells[at][0].replace("/>", f' ref="{letter}2:{letter}{len(table) + 1}">{text}</f>', 1)
         opening, closing = [f'<row r="{row}">' for row in rows], ["</row>"] * len(rows)
         for at, height in _tall_rows(table.fields, columns).items():
             opening[at] = f'<row r="{rows[at]}" ht="{height}" customHeight="1">'
@@ -191,6 +218,16 @@ def _write_sheet(part: IO[bytes], xml: str, table: Listing) -> list[str]:
                 cut[f'"{field.label}"'] = None
     part.write(f"</sheetData>{tail}".encode())
     return list(cut)
+
+
+def _calculated(values: Sequence[Cell], rows: list[str], before: str, after: str, formula: str) -> list[str]:
+    """Each value is a number, or None for an empty text."""
+    return [
+        f'{before}{row}{after} t="str">{formula}<v></v></c>'
+        if value is None
+        else f"{before}{row}{after}>{formula}<v>{value!r}</v></c>"
+        for row, value in zip(rows, values, strict=True)
+    ]
 
 
 def _tall_rows(fields: Sequence[Field], columns: Sequence[Sequence[Cell]]) -> dict[int, float]:
