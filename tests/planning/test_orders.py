@@ -236,10 +236,10 @@ def test_the_command_the_workbook_and_the_cell_function(minimax, excel):
     rows = minimax.rows(minimax.csv(items), "--today", TODAY, "-o", "orders.xlsx", command="orders")
     promised = "sku location supplier status order_now order_value position days_of_cover stockout_date order_by_date"
     assert " ".join(rows[0]).startswith(f"{promised} excess_units notes error")
-    book = openpyxl.load_workbook("orders.xlsx")
-    assert book.sheetnames[:6] == ["Today", "Check", "By supplier", "Purchases", "Excess", "Chart"]
+    book = openpyxl.load_workbook("orders.xlsx", data_only=True)
+    assert book.sheetnames[:7] == ["Today", "Check", "By supplier", "Totals", "Purchases", "Excess", "Chart"]
     assert [row[0] for row in book["Today"].values][1:] == ["none", "soon", "low", "ok", "more", "lots"]
-    assert [row[1:3] for row in book["By supplier"].values if row[0] == "Total"] == [(300, 600), (100, 200)]
+    assert [row[1:4:2] for row in book["By supplier"].values if row[0] == "Total"] == [(300, 600), (100, 200)]
     assert [row[0] for row in book["Excess"].values][1:] == ["lots", "more"]
     cells = excel("MINIMAX_ORDERS", items, ..., ..., ..., day(0))
     assert [list(row) for row in cells[1:]] == [["" if cell is None else cell for cell in row.values()] for row in rows]

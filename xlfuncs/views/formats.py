@@ -1,7 +1,7 @@
 """What the writers and the readers of our templates must agree on."""
 
 #: The newest format of each template that this release writes and reads.
-FORMATS = {"policy": 1, "catalogue": 3, "functions": 1, "lambda": 1, "setup": 1}
+FORMATS = {"policy": 1, "catalogue": 3, "functions": 1, "lambda": 1, "setup": 1, "orders": 1}
 
 INPUTS = (
     "sku",

@@ -21,21 +21,10 @@ from .plan import error_column, key_listing, own_listing
 #: The columns of the day's work; those before the notes are printed.
 _SALES = ("sales", "recent_sales", "forecast_sales", "last_year_sales")
 TODAY = (
-    *(
-        "sku",
-        "location",
-        "description",
-        "status",
-        "order_now",
-        "top_up",
-        "deferred",
-        "order_value",
-        "abc_class",
-        *_SALES,
-        "position",
-    ),
-    *("stock_level", "covers_until", "check", "reason", "error", "notes", "supplier", "on_hand", "on_order"),
-    *("backorders", "days_of_cover", "stockout_date", "order_by_date", "unit_price"),
+    *("sku", "location", "description", "status", "order_now", "top_up", "deferred", "order_value", "flag"),
+    *("abc_class", *_SALES, "position", "stock_level", "covers_until", "check", "reason", "error", "notes"),
+    *("supplier", "on_hand", "on_order", "backorders", "days_of_cover", "stockout_date", "order_by_date"),
+    *("unit_price", "deliver_by", "supplier_sku"),
 )
 #: An empty column, for a sparkline.
 SPARKLINE = text_field("sales", "Sales, last year")
@@ -43,15 +32,15 @@ _AT_RISK = Field("at_risk", "At risk", "", "", number_format="#,##0.00")
 _FURTHEST_DAYS = 36_500
 
 
-def _spread(orders: Orders, values: Floats) -> Floats:
+def spread(orders: Orders, values: Floats) -> Floats:
     whole = np.full(len(orders.catalogue), np.nan)
     whole[orders.rows] = values
     return whole
 
 
-def _dates(orders: Orders, days: Floats) -> list[dt.date | None]:
+def dates(orders: Orders, days: Floats) -> list[dt.date | None]:
     """The day in which each moment falls; none for one a lifetime away."""
-    whole = _spread(orders, round_down(np.minimum(days, 2 * _FURTHEST_DAYS) + 1e-9))
+    whole = spread(orders, round_down(np.minimum(days, 2 * _FURTHEST_DAYS) + 1e-9))
     offsets = np.where(whole < _FURTHEST_DAYS, whole, -1).astype(int).tolist()
     dates = {offset: orders.today + dt.timedelta(offset) for offset in set(offsets) - {-1}}
     return list(map(dates.get, offsets))
@@ -86,7 +75,7 @@ def order_listing(found: OrderList) -> Listing:
         "expected_fill_rate": orders.expected_fill_rate,
         "units_saved": np.where(saved > 0, fast.units_saved, np.nan),
     }
-    columns: dict[str, Any] = {name: _spread(orders, values) for name, values in numbers.items()}
+    columns: dict[str, Any] = {name: spread(orders, values) for name, values in numbers.items()}
     columns |= {
         "location": [None] * count,
         **key_listing(catalogue.keys).columns,
@@ -95,16 +84,16 @@ def order_listing(found: OrderList) -> Listing:
         "abc_class": _words(orders, "ABC", beside.abc_class),
         "reason": _words(orders, found.reasons, np.arange(len(orders.rows))),
         "check": list(map(found.checks.get, range(count))),
-        "covers_until": _dates(orders, beside.covers_until),
+        "covers_until": dates(orders, beside.covers_until),
         **{
             name: [each or None for each in catalogue.texts.get(name, [""] * count)]
             for name in ("description", "supplier_sku")
         },
         "order_value": columns["order_now"] * columns["unit_price"],
         "excess_value": columns["excess_units"] * cost,
-        "stockout_date": _dates(orders, orders.stockout_day),
-        "order_by_date": _dates(orders, orders.order_by_day),
-        "arrival_date": _dates(orders, np.where(orders.quantity > 0, np.ceil(normal - saved - 1e-9), np.inf)),
+        "stockout_date": dates(orders, orders.stockout_day),
+        "order_by_date": dates(orders, orders.order_by_day),
+        "arrival_date": dates(orders, np.where(orders.quantity > 0, np.ceil(normal - saved - 1e-9), np.inf)),
         "notes": [" ".join(orders.log.notes.get(row, ())) or None for row in range(count)],
         "expedite": list(map({int(orders.rows[item]): text for item, text in advice(orders)}.get, range(count))),
         "error": error_column(orders.log, count),
@@ -169,10 +158,10 @@ def own_columns(orders: Orders) -> Listing:
 
 def to_check(found: OrderList, lines: Listing) -> Listing:
     """From lines in input order: those with a check, the most money at risk first."""
-    at_risk = _spread(found.orders, found.beside.at_risk) * found.orders.catalogue.column("unit_cost")
+    at_risk = spread(found.orders, found.beside.at_risk) * found.orders.catalogue.column("unit_cost")
     lines = lines if np.isnan(at_risk).all() else lines.beside(Listing([_AT_RISK], {"at_risk": at_risk}))
     names = ("sku", "location", "description", "order_now", "order_value", "at_risk", "check", *_SALES, "position")
-    return lines.only(*names, "covers_until", "supplier", "reason").take(found.checks)
+    return lines.only(*names, "covers_until", "supplier", "reason", "line").take(found.checks)
 
 
 def excess(lines: Listing) -> Listing:

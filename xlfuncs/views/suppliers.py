@@ -15,19 +15,52 @@ from .summary import whole_field
 
 _LINE = (
     *("sku", "supplier_sku", "location", "description", "order_now", "top_up", "unit_price", "order_value"),
-    *("arrival_date", "check", "expedite"),
+    *("arrival_date", "check", "expedite", "line"),
 )
 
 
 class Order(NamedTuple):
-    """``terms`` says how it stands with them."""
+    """``terms`` are the supplier's, in words."""
 
     supplier: str
     lines: Listing
     terms: str
 
 
-def _names(orders: Orders) -> list[str]:
+class Total(NamedTuple):
+    supplier: str
+    lines: int
+    value: float
+    freight: float
+    min_value: float
+    free_freight: float
+    freight_cost: float
+
+
+def totals(orders: Orders) -> list[Total]:
+    """For every supplier: the largest order first, and the items with none last."""
+    written, terms = names_of(orders), orders.terms
+    _, first, supplier = np.unique([each.casefold() for each in written], return_index=True, return_inverse=True)
+    sums = (
+        np.bincount(supplier, each)
+        for each in (orders.quantity > 0, np.nan_to_num(orders.quantity * orders.unit_price))
+    )
+    none = np.zeros(len(written))
+    own = (
+        (terms.freight(orders.quantity), terms.min_value, terms.free_freight, terms.freight_cost)
+        if terms
+        else (none, none, none + np.inf, none)
+    )
+    columns = (
+        [written[at] for at in first.tolist()],
+        *(each.tolist() for each in sums),
+        *(each[first].tolist() for each in own),
+    )
+    found = map(Total._make, zip(*columns, strict=True))
+    return sorted(found, key=lambda each: (not each.supplier, -each.value, -each.lines))
+
+
+def names_of(orders: Orders) -> list[str]:
     """For each line, its supplier as that is first written, where terms make its spellings one."""
     if not (written := orders.catalogue.suppliers):
         return [""] * len(orders.rows)
@@ -40,30 +73,25 @@ def _names(orders: Orders) -> list[str]:
 
 def by_supplier(orders: Orders, lines: Listing, rows: list[int]) -> list[Order]:
     """From lines in input order: those with something to order, in the order of ``rows``."""
-    shown, groups, names = lines.only(*_LINE), defaultdict(list), _names(orders)
+    shown, groups, names = lines.only(*_LINE), defaultdict(list), names_of(orders)
     shown = shown.without(*(name for name in ("expedite", "top_up") if not any(shown.cells(name))))
     items = {int(orders.rows[item]): item for item in np.flatnonzero(orders.quantity).tolist()}
     for row in (each for each in rows if each in items):
         groups[names[items[row]]].append(row)
-    freight = orders.terms.freight(orders.quantity) if orders.terms else 0 * orders.quantity
     return [
-        Order(name, shown.take(own), _terms(orders, items[own[0]], freight[items[own[0]]]))
+        Order(name, shown.take(own), _terms(orders, items[own[0]]))
         for name, own in sorted(groups.items(), key=lambda each: (not each[0], each[0].casefold()))
     ]
 
 
-def _terms(orders: Orders, item: int, freight: float) -> str:
+def _terms(orders: Orders, item: int) -> str:
     if not (terms := orders.terms):
         return ""
-    minimum, free = terms.min_value[item], terms.free_freight[item]
-    said = [f"The minimum is {minimum:,.2f}."] * bool(minimum)
-    if freight:
-        said.append(
-            f"Freight of {freight:,.2f} comes on top" + (f"; it is free from {free:,.2f}." if free < np.inf else ".")
-        )
-    elif terms.freight_cost[item]:
-        said.append(f"Freight is free from {free:,.2f}.")
-    return " ".join(said)
+    minimum, freight, free = terms.min_value[item], terms.freight_cost[item], terms.free_freight[item]
+    below = f" below {free:,.2f}" * bool(free < np.inf)
+    return " ".join(
+        [f"The minimum is {minimum:,.2f}."] * bool(minimum) + [f"Freight is {freight:,.2f}{below}."] * bool(freight)
+    )
 
 
 def headlines(orders: Orders) -> list[str]:
@@ -91,7 +119,7 @@ def headlines(orders: Orders) -> list[str]:
 def purchases_listing(orders: Orders) -> Listing:
     """A row a supplier, the largest first, and a column a month."""
     months, values = purchases(orders)
-    names, supplier = np.unique(_names(orders), return_inverse=True)
+    names, supplier = np.unique(names_of(orders), return_inverse=True)
     sums = np.array([np.bincount(supplier, each, len(names)) for each in values])
     labels = [f"{month:%Y-%m}" for month in months]
     labels[0] = f"Rest of {labels[0]}" if orders.today.day > 1 else labels[0]

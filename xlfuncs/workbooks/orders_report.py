@@ -2,12 +2,15 @@
 
 from typing import IO, Any
 
+from solver.result_fields import ORDER_LINE
+
+from ..planning.cells import column_letters
 from ..planning.order_notes import OrderList
-from ..views import order_charts
+from ..views import editable, order_charts
 from ..views import orders as views
 from ..views.listing import Listing
-from ..views.suppliers import by_supplier
-from . import item_chart, supplier_sheets
+from ..views.suppliers import by_supplier, totals
+from . import item_chart, supplier_sheets, totals_sheet
 from .book import Book, Sheet
 from .long_tables import MOST_SPARKLINES, LongTables
 from .style import BAD, GOOD, PALE, RED, WARM, Properties
@@ -38,18 +41,40 @@ def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
             return tables.add(name, shown, **how)
         return tables.add_with_sparklines(name, shown, _first_of(sales, rows), **how)
 
+    every, hidden = editable.with_rules(orders, every)
     urgent = every.take(rows)
-    today = urgent.only(*views.TODAY).beside(views.own_columns(orders).take(rows))
+    today = urgent.only(*views.TODAY, *hidden).beside(views.own_columns(orders).take(rows))
+    names = [field.name for field in today.fields]
+    formulas = {"flag": editable.BROKEN, "order_value": editable.VALUE}
+    if breaks := sum(name.startswith("from_") for name in hidden):
+        formulas["unit_price"] = editable.price_formula(breaks)
+    how = {"formulas": _among(formulas, names), "hidden": hidden, "inputs": ["order_now"]}
     sheet, status = (
-        add("Today", today, rows, "error" if orders.log.errors else "reason"),
-        [field.name for field in today.fields].index("status"),
+        add(editable.TODAY, today, rows, "error" if orders.log.errors else "reason", **how),
+        names.index("status"),
     )
+    quantity = names.index("order_now")
+    sheet.validate(
+        (1, quantity, len(today), quantity),
+        ORDER_LINE["order_now"],
+        "Change it if you like, and then run minimax export.",
+    )
+    columns = {name: f"{editable.TODAY}!${column_letters(at)}:${column_letters(at)}" for at, name in enumerate(names)}
+    places = {row + 1: at for at, row in enumerate(rows, 2)}
     sheet.raw.set_header(f"&L&B Orders for {orders.today}, most urgent first", {"margin": 0.25})
     for word, look in _COLOURS.items():
         sheet.highlight((1, status, len(today), status), f'${"ABCD"[status]}2="{word}"', **look)
-    sheet = add("Check", views.to_check(found, every), list(found.checks), "reason", if_empty="No line needs a check.")
+    checks = views.to_check(found, every)
+    checks = checks.beside(Listing([supplier_sheets.ROW], {"row": [places[line] for line in checks.cells("line")]}))
+    how = {
+        "formulas": _among(supplier_sheets.following(columns), [each.name for each in checks.fields]),
+        "hidden": ["line", "row"],
+    }
+    sheet = add("Check", checks, list(found.checks), "reason", if_empty="No line needs a check.", **how)
     sheet.raw.set_header(f"&L&B Check before you order, {orders.today}: most money at risk first", {"margin": 0.25})
-    supplier_sheets.add_orders(book, by_supplier(orders, every, rows), orders)
+    by_name = book.sheet("By supplier")
+    counts = totals_sheet.add(book, orders, totals(orders), columns, editable.fingerprint(orders.today, listing))
+    supplier_sheets.fill_orders(by_name, by_supplier(orders, every, rows), orders, columns, places, counts)
     supplier_sheets.add_purchases(book, orders)
     tables.add("Excess", views.excess(urgent), if_empty="No item has excess stock.")
     data = item_chart.draw(book, order_charts.of_stock(found, listing)) if len(orders.rows) else None
@@ -62,6 +87,10 @@ def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
     if data:
         item_chart.add_data(tables, data)
     return tables.save(file)
+
+
+def _among(formulas: dict[str, str], names: list[str]) -> dict[str, str]:
+    return {name: formula for name, formula in formulas.items() if name in names}
 
 
 def _first_of(sales: Listing, rows: list[int]) -> Listing:
