@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -35,3 +35,23 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         ) from error
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged.") from None
+
+
+def replacing_all(files: Mapping[Path, bytes]) -> None:
+    """No file is replaced until all are written. Their folder is made if need be."""
+    drafts = dict[Path, Path]()
+    try:
+        for path, data in files.items():
+            path.parent.mkdir(exist_ok=True)
+            if path.exists():
+                path.open("ab").close()
+            drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.all")
+            drafts[path].write_bytes(data)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        fix = "Close it if it is open in Excel, or choose another name."
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. {fix}") from None
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

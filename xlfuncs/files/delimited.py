@@ -11,6 +11,7 @@ from solver.base import InputError
 
 from ..tables.grid import Grid
 from . import limits
+from .outputs import Dialect
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,12 +59,26 @@ def _separator(sample: str) -> str:
     return max(",\t;|", key=score)
 
 
+def _hint(text: str) -> re.Match[str] | None:
+    return re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\n|\r)', text, re.IGNORECASE)
+
+
+def dialect_of(data: bytes, name: str) -> Dialect:
+    """To write a file as this one is written."""
+    said: list[str] = []
+    hint = _hint(text := _decode(data, name, None, said))
+    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), "cp1252" if said else "utf-8")
+    return Dialect(
+        hint[1] if hint else _separator(text[:60_000]), encoding, "\n" if "\n" in text and "\r" not in text else "\r\n"
+    )
+
+
 def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[str]) -> Grid:
     text = _decode(data, name, encoding, messages).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name} is not a text file or a workbook; save it as .xlsx or .csv.")
     limits.check(name, text.count("\n"), limits.ROWS, "rows")
-    hint = re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\n|\r)', text, re.IGNORECASE)
+    hint = _hint(text)
     separator = hint[1] if hint else _separator(text[:60_000])
     source = io.StringIO(text[hint.end() if hint else 0 :], newline="")
     rows: list[tuple[str, ...]] = []

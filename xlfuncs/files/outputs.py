@@ -1,15 +1,19 @@
 """Write result rows as CSV or JSON."""
 
 import csv
+import datetime as dt
 import io
 import json
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
+from os import PathLike, fspath
 from pathlib import Path
 from typing import IO
 
 from solver.base import InputError
 
+from ..planning.cells import Cell, Rows, as_text
 from ..views.listing import Listing
 
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")
@@ -22,14 +26,57 @@ def check_output(output: Path, inputs: Iterable[Path]) -> None:
         raise InputError(f"{output} is an input of this run; choose another name for the output.")
 
 
+def is_folder(output: str | PathLike[str]) -> bool:
+    return fspath(output).endswith(("/", "\\")) or Path(output).is_dir()
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a file for another system is written."""
+
+    separator: str = ","
+    encoding: str = "utf-8"
+    line_end: str = "\r\n"
+    decimal: str = "."
+    date_format: str = "%Y-%m-%d"
+    #: Text that a spreadsheet would run gets an apostrophe.
+    guards_text: bool = True
+
+    def text(self, text: str) -> str:
+        return _as_text([text])[0] if self.guards_text else text
+
+    def cell(self, cell: Cell) -> str:
+        if isinstance(cell, dt.date):
+            return cell.strftime(self.date_format)
+        if type(cell) is float:
+            return f"{cell:.9f}".rstrip("0").rstrip(".").replace(".", self.decimal)
+        return self.text(as_text(cell))
+
+
+def delimited(rows: Rows, dialect: Dialect) -> bytes:
+    """The header stays as its system wrote it."""
+    text = io.StringIO()
+    lines = _Lines(text, dialect.line_end)
+    csv.writer(lines, delimiter=dialect.separator, lineterminator="\r\n").writerows(
+        [rows[0], *(map(dialect.cell, row) for row in rows[1:])]
+    )
+    try:
+        return text.getvalue().encode(dialect.encoding)
+    except UnicodeEncodeError as error:
+        letters = error.object[error.start : error.end]
+        raise InputError(
+            f'"{letters}" cannot be written in the template\'s {dialect.encoding}; save that as CSV UTF-8.'
+        ) from None
+
+
 class _Lines:
     """The csv module quotes only the line breaks that end its own lines. So it gets both, and one is taken off."""
 
-    def __init__(self, file: IO[str]) -> None:
-        self._write = file.write
+    def __init__(self, file: IO[str], end: str = "\n") -> None:
+        self._write, self._end = file.write, end
 
     def write(self, line: str) -> None:
-        self._write(line[:-2] + "\n")
+        self._write(line[:-2] + self._end)
 
 
 def _as_text(texts: Iterable[str]) -> list[str]:
