@@ -10,6 +10,7 @@ from .functions.registry import CATEGORY, CONVERSION, FUNCTIONS
 
 if TYPE_CHECKING:
     from .api import backtest as backtest
+    from .api import export as export
     from .api import lead_times as lead_times
     from .api import orders as orders
     from .api import plan as plan
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 def __getattr__(name: str) -> Any:
     """The Python interface, which reads and writes files, is loaded only when it is asked for."""
-    if name not in ("plan", "backtest", "orders", "lead_times", "setup"):
+    if name not in ("plan", "backtest", "orders", "lead_times", "export", "setup"):
         raise AttributeError(f"module 'xlfuncs' has no attribute {name!r}")
     from . import api
 

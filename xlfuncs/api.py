@@ -18,9 +18,14 @@ import numpy as np
 from solver import InputError
 
 from .atomic import replacing
+from .exporting import send
 from .files import launchers
+from .files.documents import Document
 from .files.inputs import Request, load
-from .files.outputs import check_output, write_text_file
+from .files.order_file import is_order_workbook, read_orders
+from .files.outputs import check_output, is_folder, write_text_file
+from .files.plan_file import read_rules
+from .files.policy_file import template_kind
 from .files.proposal import propose
 from .files.setup_file import SetupFile, is_setup, opened
 from .files.sheets import has_items_and_receipts
@@ -33,12 +38,16 @@ from .planning.replay import replay_catalogue
 from .planning.scorecard import scorecard
 from .planning.stages import plan_catalogue, solved
 from .tables.assemble import Inputs
+from .tables.grid import Grid
+from .tables.settings import Pairs, pairs_in
 from .views.backtest import backtest_listing
+from .views.editable import to_send
 from .views.listing import Listing
 from .views.orders import order_listing, with_own_columns
 from .views.plan import plan_listing, problem_listing
 from .views.scorecard import scorecard_listing
 from .views.screen import Screen, of_backtest, of_orders, of_plan, of_scorecard
+from .views.sending import ToSend
 from .workbooks import backtest_report, orders_report, plan_files, scorecard_report, setup_workbook
 
 #: Told the name of each stage, and the share of it that is done where that is known.
@@ -56,6 +65,7 @@ class Result:
     screen: Callable[[], Screen] = field(repr=False)
     _workbook: Callable[[IO[bytes]], list[str]] = field(repr=False)
     _inputs: list[Path] = field(repr=False)
+    _orders: Callable[[], ToSend] | None = field(default=None, repr=False)
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
@@ -63,7 +73,17 @@ class Result:
         return list(self.listing.records())
 
     def save(self, path: str | PathLike[str]) -> list[str]:
-        """Write an .xlsx, .csv or .json file, never over an input. Returns any messages about doing so."""
+        """Write an .xlsx, .csv or .json file, never over an input. Returns any messages about doing so.
+
+        An order list may also go to a folder, as in ``"orders/"``, with a purchase order for each supplier.
+        """
+        if self._orders and is_folder(path):
+            found = self._orders()
+            return (
+                send(found, path, self._inputs)
+                if found.lines
+                else ["There is nothing to order, so nothing is written."]
+            )
         path = Path(path)
         check_output(path, self._inputs)
         kind = path.suffix.lower()[1:]
@@ -169,7 +189,15 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
         return orders_report.write(file, found, lines)
 
     said, listing = _said(inputs.catalogue.keys, log), with_own_columns(lines, found.orders)
-    return Result(said, len(log.errors), listing, lambda: of_orders(found, lines), workbook, request.paths)
+    return Result(
+        said,
+        len(log.errors),
+        listing,
+        lambda: of_orders(found, lines),
+        workbook,
+        request.paths,
+        lambda: to_send(found.orders, lines),
+    )
 
 
 def lead_times(
@@ -194,6 +222,40 @@ def lead_times(
 
     said = _said(card.catalogue.keys, card.log)
     return Result(said, len(card.log.errors), rows, lambda: of_scorecard(card, rows), workbook, request.paths)
+
+
+def export(
+    workbook: str | PathLike[str],
+    *,
+    output: str | PathLike[str],
+    to: str | PathLike[str] | None = None,
+    set: Pairs | None = None,
+    map: Pairs | None = None,
+    decimal: str | None = None,
+    date_format: str | None = None,
+    as_is: bool = False,
+) -> list[str]:
+    """What ``minimax export`` does: write an order workbook's orders, or a plan's rules, for another system.
+
+    ``to`` is odoo, erpnext, tryton, or the path of an import template. Without it, ``output`` is a folder, which gets a
+    purchase order for each supplier. Returns what to tell the user.
+    """
+    with _quietly():
+        book = Document(workbook, "workbook")
+        if is_order_workbook(book):
+            found = read_orders(book)
+        elif template_kind(book) in ("policy", "catalogue"):
+            rows = plan(book).listing
+            found = read_rules(Grid([[field.name for field in rows.fields], *rows.rows()], book.name))
+        else:
+            found = read_rules(
+                book.grid(sheet)
+                if (sheet := book.find("Plan") or next(iter(book.sheets), None))
+                else Grid([], book.name)
+            )
+        values, mapped = dict(pairs_in(set, "--set", "HEADER=VALUE")), dict(pairs_in(map, "--map", "HEADER=FIELD"))
+        written_as = {"decimal": decimal or "", "date_format": date_format or "", "as_is": as_is}
+        return send(found, output, [Path(workbook)], to, values, mapped, written_as)  # type: ignore[arg-type]
 
 
 def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **keywords: Any) -> list[str]:

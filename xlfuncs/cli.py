@@ -19,7 +19,7 @@ from solver import InputError
 
 from . import flags, terminal
 from .atomic import replacing
-from .files.outputs import check_output
+from .files.outputs import check_output, is_folder
 
 if TYPE_CHECKING:
     from .api import Result
@@ -75,18 +75,18 @@ def _fail(*lines: str) -> int:
     return 2
 
 
-def _report(call: Callable[..., "Result"], output: Path | None, format: str, **keywords: Any) -> int:
+def _report(call: Callable[..., "Result"], output: str | None, format: str, **keywords: Any) -> int:
     """Make one call, save and print its result, and give the exit code."""
-    if keywords.get("live") and not (output and output.suffix.lower() == ".xlsx"):
+    if keywords.get("live") and not (output and output.lower().endswith(".xlsx")):
         raise InputError("--live writes a workbook; add -o with an .xlsx name.")
-    if output:  # before the work, not after it
-        check_output(
-            output, [each for each in (*keywords.values(), *(keywords["history"] or ())) if isinstance(each, Path)]
-        )
+    to_a_folder = bool(output) and is_folder(output or "") and call is xlfuncs.orders
+    if output and not to_a_folder:  # before the work, not after it
+        given = (*keywords.values(), *(keywords["history"] or ()))
+        check_output(Path(output), [each for each in given if isinstance(each, Path)])
     with terminal.progress_bar() as progress:
         result = call(progress=progress, **keywords)
         progress("Writing", None)
-        saving = [*result.save(output), f"Wrote {output}"] if output else []
+        saving = [*result.save(output), *[f"Wrote {output}"] * (not to_a_folder)] if output else []
     if format == "table":
         terminal.show(*result.screen())
     else:
@@ -132,6 +132,44 @@ def _setup(**arguments: Any) -> None:
 app.command("setup", help="Write a workbook in which to settle, once, how your exports are read.")(
     flags.with_flags(_setup, flags.SETUP, is_buying=True)
 )
+
+
+@app.command()
+def export(
+    workbook: Annotated[
+        Path, typer.Argument(help="An order workbook, as you left it; or a plan, for its reorder rules.")
+    ],
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="PATH", help="A .csv file; or a folder/, for a file an order.")
+    ],
+    to: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SYSTEM",
+            help="odoo, erpnext, tryton, or any system's import template. Leave it out for orders to print.",
+        ),
+    ] = None,
+    set: Annotated[
+        list[str] | None, typer.Option("--set", metavar="HEADER=VALUE", help="Fill a column's blanks.")
+    ] = None,
+    map: Annotated[
+        list[str] | None, typer.Option("--map", metavar="HEADER=FIELD", help="Say what a template's column takes.")
+    ] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark to write.")] = None,
+    date_format: Annotated[str | None, typer.Option(help="How to write dates, as in dd.mm.yyyy.")] = None,
+    as_is: Annotated[
+        bool, typer.Option("--as-is", help="Put no apostrophe before text that starts with =, +, - or @.")
+    ] = False,
+) -> None:
+    """Write your orders, or a plan's reorder rules, for your ERP; or purchase orders to print."""
+
+    def action() -> int:
+        how = {"set": set, "map": map, "decimal": decimal, "date_format": date_format, "as_is": as_is}
+        said = xlfuncs.export(workbook, output=output, to=to, **how)  # type: ignore[arg-type]
+        terminal.say_briefly(said)
+        return int(any(each.startswith("Error") for each in said))
+
+    _run(action)
 
 
 def _write_new(path: Path, suffix: str, force: bool, build: Callable[[], bytes]) -> None:

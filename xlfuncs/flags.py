@@ -30,8 +30,9 @@ LIVE = _option(
     Option("live", "Write the .xlsx as the live catalogue, whose formulas follow its inputs.", is_switch=True)
 )
 SETUP = _parameter("output", Path, typer.Option("--output", "-o", help="The setup workbook. Its answers are kept."))
+_OUTPUT = "Write an .xlsx, .csv or .json file; or, for orders, a folder/ with a purchase order for each supplier."
 RESULTS = (
-    _parameter("output", Path, typer.Option("--output", "-o", help="Write an .xlsx, .csv or .json file.")),
+    _parameter("output", str, typer.Option("--output", "-o", metavar="PATH", help=_OUTPUT)),
     _parameter("format", StrEnum("Format", "table csv json"), typer.Option("--format", help="What to print."), "table"),
 )
 

@@ -12,11 +12,13 @@ from zipfile import ZipFile
 import formualizer
 import openpyxl
 import pytest
+from buying import ITEMS, written
 from cases import ITEM
 from openpyxl.formula import Tokenizer
 from pytest import approx
 from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
 
+import xlfuncs
 from xlfuncs.functions.registry import FUNCTIONS
 from xlfuncs.templates import BUILDERS
 from xlfuncs.workbooks.book import Book
@@ -164,3 +166,13 @@ def test_number_formats_keep_the_sign_and_drop_only_large_decimals(tmp_path):
         *["1,234.6", "1,234.56", "-1,234.6", "-1,234.56", "-0.5", "-0.50", "0.0", "0.00"],
         *["123,457", "123,457", "-123,456.8", "-123,456.78"],
     ]
+
+
+@pytest.mark.system
+def test_the_validator_on_what_concerns_suppliers(minimax):
+    late = [{"supplier": "Acme", "order_date": "2026-01-05", "receipt_date": "2026-01-26"}]
+    xlfuncs.lead_times(late, ITEMS).save("scorecard.xlsx")
+    xlfuncs.export(written(), output="./")
+    for path in Path().glob("*.xlsx"):
+        test_the_open_xml_validator(path)
+    assert len(list(Path().glob("*.xlsx"))) == 6

@@ -49,7 +49,7 @@ def _today(given: Any) -> dt.date | None:
     return None if given is None else one_date(given, "--today")
 
 
-def _pairs(given: Pairs | None, flag: str, form: str) -> list[tuple[str, Any]]:
+def pairs_in(given: Pairs | None, flag: str, form: str) -> list[tuple[str, Any]]:
     if isinstance(given, Mapping):
         return [(str(name), value) for name, value in given.items()]
     pairs = []
@@ -76,12 +76,12 @@ def _mapped(header: str, target: str) -> Mapped:
 
 def overridden(said: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, Any]:
     """What a sheet ``said``, with flags added to it, or in its place."""
-    values = dict(_pairs(flags.get("set"), "--set", "FIELD=VALUE"))
+    values = dict(pairs_in(flags.get("set"), "--set", "FIELD=VALUE"))
     named = {ITEMS.named(name, "--set").field.name for name in values}
     kept = {
         label: value for label, value in said.get("set", {}).items() if ITEMS.named(label, "").field.name not in named
     }
-    maps = [f"{header}={target}" for header, target in _pairs(flags.get("map"), "--map", "HEADER=FIELD")]
+    maps = [f"{header}={target}" for header, target in pairs_in(flags.get("map"), "--map", "HEADER=FIELD")]
     where = map(str, _conditions(flags.get("where", ())))
     return {
         **said,
@@ -117,12 +117,12 @@ def read_settings(said: Mapping[str, Any]) -> Settings:
     for name, option in OPTIONS.items():
         if option.choices and name in said and said[name] not in option.choices:
             raise InputError(f'{name} is "{said[name]}"; it must be one of {", ".join(option.choices)}.')
-    values: list[tuple[str, Cell]] = _pairs(said.get("set"), "--set", "FIELD=VALUE")
+    values: list[tuple[str, Cell]] = pairs_in(said.get("set"), "--set", "FIELD=VALUE")
     if "min_fill_rate" in said:
         if "overall_fill_rate" not in said:
             raise InputError("--min-fill-rate applies only with --overall-fill-rate; add that too.")
         values.append(("min_fill_rate", said["min_fill_rate"]))
-    mapping = [_mapped(*pair) for pair in dict(_pairs(said.get("map"), "--map", "HEADER=FIELD")).items()]
+    mapping = [_mapped(*pair) for pair in dict(pairs_in(said.get("map"), "--map", "HEADER=FIELD")).items()]
     decimal, today = {"point": ".", "comma": ","}.get(said.get("decimal", "")), _today(said.get("today"))
     places = said.get("places", {})
     columns = [
