@@ -13,6 +13,8 @@ from xlfuncs.cli import app
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=80, database=None)
 settings.load_profile("seeded")
+#: It runs in Tryton's environment.
+collect_ignore = ["erp/tryton_host.py"]
 
 
 @pytest.fixture(scope="session")
