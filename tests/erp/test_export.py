@@ -193,3 +193,26 @@ def test_a_row_with_an_error_gets_no_rule_and_goods_by_weight_keep_their_parts(m
     xlfuncs.plan(items({"annual_demand": 26, "pack_size": 0.3}, {"fill_rate": 2})).save("plan.xlsx")
     (_, rule) = exported(minimax, "odoo", source="plan.xlsx", code=1)
     assert rule[2:] == ["1.001", "9.4", "8.4"] and "with an error: B" in minimax.said
+
+
+@pytest.mark.parametrize("label, total", [("Total", 500), ("Ergebnis", 500), ("Total", "=SUBTOTAL(109,D2:D6)")])
+def test_a_total_row_is_no_order_line_but_a_row_added_by_hand_is(minimax, label, total):
+    def with_last_row(sku, quantity):
+        book = openpyxl.load_workbook(written())
+        cells = {"SKU": sku, "Order now": quantity}
+        book["Today"].append([cells.get(header.value) for header in book["Today"][1]])
+        book.save("orders.xlsx")
+        return sorted(row[3] for row in exported(minimax, "odoo")[1:])
+
+    assert with_last_row(label, total) == ["007", "C", "D", "E"]
+    assert with_last_row("NEW", 7) == ["007", "C", "D", "E", "NEW"]
+
+
+def test_a_plan_is_read_as_a_spreadsheet_saved_it_again(minimax):
+    rows = [["Our plan"], ["SKU", "ORDER QUANTITY", "Reorder Point"], ["A", "142,0564", "64,86"], ["B", "1.200", "30"]]
+    plan = minimax.csv([*rows, ["Total", "1.342,0564", "94,86"]], "plan.csv", delimiter=";")
+    assert [row[2:4] for row in exported(minimax, "tryton", source=plan)[1:]] == [
+        ["purchase", "65"],
+        ["purchase", "31"],
+    ]
+    assert read()[2][4] == "1230"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import count, takewhile
+from math import isclose
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..tables.dates import one_date
 from ..tables.findings import Questions
 from ..tables.grid import Grid
 from ..tables.numbers import numbers
+from ..tables.totals import TOTAL
 from ..views import editable
 from ..views.formats import FORMATS
 from ..views.sending import OWN, Line, ToSend
@@ -38,6 +40,16 @@ class _Today:
             raise InputError(f"{grid.name} has lost its header SKU or Order now; put it back.")
         self.grid, self.rows, self.faults = grid, list(grid.filled_from(top + 1)), list[str]()
         self.places = {as_text(cell): at for at, cell in reversed(list(enumerate(grid.rows[top])))}
+        if len(self.rows) > 1 and self._ends_with_a_total():
+            self.rows.pop()
+
+    def _ends_with_a_total(self) -> bool:
+        """Excel adds one to a table at a click. It has no status, and is labelled as a total or is the sum."""
+        *others, last = (cell if type(cell) in (int, float) else 0 for cell in self.cells(_LINE["order_now"]))
+        label, status = (as_text(self.cells(_LINE[name])[-1]) for name in ("sku", "status"))
+        return not status and bool(
+            TOTAL.fullmatch(label) or (np.count_nonzero(others) > 1 and isclose(last, sum(others)))
+        )
 
     def cells(self, field: Field) -> list[Cell]:
         at = self.places.get(field.label)

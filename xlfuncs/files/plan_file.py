@@ -2,58 +2,73 @@
 
 from solver import result_fields
 from solver.base import InputError
+from solver.fields import LARGEST
 from solver.paper.notes import Note
 
-from ..planning.cells import as_text, counted, is_blank, shown, some
+from ..planning.cells import as_text, counted, error_in, is_blank, shown, some
 from ..tables.declared import ITEMS
 from ..tables.findings import Questions
 from ..tables.grid import Grid
-from ..tables.numbers import ANY_NUMBER, numbers
+from ..tables.headers import words
+from ..tables.numbers import ANY_NUMBER, decimal_mark, decimal_shown, numbers
 from ..tables.own_plan import unescaped
+from ..tables.totals import BARE_TOTAL, data_rows
 from ..views.sending import OWN, Line, ToSend, rule_of
 
 _LEVELS = ("reorder_point", "order_quantity")
 _FIELDS = {**result_fields.RESULT, **result_fields.EXTRA_RESULT}
-_NAMES = {text: name for name, each in _FIELDS.items() for text in (name, each.label)}
+_NAMES = {"".join(words(text)): name for name, each in _FIELDS.items() for text in (name, each.label)}
+
+
+def _header(grid: Grid) -> tuple[int, dict[str, int]]:
+    """Its row, and the place of each of our fields and of the user's own columns."""
+    for top in grid.filled_rows():
+        headers = list(enumerate(map(as_text, grid.rows[top])))[::-1]
+        places = {_NAMES.get("".join(words(text))) or OWN + text.casefold(): at for at, text in headers}
+        if places.keys() >= {"sku", *_LEVELS}:
+            known = ((each.field.name, at) for at, text in headers if (each := ITEMS.find(text)))
+            return top, {name: at for name, at in known if name in ("supplier", "description")} | places
+    raise InputError(f"{grid.name} is neither an order workbook nor a plan; write one with minimax orders or solve.")
 
 
 def read_rules(grid: Grid) -> ToSend:
     """A row with an error gets no rule, and nor does one with nothing to order."""
-    top, *rows = list(grid.filled_from(0)) or [0]
-    headers = list(map(as_text, grid.rows[top])) if grid.rows else []
-    places = {_NAMES.get(text) or OWN + text.casefold(): at for at, text in reversed(list(enumerate(headers)))}
-    if not places.keys() >= {"sku", *_LEVELS}:
-        raise InputError(
-            f"{grid.name} is neither an order workbook nor a plan; write one with minimax orders or solve."
-        )
-    known = ((ITEMS.find(text), at) for at, text in enumerate(headers))
-    places = {
-        each.field.name: at for each, at in known if each and each.field.name in ("supplier", "description")
-    } | places
-    (point, bad_point), (size, bad_size) = (
-        numbers([grid.cell(row, places[name]) for row in rows], ANY_NUMBER, ".") for name in _LEVELS
-    )
+    top, places = _header(grid)
+    rows, totals = data_rows(grid, top, top + 1, [places[name] for name in _LEVELS], places["sku"])
+    if len(rows) > 1 and BARE_TOTAL.fullmatch(as_text(grid.cell(rows[-1], places["sku"]))):
+        totals.append(rows.pop())
+    cells = {name: [grid.cell(row, places[name]) for row in rows] for name in _LEVELS}
+    distinct = {cell for own in cells.values() for cell in own}
+    mark = decimal_mark(decimal_shown(distinct), distinct, grid.usual_decimal)
+    (point, bad_point), (size, bad_size) = (numbers(own, ANY_NUMBER, mark) for own in cells.values())
+    # A quantity with few decimals is in packs of a fraction; unless a spreadsheet has saved all as it showed them.
+    in_parts = (size % 1 > 0) & (size == size.round(6))
+    in_parts &= not grid.is_delimited or any(len(as_text(cell)) > 12 for cell in distinct)
     lines, faults, failed, unsold = list[Line](), list[str](), list[str](), list[str]()
     for at, row in enumerate(rows):
         line: Line = {name: grid.cell(row, column) for name, column in places.items()}
         for name in line.keys() & {"sku", "location", "supplier", "description"}:
             line[name] = as_text(unescaped(line[name]) if grid.is_delimited else line[name])
+        wrong = {
+            "sku": "" if line["sku"] and not error_in(line["sku"]) else "must be the item's code",
+            "reorder_point": "" if abs(point[at]) < LARGEST else bad_point.get(at, "must be a number"),
+            "order_quantity": "" if 0 <= size[at] < LARGEST else bad_size.get(at, "must be 0 or more"),
+        }
         if not is_blank(line.get("error")) and is_blank(line["order_quantity"]):
             failed.append(line["sku"])
-        elif not size[at] >= 0 or not abs(point[at]) < 1e15 or not size[at] < 1e15 or not line["sku"]:
-            name = "sku" if not line["sku"] else _LEVELS[bool(abs(point[at]) < 1e15)]
-            reason = (
-                bad_point.get(at) or bad_size.get(at) or ("is required" if is_blank(line[name]) else "is out of range")
-            )
-            faults.append(f"{grid.place(row, places[name])}: {name} = {shown(line[name])} {reason}.")
+        elif name := next((each for each, why in wrong.items() if why), ""):
+            faults.append(f"{grid.place(row, places[name])}: {name} = {shown(line[name])} {wrong[name]}.")
         elif size[at] == 0 or Note.NO_DEMAND.sentence in as_text(line.get("notes")):  # its quantity is only its pack
             unsold.append(line["sku"])
         else:
-            lines.append(line | rule_of(float(point[at]), float(size[at])))
+            lines.append(line | rule_of(float(point[at]), float(size[at]), in_parts=bool(in_parts[at])))
     if faults:
         raise Questions([f"Nothing is written, since the plan has {counted(len(faults), 'bad cell')}.", *faults[:20]])
-    said = [f"Error: no rule for {counted(len(failed), 'item')} with an error: {some(failed)}."] * bool(failed)
-    said += [
-        f"No rule for {counted(len(unsold), 'item')} with nothing to order: {some(unsold)}. Remove any that they have."
-    ] * bool(unsold)
+    said = [f"Skipped {grid.place(row)}, which is a total." for row in totals]
+    if failed:
+        said.append(f"Error: no rule for {counted(len(failed), 'item')} with an error: {some(failed)}.")
+    if unsold:
+        said.append(
+            f"No rule for {counted(len(unsold), 'item')} with nothing to order: {some(unsold)}. Remove any old one."
+        )
     return ToSend(lines, messages=said)

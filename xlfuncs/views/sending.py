@@ -91,14 +91,13 @@ class ToSend:
         ]
 
 
-def rule_of(point: float, quantity: float) -> Line:
-    """To order a quantity when the position is at or below a point, in whole units unless it comes in parts of one.
+def rule_of(point: float, quantity: float, *, in_parts: bool = False) -> Line:
+    """To order a quantity when the position is at or below a point, in whole units unless it comes ``in_parts``.
 
     >>> rule = rule_of(64.86, 142.06)
     >>> [rule[name] for name in ("reorder_point", "order_quantity", "minimum", "maximum")]
     [64, 142, 65, 206]
     """
-    in_parts = quantity % 1 > 0 and quantity == round(quantity, 6)
     scale, size = (1000, quantity) if in_parts else (1, max(round(quantity), 1))
     steps = math.floor(max(point, 0) * scale + 1e-9)
     level, above = (steps / scale, (steps + 1) / scale) if in_parts else (steps, steps + 1)
