@@ -89,7 +89,7 @@ def page() -> str:
         _results(result_fields.ORDER_LINE.values()),
         "## Backtest fields",
         _results(backtest.FIELDS),
-        "## Lead-time fields",
+        "## Scorecard fields",
         _results(scorecard.FIELDS),
         "## Notes",
         "A note never changes an answer. An array cell holds 255 characters, so long lists use the short forms there.",
