@@ -18,7 +18,7 @@ import numpy as np
 from solver import InputError
 
 from .atomic import replacing
-from .exporting import send
+from .exporting import How, send
 from .files import launchers
 from .files.documents import Document
 from .files.inputs import Request, load
@@ -80,7 +80,7 @@ class Result:
         if self._orders and is_folder(path):
             found = self._orders()
             return (
-                send(found, path, self._inputs)
+                send(found, path, self._inputs, How())
                 if found.lines
                 else ["There is nothing to order, so nothing is written."]
             )
@@ -254,8 +254,7 @@ def export(
                 else Grid([], book.name)
             )
         values, mapped = dict(pairs_in(set, "--set", "HEADER=VALUE")), dict(pairs_in(map, "--map", "HEADER=FIELD"))
-        written_as = {"decimal": decimal or "", "date_format": date_format or "", "as_is": as_is}
-        return send(found, output, [Path(workbook)], to, values, mapped, written_as)  # type: ignore[arg-type]
+        return send(found, output, [Path(workbook)], How(to, values, mapped, decimal, date_format, as_is))
 
 
 def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **keywords: Any) -> list[str]:

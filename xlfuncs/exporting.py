@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -20,69 +20,62 @@ from .workbooks import purchase_order
 _DATE_PARTS = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d"}
 
 
-def send(
-    found: ToSend,
-    output: str | PathLike[str],
-    inputs: Collection[Path],
-    to: str | PathLike[str] | None = None,
-    values: Mapping[str, Cell] | None = None,
-    mapped: Mapping[str, str] | None = None,
-    written_as: Mapping[str, str | bool] | None = None,
-) -> list[str]:
-    """Write every file or none. ``written_as`` may have a decimal, a date_format and as_is. Returns what to say."""
+@dataclass(frozen=True)
+class How:
+    """The flags of the command. ``values`` are those of ``--set``."""
+
+    to: str | PathLike[str] | None = None
+    values: Mapping[str, Cell] = field(default_factory=dict)
+    mapped: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    date_format: str | None = None
+    as_is: bool = False
+
+
+def send(found: ToSend, output: str | PathLike[str], inputs: Collection[Path], how: How) -> list[str]:
+    """Write every file or none. Returns what to tell the user."""
     if not found.lines:
         raise InputError(
-            "There is nothing to order, so nothing is written." if found.is_orders else "The plan has no rule to write."
+            f"There is {'nothing to order' if found.is_orders else 'no rule to write'}, so nothing is written."
         )
-    found, path, values = _completed(found, values or {}), Path(output), values or {}
-    if (folder := is_folder(output)) and not found.is_orders:
+    found, path, folder = _completed(found, how.values), Path(output), is_folder(output)
+    if folder and not found.is_orders:
         raise InputError("A plan's rules go into one file; give -o a .csv name.")
-    if to is None and not folder:
-        raise InputError(
-            "Name the system with --to odoo, erpnext, tryton or a template; or give -o a folder, as in orders/."
-        )
-    if to is None:
-        details = {name: value for name, value in values.items() if name.casefold() != "supplier"}
-        groups, said = found.groups(), list[str]()
-        files = dict(
-            zip(_named(path, groups, ".xlsx"), (purchase_order.build(each, details) for each in groups), strict=True)
-        )
+    if how.to is not None:
+        files, count, said = _for_a_system(found, path, how, is_one_file=not folder)
+    elif folder:
+        details = {name: value for name, value in how.values.items() if name.casefold() != "supplier"}
+        files = {_named(path, each, ".xlsx"): purchase_order.build(each, details) for each in found.groups()}
+        count, said = len(files), []
     else:
-        target, dialect, said = _target(found, to, mapped or {})
-        target, dialect = with_values(target, values), _dialect(dialect, written_as or {})
-        groups, inputs = found.groups(target.grouped_by), [*inputs, *[Path(to)] * target.is_template]
-        if not folder and path.suffix.lower() != ".csv":
-            raise InputError(f"The output {path.name} must end in .csv, or in / for a folder with a file an order.")
-        parts = (
-            dict(zip(_named(path, groups, ".csv"), ([each] for each in groups), strict=True))
-            if folder
-            else {path: groups}
-        )
-        files = {each: delimited(filled_in(target, own)[0], dialect) for each, own in parts.items()}
-        said += _about(found, target, dialect, groups, is_one_file=not folder)
+        raise InputError("Name the system with --to odoo, erpnext, tryton or a template; or give -o a folder/.")
     for each in files:
-        check_output(each, inputs)
+        check_output(each, [*inputs, Path(how.to)] if how.to else inputs)
     replacing_all(files)
-    what = (
-        f"{counted(len(groups), 'order')} with {counted(len(found.lines), 'line')}"
-        if found.is_orders
-        else counted(len(found.lines), "rule")
-    )
-    stale = (
-        [
-            each.name
-            for each in sorted(path.glob(f"{found.today} *"))
-            if each not in files and each.suffix == next(iter(files)).suffix
-        ]
-        if folder
-        else []
-    )
+    if folder and (stale := set(path.glob(f"{found.today} *{next(iter(files)).suffix}")) - files.keys()):
+        said.append(
+            f"Warning: not part of this list, but still in {path}: {some(sorted(each.name for each in stale))}."
+        )
+    orders = f"{counted(count, 'order')} with {counted(len(found.lines), 'line')}"
     return [
         *found.messages,
         *said,
-        *[f"Warning: not part of this list, but still in {path}: {some(stale)}."] * bool(stale),
-        f"Wrote {what} to {path}",
+        f"Wrote {orders if found.is_orders else counted(len(found.lines), 'rule')} to {path}",
     ]
+
+
+def _for_a_system(
+    found: ToSend, path: Path, how: How, *, is_one_file: bool
+) -> tuple[dict[Path, bytes], int, list[str]]:
+    """The files, how many records they hold, and what to say."""
+    if is_one_file and path.suffix.lower() != ".csv":
+        raise InputError(f"The output {path.name} must end in .csv, or in / for a folder with a file an order.")
+    target, dialect, said = _target(found, how.to or "", how.mapped)
+    target, dialect = with_values(target, how.values), _dialect(dialect, how)
+    groups = found.groups(target.grouped_by)
+    parts = {path: groups} if is_one_file else {_named(path, each, ".csv"): [each] for each in groups}
+    files = {each: delimited(filled_in(target, own)[0], dialect) for each, own in parts.items()}
+    return files, len(groups), said + _about(found, target, dialect, groups, is_one_file=is_one_file)
 
 
 def _completed(found: ToSend, values: Mapping[str, Cell]) -> ToSend:
@@ -109,18 +102,19 @@ def _target(found: ToSend, to: str | PathLike[str], mapped: Mapping[str, str]) -
     return read_template(Path(to), mapped, found.lines[0].keys(), is_orders=found.is_orders)
 
 
-def _dialect(dialect: Dialect, said: Mapping[str, str | bool]) -> Dialect:
-    if decimal := said.get("decimal"):
-        if decimal not in ("point", "comma"):
-            raise InputError(f'--decimal is "{decimal}"; it must be point or comma.')
-        dialect = replace(dialect, decimal="," if decimal == "comma" else ".")
-    if written := str(said.get("date_format") or "").lower():
-        if sorted(part[0] for part in re.findall("yyyy|yy|mm|dd", written)) != list("dmy") or re.sub(
-            r"yy|mm|dd|[-./ ]", "", written
-        ):
+def _dialect(dialect: Dialect, how: How) -> Dialect:
+    if how.decimal:
+        if how.decimal not in ("point", "comma"):
+            raise InputError(f'--decimal is "{how.decimal}"; it must be point or comma.')
+        dialect = replace(dialect, decimal="," if how.decimal == "comma" else ".")
+    if written := (how.date_format or "").lower():
+        parts = re.findall("|".join(_DATE_PARTS), written)
+        if sorted(part[0] for part in parts) != list("dmy") or re.sub(r"yy|mm|dd|[-./ ]", "", written):
             raise InputError(f'--date-format is "{written}"; write it as in dd.mm.yyyy or mm/dd/yy.')
-        dialect = replace(dialect, date_format=re.sub("yyyy|yy|mm|dd", lambda part: _DATE_PARTS[part[0]], written))
-    return replace(dialect, guards_text=not said.get("as_is"))
+        dialect = replace(
+            dialect, date_format=re.sub("|".join(_DATE_PARTS), lambda part: _DATE_PARTS[part[0]], written)
+        )
+    return replace(dialect, guards_text=not how.as_is)
 
 
 def _about(
@@ -148,10 +142,7 @@ def _about(
     return [*said, *filter(None, [target.advice, "" if found.is_orders else systems.APPROXIMATE])]
 
 
-def _named(folder: Path, orders: list[list[Line]], suffix: str) -> list[Path]:
-    """A file name for each, which is safe on any system, whatever the supplier is called."""
-    names = (re.sub(r"[^\w &()+,'-]+", "_", first["supplier"])[:60].strip() or "No supplier" for first, *_ in orders)
-    return [
-        folder / f"{first['order_date']} {name} {first['reference'][-8:]}{suffix}"
-        for name, (first, *_) in zip(names, orders, strict=True)
-    ]
+def _named(folder: Path, order: list[Line], suffix: str) -> Path:
+    """A name that is safe on any system, whatever the supplier is called."""
+    name = re.sub(r"[^\w &()+,'-]+", "_", order[0]["supplier"])[:60].strip() or "No supplier"
+    return folder / f"{order[0]['order_date']} {name} {order[0]['reference'][-8:]}{suffix}"

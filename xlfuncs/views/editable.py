@@ -31,8 +31,8 @@ _LABELS = {
 }
 HIDDEN = {name: Field(name, label, "", "", number_format="General") for name, label in _LABELS.items()}
 
-VALUE = 'IF(COUNT({order_now},{unit_price})=2,{order_now}*{unit_price},"")'
-BROKEN = (
+_VALUE = 'IF(COUNT({order_now},{unit_price})=2,{order_now}*{unit_price},"")'
+_BROKEN = (
     'IF({order_now}="","",IF(NOT(ISNUMBER({order_now})),"Not a number",IF({order_now}<0,"Below 0",IF({order_now}=0,"",'
     'IF({order_now}<{least},"Below "&{least},IF(AND({most}>0,{order_now}>{most}),"Above "&{most},'
     'IF({pack}>0,IF(ABS({order_now}/{pack}-ROUND({order_now}/{pack},0))>0.000001,"Packs of "&{pack},""),"")))))))'
@@ -47,11 +47,12 @@ def break_fields(at: int) -> tuple[Field, Field]:
     )
 
 
-def price_formula(breaks: int) -> str:
-    formula = 'IF({price_0}="","",{price_0})'
+def formulas(hidden: list[str]) -> dict[str, str]:
+    """By field name. The price has one only where the ``hidden`` columns hold breaks."""
+    price, breaks = 'IF({price_0}="","",{price_0})', sum(name.startswith("from_") for name in hidden)
     for at in range(1, breaks + 1):
-        formula = f"IF(AND({{from_{at}}}>0,N({{order_now}})>={{from_{at}}}),{{price_{at}}},{formula})"
-    return formula
+        price = f"IF(AND({{from_{at}}}>0,N({{order_now}})>={{from_{at}}}),{{price_{at}}},{price})"
+    return {"flag": _BROKEN, "order_value": _VALUE} | ({"unit_price": price} if breaks else {})
 
 
 def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:

@@ -5,6 +5,7 @@ from typing import IO, Any
 from solver.result_fields import ORDER_LINE
 
 from ..planning.cells import column_letters
+from ..planning.order import Orders
 from ..planning.order_notes import OrderList
 from ..views import editable, order_charts
 from ..views import orders as views
@@ -27,50 +28,39 @@ _COLOURS: dict[str, Properties] = {
 
 def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
     """``listing`` has the order lines in input order."""
-    book, orders, every = Book("Minimax inventory orders"), found.orders, views.for_reading(found, listing)
+    book, orders = Book("Minimax inventory orders"), found.orders
+    every, hidden = editable.with_rules(orders, views.for_reading(found, listing))
     tables, rows = LongTables(book), views.urgency(orders)
     sales = order_charts.last_year(orders.sales) if orders.sales and views.has_history(orders) else None
 
-    def add(name: str, shown: Listing, rows: list[int], last_printed: str, **how: Any) -> Sheet:
+    def add(
+        name: str, shown: Listing, rows: list[int], last_printed: str, formulas: dict[str, str], **how: Any
+    ) -> Sheet:
         names = [field.name for field in shown.fields]
         how |= {
             "printed": names.index(last_printed) + 1,
             "frozen": len({"sku", "location", "description"} & set(names)),
+            "formulas": {each: formula for each, formula in formulas.items() if each in names},
         }
         if sales is None:
             return tables.add(name, shown, **how)
         return tables.add_with_sparklines(name, shown, _first_of(sales, rows), **how)
 
-    every, hidden = editable.with_rules(orders, every)
-    urgent = every.take(rows)
+    urgent, last = every.take(rows), "error" if orders.log.errors else "reason"
     today = urgent.only(*views.TODAY, *hidden).beside(views.own_columns(orders).take(rows))
-    names = [field.name for field in today.fields]
-    formulas = {"flag": editable.BROKEN, "order_value": editable.VALUE}
-    if breaks := sum(name.startswith("from_") for name in hidden):
-        formulas["unit_price"] = editable.price_formula(breaks)
-    how = {"formulas": _among(formulas, names), "hidden": hidden, "inputs": ["order_now"]}
-    sheet, status = (
-        add(editable.TODAY, today, rows, "error" if orders.log.errors else "reason", **how),
-        names.index("status"),
-    )
-    quantity = names.index("order_now")
-    sheet.validate(
-        (1, quantity, len(today), quantity),
-        ORDER_LINE["order_now"],
-        "Change it if you like, and then run minimax export.",
-    )
-    columns = {name: f"{editable.TODAY}!${column_letters(at)}:${column_letters(at)}" for at, name in enumerate(names)}
-    places = {row + 1: at for at, row in enumerate(rows, 2)}
-    sheet.raw.set_header(f"&L&B Orders for {orders.today}, most urgent first", {"margin": 0.25})
-    for word, look in _COLOURS.items():
-        sheet.highlight((1, status, len(today), status), f'${"ABCD"[status]}2="{word}"', **look)
-    checks = views.to_check(found, every)
+    sheet = add(editable.TODAY, today, rows, last, editable.formulas(hidden), hidden=hidden, inputs=["order_now"])
+    columns, places = _dressed(sheet, today, orders), {row + 1: at for at, row in enumerate(rows, 2)}
+    checks, formulas = views.to_check(found, every), supplier_sheets.following(columns)
     checks = checks.beside(Listing([supplier_sheets.ROW], {"row": [places[line] for line in checks.cells("line")]}))
-    how = {
-        "formulas": _among(supplier_sheets.following(columns), [each.name for each in checks.fields]),
-        "hidden": ["line", "row"],
-    }
-    sheet = add("Check", checks, list(found.checks), "reason", if_empty="No line needs a check.", **how)
+    sheet = add(
+        "Check",
+        checks,
+        list(found.checks),
+        "reason",
+        formulas,
+        hidden=["line", "row"],
+        if_empty="No line needs a check.",
+    )
     sheet.raw.set_header(f"&L&B Check before you order, {orders.today}: most money at risk first", {"margin": 0.25})
     by_name = book.sheet("By supplier")
     counts = totals_sheet.add(book, orders, totals(orders), columns, editable.fingerprint(orders.today, listing))
@@ -89,8 +79,16 @@ def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
     return tables.save(file)
 
 
-def _among(formulas: dict[str, str], names: list[str]) -> dict[str, str]:
-    return {name: formula for name, formula in formulas.items() if name in names}
+def _dressed(sheet: Sheet, today: Listing, orders: Orders) -> dict[str, str]:
+    """Give the first sheet its colours and its check on typing. Returns its columns' references, by field name."""
+    names = [field.name for field in today.fields]
+    status, quantity = names.index("status"), names.index("order_now")
+    prompt = "Change it if you like, and then run minimax export."
+    sheet.validate((1, quantity, len(today), quantity), ORDER_LINE["order_now"], prompt)
+    sheet.raw.set_header(f"&L&B Orders for {orders.today}, most urgent first", {"margin": 0.25})
+    for word, look in _COLOURS.items():
+        sheet.highlight((1, status, len(today), status), f'${column_letters(status)}2="{word}"', **look)
+    return {name: f"{sheet.name}!${column_letters(at)}:${column_letters(at)}" for at, name in enumerate(names)}
 
 
 def _first_of(sales: Listing, rows: list[int]) -> Listing:
