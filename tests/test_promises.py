@@ -74,6 +74,11 @@ def test_a_filled_in_setup_of_every_format_still_runs():
     assert (row["on_hand"], row["on_order"], row["days_of_cover"], row["supplier"]) == (5, 300, approx(3.5), "Acme")
 
 
+def test_a_changed_order_workbook_of_every_format_is_still_exported(tmp_path):
+    xlfuncs.export(ROOT / "tests" / "formats" / "orders-1.xlsx", to="odoo", output=tmp_path / "out.csv")
+    assert ",Acme,2026-03-02,007,500,1.99,2026-03-16" in (tmp_path / "out.csv").read_text("utf-8")
+
+
 def test_the_reference_is_fresh():
     assert (ROOT / "docs" / "reference.md").read_text("utf-8") == reference.page()
 
