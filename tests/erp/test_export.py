@@ -216,3 +216,18 @@ def test_a_plan_is_read_as_a_spreadsheet_saved_it_again(minimax):
         ["purchase", "31"],
     ]
     assert read()[2][4] == "1230"
+
+
+def test_a_hidden_row_counts_a_deleted_one_does_not_and_other_edits_are_taken(minimax):
+    edited(written(), label="Supplier", D="Acme")
+    edited("orders.xlsx", label="Unit price", D=2.75)
+    book = openpyxl.load_workbook(edited("orders.xlsx", label="Deliver by", D=day(30)))
+    rows = {row[0].value: row[0].row for row in book["Today"].iter_rows()}
+    book["Today"].delete_rows(rows["E"])
+    book["Today"].row_dimensions[rows["C"]].hidden = True
+    book.save("orders.xlsx")
+    assert [row[1:2] + row[3:] for row in exported(minimax, "odoo")[1:]] == [
+        ["Acme", "007", "100", "2", DUE],
+        ["", "D", "100", "2.75", str(day(30))],
+        ["S*/1", "C", "200", "2", DUE],
+    ]
