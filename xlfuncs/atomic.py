@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -11,18 +11,15 @@ from solver.base import InputError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of ``path`` when the block ends well, and vanishes otherwise."""
+def _drafted(path: Path) -> Iterator[Path]:
+    """A name beside ``path``, whose file takes its place when the block ends well, and vanishes otherwise."""
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
         try:
             if target.is_file() and not target.stat().st_mode & 0o200:
                 raise PermissionError
-            with draft.open("wb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
+            yield draft
             if target.is_file():
                 shutil.copymode(target, draft)
             draft.replace(target)
@@ -37,21 +34,28 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged.") from None
 
 
+@contextmanager
+def _on_disk(path: Path) -> Iterator[IO[bytes]]:
+    with path.open("wb") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the place of ``path`` when the block ends well, and vanishes otherwise."""
+    with _drafted(path) as draft, _on_disk(draft) as file:
+        yield file
+
+
 def replacing_all(files: Mapping[Path, bytes]) -> None:
     """No file is replaced until all are written. Their folder is made if need be."""
-    drafts = dict[Path, Path]()
-    try:
+    with ExitStack() as drafts:
         for path, data in files.items():
+            draft = drafts.enter_context(_drafted(path))
             path.parent.mkdir(exist_ok=True)
-            if path.exists():
+            if path.exists():  # one that is open in Excel must fail before any other is replaced
                 path.open("ab").close()
-            drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.all")
-            drafts[path].write_bytes(data)
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        fix = "Close it if it is open in Excel, or choose another name."
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. {fix}") from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with _on_disk(draft) as file:
+                file.write(data)

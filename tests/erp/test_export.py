@@ -231,3 +231,13 @@ def test_a_hidden_row_counts_a_deleted_one_does_not_and_other_edits_are_taken(mi
         ["", "D", "100", "2.75", str(day(30))],
         ["S*/1", "C", "200", "2", DUE],
     ]
+
+
+def test_one_order_that_cannot_be_written_leaves_the_others_as_they_were(minimax):
+    minimax("export", written(), "-o", "out/")
+    *_, last = paths = sorted(Path("out").iterdir())
+    for path in paths:
+        path.write_text("before")
+    last.chmod(0o444)
+    assert f"Cannot write {last}" in minimax.refusal("export", "orders.xlsx", "-o", "out/")
+    assert [path.read_text() for path in Path("out").iterdir()] == ["before"] * 4
