@@ -70,6 +70,12 @@ def _sources(**tables: Cell) -> Sources:
     return Sources({name: [grid] for name, grid in grids.items() if len(grid.filled_rows()) >= least.get(name, 1)})
 
 
+def _with_any_items(sources: Sources, items: Cell) -> Sources:
+    """For a function to which the items are optional."""
+    grid = ranges.table_grid(items, "items")
+    return sources if grid.is_empty() else replace(sources, grids=sources.grids | {"items": [grid]})
+
+
 def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> Inputs:
     sources = _sources(**tables)
     reading = _reading(settings, columns, values, has_history="history" in sources.grids)
@@ -172,7 +178,7 @@ def MINIMAX_LEAD_TIMES(
     settings = _settings(options, today)
     tables = {"history": history, "open_orders": open_orders, "components": components, "events": events}
     sources = _sources(receipts=receipts, suppliers=suppliers, prices=prices, forecast=forecast, **tables)
-    sources.grids |= _sources(items=items).grids if not ranges.table_grid(items, "items").is_empty() else {}
+    sources = _with_any_items(sources, items)
     reading = _reading(settings, columns, values, has_history="history" in sources.grids)
     inputs = assemble(replace(sources, needs_no_items=True), settings, reading, settings.options.ignored, Log())
     card = scorecard(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
@@ -222,7 +228,7 @@ def MINIMAX_FORECAST(
         reasons = dict.fromkeys(too_few, TOO_FEW) | errors
         return _forecast_rows(Forecast.of(demand, calendar).ahead(int(count)), reasons)
     sources = _sources(history=history, events=events, forecast=forecast)
-    sources.grids |= _sources(items=items).grids if not ranges.table_grid(items, "items").is_empty() else {}
+    sources = _with_any_items(sources, items)
     inputs = assemble(sources, settings, reading.of("items"), NOT_OF_DEMAND, log)
     found = forecast_of(inputs.catalogue, inputs.sales, inputs.told, settings.options, int(count))
     keys, warnings = key_listing(inputs.catalogue.keys), found.log.warnings
