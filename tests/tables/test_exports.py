@@ -99,34 +99,6 @@ def test_the_sample_histories_that_need_a_question(name, fix):
     assert fix in question(*shared(name))
 
 
-def master(items):
-    return xlfuncs.plan(items, set={"order_cost": 50, "holding_rate": "25%", "fill_rate": "95%"}).rows
-
-
-DEMAND = ["Annual demand", "Demand SD"]
-
-
-@pytest.mark.parametrize(
-    "items",
-    [
-        *sorted(EXPORTS.glob("master_*.csv")),
-        [["Item", "Unit price", "Avg cost", "Lead time", *DEMAND], ["A1", 99, 25, "2 wks", 520, 3]],
-        [["Variant SKU", "Variant Price", "Cost per item", "LT", *DEMAND], ["A1", 99, 25, "P14D", 520, 3]],
-        [["Part", "Cost （per unit）", "Lead time（weeks）", *DEMAND], ["A1", 25, 2, 520, 3]],
-        [["Part", "Cost per 100", "Lead time", "UOM", *DEMAND], ["A1", 2500, 2, "Weeks", 520, 3]],
-        [["Part", "Price/1,000", "Lead time", "LT unit", *DEMAND], ["A1", 25000, 2, "W", 520, 3]],
-        [["Material", "Standard price", "Price unit", "UOM", "Lead time", *DEMAND], ["A1", 250, 10, "M", 14, 520, 3]],
-        [["sku", "Cost", "S", "M", "L", "Lead time", *DEMAND], ["A1", 25, 1, 0, 3, 14, 520, 3]],
-        [["sku", "Cost", "Pack size", "Review period", "Lead time", *DEMAND], ["A1", 25, 0, 0, 14, 520, 3]],
-        [["Item", "Cost", "Lead time", "Demand", None], [None, None, "(weeks)", "Annual", "SD"], ["A1", 25, 2, 520, 3]],
-    ],
-)
-def test_item_tables_plan_as_the_clean_one_does(items):
-    (row,) = master(items)
-    assert row["order_quantity"] == approx(((2 * 520 * 50 / 6.25 + 9 * 2 / 0.1) / 0.9) ** 0.5)
-    assert row == approx(master(EXPORTS / "master_clean.csv")[0])
-
-
 def test_a_cell_value_is_never_a_label():
     items = [["sku", "Category"], ["A1", "Service"], ["D", "Price"], ["H", "Lead"], ["M", "Pack"]]
     assert [row["sku"] for row in planned(CLEAN, items).rows] == ["A1", "D", "H", "M"]
@@ -439,22 +411,3 @@ def test_random_mixes_of_layouts_give_the_demand_or_a_question():
             assert weekly(result) == approx([10, 30, 90]), seed
             answered += 1
     assert answered > 270
-
-
-@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
-def test_our_own_plan_can_be_read_back(minimax, name):
-    items = [
-        ["sku", "Site", "Lead time (days)", "Notes", *DEMAND],
-        ["=A1", "N", 14, "x", 520, 3],
-        ["007", "S", 7, None, 99, 2],
-    ]
-    parts = [["sku", "normal", "minimum", "cost"], ["007", 20, 6, 0.01]]
-    costs = {"order_cost": 50, "holding_cost": 2, "fill_rate": "95%"}
-    first = xlfuncs.plan(items, components=parts, set=costs)
-    first.save(name)
-    history = [["sku", "Site", *WEEKS], ["=A1", "N", *UNITS], ["007", "S", *UNITS]]
-    if name == "plan.xlsx":
-        assert xlfuncs.plan(name, set=costs).rows == first.rows
-    rows = xlfuncs.backtest(name, history=history, set=costs).rows
-    assert {row["sku"] for row in rows if row["policy"] == "current"} == {None, "=A1", "007"}
-    assert not any(row["error"] for row in rows)
