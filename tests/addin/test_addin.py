@@ -6,11 +6,13 @@ import sys
 import venv
 from importlib.resources import files
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 import xlwings
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.cfb import CFB
 from pyvbaanalysis import analyze_office_file
 from vba import command_of, modules_of, procedure
 
@@ -43,6 +45,12 @@ def test_our_wrappers_differ_from_xlwings_own_only_as_intended(modules, excel):
         ours = re.sub(r"WithErrors\((.*)\)", r"\1", ours).replace("CVErr(xlErrValue)", "Err.Description")
         ours = ours.replace("Server()", "XLPy").replace("Reason(Err.Description)", "Err.Description")
         assert ours.split() == expected.split()
+
+
+def test_the_workspace_section_has_one_line_a_module(built, modules):
+    project = CFB.from_bytes(ZipFile(built).read("xl/vbaProject.bin")).get_stream("PROJECT").decode()
+    lines = project.partition("\r\n\r\n[Workspace]\r\n")[2].splitlines()
+    assert sorted(line.partition("=")[0] for line in lines) == sorted(modules)
 
 
 def test_every_function_has_its_category_and_help(modules):

@@ -77,10 +77,16 @@ def _renamed(path: Path) -> bytes:
                 streams = CFB.from_bytes(content)
                 directory = decompress(streams.get_stream_in_storage("VBA", "dir"))
                 streams.write_stream_in_storage("VBA", "dir", compress(directory.replace(old, new, 1)))
-                streams.write_stream("PROJECT", streams.get_stream("PROJECT").replace(old, new))
+                streams.write_stream("PROJECT", _without_gap(streams.get_stream("PROJECT")).replace(old, new))
                 content = streams.to_bytes()
             copy.writestr(part, content)
     return file.getvalue()
+
+
+def _without_gap(project: bytes) -> bytes:
+    """pyOpenVBA lists new modules after a blank line, which the format's grammar does not allow inside a section."""
+    head, section, windows = project.partition(b"[Workspace]")
+    return head + section + windows.replace(b"\r\n\r\n", b"\r\n")
 
 
 def _lines(source: str) -> str:
