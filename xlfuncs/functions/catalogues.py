@@ -33,6 +33,7 @@ from ..views.plan import key_listing, plan_listing
 from ..views.scorecard import scorecard_listing
 from . import arguments, ranges
 from .basics import bare_history
+from .memory import remembered
 from .registry import cell_function
 
 MOST_PERIODS = 1000
@@ -98,6 +99,7 @@ def _beside(answers: Listing, table: Table, log: Log) -> Rows:
 
 
 @cell_function(**_HELP)
+@remembered
 def MINIMAX_PLAN(
     items: Cell,
     history: Cell,
@@ -111,7 +113,7 @@ def MINIMAX_PLAN(
     suppliers: Cell = None,
     prices: Cell = None,
     receipts: Cell = None,
-) -> Cell:
+) -> Rows:
     """The plan from a sales history: one result row beside each row of the items."""
     settings = _settings(options, today)
     if ranges.table_grid(history, "history").is_empty() and ranges.table_grid(forecast, "forecast").is_empty():
@@ -129,6 +131,7 @@ def MINIMAX_PLAN(
 
 
 @cell_function(**_HELP)
+@remembered
 def MINIMAX_ORDERS(
     items: Cell,
     history: Cell = None,
@@ -144,7 +147,7 @@ def MINIMAX_ORDERS(
     suppliers: Cell = None,
     prices: Cell = None,
     receipts: Cell = None,
-) -> Cell:
+) -> Rows:
     """What to order today: one order line beside each row of the items, which need their stock on hand."""
     settings = _settings(options, today)
     settings = replace(settings, options=settings.options.for_orders())
@@ -159,6 +162,7 @@ def MINIMAX_ORDERS(
 
 
 @cell_function(**_HELP | {"items": "The items, with their header row, to see what lateness costs them."})
+@remembered
 def MINIMAX_LEAD_TIMES(
     receipts: Cell,
     items: Cell = None,
@@ -173,7 +177,7 @@ def MINIMAX_LEAD_TIMES(
     events: Cell = None,
     forecast: Cell = None,
     prices: Cell = None,
-) -> Cell:
+) -> Rows:
     """Each supplier's real lead time beside its quote, and its share on time. With items, what lateness costs."""
     settings = _settings(options, today)
     tables = {"history": history, "open_orders": open_orders, "components": components, "events": events}
@@ -197,6 +201,7 @@ def MINIMAX_LEAD_TIMES(
     },
     periods="How many periods to forecast.",
 )
+@remembered
 def MINIMAX_FORECAST(
     history: Cell,
     periods: Cell,
@@ -207,7 +212,7 @@ def MINIMAX_FORECAST(
     events: Cell = None,
     forecast: Cell = None,
     items: Cell = None,
-) -> Cell:
+) -> Rows:
     """Forecast demand for the coming periods, one row an item, with seasons, trend and events."""
     count = arguments.scalar(periods, "periods", fields.ITEM["min_order"])
     if not 1 <= count <= MOST_PERIODS or count % 1:
