@@ -15,9 +15,9 @@ from ..views import item as views
 from ..views.listing import fit
 from ..views.plan import notes_text, plan_listing
 from . import arguments, ranges
-from .catalogues import WARNING
 from .registry import FUNCTIONS, cell_function
 from .single import INPUTS
+from .warnings import WARNING
 
 
 def _one(item: Cell, components: Cell) -> Results:

@@ -1,7 +1,7 @@
 """The functions that work on whole tables: a plan from history, a forecast, and an order list."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -31,13 +31,12 @@ from ..views.listing import Listing, fit
 from ..views.orders import order_listing
 from ..views.plan import key_listing, plan_listing
 from ..views.scorecard import scorecard_listing
-from . import arguments, ranges
+from . import arguments, ranges, warnings
 from .basics import bare_history
 from .memory import remembered
 from .registry import cell_function
 
 MOST_PERIODS = 1000
-WARNING = "Warning: "
 
 _HELP = {name: f"{each.help} Include its header row." for name, each in TABLES.items()} | {
     "columns": "A setup's Columns, with its header row: what each column of the other ranges is.",
@@ -86,16 +85,8 @@ def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> In
     return inputs
 
 
-def _with_warnings(answers: Listing, warnings: Sequence[object]) -> Listing:
-    """A cell has nowhere but the notes for warnings, so the first rows carry one each."""
-    notes = answers.cells("notes")
-    for at, warning in enumerate(warnings[: len(notes)]):
-        notes[at] = f"{WARNING}{warning} {notes[at] or ''}".strip()
-    return replace(answers, columns={**answers.columns, "notes": notes})
-
-
 def _beside(answers: Listing, table: Table, log: Log) -> Rows:
-    return ranges.aligned(_with_warnings(answers, log.warnings), table)
+    return warnings.in_notes(ranges.aligned(answers, table), log.warnings, table.header_row or 0)
 
 
 @cell_function(**_HELP)
@@ -186,10 +177,10 @@ def MINIMAX_LEAD_TIMES(
     reading = _reading(settings, columns, values, has_history="history" in sources.grids)
     inputs = assemble(replace(sources, needs_no_items=True), settings, reading, settings.options.ignored, Log())
     card = scorecard(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
-    rows, log = scorecard_listing(card), card.log
+    listing, log = scorecard_listing(card), card.log
     said = [f"{len(log.errors):,} items are not priced: {log.error_text(min(log.errors))}"] if log.errors else []
-    rows = _with_warnings(rows, [*said, *log.warnings])
-    return [rows.labels, *([fit(cell) if isinstance(cell, str) else cell for cell in row] for row in rows.rows())]
+    rows = ([fit(cell) if isinstance(cell, str) else cell for cell in row] for row in listing.rows())
+    return warnings.in_notes([list(listing.labels), *rows], [*said, *log.warnings])
 
 
 @cell_function(
@@ -236,14 +227,10 @@ def MINIMAX_FORECAST(
     sources = _with_any_items(sources, items)
     inputs = assemble(sources, settings, reading.of("items"), NOT_OF_DEMAND, log)
     found = forecast_of(inputs.catalogue, inputs.sales, inputs.told, settings.options, int(count))
-    keys, warnings = key_listing(inputs.catalogue.keys), found.log.warnings
+    keys = key_listing(inputs.catalogue.keys)
     rows = _forecast_rows(found.ahead, {row: found.log.error_text(row) for row in found.log.errors})
-    header = [*keys.labels, *found.labels]
-    header[0] = fit(f"{WARNING}{warnings[0]}") if warnings else header[0]
-    return [
-        header,
-        *([*(cell and fit(cell) for cell in key), *row] for key, row in zip(keys.rows(), rows, strict=True)),
-    ]
+    keyed = ([*(cell and fit(cell) for cell in key), *row] for key, row in zip(keys.rows(), rows, strict=True))
+    return warnings.in_corner([[*keys.labels, *found.labels], *keyed], found.log.warnings)
 
 
 def _forecast_rows(ahead: np.ndarray, errors: Mapping[int, Any]) -> Rows:
