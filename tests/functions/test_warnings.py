@@ -5,6 +5,7 @@ import datetime as dt
 import pytest
 
 import xlfuncs
+from xlfuncs.functions.registry import FUNCTIONS
 
 TODAY = dt.datetime(2026, 3, 2)
 ITEMS = [["sku", "order_cost", "holding_cost", "fill_rate", "lead_time_days", "on_hand"], ["A", 52, 5, 0.95, 14, 50]]
@@ -49,3 +50,11 @@ def test_a_warning_never_pushes_out_a_rows_own_note():
     (line,) = xlfuncs.orders(ITEMS, history=SALES, open_orders=late, today=TODAY, events=EVENTS).rows
     header, row, *_ = xlfuncs.MINIMAX_ORDERS(ITEMS, SALES, late, today=TODAY, events=EVENTS)
     assert line["notes"] and line["notes"][:250] in row[header.index("Notes")]
+
+
+def test_the_check_takes_every_argument_of_every_function():
+    assert len(FUNCTIONS["MINIMAX_CHECK"].arguments) > max(
+        len(each.arguments) for name, each in FUNCTIONS.items() if name != "MINIMAX_CHECK"
+    )
+    said = xlfuncs.MINIMAX_CHECK("MINIMAX_ORDERS", ITEMS, SALES, *[None] * 11, "#REF!")
+    assert said.startswith("receipts = #REF! is an error")

@@ -109,6 +109,7 @@ def MINIMAX_VS_NORMAL(item: Cell, components: Cell = None) -> Cell:
     item="An item block or table. Or annual_demand, to check the arguments of MINIMAX_Q and its five siblings. "
     'Or the name of any function, such as "MINIMAX_EVALUATE", followed by its arguments.',
     components="The components, if they are not in item. Or order_cost, when checking those arguments.",
+    **{f"more_{at}": "After a function's name: one of its last arguments." for at in range(1, 6)},
 )
 def MINIMAX_CHECK(
     item: Cell,
@@ -121,26 +122,18 @@ def MINIMAX_CHECK(
     demand_mean: Cell = None,
     period: Cell = None,
     model: Cell = None,
+    more_1: Cell = None,
+    more_2: Cell = None,
+    more_3: Cell = None,
+    more_4: Cell = None,
+    more_5: Cell = None,
 ) -> Cell:
     """Says OK, with any notes, or what is wrong with the input. Give it the arguments of the function that failed."""
     rest = holding_cost, demand_sd, fill_rate, lead_time, backorder_rate, demand_mean, period
     try:
         if other := FUNCTIONS.get(as_text(arguments.cells_of(item)[0]).upper()):
-            answer = other.call(*(components, *rest, model)[: len(other.arguments)])
-            texts = [cell for cell in arguments.cells_of(answer) if isinstance(cell, str)]
-            failed = [
-                text.removeprefix(arguments.ERROR_PREFIX) for text in texts if text.startswith(arguments.ERROR_PREFIX)
-            ]
-            return next(
-                iter(
-                    [
-                        *failed,
-                        *_row_errors(answer),
-                        *(f"OK, but note: {text}" for text in texts if text.startswith(WARNING)),
-                    ]
-                ),
-                "OK",
-            )
+            passed = components, *rest, model, more_1, more_2, more_3, more_4, more_5
+            return _verdict_on(other.call(*passed[: len(other.arguments)]))
         spare: set[int] = set()
         if all(is_blank(cell) for value in rest for cell in arguments.cells_of(value)):
             results = plan_catalogue(ranges.catalogue_of(ranges.layout_of(item, components)))
@@ -160,6 +153,14 @@ def MINIMAX_CHECK(
     own = list(dict.fromkeys(text for found in log.notes.values() for text in found))[:5]
     text = notes_text(int(np.bitwise_or.reduce(flags)), own)
     return f"OK, but note: {text}" if text else "OK"
+
+
+def _verdict_on(answer: Cell) -> str:
+    """Another function's first failed row, or else its first warning."""
+    texts, marked = [cell for cell in arguments.cells_of(answer) if isinstance(cell, str)], arguments.ERROR_PREFIX
+    failed = [text.removeprefix(marked) for text in texts if text.startswith(marked)]
+    warned = [f"OK, but note: {text}" for text in texts if text.startswith(WARNING)]
+    return [*failed, *_row_errors(answer), *warned, "OK"][0]
 
 
 def _row_errors(answer: Cell) -> list[str]:
