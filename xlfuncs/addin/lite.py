@@ -17,7 +17,7 @@ _MARK = '"""Written by `minimax addin lite`. Run that again to upgrade; changes 
 _PACKAGES = ("solver", "xlfuncs")
 #: Run in a fresh interpreter: the file of every module that the cell functions load.
 _LOADED = f"""
-import sys, xlfuncs.functions
+import sys, xlfuncs.functions.lite
 for name, module in sys.modules.items():
     if name.partition(".")[0] in {_PACKAGES}:
         print(name.replace(".", "/") + ("/__init__.py" if hasattr(module, "__path__") else ".py"))
@@ -34,13 +34,13 @@ def _definition(function: CellFunction) -> str:
             *(f"@arg({each.name!r}, doc={each.help!r}, {options})" for each in function.arguments),
             f"def {function.name}({parameters}):",
             f"    {function.summary!r}",
-            f"    return _functions.{function.name}({', '.join(each.name for each in function.arguments)})\n",
+            f"    return _lite.call({function.name!r}, {', '.join(each.name for each in function.arguments)})\n",
         ]
     )
 
 
 def _contents() -> Iterator[tuple[str, bytes]]:
-    imports = f"{_MARK}\nfrom xlwings import arg, func\n\nfrom xlfuncs import functions as _functions\n"
+    imports = f"{_MARK}\nfrom xlwings import arg, func\n\nfrom xlfuncs.functions import lite as _lite\n"
     yield MODULE, "\n\n".join([imports, *map(_definition, FUNCTIONS.values())]).encode()
     # The real xlfuncs/__init__.py would register every function a second time.
     yield "xlfuncs/__init__.py", _MARK.encode()

@@ -18,6 +18,7 @@ from ..planning.options import Options
 from ..tables.grid import Grid
 from ..tables.history.wide import read_quantities, settle_blanks
 from ..tables.reading import Reading
+from ..tables.zeros import EMPTY_OR_ZERO
 from ..views.listing import fit, listed
 from . import arguments
 from .registry import cell_function
@@ -65,7 +66,11 @@ def MINIMAX_BACKORDER_RATE(distribution: Cell, first: Cell = None, second: Cell 
         return _observed(distribution, first)
     if name.strip().lower() in ("observed", "observations", "empirical"):
         return _observed(first, second)
-    cells = [cell for value in (first, second, third) for cell in arguments.cells_of(value) if not is_blank(cell)]
+    cells = [cell for value in (first, second, third) for cell in arguments.cells_of(value)]
+    last = max((at for at, cell in enumerate(cells) if not is_blank(cell)), default=None)
+    if last is not None:  # a parameter before another cannot be empty
+        cells = [0.0 if cell is EMPTY_OR_ZERO else cell for cell in cells[: last + 1]]
+    cells = [cell for cell in cells if cell is EMPTY_OR_ZERO or not is_blank(cell)]
     return mean_backorder_rate(name, *(_share(cell, f"Parameter {place}") for place, cell in enumerate(cells, 1)))
 
 
@@ -146,6 +151,13 @@ def bare_history(history: Cell, treatment: str) -> tuple[Floats, dict[int, Probl
         values, errors = values.T, {0: errors[min(errors)]} if errors else {}
     if treatment not in ("", "zero", "missing"):
         raise InputError(f'blanks is "{treatment}"; it must be zero or missing.')
+    ends = [row[-1] for row in grid.rows] if len(columns) > 1 else cells[-1:]
+    unsure = any(cell is EMPTY_OR_ZERO for cell in cells) if treatment else all(each is EMPTY_OR_ZERO for each in ends)
+    if unsure and treatment != "zero":
+        raise InputError(
+            "history has 0 where some versions of Excel would send an empty cell as 0. Leave spare cells out, and "
+            'give "zero" as blanks; or give its range X as IF(X=0,X&"",X).'
+        )
     # Spare cells after the last period are not periods.
     used = np.flatnonzero(~np.isnan(values).all(axis=1))
     values = values[: used[-1] + 1 if len(used) and not treatment else None]

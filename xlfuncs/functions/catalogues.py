@@ -27,6 +27,7 @@ from ..tables.reading import Reading
 from ..tables.settings import Settings, read_settings, said_in
 from ..tables.setup import read_setup
 from ..tables.table import Table
+from ..tables.zeros import EMPTY_OR_ZERO
 from ..views.listing import Listing, fit
 from ..views.orders import order_listing
 from ..views.plan import key_listing, plan_listing
@@ -82,7 +83,25 @@ def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> In
     inputs = assemble(sources, settings, reading, settings.options.ignored, Log())
     if inputs.items.header_row is None:
         raise InputError("items must be a table, with a header row and a row an item.")
+    _doubt_zeros(sources, inputs)
     return inputs
+
+
+def _doubt_zeros(sources: Sources, inputs: Inputs) -> None:
+    """Counts of 0 are taken as they come. An empty cell in any range makes it likely that they are what was typed."""
+    rows = {name: grid.rows for name, (grid,) in sources.grids.items()}
+    if any(None in row for each in rows.values() for row in each):
+        return
+    counted = ["items"] * bool(inputs.items.unsure_zeros("on_hand")) + [
+        name
+        for name in ("history", "stock", "open_orders")
+        if any(cell is EMPTY_OR_ZERO for row in rows.get(name, ()) if "" in row and any(row) for cell in row)
+    ]
+    if counted:
+        text = "a quantity of 0 counts as 0, but some versions of Excel also send that for an empty cell. Fill in any"
+        inputs.catalogue.log.warn(
+            ", ".join(counted), f"{text} empty ones. If yours does not, add an empty row to a range."
+        )
 
 
 def _beside(answers: Listing, table: Table, log: Log) -> Rows:
@@ -226,6 +245,7 @@ def MINIMAX_FORECAST(
     sources = _sources(history=history, events=events, forecast=forecast)
     sources = _with_any_items(sources, items)
     inputs = assemble(sources, settings, reading.of("items"), NOT_OF_DEMAND, log)
+    _doubt_zeros(sources, inputs)
     found = forecast_of(inputs.catalogue, inputs.sales, inputs.told, settings.options, int(count))
     keys = key_listing(inputs.catalogue.keys)
     rows = _forecast_rows(found.ahead, {row: found.log.error_text(row) for row in found.log.errors})

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..planning.cells import ERROR_TEXTS, as_text, counted, shown
 from ..planning.keys import Key, Keys
 from ..planning.log import Log
 from ..planning.options import INCIDENTAL
+from . import zeros
 from .components import assign
 from .discontinued import last_days
 from .groups import filled_down, written_once
@@ -50,10 +52,14 @@ def read_catalogue(
     lead_times, component_errors = assign(components, keys, log)
 
     skipped = {*_TEXTS, *ignored}
+    for name, other in permutations(("annual_demand", "demand_mean")):
+        table = table.emptied(name, table.texts(other)) if table.unsure_zeros(name) else table
     parsed = {name: table.numbers(name) for name in table.columns if name not in skipped}
     typed = {name: values for name, (values, _) in parsed.items()}
     settings = {name: each for name, each in _settings(defaults).items() if name not in skipped}
     values = _with_defaults(table, typed, settings, log)
+    for name in settings.keys() & parsed.keys() & zeros.NONE_UNLESS_DEFAULTED:
+        parsed[name][1].update({row: table.problem(name, row, zeros.UNSURE) for row in table.unsure_zeros(name)})
     for name, (_, bad) in parsed.items():
         unneeded = _any_filled(values, fields.outranking(name), len(table))
         if unneeded.any():  # what is not needed in a row cannot be wrong there, but is kept if it is sound

@@ -38,9 +38,10 @@ def read_events(
     _ask_about_unused(table, reading, codes, log)
     errors = dict(table.broken)
     start, end = _days(lines, date_order, errors)
-    lift, extra = (amounts(table, name, errors) for name in ("lift", "extra_units"))
     kinds = [folded(each) or PROMOTION for each in table.texts("kind")]
     ignored, closes = (np.array(kinds) == each for each in (IGNORE, CLOSED))
+    extra = amounts(table, "extra_units", errors)
+    lift = amounts(table.emptied("lift", (ignored | closes | ~np.isnan(extra)).tolist()), "lift", errors)
     for line, kind in enumerate(kinds):
         if kind not in EVENT_KINDS:
             errors.setdefault(

@@ -1,13 +1,14 @@
 """The ways of laying items out: a table, or a block of labels and values, with components below or apart."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from solver import fields
 from solver.base import InputError
 
-from ..planning.cells import as_text, error_in, is_blank
+from ..planning.cells import Cell, as_text, error_in, is_blank
 from .columns import Column, choose
 from .declared import COMPONENTS, ITEMS
 from .grid import Grid
@@ -17,6 +18,7 @@ from .numbers import is_number
 from .reading import Reading
 from .table import Table, read_table
 from .units import TIME_UNITS
+from .zeros import EMPTY_OR_ZERO
 
 _SMALL, _FEWEST_LABELS = 300, 4
 
@@ -99,7 +101,7 @@ def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid |
     """Labels down one column with values to their right; and any rows of three numbers below, which are components."""
     headings = {row: headings_in([grid.cell(row, labels)], ITEMS, reading).get(0) for row in range(len(grid.rows))}
     last = max((row for row, heading in headings.items() if heading), default=0)
-    listed = [row for row in headings if row > last and sum(map(is_number, grid.rows[row])) >= 3]
+    listed = [row for row in headings if row > last and _has_three_numbers(grid.rows[row])]
     end = listed[0] if listed else len(grid.rows)
     labelled = [row for row, heading in headings.items() if heading]
     counts = Counter(
@@ -125,6 +127,11 @@ def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid |
     original = [(column.header, column.cells) for column in candidates]
     table = Table(columns, grid, [0], original=original, unused=unused + passed, decimal=reading.decimal)
     return table, replace(grid, rows=grid.rows[end:], first_row=grid.first_row + end) if listed else None
+
+
+def _has_three_numbers(row: Sequence[Cell]) -> bool:
+    count = sum(map(is_number, row))
+    return count > 0 and count + sum(cell is EMPTY_OR_ZERO for cell in row) >= 3
 
 
 def _with_unit_beside(heading: Heading, texts: list[str]) -> Heading:

@@ -12,6 +12,7 @@ from solver.base import Floats, InputError
 from solver.fields import LARGEST, QUANTITY, Field
 
 from ..planning.cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank, shown
+from . import zeros
 from .grid import Grid
 from .units import CURRENCY, time_unit
 
@@ -69,6 +70,10 @@ def _from_text(text: str, decimal: str | None) -> tuple[float, bool]:
 
 def number(cell: Cell, field: Field, decimal: str | None = None, scale: float = 1.0, percent: bool = False) -> float:
     """One cell's value; NaN for a blank. ``scale`` and ``percent`` apply unless the cell names a unit of its own."""
+    if cell is zeros.EMPTY_OR_ZERO and not zeros.is_as_blank(field):
+        if field.name in zeros.COUNTS:
+            return 0.0
+        raise NotANumber(zeros.UNSURE)
     if is_blank(cell):
         return math.nan
     if error := error_in(cell):
@@ -150,17 +155,23 @@ def is_number(cell: Cell) -> bool:
         return False
 
 
-def quantities(cells: Sequence[Cell], grid: Grid, decimal: str | None) -> tuple[Floats, dict[int, str]]:
-    """Quantities sold, and a sentence about each bad one."""
+def quantities(
+    cells: Sequence[Cell], grid: Grid, decimal: str | None, *, is_forecast: bool = False
+) -> tuple[Floats, dict[int, str]]:
+    """Quantities sold, and a sentence about each bad one. In a forecast, a blank is not 0."""
     distinct = set(cells)
+    unsure = [at for at, cell in enumerate(cells) if cell is zeros.EMPTY_OR_ZERO] if grid.is_range else []
+    cells = [0.0 if cell is zeros.EMPTY_OR_ZERO else cell for cell in cells] if unsure else cells
     values, bad = numbers(
         cells, QUANTITY, decimal or decimal_mark(decimal_shown(distinct), distinct, grid.usual_decimal)
     )
     bad |= dict.fromkeys(
         np.flatnonzero(np.abs(values) >= LARGEST).tolist(), f"is too large; it must be below {LARGEST:g}"
     )
-    values[list(bad)] = np.nan
-    return values, {at: f"quantity = {shown(cells[at])} {reason}." for at, reason in bad.items()}
+    said = {at: f"quantity = {shown(cells[at])} {reason}." for at, reason in bad.items()}
+    said |= dict.fromkeys(unsure * is_forecast, f"quantity {zeros.UNSURE}.")
+    values[list(said)] = np.nan
+    return values, said
 
 
 def single_number(cell: Cell, name: str, field: Field) -> float:
@@ -168,4 +179,4 @@ def single_number(cell: Cell, name: str, field: Field) -> float:
     try:
         return float(field.as_share(number(cell, field, None if "," in str(cell) else ".")))
     except NotANumber as reason:
-        raise InputError(f"{name} = {shown(cell)} {reason}.") from None
+        raise InputError(f"{name}{'' if is_blank(cell) else f' = {shown(cell)}'} {reason}.") from None

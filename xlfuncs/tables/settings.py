@@ -20,6 +20,7 @@ from .numbers import single_number
 from .reading import Mapped, Reading
 from .setup import IGNORE
 from .table import Table
+from .zeros import EMPTY_OR_ZERO
 
 #: One ``"NAME=VALUE"``, several, or a dict.
 Pairs = str | Sequence[str] | Mapping[str, Any]
@@ -106,7 +107,7 @@ def _overall(given: float | str | None) -> float | None:
 def _budget(given: float | str | None) -> float | None:
     if given is None:
         return None
-    field = fields.SUPPLIER["min_order_value"]
+    field = fields.Field("budget", "Budget", "", OPTIONS["budget"].help)
     if not field.low <= (amount := single_number(given, "--budget", field)) < field.high:
         raise InputError(f"--budget is {shown(given)}; it must be an amount of {field.limits}.")
     return amount
@@ -150,7 +151,7 @@ def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
         if not option and not ITEMS.find(label):
             listed = f"the options are {', '.join(known)}"
             raise InputError(f"{grid.place(row, 0)}: {shown(label)} is no option or item field; {listed}.")
-        if is_blank(value):
+        if is_blank(value) and (value is not EMPTY_OR_ZERO or (option and name != "budget")):
             continue
         if not option:
             said["set"][label], said["places"][label] = value, grid.place(row, 1)

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from .reading import Reading
 from .setup import UNIT_OF
 from .totals import data_rows
 from .unit_columns import unit_columns
+from .zeros import EMPTY_OR_ZERO
 
 
 @dataclass
@@ -134,6 +136,20 @@ class Table:
         old = self.columns.get(name := column.heading.field.name)
         original = [(header, column.cells if old and cells is old.cells else cells) for header, cells in self.original]
         return replace(self, columns=self.columns | {name: column}, original=original)
+
+    def unsure_zeros(self, name: str) -> list[int]:
+        """The rows whose cell may be empty or 0."""
+        cells = self.columns[name].cells if name in self.columns and self.grid.is_range else ()
+        return [row for row, cell in enumerate(cells) if cell is EMPTY_OR_ZERO]
+
+    def emptied(self, name: str, where: Sequence[Any]) -> "Table":
+        """With such cells taken as empty, in the rows ``where`` 0 would make no sense."""
+        if not (rows := {row for row in self.unsure_zeros(name) if where[row]}):
+            return self
+        column = self.columns[name]
+        return self.with_column(
+            replace(column, cells=[None if at in rows else each for at, each in enumerate(column.cells)])
+        )
 
     def unused_columns(self) -> list[Candidate]:
         """Each with all its cells as its sample. A description that we only guessed may be something more."""

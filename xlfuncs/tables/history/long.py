@@ -215,7 +215,7 @@ def _quantities(
         log.warn(
             rows.grid.name, f"{shown(column.header)} is taken as it is, so costs and stock must be in that unit too."
         )
-    values, bad = quantities(rows.cells[column.at], rows.grid, reading.decimal)
+    values, bad = quantities(rows.cells[column.at], rows.grid, reading.decimal, is_forecast=reading.table == "forecast")
     if blanks := np.count_nonzero(np.isnan(values)) - len(bad):
         counts_as = "zero" if options.blanks == "zero" else "periods not recorded"
         log.messages.append(f"Blank quantities ({blanks:,}) count as {counts_as}.")

@@ -138,7 +138,7 @@ def read_quantities(
     grid: Grid, rows: Sequence[int], columns: Sequence[int], cells: list[Cell], reading: Reading
 ) -> tuple[Floats, dict[int, Problem]]:
     """Cells listed row by row, as an array of shape (rows, columns); and the first bad cell of each row."""
-    values, bad = quantities(cells, grid, reading.decimal)
+    values, bad = quantities(cells, grid, reading.decimal, is_forecast=reading.table == "forecast")
     errors: dict[int, Problem] = {}
     for at, text in bad.items():
         row, column = divmod(at, len(columns))
