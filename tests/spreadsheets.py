@@ -1,13 +1,18 @@
 """Making workbooks, and recalculating them with engines other than the one that stored their values."""
 
+import io
 import re
 import shutil
 import subprocess
+from functools import partial
 from pathlib import Path
 from zipfile import ZipFile
 
+import formualizer
 import ironcalc
 import openpyxl
+
+from solver import InputError
 
 TEMPLATES = Path(__file__).parent.parent / "templates"
 
@@ -59,3 +64,21 @@ def by_ironcalc(paths, folder):
         model.evaluate()
         model.save_to_xlsx(str(folder / path.name))
     return [folder / path.name for path in paths]
+
+
+def calculated_with(functions, book):
+    """A formula engine that calls these Python functions, on a copy without stored values."""
+    book.save(stripped := io.BytesIO())
+    engine = formualizer.Workbook.from_bytes(stripped.getvalue())
+    engine.set_temporal_egress("serial")
+    for name, call in functions.items():
+        engine.register_function(name, partial(_or_an_error, call), min_args=1)
+    return engine
+
+
+def _or_an_error(call, *arguments):
+    """The engine's ISERROR does not see an exception."""
+    try:
+        return call(*arguments)
+    except InputError:
+        return {"type": "Error", "kind": "Value"}

@@ -150,7 +150,7 @@ def test_bad_input_is_an_error_that_check_explains():
 def test_the_workbook_checks_itself_and_shows_what_it_stores(tmp_path):
     (path,) = by_ironcalc([PATH], tmp_path / "out")
     stored, calculated = (openpyxl.load_workbook(each, data_only=True) for each in (PATH, path))
-    assert named(calculated, "verdict").value == "PASS: all 10 functions agree."
+    assert named(calculated, "verdict").value == "PASS: all 11 checks agree."
     for one, other in zip(stored["Tables"].values, calculated["Tables"].values, strict=True):
         assert [cell or "" for cell in other] == approx([cell or "" for cell in one])
 

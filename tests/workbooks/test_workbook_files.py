@@ -9,14 +9,14 @@ import subprocess
 from pathlib import Path
 from zipfile import ZipFile
 
-import formualizer
 import openpyxl
 import pytest
 from buying import ITEMS, written
 from cases import ITEM
+from lite_host import BLANKS, lite_functions
 from openpyxl.formula import Tokenizer
 from pytest import approx
-from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
+from spreadsheets import TEMPLATES, by_libreoffice, calculated_with, named, workbook
 
 import xlfuncs
 from xlfuncs.functions.registry import FUNCTIONS
@@ -127,23 +127,30 @@ def test_the_catalogue_templates_defaults_and_history(minimax):
     assert new["order_quantity"] == approx((2 * 520 * 52 / 2 / (1 - 2 * 0.1)) ** 0.5)  # Eq. 12 with no variance
 
 
-def verdict(functions):
+def self_check(functions, name="verdict"):
     book = openpyxl.load_workbook(TEMPLATES / "functions.xlsx")
-    book.save(stripped := io.BytesIO())
-    engine = formualizer.Workbook.from_bytes(stripped.getvalue())
-    engine.set_temporal_egress("serial")
-    for name, call in functions.items():
-        engine.register_function(name, call, min_args=1)
-    return engine.evaluate_cell("Check", named(book, "verdict").row, named(book, "verdict").column)
+    return calculated_with(functions, book).evaluate_cell("Check", named(book, name).row, named(book, name).column)
 
 
 def test_the_functions_workbook_passes_only_when_every_function_is_right():
     calls = {name: function.call for name, function in FUNCTIONS.items()}
     stored = named(openpyxl.load_workbook(TEMPLATES / "functions.xlsx", data_only=True), "verdict").value
     assert stored.startswith("Not calculated")
-    assert verdict(calls) == f"PASS: all {len(calls)} functions agree."
+    assert self_check(calls) == f"PASS: all {len(calls) + 1} checks agree."
     for name in calls:
-        assert verdict(calls | {name: lambda *_: 0.0}).startswith(f"FAIL: {len(calls) - 1} of"), name
+        agreeing = len(calls) - (name == "MINIMAX_ROP")
+        assert self_check(calls | {name: lambda *_: 0.0}).startswith(f"FAIL: {agreeing} of"), name
+
+
+@pytest.mark.parametrize("blank", BLANKS)
+def test_the_functions_workbook_in_lite_says_how_empty_cells_arrive(blank):
+    assert self_check(lite_functions(blank)).startswith("PASS")
+    assert ("sends an empty cell as 0" in self_check(lite_functions(blank), "empty_cells")) == (blank == 0)
+
+
+def test_the_functions_workbook_fails_if_an_empty_cell_passes_for_zero():
+    naive = {"MINIMAX_ROP": lambda *cells: xlfuncs.MINIMAX_ROP(*(0 if each is None else each for each in cells))}
+    assert self_check(lite_functions(0) | naive).startswith("FAIL")
 
 
 @pytest.mark.system

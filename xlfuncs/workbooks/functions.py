@@ -77,6 +77,11 @@ CHECKS: tuple[tuple[str, Cell, str], ...] = (
         21,
         "Each supplier's real lead time. This cell is the days from 6 to 27 January.",
     ),
+    (
+        "MINIMAX_ROP(600,200,20,7,0.985,28,0.5,empty_cell)",
+        67.911,
+        "An empty cell for the mean. Some versions of Excel send it as 0, which must not give 21.8.",
+    ),
 )
 TOLERANCE = 0.005
 _SPILLED = "spilled"
@@ -95,6 +100,10 @@ NO_ADD_IN = (
     "These formulas are not linked to the functions. Type =MINIMAX_Q(600,200,20,7,98.5%,28) in an empty cell. If that "
     "gives 138.2, all is installed: replace = with = throughout this workbook (Ctrl+H, Within: Workbook). If not, "
     "see About."
+)
+_HOW_EMPTY_CELLS_ARRIVE = (
+    'IF(ISERROR(calculated_on),"",IF(ISERROR(MINIMAX_Q(600,200,20,7,0.985,28,empty_cell)),'
+    '"This Excel sends an empty cell as 0, so some formulas will give an error. Update Excel, or see About.",""))'
 )
 CHECK_WIDTHS, EXAMPLE_WIDTHS, TABLE_WIDTHS = (
     (1.5, 26, 58, 14, 12, 14, 76),
@@ -116,6 +125,8 @@ _TOPICS = {
     "the formula and press Ctrl+Shift+Enter, as on the Tables sheet.",
     "Errors": "Bad input gives #VALUE!, which IFERROR catches. To learn why, change the function's name to "
     'MINIMAX_CHECK; or put its name first, as in MINIMAX_CHECK("MINIMAX_SHORTAGE", 10, -4, 13).',
+    "Empty cells": "Some versions of Excel send an empty cell to xlwings Lite as 0. So where a 0 could be either, and "
+    'it matters, you get an error. Type a zero as text, "0"; or give the range X as IF(X=0,X&"",X).',
     "Sharing": "Whoever opens a workbook with these functions needs them installed too. For anyone else, use the "
     "LAMBDAs of lambda.xlsx, or send the policy or catalogue template, which have ordinary formulas only.",
 }
@@ -124,7 +135,10 @@ _TOPICS = {
 def build(functions: Mapping[str, Callable[..., Cell]]) -> bytes:
     """``functions`` are the cell functions by name, whose results are stored with the tables."""
     book = Book("Minimax inventory functions", not_calculated)
-    checks(book.sheet("Check", CHECK_WIDTHS), CHECKS, "MINIMAX_SHORTAGE", NO_ADD_IN, " Run: minimax addin doctor")
+    checks(
+        first := book.sheet("Check", CHECK_WIDTHS), CHECKS, "MINIMAX_SHORTAGE", NO_ADD_IN, " Run: minimax addin doctor"
+    )
+    first.put(3, 1, Formula(_HOW_EMPTY_CELLS_ARRIVE), "alert", name="empty_cells", span=6, stored="")
     block = example_sheet(book.sheet("Example", EXAMPLE_WIDTHS), with_tables=True)
     calls = {
         **dict.fromkeys(("OPT_POLICY", "MINIMAX_TABLE", "MINIMAX_CRASH_PLAN", "MINIMAX_VS_NORMAL"), ("", ())),
@@ -173,8 +187,8 @@ def checks(sheet: Sheet, lines: Sequence[tuple[str, Cell, str]], shortage: str, 
     agreeing, count = f'COUNTIF({sheet.ref(5, 5, row)},"agrees")', len(lines)
     verdict = (
         f"IF(ISERROR(calculated_on),{quoted(not_running)},IF(AND({agreeing}={count},calculated_on=TODAY()),"
-        f'"PASS: all {count} functions agree.",'
-        f'"FAIL: "&{agreeing}&" of {count} functions agree.{remedy}"))'
+        f'"PASS: all {count} checks agree.",'
+        f'"FAIL: "&{agreeing}&" of {count} checks agree.{remedy}"))'
     )
     sheet.raw.set_row(2, 44)
     sheet.put(2, 1, Formula(verdict), "banner", name="verdict", span=6)
@@ -206,6 +220,8 @@ def example_sheet(sheet: Sheet, *, with_tables: bool, prefix: str = "") -> Rows:
     sheet.book.define(f"{prefix}item", sheet.ref(3, 1, row, 4))
     sheet.book.define(f"{prefix}components", sheet.ref(first, 1, row, 4))
     block += [list(header), *example.COMPONENTS]
+    sheet.put(row := row + 2, 1, "An empty cell", "line")
+    sheet.put(row, 2, None, "line", name=f"{prefix}empty_cell")
     if not with_tables:
         return block
     for line, (name, label, values) in enumerate(
