@@ -151,8 +151,16 @@ def test_the_workbook_checks_itself_and_shows_what_it_stores(tmp_path):
     (path,) = by_ironcalc([PATH], tmp_path / "out")
     stored, calculated = (openpyxl.load_workbook(each, data_only=True) for each in (PATH, path))
     assert named(calculated, "verdict").value == "PASS: all 11 checks agree."
-    for one, other in zip(stored["Tables"].values, calculated["Tables"].values, strict=True):
-        assert [cell or "" for cell in other] == approx([cell or "" for cell in one])
+    for sheet in ("Tables", "Use them"):
+        for one, other in zip(stored[sheet].values, calculated[sheet].values, strict=True):
+            assert [cell or "" for cell in other] == approx([cell or "" for cell in one])
+
+
+def test_the_sheet_that_is_copied_calls_every_name_and_no_other_sheet():
+    cells = [cell.value for row in openpyxl.load_workbook(PATH)["Use them"] for cell in row if cell.data_type == "f"]
+    tokens = [token for cell in cells for token in Tokenizer(cell.text).items]
+    assert {token.value[:-1] for token in tokens if token.type == "FUNC"} >= NAMES
+    assert not [token for token in tokens if token.subtype == "RANGE"]
 
 
 NEWER = "LAMBDA LET ISOMITTED MAKEARRAY REDUCE SEQUENCE HSTACK VSTACK CHOOSECOLS SORTBY XMATCH"

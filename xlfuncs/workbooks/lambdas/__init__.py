@@ -1,11 +1,11 @@
 """The workbook of named LAMBDAs: the cell functions in a form that needs no add-in, and travels with a workbook."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from ...planning.cells import Cell
 from .. import functions
-from ..book import ABOUT_WIDTHS, Book
+from ..book import ABOUT_WIDTHS, Book, quoted
 from . import reading, solving
 
 ALL = (*solving.FUNCTIONS, *reading.PARTS, *solving.PARTS)
@@ -16,9 +16,22 @@ _STEPS = (
     "1. Open this workbook and your own. Right-click the tab of this sheet, and choose Move or Copy.",
     "2. Under To book pick your workbook, tick Create a copy, and click OK. The names come with the sheet, which "
     "you may then delete.",
-    "3. Type =MINIMAX.Q(600, 200, 20, 7, 98.5%, 28), which gives 138.2. If you already use the Python functions, "
-    "replace MINIMAX_ with MINIMAX. and OPT_ with OPT. in all formulas.",
+    "3. Type =MINIMAX.Q(600, 200, 20, 7, 98.5%, 28), which gives 138.2. To move from a Python function, replace its "
+    "whole name and bracket, as in MINIMAX_Q( with MINIMAX.Q(. Do that for these ten only: the others have no LAMBDA.",
 )
+_SOUND = (600, 200, 20, 7, 0.985, 28)
+_BLOCK = [
+    list(pair)
+    for pair in zip(
+        ("Annual demand", "Order cost", "Holding cost", "Demand SD", "Fill rate", "Lead time"), _SOUND, strict=True
+    )
+]
+#: The arguments of each call on the sheet that is copied, if not ``_SOUND``; and the cell of a table that is shown.
+_CALLS: dict[str, tuple[Sequence[Cell], tuple[int, int] | None]] = {
+    "MINIMAX.TABLE": ([_BLOCK], (2, 6)),
+    "OPT.POLICY": ([_BLOCK], (2, 2)),
+    "MINIMAX.SHORTAGE": ((10, 4, 13), None),
+}
 _NOT_RUNNING = "The names are not running here. They need Microsoft 365 or Excel 2024, with editing enabled."
 _TOPICS = {
     "What this is": "Ten functions that are stored in the workbook itself, with no macro, add-in or Python. They "
@@ -58,19 +71,38 @@ def build(python: Mapping[str, Callable[..., Cell]]) -> bytes:
     return functions.close(book)
 
 
+def _written(argument: Cell) -> str:
+    if isinstance(argument, list):
+        return "{" + ";".join(",".join(map(_written, row)) for row in argument) + "}"
+    return quoted(argument) if isinstance(argument, str) else f"{argument:g}"
+
+
+def _call(name: str, python: Mapping[str, Callable[..., Cell]]) -> tuple[str, Cell]:
+    """A formula that needs no cell, and its result."""
+    arguments, place = _CALLS.get(name, (_SOUND, None))
+    formula, result = f"{name}({','.join(map(_written, arguments))})", python[name.replace(".", "_")](*arguments)
+    if place:
+        return f"INDEX({formula},{place[0]},{place[1]})", result[place[0] - 1][place[1] - 1]
+    return (f"LEFT({formula},2)", result[:2]) if isinstance(result, str) else (formula, result)
+
+
 def _use(book: Book, python: Mapping[str, Callable[..., Cell]]) -> None:
-    """This sheet refers to no other, so that copying it leaves no link behind."""
-    sheet = book.sheet("Use them", (1.5, 22, 110))
+    """It calls every name, so that copying it brings them all; and no other sheet, so that it leaves no link."""
+    sheet = book.sheet("Use them", (1.5, 20, 84, 11, 60))
     sheet.title("Bring the functions into your own workbook", "Whoever you send it to then has them too.")
     for row, step in enumerate(_STEPS, 3):
-        sheet.put(row, 1, step, "subbanner", span=2)
-        sheet.raw.set_row(row, 32)
-    sheet.header(7, 1, ["Function", "What it gives"], left=2)
+        sheet.put(row, 1, step, "subbanner", span=4)
+        sheet.raw.set_row(row, 30)
+    sheet.header(7, 1, ["Function", "What it gives", "Example"], left=2)
+    sheet.put(7, 4, "Formula", "header indent")
     for row, each in enumerate(solving.FUNCTIONS, 8):
+        formula, result = _call(each.name, python)
         sheet.put(row, 1, each.name, "bold line")
         sheet.put(row, 2, each.help, "line wrap")
-        sheet.raw.set_row(row, 30)
-    sheet.section(row + 2, 1, "Columns in, a column out", 2)
+        functions.spill(sheet, row, 3, formula, [[result]], spills=True, has_header=False)
+        sheet.put(row, 4, f"={formula.replace(',', ', ')}", "line code wrap indent")
+        sheet.raw.set_row(row, 40 if len(formula) > 100 else 28)
+    sheet.section(row + 2, 1, "Columns in, a column out", 4)
     formula = "MINIMAX.Q({600;1200;2400},200,20,7,0.985,28)"
     sheet.put(row + 3, 2, f"={formula}", "code indent")
     functions.spill(
