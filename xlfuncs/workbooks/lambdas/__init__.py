@@ -60,8 +60,8 @@ def build(python: Mapping[str, Callable[..., Cell]]) -> bytes:
         for formula, expected, source in functions.CHECKS
         if any(f"{name}(" in _dotted(formula) for name in names)
     ]
-    functions.checks(book.sheet("Check", functions.CHECK_WIDTHS), checks, "MINIMAX.SHORTAGE", _NOT_RUNNING, "")
     _use(book, python)
+    functions.checks(book.sheet("Check", functions.CHECK_WIDTHS), checks, "MINIMAX.SHORTAGE", _NOT_RUNNING, "")
     block = functions.example_sheet(book.sheet("Example", functions.EXAMPLE_WIDTHS), with_tables=False, prefix=_PREFIX)
     shown = [(_dotted(name), f"{_PREFIX}item", python[name](block)) for name in ("OPT_POLICY", "MINIMAX_TABLE")]
     functions.tables(book.sheet("Tables", functions.TABLE_WIDTHS), shown, "Each table is one formula.", spills=True)
