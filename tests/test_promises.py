@@ -28,7 +28,7 @@ SIGNATURES = {
     "MINIMAX_PLAN": "items history components today options columns values events forecast suppliers prices receipts",
     "MINIMAX_FORECAST": "history periods today options columns values events forecast items",
     "MINIMAX_ORDERS": "items history open_orders components today options stock columns values events forecast "
-    "suppliers prices receipts",
+    "suppliers prices receipts view",
     "MINIMAX_LEAD_TIMES": "receipts items history suppliers open_orders components today options columns values "
     "events forecast prices",
 }

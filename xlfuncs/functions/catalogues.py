@@ -12,7 +12,7 @@ from solver.base import PERIOD_DAYS
 from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
 
-from ..planning.cells import Cell, Rows, is_blank
+from ..planning.cells import Cell, Rows, as_text, is_blank, shown
 from ..planning.forecasting import NOT_OF_DEMAND, TOO_FEW, forecast_of
 from ..planning.log import Log
 from ..planning.order_notes import noted_orders
@@ -29,7 +29,7 @@ from ..tables.setup import read_setup
 from ..tables.table import Table
 from ..tables.zeros import EMPTY_OR_ZERO
 from ..views.listing import Listing, fit
-from ..views.orders import order_listing
+from ..views.orders import most_urgent_first, order_listing
 from ..views.plan import key_listing, plan_listing
 from ..views.scorecard import scorecard_listing
 from . import arguments, ranges, warnings
@@ -104,6 +104,10 @@ def _doubt_zeros(sources: Sources, inputs: Inputs) -> None:
         )
 
 
+def _fitted(listing: Listing) -> Rows:
+    return [listing.labels, *([fit(cell) if isinstance(cell, str) else cell for cell in row] for row in listing.rows())]
+
+
 def _beside(answers: Listing, table: Table, log: Log) -> Rows:
     return warnings.in_notes(ranges.aligned(answers, table), log.warnings, table.header_row or 0)
 
@@ -140,7 +144,10 @@ def MINIMAX_PLAN(
     return _beside(whole, inputs.items, results.log)
 
 
-@cell_function(**_HELP)
+@cell_function(
+    **_HELP,
+    view='"beside" (default): every field, beside each row of the items. "list": the main ones, most urgent first.',
+)
 @remembered
 def MINIMAX_ORDERS(
     items: Cell,
@@ -157,16 +164,24 @@ def MINIMAX_ORDERS(
     suppliers: Cell = None,
     prices: Cell = None,
     receipts: Cell = None,
+    view: Cell = None,
 ) -> Rows:
-    """What to order today: one order line beside each row of the items, which need their stock on hand."""
+    """What to order today: one order line for each row of the items, which need their stock on hand."""
+    if (word := as_text(arguments.only(view, "view")).lower()) not in ("", "beside", "list"):
+        raise InputError(f'view is {shown(word)}; it must be "beside" or "list".')
     settings = _settings(options, today)
     settings = replace(settings, options=settings.options.for_orders())
     tables = {"history": history, "open_orders": open_orders, "components": components, "stock": stock}
     told = {"events": events, "forecast": forecast, "suppliers": suppliers, "prices": prices, "receipts": receipts}
     inputs = _read(settings, columns, values, items=items, **tables, **told)
+    if word == "list" and not len(inputs.items):
+        raise InputError("items has no rows below its header; add a row for each item.")
     prepared = solved(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
     found = noted_orders(prepared, inputs.open_orders)
-    rows = _beside(order_listing(found), inputs.items, found.orders.log)
+    if word == "list":
+        rows = warnings.in_a_column(_fitted(most_urgent_first(found)), found.orders.log.warnings)
+    else:
+        rows = _beside(order_listing(found), inputs.items, found.orders.log)
     # Not every host turns a date into one, and a bare serial number would say nothing.
     return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
 
@@ -198,8 +213,7 @@ def MINIMAX_LEAD_TIMES(
     card = scorecard(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
     listing, log = scorecard_listing(card), card.log
     said = [f"{len(log.errors):,} items are not priced: {log.error_text(min(log.errors))}"] if log.errors else []
-    rows = ([fit(cell) if isinstance(cell, str) else cell for cell in row] for row in listing.rows())
-    return warnings.in_notes([list(listing.labels), *rows], [*said, *log.warnings])
+    return warnings.in_notes(_fitted(listing), [*said, *log.warnings])
 
 
 @cell_function(

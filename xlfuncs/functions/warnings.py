@@ -8,9 +8,9 @@ from ..views.listing import LONGEST_TEXT, fit
 WARNING = "Warning: "
 
 
-def in_notes(rows: Rows, warnings: Sequence[object], header: int = 0) -> Rows:
+def in_notes(rows: Rows, warnings: Sequence[object], header: int = 0, label: str = "Notes") -> Rows:
     """One in the Notes of each row that has room for it. The rest follow in rows of their own."""
-    rows, column = list(rows), rows[header].index("Notes")
+    rows, column = list(rows), rows[header].index(label)
     waiting = [fit(f"{WARNING}{each}") for each in reversed(warnings)]
     answered = [at for at in range(header + 1, len(rows)) if any(rows[at])] if waiting else []
 
@@ -19,6 +19,11 @@ def in_notes(rows: Rows, warnings: Sequence[object], header: int = 0) -> Rows:
             rows[at] = [*rows[at][:column], text, *rows[at][column + 1 :]]
             waiting.pop()
     return _below(rows, waiting[::-1], column, max(answered, default=header) + 1)
+
+
+def in_a_column(rows: Rows, warnings: Sequence[object]) -> Rows:
+    """In a last column of their own, from the top."""
+    return in_notes([[*rows[0], "Warnings"], *([*row, None] for row in rows[1:])], warnings, label="Warnings")
 
 
 def _below(rows: Rows, texts: Sequence[str], column: int, first_free: int) -> Rows:

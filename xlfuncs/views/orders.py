@@ -26,6 +26,13 @@ TODAY = (
     *("supplier", "on_hand", "on_order", "backorders", "days_of_cover", "stockout_date", "order_by_date"),
     *("unit_price", "deliver_by", "supplier_sku"),
 )
+#: The same in a cell, where every column is always there.
+IN_A_CELL = (
+    *("sku", "location", "description", "supplier", "status", "order_now", "order_value", "days_of_cover"),
+    *("stockout_date", "check", "reason", "position", *_SALES[1:], "covers_until", "order_by_date", "excess_units"),
+    *("notes", "error"),
+)
+FAILED = "error"
 #: An empty column, for a sparkline.
 SPARKLINE = text_field("sales", "Sales, last year")
 _AT_RISK = Field("at_risk", "At risk", "", "", number_format="#,##0.00")
@@ -142,13 +149,28 @@ def has_history(orders: Orders) -> bool:
     return orders.sales is not None and not orders.sales.is_blank
 
 
-def for_reading(found: OrderList, lines: Listing) -> Listing:
-    """In input order, without the columns that are empty; and no note says again what the check does."""
-    orders, notes = found.orders, lines.cells("notes")
+def _said_once(found: OrderList, lines: Listing) -> Listing:
+    """No note says again what the check does."""
+    notes = lines.cells("notes")
     for row, check in found.checks.items():
-        notes[row] = " ".join(each for each in orders.log.notes.get(row, ()) if each not in check) or None
-    lines = replace(lines, columns={**lines.columns, "notes": notes})
-    return _without_empty(orders, lines.beside(Listing([SPARKLINE], {"sales": [None] * len(notes)})))
+        notes[row] = " ".join(each for each in found.orders.log.notes.get(row, ()) if each not in check) or None
+    return replace(lines, columns={**lines.columns, "notes": notes})
+
+
+def for_reading(found: OrderList, lines: Listing) -> Listing:
+    """In input order, without the columns that are empty."""
+    sparklines = Listing([SPARKLINE], {"sales": [None] * len(lines)})
+    return _without_empty(found.orders, _said_once(found, lines).beside(sparklines))
+
+
+def most_urgent_first(found: OrderList) -> Listing:
+    """For a cell. A line that failed says so where the eye is."""
+    lines = _said_once(found, order_listing(found))
+    status, check, errors = map(lines.cells, ("status", "check", "error"))
+    for row in found.orders.log.errors:
+        status[row], check[row] = FAILED, errors[row]
+    lines = replace(lines, columns={**lines.columns, "status": status, "check": check})
+    return lines.only(*IN_A_CELL).take(urgency(found.orders))
 
 
 def own_columns(orders: Orders) -> Listing:
