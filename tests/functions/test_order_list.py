@@ -50,3 +50,15 @@ def test_what_cannot_be_listed():
         lines(view="urgent")
     with pytest.raises(InputError, match="items has no rows"):
         lines(ITEMS[:1], view="list")
+
+
+def test_a_history_or_stock_that_is_only_a_header_is_left_out():
+    emptied = {"history": [["SKU", "Date", "Quantity"], [None] * 3], "stock": [["SKU", "On hand"], [None] * 2]}
+    assert lines(**emptied) == lines()
+    with pytest.raises(InputError, match="nothing for: on_hand"):
+        lines([row[:3] for row in ITEMS], **emptied)
+
+
+def test_stock_beside_no_items():
+    (line,) = lines([ITEMS[0], [None] * 4], stock=[["SKU", "On hand"], ["A", 5]])
+    assert "1 line for no item" in line["Notes"]

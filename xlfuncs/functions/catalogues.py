@@ -21,6 +21,8 @@ from ..planning.stages import plan_catalogue, solved
 from ..tables.assemble import Inputs, Sources, assemble
 from ..tables.declared import TABLES
 from ..tables.findings import Findings
+from ..tables.grid import Grid
+from ..tables.history import has_sales
 from ..tables.history.period_row import period_row
 from ..tables.numbers import is_number
 from ..tables.reading import Reading
@@ -65,10 +67,15 @@ def _reading(settings: Settings, columns: Cell, values: Cell, *, has_history: bo
 
 
 def _sources(**tables: Cell) -> Sources:
-    """A forecast that is only its header has yet to be filled in."""
+    """A forecast or a stock report that is only its header has yet to be filled in."""
     grids = {name: ranges.table_grid(cells, name) for name, cells in tables.items()}
-    least = {"items": 0, "forecast": 2}
+    least = {"items": 0, "forecast": 2, "stock": 2}
     return Sources({name: [grid] for name, grid in grids.items() if len(grid.filled_rows()) >= least.get(name, 1)})
+
+
+def _is_emptied(table: Grid) -> bool:
+    """A header over empty rows, as an Excel table is when its rows have been deleted."""
+    return len(table.rows) > 1 and table.filled_rows() == [0] and not has_sales(table)
 
 
 def _with_any_items(sources: Sources, items: Cell) -> Sources:
@@ -171,6 +178,7 @@ def MINIMAX_ORDERS(
         raise InputError(f'view is {shown(word)}; it must be "beside" or "list".')
     settings = _settings(options, today)
     settings = replace(settings, options=settings.options.for_orders())
+    history = None if _is_emptied(ranges.table_grid(history, "history")) else history
     tables = {"history": history, "open_orders": open_orders, "components": components, "stock": stock}
     told = {"events": events, "forecast": forecast, "suppliers": suppliers, "prices": prices, "receipts": receipts}
     inputs = _read(settings, columns, values, items=items, **tables, **told)

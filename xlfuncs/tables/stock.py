@@ -68,7 +68,7 @@ def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]]
 def _joined(items: Table, lines: Listed, log: Log) -> list[list[int]]:
     keys, stock, name = items.keys(), lines.table.keys(), lines.table.grid.name
     places, strays = join(keys, stock, name, log)
-    if not any(places) and not lines.table.codes_left_out:
+    if places and not any(places) and not lines.table.codes_left_out:
         such = f", and it such as {stock[0]}" if len(stock) else ", and it has no lines"
         raise InputError(f"No item is in {name}: the items have codes such as {keys[0]}{such}. Check the export.")
     if 2 * (absent := sum(not each for each in places)) > len(keys):
