@@ -18,9 +18,9 @@ from ..tables.numbers import single_number
 from ..tables.settings import overridden, said_in, several
 from ..tables.setup import BLANK, IGNORE, Setup, answers_for, folded
 from ..views.setup import ASSUMPTION, ColumnRow, FileRow, SettingRow, SetupContent, ValueRow
+from ..views.starting import STARTING
 from .inputs import Request, Source, load
 from .setup_file import SetupFile, inside
-from .starting import STARTING
 
 _TYPED = ("sku", "location", "supplier", "lead_time_days", "unit_cost", "pack_size", "min_order", "fill_rate")
 #: Defaults that are offered blank.

@@ -17,9 +17,9 @@ from ..tables.settings import overridden, said_in
 from ..tables.setup import Setup, folded, read_setup, rows_under, table_named
 from ..views import setup as names
 from ..views.formats import FORMATS
+from ..views.starting import STARTING
 from .documents import Document
 from .inputs import Request, Source, has_lines
-from .starting import STARTING
 
 
 def opened(items: Any, encoding: str | None, table: str = "items") -> Any:
