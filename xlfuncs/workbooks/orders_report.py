@@ -14,16 +14,8 @@ from ..views.suppliers import by_supplier, totals
 from . import item_chart, supplier_sheets, totals_sheet
 from .book import Book, Sheet
 from .long_tables import MOST_SPARKLINES, LongTables
-from .style import BAD, GOOD, PALE, RED, WARM, Properties
+from .style import STATUS_COLOURS
 from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines
-
-_COLOURS: dict[str, Properties] = {
-    "out of stock": {"font_color": RED, "bg_color": BAD, "bold": True},
-    "will run out": {"bg_color": WARM, "bold": True},
-    "order now": {"bg_color": GOOD},
-    "waiting": {"italic": True},
-    "excess": {"bg_color": PALE},
-}
 
 
 def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
@@ -86,7 +78,7 @@ def _dressed(sheet: Sheet, today: Listing, orders: Orders) -> dict[str, str]:
     prompt = "Change it if you like, and then run minimax export."
     sheet.validate((1, quantity, len(today), quantity), ORDER_LINE["order_now"], prompt)
     sheet.raw.set_header(f"&L&B Orders for {orders.today}, most urgent first", {"margin": 0.25})
-    for word, look in _COLOURS.items():
+    for word, look in STATUS_COLOURS.items():
         sheet.highlight((1, status, len(today), status), f'${column_letters(status)}2="{word}"', **look)
     return {name: f"{sheet.name}!${column_letters(at)}:${column_letters(at)}" for at, name in enumerate(names)}
 

@@ -41,6 +41,14 @@ STYLES: dict[str, Properties] = {
     "right": {"align": "right"},
 }
 
+STATUS_COLOURS: dict[str, Properties] = {
+    "out of stock": {"font_color": RED, "bg_color": BAD, "bold": True},
+    "will run out": {"bg_color": WARM, "bold": True},
+    "order now": {"bg_color": GOOD},
+    "waiting": {"italic": True},
+    "excess": {"bg_color": PALE},
+}
+
 #: Large amounts drop their decimals, so that they fit their column in any currency.
 #: Negatives need a section of their own: in a format with conditions, LibreOffice adds no minus sign by itself.
 UNITS = "[>=100000]#,##0;[<0]-#,##0.0;#,##0.0"
