@@ -1,9 +1,7 @@
 """The functions workbook: every cell function on the paper's example, beside the value that it should give."""
 
-import io
 import re
 from collections.abc import Callable, Mapping, Sequence
-from zipfile import ZipFile
 
 from solver import fields
 
@@ -11,6 +9,7 @@ from ..planning.cells import Cell, Rows
 from . import example
 from .book import ABOUT_WIDTHS, Book, Formula, Sheet, quoted
 from .policy.inputs import input_format
+from .spills import Look, close, spill
 from .style import BAD, GOOD, RED
 
 _ARGUMENTS = "annual_demand,order_cost,holding_cost,demand_sd,fill_rate,components,backorder_rate,demand_mean"
@@ -84,7 +83,6 @@ CHECKS: tuple[tuple[str, Cell, str], ...] = (
     ),
 )
 TOLERANCE = 0.005
-_SPILLED = "spilled"
 _RATES, _SALES = (0, 0.5, 1), (4, 11, 18)
 _TABLES: dict[str, tuple[list[str], list[Cell]]] = {
     "stock": (
@@ -111,7 +109,7 @@ CHECK_WIDTHS, EXAMPLE_WIDTHS, TABLE_WIDTHS = (
     (1.5, 24, *[17] * 7),
 )
 
-_TOPICS = {
+INSTALLING = {
     "Windows": "Install Python 3.11 or later and minimax-inventory. Close Excel and run: minimax addin install. If the "
     "functions still fail, run: minimax addin doctor",
     "Mac and the web": "Once: add xlwings Lite from Excel's add-in store, run minimax addin lite personal, and "
@@ -119,6 +117,9 @@ _TOPICS = {
     "restart Lite.",
     "#NAME? after installing": "Excel links a formula to an add-in only as it is typed. Replace = with = in the whole "
     "workbook, which enters every formula again.",
+}
+_TOPICS = {
+    **INSTALLING,
     "The check": "The top cell passes only when every function has been calculated today and agrees with its expected "
     "value. Changing the example makes it fail, so experiment on a copy.",
     "Tables": "In Microsoft 365 a function that returns a table spills by itself. In older Excel, select a range, type "
@@ -246,7 +247,7 @@ def tables(sheet: Sheet, shown: Sequence[tuple[str, str, Rows]], subtitle: str, 
     for name, written, whole in shown:
         rows = [row[:8] for row in whole]
         sheet.section(top, 1, f"={name}({written})", len(rows[0]))
-        spill(sheet, top + 1, 1, f"{name}({written})", rows, spills=spills, has_header=True)
+        spill(sheet, top + 1, 1, f"{name}({written})", rows, looks(rows, has_header=True), spills=spills)
         sheet.raw.set_row(top + 1, 28)
         if rows[-1][0] == "Notes":
             sheet.raw.set_row(top + len(rows), 70)
@@ -255,23 +256,12 @@ def tables(sheet: Sheet, shown: Sequence[tuple[str, str, Rows]], subtitle: str, 
     sheet.raw.fit_to_pages(1, 1)
 
 
-def spill(sheet: Sheet, top: int, left: int, formula: str, rows: Rows, *, spills: bool, has_header: bool) -> None:
-    """One formula over many cells: a dynamic array if it ``spills``, and otherwise the kind that any Excel has."""
-    write = sheet.raw.write_dynamic_array_formula if spills else sheet.raw.write_array_formula
-    corner = sheet.book.format("header left") if has_header else sheet.book.format("line right", "#,##0.00")
-    write(top, left, top + len(rows) - 1, left + len(rows[0]) - 1, f"{{={formula}}}", corner, rows[0][0])
-    for row, cells in enumerate(rows):
-        for column, cell in enumerate(cells):
-            share = "fill rate" in f"{cells[0]} {rows[0][column]}".lower()
-            style = ("line" if row else "header") + (" left" if has_header and not column else " right wrap")
-            value = Formula(_SPILLED) if cell and isinstance(cell, str) else cell
-            if row or column:
-                sheet.put(top + row, left + column, value, style, "0.00%" if share else "#,##0.00", stored=cell)
+def looks(rows: Rows, *, has_header: bool) -> Look:
+    def look(row: int, column: int) -> tuple[str, str]:
+        if has_header and not row and not column:
+            return "header left", "General"
+        is_share = "fill rate" in f"{rows[row][0]} {rows[0][column]}".lower()
+        style = "header" if has_header and not row else "line"
+        return style + (" left" if has_header and not column else " right wrap"), "0.00%" if is_share else "#,##0.00"
 
-
-def close(book: Book) -> bytes:
-    """The file, with the text that a formula spills stored as Excel stores it: as a result, not as typed text."""
-    with ZipFile(io.BytesIO(book.close())) as source, ZipFile(file := io.BytesIO(), "w") as copy:
-        for part in source.infolist():
-            copy.writestr(part, source.read(part).replace(f"<f>{_SPILLED}</f>".encode(), b""))
-    return file.getvalue()
+    return look

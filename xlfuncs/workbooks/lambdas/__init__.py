@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from ...planning.cells import Cell
 from .. import functions
 from ..book import ABOUT_WIDTHS, Book, quoted
+from ..spills import close, spill
 from . import reading, solving
 
 ALL = (*solving.FUNCTIONS, *reading.PARTS, *solving.PARTS)
@@ -68,7 +69,7 @@ def build(python: Mapping[str, Callable[..., Cell]]) -> bytes:
     book.sheet("About", ABOUT_WIDTHS).about("lambda", _TOPICS)
     for each in ALL:
         book.define(each.name, each.stored, each.help)
-    return functions.close(book)
+    return close(book)
 
 
 def _written(argument: Cell) -> str:
@@ -99,18 +100,11 @@ def _use(book: Book, python: Mapping[str, Callable[..., Cell]]) -> None:
         formula, result = _call(each.name, python)
         sheet.put(row, 1, each.name, "bold line")
         sheet.put(row, 2, each.help, "line wrap")
-        functions.spill(sheet, row, 3, formula, [[result]], spills=True, has_header=False)
+        spill(sheet, row, 3, formula, [[result]], functions.looks([[result]], has_header=False))
         sheet.put(row, 4, f"={formula.replace(',', ', ')}", "line code wrap indent")
         sheet.raw.set_row(row, 40 if len(formula) > 100 else 28)
     sheet.section(row + 2, 1, "Columns in, a column out", 4)
     formula = "MINIMAX.Q({600;1200;2400},200,20,7,0.985,28)"
     sheet.put(row + 3, 2, f"={formula}", "code indent")
-    functions.spill(
-        sheet,
-        row + 3,
-        1,
-        formula,
-        python["MINIMAX_Q"]([600, 1200, 2400], 200, 20, 7, 0.985, 28),
-        spills=True,
-        has_header=False,
-    )
+    column = python["MINIMAX_Q"]([600, 1200, 2400], 200, 20, 7, 0.985, 28)
+    spill(sheet, row + 3, 1, formula, column, functions.looks(column, has_header=False))
