@@ -5,6 +5,7 @@ Words in lower case stand for values, and each workbook says where it keeps them
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from solver import calibrated, fields
@@ -30,7 +31,12 @@ def spelt(formula: str, **values: str) -> str:
 
 def first_of(*cases: tuple[str, str], otherwise: str = '""') -> str:
     """A formula for the message of the first condition that holds."""
-    return "".join(f"IF({condition},{quoted(message)}," for condition, message in cases) + otherwise + ")" * len(cases)
+    return nested_if([(condition, quoted(message)) for condition, message in cases], otherwise)
+
+
+def nested_if(cases: Sequence[tuple[str, str]], otherwise: str) -> str:
+    """A formula for the formula of the first condition that holds."""
+    return "".join(f"IF({condition},{formula}," for condition, formula in cases) + otherwise + ")" * len(cases)
 
 
 def within_limits(cell: str, field: Field) -> str:

@@ -22,7 +22,14 @@ class Step(NamedTuple):
 
 
 def entry_column(
-    sheet: Sheet, column: int, field: Field, cells: Sequence[Cell], last_row: int, *, is_own: bool = False
+    sheet: Sheet,
+    column: int,
+    field: Field,
+    cells: Sequence[Cell],
+    last_row: int,
+    *,
+    is_own: bool = False,
+    least_width: float = 10.5,
 ) -> None:
     """A column to type in. The user's own columns keep their header, and have no check."""
     is_text, is_date = (
@@ -36,7 +43,7 @@ def entry_column(
     style = f"entry {side}"
     longest = max((len(cell) for cell in cells[:500] if isinstance(cell, str)), default=0)
     sheet.raw.set_column(
-        column, column, min(max(12 if is_date else 10.5, longest + 3), 30), sheet.book.format(style, shown)
+        column, column, min(max(least_width, 12 * is_date, longest + 3), 30), sheet.book.format(style, shown)
     )
     sheet.put(0, column, field.label if is_own else field.header, f"header top {side}" + " theirs" * is_own)
     if not is_own:
