@@ -28,7 +28,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 addin = typer.Typer(no_args_is_help=True, help="Put the cell functions into Excel.")
 app.add_typer(addin, name="addin")
 
-Kind = StrEnum("Kind", "policy catalogue functions lambda")
+Kind = StrEnum("Kind", "policy catalogue buying functions lambda")
 Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
 
@@ -137,7 +137,7 @@ app.command("setup", help="Write a workbook in which to settle, once, how your e
 @app.command()
 def export(
     workbook: Annotated[
-        Path, typer.Argument(help="An order workbook, as you left it; or a plan, for its reorder rules.")
+        Path, typer.Argument(help="An order workbook as you left it, the buying template, or a plan for its rules.")
     ],
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="PATH", help="A .csv file; or a folder/, for a file an order.")
@@ -186,7 +186,7 @@ def _write_new(path: Path, suffix: str, force: bool, build: Callable[[], bytes])
 def template(
     output: Annotated[Path, typer.Argument(help="The .xlsx file to write.")],
     kind: Annotated[
-        Kind, typer.Option(help="One item, many items, the cell functions, or the same as LAMBDAs.")
+        Kind, typer.Option(help="One item, many items, today's orders, the cell functions, or the same as LAMBDAs.")
     ] = Kind.policy,
     force: Force = False,
 ) -> None:

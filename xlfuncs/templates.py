@@ -5,13 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .functions.registry import FUNCTIONS
-from .workbooks import catalogue, example, functions, lambdas, policy
+from .workbooks import buying, catalogue, example, functions, lambdas, policy
 from .workbooks.catalogue import content
 
 _CALLS = {name: each.call for name, each in FUNCTIONS.items()}
 BUILDERS: dict[str, Callable[[], bytes]] = {
     "policy": lambda: policy.build(example.ITEM, example.COMPONENTS),
     "catalogue": lambda: catalogue.build(content.of_example()),
+    "buying": lambda: buying.build(_CALLS["MINIMAX_ORDERS"]),
     "functions": lambda: functions.build(_CALLS),
     "lambda": lambda: lambdas.build(_CALLS),
 }

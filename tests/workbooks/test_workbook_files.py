@@ -27,6 +27,7 @@ from xlfuncs.workbooks.style import MONEY, UNITS
 #: All in Excel 2007.
 CLASSIC = """ABS AND COUNT COUNTA COUNTIF COUNTIFS EXACT EXP FIXED IF IFERROR INDEX INT ISERROR ISLOGICAL ISNUMBER
 ISTEXT LEFT LN LOWER MATCH MAX MIN N NOT OR RANK ROUND ROW ROWS SQRT SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TANH TRIM"""
+BUYING = "LEN TODAY VLOOKUP MINIMAX_CHECK MINIMAX_SHORTAGE"
 
 
 @pytest.fixture(
@@ -97,7 +98,7 @@ def test_what_the_validator_misses(path):
             if path.stem not in ("functions", "lambda"):
                 assert {
                     token.value.strip(":(") for token in tokens if token.type == "FUNC" and token.subtype == "OPEN"
-                } <= set(CLASSIC.split())
+                } <= {*CLASSIC.split(), *(BUYING.split() if path.stem == "buying" else ())}
     with ZipFile(path) as archive:
         xml = b"".join(archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
     assert not re.search(rb"(?i)<v>-?(nan|inf)|<v>#", xml)

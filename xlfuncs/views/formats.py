@@ -1,7 +1,9 @@
 """What the writers and the readers of our templates must agree on."""
 
+import datetime as dt
+
 #: The newest format of each template that this release writes and reads.
-FORMATS = {"policy": 1, "catalogue": 3, "functions": 1, "lambda": 1, "setup": 1, "orders": 1}
+FORMATS = {"policy": 1, "catalogue": 3, "functions": 1, "lambda": 1, "setup": 1, "orders": 1, "buying": 1}
 
 INPUTS = (
     "sku",
@@ -19,3 +21,8 @@ INPUTS = (
 CURRENT = ("current_order_quantity", "current_reorder_point")
 DISTRIBUTION, CURRENT_LEAD_TIME = "backorder_distribution", "current_lead_time_days"
 PARAMETERS = ("backorder_parameter_1", "backorder_parameter_2", "backorder_parameter_3")
+
+BUYING_LIST, BUYING_SETTINGS = "Order list", "Settings"
+#: The buying workbook's sales are its example while this code has so many lines, and they end on that date.
+EXAMPLE_CODE, EXAMPLE_WEEKS, EXAMPLE_LAST_SALE = "CANDLE", 104, dt.date(2026, 10, 26)
+EXAMPLE_DAY = EXAMPLE_LAST_SALE + dt.timedelta(weeks=1)
