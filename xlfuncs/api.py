@@ -20,6 +20,7 @@ from solver import InputError
 from .atomic import replacing
 from .exporting import How, send
 from .files import launchers
+from .files.buying_file import is_buying_template
 from .files.documents import Document
 from .files.inputs import Request, load
 from .files.order_file import is_order_workbook, read_orders
@@ -244,6 +245,8 @@ def export(
         book = Document(workbook, "workbook")
         if is_order_workbook(book):
             found = read_orders(book)
+        elif is_buying_template(book) and (listed := orders(book))._orders:
+            found = replace(listed._orders(), messages=listed.messages)
         elif template_kind(book) in ("policy", "catalogue"):
             rows = plan(book).listing
             found = read_rules(Grid([[field.name for field in rows.fields], *rows.rows()], book.name))

@@ -5,10 +5,13 @@ from typing import Any
 
 from solver import InputError, fields
 
+from .files.buying_file import has_example_sales, is_buying_template, with_settings
+from .files.documents import Document
 from .files.inputs import Request, Source
-from .files.setup_file import SetupFile, is_setup, opened
+from .files.setup_file import SetupFile, is_setup, opened, warn_of_a_fixed_day
 from .planning.options import Options
 from .tables.declared import OPTIONS, TABLES
+from .views.formats import EXAMPLE_DAY
 
 
 def _tables(given: Any) -> list[Any]:
@@ -37,7 +40,8 @@ def said_and_sources(
         for each in tables
         if each.name in said and (listed := _tables(said[each.name]) if each.repeats else [said[each.name]])
     }
-    return {name: value for name, value in said.items() if name in OPTIONS}, sources
+    flags = {name: value for name, value in said.items() if name in OPTIONS}
+    return with_settings(items, flags) if is_buying_template(items) else flags, sources
 
 
 def request_and_options(items: Any, keywords: Mapping[str, Any], *, is_buying: bool = False) -> tuple[Request, Options]:
@@ -46,6 +50,18 @@ def request_and_options(items: Any, keywords: Mapping[str, Any], *, is_buying: b
     if is_setup(items):
         request = SetupFile.read(items).request(*said_and_sources(None, keywords, is_buying=is_buying))
     else:
-        request = Request.of(*said_and_sources(items, keywords, is_buying=is_buying))
+        said, sources = said_and_sources(items, keywords, is_buying=is_buying)
+        request = Request.of(said, sources)
+        if is_buying_template(items) and keywords.get("today") is None:
+            request = _on_its_own_day(items, said, request)
     options = request.settings.options
     return request, options.for_orders() if is_buying else options
+
+
+def _on_its_own_day(book: Document, said: Mapping[str, Any], request: Request) -> Request:
+    if "today" not in said and "history" not in request.sources and has_example_sales(book):
+        request = Request.of({**said, "today": EXAMPLE_DAY}, request.sources)
+        request.said.messages.append(f"{book.name} still has the example's sales, so today is taken as {EXAMPLE_DAY}.")
+    else:
+        warn_of_a_fixed_day(request, book.name, request.said)
+    return request

@@ -80,8 +80,8 @@ class SetupFile:
         if count := len({(*key[:2], text) for key, text in self.unread_questions.items()}):
             text = f"its answers to {counted(count, 'open question')} are only proposals"
             log.warn(self.path.name, f"{text}. Open it, and correct them or clear their Question cells.")
-        if (today := request.settings.options.today) and "today" not in flags and today != dt.date.today():
-            log.warn(self.path.name, f"its Settings fix today at {today}; clear that cell to plan for the real date.")
+        if "today" not in flags:
+            warn_of_a_fixed_day(request, self.path.name, log)
         if assumed := [label for label in said["places"] if self._is_assumed(label)]:
             log.messages.append(f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
         told = {name: grid for name, grid in self.told.items() if has_lines(grid)}
@@ -93,6 +93,11 @@ class SetupFile:
             (name, value) == (label, STARTING[label].value) and as_text(meaning).startswith(names.ASSUMPTION)
             for name, value, meaning in rows
         )
+
+
+def warn_of_a_fixed_day(request: Request, name: str, log: Log) -> None:
+    if (today := request.settings.options.today) and today != dt.date.today():
+        log.warn(name, f"its Settings fix today at {today}; clear that cell to plan for the real date.")
 
 
 def _grid(book: Document, name: str, *, needed: bool = True) -> Grid:
