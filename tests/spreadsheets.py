@@ -45,6 +45,20 @@ def fill_policy(path, values, components):
     return path
 
 
+def pasted(book, tables):
+    """With these rows in place of each sheet's Excel table. No rows leaves its header over an empty one."""
+    for name, rows in tables.items():
+        sheet = book[name]
+        header, *rows = rows or [[cell.value for cell in sheet[1]], [None]]
+        sheet.delete_rows(1, sheet.max_row)
+        for row, cells in enumerate([header, *rows], 1):
+            for column, cell in enumerate(cells, 1):
+                sheet.cell(row, column, cell)
+        (table,) = sheet.tables.values()
+        table.ref, table.tableColumns = f"A1:{sheet.cell(len(rows) + 1, len(header)).coordinate}", []
+    return book
+
+
 def by_libreoffice(paths, folder, kind="xlsx"):
     assert shutil.which("soffice"), "LibreOffice is needed: install libreoffice-calc"
     profile = f"-env:UserInstallation={(folder / 'profile').absolute().as_uri()}"
@@ -68,12 +82,29 @@ def by_ironcalc(paths, folder):
 
 def calculated_with(functions, book):
     """A formula engine that calls these Python functions, on a copy without stored values."""
-    book.save(stripped := io.BytesIO())
+    book.save(saved := io.BytesIO())
+    _in_plain_references(openpyxl.load_workbook(saved)).save(stripped := io.BytesIO())
     engine = formualizer.Workbook.from_bytes(stripped.getvalue())
     engine.set_temporal_egress("serial")
     for name, call in functions.items():
         engine.register_function(name, partial(_or_an_error, call), min_args=1)
     return engine
+
+
+def _in_plain_references(book):
+    """The engine knows no tables, and takes what a formula once spilled for typing that is in its way."""
+    areas = {}
+    for sheet in book:
+        for table in sheet.tables.values():
+            areas[f"{table.name}[#All]"] = f"'{sheet.title}'!{table.ref}"
+            areas[f"{table.name}[#Data]"] = f"'{sheet.title}'!{table.ref.replace('A1:', 'A2:')}"
+    for cell in [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]:
+        formula = getattr(cell.value, "text", cell.value)
+        if ":" in getattr(cell.value, "ref", ""):
+            for each in (each for row in cell.parent[cell.value.ref] for each in row):
+                each.value = None
+        cell.value = re.sub(r"\w+\[#\w+\]", lambda found: areas[found[0]], formula)
+    return book
 
 
 def _or_an_error(call, *arguments):

@@ -74,6 +74,11 @@ def test_a_filled_in_setup_of_every_format_still_runs():
     assert (row["on_hand"], row["on_order"], row["days_of_cover"], row["supplier"]) == (5, 300, approx(3.5), "Acme")
 
 
+def test_a_filled_in_buying_template_of_every_format_still_runs():
+    first, _ = xlfuncs.orders(ROOT / "tests" / "formats" / "buying-1.xlsx").rows
+    assert (first["sku"], first["on_hand"], first["on_order"], first["days_of_cover"]) == ("007", 5, 300, approx(3.5))
+
+
 def test_a_changed_order_workbook_of_every_format_is_still_exported(tmp_path):
     xlfuncs.export(ROOT / "tests" / "formats" / "orders-1.xlsx", to="odoo", output=tmp_path / "out.csv")
     assert ",Acme,2026-03-02,007,500,1.99,2026-03-16" in (tmp_path / "out.csv").read_text("utf-8")
