@@ -63,7 +63,7 @@ def test_results_keep_their_places():
     )
 
 
-@pytest.mark.parametrize("name", ["policy-1.xlsx", "catalogue-1.xlsx", "catalogue-2.xlsx", "catalogue-3.xlsx"])
+@pytest.mark.parametrize("name", ["policy-1.xlsx", *(f"catalogue-{each}.xlsx" for each in range(1, 5))])
 def test_every_released_format_still_solves(minimax, name):
     first = minimax.rows(ROOT / "tests" / "formats" / name)[0]
     assert (first["sku"], first["annual_cost"]) == ("007", approx(2798.512, abs=5e-4))

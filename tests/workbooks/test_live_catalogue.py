@@ -12,6 +12,7 @@ from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
 from xlfuncs.workbooks import catalogue
 from xlfuncs.workbooks.catalogue.policies import RESULTS
 
+FORMAT_3 = TEMPLATES.parent / "tests" / "formats" / "catalogue-3.xlsx"
 NUMBERS = [name for name in RESULTS if name not in ("error", "notes")]
 EDGES = [
     {"demand_sd": 0},
@@ -101,9 +102,10 @@ def test_200_seeded_items_and_the_edge_cases(minimax, tmp_path, engine):
     assert [row["annual_cost"] for row in minimax.rows("live.xlsx")] == approx([row["annual_cost"] for row in plan])
 
 
-@pytest.mark.parametrize("flags", [[], ["--estimate", "sample"]])
-def test_a_historys_estimates_become_inputs(minimax, flags):
-    source = TEMPLATES / "catalogue.xlsx"
+@pytest.mark.parametrize(
+    ("source", "flags"), [(TEMPLATES / "buying.xlsx", []), (FORMAT_3, []), (FORMAT_3, ["--estimate", "sample"])]
+)
+def test_a_historys_estimates_become_inputs(minimax, source, flags):
     assert minimax("solve", source, *flags, "--live", "-o", "live.xlsx").exit_code == 0
     plan = minimax.rows(source, *flags)
     compare(shown("live.xlsx"), plan)
@@ -166,10 +168,22 @@ def test_a_component_typed_into_a_row_without_formulas_is_not_missed(tmp_path):
     assert "has no formulas" in first["error"] and first["order_quantity"] is None
 
 
-def test_a_copy_of_its_values_alone_plans_the_same(minimax):
+def test_the_first_screen_has_every_example_row_planned():
     book = openpyxl.load_workbook(TEMPLATES / "catalogue.xlsx", data_only=True)
+    assert book["Summary"]["B4"].value == "Planned 6 of 6 items."
+    runs = {at: run for run in book.active.column_dimensions.values() for at in range(run.min, run.max + 1)}
+    left = {at: run for at, run in runs.items() if at <= named(book, "annual_cost")[0][0].column}
+    assert sum(7 * run.width for run in left.values() if not run.hidden) < 1300  # pixels, on a small laptop
+    assert not [
+        at for at, run in left.items() if run.hidden and any(book.active.cell(r, at).value for r in range(2, 8))
+    ]
+
+
+@pytest.mark.parametrize("path", [TEMPLATES / "catalogue.xlsx", FORMAT_3])
+def test_a_copy_of_its_values_alone_plans_the_same(minimax, path):
+    book = openpyxl.load_workbook(path, data_only=True)
     copy = workbook("values.xlsx", **{sheet.title: list(sheet.values) for sheet in book})
-    assert minimax.rows(copy) == minimax.rows(TEMPLATES / "catalogue.xlsx")
+    assert minimax.rows(copy) == minimax.rows(path)
 
 
 def test_too_many_items_are_refused_with_the_alternative(minimax, tmp_path):

@@ -26,6 +26,8 @@ _COPIED = (
     {"In use", "First row of its item"},
     {"Field", "Value", "Meaning"},
 )
+#: The first and the last of the seven results that stand before Check, since format 4.
+_AROUND_THE_RESULTS = ("Order quantity", "Break-even per day")
 
 
 def _area(book: Document, name: str) -> tuple[Grid, range, range]:
@@ -88,13 +90,16 @@ def own_cells(book: Document) -> dict[str, object]:
 
 
 def without_results(book: Document, grid: Grid) -> Grid:
-    """A sheet of the live catalogue without its columns of formulas, which start at the one that checks each row."""
+    """A sheet of the live catalogue without its columns of formulas, which follow all that is typed."""
     name = {"Items": "error", "Components": "component_check", "Defaults": "default_checks"}.get(grid.sheet)
     header = list(grid.rows[0]) if grid.rows else []
     if name and "default_checks" in book.names and template_kind(book) == "catalogue":
-        first = _area(book, name)[2][0]
+        # Before format 4, an item's check came before its results.
+        first = min(_area(book, each)[2][0] for each in (name, *["order_quantity"] * (name == "error")))
     elif "Check" in header and any(marks <= set(header) for marks in _COPIED):
         first = header.index("Check")
+        if [as_text(cell) for cell in header[max(first - 7, 0) : first : 6]] == list(_AROUND_THE_RESULTS):
+            first -= 7
     else:
         return grid
     return replace(grid, rows=[row[:first] for row in grid.rows])

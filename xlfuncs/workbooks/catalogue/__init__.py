@@ -11,17 +11,17 @@ from ...planning.cells import column_letters
 from ..book import ABOUT_WIDTHS, Book, Formula, Sheet, calculated, quoted
 from ..formulas import first_of
 from ..policy.inputs import input_format
-from ..style import GREY, UNITS
+from ..style import BAD, GREY, RED, UNITS
 from . import components, inputs, policies, summary
-from .content import EXAMPLE_TODAY, Content, Row
+from .content import Content, Row
 from .rows import Step, entry_column, finish, formula_columns
 
 #: Past these, a workbook is slow to write and to recalculate.
 MOST_ITEMS, MOST_COMPONENTS = 5000, 20_000
 SPARE_ITEMS, SPARE_COMPONENTS = 50, 100
-_LAST_ROW = 1_048_575
+_LAST_ROW, _WIDTH = 1_048_575, 9.5
 #: These are folded away where nobody has used them.
-_ALWAYS_SHOWN = ("demand_mean", "demand_sd", "order_cost", "fill_rate", "lead_time_days")
+_ALWAYS_SHOWN = ("sku", "demand_mean", "demand_sd", "order_cost", "fill_rate", "lead_time_days")
 
 _TOPICS = {
     "How to use it": "Type in the blue columns of Items, and the green ones follow. They are ordinary formulas, for "
@@ -29,9 +29,10 @@ _TOPICS = {
     "insert it above itself. The + signs above the sheet unfold more inputs, and the workings.",
     "Items": "One row an item. It needs demand (annual, or a mean per period), the demand SD, an order cost, a holding "
     "cost (or a unit cost and holding rate), a fill rate, and a lead time or components. Select a cell to see what it "
-    "means. You may insert columns of your own before Check.",
-    "Check": "Says what is wrong with a row. It also says when the formulas cannot be sure of the cheapest policy, as "
-    "with some packs and safety-stock floors. The policy shown then still meets the fill rate.",
+    "means. You may insert columns of your own before the green ones.",
+    "Check": "A row that turns red has a fault, which its Check column names. Check also says when the formulas cannot "
+    "be sure of the cheapest policy, as with some packs and safety-stock floors. The policy shown then still meets the "
+    "fill rate.",
     "Components": "The parts of an item's lead time that you could pay to shorten, in any order. Without a location "
     "they serve the item at every location that has none of its own. Hidden formulas read each row, so to add a row "
     "in the middle, copy a whole row and insert the copy.",
@@ -40,8 +41,8 @@ _TOPICS = {
     "cannot forecast, so run: minimax solve catalogue.xlsx --live -o plan.xlsx. That gives this workbook with the "
     "forecast and its calibration as inputs. Their worst-case fill rate is then an estimate, and below the rate "
     "expected.",
-    "Orders": "Fill in the stock on hand, and any Open orders. To see what to order on the example's day, run: "
-    f"minimax orders catalogue.xlsx --today {EXAMPLE_TODAY} -o orders.xlsx. With your own sales, leave --today out.",
+    "Orders": "Fill in the stock on hand, and any Open orders, and run: minimax orders catalogue.xlsx -o orders.xlsx. "
+    "For an order list in the workbook itself, use buying.xlsx.",
     "Units": "Costs are in any one currency. A year is 52 weeks, or 364 days.",
 }
 
@@ -54,8 +55,8 @@ def build(content: Content) -> bytes:
             book.sheet("Components", gridlines=True), content.components, len(content.components) + SPARE_COMPONENTS
         )
         _defaults(book.sheet("Defaults", (24, 14, 20, 34, 80)), content.defaults)
-        _table(book, "Sales history", [fields.SKU, fields.LOCATION, fields.DATE, fields.QUANTITY], content.sales)
-        _table(book, "Open orders", list(fields.OPEN_ORDER.values())[:4], content.open_orders)
+        _table(book, "Sales history", [fields.SKU, fields.LOCATION, fields.DATE, fields.QUANTITY])
+        _table(book, "Open orders", list(fields.OPEN_ORDER.values())[:4])
         summary.draw(totals, is_estimate=content.is_estimate)
         book.sheet("About", ABOUT_WIDTHS).about("catalogue", _TOPICS)
 
@@ -85,11 +86,7 @@ def _items(sheet: Sheet, content: Content) -> None:
     cells = {
         name: [item.get(name) for item in content.items] for name in ("sku", "location", *inputs.READ, *content.carried)
     }
-    folded = [
-        name
-        for name in cells
-        if name not in ("sku", "location", *_ALWAYS_SHOWN) and all(cell is None for cell in cells[name])
-    ]
+    folded = [name for name in cells if name not in _ALWAYS_SHOWN and all(cell is None for cell in cells[name])]
     typed = [*(name for name in cells if name not in folded), *folded]
     results, workings = _results(is_estimate=content.is_estimate), (*inputs.STEPS, *policies.STEPS)
     keys = [
@@ -100,24 +97,27 @@ def _items(sheet: Sheet, content: Content) -> None:
     places = {key: at for at, key in enumerate(keys)}
 
     for at, name in enumerate(typed):
-        entry_column(sheet, at, fields.ITEM[name], cells[name], count)
+        entry_column(sheet, at, fields.ITEM[name], cells[name], count, least_width=_WIDTH)
         book.define("fixed_lead_time_days" if name == "lead_time_days" else name, sheet.ref(1, at, count))
     for field in content.own.fields:
         entry_column(sheet, places[field.name], field, content.own.cells(field.name), count, is_own=True)
     _fold(sheet, len(typed) - len(folded), len(typed) - 1, typed)
     cells_of = places | {"last_input": len(typed) - 1}
-    formula_columns(sheet, cells_of, results[:1], count, "result alert", "results")
-    formula_columns(sheet, cells_of, results[1:], count, "result", "results")
+    for step in results:
+        formula_columns(sheet, cells_of, [step], count, "result" + " alert" * (step.key == "result_error"), "results")
     formula_columns(sheet, cells_of, workings, count, "muted", "theirs")
     for step in results:
-        width = {"result_error": 46, "result_notes": 60}.get(step.key, 11.5)
+        width = {"result_error": 46, "result_notes": 60}.get(step.key, 10)
         sheet.raw.set_column(places[step.key], places[step.key], width)
         book.define(step.key.removeprefix("result_"), sheet.ref(1, places[step.key], count))
-    check = places["result_error"]
+    first, check = places[results[0].key], places["result_error"]
     is_remark = ",".join(
-        f"LEFT({column_letters(check)}2,{len(text)})={quoted(text)}" for text in (policies.SOUND, inputs.FROM_HISTORY)
+        f"LEFT(${column_letters(check)}2,{len(text)})={quoted(text)}" for text in (policies.SOUND, inputs.FROM_HISTORY)
     )
     sheet.highlight((1, check, count, check), f"OR({is_remark})", font_color=GREY, bold=False)
+    is_faulty = f'AND(${column_letters(check)}2<>"",NOT(OR({is_remark})))'
+    for left, right in ((0, 0), (first, check - 1)):  # Check itself may be off the screen
+        sheet.highlight((1, left, count, right), is_faulty, font_color=RED, bg_color=BAD)
     sheet.raw.set_column(places["used"], len(keys) - 1, 12, None, {"level": 1, "hidden": True})
     for key in ("used", "group", *summary.WORKINGS):
         book.define(f"item_{key}", sheet.ref(1, places[key], count))
@@ -125,7 +125,7 @@ def _items(sheet: Sheet, content: Content) -> None:
     sheet.raw.print_area(0, 0, len(content.items) + 10, places["result_notes"])
     sheet.raw.fit_to_pages(0, 0)
     sheet.raw.set_print_scale(62)
-    sheet.raw.set_v_pagebreaks([places["result_error"]])
+    sheet.raw.set_v_pagebreaks([first])
     frozen = 2 if any(cells["location"]) else 1
     sheet.raw.repeat_columns(0, frozen - 1)
     finish(sheet, frozen, count)
@@ -151,11 +151,11 @@ def _defaults(sheet: Sheet, values: Row) -> None:
     sheet.book.define("default_checks", sheet.ref(1, 3, row))
 
 
-def _table(book: Book, name: str, columns: Sequence[Field], rows: Sequence[Row]) -> None:
-    """Headers in the first row and nothing else around them, so that any program can read the sheet."""
+def _table(book: Book, name: str, columns: Sequence[Field]) -> None:
+    """Only headers, in the first row, so that any program can read the sheet."""
     sheet = book.sheet(name, gridlines=True)
     for at, field in enumerate(columns):
-        entry_column(sheet, at, replace(field, unit=""), [row.get(field.name) for row in rows], _LAST_ROW)
+        entry_column(sheet, at, replace(field, unit=""), [], _LAST_ROW)
     finish(sheet, 1, _LAST_ROW)
     sheet.raw.set_row(0, 20)
     sheet.raw.set_portrait()

@@ -1,10 +1,7 @@
 """What a live catalogue is filled with: an example, or a plan."""
 
-import datetime as dt
-import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from math import exp
 
 import numpy as np
 
@@ -12,7 +9,7 @@ from solver import fields
 from solver.base import Floats
 from solver.items import filled
 
-from ...planning.cells import Cell
+from ...planning.cells import Cell, Rows
 from ...planning.results import Results
 from ...views.listing import Listing
 from ...views.plan import own_listing, typed
@@ -31,84 +28,31 @@ class Content:
     defaults: Row
     carried: Sequence[str] = ()
     own: Listing = field(default_factory=lambda: Listing([], {}))
-    sales: Sequence[Row] = ()
-    open_orders: Sequence[Row] = ()
     is_estimate: bool = False
 
 
-#: The example's sales end the day before.
-EXAMPLE_TODAY = dt.date(2026, 11, 2)
-#: Code, mean a week, the week of its peak, and how many times the usual that adds.
-_SEASONAL = (("CANDLE", 60, 49, 3.0), ("GLOVES", 25, 52, 1.5), ("PARASOL", 12, 27, 4.0), ("MUG", 40, 50, 1.0))
-
-
-def _invented_sales() -> list[Row]:
-    chance, rows = random.Random(0), []
-    for sku, usual, peak, height in _SEASONAL:
-        for back in range(104, 0, -1):
-            monday = EXAMPLE_TODAY - dt.timedelta(weeks=back)
-            away = (monday.isocalendar().week - peak + 26) % 52 - 26
-            mean = usual * (1 + height * exp(-((away / 4) ** 2)))
-            rows.append({"sku": sku, "date": monday, "quantity": round(mean * (0.7 + 0.6 * chance.random()))})
-    return list(rows)
-
-
 def of_example() -> Content:
-    shop = {"order_cost": 30, "lead_time_days": 21, "supplier": "Homeware"}
-    items: list[Row] = [
-        example.ITEM | {"service_basis": "published", "unit_cost": 80, "supplier": "Engineering", "on_hand": 58},
-        {
-            "sku": "00417",
-            "demand_mean": 240,
-            "demand_sd": 90,
-            "order_cost": 50,
-            "unit_cost": 3.2,
-            "holding_rate": 0.25,
-            "fill_rate": 0.98,
-            "lead_time_days": 14,
-            "pack_size": 48,
-            "min_order": 480,
-            "min_safety_stock": 0,
-            "supplier": "Engineering",
-            "on_hand": 1200,
-        },
-        {
-            "sku": "PUMP-7",
-            "demand_mean": 6,
-            "demand_sd": 4,
-            "period": "month",
-            "order_cost": 120,
-            "unit_cost": 340,
-            "fill_rate": 0.95,
-            "pack_size": 1,
-            "fixed_review_days": 28,
-            "lead_time_sd_days": 5,
-            "supplier": "Engineering",
-            "on_hand": 0,
-            "backorders": 2,
-        },
-        shop | {"sku": "CANDLE", "unit_cost": 4.5, "pack_size": 24, "on_hand": 150},
-        shop | {"sku": "GLOVES", "unit_cost": 9, "pack_size": 12, "on_hand": 110},
-        shop | {"sku": "PARASOL", "unit_cost": 38, "on_hand": 420},
-        shop | {"sku": "MUG", "unit_cost": 3, "pack_size": 36, "on_hand": 260},
+    """It fills in only the main inputs, so that they share the first screen with the results."""
+    names = "sku demand_mean demand_sd period order_cost unit_cost fill_rate backorder_rate lead_time_days pack_size"
+    rows: Rows = [
+        ["00417", 240, 90, "week", 50, 3.2, 0.98, 1, 14, 48, 1200],
+        ["PUMP-7", 40, 12, "month", 120, 340, 0.98, 1, None, None, 24],
+        ["FILTER-20", 85, 30, "week", 40, 6.5, 0.99, 0.5, 21, 20, 310],
+        ["BELT-A42", 18, 8, "week", 40, 12, 0.98, 0, 14, 25, 140],
+        ["SEAL-KIT", 6, 5, "week", 25, 48, 0.97, 1, 35, 1, 160],
     ]
+    paper = example.ITEM | {"holding_cost": None, "unit_cost": 80, "on_hand": 58}
     parts = [
         *(["EXAMPLE", *row] for row in example.COMPONENTS),
         ["PUMP-7", "Assembly", 30, 20, 4],
         ["PUMP-7", "Freight", 35, 7, 0.5],
     ]
-    names = ["sku", *(each.name for each in fields.COMPONENT_COLUMNS)]
-    coming = [
-        {"sku": sku, "open_quantity": units, "due_date": EXAMPLE_TODAY + dt.timedelta(days)}
-        for sku, units, days in (("PUMP-7", 12, 9), ("MUG", 432, 4))
-    ]
+    part_names = ["sku", *(each.name for each in fields.COMPONENT_COLUMNS)]
     return Content(
-        items,
-        [dict(zip(names, row, strict=True)) for row in parts],
+        [paper, *(dict(zip([*names.split(), "on_hand"], row, strict=True)) for row in rows)],
+        [dict(zip(part_names, row, strict=True)) for row in parts],
         {"holding_rate": 0.25, "fill_rate": 0.98, "service_basis": "cycle"},
         ("supplier", *fields.COUNTS, "min_fill_rate", "current_order_quantity", "current_reorder_point"),
-        sales=_invented_sales(),
-        open_orders=coming,
     )
 
 

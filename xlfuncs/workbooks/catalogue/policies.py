@@ -73,7 +73,6 @@ _SHOWN = {"safety_stock": "safety", "lead_time_days": "lead", "annual_cost": "co
 
 #: The formula of each result field, in the order of its column.
 RESULTS = {
-    "error": f'IF(ready,{_DOUBT},bad_cell&IF(component_fault="",missing,component_fault))',
     **{
         name: f'IF(q_shown,q_{key},"")'
         for name, key in {
@@ -83,6 +82,7 @@ RESULTS = {
             "breakeven_per_day": "breakeven",
         }.items()
     },
+    "error": f'IF(ready,{_DOUBT},bad_cell&IF(component_fault="",missing,component_fault))',
     **{
         name: f'IF(t_shown,t_{key},"")'
         for name, key in {
