@@ -126,3 +126,12 @@ def test_a_kind_of_line_among_the_items_can_be_subtracted():
     ]
     header, first, _ = xlfuncs.MINIMAX_ORDERS(items, today=TODAY, options=list(map(list, TYPED.items())), values=values)
     assert first[header.index("On hand")] == 70
+
+
+def test_a_stock_reports_costs_are_not_passed_over_in_silence(minimax):
+    stock = minimax.csv([["sku", "On hand", "Vendor", "Cost price"], ["A", 5, "Acme", 2]], "stock.csv")
+    flags = [f"--set={name}={value}" for name, value in (TYPED | {"demand_mean": 70}).items()]
+    said = '"Vendor", "Cost price" cannot be used from a stock report'
+    assert said in minimax("orders", "--stock", stock, *flags).stderr
+    assert said in minimax("setup", "--stock", stock, "-o", "shop.xlsx").stdout
+    assert said not in minimax("orders", minimax.csv([["sku", "unit_cost"], ["A", 2]]), "--stock", stock, *flags).stderr

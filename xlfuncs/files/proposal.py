@@ -17,6 +17,7 @@ from ..tables.grid import Grid
 from ..tables.numbers import single_number
 from ..tables.settings import overridden, said_in, several
 from ..tables.setup import BLANK, IGNORE, Setup, answers_for, folded
+from ..tables.stock import NOT_FROM_A_STOCK_REPORT
 from ..views.setup import ASSUMPTION, ColumnRow, FileRow, SettingRow, SetupContent, ValueRow
 from ..views.starting import STARTING
 from .inputs import Request, Source, load
@@ -40,12 +41,14 @@ def propose(
     if not any(each.table in ("items", "history", "stock", "forecast") for each in files):
         raise InputError("There is nothing to set up; name your exports, as in --history sales.csv --stock stock.csv.")
     found, ignored = Findings(gathers=True, proposes=True), request.settings.options.for_orders().ignored
+    log = Log()
     with suppress(InputError):  # each is among the questions
-        load(request, {*ignored, *STARTING}, Log(), found)
+        load(request, {*ignored, *STARTING}, log, found)
     proposal = _Proposal(found, request.setup, old.unread_questions if old else {})
     columns, values = list(proposal.columns()), list(proposal.values())
     placed = {(row.table, folded(row.header)) for row in columns}
     problems = [str(each) for each in found.questions if (each.table, folded(each.header)) not in placed]
+    problems += [text for text in map(str, log.warnings) if text.endswith(NOT_FROM_A_STOCK_REPORT)]
     # A --map becomes a row of Columns. One that no row stands for, or that was typed on Settings, is kept as it is.
     headers = {header for _, header in placed}
     said["map"] = [

@@ -33,7 +33,7 @@ from .receipts import read_receipts
 from .required import ask_for_codes, require_fields
 from .settings import Settings
 from .setup import Setup
-from .stock import is_by_batch, one_row_an_item, with_stock
+from .stock import doubt_item_columns, is_by_batch, one_row_an_item, with_stock
 from .suppliers import read_prices, read_suppliers
 from .table import Table
 from .typed import with_typed
@@ -96,6 +96,8 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         if grid := sources.one("stock"):
             stock = read_list(grid, own, codes, log)
             stock = replace(stock, table=with_whole_keys(stock.table, log))
+            if layout is None and "items" not in found.failed:
+                doubt_item_columns(stock.table, own, log)
     units = units_by_code(*(each.table for each in (own_lines, stock) if each))
     with reading_of("open_orders", sources, reading) as own:
         if grid := sources.one("open_orders"):

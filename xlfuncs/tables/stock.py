@@ -17,11 +17,16 @@ from .columns import Column
 from .declared import ITEMS
 from .distinct import factorised
 from .headers import Heading
-from .lists import Listed
+from .lists import Listed, free_columns
 from .reading import Reading
 from .setup import IGNORE
 from .table import Table
 from .uom import in_own_units
+
+_OF_AN_ITEM = ("supplier", "unit_cost", "holding_cost", "lead_time_days", "pack_size", "min_order")
+NOT_FROM_A_STOCK_REPORT = (
+    "cannot be used from a stock report. If it lists every item, even those with no stock, name it as the items."
+)
 
 
 def with_stock(
@@ -55,6 +60,13 @@ def with_stock(
         notes[row] = (*notes.get(row, ()), f"It is not in {name}, so it is taken to have no stock.")
     broken = {row: errors[at] for row, at in zip(rows.tolist(), own.tolist(), strict=True) if at in errors}
     return replace(items, notes=notes, broken=broken | items.broken)
+
+
+def doubt_item_columns(stock: Table, reading: Reading, log: Log) -> None:
+    """For a stock report with no table of items beside it, which often has their costs and suppliers too."""
+    found = ((each.header, ITEMS.find(each.header)) for each in free_columns(stock, reading))
+    if headers := [header for header, heading in found if heading and heading.field.name in _OF_AN_ITEM]:
+        log.warn(stock.grid.name, f"{', '.join(map(shown, headers))} {NOT_FROM_A_STOCK_REPORT}")
 
 
 def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]], items: Table) -> Column:
