@@ -91,7 +91,7 @@ def test_the_reference_is_fresh():
 def test_the_documented_examples():
     assert "=MINIMAX_Q(600, 200, 20, 7, 98.5%, 28)      →  138.2 units" in (ROOT / "README.md").read_text("utf-8")
     assert round(xlfuncs.MINIMAX_Q(600, 200, 20, 7, 0.985, 28), 1) == 138.2
-    failed, attempted = doctest.testfile(str(ROOT / "docs" / "python.md"), module_relative=False, encoding="utf-8")
+    failed, attempted = doctest.testfile(str(ROOT / "docs" / "development.md"), module_relative=False, encoding="utf-8")
     assert attempted and not failed
     page = ROOT / "docs" / "functions.md"
     rows = re.findall(r"(?m)^\| \d \| (.*?) \| (.*?) \|(.*?)\|$", page.read_text("utf-8"))
