@@ -1,7 +1,7 @@
 """How recalculating the live catalogue grows, from 500 to 5,000 items with two components each.
 
 formualizer can be timed apart from reading the file, and after one edit. LibreOffice is timed as a whole process, less
-its time for one item. It misses the target, since it searches from the top for every code.
+its time for one item. It has no target: it searches from the top for every code, which says nothing of our formulas.
 """
 
 import re
@@ -58,17 +58,16 @@ def by_formualizer(path, count):
 
 
 def growth(what, small, large):
-    figure = f"{large / small:.1f}-fold ({small:.1f} to {large:.1f} s)"
-    report(f"{what} {SMALL:,} to {LARGE:,} items", figure, "12-fold at most", large <= 12 * small)
+    return f"{what} {SMALL:,} to {LARGE:,} items", f"{large / small:.1f}-fold ({small:.1f} to {large:.1f} s)"
 
 
 def main(folder):
     paths = {count: written(count, folder) for count in (1, SMALL, LARGE)}
     runs = [[by_formualizer(paths[count], count) for count in (SMALL, LARGE)] for _ in range(3)]
     for what, (small, large) in zip(("calculate", "change a default of"), np.median(runs, axis=0).T, strict=True):
-        growth(f"formualizer, {what}", small, large)
+        report(*growth(f"formualizer, {what}", small, large), "12-fold at most", large <= 12 * small)
     start, small, large = in_turn(*(partial(by_libreoffice, path, count) for count, path in paths.items()), rounds=3)
-    growth("LibreOffice, open and calculate", small - start, large - start)
+    print(*growth("LibreOffice, open and calculate", small - start, large - start), sep=": ")
     finish()
 
 
