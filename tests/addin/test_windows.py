@@ -226,6 +226,78 @@ def test_every_function_through_the_dll(windows):
     assert first == approx(138.2264, abs=5e-5) and not blank and failed.startswith("#VALUE!")
 
 
+MONDAY = 46_055  # 2 February 2026
+LEDGER = [["SKU", "Date", "Quantity"], *(["A1", MONDAY - 7 * back, 10] for back in range(1, 21))]
+BOUGHT = [["SKU", "Supplier", "Order cost", "Unit cost", "On hand"], ["A1", "Acme", 52, 20, 5]]
+BASE = {
+    "items": BOUGHT,
+    "history": LEDGER,
+    "today": MONDAY,
+    "options": [["holding rate", 0.25], ["fill rate", 0.95], ["lead time (days)", 14]],
+}
+LATE = [
+    ["Supplier", "Order date", "Receipt date"],
+    *(["Acme", MONDAY - back, MONDAY - back + 28] for back in (40, 50, 60)),
+]
+KINDS = [["SKU", "On hand", "Art"], ["A1", 100, "frei"], ["A1", 30, "zu"]]
+#: Arguments besides, a column of the order line, and what they make it for an item that sells 10 a week.
+TOLD = [
+    ({}, "Days of cover", 3.5),
+    ({"stock": [["SKU", "On hand"], ["A1", 20]]}, "Days of cover", 14),
+    (
+        {
+            "stock": [["x", "y"], ["A1", 30]],
+            "columns": [["Table", "Header", "Field"], ["stock", "x", "sku"], ["stock", "y", "on_hand"]],
+        },
+        "Days of cover",
+        21,
+    ),
+    (
+        {
+            "stock": KINDS,
+            "values": [
+                ["Table", "Header", "Value", "Counts as"],
+                ["stock", "Art", "frei", "count"],
+                ["stock", "Art", "zu", "subtract"],
+            ],
+        },
+        "On hand",
+        70,
+    ),
+    ({"events": [["Name", "Start", "End", "Lift"], ["Sale", MONDAY, MONDAY + 13, 1]]}, "Next 13 weeks", 150),
+    ({"forecast": [LEDGER[0], *(["A1", MONDAY + 7 * at, 20] for at in range(13))]}, "Next 13 weeks", 260),
+    ({"suppliers": [["Supplier", "Lead time (days)"], ["Acme", 21]]}, "Arrives", "2026-02-23"),
+    ({"prices": [["SKU", "Min quantity", "Unit cost"], ["A1", 50, 18]]}, "Unit price", 18),
+    ({"receipts": LATE}, "Arrives", "2026-03-02"),  # each took 28 days
+    ({"view": "list"}, "Status", "will run out"),
+]
+
+
+def by_name(name, **given):
+    return [name, *(given.get(each.name, OMITTED) for each in FUNCTIONS[name].arguments)]
+
+
+def test_every_table_reaches_the_order_list(windows):
+    _, results = windows.call([by_name("MINIMAX_ORDERS", **BASE, **more) for more, _, _ in TOLD])
+    for (more, label, expected), (header, line, *_) in zip(TOLD, results, strict=True):
+        assert line[header.index(label)] == approx(expected), more
+    assert results[-1][0][-1] == "Warnings"
+
+
+def test_the_other_functions_last_arguments(windows):
+    calls = [
+        by_name("MINIMAX_PLAN", **BASE, receipts=LATE),
+        by_name("MINIMAX_LEAD_TIMES", **BASE, receipts=LATE, prices=TOLD[7][0]["prices"]),
+        by_name("MINIMAX_FORECAST", history=LEDGER, periods=2, items=[["SKU", "Like"], ["A1", None], ["NEW", "A1"]]),
+        ["MINIMAX_CHECK", *by_name("MINIMAX_ORDERS", **BASE, view="sideways")],
+    ]
+    _, (plan, card, forecast, check) = windows.call(calls)
+    assert plan[1][plan[0].index("Lead time (days)")] == approx(28)
+    card = dict(zip(*card[:2], strict=True))
+    assert (card["Supplier"], card["Orders"], card["Items"]) == ("Acme", 3, 1) and card["Lateness costs a year"] >= 0
+    assert forecast[2] == approx(("NEW", 10, 10)) and check.startswith('view is "sideways"')
+
+
 def test_a_profile_outside_the_code_page(windows):
     home, windows.profile = windows.local(windows.profile), "C:\\Users\\Зоя"
     windows.program = f"{windows.profile}\\Python\\python.exe"
