@@ -98,12 +98,14 @@ def _in_plain_references(book):
         for table in sheet.tables.values():
             areas[f"{table.name}[#All]"] = f"'{sheet.title}'!{table.ref}"
             areas[f"{table.name}[#Data]"] = f"'{sheet.title}'!{table.ref.replace('A1:', 'A2:')}"
+            for head, first, *_, last in sheet.columns if len(sheet[table.ref]) > 2 else ():
+                areas[f"{table.name}[{head.value}]"] = f"'{sheet.title}'!{first.coordinate}:{last.coordinate}"
     for cell in [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]:
         formula = getattr(cell.value, "text", cell.value)
         if ":" in getattr(cell.value, "ref", ""):
             for each in (each for row in cell.parent[cell.value.ref] for each in row):
                 each.value = None
-        cell.value = re.sub(r"\w+\[#\w+\]", lambda found: areas[found[0]], formula)
+        cell.value = re.sub(r"\w+\[[#\w ]+\]", lambda found: areas[found[0]], formula)
     return book
 
 

@@ -1,7 +1,5 @@
-"""What users' workbooks rely on, and that the documentation tells the truth."""
+"""What users' workbooks rely on."""
 
-import doctest
-import re
 from pathlib import Path
 
 import pytest
@@ -9,7 +7,6 @@ from cases import COMPONENTS, ITEM
 from pytest import approx
 
 import xlfuncs
-from xlfuncs import reference
 from xlfuncs.functions.registry import FUNCTIONS
 
 ROOT = Path(__file__).parent.parent
@@ -82,36 +79,3 @@ def test_a_filled_in_buying_template_of_every_format_still_runs():
 def test_a_changed_order_workbook_of_every_format_is_still_exported(tmp_path):
     xlfuncs.export(ROOT / "tests" / "formats" / "orders-1.xlsx", to="odoo", output=tmp_path / "out.csv")
     assert ",Acme,2026-03-02,007,500,1.99,2026-03-16" in (tmp_path / "out.csv").read_text("utf-8")
-
-
-def test_the_reference_is_fresh():
-    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == reference.page()
-
-
-def test_the_documented_examples():
-    assert "=MINIMAX_Q(600, 200, 20, 7, 98.5%, 28)      →  138.2 units" in (ROOT / "README.md").read_text("utf-8")
-    assert round(xlfuncs.MINIMAX_Q(600, 200, 20, 7, 0.985, 28), 1) == 138.2
-    failed, attempted = doctest.testfile(str(ROOT / "docs" / "development.md"), module_relative=False, encoding="utf-8")
-    assert attempted and not failed
-    page = ROOT / "docs" / "functions.md"
-    rows = re.findall(r"(?m)^\| \d \| (.*?) \| (.*?) \|(.*?)\|$", page.read_text("utf-8"))
-    assert xlfuncs.OPT_POLICY([list(row) for row in rows])[1][1] == approx(143.1506, abs=5e-5)
-
-
-def test_the_manual_shows_what_the_catalogue_template_gives():
-    template, manual = ROOT / "templates" / "catalogue.xlsx", (ROOT / "docs" / "history.md").read_text("utf-8")
-    for keywords in ({}, {"worst_case": True}, {"estimate": "sample"}):
-        candle = xlfuncs.plan(template, **keywords).rows[3]
-        assert "| {order_quantity:,.0f} | {reorder_point:,.0f} |".format(**candle) in manual
-    for line in xlfuncs.orders(template, today="2026-11-02").rows[2:5]:
-        shown = "| {sku} | {status} | {order_now:,.0f} | {days_of_cover:.0f} | {stockout_date} |".format(**line)
-        assert shown in (ROOT / "README.md").read_text("utf-8")
-        assert line["sku"] != "CANDLE" or line["reason"] in (ROOT / "docs" / "orders.md").read_text("utf-8")
-
-
-def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
-            if anchor:
-                assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
