@@ -149,6 +149,17 @@ def test_the_functions_workbook_in_lite_says_how_empty_cells_arrive(blank):
     assert ("sends an empty cell as 0" in self_check(lite_functions(blank), "empty_cells")) == (blank == 0)
 
 
+@pytest.mark.parametrize("blank", BLANKS)
+def test_the_functions_workbooks_tables_in_lite(blank):
+    book, stored = (openpyxl.load_workbook(TEMPLATES / "functions.xlsx", data_only=each) for each in (False, True))
+    anchors = [cell for cell in book["Tables"]["B"] if cell.data_type == "f" and hasattr(cell.value, "ref")]
+    engine = calculated_with(lite_functions(blank), book)
+    engine.evaluate_all()
+    assert len(anchors) == 6
+    for cell in (cell for anchor in anchors for row in stored["Tables"][anchor.value.ref] for cell in row):
+        assert (engine.get_value("Tables", cell.row, cell.column) or None) == approx(cell.value or None), cell
+
+
 def test_the_functions_workbook_fails_if_an_empty_cell_passes_for_zero():
     naive = {"MINIMAX_ROP": lambda *cells: xlfuncs.MINIMAX_ROP(*(0 if each is None else each for each in cells))}
     assert self_check(lite_functions(0) | naive).startswith("FAIL")
