@@ -1,11 +1,11 @@
 """The named cells behind the order list's date, headline and advice."""
 
-import datetime as dt
 from collections.abc import Mapping
 
 from xlsxwriter.utility import quote_sheetname
 
 from ...planning.cells import DATE_FORMAT, Cell, Rows
+from ...views.charts import EXCEL_DAY_ZERO
 from ...views.formats import BUYING_LIST, BUYING_SETTINGS, EXAMPLE_CODE, EXAMPLE_DAY, EXAMPLE_LAST_SALE, EXAMPLE_WEEKS
 from ...views.orders import FAILED
 from ..book import Formula, Sheet, quoted
@@ -17,14 +17,10 @@ _TODAY = f'VLOOKUP("Today",{BUYING_SETTINGS}[#All],2,FALSE)'
 _IN_THE_WAY = "Something is typed where the list has to go. Clear every cell below and beside A5."
 
 
-def _serial(day: dt.date) -> int:
-    return (day - dt.date(1899, 12, 30)).days
-
-
 def _steps(lines: Rows, arguments: str) -> list[tuple[str, str, str, Cell]]:
     """Name, label, formula, and its value for the example. Without a formula, the value is a constant."""
     cells = {name: [row[at] for row in lines[1:]] for at, name in enumerate(order_list.COLUMNS)}
-    corner, day = f"'{BUYING_LIST}'!$A${order_list.TOP + 1}", _serial(EXAMPLE_DAY)
+    corner, day = f"'{BUYING_LIST}'!$A${order_list.TOP + 1}", (EXAMPLE_DAY - EXCEL_DAY_ZERO).days
     # fmt: off
     return [
         ("example_code", "A code of the example", "", EXAMPLE_CODE),
