@@ -11,12 +11,12 @@ from ...views.starting import STARTING
 from ..book import ABOUT_WIDTHS, Book, Sheet
 from ..catalogue.rows import entry_column
 from ..functions import INSTALLING
+from ..long_tables import MOST_ROWS
 from ..policy.inputs import input_format
 from ..spills import close
 from ..style import text_height
 from . import example, order_list, workings
 
-_LAST_ROW = 1_048_575
 _SETTINGS_WIDTHS = (20, 12, 105)
 _SETTINGS: Rows = [
     ["Setting", "Value", "Meaning"],
@@ -84,9 +84,9 @@ def _table(sheet: Sheet, table: example.ExampleTable) -> None:
     """Nothing is around it, so that it can grow and any program can read the sheet."""
     _as_a_table(sheet, table.name, table.cells, [("entry", input_format(field)) for field in table.columns])
     for at, field in enumerate(table.columns):
-        entry_column(sheet, at, replace(field, unit=""), [row[at] for row in table.rows], _LAST_ROW, least_width=15)
+        entry_column(sheet, at, replace(field, unit=""), [row[at] for row in table.rows], MOST_ROWS, least_width=15)
     sheet.raw.set_row(0, 20)
-    sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(at)}{_LAST_ROW + 1}"})
+    sheet.raw.ignore_errors({"number_stored_as_text": f"A2:{column_letters(at)}{MOST_ROWS + 1}"})
     sheet.raw.set_portrait()
 
 

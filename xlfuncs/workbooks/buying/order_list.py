@@ -9,11 +9,12 @@ from ...views.formats import BUYING_LIST
 from ...views.orders import FAILED, IN_A_CELL
 from ..book import Formula, Sheet, quoted
 from ..formulas import nested_if
+from ..long_tables import MOST_ROWS
 from ..spills import spill
 from ..style import BAD, RED, STATUS_COLOURS, alignment
 
-#: The row of the list's header, and the last that it could reach.
-TOP, _BOTTOM = 4, 1_048_575
+#: The row of the list's header.
+TOP = 4
 COLUMNS = (*IN_A_CELL, "warnings")
 _WIDTHS = {"sku": 13, "location": 9, "description": 22, "supplier": 13, "status": 13, "check": 56, "reason": 90}
 _WIDTHS |= {"notes": 70, "error": 40, "warnings": 120}
@@ -81,7 +82,7 @@ def arguments(tables: Mapping[str, str]) -> str:
 def column(name: str) -> str:
     """Below the header."""
     letters = column_letters(COLUMNS.index(name))
-    return f"'{BUYING_LIST}'!${letters}${TOP + 2}:${letters}${_BOTTOM + 1}"
+    return f"'{BUYING_LIST}'!${letters}${TOP + 2}:${letters}${MOST_ROWS + 1}"
 
 
 def _look(at: int) -> tuple[str, str]:
@@ -113,7 +114,7 @@ def draw(sheet: Sheet, lines: Rows, tables: Mapping[str, str], stored: Mapping[s
     status = COLUMNS.index("status")
     cell = f"${column_letters(status)}{TOP + 2}"
     for word, colours in (STATUS_COLOURS | {FAILED: STATUS_COLOURS["out of stock"]}).items():
-        sheet.highlight((TOP + 1, status, _BOTTOM, status), f'{cell}="{word}"', **colours)
+        sheet.highlight((TOP + 1, status, MOST_ROWS, status), f'{cell}="{word}"', **colours)
     sheet.raw.freeze_panes(TOP + 1, 0)
     sheet.raw.repeat_rows(TOP)
-    sheet.raw.print_area(0, 0, _BOTTOM, across - 1)
+    sheet.raw.print_area(0, 0, MOST_ROWS, across - 1)

@@ -10,6 +10,7 @@ from solver.fields import Field
 from ...planning.cells import column_letters
 from ..book import ABOUT_WIDTHS, Book, Formula, Sheet, calculated, quoted
 from ..formulas import first_of
+from ..long_tables import MOST_ROWS
 from ..policy.inputs import input_format
 from ..style import BAD, GREY, RED, UNITS
 from . import components, inputs, policies, summary
@@ -19,7 +20,7 @@ from .rows import Step, entry_column, finish, formula_columns
 #: Past these, a workbook is slow to write and to recalculate.
 MOST_ITEMS, MOST_COMPONENTS = 5000, 20_000
 SPARE_ITEMS, SPARE_COMPONENTS = 50, 100
-_LAST_ROW, _WIDTH = 1_048_575, 9.5
+_WIDTH = 9.5
 #: These are folded away where nobody has used them.
 _ALWAYS_SHOWN = ("sku", "demand_mean", "demand_sd", "order_cost", "fill_rate", "lead_time_days")
 
@@ -155,7 +156,7 @@ def _table(book: Book, name: str, columns: Sequence[Field]) -> None:
     """Only headers, in the first row, so that any program can read the sheet."""
     sheet = book.sheet(name, gridlines=True)
     for at, field in enumerate(columns):
-        entry_column(sheet, at, replace(field, unit=""), [], _LAST_ROW)
-    finish(sheet, 1, _LAST_ROW)
+        entry_column(sheet, at, replace(field, unit=""), [], MOST_ROWS)
+    finish(sheet, 1, MOST_ROWS)
     sheet.raw.set_row(0, 20)
     sheet.raw.set_portrait()
