@@ -18,7 +18,7 @@ from service import replayed, span_of, tuned
 from statsforecast.models import AutoETS
 
 from solver.base import DAYS_PER_YEAR
-from xlfuncs.planning.replay import REVIEWS
+from xlfuncs.planning.backtest import REVIEWS
 
 SAMPLE, HORIZON = 40, 16
 

@@ -18,8 +18,8 @@ from solver.buying.backtest import Scorer
 from solver.buying.rule import Rule
 from xlfuncs.files.inputs import load
 from xlfuncs.keywords import request_and_options
-from xlfuncs.planning.log import Log
-from xlfuncs.planning.replay import REVIEWS, replay_catalogue
+from xlfuncs.model.diagnostics import Log
+from xlfuncs.planning.backtest import REVIEWS, replay_catalogue
 
 ASKED = (0.95, 0.98)
 

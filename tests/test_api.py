@@ -15,8 +15,8 @@ import xlfuncs
 from solver import InputError
 from xlfuncs.files.inputs import load
 from xlfuncs.keywords import request_and_options
-from xlfuncs.planning.log import Log
-from xlfuncs.planning.stages import plan_catalogue
+from xlfuncs.model.diagnostics import Log
+from xlfuncs.planning.pipeline import plan_catalogue
 from xlfuncs.views.plan import plan_listing
 
 COSTS = {"order_cost": 50, "holding_cost": 5, "fill_rate": "98%", "lead_time_days": 14, "on_hand": 30}

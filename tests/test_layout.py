@@ -12,8 +12,9 @@ ROOT = Path(__file__).parent.parent
 BELOW = {
     "solver": [],
     "atomic": ["solver"],
-    "planning": ["solver"],
-    "tables": ["planning"],
+    "model": ["solver"],
+    "planning": ["model"],
+    "tables": ["model"],
     "views": ["planning"],
     "functions": ["tables", "views"],
     "files": ["tables", "views"],
@@ -30,7 +31,7 @@ BELOW = {
     "__main__": ["cli"],
     "__init__": ["functions", "api"],
 }
-RUN_IN_LITE = ("solver", "planning", "tables", "views", "functions")
+RUN_IN_LITE = ("solver", "model", "planning", "tables", "views", "functions")
 
 
 def allowed(part):

@@ -31,13 +31,13 @@ from .files.proposal import propose
 from .files.setup_file import SetupFile, is_setup, opened
 from .files.sheets import has_items_and_receipts
 from .keywords import request_and_options, said_and_sources
-from .planning.keys import Keys
-from .planning.log import Log, Problem
-from .planning.options import CURRENT, DEMAND, ESTIMATES
-from .planning.order_notes import noted_orders
-from .planning.replay import replay_catalogue
-from .planning.scorecard import scorecard
-from .planning.stages import plan_catalogue, solved
+from .model.diagnostics import Log, Problem
+from .model.keys import Keys
+from .model.options import CURRENT, DEMAND, ESTIMATES
+from .planning.backtest import replay_catalogue
+from .planning.explain.orders import noted_orders
+from .planning.pipeline import plan_catalogue, solved
+from .planning.suppliers.scorecard import scorecard
 from .tables.assemble import Inputs
 from .tables.grid import Grid
 from .tables.settings import Pairs, pairs_in

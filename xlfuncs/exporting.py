@@ -11,7 +11,7 @@ from solver import InputError
 from .atomic import replacing_all
 from .files.import_template import read_template
 from .files.outputs import Dialect, check_output, delimited, is_folder
-from .planning.cells import Cell, as_text, counted, is_blank, some
+from .model.cells import Cell, as_text, counted, is_blank, some
 from .tables.declared import ITEMS
 from .views import systems
 from .views.sending import OWN, Line, Target, ToSend, filled_in, with_values

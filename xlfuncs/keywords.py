@@ -9,7 +9,7 @@ from .files.buying_file import has_example_sales, is_buying_template, with_setti
 from .files.documents import Document
 from .files.inputs import Request, Source
 from .files.setup_file import SetupFile, is_setup, opened, warn_of_a_fixed_day
-from .planning.options import Options
+from .model.options import Options
 from .tables.declared import OPTIONS, TABLES
 from .views.formats import EXAMPLE_DAY
 

@@ -102,7 +102,7 @@ def test_the_live_catalogue_has_the_real_lead_time_and_the_break(tmp_path):
 @pytest.mark.parametrize("most_weekly", [3, 2])
 def test_the_purchases_of_six_months_are_what_will_be_sold(tmp_path, monkeypatch, most_weekly):
     """A sells 20.00 a day, in orders of 200.00. B is bought for 90 days more, and C no longer."""
-    monkeypatch.setattr("xlfuncs.planning.purchases.MOST_WEEKLY", most_weekly)
+    monkeypatch.setattr("xlfuncs.planning.orders.spend.MOST_WEEKLY", most_weekly)
     rows = items(
         140,
         {"on_hand": 140, "supplier": "Z", "discontinued": day(88)},

@@ -12,7 +12,7 @@ from pytest import approx
 from spreadsheets import TEMPLATES, by_ironcalc, named
 
 import xlfuncs
-from xlfuncs.planning.cells import column_letters
+from xlfuncs.model.cells import column_letters
 
 PATH = TEMPLATES / "lambda.xlsx"
 SINGLES = ("Q", "ROP", "T", "TARGET", "LEAD", "COST")

@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from solver.base import InputError
 
-from ..planning.cells import Rows, ZeroPadded
+from ..model.cells import Rows, ZeroPadded
 from ..tables.grid import Grid
 from . import limits
 from .delimited import read_delimited

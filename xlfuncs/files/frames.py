@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.base import InputError
 
-from ..planning.cells import Cell, Rows
+from ..model.cells import Cell, Rows
 from ..tables.grid import Grid
 
 _PLAIN = frozenset({str, int, bool, type(None), dt.date, dt.datetime})

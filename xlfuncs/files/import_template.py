@@ -9,7 +9,7 @@ from pathlib import Path
 
 from solver.base import InputError
 
-from ..planning.cells import Cell, as_text, is_blank, shown, some
+from ..model.cells import Cell, as_text, is_blank, shown, some
 from ..tables.headers import words
 from ..views.sending import ORDER_FIELDS, OWN, RULE_FIELDS, Column, Target
 from .delimited import dialect_of

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from solver.base import InputError
 from solver.fields import STOCK
 
-from ..planning.cells import Cell, counted
-from ..planning.log import Log
+from ..model.cells import Cell, counted
+from ..model.diagnostics import Log
 from ..tables.assemble import Inputs, Sources, assemble
 from ..tables.declared import ITEMS, TABLES, TableKind, public_name
 from ..tables.findings import Findings

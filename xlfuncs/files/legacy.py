@@ -6,7 +6,7 @@ from xml.etree.ElementTree import iterparse
 
 import xlrd
 
-from ..planning.cells import ERROR_TEXTS, UNCALCULATED
+from ..model.cells import ERROR_TEXTS, UNCALCULATED
 from . import limits
 from .xlsx import Survey
 

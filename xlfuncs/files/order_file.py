@@ -10,7 +10,7 @@ from solver import fields, result_fields
 from solver.base import Floats, InputError
 from solver.fields import Field
 
-from ..planning.cells import UNCALCULATED, Cell, as_text, counted, error_in, is_blank, shown, some
+from ..model.cells import UNCALCULATED, Cell, as_text, counted, error_in, is_blank, shown, some
 from ..tables.dates import one_date
 from ..tables.findings import Questions
 from ..tables.grid import Grid

@@ -13,7 +13,7 @@ from typing import IO
 
 from solver.base import InputError
 
-from ..planning.cells import Cell, Rows, as_text
+from ..model.cells import Cell, Rows, as_text
 from ..views.listing import Listing
 
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")

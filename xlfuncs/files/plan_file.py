@@ -5,7 +5,7 @@ from solver.base import InputError
 from solver.fields import LARGEST
 from solver.paper.notes import Note
 
-from ..planning.cells import as_text, counted, error_in, is_blank, shown, some
+from ..model.cells import as_text, counted, error_in, is_blank, shown, some
 from ..tables.declared import ITEMS
 from ..tables.findings import Questions
 from ..tables.grid import Grid

@@ -9,7 +9,7 @@ from openpyxl.utils import range_boundaries
 from solver import InputError, fields, mean_backorder_rate
 from solver.paper.backorder import DISTRIBUTIONS
 
-from ..planning.cells import as_text, is_blank
+from ..model.cells import as_text, is_blank
 from ..tables.columns import Column
 from ..tables.grid import Grid
 from ..tables.headers import Heading

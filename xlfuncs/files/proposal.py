@@ -9,8 +9,8 @@ from typing import Any
 from solver import fields
 from solver.base import InputError
 
-from ..planning.cells import Cell, as_text, is_blank, some
-from ..planning.log import Log
+from ..model.cells import Cell, as_text, is_blank, some
+from ..model.diagnostics import Log
 from ..tables.declared import ITEMS, OPTIONS, TABLES, public_name
 from ..tables.findings import Findings
 from ..tables.grid import Grid

@@ -9,8 +9,8 @@ from typing import Any
 
 from solver.base import InputError
 
-from ..planning.cells import as_text, counted, is_blank, shown
-from ..planning.log import Log
+from ..model.cells import as_text, counted, is_blank, shown
+from ..model.diagnostics import Log
 from ..tables.declared import TABLES
 from ..tables.grid import Grid
 from ..tables.settings import overridden, said_in

@@ -15,7 +15,7 @@ from openpyxl.xml.functions import fromstring
 
 from solver.base import InputError
 
-from ..planning.cells import ERROR_TEXTS, UNCALCULATED, Cell, Rows
+from ..model.cells import ERROR_TEXTS, UNCALCULATED, Cell, Rows
 from . import limits
 
 _PREFIX = re.compile(rb"<(/?)\w+:")

@@ -14,9 +14,9 @@ from solver.lead_time import MOST_COMPONENTS, Components
 from solver.paper import notes
 from solver.plan import Plan
 
-from ..planning.cells import Cell, as_text, is_blank, shown
+from ..model.cells import Cell, as_text, is_blank, shown
+from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
-from ..planning.stages import plan_catalogue
 from ..tables.catalogue import read_catalogue
 from ..tables.columns import Column
 from ..tables.grid import MOST_SPARE_ROWS, Grid

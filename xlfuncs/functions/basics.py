@@ -12,9 +12,9 @@ from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
 from solver.items import limit_faults
 from solver.paper.shortage import worst_shortage
 
-from ..planning.cells import Cell, as_text, is_blank
-from ..planning.log import Log, Problem
-from ..planning.options import Options
+from ..model.cells import Cell, as_text, is_blank
+from ..model.diagnostics import Log, Problem
+from ..model.options import Options
 from ..tables.grid import Grid
 from ..tables.history.wide import read_quantities, settle_blanks
 from ..tables.reading import Reading

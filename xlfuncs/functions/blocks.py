@@ -7,9 +7,9 @@ from solver.paper import continuous, notes, periodic
 from solver.paper.evaluation import assess
 from solver.paper.policy import Policy
 
-from ..planning.cells import Cell, as_text, is_blank
+from ..model.cells import Cell, as_text, is_blank
+from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
-from ..planning.stages import plan_catalogue
 from ..tables.numbers import is_number
 from ..views import item as views
 from ..views.listing import fit

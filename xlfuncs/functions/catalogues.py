@@ -12,12 +12,12 @@ from solver.base import PERIOD_DAYS
 from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
 
-from ..planning.cells import Cell, Rows, as_text, is_blank, shown
-from ..planning.forecasting import NOT_OF_DEMAND, TOO_FEW, forecast_of
-from ..planning.log import Log
-from ..planning.order_notes import noted_orders
-from ..planning.scorecard import scorecard
-from ..planning.stages import plan_catalogue, solved
+from ..model.cells import Cell, Rows, as_text, is_blank, shown
+from ..model.diagnostics import Log
+from ..planning.demand.forecast_only import NOT_OF_DEMAND, TOO_FEW, forecast_of
+from ..planning.explain.orders import noted_orders
+from ..planning.pipeline import plan_catalogue, solved
+from ..planning.suppliers.scorecard import scorecard
 from ..tables.assemble import Inputs, Sources, assemble
 from ..tables.declared import TABLES
 from ..tables.findings import Findings

@@ -1,6 +1,6 @@
 """A call from xlwings Lite, which may send an empty cell as 0, and makes an error of one exact text only."""
 
-from ..planning.cells import Cell, as_text
+from ..model.cells import Cell, as_text
 from ..tables.grid import Grid
 from ..tables.zeros import EMPTY_OR_ZERO
 from .arguments import ERROR_PREFIX, cells_of

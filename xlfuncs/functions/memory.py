@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec
 
-from ..planning.cells import Rows
+from ..model.cells import Rows
 
 #: Older answers are forgotten beyond either. The latest is kept whatever its size.
 MOST_ANSWERS, MOST_CELLS = 200, 2_000_000

@@ -6,12 +6,12 @@ from functools import partial
 from solver import fields
 from solver.base import InputError
 
-from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell, Rows, error_in, shown
-from ..planning.log import Log, Problem
-from ..planning.options import INCIDENTAL
+from ..model.catalogue import Catalogue
+from ..model.cells import Cell, Rows, error_in, shown
+from ..model.diagnostics import Log, Problem
+from ..model.options import INCIDENTAL
+from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
-from ..planning.stages import plan_catalogue
 from ..tables.catalogue import read_catalogue
 from ..tables.columns import Column
 from ..tables.components import STRAY

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..planning.cells import Cell
+from ..model.cells import Cell
 from .arguments import result
 from .registry import cell_function
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..planning.cells import Rows
+from ..model.cells import Rows
 from ..views.listing import LONGEST_TEXT, fit
 
 WARNING = "Warning: "

@@ -8,10 +8,10 @@ import numpy as np
 from solver.base import Floats, Indices
 from solver.plan import Plan
 
-from .bought import OnTerms
-from .catalogue import Catalogue
-from .estimate import Estimate
-from .log import Log
+from ..model.catalogue import Catalogue
+from ..model.diagnostics import Log
+from .demand.estimate import Estimate
+from .suppliers.adjusted_items import OnTerms
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.base import Floats, Indices
 
-from ..planning.cells import counted
-from ..planning.keys import Key
+from ..model.cells import counted
+from ..model.keys import Key
 from .grid import Grid
 from .numbers import quantities
 

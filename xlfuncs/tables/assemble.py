@@ -9,15 +9,14 @@ import numpy as np
 
 from solver.base import PERIOD_NAMES, InputError
 
-from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell
-from ..planning.keys import Key, Keys, loose
-from ..planning.log import Log
-from ..planning.matching import join
-from ..planning.options import DEMAND
-from ..planning.sales import Sales
-from ..planning.stock import OpenOrders
-from ..planning.told import NOTHING, Told
+from ..model.catalogue import Catalogue
+from ..model.cells import Cell
+from ..model.diagnostics import Log
+from ..model.keys import Key, Keys, loose
+from ..model.matching import join
+from ..model.options import DEMAND
+from ..model.sales import Sales
+from ..model.side_tables import NOTHING, OpenOrders, Told
 from .catalogue import read_catalogue, with_whole_keys
 from .columns import Column
 from .declared import COMPONENTS, ITEMS

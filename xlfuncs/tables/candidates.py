@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..planning.cells import Cell, as_text
-from ..planning.keys import loose
+from ..model.cells import Cell, as_text
+from ..model.keys import loose
 from .dates import moment
 from .headers import words
 from .numbers import ANY_NUMBER, is_number, numbers

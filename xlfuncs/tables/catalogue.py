@@ -12,11 +12,11 @@ from solver import fields
 from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, InputError, Mask
 from solver.items import filled, limit_faults
 
-from ..planning.catalogue import Catalogue, in_period
-from ..planning.cells import ERROR_TEXTS, as_text, counted, shown
-from ..planning.keys import Key, Keys
-from ..planning.log import Log
-from ..planning.options import INCIDENTAL
+from ..model.catalogue import Catalogue, in_period
+from ..model.cells import ERROR_TEXTS, as_text, counted, shown
+from ..model.diagnostics import Log
+from ..model.keys import Key, Keys
+from ..model.options import INCIDENTAL
 from . import zeros
 from .components import assign
 from .discontinued import last_days

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.base import DAYS_PER_YEAR, Floats
 
-from ..planning.cells import Cell, as_text, is_blank, shown
-from ..planning.log import Problem
+from ..model.cells import Cell, as_text, is_blank, shown
+from ..model.diagnostics import Problem
 from .headers import Heading
 from .numbers import ANY_NUMBER, numbers
 from .reading import Reading

@@ -9,10 +9,10 @@ from solver.base import Floats, InputError
 from solver.items import complete_components, component_faults
 from solver.lead_time import MOST_COMPONENTS, Components
 
-from ..planning.catalogue import LeadTimes
-from ..planning.cells import code_key, error_in, shown
-from ..planning.keys import Key, Keys
-from ..planning.log import Log, Problem
+from ..model.catalogue import LeadTimes
+from ..model.cells import code_key, error_in, shown
+from ..model.diagnostics import Log, Problem
+from ..model.keys import Key, Keys
 from .groups import filled_down, written_once
 from .table import Table
 

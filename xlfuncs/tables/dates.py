@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solver.base import InputError
 
-from ..planning.cells import Cell, as_text, shown
+from ..model.cells import Cell, as_text, shown
 
 # fmt: off
 #: English, German, French, Spanish, Portuguese, Italian, Dutch, Polish, Turkish and Russian; without accents.

@@ -7,7 +7,7 @@ from functools import cached_property
 from solver import fields
 from solver.fields import Field
 
-from ..planning.options import REPLAN_DAYS
+from ..model.options import REPLAN_DAYS
 from .headers import Vocabulary
 
 FILES, HISTORY, KNOWN, SUPPLY, SERVICE = "Reading files", "History", "What you know", "Suppliers", "Service"

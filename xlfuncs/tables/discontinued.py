@@ -8,8 +8,8 @@ import numpy as np
 from solver import fields
 from solver.base import Floats, InputError
 
-from ..planning.cells import Cell, as_text, error_in, shown
-from ..planning.log import Log
+from ..model.cells import Cell, as_text, error_in, shown
+from ..model.diagnostics import Log
 from .candidates import is_day, plain_words
 from .columns import Column
 from .dates import one_date

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.base import Floats, Indices, Mask
 
-from ..planning.cells import Cell, as_text, is_blank
+from ..model.cells import Cell, as_text, is_blank
 
 _FLAGS = {
     **dict.fromkeys(

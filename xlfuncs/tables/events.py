@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.base import Floats
 
-from ..planning.cells import as_text, error_in, is_blank
-from ..planning.log import Log, Problem, rows_where
-from ..planning.told import CLOSED, EVENT_KINDS, IGNORE, PROMOTION, EventLines
+from ..model.cells import as_text, error_in, is_blank
+from ..model.diagnostics import Log, Problem, rows_where
+from ..model.side_tables import CLOSED, EVENT_KINDS, IGNORE, PROMOTION, EventLines
 from .grid import Grid
 from .lists import Listed, amounts, free_columns, holds_amounts, read_list
 from .reading import Reading

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from solver.base import InputError
 
-from ..planning.cells import shown
-from ..planning.log import Log
+from ..model.cells import shown
+from ..model.diagnostics import Log
 from .account import Account
 
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from ..planning.cells import counted
-from ..planning.keys import Keys
-from ..planning.kin import LIKE, REPLACES, Kin
-from ..planning.log import Log
-from ..planning.matching import join
+from ..model.cells import counted
+from ..model.diagnostics import Log
+from ..model.keys import Keys
+from ..model.matching import join
+from ..model.supersession import LIKE, REPLACES, Kin
 from .lists import Listed
 from .table import Table
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ..planning.cells import Cell, column_letters, is_blank
+from ..model.cells import Cell, column_letters, is_blank
 
 HEADER_WITHIN = 60
 #: Spare rows below a range's last value are answered too, but not the million of a whole-column reference.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from ..planning.cells import Cell, is_blank
+from ..model.cells import Cell, is_blank
 
 
 def filled_down(cells: Sequence[Cell]) -> list[Cell]:

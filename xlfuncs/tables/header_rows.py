@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from solver.base import InputError
 
-from ..planning.cells import Cell, as_text, error_in, is_blank
+from ..model.cells import Cell, as_text, error_in, is_blank
 from .grid import Grid
 from .groups import filled_down
 from .headers import Heading, Vocabulary, is_letter, with_unit, words

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.base import Floats, Indices, Mask
 
-from ..planning.cells import Cell, as_text, shown, some
+from ..model.cells import Cell, as_text, shown, some
 from .account import Account
 from .candidates import MONEY, UNITS, plain_words
 from .dates import is_moment

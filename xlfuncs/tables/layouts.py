@@ -8,7 +8,7 @@ from functools import partial
 from solver import fields
 from solver.base import InputError
 
-from ..planning.cells import Cell, as_text, error_in, is_blank
+from ..model.cells import Cell, as_text, error_in, is_blank
 from .columns import Column, choose
 from .declared import COMPONENTS, ITEMS
 from .grid import Grid

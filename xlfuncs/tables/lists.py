@@ -8,8 +8,8 @@ import numpy as np
 from solver import fields
 from solver.base import Floats, Indices, InputError
 
-from ..planning.cells import DATE_FORMAT, ERROR_TEXTS, as_text, error_in, is_blank, some
-from ..planning.log import Log, Problem, rows_where
+from ..model.cells import DATE_FORMAT, ERROR_TEXTS, as_text, error_in, is_blank, some
+from ..model.diagnostics import Log, Problem, rows_where
 from .account import Account
 from .candidates import SAMPLE, Candidate, holds_dates, likely_code, likely_units, looks_like_money
 from .dates import moment

@@ -11,7 +11,7 @@ import numpy as np
 from solver.base import Floats, InputError
 from solver.fields import LARGEST, QUANTITY, Field
 
-from ..planning.cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank, shown
+from ..model.cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank, shown
 from . import zeros
 from .grid import Grid
 from .units import CURRENCY, time_unit

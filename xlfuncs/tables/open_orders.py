@@ -8,8 +8,8 @@ import numpy as np
 from solver import fields
 from solver.base import Floats, Indices
 
-from ..planning.log import Log
-from ..planning.stock import OpenOrders
+from ..model.diagnostics import Log
+from ..model.side_tables import OpenOrders
 from .candidates import holds_dates
 from .distinct import factorised
 from .grid import Grid

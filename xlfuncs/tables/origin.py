@@ -11,8 +11,8 @@ import numpy as np
 from solver.base import Floats
 from solver.fields import ITEM, Field
 
-from ..planning.cells import DATE_FORMAT, Cell, as_text, is_blank
-from ..planning.log import Problem
+from ..model.cells import DATE_FORMAT, Cell, as_text, is_blank
+from ..model.diagnostics import Problem
 from .declared import ITEMS
 from .numbers import numbers
 from .table import Table

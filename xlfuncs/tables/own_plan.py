@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from solver import fields, result_fields
 
-from ..planning.cells import Cell
+from ..model.cells import Cell
 from .grid import Grid
 from .header_rows import Header, headings_in
 from .headers import Heading, Vocabulary

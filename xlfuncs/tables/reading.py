@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver.base import InputError
 
-from ..planning.cells import Cell, as_text, is_blank, shown
+from ..model.cells import Cell, as_text, is_blank, shown
 from .account import Account
 from .declared import public_name
 from .findings import Doubt, Findings, Question, SeenColumn

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.base import Floats, InputError
 
-from ..planning.log import Log, rows_where
-from ..planning.told import ReceiptLines
+from ..model.diagnostics import Log, rows_where
+from ..model.side_tables import ReceiptLines
 from .grid import Grid
 from .lists import amounts, read_list, require_texts
 from .reading import Reading

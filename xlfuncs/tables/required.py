@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping
 
-from ..planning.catalogue import Catalogue
-from ..planning.cells import as_text
-from ..planning.keys import Keys, loose
-from ..planning.options import DEMAND, INCIDENTAL
+from ..model.catalogue import Catalogue
+from ..model.cells import as_text
+from ..model.keys import Keys, loose
+from ..model.options import DEMAND, INCIDENTAL
 from .candidates import likely_code, likely_units
 from .components import STRAY
 from .declared import ITEMS

@@ -7,8 +7,8 @@ from typing import Any
 
 from solver import InputError, fields
 
-from ..planning.cells import Cell, as_text, is_blank, shown
-from ..planning.options import Options
+from ..model.cells import Cell, as_text, is_blank, shown
+from ..model.options import Options
 from .columns import Column, choose
 from .dates import one_date
 from .declared import ITEMS, OPTIONS, TABLES

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from solver.base import InputError
 
-from ..planning.cells import as_text, error_in, shown
+from ..model.cells import as_text, error_in, shown
 from .declared import TABLES, public_name
 from .grid import Grid
 

@@ -9,10 +9,10 @@ import numpy as np
 from solver import fields
 from solver.base import Indices, InputError
 
-from ..planning.cells import Cell, as_text, counted, shown, units
-from ..planning.log import Log
-from ..planning.matching import join
-from ..planning.options import DEMAND
+from ..model.cells import Cell, as_text, counted, shown, units
+from ..model.diagnostics import Log
+from ..model.matching import join
+from ..model.options import DEMAND
 from .columns import Column
 from .declared import ITEMS
 from .distinct import factorised

@@ -7,9 +7,9 @@ import numpy as np
 
 from solver import fields
 
-from ..planning.cells import error_in
-from ..planning.log import Log, Problem, rows_where
-from ..planning.told import PriceLines, SupplierLines
+from ..model.cells import error_in
+from ..model.diagnostics import Log, Problem, rows_where
+from ..model.side_tables import PriceLines, SupplierLines
 from .grid import Grid
 from .lists import amounts, read_list, require_texts
 from .reading import Reading

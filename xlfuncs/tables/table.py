@@ -10,9 +10,9 @@ import numpy as np
 
 from solver.base import Floats
 
-from ..planning.cells import Cell, as_texts, column_letters, is_blank
-from ..planning.keys import Keys
-from ..planning.log import Problem
+from ..model.cells import Cell, as_texts, column_letters, is_blank
+from ..model.diagnostics import Problem
+from ..model.keys import Keys
 from . import own_plan
 from .candidates import SAMPLE, Candidate
 from .columns import Column, choose

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from functools import partial
 
-from ..planning.cells import as_texts, is_blank
+from ..model.cells import as_texts, is_blank
 from .grid import Grid
 from .numbers import ANY_NUMBER, NotANumber, number
 

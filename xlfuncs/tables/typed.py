@@ -6,10 +6,10 @@ import numpy as np
 
 from solver.base import InputError
 
-from ..planning.catalogue import in_period
-from ..planning.cells import Cell, counted, is_blank, shown
-from ..planning.log import Log
-from ..planning.matching import join
+from ..model.catalogue import in_period
+from ..model.cells import Cell, counted, is_blank, shown
+from ..model.diagnostics import Log
+from ..model.matching import join
 from .columns import Column
 from .declared import ITEMS
 from .grid import Grid

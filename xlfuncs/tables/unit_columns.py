@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from ..planning.cells import Cell, as_text, is_blank
+from ..model.cells import Cell, as_text, is_blank
 from .headers import Heading, Vocabulary, words
 from .reading import Reading
 from .setup import UNIT_OF

@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.base import Floats
 
-from ..planning.cells import shown
-from ..planning.keys import loose
-from ..planning.log import Log, Problem
+from ..model.cells import shown
+from ..model.diagnostics import Log, Problem
+from ..model.keys import loose
 from .candidates import plain_words
 from .distinct import factorised
 from .table import Table

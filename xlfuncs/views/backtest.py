@@ -5,7 +5,7 @@ import numpy as np
 from solver.base import divide
 from solver.fields import LOCATION, SKU, Field
 
-from ..planning.replay import Backtest, Trial
+from ..planning.backtest import Backtest, Trial
 from .listing import Listing, one, text_field
 from .plan import key_listing
 from .summary import Section

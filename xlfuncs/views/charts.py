@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.base import Floats, Indices
 
-from ..planning.estimate import Estimate
+from ..planning.demand.estimate import Estimate
 from ..planning.results import Results
 from .listing import Listing
 from .plan import key_listing, periods_listing

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.fields import Field
 
-from ..planning.order import Orders
+from ..planning.orders.order_list import Orders
 from .listing import Listing, text_field
 from .orders import dates, spread
 from .sending import OWN, ToSend

@@ -10,7 +10,7 @@ from solver.paper import notes
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy, Policy
 from solver.plan import Plan
 
-from ..planning.cells import Rows
+from ..model.cells import Rows
 from ..planning.results import Results
 from .listing import fit, listed, one
 from .plan import CRASH_FIELDS, crash_listing, notes_text

@@ -10,7 +10,7 @@ import numpy as np
 from solver.base import Floats
 from solver.fields import Field
 
-from ..planning.cells import DATE_FORMAT, Cell, Rows
+from ..model.cells import DATE_FORMAT, Cell, Rows
 
 #: Excel turns a whole array into #VALUE! if any text in it is longer.
 LONGEST_TEXT = 255

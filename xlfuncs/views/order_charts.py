@@ -5,9 +5,9 @@ import numpy as np
 from solver.base import DAYS_PER_YEAR, Floats, Indices
 from solver.buying.projection import Arrivals, Projection, Stock
 
-from ..planning.order import Orders
-from ..planning.order_notes import OrderList
-from ..planning.sales import Sales
+from ..model.sales import Sales
+from ..planning.explain.orders import OrderList
+from ..planning.orders.order_list import Orders
 from .charts import EXCEL_DAY_ZERO, MOST_ITEMS, Charts, Series, limited
 from .listing import Listing
 from .orders import has_history, urgency

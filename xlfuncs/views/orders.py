@@ -11,9 +11,9 @@ from solver import result_fields
 from solver.base import Floats, Indices, round_down
 from solver.fields import Field
 
-from ..planning.cells import as_texts, counted
-from ..planning.order import STATUSES, Orders
-from ..planning.order_notes import OrderList, advice
+from ..model.cells import as_texts, counted
+from ..planning.explain.orders import OrderList, advice
+from ..planning.orders.order_list import STATUSES, Orders
 from . import suppliers
 from .listing import Listing, text_field
 from .plan import error_column, key_listing, own_listing

@@ -11,10 +11,10 @@ from solver.base import PERIOD_NAMES, Floats
 from solver.fields import Field
 from solver.paper import notes
 
-from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell
-from ..planning.keys import Keys
-from ..planning.log import Log
+from ..model.catalogue import Catalogue
+from ..model.cells import Cell
+from ..model.diagnostics import Log
+from ..model.keys import Keys
 from ..planning.results import Results
 from .listing import LONGEST_TEXT, Listing, fit, text_field
 

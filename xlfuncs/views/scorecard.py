@@ -7,8 +7,8 @@ from solver.buying.suppliers.lead_times import FEW_ORDERS
 from solver.fields import Field
 from solver.items import filled
 
-from ..planning.cells import counted
-from ..planning.scorecard import Scorecard
+from ..model.cells import counted
+from ..planning.suppliers.scorecard import Scorecard
 from .listing import Listing, text_field
 from .plan import key_listing
 

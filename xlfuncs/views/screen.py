@@ -3,13 +3,13 @@
 from solver.fields import Field
 from solver.result_fields import COST_SPLIT, EXTRA_RESULT
 
-from ..planning.cells import Cell
-from ..planning.keys import Keys
-from ..planning.log import Log
-from ..planning.order_notes import OrderList
-from ..planning.replay import Backtest
+from ..model.cells import Cell
+from ..model.diagnostics import Log
+from ..model.keys import Keys
+from ..planning.backtest import Backtest
+from ..planning.explain.orders import OrderList
 from ..planning.results import Results
-from ..planning.scorecard import Scorecard
+from ..planning.suppliers.scorecard import Scorecard
 from . import backtest as backtests
 from . import item, scorecard, summary
 from . import orders as order_views

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from solver.base import InputError
 
-from ..planning.cells import Cell, Rows, counted, is_blank, shown, some
+from ..model.cells import Cell, Rows, counted, is_blank, shown, some
 
 #: By field name; and the user's own columns by their headers in lower case, after ``OWN``.
 Line = dict[str, Cell]

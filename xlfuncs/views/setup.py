@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..planning.cells import Cell, as_text, counted
+from ..model.cells import Cell, as_text, counted
 
 SHEETS = FILES, COLUMNS, VALUES, SETTINGS = "Files", "Columns", "Values", "Settings"
 TYPED, ABOUT = "Item fields", "About"

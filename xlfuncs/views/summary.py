@@ -11,7 +11,7 @@ from solver.items import filled
 from solver.paper import notes
 from solver.paper.policy import Policy
 
-from ..planning.cells import Cell, counted
+from ..model.cells import Cell, counted
 from ..planning.results import Results
 from .item import MODELS
 from .listing import Listing, text_field

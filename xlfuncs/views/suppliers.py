@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..planning.cells import counted
-from ..planning.order import Orders
-from ..planning.purchases import purchases
-from ..planning.supplier_notes import at_risk_of_the_budget
-from ..planning.supply import supplier_key
+from ..model.cells import counted
+from ..model.supply import supplier_key
+from ..planning.explain.suppliers import at_risk_of_the_budget
+from ..planning.orders.order_list import Orders
+from ..planning.orders.spend import purchases
 from .listing import Listing, text_field
 from .summary import whole_field
 

@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import IO
 
-from ..planning.replay import RATES, REVIEWS, Backtest
+from ..planning.backtest import RATES, REVIEWS, Backtest
 from ..views import backtest as views
 from ..views.plan import key_listing
 from ..views.summary import Section

@@ -13,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from solver.fields import Field
 
-from ..planning.cells import DATE_FORMAT, Cell, as_text
+from ..model.cells import DATE_FORMAT, Cell, as_text
 from ..views.formats import FORMATS
 from .style import BASE, NAVY, RULE, STYLES, Properties, text_height
 

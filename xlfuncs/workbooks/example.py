@@ -1,6 +1,6 @@
 """The paper's example, which every template starts with."""
 
-from ..planning.cells import Cell
+from ..model.cells import Cell
 
 ITEM: dict[str, Cell] = {
     "sku": "EXAMPLE",

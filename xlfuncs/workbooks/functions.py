@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from solver import fields
 
-from ..planning.cells import Cell, Rows
+from ..model.cells import Cell, Rows
 from . import example
 from .book import ABOUT_WIDTHS, Book, Formula, Sheet, quoted
 from .policy.inputs import input_format

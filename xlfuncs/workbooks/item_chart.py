@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.base import Floats
 
-from ..planning.cells import DATE_FORMAT, column_letters
+from ..model.cells import DATE_FORMAT, column_letters
 from ..views.charts import Charts, Series
 from ..views.listing import Listing, text_field
 from ..views.plan import periods_listing

@@ -16,7 +16,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from solver.base import InputError
 from solver.fields import Field
 
-from ..planning.cells import DATE_FORMAT, Cell, as_text, column_letters
+from ..model.cells import DATE_FORMAT, Cell, as_text, column_letters
 from ..views.listing import Listing
 from .book import Book, Sheet
 from .style import SERIES, STYLES, alignment, text_height

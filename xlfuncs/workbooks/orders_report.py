@@ -4,9 +4,9 @@ from typing import IO, Any
 
 from solver.result_fields import ORDER_LINE
 
-from ..planning.cells import column_letters
-from ..planning.order import Orders
-from ..planning.order_notes import OrderList
+from ..model.cells import column_letters
+from ..planning.explain.orders import OrderList
+from ..planning.orders.order_list import Orders
 from ..views import editable, order_charts
 from ..views import orders as views
 from ..views.listing import Listing

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.base import InputError
 
-from ..planning.catalogue import Catalogue
-from ..planning.cells import Cell
+from ..model.catalogue import Catalogue
+from ..model.cells import Cell
 from ..planning.results import Results
 from . import catalogue, report, single_item
 from .book import can_calculate

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from xlsxwriter.utility import xl_col_to_name
 
-from ..planning.cells import DATE_FORMAT, Cell, as_text
+from ..model.cells import DATE_FORMAT, Cell, as_text
 from ..views.sending import Line
 from .book import Book, Formula
 from .style import text_height

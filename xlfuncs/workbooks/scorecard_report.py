@@ -2,7 +2,7 @@
 
 from typing import IO
 
-from ..planning.scorecard import Scorecard
+from ..planning.suppliers.scorecard import Scorecard
 from ..views import scorecard as views
 from ..views.listing import Listing
 from ..views.summary import Section

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from solver import fields
 from solver.fields import Field
 
-from ..planning.cells import DATE_FORMAT, Cell, as_text, counted
-from ..planning.told import EVENT_KINDS
+from ..model.cells import DATE_FORMAT, Cell, as_text, counted
+from ..model.side_tables import EVENT_KINDS
 from ..views import setup as names
 from ..views.setup import SetupContent
 from .book import ABOUT_WIDTHS, Book, Sheet

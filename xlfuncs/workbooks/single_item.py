@@ -7,7 +7,7 @@ import numpy as np
 from solver import fields
 from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_NAMES
 
-from ..planning.cells import Cell
+from ..model.cells import Cell
 from ..planning.results import Results
 from ..views.formats import CURRENT, INPUTS
 from ..views.listing import one

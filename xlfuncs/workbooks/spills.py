@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable
 from zipfile import ZipFile
 
-from ..planning.cells import Rows
+from ..model.cells import Rows
 from .book import Book, Formula, Sheet
 
 #: The style and the number format for a row and a column of the result.

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..planning.keys import Keys
-from ..planning.log import Log
+from ..model.diagnostics import Log
+from ..model.keys import Keys
 from ..views import summary
 from ..views.plan import problem_listing
 from .book import Sheet

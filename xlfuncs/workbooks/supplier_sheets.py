@@ -6,8 +6,8 @@ from xlsxwriter.utility import xl_range
 
 from solver.fields import Field
 
-from ..planning.cells import Cell, column_letters, counted
-from ..planning.order import Orders
+from ..model.cells import Cell, column_letters, counted
+from ..planning.orders.order_list import Orders
 from ..views import suppliers as views
 from ..views.listing import Listing
 from .book import Book, Formula, Sheet, quoted

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from ..planning.cells import DATE_FORMAT, Cell
-from ..planning.order import Orders
+from ..model.cells import DATE_FORMAT, Cell
+from ..planning.orders.order_list import Orders
 from ..views import editable
 from ..views.formats import FORMATS
 from ..views.suppliers import Total

@@ -10,9 +10,9 @@ from dataclasses import replace
 from solver.base import InputError
 from solver.calendar import Calendar
 
-from ...planning.cells import is_blank, shown
-from ...planning.log import Log
-from ...planning.sales import Sales
+from ...model.cells import is_blank, shown
+from ...model.diagnostics import Log
+from ...model.sales import Sales
 from ..grid import Grid
 from ..numbers import is_number
 from ..reading import Reading

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.base import Floats, Indices, divide
 
-from ...planning.cells import Cell, as_text, counted, shown
-from ...planning.log import Log, Problem
+from ...model.cells import Cell, as_text, counted, shown
+from ...model.diagnostics import Log, Problem
 from ..account import Account
 from ..candidates import Candidate, plain_words
 from ..dates import Moment

@@ -7,10 +7,10 @@ import numpy as np
 from solver.base import InputError
 from solver.calendar import Calendar
 
-from ...planning.cells import counted
-from ...planning.keys import Keys
-from ...planning.log import Log, Problem
-from ...planning.sales import Sales
+from ...model.cells import counted
+from ...model.diagnostics import Log, Problem
+from ...model.keys import Keys
+from ...model.sales import Sales
 from .lines import Lines
 from .times import DAY, MONTH, Spacing
 from .totals import MOST_CELLS, MOST_PERIODS, Periods

@@ -10,9 +10,9 @@ import numpy as np
 
 from solver.base import Floats, Indices, InputError, Mask
 
-from ...planning.cells import Cell, as_text
-from ...planning.keys import Key
-from ...planning.log import Problem
+from ...model.cells import Cell, as_text
+from ...model.diagnostics import Problem
+from ...model.keys import Key
 from ..account import Account
 from ..distinct import factorised
 from ..numbers import ANY_NUMBER, numbers

@@ -9,8 +9,8 @@ import numpy as np
 from solver.base import Floats, Indices, InputError, Mask
 from solver.fields import QUANTITY
 
-from ...planning.cells import Cell, as_text, counted, is_blank, shown
-from ...planning.log import Log, Problem
+from ...model.cells import Cell, as_text, counted, is_blank, shown
+from ...model.diagnostics import Log, Problem
 from ..candidates import SAMPLE, Candidate, holds_dates, is_day, likely_code, likely_units
 from ..dates import is_moment, moment
 from ..distinct import blanks_in, factorised, flags_in

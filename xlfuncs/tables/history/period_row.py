@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...planning.cells import Cell, as_text, is_blank, shown, some
-from ...planning.log import Log
+from ...model.cells import Cell, as_text, is_blank, shown, some
+from ...model.diagnostics import Log
 from ..candidates import SAMPLE
 from ..dates import is_moment, moment, year_in
 from ..grid import Grid

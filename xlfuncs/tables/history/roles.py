@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from solver import fields
 from solver.base import InputError
 
-from ...planning.cells import Cell, as_text, is_blank, shown
-from ...planning.keys import loose
+from ...model.cells import Cell, as_text, is_blank, shown
+from ...model.keys import loose
 from ..candidates import MONEY, UNITS, Candidate, is_day, looks_like_money, plain_words
 from ..dates import UNITS as PERIOD_UNITS
 from ..dates import is_moment, moment, year_in

@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.base import Indices, InputError, Mask
 
-from ...planning.cells import ERROR_TEXTS, Cell, as_text, code_key, column_letters, counted, is_blank, shown, some
-from ...planning.keys import Key
-from ...planning.log import Log
+from ...model.cells import ERROR_TEXTS, Cell, as_text, code_key, column_letters, counted, is_blank, shown, some
+from ...model.diagnostics import Log
+from ...model.keys import Key
 from ..account import Account
 from ..candidates import SAMPLE, Candidate
 from ..distinct import blanks_in, factorised

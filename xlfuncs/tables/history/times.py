@@ -13,8 +13,8 @@ import numpy as np
 
 from solver.base import PERIOD_DAYS, Indices, InputError
 
-from ...planning.cells import Cell, as_text, shown
-from ...planning.log import Log
+from ...model.cells import Cell, as_text, shown
+from ...model.diagnostics import Log
 from ..dates import UNITS, Moment, moment
 from ..headers import words
 

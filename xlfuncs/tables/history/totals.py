@@ -10,10 +10,10 @@ import numpy as np
 from solver.base import Floats, Indices, InputError, Mask, divide
 from solver.calendar import Calendar
 
-from ...planning.cells import counted, some
-from ...planning.keys import Key, Keys
-from ...planning.log import Log
-from ...planning.sales import Sales
+from ...model.cells import counted, some
+from ...model.diagnostics import Log
+from ...model.keys import Key, Keys
+from ...model.sales import Sales
 from .lines import HistoryReading, Lines
 from .times import DAY, WEEK, Spacing, month_of, month_start
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from solver.base import Floats, Indices, InputError
 
-from ...planning.cells import Cell, as_text, is_blank, shown, some
-from ...planning.keys import Key
-from ...planning.log import Log, Problem
+from ...model.cells import Cell, as_text, is_blank, shown, some
+from ...model.diagnostics import Log, Problem
+from ...model.keys import Key
 from ..account import Account
 from ..candidates import Candidate, is_day, plain_words
 from ..dates import is_moment, moment

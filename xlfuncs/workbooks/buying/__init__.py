@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from solver import fields
 
-from ...planning.cells import DATE_FORMAT, Cell, Rows, column_letters
+from ...model.cells import DATE_FORMAT, Cell, Rows, column_letters
 from ...views.formats import BUYING_LIST, BUYING_SETTINGS, EXAMPLE_DAY
 from ...views.starting import STARTING
 from ..book import ABOUT_WIDTHS, Book, Sheet

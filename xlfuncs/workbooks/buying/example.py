@@ -9,7 +9,7 @@ from typing import NamedTuple
 from solver import fields
 from solver.fields import Field
 
-from ...planning.cells import Rows
+from ...model.cells import Rows
 from ...views.formats import EXAMPLE_CODE, EXAMPLE_DAY, EXAMPLE_WEEKS
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from solver import result_fields
 
-from ...planning.cells import Cell, Rows, column_letters
+from ...model.cells import Cell, Rows, column_letters
 from ...views.formats import BUYING_LIST
 from ...views.orders import FAILED, IN_A_CELL
 from ..book import Formula, Sheet, quoted

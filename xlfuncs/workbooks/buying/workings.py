@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from xlsxwriter.utility import quote_sheetname
 
-from ...planning.cells import DATE_FORMAT, Cell, Rows
+from ...model.cells import DATE_FORMAT, Cell, Rows
 from ...views.charts import EXCEL_DAY_ZERO
 from ...views.formats import BUYING_LIST, BUYING_SETTINGS, EXAMPLE_CODE, EXAMPLE_DAY, EXAMPLE_LAST_SALE, EXAMPLE_WEEKS
 from ...views.orders import FAILED

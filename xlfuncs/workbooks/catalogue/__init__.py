@@ -7,7 +7,7 @@ from dataclasses import replace
 from solver import fields, result_fields
 from solver.fields import Field
 
-from ...planning.cells import column_letters
+from ...model.cells import column_letters
 from ..book import ABOUT_WIDTHS, Book, Formula, Sheet, calculated, quoted
 from ..formulas import first_of
 from ..long_tables import MOST_ROWS

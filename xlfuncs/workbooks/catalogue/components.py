@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from solver import fields
 
-from ...planning.cells import Cell
+from ...model.cells import Cell
 from ..book import Sheet
 from ..formulas import COMPONENT_FAULTS, first_of, spelt, within_limits
 from .rows import Step, entry_column, finish, formula_columns, key_of

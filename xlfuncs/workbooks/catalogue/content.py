@@ -9,7 +9,7 @@ from solver import fields
 from solver.base import Floats
 from solver.items import filled
 
-from ...planning.cells import Cell, Rows
+from ...model.cells import Cell, Rows
 from ...planning.results import Results
 from ...views.listing import Listing
 from ...views.plan import own_listing, typed

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solver.fields import Field
 
-from ...planning.cells import DATE_FORMAT, Cell, column_letters
+from ...model.cells import DATE_FORMAT, Cell, column_letters
 from ..book import Sheet
 from ..formulas import spelt
 from ..policy.inputs import input_format

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
-from ...planning.cells import Cell
+from ...model.cells import Cell
 from .. import functions
 from ..book import ABOUT_WIDTHS, Book, quoted
 from ..spills import close, spill

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ...planning.cells import Cell
+from ...model.cells import Cell
 from ..book import ABOUT_WIDTHS, Book, calculated
 from . import inputs, lead_time, results, sensitivity, workings
 

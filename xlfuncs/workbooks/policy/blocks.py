@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from ...planning.cells import Cell
+from ...model.cells import Cell
 from ..book import Formula, Sheet
 
 #: What each sheet says in place of its answers while an input is unsound.

@@ -8,7 +8,7 @@ from solver import fields
 from solver.fields import Field
 from solver.paper.backorder import DISTRIBUTIONS
 
-from ...planning.cells import Cell
+from ...model.cells import Cell
 from ...views.formats import DISTRIBUTION, INPUTS, PARAMETERS
 from ..book import Formula, Sheet, quoted
 from ..formulas import COMPONENT_FAULTS, first_of, spelt

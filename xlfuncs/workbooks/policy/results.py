@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from solver import fields, result_fields
 
-from ...planning.cells import Cell
+from ...model.cells import Cell
 from ...views.formats import CURRENT, CURRENT_LEAD_TIME
 from .. import formulas
 from ..book import Formula, Sheet

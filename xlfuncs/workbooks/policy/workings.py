@@ -7,7 +7,7 @@ from solver.paper import notes
 from solver.paper.notes import Note
 from solver.paper.policy import TIE
 
-from ...planning.cells import Cell
+from ...model.cells import Cell
 from ...views.formats import PARAMETERS
 from .. import formulas
 from ..book import Formula, Sheet, quoted

@@ -1,0 +1,1 @@
+"""The records that reading, planning and the views share. It imports none of them."""

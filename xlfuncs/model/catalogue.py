@@ -1,0 +1,136 @@
+"""The items to plan, as the user gave them in any of their tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from solver.base import Floats, Mask
+from solver.fields import Field
+from solver.items import filled
+from solver.lead_time import Components
+
+from .cells import Cell
+from .diagnostics import Log, Problem, rows_where
+from .keys import Keys
+from .supersession import LIKE, REPLACES, Kin
+from .supply import Supply
+
+
+class Origin(Protocol):
+    """Where the items came from, so that a stage can point at a cell."""
+
+    @property
+    def name(self) -> str: ...
+
+    def value(self, name: str, row: int) -> Cell:
+        """A field's number, even if planning ignores it; the cell's text if it has none; None for a blank."""
+
+    def unread(self, name: str) -> Floats:
+        """The numbers in a column that looks like a field but was not read as one; NaN where there are none."""
+
+    def problem(self, name: str, row: int, reason: str, value: float = np.nan) -> Problem:
+        """A problem with a field, at its cell or else its row."""
+
+    def place(self, row: int) -> str: ...
+
+    def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
+        """The user's columns other than the key, each with its header as label. A name shows what it was read as."""
+
+
+@dataclass(frozen=True)
+class LeadTimes:
+    """Each item's components. ``listed`` marks the items that have any."""
+
+    components: Components
+    listed: Mask
+    #: The components' names: under each item's row, or under None where all items share them.
+    names: Mapping[int | None, list[str]] = field(default_factory=dict)
+
+    @classmethod
+    def none(cls, count: int) -> "LeadTimes":
+        return cls(Components.fixed(np.zeros(count)), np.zeros(count, dtype=bool))
+
+    def names_of(self, item: int) -> list[str]:
+        return self.names.get(item) or self.names.get(None, [])
+
+    def with_lateness(self, days: Floats) -> "LeadTimes":
+        """With one more component, which cannot be shortened, for the listed items that are late."""
+        if not (rows := rows_where(self.listed & (days > 0))):
+            return self
+        normal, minimum, cost = (np.vstack([part, np.zeros(len(days))]) for part in vars(self.components).values())
+        places = [len(self.names_of(row)) for row in rows]
+        normal[places, rows] = minimum[places, rows] = days[rows]
+        names = dict(self.names)
+        names.update((row, [*self.names_of(row), "Lateness"]) for row in rows)
+        return LeadTimes(Components(normal, minimum, cost), self.listed, names)
+
+    def with_fixed(self, days: Floats) -> Components:
+        """The components, with a fixed lead time for the items that have none."""
+        normal, minimum = self.components.normal_days.copy(), self.components.minimum_days.copy()
+        normal[0] = minimum[0] = days
+        return Components(
+            np.where(self.listed, self.components.normal_days, normal),
+            np.where(self.listed, self.components.minimum_days, minimum),
+            self.components.crash_cost_per_day,
+        )
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Items by row. NaN in ``values`` is a blank; the demand mean and SD are per each item's period."""
+
+    keys: Keys
+    values: Mapping[str, Floats]
+    lead_times: LeadTimes
+    origin: Origin
+    log: Log
+    suppliers: Sequence[str] | None = None
+    #: The defaults that were given, for carrying into an output.
+    defaults: Mapping[str, float] = field(default_factory=dict)
+    #: For each of those, the rows that have no value of their own.
+    defaulted: Mapping[str, Mask] = field(default_factory=dict)
+    #: The columns of text that the table has, such as descriptions.
+    texts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    supply: Supply = field(default_factory=Supply)
+
+    @cached_property
+    def kin(self) -> Kin:
+        return Kin.of(self.keys, self.texts.get(REPLACES, ()), self.texts.get(LIKE, ()))
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def column(self, name: str) -> Floats:
+        return self.values[name] if name in self.values else np.full(len(self), np.nan)
+
+    def blank(self, *names: str) -> Mask:
+        """The rows in which all of these fields are blank."""
+        return np.asarray(np.logical_and.reduce([np.isnan(self.column(name)) for name in names]))
+
+    def with_fallback(self, name: str, values: Floats) -> "Catalogue":
+        """These values, where they are not NaN, in the rows that have none of their own."""
+        return self._with(name, np.where(self.defaulted.get(name, self.blank(name)), values, np.nan))
+
+    def with_lead_times(self, days: Floats, sd_days: Floats) -> "Catalogue":
+        """Where they are not NaN. Components are never shortened by them, since past orders may have been rushed."""
+        found = self._with("lead_time_days", np.where(self.lead_times.listed, np.nan, days))
+        lead_times = self.lead_times.with_lateness((days - self.normal_lead_time()).round(9))
+        return replace(found._with("lead_time_sd_days", sd_days), lead_times=lead_times)
+
+    def _with(self, name: str, values: Floats) -> "Catalogue":
+        if (blank := np.isnan(values)).all():
+            return self
+        defaulted = {each: rows & blank if each == name else rows for each, rows in self.defaulted.items()}
+        return replace(self, values={**self.values, name: filled(values, self.column(name))}, defaulted=defaulted)
+
+    def normal_lead_time(self) -> Floats:
+        listed = self.lead_times.components.normal_lead_time
+        return np.where(self.lead_times.listed, listed, self.column("lead_time_days"))
+
+
+def in_period(name: str, values: Floats, unit_days: Floats | float, period_days: Floats) -> Floats:
+    """A demand mean or SD restated per another period."""
+    return np.asarray(values * (period_days / unit_days) ** (0.5 if name == "demand_sd" else 1))

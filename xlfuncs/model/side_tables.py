@@ -1,0 +1,127 @@
+"""What the buyer has told us, as it was written: of demand, and of suppliers."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from solver.base import Floats, Indices, Mask
+
+from .diagnostics import Problem
+from .keys import Keys
+from .sales import Sales
+
+EVENT_KINDS = PROMOTION, IGNORE, CLOSED = "promotion", "ignore", "supplier closed"
+#: A problem with one field of one line, at its cell.
+ProblemAt = Callable[[str, int, str], Problem]
+
+
+@dataclass(frozen=True)
+class EventLines:
+    """One entry a line. A blank code, location or supplier means all; ``start`` and ``end`` are ordinals of days."""
+
+    name: str
+    names: Sequence[str]
+    keys: Keys
+    suppliers: Sequence[str]
+    start: Floats
+    end: Floats
+    lift: Floats
+    extra: Floats
+    ignored: Mask
+    errors: Mapping[int, Problem]
+    problem: ProblemAt
+
+    def take(self, lines: list[int]) -> "EventLines":
+        arrays: dict[str, Any] = {
+            name: getattr(self, name)[lines] for name in ("start", "end", "lift", "extra", "ignored")
+        }
+        return replace(
+            self,
+            **arrays,
+            names=[self.names[line] for line in lines],
+            keys=self.keys.take(lines),
+            suppliers=[self.suppliers[line] for line in lines],
+            errors={at: self.errors[line] for at, line in enumerate(lines) if line in self.errors},
+            problem=lambda name, at, reason: self.problem(name, lines[at], reason),
+        )
+
+    def when(self, line: int) -> str:
+        first, last = (dt.date.fromordinal(int(each[line])) for each in (self.start, self.end))
+        return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+@dataclass(frozen=True)
+class SupplierLines:
+    """One entry a line. ``values`` has every number of a supplier, with NaN for a blank."""
+
+    name: str
+    names: Sequence[str]
+    values: Mapping[str, Floats]
+    #: A bit a weekday, with Monday the lowest; 0 for a blank.
+    weekdays: Indices
+    errors: Mapping[int, Problem]
+    problem: ProblemAt
+
+
+@dataclass(frozen=True)
+class PriceLines:
+    name: str
+    keys: Keys
+    suppliers: Sequence[str]
+    least: Floats
+    price: Floats
+    errors: Mapping[int, Problem]
+    problem: ProblemAt
+
+
+@dataclass(frozen=True)
+class ReceiptLines:
+    """Dates are ordinals, or NaN for a blank. The lines that are ``impossible`` each have their reason."""
+
+    name: str
+    keys: Keys
+    suppliers: Sequence[str]
+    ordered: Floats
+    received: Floats
+    promised: Floats
+    quantity: Floats
+    impossible: Mapping[int, Problem]
+    problem: ProblemAt
+
+
+@dataclass(frozen=True)
+class OpenOrders:
+    """One entry a line. Its dates are ordinals or NaN, and ``errors`` are by line."""
+
+    name: str
+    keys: Keys
+    quantity: Floats
+    due: Floats
+    errors: Mapping[int, Problem]
+    ordered: Floats
+
+    def take(self, lines: list[int]) -> "OpenOrders":
+        errors = {at: self.errors[line] for at, line in enumerate(lines) if line in self.errors}
+        return OpenOrders(
+            self.name, self.keys.take(lines), self.quantity[lines], self.due[lines], errors, self.ordered[lines]
+        )
+
+
+@dataclass(frozen=True)
+class Told:
+    events: EventLines | None = None
+    #: NaN is a period with no forecast.
+    forecast: Sales | None = None
+    #: The events on which a supplier is closed.
+    closures: EventLines | None = None
+    suppliers: SupplierLines | None = None
+    prices: PriceLines | None = None
+    receipts: ReceiptLines | None = None
+
+    @property
+    def of_demand(self) -> bool:
+        return bool(self.events or self.forecast)
+
+
+NOTHING = Told()

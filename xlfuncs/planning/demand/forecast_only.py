@@ -1,0 +1,56 @@
+"""A forecast alone, for which the items need no costs."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver import fields
+from solver.base import Floats, InputError
+from solver.forecast import FEWEST_PERIODS, Forecast
+
+from ...model.catalogue import Catalogue
+from ...model.diagnostics import Log, Problem, rows_where
+from ...model.options import Options
+from ...model.sales import Sales
+from ...model.side_tables import Told
+from .align import lined_up
+from .like_items import with_borrowed
+
+#: The item fields that a forecast does not read.
+NOT_OF_DEMAND = set(fields.ITEM) - {
+    "sku",
+    "location",
+    "supplier",
+    "replaces",
+    "like",
+    "demand_mean",
+    "annual_demand",
+    "period",
+}
+TOO_FEW = f"history needs at least {FEWEST_PERIODS} periods."
+
+
+class Forecasted(NamedTuple):
+    """``ahead`` has a row for each of the ``labels``, and a column an item."""
+
+    labels: list[str]
+    ahead: Floats
+    log: Log
+
+
+def forecast_of(catalogue: Catalogue, history: Sales | None, told: Told, options: Options, periods: int) -> Forecasted:
+    catalogue, sales = lined_up(catalogue, history, told, replace(options, estimate="forecast"))
+    if sales is None:
+        raise InputError("history is empty; give past sales.")
+    calendar, demand, log = sales.calendar, with_borrowed(sales, None), catalogue.log.copy()
+    for row, problem in sales.errors.items():
+        log.fail(row, problem)
+    for row in rows_where(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS):
+        if row not in log.errors:
+            log.fail(row, Problem("", TOO_FEW))
+    outlook = Forecast.of(demand, calendar, None, sales.events, sales.given).outlook(
+        calendar.day_of(options.today), periods=periods
+    )
+    first = len(calendar) + int(calendar.periods_until(options.today))
+    return Forecasted([calendar.label(first + step) for step in range(periods)], outlook.pace.by_period, log)

@@ -1,0 +1,1 @@
+"""From each item's policy and stock to the numbers of today's order list."""

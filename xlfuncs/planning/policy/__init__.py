@@ -1,0 +1,1 @@
+"""From validated items and their demand to each item's ordering policy."""
