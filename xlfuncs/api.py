@@ -38,9 +38,9 @@ from .planning.backtest import replay_catalogue
 from .planning.explain.orders import noted_orders
 from .planning.pipeline import plan_catalogue, solved
 from .planning.suppliers.scorecard import scorecard
-from .tables.assemble import Inputs
-from .tables.grid import Grid
+from .tables.load import Inputs
 from .tables.settings import Pairs, pairs_in
+from .tables.sheet.grid import Grid
 from .views.backtest import backtest_listing
 from .views.editable import to_send
 from .views.listing import Listing

@@ -12,7 +12,7 @@ from .atomic import replacing_all
 from .files.import_template import read_template
 from .files.outputs import Dialect, check_output, delimited, is_folder
 from .model.cells import Cell, as_text, counted, is_blank, some
-from .tables.declared import ITEMS
+from .tables.schema import ITEMS
 from .views import systems
 from .views.sending import OWN, Line, Target, ToSend, filled_in, with_values
 from .workbooks import purchase_order

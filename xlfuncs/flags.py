@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .tables.declared import OPTIONS, TABLES, Option, TableKind
+from .tables.schema import OPTIONS, TABLES, Option, TableKind
 
 
 def _parameter(name: str, kind: Any, described: Any, default: Any = None) -> inspect.Parameter:

@@ -10,7 +10,7 @@ from .files.documents import Document
 from .files.inputs import Request, Source
 from .files.setup_file import SetupFile, is_setup, opened, warn_of_a_fixed_day
 from .model.options import Options
-from .tables.declared import OPTIONS, TABLES
+from .tables.schema import OPTIONS, TABLES
 from .views.formats import EXAMPLE_DAY
 
 

@@ -11,7 +11,7 @@ from solver.paper.notes import Note
 
 from .functions.registry import FUNCTIONS
 from .functions.single import INPUTS
-from .tables.declared import OPTIONS, TABLES, TableKind, public_name
+from .tables.schema import OPTIONS, TABLES, TableKind, public_name
 from .views import backtest, scorecard
 
 

@@ -9,7 +9,7 @@ from spreadsheets import workbook
 import xlfuncs
 from solver import InputError
 from xlfuncs.functions.registry import FUNCTIONS
-from xlfuncs.tables.declared import TABLES
+from xlfuncs.tables.schema import TABLES
 
 TYPED, TODAY = COSTS | {"demand_mean": 70, "demand_sd": 10}, dt.date(2026, 3, 30)
 ITEMS = [["sku", "on_hand"], ["A", 999], ["B", 999], ["C", 999]]

@@ -9,7 +9,7 @@ from itertools import islice
 
 from solver.base import InputError
 
-from ..tables.grid import Grid
+from ..tables.sheet.grid import Grid
 from . import limits
 from .outputs import Dialect
 

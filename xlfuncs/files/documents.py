@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from solver.base import InputError
 
 from ..model.cells import Rows, ZeroPadded
-from ..tables.grid import Grid
+from ..tables.sheet.grid import Grid
 from . import limits
 from .delimited import read_delimited
 from .frames import grid_of

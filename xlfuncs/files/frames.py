@@ -9,7 +9,7 @@ import numpy as np
 from solver.base import InputError
 
 from ..model.cells import Cell, Rows
-from ..tables.grid import Grid
+from ..tables.sheet.grid import Grid
 
 _PLAIN = frozenset({str, int, bool, type(None), dt.date, dt.datetime})
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from solver.base import InputError
 
 from ..model.cells import Cell, as_text, is_blank, shown, some
-from ..tables.headers import words
+from ..tables.guess.synonyms import words
 from ..views.sending import ORDER_FIELDS, OWN, RULE_FIELDS, Column, Target
 from .delimited import dialect_of
 from .documents import Document

@@ -11,18 +11,18 @@ from solver.fields import STOCK
 
 from ..model.cells import Cell, counted
 from ..model.diagnostics import Log
-from ..tables.assemble import Inputs, Sources, assemble
-from ..tables.declared import ITEMS, TABLES, TableKind, public_name
 from ..tables.findings import Findings
-from ..tables.grid import Grid
-from ..tables.header_rows import headings_in
-from ..tables.history import has_sales
-from ..tables.layouts import label_column, read_block, read_components
-from ..tables.own_plan import with_estimates
+from ..tables.load import Inputs, Sources, assemble
+from ..tables.readers.history import has_sales
+from ..tables.readers.own_plan import with_estimates
 from ..tables.reading import Reading
+from ..tables.schema import ITEMS, TABLES, TableKind, public_name
 from ..tables.settings import Settings, read_settings, several
 from ..tables.setup import Setup
-from ..tables.table import Table, read_table
+from ..tables.sheet.grid import Grid
+from ..tables.sheet.headers import headings_in
+from ..tables.sheet.layouts import label_column, read_block, read_components
+from ..tables.sheet.table import Table, read_table
 from . import sheets
 from .documents import Document
 from .policy_file import own_cells, read_policy, template_kind, without_results

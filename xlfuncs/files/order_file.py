@@ -11,11 +11,11 @@ from solver.base import Floats, InputError
 from solver.fields import Field
 
 from ..model.cells import UNCALCULATED, Cell, as_text, counted, error_in, is_blank, shown, some
-from ..tables.dates import one_date
 from ..tables.findings import Questions
-from ..tables.grid import Grid
-from ..tables.numbers import numbers
-from ..tables.totals import TOTAL
+from ..tables.parse.dates import one_date
+from ..tables.parse.numbers import numbers
+from ..tables.sheet.grid import Grid
+from ..tables.sheet.total_rows import TOTAL
 from ..views import editable
 from ..views.formats import FORMATS
 from ..views.sending import OWN, Line, ToSend

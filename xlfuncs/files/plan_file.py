@@ -6,13 +6,13 @@ from solver.fields import LARGEST
 from solver.paper.notes import Note
 
 from ..model.cells import as_text, counted, error_in, is_blank, shown, some
-from ..tables.declared import ITEMS
 from ..tables.findings import Questions
-from ..tables.grid import Grid
-from ..tables.headers import words
-from ..tables.numbers import ANY_NUMBER, decimal_mark, decimal_shown, numbers
-from ..tables.own_plan import unescaped
-from ..tables.totals import BARE_TOTAL, data_rows
+from ..tables.guess.synonyms import words
+from ..tables.parse.numbers import ANY_NUMBER, decimal_mark, decimal_shown, numbers
+from ..tables.readers.own_plan import unescaped
+from ..tables.schema import ITEMS
+from ..tables.sheet.grid import Grid
+from ..tables.sheet.total_rows import BARE_TOTAL, data_rows
 from ..views.sending import OWN, Line, ToSend, rule_of
 
 _LEVELS = ("reorder_point", "order_quantity")

@@ -10,13 +10,13 @@ from solver import InputError, fields, mean_backorder_rate
 from solver.paper.backorder import DISTRIBUTIONS
 
 from ..model.cells import as_text, is_blank
-from ..tables.columns import Column
-from ..tables.grid import Grid
-from ..tables.headers import Heading
-from ..tables.layouts import Layout, positional_components
-from ..tables.numbers import single_number
+from ..tables.guess.synonyms import Heading
+from ..tables.parse.numbers import single_number
 from ..tables.reading import Reading
-from ..tables.table import Table
+from ..tables.sheet.columns import Column
+from ..tables.sheet.grid import Grid
+from ..tables.sheet.layouts import Layout, positional_components
+from ..tables.sheet.table import Table
 from ..views.formats import CURRENT, CURRENT_LEAD_TIME, DISTRIBUTION, FORMATS, INPUTS, PARAMETERS
 from .documents import Document
 

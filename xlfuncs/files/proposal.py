@@ -11,13 +11,13 @@ from solver.base import InputError
 
 from ..model.cells import Cell, as_text, is_blank, some
 from ..model.diagnostics import Log
-from ..tables.declared import ITEMS, OPTIONS, TABLES, public_name
 from ..tables.findings import Findings
-from ..tables.grid import Grid
-from ..tables.numbers import single_number
+from ..tables.parse.numbers import single_number
+from ..tables.readers.stock import NOT_FROM_A_STOCK_REPORT
+from ..tables.schema import ITEMS, OPTIONS, TABLES, public_name
 from ..tables.settings import overridden, said_in, several
 from ..tables.setup import BLANK, IGNORE, Setup, answers_for, folded
-from ..tables.stock import NOT_FROM_A_STOCK_REPORT
+from ..tables.sheet.grid import Grid
 from ..views.setup import ASSUMPTION, ColumnRow, FileRow, SettingRow, SetupContent, ValueRow
 from ..views.starting import STARTING
 from .inputs import Request, Source, load

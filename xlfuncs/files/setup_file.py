@@ -11,10 +11,10 @@ from solver.base import InputError
 
 from ..model.cells import as_text, counted, is_blank, shown
 from ..model.diagnostics import Log
-from ..tables.declared import TABLES
-from ..tables.grid import Grid
+from ..tables.schema import TABLES
 from ..tables.settings import overridden, said_in
 from ..tables.setup import Setup, folded, read_setup, rows_under, table_named
+from ..tables.sheet.grid import Grid
 from ..views import setup as names
 from ..views.formats import FORMATS
 from ..views.starting import STARTING

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from solver.base import InputError
 
-from ..tables.declared import ITEMS, TABLES, TableKind
-from ..tables.grid import Grid
-from ..tables.header_rows import headings_in
-from ..tables.history import has_sales
-from ..tables.history.period_row import period_row
-from ..tables.history.roles import might_have_role
-from ..tables.layouts import has_component_header
+from ..tables.readers.history import has_sales
+from ..tables.readers.history.period_row import period_row
+from ..tables.readers.history.roles import might_have_role
 from ..tables.reading import Reading
+from ..tables.schema import ITEMS, TABLES, TableKind
+from ..tables.sheet.grid import Grid
+from ..tables.sheet.headers import headings_in
+from ..tables.sheet.layouts import has_component_header
 from .documents import Document
 
 HISTORY, COMPONENTS = TABLES["history"].sheets, TABLES["components"].sheets

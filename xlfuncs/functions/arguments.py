@@ -17,14 +17,14 @@ from solver.plan import Plan
 from ..model.cells import Cell, as_text, is_blank, shown
 from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
-from ..tables.catalogue import read_catalogue
-from ..tables.columns import Column
-from ..tables.grid import MOST_SPARE_ROWS, Grid
-from ..tables.headers import Heading
-from ..tables.layouts import read_components
-from ..tables.numbers import single_number
+from ..tables.guess.synonyms import Heading
+from ..tables.parse.numbers import single_number
+from ..tables.readers.items import read_catalogue
 from ..tables.reading import Reading
-from ..tables.table import Table
+from ..tables.sheet.columns import Column
+from ..tables.sheet.grid import MOST_SPARE_ROWS, Grid
+from ..tables.sheet.layouts import read_components
+from ..tables.sheet.table import Table
 from ..views.listing import fit, listed
 
 #: A failed row of a column result starts with this; the add-in turns it into a real error.

@@ -15,10 +15,10 @@ from solver.paper.shortage import worst_shortage
 from ..model.cells import Cell, as_text, is_blank
 from ..model.diagnostics import Log, Problem
 from ..model.options import Options
-from ..tables.grid import Grid
-from ..tables.history.wide import read_quantities, settle_blanks
+from ..tables.parse.zeros import EMPTY_OR_ZERO
+from ..tables.readers.history.wide import read_quantities, settle_blanks
 from ..tables.reading import Reading
-from ..tables.zeros import EMPTY_OR_ZERO
+from ..tables.sheet.grid import Grid
 from ..views.listing import fit, listed
 from . import arguments
 from .registry import cell_function

@@ -10,7 +10,7 @@ from solver.paper.policy import Policy
 from ..model.cells import Cell, as_text, is_blank
 from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
-from ..tables.numbers import is_number
+from ..tables.parse.numbers import is_number
 from ..views import item as views
 from ..views.listing import fit
 from ..views.plan import notes_text, plan_listing

@@ -18,18 +18,18 @@ from ..planning.demand.forecast_only import NOT_OF_DEMAND, TOO_FEW, forecast_of
 from ..planning.explain.orders import noted_orders
 from ..planning.pipeline import plan_catalogue, solved
 from ..planning.suppliers.scorecard import scorecard
-from ..tables.assemble import Inputs, Sources, assemble
-from ..tables.declared import TABLES
 from ..tables.findings import Findings
-from ..tables.grid import Grid
-from ..tables.history import has_sales
-from ..tables.history.period_row import period_row
-from ..tables.numbers import is_number
+from ..tables.load import Inputs, Sources, assemble
+from ..tables.parse.numbers import is_number
+from ..tables.parse.zeros import EMPTY_OR_ZERO
+from ..tables.readers.history import has_sales
+from ..tables.readers.history.period_row import period_row
 from ..tables.reading import Reading
+from ..tables.schema import TABLES
 from ..tables.settings import Settings, read_settings, said_in
 from ..tables.setup import read_setup
-from ..tables.table import Table
-from ..tables.zeros import EMPTY_OR_ZERO
+from ..tables.sheet.grid import Grid
+from ..tables.sheet.table import Table
 from ..views.listing import Listing, fit
 from ..views.orders import most_urgent_first, order_listing
 from ..views.plan import key_listing, plan_listing

@@ -1,8 +1,8 @@
 """A call from xlwings Lite, which may send an empty cell as 0, and makes an error of one exact text only."""
 
 from ..model.cells import Cell, as_text
-from ..tables.grid import Grid
-from ..tables.zeros import EMPTY_OR_ZERO
+from ..tables.parse.zeros import EMPTY_OR_ZERO
+from ..tables.sheet.grid import Grid
 from .arguments import ERROR_PREFIX, cells_of
 from .registry import FUNCTIONS
 

@@ -12,15 +12,15 @@ from ..model.diagnostics import Log, Problem
 from ..model.options import INCIDENTAL
 from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
-from ..tables.catalogue import read_catalogue
-from ..tables.columns import Column
-from ..tables.components import STRAY
-from ..tables.declared import ITEMS
-from ..tables.grid import MOST_SPARE_ROWS, Grid
-from ..tables.layouts import Layout, read_layout
+from ..tables.readers.components import STRAY
+from ..tables.readers.items import read_catalogue
+from ..tables.readers.required_fields import require_fields
 from ..tables.reading import Reading
-from ..tables.required import require_fields
-from ..tables.table import Table
+from ..tables.schema import ITEMS
+from ..tables.sheet.columns import Column
+from ..tables.sheet.grid import MOST_SPARE_ROWS, Grid
+from ..tables.sheet.layouts import Layout, read_layout
+from ..tables.sheet.table import Table
 from ..views.listing import Listing, fit
 
 

@@ -9,7 +9,7 @@ from solver.base import InputError
 
 from ..model.cells import shown
 from ..model.diagnostics import Log
-from .account import Account
+from .reconciliation import Account
 
 
 class Question(NamedTuple):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from solver.base import InputError
 
 from ..model.cells import Cell, as_text, is_blank, shown
-from .account import Account
-from .declared import public_name
 from .findings import Doubt, Findings, Question, SeenColumn
-from .grid import Grid
+from .reconciliation import Account
+from .schema import public_name
 from .setup import IGNORE, Setup, folded
+from .sheet.grid import Grid
 
 _EXAMPLES = 4
 

@@ -9,18 +9,18 @@ from solver import InputError, fields
 
 from ..model.cells import Cell, as_text, is_blank, shown
 from ..model.options import Options
-from .columns import Column, choose
-from .dates import one_date
-from .declared import ITEMS, OPTIONS, TABLES
-from .grid import Grid
-from .headers import words
-from .history.lines import Condition, HistoryReading
-from .history.roles import role_named
-from .numbers import single_number
+from .guess.synonyms import words
+from .parse.dates import one_date
+from .parse.numbers import single_number
+from .parse.zeros import EMPTY_OR_ZERO
+from .readers.history.lines import Condition, HistoryReading
+from .readers.history.roles import role_named
 from .reading import Mapped, Reading
+from .schema import ITEMS, OPTIONS, TABLES
 from .setup import IGNORE
-from .table import Table
-from .zeros import EMPTY_OR_ZERO
+from .sheet.columns import Column, choose
+from .sheet.grid import Grid
+from .sheet.table import Table
 
 #: One ``"NAME=VALUE"``, several, or a dict.
 Pairs = str | Sequence[str] | Mapping[str, Any]

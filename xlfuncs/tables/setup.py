@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from solver.base import InputError
 
 from ..model.cells import as_text, error_in, shown
-from .declared import TABLES, public_name
-from .grid import Grid
+from .schema import TABLES, public_name
+from .sheet.grid import Grid
 
 IGNORE, UNIT_OF = "ignore", "unit of "
 COUNT, SUBTRACT, LEAVE_OUT = COUNTS_AS = ("count", "subtract", "leave out")

@@ -1,0 +1,1 @@
+"""What one cell or label says: a number, a date, a period or a unit."""

@@ -1,0 +1,72 @@
+"""Sales histories as people export them.
+
+Each sheet is read by its layout (``long`` or ``wide``) into ``Lines``: who sold how much, and when. The lines of all
+sheets are then summed by item and period (``totals``).
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from solver.base import InputError
+from solver.calendar import Calendar
+
+from ....model.cells import is_blank, shown
+from ....model.diagnostics import Log
+from ....model.sales import Sales
+from ...parse.numbers import is_number
+from ...reading import Reading
+from ...sheet.grid import Grid
+from . import long, wide
+from .forecast import by_period
+from .lines import HistoryReading, Lines
+from .totals import summed
+
+__all__ = ["HistoryReading", "has_sales", "read_forecast", "read_history"]
+
+
+def has_sales(grid: Grid) -> bool:
+    """Whether a sheet for a history has been filled in: any number beside another cell."""
+    return any(sum(not is_blank(cell) for cell in row) > 1 and any(map(is_number, row)) for row in grid.rows)
+
+
+def read_history(
+    grids: Sequence[Grid], reading: Reading, options: HistoryReading, log: Log, in_stock: Sequence[Grid] = ()
+) -> Sales:
+    """``in_stock`` grids are laid out as histories are, and hold 1 for a period in stock and 0 for one out of it."""
+    sheets = [_lines(grid, reading.of("history"), options, log, flags=False) for grid in grids]
+    flags = [_lines(grid, reading.of("in_stock"), options.for_flags(), log, flags=True) for grid in in_stock]
+    for condition in options.where:
+        if condition.header not in reading.found.filtered:
+            raise InputError(f'--where "{condition}": the history has no column {shown(condition.header)}; check it.')
+    return summed(sheets, flags, options, log)
+
+
+def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history: Calendar | None, log: Log) -> Sales:
+    """Laid out as a history is, in periods of any length."""
+    own, said = (
+        replace(options, blanks="missing", where=(), bucket=options.bucket or (history.unit if history else None)),
+        Log(),
+    )
+    lines = _lines(grid, reading.of("forecast"), own, said, flags=False)
+    log.messages.extend(each for each in said.messages if not each.startswith("Blank"))
+    log.warnings.extend(said.warnings)
+    return by_period(lines, history, log)
+
+
+def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
+    rows = grid.filled_rows()
+    if (header := long.find_header(grid, reading, options, flags=flags)) and header.is_complete:
+        return long.read(grid, header, reading, options, log, flags=flags)
+    is_long = header is not None and header.roles.keys() >= {"sku", "date"}
+    if not is_long and (lines := wide.read(grid, reading, options, log, flags=flags)):
+        return lines
+    if len((own := reading.with_own_flags()).mapping) < len(reading.mapping):
+        return _lines(grid, own, options, log, flags=flags)
+    if header := header or long.any_header(grid, reading, options):
+        return long.read(grid, header.completed(grid, reading, options), reading, options, log, flags=flags)
+    found = ", ".join(shown(cell) for cell in grid.rows[rows[0]][:8] if not is_blank(cell)) if rows else "nothing"
+    kind = "forecast" if reading.table == "forecast" else "history"
+    raise InputError(
+        f"{grid.name} is not a {kind}; it starts with {found}. It needs the columns sku, date and quantity "
+        '(name them with --map "HEADER=date"), or a sku column and one column a period.'
+    )

@@ -1,0 +1,272 @@
+"""A history with a row for each sale or total: item code, date and quantity, among other columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from solver.base import Floats, Indices, InputError, Mask
+from solver.fields import QUANTITY
+
+from ....model.cells import Cell, as_text, counted, is_blank, shown
+from ....model.diagnostics import Log, Problem
+from ...guess.columns import SAMPLE, Candidate, holds_dates, is_day, likely_code, likely_units
+from ...guess.synonyms import Heading, with_unit
+from ...parse.dates import is_moment, moment
+from ...parse.distinct import blanks_in, factorised, flags_in
+from ...parse.numbers import is_number, quantities
+from ...parse.periods import Context, Label, Times, far_from_the_rest, times_of
+from ...parse.units import UNCONVERTIBLE
+from ...reading import Reading
+from ...sheet.grid import Grid
+from ...sheet.group_labels import written_once
+from ...sheet.table import split_rows
+from . import doubts
+from .lines import HistoryReading, Lines
+from .period_row import periods_in
+from .roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
+from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, with_group_labels, without_totals
+
+#: In so many lines, some item has sold twice.
+_FEWEST_TO_REPEAT = 8
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int
+    texts: dict[int, str]
+    roles: dict[str, Candidate]
+    #: The role whose column holds the numbers.
+    measure: str
+    sample: list[Candidate]
+
+    @property
+    def is_complete(self) -> bool:
+        return self.roles.keys() >= {"sku", "date", self.measure}
+
+    def completed(self, grid: Grid, reading: Reading, options: HistoryReading) -> "Header":
+        """With the likely column for each role that has none, and a question about it."""
+        roles = dict(self.roles)
+        reading.saw([(each.header, each.sample) for each in self.sample], {c.header: role for role, c in roles.items()})
+        for role in (each for each in ("sku", "date", self.measure) if each not in roles):
+            free = [c for c in self.sample if c not in roles.values() and reading.target(c.header) is None]
+            likely = {
+                "sku": likely_code(free, options.skus, repeats=True),
+                "date": next(filter(holds_dates, free), None),
+            }.get(role, likely_units(free))
+            text = (
+                f"{grid.name} has no column that is clearly its {role}"
+                f"{', in units and not money' * (role == 'quantity')}. "
+                f"Its headers are {', '.join(map(shown, self.texts.values()))}."
+            )
+            if likely is None:
+                raise InputError(f'{text} If one is, name it with --map "HEADER={role}".')
+            reading.ask_if_it_is(likely.header, role, text, f'If one is, name it with --map "{likely.header}={role}".')
+            roles[role] = likely
+        return replace(self, roles=roles)
+
+
+def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags: bool) -> Header | None:
+    """The row that suggests the most roles, unless it is a row of periods."""
+    suggested = {
+        row: set[str]().union(
+            *(might_have_role(cell, reading) for cell in grid.rows[row][:200] if isinstance(cell, str))
+        )
+        for row in grid.filled_rows()
+        if len(periods_in(grid.rows[row])) < 2
+    }
+    top = max(suggested, key=lambda row: len(suggested[row]), default=None)
+    if top is None or not suggested[top]:
+        return None
+    if "date" not in suggested[top] and top and periods_in(grid.rows[top - 1])[1:]:
+        return None
+    header = _header_at(grid, top, reading, options, flags=flags)
+    if len(suggested[top]) == 3 and not any(column.sample for column in header.sample):
+        raise InputError(f"{grid.name} has a header but no sales below it.")
+    return header if len(header.roles) > 1 else None
+
+
+def any_header(grid: Grid, reading: Reading, options: HistoryReading) -> Header | None:
+    """In words that we do not know: the last row of three texts or more before a row with a date."""
+    for top, below in pairwise(grid.filled_rows()):
+        texts = [cell for cell in grid.rows[top] if not is_blank(cell)]
+        is_header = len(texts) > 2 and not any(is_number(cell) or is_day(cell) for cell in texts)
+        if is_header and any(map(is_day, grid.rows[below])):
+            return _header_at(grid, top, reading, options, flags=False)
+    return None
+
+
+def _header_at(grid: Grid, top: int, reading: Reading, options: HistoryReading, *, flags: bool) -> Header:
+    texts = {at: as_text(cell) for at, cell in enumerate(grid.rows[top]) if not is_blank(cell)}
+    below = range(top + 1, len(grid.rows))
+    sample = Rows.under(grid, texts, below[:: max(len(below) // SAMPLE, 1) | 1]).candidates()
+    roles = assign_roles(sample, reading, options, ROLES)
+    return Header(top, texts, roles, "in_stock" if flags and "in_stock" in roles else "quantity", sample)
+
+
+def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
+    repeated, measure = grid.rows[header.row], header.roles[header.measure]
+    rows = Rows.under(grid, header.texts, [at for at in grid.filled_from(header.row + 1) if grid.rows[at] != repeated])
+    if not len(rows):
+        raise InputError(f"{grid.name} has a header but no sales below it.")
+    roles = _with_year(rows, _with_real_codes(rows, header, reading, options), reading)
+    describe(rows, roles, reading, log)
+    account = reading.account(grid, [] if flags else [measure.at])
+    rows, subtracted = sorted_rows(_sales_rows(replace(rows, account=account), roles, measure.at, log), roles, reading)
+    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log)
+    keys, item = keys_of(rows, roles)
+    unused = [at for at in rows.headers if all(at != column.at for column in roles.values())]
+
+    quantity, failed = (_flags(rows, measure), {}) if flags else _quantities(rows, measure, reading, options, log)
+    account.add(len(rows), np.nansum(quantity) * (not flags))
+    if not flags:
+        failed |= doubts.check_unused(rows, unused, item, quantity, options.where, reading, log)
+        quantity = doubts.as_demand(rows, measure.header, quantity, subtracted, reading, log)
+    failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[header.row]))
+    times, label = _times(rows, roles, options, log)
+    keep = _dated(rows, roles["date"].at, times, label, failed, log)
+    account.leave_out("with a bad or stray date", np.count_nonzero(~keep), np.nansum(quantity[~keep]) * (not flags))
+    if not times.dated:
+        _check_years_are_apart(rows, roles["date"], item[keep], times, label[keep], bool(unused), log)
+    in_stock = _flags(rows, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None
+    errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
+    return Lines(grid.name, keys, times, item[keep], label[keep], quantity[keep], False, account, errors, in_stock)
+
+
+def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: HistoryReading) -> dict[str, Candidate]:
+    """A "code" that differs on every line numbers the lines, or the orders."""
+    roles, code, name = dict(header.roles), header.roles["sku"], rows.grid.name
+    cells = rows.cells[code.at]
+    if len(cells) < _FEWEST_TO_REPEAT or reading.target(code.header) or len(set(cells)) < len(cells):
+        return roles
+    if len(set(rows.cells[roles["date"].at])) < 2 or 2 * len(set(map(as_text, cells)) & set(options.skus)) > len(cells):
+        return roles
+    text = f"{shown(code.header)} differs on every line of {name}, so it does not look like an item code."
+    free = [each for each in header.sample if each not in roles.values() and reading.target(each.header) is None]
+    other = likely_code(free, options.skus, repeats=True)
+    other = other if other and other.distinct < len(other.sample) else None
+    own = f'--map "{code.header}=sku"'
+    if other:
+        reading.ask(other.header, text, f'Name the right one, as in --map "{other.header}=sku"; or keep it with {own}.')
+    else:
+        reading.ask(code.header, text, f"Export the item codes too; or, if each item did sell once, add {own}.")
+    return roles | {"sku": other or code}
+
+
+def _with_year(rows: Rows, roles: dict[str, Candidate], reading: Reading) -> dict[str, Candidate]:
+    """A column of years is of use only to periods that lack theirs."""
+    first = next(filter(None, map(moment, rows.cells[roles["date"].at][:SAMPLE])), None)
+    return doubts.with_year(rows, roles, first, list(rows.headers), reading)
+
+
+def _sales_rows(rows: Rows, roles: Mapping[str, Candidate], measure: int, log: Log) -> Rows:
+    code, date = roles["sku"].at, roles["date"].at
+    distinct, index = factorised(rows.cells[date])
+    undated = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
+    rows = without_totals(rows, [at for at in rows.headers if at != measure], undated, log)
+    no_date = blanks_in(rows.cells[date])
+    # Where a code is written once, a row with only the code heads its group, perhaps with its subtotal.
+    no_code = blanks_in(rows.cells[code])
+    heads_group = no_date & ~no_code & np.roll(no_code, -1) & written_once(rows.cells[code])
+    by_group = [roles[role].at for role in ("year", "month", "location", "sku") if role in roles]
+    if no_date.any() and not heads_group.any() and _shares_date_above(rows, date, no_date):
+        once = [at for at in rows.headers if at not in (code, measure) and (blanks_in(rows.cells[at]) >= no_date).all()]
+        for at in once:
+            rows = rows.with_column(at, _from_first_of_group(rows.cells[at], no_date))
+        log.messages.append(f"A blank under {shown(rows.headers[date])} takes the value above it.")
+    rows = with_group_labels(rows, by_group, log)
+    no_date, no_code = blanks_in(rows.cells[date]), blanks_in(rows.cells[code])
+    return rows.kept(~heads_group & ~((no_date | no_code) & blanks_in(rows.cells[measure])), "of headings")
+
+
+def _shares_date_above(rows: Rows, date: int, no_date: Mask) -> bool:
+    """Whether undated rows continue the order above: its number is blank there too, or repeats only there."""
+    if no_date[0]:
+        return False
+    for at, cells in rows.cells.items():
+        index = factorised(cells)[1]
+        continues = blanks_in(cells) | (index == np.roll(index, 1))
+        if at != date and no_date.sum() > 1 and (continues == no_date).all():
+            return True
+    return written_once(rows.cells[date])
+
+
+def _from_first_of_group(cells: Sequence[Cell], continues: Mask) -> list[Cell]:
+    first = np.maximum.accumulate(np.where(continues, 0, np.arange(len(cells))))
+    return [cells[row] for row in first.tolist()]
+
+
+def _flags(rows: Rows, column: Candidate) -> Floats:
+    flags = flags_in(rows.cells[column.at])
+    if flags is None:
+        row = next(row for row, cell in enumerate(rows.cells[column.at]) if flags_in([cell]) is None)
+        raise InputError(
+            f"{rows.place(row, column.at)}: in_stock = {shown(rows.cells[column.at][row])} must be 1 or 0."
+        )
+    return 1 - np.nan_to_num(flags) if means_out_of_stock(column.header) else flags
+
+
+def _quantities(
+    rows: Rows, column: Candidate, reading: Reading, options: HistoryReading, log: Log
+) -> tuple[Floats, dict[int, Problem]]:
+    heading = with_unit(Heading(QUANTITY), column.header)
+    if any(map(UNCONVERTIBLE.fullmatch, heading.unclear.split())) and reading.target(column.header) is None:
+        log.warn(
+            rows.grid.name, f"{shown(column.header)} is taken as it is, so costs and stock must be in that unit too."
+        )
+    values, bad = quantities(rows.cells[column.at], rows.grid, reading.decimal, is_forecast=reading.table == "forecast")
+    if blanks := np.count_nonzero(np.isnan(values)) - len(bad):
+        counts_as = "zero" if options.blanks == "zero" else "periods not recorded"
+        log.messages.append(f"Blank quantities ({blanks:,}) count as {counts_as}.")
+    values = (np.nan_to_num(values) if options.blanks == "zero" else values) * heading.multiple
+    return values, {row: Problem(rows.place(row, column.at), text) for row, text in bad.items()}
+
+
+def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, log: Log) -> tuple[Times, Indices]:
+    """The distinct periods, and each row's place among them."""
+    date = roles["date"]
+    parts = [rows.cells[roles[role].at] for role in ("year", "month", "date") if role in roles]
+    distinct, index = factorised(parts[0] if len(parts) == 1 else zip(*parts, strict=True))
+    if "month" in roles and "year" in roles:
+        labels = [Label("-".join(map(as_text, (year_of(year), month, day)))) for year, month, day in distinct]
+    else:
+        labels = [Label(each[-1], year_of(each[0])) if "year" in roles else Label(each) for each in distinct]
+
+    def place(at: int) -> str:
+        return rows.place(int((index == at).argmax()), date.at)
+
+    return times_of(
+        labels, Context(place, date.header, options.date_order, options.bucket, is_header=False), log
+    ), index
+
+
+def _dated(rows: Rows, at: int, times: Times, label: Indices, failed: dict[int, Problem], log: Log) -> Mask:
+    """The rows whose date can be used. A bad date is added to ``failed``; a stray one is left out with a warning."""
+    cells = rows.cells[at]
+    bad = np.isin(label, list(times.bad))
+    for row in np.flatnonzero(bad).tolist():
+        failed[row] = Problem(rows.place(row, at), f"date = {shown(cells[row])} {times.bad[label[row]]}.")
+    far = np.isin(label, far_from_the_rest(times, np.bincount(label)))
+    for row in np.flatnonzero(far)[:3].tolist():
+        text = f"is far from the other dates, and is left out ({counted(far.sum(), 'such row')}); correct it."
+        log.warn(rows.place(row, at), f"date = {shown(cells[row])} {text}")
+    return ~bad & ~far
+
+
+def _check_years_are_apart(
+    rows: Rows, date: Candidate, item: Indices, times: Times, label: Indices, has_other_columns: bool, log: Log
+) -> None:
+    """Weeks or months without a year that come round again for one item are probably of different years."""
+    pairs = item * len(times.numbers) + label
+    if times.spacing.unit == "day" or len(times.numbers) > 53 or len(np.unique(pairs)) == len(pairs):
+        return
+    text = (
+        f"an item has several rows for one {shown(date.header)}, and there is no year. If they are of different years, "
+        'add a column of years, or name it with --map "HEADER=year".'
+    )
+    by_item = pairs[np.argsort(item, kind="stable")]
+    comes_round = np.count_nonzero(np.diff(by_item)) + 1 > len(np.unique(pairs))
+    if comes_round and not has_other_columns:
+        raise InputError(f"{rows.grid.name}: {text} If they are of one year, sort the rows by period.")
+    log.warn(rows.grid.name, f"{text} They are added up.")

@@ -1,0 +1,246 @@
+"""Which column of a history holds what. Headers and values are weighed together, among all the candidates."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from solver import fields
+from solver.base import InputError
+
+from ....model.cells import Cell, as_text, is_blank, shown
+from ....model.keys import loose
+from ...guess.columns import MONEY, UNITS, Candidate, is_day, looks_like_money, plain_words
+from ...parse.dates import UNITS as PERIOD_UNITS
+from ...parse.dates import is_moment, moment, year_in
+from ...parse.distinct import flags_in
+from ...parse.numbers import is_number
+from ...parse.units import CURRENCY
+from ...reading import Reading
+from ...schema import ITEMS
+from .lines import HistoryReading
+
+ROLES = ("sku", "location", "date", "year", "quantity", "in_stock")
+
+_NOT_SOLD = (
+    r"hand|stock|balance|inventory|returns?|returned|refund\w*|cancel\w*|open|remaining|outstanding|back\w*|received|"
+    r"receipts?|in$|forecast\w*|budget|plan\w*|per|uom|measure|weight|min|max|to ship|to invoice|b2b|reserved|"
+    r"available|"
+    r"scrap\w*|cumulative|ytd|ly|previous|prior"
+)
+#: Likelier first. A quantity ordered is demand; one shipped is only what stock allowed.
+_QUANTITIES = (
+    rf"^(?:{UNITS})$",
+    rf"^(?=.*\b(?:{UNITS})\b).*\b(?:base|stock(?:ing)? uom)\b",
+    rf"^(?=.*\b(?:{UNITS})\b).*\b(?:order|ordered|purchased|demand\w*|line ?item|item|product)\b",
+    rf"^(?=.*\b(?:{UNITS}|items)\b).*\b(?:sold|sales?|net|issued?|out)\b|^unit sales$",
+    rf"\b(?:{UNITS})\b",
+    r"^(?:(?:total|actual|daily|weekly|monthly|order|num|number) )?(?:demand|usage|consumption|verbrauch|absatz)$",
+    r"^(?:(?:total|actual|num|number) )?(?:issues?|issued|sold|ordered|shipped|out|outward|outflow|y|target)$",
+    r"^(?:(?:total|actual|daily|weekly|monthly|net|gross) )?(?:sales|volume|sales volume|actuals?|ventes|ventas|"
+    r"vendite)$",
+)
+_FORECAST = r"\b(?:forecast\w*|fcst|plan|planned|predicted|prediction|expected|prognose|prevision|yhat)\b"
+_COULD_BE_MONEY = len(_QUANTITIES) - 1
+_DATES = (
+    r"^(?:date|ds|datum|fecha|data|date time|datetime)$",
+    r"^(?:period|start|starting|commencing|beginning|ending|end|period (?:start|end)\w*)$",
+    r"\b(?:order|ordered|purchase|sales?|sold|created?|creation)\b.*\b(?:date|at|on|time)\b|^date (?:of )?(?:order|"
+    r"sale|creat)",
+    r"\b(?:invoice|transaction|posting|billing)\b.*\bdate\b|buchungsdatum|^budat$",
+    r"^(?:week|month|period|day)\b.*\b(?:start|end|date|of|commencing|beginning)",
+    r"\b(?:document|doc|movement|issue)\b.*\bdate\b",
+    r"\b(?:ship|shipping|shipment|shipped|delivery)\b.*\bdate\b",
+    r"\b(?:date|timestamp|time|fecha|data)\b|datum$",
+)
+_NOT_OF_SALE = r"\b(?:due|cancel\w*|updated?|modified|expir\w*|birth|launch|printed|lead|first|last)\b"
+_PERIOD_WORDS = (
+    r"(?:(?:iso|cal|calendar|fiscal|fin|order|sales|posting|year|yr|wm) ?)*{}(?: (?:no|nr|num|number|id|code|name|"
+    r"key|year|of year|ago|back))?"
+)
+_YEAR = (
+    r"(?:(?:iso|cal|calendar|fiscal|fin|financial|order|sales|posting) ?)*(?:year|yr|fy|jahr|annee|ano|anno|"
+    r"jaar)(?: id)?"
+)
+_IN_STOCK = r"(?:is |was )?(?:in ?stock|available|availability|on shelf)(?: flag)?"
+_OUT_OF_STOCK = r"(?:is |was )?(?:out of stock|oos|stock ?out|stocked out)(?: flag)?"
+
+
+def _rank(patterns: Sequence[str], said: str) -> int | None:
+    return next((rank for rank, pattern in enumerate(patterns) if re.search(pattern, said)), None)
+
+
+def quantity_rank(header: str) -> int | None:
+    """How surely a header means units demanded, from 0 down; None for money and for other quantities."""
+    said = plain_words(header)
+    excluded = re.search(rf"\b(?:{MONEY}|{_NOT_SOLD})\b", re.sub(r"(?:in )?(?:base|stock\w*) (?:uom|unit.*)", "", said))
+    return None if excluded or CURRENCY.search(header.lower()) else _rank(_QUANTITIES, said)
+
+
+def rank_in(header: str, reading: Reading) -> int | None:
+    """The same; but in a user's forecast, a forecast comes first, and what was really sold is none."""
+    if reading.table == "forecast" and not re.search(rf"\b(?:{MONEY})\b", said := plain_words(header)):
+        if re.search(_FORECAST, said) and not CURRENCY.search(header.lower()):
+            return -1
+        if re.search(r"\b(?:actuals?|sold)\b", said):
+            return None
+    return quantity_rank(header)
+
+
+def period_unit(header: str) -> str | None:
+    """The period that a header such as "ISO week" or "Fiscal period" counts in."""
+    found = re.fullmatch(_PERIOD_WORDS.format("([a-z]+?)"), plain_words(header))
+    return (
+        None
+        if not found or len(found[1]) < 2
+        else "period"
+        if found[1] in ("period", "periode")
+        else PERIOD_UNITS.get(found[1])
+    )
+
+
+def means_out_of_stock(header: str) -> bool:
+    return bool(re.fullmatch(_OUT_OF_STOCK, plain_words(header)))
+
+
+def might_have_role(header: str, reading: Reading) -> set[str]:
+    """The roles that a header suggests by itself."""
+    if (target := reading.target(header)) is not None:
+        return {role} if (role := role_named(target)) else set()
+    if not reading.guesses:
+        return set()
+    said, heading = plain_words(header), ITEMS.find(header)
+    tests = {
+        "sku": heading and heading.field.name == "sku",
+        "date": _rank(_DATES, said) is not None or period_unit(header),
+        "quantity": rank_in(header, reading) is not None,
+    }
+    return {role for role, passed in tests.items() if passed}
+
+
+def role_named(target: str) -> str | None:
+    """The role that ``--map`` asks for."""
+    said, heading = plain_words(target), ITEMS.find(target)
+    if said.replace(" ", "_") in ROLES:
+        return said.replace(" ", "_")
+    if heading and heading.field.name in ("sku", "location"):
+        return heading.field.name
+    return (
+        "date"
+        if _rank(_DATES, said) is not None or period_unit(target)
+        else "quantity"
+        if quantity_rank(target) is not None
+        else None
+    )
+
+
+def assign_roles(
+    columns: Sequence[Candidate], reading: Reading, options: HistoryReading, roles: Collection[str]
+) -> dict[str, Candidate]:
+    """A column for as many of ``roles`` as have one. "month" joins them where a date is split over three columns."""
+    chosen: dict[str, Candidate] = {}
+    targets = [reading.target(column.header) or "" for column in columns]
+    for column, target in zip(columns, targets, strict=True):
+        role = "month" if target == "month" and {"date", "year"} <= set(targets) else role_named(target)
+        if role and role in (*roles, "month") and chosen.setdefault(role, column) is not column:
+            raise InputError(
+                f"Both {shown(chosen[role].header)} and {shown(column.header)} are named as {role}; keep one."
+            )
+    reading.obeyed(column.header for column in chosen.values())
+    free = [column for column in columns if reading.target(column.header) is None and column.sample and reading.guesses]
+    finders: dict[str, Callable[[list[Candidate]], Candidate | None]] = {
+        "year": lambda left: next((c for c in left if re.fullmatch(_YEAR, c.said) and c.mostly(year_of)), None),
+        "date": lambda left: _date(left, reading),
+        "in_stock": _in_stock,
+        "quantity": lambda left: _quantity(left, reading),
+        "sku": lambda left: _key(left, "sku", options.skus, reading),
+        "location": lambda left: _key(left, "location", options.locations, reading),
+    }
+    for role, find in finders.items():
+        if role in roles and role not in chosen and (found := find([c for c in free if c not in chosen.values()])):
+            chosen[role] = found
+    if "year" in chosen and "date" in chosen and period_unit(chosen["date"].header) == "day":
+        chosen.update(("month", column) for column in free if period_unit(column.header) == "month")
+    return chosen
+
+
+def year_of(cell: Cell) -> int | None:
+    """Under a header that says so, 25 is a year too."""
+    return year_in(cell) or year_in(f"fy{as_text(cell)}")
+
+
+def _best(
+    ranked: Mapping[int, tuple[float, ...]], columns: Sequence[Candidate], role: str, reading: Reading
+) -> Candidate | None:
+    """The column of the lowest rank. If another ranks the same and holds something else, the user must say."""
+    tied = [column for column in columns if ranked and ranked.get(column.at) == min(ranked.values())]
+    if rival := next((other for other in tied if other.sample != tied[0].sample), None):
+        reading.ask(
+            tied[0].header,
+            f"Both {shown(tied[0].header)} and {shown(rival.header)} could be the history's {role}.",
+            f'Say which with --map "{tied[0].header}={role}" or --map "{rival.header}={role}".',
+        )
+    return tied[0] if tied else None
+
+
+def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
+    """Whole dates beat period numbers, and among those the shorter period wins."""
+    ranked: dict[int, tuple[float, ...]] = {}
+    has_month = any(period_unit(column.header) == "month" for column in columns)
+    for column in columns:
+        rank, unit = _rank(_DATES, column.said), period_unit(column.header)
+        if re.search(_NOT_OF_SALE, column.said):
+            continue
+        if rank is None and unit is None:  # with an unknown header, only unmistakable dates count
+            if column.mostly(
+                lambda cell: (
+                    not is_number(cell) and (each := moment(cell) or moment(cell, "mdy")) and (each.is_day or each.year)
+                )
+            ):
+                ranked[column.at] = (1, 9)
+        elif column.mostly(is_day):
+            ranked[column.at] = (0, 3.5 if rank is None else rank, len(column.said) * (rank == 2))
+        elif column.mostly(is_moment) or (unit == "week" and column.mostly(is_number)):
+            order = (
+                ["day", "week", "month", "period", None, "quarter"]
+                if has_month
+                else ["week", "period", None, "day", "quarter"]
+            )
+            ranked[column.at] = (1, order.index(unit))
+        elif rank is not None and rank < 2:
+            ranked[column.at] = (2, rank)  # so that its first cell is named as no date
+    return _best(ranked, columns, "date", reading)
+
+
+def _quantity(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
+    ranks = {c.at: rank for c in columns if (rank := rank_in(c.header, reading)) is not None and c.mostly(is_number)}
+    best = _best({at: (rank,) for at, rank in ranks.items()}, columns, "quantity", reading)
+    if best and ranks[best.at] == _COULD_BE_MONEY and looks_like_money(best, columns):
+        reading.ask(
+            best.header,
+            f"{shown(best.header)} looks like money, such as {shown(best.sample[0])}, and the history has no column of "
+            "units.",
+            f'Export the units; or, if these are units, add --map "{best.header}=quantity".',
+        )
+    return best
+
+
+def _in_stock(columns: Sequence[Candidate]) -> Candidate | None:
+    named = (column for column in columns if re.fullmatch(f"{_IN_STOCK}|{_OUT_OF_STOCK}", column.said))
+    return next((column for column in named if flags_in(column.sample) is not None), None)
+
+
+def _key(columns: Sequence[Candidate], role: str, known: Collection[str], reading: Reading) -> Candidate | None:
+    """The column that holds the items' own codes or locations; failing that, the one with the best header."""
+    ranked: dict[int, tuple[float, ...]] = {}
+    wanted = set(map(loose, known))
+    for column in columns:
+        heading = ITEMS.find(column.header)
+        rank = heading.rank if heading and heading.field is fields.ITEM[role] else None
+        distinct = {loose(as_text(cell)) for cell in column.sample if not is_blank(cell)}
+        matching = distinct & wanted
+        if rank is not None:
+            # An "ID" that never repeats may number the lines; small numbers match codes by chance.
+            is_vague = column.said in ("id", "no", "code") and len(distinct) == len(column.sample) > 1
+            ranked[column.at] = (2 * is_vague or not matching, rank)
+        elif 2 * len(matching) >= len(distinct) and any(not code.isdigit() or len(code) > 3 for code in matching):
+            ranked[column.at] = (0.5, -len(matching))
+    return _best(ranked, columns, role, reading)

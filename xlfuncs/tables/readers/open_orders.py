@@ -1,0 +1,73 @@
+"""A table of orders on their way: what is still to arrive of each line, and when."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from solver import fields
+from solver.base import Floats, Indices
+
+from ...model.diagnostics import Log
+from ...model.side_tables import OpenOrders
+from ..guess.columns import holds_dates
+from ..parse.distinct import factorised
+from ..reading import Reading
+from ..setup import COUNT, IGNORE, LEAVE_OUT
+from ..sheet.grid import Grid
+from ..sheet.lines import Listed, free_columns, read_list
+from ..sheet.uom import in_own_units
+
+_NOT_OPEN = re.compile(
+    r"cancell?ed|closed|(?:fully )?received|completed?|delivered|void\w*|draft|rejected|rfq(?: sent)?"
+)
+_OPEN = re.compile(r"|open|ordered|confirmed|released|approved|sent|in transit|partial\w*(?: received)?|purchase order")
+_WHAT_IS_LEFT = re.compile(r"(?i)open|outstanding|remaining|due|balance|still")
+
+
+def _counts_as(words: str) -> str | None:
+    return LEAVE_OUT if _NOT_OPEN.fullmatch(words) else COUNT if _OPEN.fullmatch(words) else None
+
+
+def read_open_orders(
+    grid: Grid, reading: Reading, codes: Collection[str], own_units: Mapping[str, str], date_order: str | None, log: Log
+) -> tuple[OpenOrders, Listed]:
+    lines = read_list(grid, reading, codes, log, _counts_as)
+    table = lines.table
+    quantity, errors = table.numbers("open_quantity")
+    for row in np.flatnonzero(
+        ~((np.where(lines.subtracted, abs(quantity), quantity) >= 0) & (quantity < fields.LARGEST))
+    ).tolist():
+        errors.setdefault(row, table.columns["open_quantity"].problem(row, "must be 0 or more; fill it in"))
+    if received := table.columns.get("received"):
+        if reading.target(received.header) or not _WHAT_IS_LEFT.search(table.columns["open_quantity"].header):
+            come, bad = table.numbers("received")
+            come = np.clip(np.nan_to_num(come), 0, np.maximum(quantity, 0))
+            lines.account.leave_out("that have been received", 0, np.nansum(come))
+            quantity, errors = quantity - come, bad | errors
+        else:
+            reading.propose(received.header, IGNORE)
+    factors, bad = in_own_units(table, own_units, log)
+    lines.account.change += np.nansum(quantity * (factors - 1))
+
+    if "due_date" not in table.columns and (dates := next(filter(holds_dates, free_columns(table, reading)), None)):
+        fix = f'Add --map "{dates.header}=due_date"; or, if it is another date, --map "{dates.header}=ignore".'
+        reading.ask_if_it_is(dates.header, "due_date", f"{grid.name} has no column that is clearly its due_date.", fix)
+    due, undated = lines.days("due_date", date_order)
+    errors = {row: each for row, each in (undated | bad).items() if quantity[row]} | errors | table.broken
+    quantity = _netted(lines.signed(quantity * factors), factorised(table.keys())[1], due)
+    ordered, unread = lines.days("order_date", date_order)
+    log.warnings.extend(list(unread.values())[:1])
+    return OpenOrders(grid.name, table.keys(), quantity, due, errors, ordered), lines
+
+
+def _netted(quantity: Floats, item: Indices, due: Floats) -> Floats:
+    """Lines that are subtracted come off their item's earliest orders."""
+    if not (quantity < 0).any():
+        return quantity
+    owed, left = np.bincount(item, np.where(quantity < 0, -quantity, 0.0)), np.maximum(quantity, 0.0)
+    for row in np.argsort(due, kind="stable").tolist():
+        taken = min(owed[item[row]], left[row])
+        owed[item[row]] -= taken
+        left[row] -= taken
+    return left

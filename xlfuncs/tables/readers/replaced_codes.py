@@ -1,0 +1,38 @@
+"""The stock and the orders of a replaced code that is no longer among the items count as its heir's own."""
+
+from dataclasses import dataclass, replace
+
+from ...model.cells import counted
+from ...model.diagnostics import Log
+from ...model.keys import Keys
+from ...model.matching import join
+from ...model.supersession import LIKE, REPLACES, Kin
+from ..sheet.lines import Listed
+from ..sheet.table import Table
+
+
+@dataclass(frozen=True)
+class Former:
+    kin: Kin
+
+    @classmethod
+    def of(cls, items: Table) -> "Former":
+        return cls(Kin.of(items.keys(), items.texts(REPLACES), items.texts(LIKE)))
+
+    def renamed(self, lines: Keys, name: str, log: Log) -> Keys:
+        kin = self.kin
+        if not (gone := [at for at in kin.named_by if kin.heir[at] != at]):
+            return lines
+        skus, places = list(lines.skus), join(kin.keys, lines, name, Log()).places
+        for at in (each for each in gone if places[each]):
+            heir = kin.keys.skus[kin.heir[at]]
+            for line in places[at]:
+                skus[line] = heir
+            log.messages.append(f"{name}: {kin.keys[at]} counts as {heir} ({counted(len(places[at]), 'line')}).")
+        return replace(lines, skus=skus)
+
+    def in_lines(self, lines: Listed, log: Log) -> Listed:
+        table = lines.table
+        if (skus := self.renamed(keys := table.keys(), table.grid.name, log).skus) == keys.skus:
+            return lines
+        return replace(lines, table=table.with_column(replace(table.columns["sku"], cells=skus)))

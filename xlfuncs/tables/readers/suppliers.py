@@ -1,0 +1,71 @@
+"""The tables of suppliers' terms and of price breaks."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from solver import fields
+
+from ...model.cells import error_in
+from ...model.diagnostics import Log, Problem, rows_where
+from ...model.side_tables import PriceLines, SupplierLines
+from ..reading import Reading
+from ..sheet.grid import Grid
+from ..sheet.lines import amounts, read_list, require_texts
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SETS = {"weekdays": "mon-fri", "daily": "mon-sun", "any": "mon-sun", "any day": "mon-sun", "every day": "mon-sun"}
+
+
+def weekdays_in(text: str) -> int | None:
+    """A bit a weekday, with Monday the lowest; None if the text is something else.
+
+    >>> weekdays_in("Mon, Thursdays"), weekdays_in("Sat to Mon"), weekdays_in("T")
+    (9, 97, None)
+    """
+    text, found = re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", _SETS.get(text.lower(), text.lower())), 0
+    for part in filter(None, re.split(r"\band\b|[\s,;/&+.]+", text)):
+        ends = [
+            [
+                at
+                for at, name in enumerate(_WEEKDAYS)
+                if len(word) > 1 and (f"{name}s".startswith(word) or word == f"{name[:3]}s")
+            ]
+            for word in part.split("-")
+        ]
+        if len(ends) > 2 or any(len(each) != 1 for each in ends):
+            return None
+        for step in range((ends[-1][0] - ends[0][0]) % 7 + 1):
+            found |= 1 << (ends[0][0] + step) % 7
+    return found if found or not text else None
+
+
+def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | None:
+    """None if it has no lines. A fault fails its own line alone."""
+    if not len(table := read_list(grid, reading, (), log).table):
+        return None
+    errors = dict(table.broken)
+    require_texts(table, errors, "supplier")
+    values = {name: amounts(table, name, errors) for name, each in fields.SUPPLIER.items() if each.dimension != "text"}
+    texts = table.texts("order_days")
+    weekdays = [None if error_in(text) else weekdays_in(text) for text in texts]
+    for line in (at for at, days in enumerate(weekdays) if days is None):
+        errors.setdefault(line, table.problem("order_days", line, "must name weekdays, as in Mon, Thu or Mon-Fri"))
+    for line in rows_where((values["free_freight_value"] > 0) & np.isnan(values["freight_cost"])):
+        reason = "needs a freight_cost, to know when topping up pays; fill that in, or clear this"
+        errors.setdefault(line, table.problem("free_freight_value", line, reason))
+    days = np.array([each or 0 for each in weekdays])
+    return SupplierLines(grid.name, table.texts("supplier"), values, days, errors, table.problem)
+
+
+def read_prices(grid: Grid, reading: Reading, codes: Collection[str], log: Log) -> PriceLines | None:
+    if not len(table := read_list(grid, reading, codes, log).table):
+        return None
+    errors: dict[int, Problem] = dict(table.broken)
+    require_texts(table, errors, "sku")
+    least, price = (amounts(table, name, errors) for name in ("min_quantity", "unit_cost"))
+    for name, values in (("min_quantity", least), ("unit_cost", price)):
+        for line in rows_where(np.isnan(values)):
+            errors.setdefault(line, table.problem(name, line, "is required; fill it in"))
+    return PriceLines(grid.name, table.keys(), table.texts("supplier"), least, price, errors, table.problem)

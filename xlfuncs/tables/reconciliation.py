@@ -1,0 +1,80 @@
+"""The account of one table: its lines and units as read, as left out and why, and as used."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, SupportsInt
+
+import numpy as np
+
+from solver.base import Floats, Indices
+
+from ..model.cells import counted
+from ..model.keys import Key
+from .parse.numbers import quantities
+from .sheet.grid import Grid
+
+
+class Amount(NamedTuple):
+    lines: int = 0
+    units: float = 0.0
+
+    def plus(self, lines: SupportsInt, units: float) -> "Amount":
+        return Amount(self.lines + int(lines), self.units + float(units))
+
+
+@dataclass
+class Account:
+    """``columns`` are those of the grid that hold the units; none if the table has no units."""
+
+    grid: Grid
+    columns: Sequence[int]
+    decimal: str | None
+    read: Amount = field(default_factory=Amount)
+    left_out: dict[str, Amount] = field(default_factory=dict)
+    subtracted: Amount = field(default_factory=Amount)
+    #: What subtracting, or converting units, added to the units.
+    change: float = 0.0
+    #: For a history: its keys, and the lines and units of each that are in use.
+    by_key: tuple[Sequence[Key], Indices, Floats] | None = None
+
+    def units_in(self, rows: Sequence[int]) -> Floats:
+        """Of each of some rows of the grid. A bad cell has none."""
+        if not len(rows) or not self.columns:
+            return np.zeros(len(rows))
+        values = quantities(self.grid.block(rows, self.columns), self.grid, self.decimal)[0]
+        return np.asarray(np.nansum(values.reshape(len(rows), -1), axis=1))
+
+    def add(self, lines: SupportsInt, units: float) -> None:
+        self.read = self.read.plus(lines, units)
+
+    def leave_out(self, why: str, lines: SupportsInt, units: float) -> None:
+        """Of those that were added. ``why`` follows the amount in a sentence."""
+        if lines or units:
+            self.left_out[why] = self.left_out.get(why, Amount()).plus(lines, units)
+
+    def skip(self, why: str, rows: Sequence[int]) -> None:
+        """Rows of the grid that are left out before they are added."""
+        self.add(len(rows), units := self.units_in(rows).sum())
+        self.leave_out(why, len(rows), units)
+
+    def turn(self) -> None:
+        """Issues were written as negatives."""
+        self.read, self.change = self.read._replace(units=-self.read.units), -self.change
+        self.left_out = {why: each._replace(units=-each.units) for why, each in self.left_out.items()}
+
+    def _worded(self, amount: Amount) -> str:
+        units = f"{amount.units + 0.0:,.3f}".rstrip("0").rstrip(".")
+        parts = [counted(amount.lines, "line")] * (bool(amount.lines) or not amount.units)
+        return ", ".join(parts + [f"{units} unit{'s' * (units != '1')}"] * bool(self.columns))
+
+    def __str__(self) -> str:
+        used = self.read.plus(0, self.change)
+        steps = [f"left out {self._worded(amount)} {why}" for why, amount in self.left_out.items()]
+        steps += [f"subtracted {self._worded(self.subtracted)}"] * bool(self.subtracted.lines or self.subtracted.units)
+        for amount in self.left_out.values():
+            used = used.plus(-amount.lines, -amount.units)
+        if not steps and not self.change:
+            return f"{self.grid.name}: read and used {self._worded(used)}."
+        return (
+            f"{self.grid.name}: {'; '.join([f'read {self._worded(self.read)}', *steps, f'used {self._worded(used)}'])}."
+        )

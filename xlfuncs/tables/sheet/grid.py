@@ -1,0 +1,106 @@
+"""Grids of cells that know their addresses."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from ...model.cells import Cell, column_letters, is_blank
+
+HEADER_WITHIN = 60
+#: Spare rows below a range's last value are answered too, but not the million of a whole-column reference.
+MOST_SPARE_ROWS = 10_000
+_MOST_UNNAMED_COLUMNS = 50
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells from a sheet, a text file, or a range passed to a function."""
+
+    rows: Sequence[Sequence[Cell]]
+    name: str = ""
+    #: A range does not know where on the sheet it is, so places in it are counted from its corner.
+    is_range: bool = False
+    #: In a text file a row with more cells than its header has probably split a value in two.
+    is_delimited: bool = False
+    #: The decimal mark to assume for text such as 1.234 when nothing else in the table shows it.
+    usual_decimal: str | None = "."
+    first_row: int = 0
+    #: Blank rows cut from the end of a long range, such as a whole column.
+    cut: int = 0
+    #: The sheet's own name, where ``name`` says more.
+    sheet: str = ""
+
+    @classmethod
+    def of(cls, value: Any, name: str) -> "Grid":
+        """A function's argument: one value, a flat list (read as a column), or rows."""
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if not isinstance(value, list | tuple):
+            value = [[value]]
+        height = _filled_height(value) if len(value) > MOST_SPARE_ROWS else len(value)
+        rows = [row if isinstance(row, list | tuple) else [row] for row in value[:height]]
+        return cls(rows or [[None]], name, is_range=True, cut=len(value) - height)
+
+    def place(self, row: int, column: int | None = None) -> str:
+        row += self.first_row + 1
+        if column is None:
+            return f"{self.name} row {row}"
+        if self.is_range:
+            return f"{self.name} row {row}, column {column + 1}"
+        return f"{self.name}{' ' if self.is_delimited else '!'}{column_letters(column)}{row}"
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
+
+    def is_empty(self) -> bool:
+        return next(self.filled_from(0), None) is None
+
+    def filled_from(self, start: int) -> Iterator[int]:
+        """The rows that are not blank."""
+        rows = self.rows
+        return (
+            at
+            for at in range(start, len(rows))
+            if (row := rows[at]) and ((type(row[0]) is str and row[0].strip()) or not all(map(is_blank, row)))
+        )
+
+    def filled_rows(self) -> list[int]:
+        """The first few rows that are not blank: where a header can be."""
+        return list(islice(self.filled_from(0), HEADER_WITHIN))
+
+    def columns(
+        self, rows: Sequence[int], wanted: Collection[int], skip: range = range(0)
+    ) -> dict[int, Sequence[Cell]]:
+        """Some rows by column: the ``wanted`` columns, and any others that may hold something, but for ``skip``.
+
+        A few rows may be far longer than the rest, as one with a stray cell is, so only their filled cells are taken.
+        """
+        data = [self.rows[row] for row in rows]
+        lengths = sorted(set(map(len, data))) or [0]
+        most = len(wanted) + len(skip) + _MOST_UNNAMED_COLUMNS
+        width = max((length for length in lengths if length <= most), default=0)
+        found = {*range(width), *wanted}.difference(skip)
+        if lengths != [width]:
+            beyond = {at for row in data if len(row) > width for at in range(width, len(row)) if not is_blank(row[at])}
+            return {
+                at: [row[at] if at < len(row) else None for row in data]
+                for at in sorted(found | beyond.difference(skip))
+            }
+        return {at: [row[at] for row in data] if at < width else [None] * len(data) for at in sorted(found)}
+
+    def block(self, rows: Sequence[int], columns: Sequence[int]) -> list[Cell]:
+        """The cells where rows and columns cross, row by row."""
+        width = max(columns) + 1
+        data = (row if len(row) >= width else [*row, *[None] * width] for row in map(self.rows.__getitem__, rows))
+        return [row[at] for row in data for at in columns]
+
+
+def _filled_height(rows: Sequence[Any]) -> int:
+    """The rows up to the last that is not empty, found a block at a time."""
+    empty, height = rows[-1], len(rows)
+    if not all(map(is_blank, empty if isinstance(empty, list | tuple) else [empty])):
+        return height
+    for step in (10_000, 100, 1):
+        while height > step and rows[height - step : height].count(empty) == step:
+            height -= step
+    return height

@@ -1,0 +1,176 @@
+"""Find a table's header, which may take two rows, and the field behind each of its cells."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import takewhile
+from typing import NamedTuple
+
+from solver.base import InputError
+
+from ...model.cells import Cell, as_text, error_in, is_blank
+from ..guess.synonyms import Heading, Vocabulary, is_letter, with_unit, words
+from ..parse.numbers import is_number
+from ..parse.units import TIME_UNITS
+from ..reading import Reading
+from ..setup import IGNORE, UNIT_OF, folded
+from .grid import Grid
+from .group_labels import filled_down
+
+#: Sizes and classes are lone letters too, such as S, M and L. Whoever writes in the paper's symbols uses these.
+COST_SYMBOLS = ("D", "A", "h")
+
+
+class Header(NamedTuple):
+    """The header's main row, the first row below it, and by column its texts and the fields that they name."""
+
+    row: int
+    start: int
+    texts: dict[int, str]
+    headings: dict[int, Heading]
+
+
+def _heading(text: str, vocabulary: Vocabulary, reading: Reading) -> Heading | None:
+    reading = reading.of(vocabulary.table)
+    if (target := reading.target(text)) is None and not reading.guesses:
+        # A row of units under the header is part of the text that a setup lists.
+        listed = reading.setup.columns[reading.table].items()
+        target = next((each.text for key, each in listed if key.rpartition(" (")[0] == folded(text)), IGNORE)
+    heading = None if (target or "").startswith(UNIT_OF) else vocabulary.find(text if target is None else target)
+    if heading and target is not None:
+        heading = replace(with_unit(heading, text), rank=-1, unclear="")
+    return heading if heading and heading.field.name not in reading.unwanted else None
+
+
+def headings_in(
+    row: Sequence[Cell] | Mapping[int, Cell], vocabulary: Vocabulary, reading: Reading
+) -> dict[int, Heading]:
+    """The recognised headers of a row, by column."""
+    cells = row.items() if isinstance(row, Mapping) else enumerate(row)
+    found = {at: _heading(cell, vocabulary, reading) for at, cell in cells if isinstance(cell, str) and cell}
+    return {at: heading for at, heading in found.items() if heading}
+
+
+def header_row(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> tuple[int, dict[int, Heading]]:
+    """The row that names the most fields; failing that, the first with the most text."""
+    found = {row: headings_in(grid.rows[row], vocabulary, reading) for row in grid.filled_rows()}
+    if not found:
+        raise InputError(f"{grid.name} is empty; it needs a header row and at least one row below it.")
+
+    coded = [row for row in found if any(each.field.name == "sku" for each in found[row].values())] or [len(grid.rows)]
+
+    def score(row: int) -> tuple[float, int, float]:
+        # A lone letter may be one of the paper's symbols, but is as likely to be an item's code.
+        names = sum(
+            {each.field.name: 0.4 if is_letter(grid.rows[row][at]) else 1.0 for at, each in found[row].items()}.values()
+        )
+        texts = sum(isinstance(cell, str) and not is_blank(cell) and not is_number(cell) for cell in grid.rows[row])
+        has_numbers = any(map(is_number, grid.rows[row]))  # then its words are more likely values
+        is_below_codes = row > coded[0] and row not in coded
+        return (
+            (names, 0, 0)
+            if names > 1 + 2 * (has_numbers or is_below_codes)
+            else (0, texts + (names > 0 and not is_below_codes) - has_numbers, names)
+        )
+
+    best = max(found, key=score)
+    return best, found[best]
+
+
+def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
+    top = header_row(grid, vocabulary, reading)[0]
+
+    def header(texts: dict[int, str], start: int) -> Header:
+        return Header(
+            top, start, texts, _without_stray_letters(texts, headings_in(texts, vocabulary, reading), vocabulary.table)
+        )
+
+    def worth(each: Header) -> tuple[int, int]:
+        return len({one.field.name for one in each.headings.values()}), sum(
+            bool(one.unit_days) for one in each.headings.values()
+        )
+
+    options = [header(_texts(grid, top), top + 1)]
+    for upper in (top - 1, top):
+        if upper >= 0 and all(_could_be_header(grid, row) for row in (upper, upper + 1)):
+            texts = _joined(grid, upper, vocabulary, reading)
+            codes = [at for at, each in options[0].headings.items() if each.field.name == "sku" and upper == top]
+            if all(
+                is_blank(grid.cell(top + 1, at)) or texts[at] != options[0].texts[at] for at in codes
+            ):  # else an item
+                options.append(header(texts, upper + 2))
+    if len(more := _rows_of_more_header(grid, top)) > 1:
+        texts = {
+            at: " ".join(as_text(grid.cell(row, at)) for row in more[-2:]).strip() for at in _texts(grid, more[-1])
+        }
+        options.append(header(options[0].texts | texts, more[-1] + 1))
+    best = max(options, key=worth)
+    if units := _unit_row(grid, best.start, best.headings):
+        texts = {at: f"{text} ({units[at]})" if at in units else text for at, text in best.texts.items()}
+        return Header(
+            top, best.start + 1, texts, {at: with_unit(each, texts[at]) for at, each in best.headings.items()}
+        )
+    return best
+
+
+def _rows_of_more_header(grid: Grid, top: int) -> list[int]:
+    """Rows of words under the header that leave its first column empty, as under a cell merged downwards."""
+    first, rows = min(_texts(grid, top)), range(top + 1, min(top + 5, len(grid.rows)))
+    return list(takewhile(lambda row: is_blank(grid.cell(row, first)) and _could_be_header(grid, row), rows))
+
+
+def _texts(grid: Grid, row: int) -> dict[int, str]:
+    return {at: as_text(cell) for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)}
+
+
+def _could_be_header(grid: Grid, row: int) -> bool:
+    """Text in some cell but the first, where a title would be, and no values."""
+    texts = _texts(grid, row) if row < len(grid.rows) else {}
+    return max(texts, default=0) > 0 and not any(re.match(r"[\d#$€£]", text) for text in texts.values())
+
+
+def _joined(grid: Grid, upper: int, vocabulary: Vocabulary, reading: Reading) -> dict[int, str]:
+    """Two rows as one. An upper cell may be merged over several lower ones."""
+    above, below = _texts(grid, upper), _texts(grid, upper + 1)
+    spread = filled_down([above.get(at) for at in range(max([*above, *below]) + 1)])
+    joined = {}
+    for at in sorted({*above, *below}):
+        over, under = spread[at] or "", below.get(at, "")
+        both = f"{over} {under}".strip()
+        heading = _heading(both, vocabulary, reading)
+        # "Weekly" over the demand columns says nothing of a lead time further along.
+        strayed = at not in above and over.lower() in TIME_UNITS and heading and "demand" not in heading.field.name
+        tried = [under] if strayed or reading.target(under) else [both, under, f"{under} {over}", above.get(at, "")]
+        joined[at] = next(
+            (text for text in tried if _heading(text, vocabulary, reading) or reading.target(text)),
+            f"{above.get(at, '')} {under}".strip(),
+        )
+    return joined
+
+
+def _without_stray_letters(texts: Mapping[int, str], headings: dict[int, Heading], table: str) -> dict[int, Heading]:
+    """A lone letter is one of the paper's symbols only in a table written in those symbols."""
+    letters = {at for at, heading in headings.items() if is_letter(texts[at]) and heading.rank >= 0}
+    numeric = [at for at, heading in headings.items() if heading.field.dimension != "text"]
+    symbols = letters | {at for at in numeric if not texts[at].isascii()}
+    has_other_letters = any(is_letter(text) and at not in headings for at, text in texts.items())
+    costs = {texts[at] for at in letters} & set(COST_SYMBOLS)
+    is_in_symbols = (
+        2 * len(symbols) >= len(numeric) and len(symbols) > 2 and (costs or symbols != letters or table != "items")
+    )
+    if is_in_symbols or (len(costs) > 1 and not has_other_letters):
+        return headings
+    return {at: heading for at, heading in headings.items() if at not in letters}
+
+
+def _unit_row(grid: Grid, row: int, headings: dict[int, Heading]) -> dict[int, str]:
+    """A second header row that gives units, by column."""
+    numeric = (
+        at for at, heading in headings.items() if heading.field.dimension != "text" and not heading.field.choices
+    )
+    units = {at: as_text(grid.cell(row, at)).strip("()[]") for at in numeric if not is_blank(grid.cell(row, at))}
+    if any(error_in(text) or re.search(r"[1-9]", text) for text in units.values()):
+        return {}
+    unnamed = any(each.field.name == "sku" and is_blank(grid.cell(row, at)) for at, each in headings.items())
+    stated = any(word in TIME_UNITS or word == "units" for text in units.values() for word in words(text))
+    return units if stated or (unnamed and not any(map(is_number, units.values()))) else {}
