@@ -49,7 +49,7 @@ from .views.plan import plan_listing, problem_listing
 from .views.scorecard import scorecard_listing
 from .views.screen import Screen, of_backtest, of_orders, of_plan, of_scorecard
 from .views.sending import ToSend
-from .workbooks import backtest_report, orders_report, plan_files, scorecard_report, setup_workbook
+from .workbooks.reports import backtest_report, orders_report, plan_files, scorecard_report, setup_workbook
 
 #: Told the name of each stage, and the share of it that is done where that is known.
 Progress = Callable[[str, float | None], None]

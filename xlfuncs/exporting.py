@@ -15,7 +15,7 @@ from .model.cells import Cell, as_text, counted, is_blank, some
 from .tables.schema import ITEMS
 from .views import systems
 from .views.sending import OWN, Line, Target, ToSend, filled_in, with_values
-from .workbooks import purchase_order
+from .workbooks.reports import purchase_order
 
 _DATE_PARTS = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d"}
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .functions.registry import FUNCTIONS
-from .workbooks import buying, catalogue, example, functions, lambdas, policy
-from .workbooks.catalogue import content
+from .workbooks.templates import buying, catalogue, example, functions, lambdas, policy
+from .workbooks.templates.catalogue import content
 
 _CALLS = {name: each.call for name, each in FUNCTIONS.items()}
 BUILDERS: dict[str, Callable[[], bytes]] = {

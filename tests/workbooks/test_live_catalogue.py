@@ -9,8 +9,8 @@ from cases import COMPONENTS, ITEM, random_item
 from pytest import approx
 from spreadsheets import TEMPLATES, by_libreoffice, named, workbook
 
-from xlfuncs.workbooks import catalogue
-from xlfuncs.workbooks.catalogue.policies import RESULTS
+from xlfuncs.workbooks.templates import catalogue
+from xlfuncs.workbooks.templates.catalogue.policies import RESULTS
 
 FORMAT_3 = TEMPLATES.parent / "tests" / "formats" / "catalogue-3.xlsx"
 NUMBERS = [name for name in RESULTS if name not in ("error", "notes")]

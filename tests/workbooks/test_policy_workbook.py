@@ -9,7 +9,7 @@ from spreadsheets import TEMPLATES, by_ironcalc, by_libreoffice, fill_policy, na
 
 import solver
 from solver import fields, result_fields
-from xlfuncs.workbooks.policy.sensitivity import SWEEPS
+from xlfuncs.workbooks.templates.policy.sensitivity import SWEEPS
 
 PARTS = [[None, *row] for row in COMPONENTS]
 GAP = [None] * 4

@@ -1,0 +1,126 @@
+"""The order workbook's sheets about suppliers: today's orders, and the purchases to expect."""
+
+from collections.abc import Mapping
+
+from xlsxwriter.utility import xl_range
+
+from solver.fields import Field
+
+from ...model.cells import Cell, column_letters, counted
+from ...planning.orders.order_list import Orders
+from ...views import suppliers as views
+from ...views.listing import Listing
+from ..book import Book, Formula, Sheet, quoted
+from ..style import alignment, axis, bar, text_height
+
+_WIDTHS = {"sku": 18, "supplier_sku": 16, "location": 16, "description": 30, "check": 44, "expedite": 40}
+_WRAPPED = ("description", "check", "expedite")
+_MOST_PAGE_BREAKS = 1000
+ROW = Field("row", "Row on Today", "", "", number_format="General")
+
+
+def following(today: Mapping[str, str]) -> dict[str, str]:
+    """The formulas by which a line of another sheet shows what is on the first, however that has been sorted."""
+    found = {
+        "row": f"MATCH({{line}},{today['line']},0)",
+        "order_now": f"IFERROR(N(INDEX({today['order_now']},{{row}})),0)",
+    }
+    priced = today.keys() & {"unit_price", "order_value"}
+    return found | {
+        name: f'IFERROR(IF(INDEX({today[name]},{{row}})="","",INDEX({today[name]},{{row}})),"")'
+        for name in sorted(priced)
+    }
+
+
+def fill_orders(
+    sheet: Sheet,
+    groups: list[views.Order],
+    orders: Orders,
+    today: Mapping[str, str],
+    places: Mapping[int, int],
+    counts: Mapping[str, str],
+) -> None:
+    """Each supplier starts a page. ``places`` has each line's row on Today, and ``counts`` a supplier's lines."""
+    columns = [field for field in groups[0].lines.fields if field.name != "line"] if groups else []
+    for at, field in enumerate(columns):
+        sheet.raw.set_column(at, at, _WIDTHS.get(field.name, 13), sheet.book.format())
+    sheet.raw.set_column(len(columns), len(columns) + 1, 9, None, {"hidden": bool(groups)})
+    if sum(_WIDTHS.get(field.name, 13) for field in columns) < 135:
+        sheet.raw.set_portrait()
+    if not groups:
+        sheet.put(0, 0, "There is nothing to order today.", "muted")
+    row, breaks, counts = 0, [], {name.casefold(): cell for name, cell in counts.items()}
+    for supplier, listing, terms in groups:
+        breaks.append(row)
+        title = supplier or ("No supplier named" if len(groups) > 1 else "Orders")
+        sheet.section(row, 0, f"{title}: {orders.today}", len(columns))
+        listing = listing.beside(Listing([ROW], {"row": [places[line] for line in listing.cells("line")]}))
+        at, top = [field.name for field in columns].index("order_now"), row + 1
+        row = _lines(sheet, top, listing, following(today))
+        more = f'{counts[supplier.casefold()]}>COUNTIF({xl_range(top, at, row - 2, at)},">0")'
+        added = f'IF({more},"Today has more lines for this supplier; Totals has them all. ","")'
+        sheet.put(row, 0, Formula(f"{added}&{quoted(terms)}"), "muted", stored=terms)
+        row += 2
+    sheet.raw.set_h_pagebreaks(breaks[1:_MOST_PAGE_BREAKS])
+    sheet.raw.ignore_errors({"number_stored_as_text": f"A1:D{row + 1}"})
+
+
+def _lines(sheet: Sheet, top: int, listing: Listing, formulas: Mapping[str, str]) -> int:
+    """A supplier's lines and their total. Returns the next free row."""
+    totals: dict[str, Cell] = {"sku": "Total"}
+    heights: dict[int, float] = {}
+    letters, end = {field.name: column_letters(at) for at, field in enumerate(listing.fields)}, top + len(listing) + 1
+    amounts = {
+        name: [cell for cell in listing.cells(name) if cell is not None] for name in ("order_now", "order_value")
+    }
+    totals |= {
+        name: Formula(f"SUM({letters[name]}{top + 2}:{letters[name]}{end})") for name in amounts if amounts[name]
+    }
+    if 0 < (priced := len(amounts["order_value"])) < len(listing):
+        totals["check"] = f"The value is that of the {priced:,} with a unit cost."
+    for column, field in enumerate(listing.fields):
+        side, formula = alignment(column, is_text=field.dimension == "text"), formulas.get(field.name, "")
+        style = f"line top {side}" + " wrap" * (field.name in _WRAPPED) + " alert" * (field.name == "check")
+        sheet.put(top, column, field.label, f"header {side}")
+        for row, cell in enumerate(listing.cells(field.name), top + 1):
+            own = formula and Formula(
+                formula.format(line=f"{letters['line']}{row + 1}", row=f"{letters['row']}{row + 1}")
+            )
+            sheet.put(row, column, own or cell, style, field.number_format, stored="" if cell is None else cell)
+            if cell and field.name in _WRAPPED:
+                heights[row] = max(heights.get(row, 0), text_height(len(cell), _WIDTHS[field.name] - 3))
+        stored = sum(amounts.get(field.name, ()))
+        sheet.put(end, column, totals.get(field.name), f"total {side}", field.number_format, stored=stored)
+    for row, height in heights.items():
+        sheet.raw.set_row(row, height)
+    return end + 1
+
+
+def add_purchases(book: Book, orders: Orders) -> None:
+    unpriced = int((orders.catalogue.blank("unit_cost")[orders.rows] & ~orders.has_ended).sum())
+    sheet = book.sheet("Purchases", (1.5, 30, *[14] * 8))
+    sheet.title(
+        "Purchases to expect",
+        "By month of ordering, with today's, if sales are as forecast. Freight and later budgets are left out.",
+    )
+    if unpriced == (~orders.has_ended).sum():
+        sheet.put(3, 1, "Give the items a unit_cost, to see the purchases to expect.", "muted")
+        return
+    if unpriced:
+        sheet.put(2, 1, f"Without {counted(unpriced, 'item')} with no unit_cost.", "alert")
+    listing, top = views.purchases_listing(orders), 19
+    rows, months = listing.rows(), len(listing.fields) - 1
+    sheet.header(top, 1, [*listing.labels, "Total"])
+    sums = [sum(row[at] for row in rows) for at in range(1, months + 1)]
+    for at, (name, *values) in enumerate([["Total", *sums], *rows], top + 1):
+        style = "total" if at == top + 1 else "line"
+        sheet.put(at, 1, name, style)
+        for column, value in enumerate(values, 2):
+            below = Formula(f"SUM({xl_range(at + 1, column, at + len(rows), column)})")
+            sheet.put(at, column, below if style == "total" else value, style, "#,##0", stored=value)
+        across = Formula(f"SUM({xl_range(at, 2, at, months + 1)})")
+        sheet.put(at, months + 2, across, f"{style} bold", "#,##0", stored=sum(values))
+    labels, totals = (f"={sheet.ref(row, 2, row, months + 1)}" for row in (top, top + 1))
+    axes = axis("", "@", major_gridlines={"visible": False}), axis("", "#,##0", min=0)
+    series = [{"categories": labels, "values": totals} | bar(0)]
+    sheet.chart((3, 1), (1030, 300), {"type": "column"}, "All suppliers", axes, series).set_legend({"none": True})

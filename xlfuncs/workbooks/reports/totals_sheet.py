@@ -1,0 +1,79 @@
+"""The order workbook's totals by supplier, which follow what the buyer types on its first sheet."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ...model.cells import DATE_FORMAT, Cell
+from ...planning.orders.order_list import Orders
+from ...views import editable
+from ...views.formats import FORMATS
+from ...views.suppliers import Total
+from ..book import Book, Formula, Sheet, quoted
+from ..style import MONEY
+
+_LABELS = ("Supplier", "Lines", "Order value", "Minimum", "Free freight from", "Freight", "Flag")
+_TOP = 7
+
+
+def add(book: Book, orders: Orders, totals: list[Total], today: Mapping[str, str], fingerprint: str) -> dict[str, str]:
+    """``today`` has that sheet's columns by field name. Returns where each supplier's number of lines is."""
+    sheet = book.sheet(editable.TOTALS, (1.5, 30, 10, 15, 13, 16, 12, 30))
+    sheet.title("Totals by supplier", "Change Order now on the Today sheet, and these follow. Then: minimax export.")
+    stamps = (editable.DATE, orders.today), (editable.LIST, fingerprint), (editable.FORMAT, FORMATS["orders"])
+    for row, (label, value) in enumerate(stamps, 3):
+        sheet.put(row, 1, label, "muted")
+        sheet.put(row, 2, value, "muted left", DATE_FORMAT if label == editable.DATE else "General", span=2)
+    sheet.header(_TOP, 1, _LABELS[:-1])
+    sheet.put(_TOP, 7, _LABELS[-1], "header indent")
+    sheet.raw.freeze_panes(_TOP + 1, 0)
+    first, last = _TOP + 3, _TOP + 2 + len(totals)
+    values = f"SUM({today['order_value']})" if "order_value" in today else None
+    flagged = f'IF(COUNTIF({today["flag"]},"?*")>1,COUNTIF({today["flag"]},"?*")-1&" flagged on Today","")'
+    whole = (
+        f'COUNTIF({today["order_now"]},">0")',
+        values,
+        None,
+        None,
+        f"SUM(G{first}:G{last})" if totals else None,
+        flagged,
+    )
+    stored = (
+        sum(each.lines for each in totals),
+        sum(each.value for each in totals),
+        None,
+        None,
+        sum(each.freight for each in totals),
+        "",
+    )
+    _row(sheet, _TOP + 1, "Total", [cell and Formula(cell) for cell in whole], stored, "total")
+    for row, each in enumerate(totals, _TOP + 2):
+        if each.supplier:
+            is_theirs = f"{today['supplier']}," + quoted("=" + re.sub(r"([~*?])", r"~\1", each.supplier)[:250])
+            lines, value = (
+                f'COUNTIFS({is_theirs},{today["order_now"]},">0")',
+                f"SUMIF({is_theirs},{today.get('order_value')})",
+            )
+        else:  # these come last, and are all that is left
+            lines, value = (f"{at}{first - 1}" + f"-SUM({at}{first}:{at}{row})" * (row >= first) for at in "CD")
+        at, free = row + 1, each.free_freight if each.free_freight < float("inf") else None
+        freight = f'IF(AND(C{at}>0,OR(F{at}="",ROUND(D{at}-F{at},6)<0)),{each.freight_cost!r},0)'
+        flag = f'IF(AND(C{at}>0,ROUND(D{at}-E{at},6)<0),"Below the minimum","")'
+        cells = (
+            *(Formula(lines), values and Formula(value), each.min_value or None, free),
+            *(Formula(freight) if each.freight_cost else None, Formula(flag) if each.min_value else None),
+        )
+        _row(
+            sheet,
+            row,
+            each.supplier or "No supplier named",
+            cells,
+            (each.lines, each.value, None, None, each.freight, ""),
+            "line",
+        )
+    return {each.supplier: sheet.ref(row, 2) for row, each in enumerate(totals, _TOP + 2)}
+
+
+def _row(sheet: Sheet, row: int, name: str, cells: Sequence[Cell], stored: Sequence[Cell], style: str) -> None:
+    sheet.put(row, 1, name, style)
+    for column, (cell, value) in enumerate(zip(cells, stored, strict=True), 2):
+        sheet.put(row, column, cell, style + " alert" * (column == 7), "#,##0" if column == 2 else MONEY, stored=value)
