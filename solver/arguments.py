@@ -9,7 +9,7 @@ from . import fields
 from .base import Floats, InputError
 from .items import Fault, Items, build, complete_components, component_faults, faults, limit_faults
 from .lead_time import Components
-from .pricing import priced
+from .shortage_cost import priced
 
 Shape = tuple[int, ...]
 

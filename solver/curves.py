@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from . import calibrated, rules
+from . import logistic, rounding
 from .base import DAYS_PER_YEAR, Floats, divide
 from .items import Items, filled, given
 from .paper import continuous, periodic
@@ -28,11 +28,11 @@ def _worst_shortfall_at(slope: Floats, sd: Floats, cycle: Floats, _look: Floats)
 
 
 def _calibrated_shortfall_at(slope: Floats, sd: Floats, cycle: Floats, look: Floats) -> Floats:
-    return calibrated.shortfall_of(-calibrated.SCALE * sd * np.log1p(-slope), cycle, look)
+    return logistic.shortfall_of(-logistic.SCALE * sd * np.log1p(-slope), cycle, look)
 
 
 WORST_CASE = Curve(continuous.MODEL, periodic.MODEL, _worst_shortfall_at)
-CALIBRATED = Curve(calibrated.CONTINUOUS, calibrated.PERIODIC, _calibrated_shortfall_at)
+CALIBRATED = Curve(logistic.CONTINUOUS, logistic.PERIODIC, _calibrated_shortfall_at)
 
 
 def groups(items: Items) -> Iterator[tuple[Curve, Any, Items]]:
@@ -61,7 +61,9 @@ def solved(items: Items, solve: Callable[[Curve, Any, Items], P]) -> P:
 
 def continuous_optimum(items: Items) -> ContinuousPolicy:
     if given(items.cycle_days):
-        size = rules.nearest_order(items, items.cycle_days * items.annual_demand / DAYS_PER_YEAR) + 0 * items.cycle_days
+        size = (
+            rounding.nearest_order(items, items.cycle_days * items.annual_demand / DAYS_PER_YEAR) + 0 * items.cycle_days
+        )
         items = replace(items, min_order=filled(size, items.min_order), max_order=filled(size, items.max_order))
     return solved(items, lambda curve, _, own: within_cover(curve.continuous, own))
 

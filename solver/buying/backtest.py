@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import curves, rules
+from .. import curves, rounding
 from ..base import DAYS_PER_YEAR, Floats, divide, round_up
 from ..calendar import Calendar
 from ..forecast.outlook import Outlook
@@ -44,13 +44,13 @@ def in_whole_periods(items: Items, best: PeriodicPolicy, period_days: float) -> 
 def _textbook(items: Items, size: Floats, look_days: Floats, cycle_demand: Floats, *, is_periodic: bool) -> Rule:
     span = items.components.normal_lead_time + look_days
     level = items.mean * span + normal.safety_stock_for(items.variance_over(span), items.shortfall * cycle_demand)
-    level = np.maximum(np.where(rules.whole_units(items), round_up(level), level), 0.0)
+    level = np.maximum(np.where(rounding.whole_units(items), round_up(level), level), 0.0)
     return Rule.fixed(items, size, level, look_days, is_periodic).left_in_an_erp()
 
 
 def textbook_continuous(items: Items, look_days: Floats) -> Rule:
     """EOQ, and the safety stock that gives the fill rate if demand over the lead time and one look is normal."""
-    size = rules.nearest_order(items, normal.economic_quantity(items)) * (items.annual_demand > 0)
+    size = rounding.nearest_order(items, normal.economic_quantity(items)) * (items.annual_demand > 0)
     return _textbook(items, size, look_days, size, is_periodic=False)
 
 

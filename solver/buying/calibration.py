@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base import Floats, Indices, divide
 from ..forecast import Forecast
-from ..forecast.running import at
+from ..forecast.arrays import at
 from ..forecast.sampling import Sample, sample_of
 from .replay import Replay
 from .rule import Rule

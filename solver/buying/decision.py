@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import rules
+from .. import rounding
 from ..base import Floats, Mask, divide
+from ..forecast.demand_profile import Pace
 from ..forecast.outlook import Outlook
-from ..forecast.pace import Pace
 from ..items import filled
 from .levels import Levels, demand_in, levels_of
 from .projection import Outcome, Projection, Stock
@@ -81,7 +81,7 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
     has_stopped = rule.follows_forecast & outlook.quiet & (stock.net > 0)
     wanted = wanted * ~has_stopped
 
-    below, above = rules.allowed_orders(items, wanted * (1 - NOISE * ~np.isnan(items.pack_size)))
+    below, above = rounding.allowed_orders(items, wanted * (1 - NOISE * ~np.isnan(items.pack_size)))
     rounds_down = rule.orders_up_to & (width > 0) & (below > gap + NOISE) & (2 * wanted < below + above - NOISE)
     order = np.where(rounds_down, below, above) * (wanted > 0)
     held_by_max_order = order + NOISE < gap
@@ -122,7 +122,7 @@ def _within(rule: Rule, order: Floats, room: Floats, anyway: Mask) -> Floats:
     if np.isnan(room).all():
         return order
     room = room + NOISE * np.maximum(np.abs(room), 1.0)
-    fitting = np.minimum(order, rules.allowed_orders(rule.items, np.maximum(room, 0.0))[0])
+    fitting = np.minimum(order, rounding.allowed_orders(rule.items, np.maximum(room, 0.0))[0])
     return np.where(np.isnan(room), order, fitting * ((fitting <= room) | anyway))
 
 

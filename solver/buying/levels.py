@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import rules
+from .. import rounding
 from ..base import DAYS_PER_YEAR, Floats, Mask, divide, round_down, round_up
+from ..forecast.demand_profile import Pace
 from ..forecast.outlook import Outlook
-from ..forecast.pace import Pace
 from ..items import Items
 from ..paper.shortage import safety_stock_for
-from .exposure import Exposure
+from .protection_interval import Exposure
 from .rule import Rule
 
 #: At a caution of 1, the future holds a surprise that the past did not, with this SD as a share of the forecast.
@@ -46,11 +46,11 @@ def level_for(items: Items, exposure: Exposure, shortfall: Any, span_days: Float
         level += exposure.target_level(shortfall)
     if not size.is_periodic.all():
         level = np.where(size.is_periodic, level, exposure.reorder_point(shortfall, size.width, size.undershoot))
-    if (whole := rules.whole_units(items)).any():
+    if (whole := rounding.whole_units(items)).any():
         level = level + whole * _to_the_nearer_rate(exposure, level)
     if np.isnan(items.shortage_cost).all():
         return level
-    # As ``solver.pricing`` derives it: the chance of a stock-out at which a unit more saves what it costs.
+    # As ``solver.shortage_cost`` derives it: the chance of a stock-out at which a unit more saves what it costs.
     cycle, lost = np.where(size.is_periodic, exposure.look, size.width + size.undershoot), 1 - items.backorder_rate
     cost = items.shortage_cost / np.maximum(divide(exposure.mean, cycle), 1.0) ** (LOST_ONCE * lost)
     holding = items.holding_cost * cycle
@@ -141,9 +141,9 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     items, pace, span = rule.items, outlook.pace, rule.lead_time_days + rule.look_days
     plain, mean = exposure_of(rule, outlook, rule.look_days), pace.until(span)
     lead, lateness = plain.lead, plain.late_variance
-    exposure, whole = widened(plain, rule.caution, outlook.record), rules.whole_units(items)
+    exposure, whole = widened(plain, rule.caution, outlook.record), rounding.whole_units(items)
     # Before a season nothing may be due to sell in the span, and then there is nothing to hold or order.
-    sells, smallest = mean > 0, rules.allowed_orders(items, 0 * mean)[1]
+    sells, smallest = mean > 0, rounding.allowed_orders(items, 0 * mean)[1]
 
     # Just after a peak, safety stock against the peak's errors would serve little demand, and be left over for long.
     after = (pace.until(span + pace.calendar.period_days) - lead) / (rule.look_days + pace.calendar.period_days)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Floats, Indices
-from ..forecast.pace import Pace
+from ..forecast.demand_profile import Pace
 
 
 def serve(net: Floats, wanted: Floats, backorder_rate: Floats) -> tuple[Floats, Floats, Floats]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import rules
+from .. import rounding
 from ..base import Floats, Mask, divide
 from ..calendar import Calendar
 from ..forecast.outlook import Outlook
@@ -82,7 +82,7 @@ class Replay:
         trials = np.broadcast_shapes(rule.shortfall.shape, rule.caution.shape)
         level = decide(rule, outlook, Stock.alone(np.zeros(trials))).levels.level + np.zeros(trials)
         stock = level + np.multiply.outer(shares, decide(rule, outlook, Stock.alone(level)).quantity)
-        return np.asarray(np.where(rules.whole_units(rule.items), np.floor(stock), stock))
+        return np.asarray(np.where(rounding.whole_units(rule.items), np.floor(stock), stock))
 
     def run(self, period: int, demand: Floats, rule: Rule, outlooks: Outlooks, buyer: Buyer | None = None) -> Period:
         start, end = (float(self.calendar.day_at(each)) for each in (period, period + 1))

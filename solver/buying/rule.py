@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import curves, rules
+from .. import curves, rounding
 from ..base import Floats, Mask, round_up
 from ..items import Items, filled
 from ..paper.policy import ContinuousPolicy, PeriodicPolicy
@@ -104,7 +104,7 @@ def _standing(
 
 def _with_unrounded(rule: Rule, planned: Items) -> Rule:
     """It matters only where sales are lost: rounding the level and then the order too would misjudge a slow mover."""
-    matters = ~np.isnan(planned.calibration) & (planned.backorder_rate < 1) & rules.whole_units(planned)
+    matters = ~np.isnan(planned.calibration) & (planned.backorder_rate < 1) & rounding.whole_units(planned)
     if not matters.any():
         return rule
     loose, lead_time = replace(planned, pack_size=planned.pack_size * np.nan), (rule.lead_time_days, 0 * rule.size)
@@ -118,7 +118,7 @@ def _with_unrounded(rule: Rule, planned: Items) -> Rule:
 def continuous_rule(items: Items, best: ContinuousPolicy, rounded: Any = True, smallest: Any = 1.0) -> Rule:
     """Q in packs, and r at least 0; where ``rounded``, r goes up to a whole unit."""
     packed = in_packs(items, smallest)
-    size = rules.nearest_order(packed, best.order_quantity) * (items.annual_demand > 0)
+    size = rounding.nearest_order(packed, best.order_quantity) * (items.annual_demand > 0)
     return _with_unrounded(_standing(packed, best, size, best.reorder_point, rounded), items)
 
 

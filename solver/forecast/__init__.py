@@ -11,15 +11,15 @@ import numpy as np
 
 from ..base import Floats, Indices, Mask, divide
 from ..calendar import Calendar
+from .adjustments import Known, Past
+from .arrays import chunks
+from .demand_profile import Pace
 from .events import Events
-from .given import Given
-from .known import Known, Past
-from .life import Life
+from .life_cycle import Life
 from .outlook import Outlook
-from .pace import Pace
-from .running import chunks
 from .seasons import Seasons
 from .tracking import LatestRuns, Run, Track, track
+from .user_forecast import Given
 
 FEWEST_PERIODS = 2
 

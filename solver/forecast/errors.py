@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..base import Floats, Mask
-from .running import TINY, Sums
+from .arrays import TINY, Sums
 
 #: In years: the half-life of an error's weight, in a weekly history.
 MEMORY = 1.5

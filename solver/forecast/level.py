@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base import Floats, Mask
-from .running import TINY, Sums
+from .arrays import TINY, Sums
 
 #: The weights of the means halve in these shares of a year.
 HALF_LIVES = np.array([1 / 26, 1 / 13, 1 / 6, 1 / 2, 1.0])[:, None]

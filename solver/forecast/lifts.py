@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Floats, Indices, Mask, divide
+from .arrays import TINY, before
 from .errors import SEASONAL_POWER
 from .events import Events
-from .running import TINY, before
 
 #: In years: the half-life of a period's weight in the sales around an event, and of a past event's weight.
 NEARBY, MEMORY = 1 / 4, 2.0

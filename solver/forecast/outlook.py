@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..base import Floats, Mask, divide
+from .demand_profile import Pace
 from .errors import SEASONAL_POWER, span_factor, usual_dispersion
-from .pace import Pace
 
 
 @dataclass(frozen=True)

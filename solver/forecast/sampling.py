@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import Floats, Indices
-from .running import capped
+from .arrays import capped
 
 
 class Sample(NamedTuple):

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Floats, Mask, divide
-from .life import Life
-from .running import before, capped
+from .arrays import before, capped
+from .life_cycle import Life
 from .sampling import sample_of
 
 #: The seasons that items share are learned from about this many of them.

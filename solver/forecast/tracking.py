@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import Floats, Mask
+from .arrays import TINY, before
 from .errors import OTHER_LEVEL, SEASONAL_POWER, USUAL_LUMP, Errors, block_of
 from .level import Means
-from .life import Life
-from .running import TINY, before
-from .runs import Runs
+from .life_cycle import Life
+from .shifts import Runs
 
 #: With fewer sales than this, nothing says what a usual one is.
 FEWEST_SALES = 8

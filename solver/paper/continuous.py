@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import rules
+from .. import rounding
 from ..base import Floats, divide
 from ..items import Items, given
 from . import packs
@@ -67,7 +67,7 @@ def _at(items: Items, days: Floats, crash_cost: Floats, *, best_only: bool = Fal
     economic = 2 * items.annual_demand / items.holding_cost * (items.order_cost + crash_cost)
     quantity = np.sqrt((economic + variance / (2 * alpha)) / (1 - 2 * alpha * items.backorder_rate))  # eq. 14
     if given(items.min_safety_stock):
-        takeover = worst_shortage(variance, rules.least_safety_stock(items, days)) / alpha
+        takeover = worst_shortage(variance, rounding.least_safety_stock(items, days)) / alpha
         quantity = np.fmin(quantity, np.maximum(takeover, np.sqrt(economic)))
     if _limited(items):
         quantity = packs.cheapest_order(_cost, items, quantity, days, crash_cost, best_only=best_only)
@@ -82,7 +82,7 @@ def reorder_point(items: Items, quantity: Floats, days: Floats) -> Floats:
     """The r that meets the fill rate with a given order quantity and lead time."""
     span = days + items.review_lag_days
     safety_stock = safety_stock_for(items.variance_over(span), items.shortfall * quantity)
-    return rules.stock_level(items, items.mean * span, safety_stock)
+    return rounding.stock_level(items, items.mean * span, safety_stock)
 
 
 def _with_quantity(items: Items, quantity: Floats, days: Floats, crash_cost: Floats) -> ContinuousPolicy:
@@ -99,7 +99,7 @@ MODEL = Model[ContinuousPolicy](
     size=lambda policy: policy.order_quantity,
     level=lambda policy: policy.reorder_point,
     above_level=lambda quantity: quantity,
-    allowed=lambda items, quantity: rules.allowed_orders(items, quantity)[0],
+    allowed=lambda items, quantity: rounding.allowed_orders(items, quantity)[0],
     meeting=_with_quantity,
     evaluate=evaluate,
     shortfall=_shortfall,
@@ -113,6 +113,8 @@ def lead_times(items: Items) -> tuple[Floats, Floats]:
         return schedule.days, schedule.cost
     variance = items.variance_over(schedule.days + items.review_lag_days)
     ends = worst_shortage(variance, items.min_safety_stock) / items.shortfall
-    ideal = rules.cycle_demand_at_floor(items, schedule, items.annual_demand, items.review_lag_days)
-    orders = rules.allowed_orders(items, np.clip(ideal, ends[1:], ends[:-1]))
-    return schedule.with_points(*(rules.lead_time_at_floor(items, order) - items.review_lag_days for order in orders))
+    ideal = rounding.cycle_demand_at_floor(items, schedule, items.annual_demand, items.review_lag_days)
+    orders = rounding.allowed_orders(items, np.clip(ideal, ends[1:], ends[:-1]))
+    return schedule.with_points(
+        *(rounding.lead_time_at_floor(items, order) - items.review_lag_days for order in orders)
+    )

@@ -6,7 +6,7 @@ the lead time stays, the order size is the one that loses least, and the stock l
 
 import numpy as np
 
-from .. import rules
+from .. import rounding
 from ..base import round_down
 from ..items import Items, given
 from .policy import Model, P
@@ -34,7 +34,7 @@ def _searched(model: Model[P], items: Items, wanted: P) -> P:
     lead_time = days, crash_cost
     for _ in range(_REFINEMENTS):
         cap = items.most_stock(lead_time[0])
-        cap = np.where(rules.whole_units(items), round_down(cap), cap)
+        cap = np.where(rounding.whole_units(items), round_down(cap), cap)
         tried = low * (high / np.where(low > 0, low, 1.0)) ** np.linspace(0, 1, _SIZES)[:, None]
         size = model.allowed(items, tried) + 0 * lead_time[0]
         needed = model.level(model.meeting(items, size, *lead_time))

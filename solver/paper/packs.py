@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import rules
+from .. import rounding
 from ..base import Floats
 from ..items import Items
 
@@ -28,19 +28,19 @@ def cheapest_order(
 
     With ``best_only``, a lead time that cannot beat the item's best one is not searched to the end.
     """
-    below, above = rules.allowed_orders(items, ideal)
+    below, above = rounding.allowed_orders(items, ideal)
     cost_below, cost_above = (cost_of(items, each, days, crash_cost) for each in (below, above))
     best, lowest = np.where(cost_above < cost_below, above, below), np.minimum(cost_below, cost_above)
-    floor = rules.least_safety_stock(items, days)
+    floor = rounding.least_safety_stock(items, days)
 
     def walk(start: Floats, direction: int) -> None:
         """Update ``best`` and ``lowest``. The stride doubles, so that a long walk takes few rounds."""
-        lead, item = np.nonzero(np.broadcast_to(rules.whole_units(items), ideal.shape))
+        lead, item = np.nonzero(np.broadcast_to(rounding.whole_units(items), ideal.shape))
         reached, stride = start[lead, item], 1
         while len(reached):
             walking, lead_time = items.take(item), (days[lead, item], crash_cost[lead, item])
             packs_further = direction * np.arange(1, stride + 1)[:, None]
-            tried, _ = rules.allowed_orders(walking, reached + packs_further * walking.pack_size)
+            tried, _ = rounding.allowed_orders(walking, reached + packs_further * walking.pack_size)
             costs = cost_of(walking, tried, *lead_time)
             winner = costs.argmin(axis=0), np.arange(len(reached))
             best[lead, item] = np.where(costs[winner] < lowest[lead, item], tried[winner], best[lead, item])

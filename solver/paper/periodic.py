@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import rules
+from .. import rounding
 from ..base import DAYS_PER_YEAR, Floats, divide, minimise
 from ..items import Items, filled, given
 from ..lead_time import Schedule
@@ -86,7 +86,7 @@ def _needed_safety_stock(items: Items, review: Floats, days: Floats) -> Floats:
 
 def target_level(items: Items, review: Floats, days: Floats) -> Floats:
     """The R that meets the service constraint with a given review interval and lead time."""
-    return rules.stock_level(items, items.mean * (review + days), _needed_safety_stock(items, review, days))
+    return rounding.stock_level(items, items.mean * (review + days), _needed_safety_stock(items, review, days))
 
 
 def _with_review(items: Items, review: Floats, days: Floats, crash_cost: Floats) -> PeriodicPolicy:
@@ -160,9 +160,9 @@ def _lead_times(items: Items) -> tuple[Floats, Floats]:
     if not given(items.min_safety_stock):
         return schedule.days, schedule.cost
     with np.errstate(all="ignore"):  # a segment with no such point gives NaN or inf, and so one of its ends
-        demand = rules.cycle_demand_at_floor(items, schedule, items.mean * DAYS_PER_YEAR, np.zeros(1))
+        demand = rounding.cycle_demand_at_floor(items, schedule, items.mean * DAYS_PER_YEAR, np.zeros(1))
         review = np.where(np.isnan(items.fixed_review_days), demand / items.mean, items.fixed_review_days)
-        cycle = rules.lead_time_at_floor(items, items.mean * review) - review
+        cycle = rounding.lead_time_at_floor(items, items.mean * review) - review
         return schedule.with_points(np.where(items.cycle_basis, cycle, _published_at_floor(items, schedule)))
 
 

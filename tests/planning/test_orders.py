@@ -15,7 +15,7 @@ import xlfuncs
 from solver import InputError
 from solver.buying.projection import Arrivals, Projection, Stock
 from solver.calendar import Calendar
-from solver.forecast.pace import Pace
+from solver.forecast.demand_profile import Pace
 
 TODAY = dt.date(2026, 3, 2)
 #: 10 a day for certain, 14 days' lead time and 20 of safety stock: r = 160, Q = 100; reviewed weekly, R = 230.

@@ -8,7 +8,7 @@ import numpy as np
 from solver.base import Floats, Indices
 from solver.calendar import Calendar
 from solver.forecast.events import Events
-from solver.forecast.given import Given
+from solver.forecast.user_forecast import Given
 
 from .diagnostics import Problem
 from .keys import Keys

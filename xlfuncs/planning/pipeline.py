@@ -11,7 +11,7 @@ from solver.buying.rule import Rule, continuous_rule, periodic_rule
 from solver.items import Items, filled
 from solver.paper.policy import PeriodicPolicy
 from solver.plan import Plan
-from solver.pricing import priced
+from solver.shortage_cost import priced
 
 from ..model.catalogue import Catalogue
 from ..model.cells import counted

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import rules
+from ... import rounding
 from ...base import DAYS_PER_YEAR, Floats, Mask, divide
-from ...forecast.pace import Pace
+from ...forecast.demand_profile import Pace
 from ..decision import NOISE, Decision
 from ..rule import Rule
 from . import groups
@@ -53,7 +53,9 @@ class Basket:
 
     def packed(self, wanted: Floats) -> Floats:
         """Up to whole packs, and down to the limits."""
-        return np.minimum(rules.allowed_orders(self.rule.items, wanted * (1 - NOISE))[1], self.most) * (wanted > NOISE)
+        return np.minimum(rounding.allowed_orders(self.rule.items, wanted * (1 - NOISE))[1], self.most) * (
+            wanted > NOISE
+        )
 
 
 def with_breaks(basket: Basket, quantity: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import rules
+from ... import rounding
 from ...base import Floats, Indices, divide
 from ...forecast.outlook import Outlook
 from ...items import filled
@@ -39,7 +39,7 @@ def within_budget(rule: Rule, outlook: Outlook, terms: Terms, position: Floats, 
     rows = np.flatnonzero(terms.prices.value(wanted) > 0)
     rule, outlook, own = rule.take(rows), outlook.take(rows), terms.take(rows)
     shares = np.linspace(0, 1, 1 + int(np.clip(np.sqrt(8e6 / len(rows)), 10, 64)))[:, None]
-    sizes = np.minimum(rules.allowed_orders(rule.items, shares * wanted[rows])[0], wanted[rows]) * (shares > 0)
+    sizes = np.minimum(rounding.allowed_orders(rule.items, shares * wanted[rows])[0], wanted[rows]) * (shares > 0)
     sizes[-1] = wanted[rows]
     short = sum(weight * expected_short(rule, outlook, position[rows] + sizes, at) for at, weight in HORIZONS.items())
     cost, gain = own.prices.value(sizes), -short * filled(rule.items.shortage_cost, own.prices.at(wanted[rows]))

@@ -13,9 +13,9 @@ from ..projection import Stock
 from ..replay import Bought, Buyer, Replay
 from ..rule import Rule
 from .joint import with_look
+from .order_cycle import Rhythm
 from .order_days import EVERY_DAY
 from .purchase import purchase
-from .rhythm import Rhythm
 from .terms import Terms
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ... import curves, rules
+from ... import curves, rounding
 from ...base import DAYS_PER_YEAR, Floats, Mask, divide, round_up
 from ...forecast.outlook import Outlook
 from ...paper.shortage import worst_shortage
@@ -13,7 +13,7 @@ from ..decision import Decision, decide
 from ..levels import EASIEST, exposure_of, widened
 from ..projection import Stock
 from ..rule import Rule
-from .rhythm import Rhythm, multiples
+from .order_cycle import Rhythm, multiples
 from .terms import Terms
 
 #: A supplier's order may wait while the shortage expected by the next look is within this share of what a whole cycle
@@ -195,7 +195,7 @@ def _covering(alone: Alone, cycle_days: Floats, today: float) -> Rule:
         rule.level + daily * early + JOINS_AT_SDS * np.sqrt(items.variance * 2 * np.maximum(cycle_days / 2 - passed, 0))
     )
     width = np.maximum(rule.size, daily * cycle_days) - daily * JOINS_WITHIN * cycle_days
-    whole = rules.whole_units(items)
+    whole = rounding.whole_units(items)
     top = np.where(whole, np.round(level + width), level + width)
     level = np.where(whole, np.minimum(np.round(level), top - 1), level)
     standing = replace(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ... import curves, rules
+from ... import curves, rounding
 from ...base import Floats, Indices, Mask, divide
 from ...items import Items
 from ...plan import in_chunks
@@ -64,7 +64,7 @@ def at_the_best_break(items: Items, prices: Prices, holds_at_a_rate: Mask) -> It
         cheaper = np.where(holds_at_a_rate[rows], divide(price[rows], prices.base[rows], 1.0), 1.0)
         own = replace(own, min_order=np.fmax(own.min_order, least[rows]), holding_cost=own.holding_cost * cheaper)
         tried = in_chunks(curves.continuous_optimum, replace(own, max_position=none, shelf_life_days=none))
-        is_reached = rules.allowed_orders(own, tried.order_quantity)[0] >= least[rows] * (1 - 1e-12)
+        is_reached = rounding.allowed_orders(own, tried.order_quantity)[0] >= least[rows] * (1 - 1e-12)
         overflows = tried.reorder_point + tried.order_quantity > own.most_stock(tried.lead_time_days)
         if overflows.any():  # a smaller order may still reach the break, and fit
             held = in_chunks(curves.continuous_optimum, own)

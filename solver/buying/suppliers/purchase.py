@@ -14,7 +14,7 @@ from ..rule import Rule
 from .basket import FURTHEST_FOR_A_MINIMUM, Basket, topped_up, with_breaks, with_free_freight
 from .budget import within_budget
 from .joint import Alone, together
-from .rhythm import Rhythm
+from .order_cycle import Rhythm
 from .terms import TOLERANCE, Terms
 
 

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from solver.buying.exposure import Exposure
 from solver.buying.gamma import Gamma
+from solver.buying.protection_interval import Exposure
 
 
 @pytest.mark.parametrize("shape", [0.1, 1, 5, 100])

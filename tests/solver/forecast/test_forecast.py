@@ -61,7 +61,7 @@ def test_the_outlook_is_the_busiest_span_that_starts_while_the_plan_stands():
 def test_items_are_forecast_alike_in_any_number_of_chunks(monkeypatch):
     demand = drawn(5 * christmas(110)[:, None] * np.ones(120))
     whole = forecast_of(demand).ahead(5)
-    monkeypatch.setattr(forecast.running, "_CELLS_AT_ONCE", 1)
+    monkeypatch.setattr(forecast.arrays, "_CELLS_AT_ONCE", 1)
     assert forecast_of(demand[:, ::-1]).ahead(5)[:, ::-1] == approx(whole)
 
 

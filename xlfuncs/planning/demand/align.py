@@ -9,7 +9,7 @@ from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, Floats, InputError
 from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS
 from solver.forecast.events import Events
-from solver.forecast.given import Given
+from solver.forecast.user_forecast import Given
 from solver.items import filled
 
 from ...model.catalogue import Catalogue

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver import calibrated, curves
+from solver import curves, logistic
 from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, Mask, divide, round_up
 from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
-from solver.forecast.known import Known
+from solver.forecast.adjustments import Known
 from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
 from solver.plan import in_chunks
@@ -163,7 +163,7 @@ def with_periodic_demand(items: Items, rows: Indices, found: Estimate) -> Items:
     if found.outlook is None or found.follows_forecast is None or not len(rows):
         return items
     reviewed = replace(items, fixed_review_days=filled(items.fixed_review_days, items.cycle_days))
-    review = calibrated.review_days(reviewed, 0.0)
+    review = logistic.review_days(reviewed, 0.0)
     if (plain := np.isnan(items.calibration) & found.used[rows]).any():
         review[plain] = np.fmin(
             in_chunks(curves.periodic_optimum, reviewed.take(plain)).review_days,

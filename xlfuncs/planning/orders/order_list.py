@@ -11,8 +11,8 @@ from solver.buying.expediting import Expediting, expedite
 from solver.buying.levels import widened
 from solver.buying.projection import Projection, Stock
 from solver.buying.rule import Rule
+from solver.buying.suppliers.order_cycle import Rhythm
 from solver.buying.suppliers.purchase import Held, Purchase, purchase
-from solver.buying.suppliers.rhythm import Rhythm
 from solver.buying.suppliers.terms import Terms
 from solver.forecast.outlook import Outlook
 from solver.items import filled

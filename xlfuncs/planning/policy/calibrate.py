@@ -7,7 +7,7 @@ import numpy as np
 from solver.base import Floats, Indices, Mask
 from solver.buying.calibration import Calibration, Cautions
 from solver.buying.rule import Rule, in_packs
-from solver.buying.standing import Standing
+from solver.buying.static_levels import Standing
 from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.base import Floats, Indices, Mask, divide
 from solver.buying.rule import Rule
+from solver.buying.suppliers.order_cycle import Rhythm, with_rhythm
 from solver.buying.suppliers.prices import at_the_best_break
-from solver.buying.suppliers.rhythm import Rhythm, with_rhythm
 from solver.buying.suppliers.terms import Terms
 from solver.items import Items, filled
 from solver.plan import Plan

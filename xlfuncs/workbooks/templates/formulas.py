@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from solver import calibrated, fields
+from solver import fields, logistic
 from solver.base import ROUNDING
 from solver.fields import Field
 from solver.paper.notes import UNDERSHOOT_LOSS, Note
@@ -159,7 +159,7 @@ _PULL = "(by_orders/size^2+by_lateness/(size+lead)^2)"
 LATE_STEP = f"size+MAX({_PULL}*(SQRT{_PULL}-1)/(by_orders/size^3+by_lateness/(size+lead)^3),0)"
 
 # A calibrated plan, as solver/calibrated.py derives it. ``look`` is the demand between two looks at the stock.
-SCALE = f"{calibrated.SCALE!r}*SQRT(variance)"
+SCALE = f"{logistic.SCALE!r}*SQRT(variance)"
 CALIBRATED_QUANTITY = f"scale+SQRT(scale^2+{ECONOMIC})"
 CALIBRATED_REVIEW = (
     "MAX(1,MIN(INT(days_per_year/look_days+1E-9),IF(yearly_demand=0,days_per_year,"

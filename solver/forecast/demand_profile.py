@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base import Floats, divide
 from ..calendar import Calendar
-from .running import before
+from .arrays import before
 
 _DAILY = Calendar.undated(0, 1.0)
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..base import Floats, Indices, Mask, divide
 from ..calendar import Calendar
+from .arrays import at, before, chunks
+from .demand_profile import Changes, Pace
 from .events import Events
-from .given import Given, Misses
-from .life import Life
+from .life_cycle import Life
 from .lifts import Lifts, Observed, learn, observe
-from .pace import Changes, Pace
-from .running import at, before, chunks
 from .seasons import Seasons
+from .user_forecast import Given, Misses
 
 #: A period says nothing of the usual sales if events cut them to less than this share.
 NEARLY_CLOSED = 0.25

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base import Floats, Mask
-from .running import TINY
+from .arrays import TINY
 
 #: In SDs: a period this far from the level starts a run, and a run this far in all is beyond chance.
 STARTS, RISE_SDS, FALL_SDS = 1.5, 6.0, 5.0

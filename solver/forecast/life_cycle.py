@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base import Floats, Indices, Mask, divide
-from .running import at, before
+from .arrays import at, before
 
 #: An item is as likely new as rare when sales as frequent as its own would start so late by chance this often.
 NEW_ITEM_CHANCE = 0.03

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Floats, divide
+from .arrays import TINY, before
 from .errors import MEMORY, PERSISTENCE_WEIGHT, block_of
-from .running import TINY, before
 
 #: The variance of an error grows as one of these powers of the forecast: that which fits the catalogue best.
 POWERS = (0.0, 0.7, 1.35, 2.0)

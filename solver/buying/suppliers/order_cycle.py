@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import curves, rules
+from ... import curves, rounding
 from ...base import DAYS_PER_YEAR, Floats, divide, round_up
-from ...calibrated import SCALE
 from ...items import Items, filled
+from ...logistic import SCALE
 from ...plan import in_chunks
 from .terms import Terms
 
@@ -108,10 +108,10 @@ def with_rhythm(items: Items, terms: Terms, *, meets_values: bool) -> tuple[Item
     in_looks = np.minimum(in_looks, np.maximum(np.floor(divide(longest, look) + 1e-9), 1.0)) * look
     days = np.where(look > 0, in_looks, np.minimum(np.maximum(days, floor), longest)) * (terms.total(weight) > 0)
 
-    smallest = divide(np.nan_to_num(rules.allowed_orders(items, 0 * days)[1]), daily)
+    smallest = divide(np.nan_to_num(rounding.allowed_orders(items, 0 * days)[1]), daily)
     cycle = np.maximum(multiples(own_days, days), round_up(divide(smallest, days))) * days
     keeps_it = (cycle > 0) & (weight > 0) & ~(np.maximum(cycle, own_days) >= limit * (1 - 1e-6))
-    lasts = np.where(keeps_it, divide(rules.nearest_order(items, cycle * daily), daily), own_days)
+    lasts = np.where(keeps_it, divide(rounding.nearest_order(items, cycle * daily), daily), own_days)
     # The items that go on every order bear most of its cost.
     bears = weight * divide(days, np.maximum(lasts, days)) ** 2
     share = cost * divide(bears, terms.total(bears)) * divide(lasts, days)

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import calibrated, curves
+from .. import curves, logistic
 from ..base import Floats, divide
 from ..fields import ITEM
 from ..items import Items
 from ..paper.policy import ContinuousPolicy, PeriodicPolicy
 from ..plan import in_chunks
-from .exposure import Exposure
 from .levels import Size, level_for, widened
+from .protection_interval import Exposure
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class Standing:
     def _matching(self, policy: ContinuousPolicy | PeriodicPolicy) -> Floats:
         items, (exposure, size, span, _) = self.items, self._parts(policy)
         safety_stock = level_for(items, exposure, items.shortfall, span, size) - exposure.mean
-        shortage = calibrated.expected_shortage(items.variance_over(span), safety_stock)
+        shortage = logistic.expected_shortage(items.variance_over(span), safety_stock)
         cycle, look = (exposure.look, 0.0) if self.is_periodic else (size.width, exposure.look)
-        planned = np.maximum(calibrated.shortfall_of(shortage, cycle, look), 1e-300)
+        planned = np.maximum(logistic.shortfall_of(shortage, cycle, look), 1e-300)
         limits = ITEM["calibration"]
         return np.asarray(
             np.clip(np.log(divide(items.shortfall, planned)), limits.low, limits.high) * (exposure.mean > 0)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from . import rules
+from . import rounding
 from .base import DAYS_PER_YEAR, Floats, divide
 from .items import Items, filled
 from .paper import continuous, periodic
@@ -67,7 +67,7 @@ def ideal_quantity(items: Items, variance: Floats, crash_cost: Any) -> Floats:
 
 
 def order_quantity(items: Items, variance: Floats, crash_cost: Any) -> Floats:
-    return rules.nearest_order(items, ideal_quantity(items, variance, crash_cost)) * (items.annual_demand > 0)
+    return rounding.nearest_order(items, ideal_quantity(items, variance, crash_cost)) * (items.annual_demand > 0)
 
 
 def review_days(items: Items, crash_cost: Any) -> Floats:
@@ -82,8 +82,10 @@ def review_days(items: Items, crash_cost: Any) -> Floats:
 
 def level(items: Items, span_days: Floats, shortage: Floats) -> Floats:
     """r or R, never below 0. In whole units it goes to the nearest, since the replay allows for that."""
-    safety_stock = safety_stock_for(items.variance_over(span_days), shortage) - 0.5 * rules.whole_units(items)
-    return np.maximum(rules.stock_level(items, items.mean * span_days, safety_stock), 0.0) * (items.annual_demand > 0)
+    safety_stock = safety_stock_for(items.variance_over(span_days), shortage) - 0.5 * rounding.whole_units(items)
+    return np.maximum(rounding.stock_level(items, items.mean * span_days, safety_stock), 0.0) * (
+        items.annual_demand > 0
+    )
 
 
 def _worth_of_a_day(items: Items, span_days: Floats, cycle_demand: Floats, shortage: Floats, demand: Floats) -> Floats:
