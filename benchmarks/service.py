@@ -35,7 +35,7 @@ def replayed(folder, name, review, **keywords):
     keywords |= {"history": catalogue.history(), "set": settings}
     request, options = request_and_options(catalogue.items, keywords)
     inputs = load(request, options.ignored, Log())
-    found = replay_catalogue(inputs.catalogue, inputs.sales, inputs.told, options)
+    found = replay_catalogue(inputs.catalogue, inputs.sales, inputs.side_tables, options)
     trials, trade_off = (
         [each for each in listed if each.review == review] for listed in (found.trials, found.trade_off)
     )

@@ -44,7 +44,7 @@ def groups(items: Items) -> Iterator[tuple[Curve, Any, Items]]:
         yield from ((WORST_CASE, blank, items.take(blank)), (CALIBRATED, ~blank, items.take(~blank)))
 
 
-def solved(items: Items, solve: Callable[[Curve, Any, Items], P]) -> P:
+def solve_by_curve(items: Items, solve: Callable[[Curve, Any, Items], P]) -> P:
     """One policy for all items, from one for each of their ``groups``."""
     parts = [(rows, solve(curve, rows, own)) for curve, rows, own in groups(items)]
     if len(parts) == 1:
@@ -65,22 +65,22 @@ def continuous_optimum(items: Items) -> ContinuousPolicy:
             rounding.nearest_order(items, items.cycle_days * items.annual_demand / DAYS_PER_YEAR) + 0 * items.cycle_days
         )
         items = replace(items, min_order=filled(size, items.min_order), max_order=filled(size, items.max_order))
-    return solved(items, lambda curve, _, own: within_cover(curve.continuous, own))
+    return solve_by_curve(items, lambda curve, _, own: within_cover(curve.continuous, own))
 
 
 def periodic_optimum(items: Items) -> PeriodicPolicy:
-    return solved(items, lambda curve, _, own: within_cover(curve.periodic, own))
+    return solve_by_curve(items, lambda curve, _, own: within_cover(curve.periodic, own))
 
 
 def continuous_meeting(items: Items, *quantity_days_and_cost: Floats) -> ContinuousPolicy:
     """The policy that meets the fill rate with a given order quantity, lead time and crash cost, whatever its cover."""
-    return solved(
+    return solve_by_curve(
         items, lambda curve, rows, own: curve.continuous.meeting(own, *(each[rows] for each in quantity_days_and_cost))
     )
 
 
 def periodic_meeting(items: Items, *review_days_and_cost: Floats) -> PeriodicPolicy:
     """The same with a given review interval."""
-    return solved(
+    return solve_by_curve(
         items, lambda curve, rows, own: curve.periodic.meeting(own, *(each[rows] for each in review_days_and_cost))
     )

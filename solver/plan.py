@@ -86,12 +86,16 @@ class Plan:
     @property
     def continuous_candidates(self) -> ContinuousPolicy:
         """Every candidate lead time along the first axis, longest first (the paper's Table 2)."""
-        return curves.solved(self.items, lambda curve, _, own: curve.continuous.candidates(own)).map(self.shaped)
+        return curves.solve_by_curve(self.items, lambda curve, _, own: curve.continuous.candidates(own)).map(
+            self.shaped
+        )
 
     @property
     def periodic_candidates(self) -> PeriodicPolicy:
         """Every candidate lead time along the first axis, longest first (the paper's Table 3)."""
-        return curves.solved(self.reviewed, lambda curve, _, own: curve.periodic.candidates(own)).map(self.shaped)
+        return curves.solve_by_curve(self.reviewed, lambda curve, _, own: curve.periodic.candidates(own)).map(
+            self.shaped
+        )
 
     @cached_property
     def crash_saving(self) -> Any:

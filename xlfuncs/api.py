@@ -36,7 +36,7 @@ from .model.keys import Keys
 from .model.options import CURRENT, DEMAND, ESTIMATES
 from .planning.backtest import replay_catalogue
 from .planning.explain.orders import noted_orders
-from .planning.pipeline import plan_catalogue, solved
+from .planning.pipeline import plan_catalogue, run_pipeline
 from .planning.suppliers.scorecard import scorecard
 from .tables.load import Inputs
 from .tables.settings import Pairs, pairs_in
@@ -148,7 +148,7 @@ def plan(
         if live:
             plan_files.refuse_too_large(inputs.catalogue)
         progress("Solving", None)
-        results = plan_catalogue(inputs.catalogue, inputs.sales, options, inputs.told)
+        results = plan_catalogue(inputs.catalogue, inputs.sales, options, inputs.side_tables)
         listing = plan_listing(results)
 
     def workbook(file: IO[bytes]) -> list[str]:
@@ -166,7 +166,7 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
         if inputs.sales is None:
             raise InputError("A backtest needs a history; add --history FILE, or fill in a sheet named Sales history.")
         found = replay_catalogue(
-            inputs.catalogue, inputs.sales, inputs.told, options, lambda done: progress("Replaying", done)
+            inputs.catalogue, inputs.sales, inputs.side_tables, options, lambda done: progress("Replaying", done)
         )
 
     def workbook(file: IO[bytes]) -> list[str]:
@@ -182,7 +182,8 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
         found = noted_orders(
-            solved(inputs.catalogue, inputs.sales, options, inputs.told, inputs.open_orders), inputs.open_orders
+            run_pipeline(inputs.catalogue, inputs.sales, options, inputs.side_tables, inputs.open_orders),
+            inputs.open_orders,
         )
         lines, log = order_listing(found), found.orders.log
 
@@ -215,7 +216,7 @@ def lead_times(
     options = replace(options, is_buying=False)
     with _loaded(request, options.ignored, progress, needs_no_items=True) as inputs:
         progress("Measuring", None)
-        card = scorecard(inputs.catalogue, inputs.sales, options, inputs.told, inputs.open_orders)
+        card = scorecard(inputs.catalogue, inputs.sales, options, inputs.side_tables, inputs.open_orders)
         rows = scorecard_listing(card)
 
     def workbook(file: IO[bytes]) -> list[str]:

@@ -27,9 +27,11 @@ def whole_periods(days: Floats, period_days: float) -> Floats:
     return np.maximum(np.round(days / period_days), 1.0) * period_days
 
 
-def needs_days(look_days: Floats, period_days: float) -> bool:
+def needs_days(review_period_days: Floats, period_days: float) -> bool:
     """Whether some looks fall within periods."""
-    return bool((np.abs(look_days - whole_periods(look_days, period_days)) > _NEAR * look_days).any())
+    return bool(
+        (np.abs(review_period_days - whole_periods(review_period_days, period_days)) > _NEAR * review_period_days).any()
+    )
 
 
 def in_whole_periods(items: Items, best: PeriodicPolicy, period_days: float) -> PeriodicPolicy:
@@ -41,17 +43,19 @@ def in_whole_periods(items: Items, best: PeriodicPolicy, period_days: float) -> 
     return best.with_rows(moved, in_chunks(curves.periodic_optimum, replace(items, fixed_review_days=days).take(moved)))
 
 
-def _textbook(items: Items, size: Floats, look_days: Floats, cycle_demand: Floats, *, is_periodic: bool) -> Rule:
-    span = items.components.normal_lead_time + look_days
+def _textbook(
+    items: Items, size: Floats, review_period_days: Floats, cycle_demand: Floats, *, is_periodic: bool
+) -> Rule:
+    span = items.components.normal_lead_time + review_period_days
     level = items.mean * span + normal.safety_stock_for(items.variance_over(span), items.shortfall * cycle_demand)
     level = np.maximum(np.where(rounding.whole_units(items), round_up(level), level), 0.0)
-    return Rule.fixed(items, size, level, look_days, is_periodic).left_in_an_erp()
+    return Rule.fixed(items, size, level, review_period_days, is_periodic).as_static()
 
 
-def textbook_continuous(items: Items, look_days: Floats) -> Rule:
+def textbook_continuous(items: Items, review_period_days: Floats) -> Rule:
     """EOQ, and the safety stock that gives the fill rate if demand over the lead time and one look is normal."""
     size = rounding.nearest_order(items, normal.economic_quantity(items)) * (items.annual_demand > 0)
-    return _textbook(items, size, look_days, size, is_periodic=False)
+    return _textbook(items, size, review_period_days, size, is_periodic=False)
 
 
 def textbook_periodic(items: Items, period_days: float) -> Rule:

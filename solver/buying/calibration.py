@@ -30,16 +30,16 @@ LIFT = np.array([0.3, 0.65, 1.0])
 _THIRDS = 3
 
 
-class Cautions(NamedTuple):
+class VarianceInflation(NamedTuple):
     """The caution at which the typical item of its size delivered its rate; and that to hold, so the total does too.
 
     They differ because the shortage of a catalogue falls on the few items whose demand surges.
     """
 
     typical: Floats
-    to_hold: Floats
+    applied: Floats
     #: Where even that left more short than was allowed: how many times more.
-    unmet: Floats
+    excess_shortfall: Floats
 
 
 def _trust(items: float, half: float) -> float:
@@ -55,43 +55,43 @@ class Calibration:
     rule: Rule
     _found: dict[int, Floats] = field(default_factory=dict)
 
-    def cautions(self, shortfall: Floats, level: Floats) -> Cautions:
+    def variance_inflation(self, shortfall: Floats, level: Floats) -> VarianceInflation:
         """For items with these shares short allowed, and levels of demand. ``shortfall`` may have leading axes."""
-        if not self.trust:
-            return Cautions(*np.ones((3, *shortfall.shape)))
+        if not self.credibility:
+            return VarianceInflation(*np.ones((3, *shortfall.shape)))
         place = np.interp(np.log(np.maximum(shortfall, 1e-9)), np.log(SHORTFALLS), np.arange(len(SHORTFALLS))).round(9)
         needed = [each for each in range(len(SHORTFALLS)) if (np.abs(place - each) < 1).any()]
         if untried := [each for each in needed if each not in self._found]:
             self._found.update(zip(untried, self._replayed(SHORTFALLS[untried]), strict=True))
         thirds, shares = self._thirds(level), {each: np.maximum(1 - np.abs(place - each), 0) for each in needed}
         logs = (sum(share * (self._found[each][kind] @ thirds) for each, share in shares.items()) for kind in range(3))
-        return Cautions(*(np.exp(each + np.zeros(shortfall.shape)) for each in logs))
+        return VarianceInflation(*(np.exp(each + np.zeros(shortfall.shape)) for each in logs))
 
     @cached_property
-    def trust(self) -> float:
+    def credibility(self) -> float:
         """From 0 to 1, by how many items have how long a past. A replay that would hardly count is not run."""
         trust = _trust(self._items_replayed, HALF_TRUSTED)
         return trust if trust > 0.05 else 0.0
 
     @cached_property
     def _items_replayed(self) -> float:
-        half_years = (self.forecast.first - self._start) * 2 / self.forecast.calendar.year
+        half_years = (self.forecast.origin - self._start) * 2 / self.forecast.calendar.year
         return float(self._sample.weight.sum() * min(half_years, 1.0))
 
     @cached_property
     def _sample(self) -> Sample:
-        last_year = self.forecast.demand[: self.forecast.first][-self.forecast.calendar.year :, self.rows]
+        last_year = self.forecast.demand[: self.forecast.origin][-self.forecast.calendar.year :, self.rows]
         return sample_of(last_year, np.sqrt(np.nansum(last_year, axis=0)), SAMPLE)
 
     @cached_property
     def _start(self) -> int:
-        periods, year = self.forecast.first, self.forecast.calendar.year
+        periods, year = self.forecast.origin, self.forecast.calendar.year
         return min(max(periods - int((REACH + 1 / 12) * year), min(year // 4, periods // 3), 2), periods)
 
     @cached_property
     def _typical_levels(self) -> Floats:
         """The logarithm of the middle level in each third of the items that sell."""
-        level = self.forecast.track.level[0, self.rows]
+        level = self.forecast.states.level[0, self.rows]
         logs = np.log(level[level > 0]) if level.any() else np.zeros(1)
         return np.asarray(np.quantile(logs, (np.arange(_THIRDS) + 0.5) / _THIRDS) + 0.3 * (np.arange(_THIRDS) - 1))
 
@@ -101,20 +101,23 @@ class Calibration:
         return np.asarray(np.maximum(1 - np.abs(place - np.arange(_THIRDS)[:, None]), 0))
 
     def _replayed(self, shortfalls: Floats) -> list[Floats]:
-        """For each share short, the logarithms of the ``Cautions`` for each third."""
+        """For each share short, the logarithms of the ``VarianceInflation`` for each third."""
         sample, calendar = self._sample.items, self.forecast.calendar
-        past, periods = self.forecast.of_the_past(self.rows[sample], self._start), self.forecast.first
+        past, periods = self.forecast.hindcast(self.rows[sample], self._start), self.forecast.origin
         rule = self.rule.take(sample)
-        looks = np.maximum(np.round(rule.look_days / calendar.period_days), 1) * calendar.period_days
+        looks = np.maximum(np.round(rule.review_period_days / calendar.period_days), 1) * calendar.period_days
         zero = np.zeros(len(sample))
         rule = replace(
-            rule, look_days=looks, shortfall=shortfalls[:, None, None] + zero, caution=CAUTIONS[:, None] + zero
+            rule,
+            review_period_days=looks,
+            shortfall=shortfalls[:, None, None] + zero,
+            variance_inflation=CAUTIONS[:, None] + zero,
         )
         replay = Replay(calendar, Replay.opening(rule, past.outlook(), 0.5))
 
         # A period counts once an order placed after the replay began, and after the item's first sale, could have come.
         demand, lead = (
-            np.nan_to_num(past.known.recorded()),
+            np.nan_to_num(past.adjustments.recorded()),
             np.ceil(rule.lead_time_days / calendar.period_days).astype(np.intp),
         )
         counts_from = np.maximum(self._start, (demand > 0).argmax(axis=0) + 1) + lead
@@ -122,7 +125,7 @@ class Calibration:
         limited = np.zeros(replay.net.shape, dtype=bool)
         for period in range(self._start, periods):
             found = replay.run(period, demand[period], rule, partial(past.outlook, seen=period))
-            thirds = self._thirds(at(past.track.level, np.maximum(period - lead - self._start, 0)))
+            thirds = self._thirds(at(past.states.level, np.maximum(period - lead - self._start, 0)))
             weight = thirds * (period >= counts_from) * 0.5 ** ((periods - period) / (MEMORY * calendar.year))
             demanded += weight * demand[period]
             short += weight[:, None, None] * (demand[period] - found.served_at_once)
@@ -157,7 +160,7 @@ class Calibration:
         unmet = np.maximum(left, 0) * _trust(items / _THIRDS, THIRD_HALF_TRUSTED)
 
         # A first year's seasons are learned from itself. So it can show that more caution is needed, but not less.
-        years = self.forecast.first / self.forecast.calendar.year
+        years = self.forecast.origin / self.forecast.calendar.year
         found = np.array([typical, to_hold, unmet]) * _trust(items, HALF_TRUSTED)
         return np.asarray(np.where(found < 0, found * (min(years - 1, 1) ** 2 if years >= 1 else 1), found))
 

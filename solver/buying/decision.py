@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import rounding
 from ..base import Floats, Mask, divide
-from ..forecast.demand_profile import Pace
+from ..forecast.demand_profile import DemandProfile
 from ..forecast.outlook import Outlook
 from ..items import filled
 from .levels import Levels, demand_in, levels_of
@@ -27,18 +27,18 @@ class Decision:
     #: Stock on hand less backorders, plus the open orders that come in time.
     position: Floats
     #: What will be lost before the order arrives, and so is not ordered.
-    lost_first: Floats
+    lost_before_arrival: Floats
     #: Which limit, if any, holds the order below what is needed.
     held_by_max_order: Mask
     held_by_cover: Mask
     held_by_shelf_life: Mask
     #: The largest order within those limits, which may be infinite.
-    most: Floats
+    largest_order: Floats
 
     @property
     def is_limited(self) -> Mask:
         """Whether a limit of the user's holds its stock down."""
-        return self.levels.is_cut | self.held_by_max_order | self.held_by_shelf_life
+        return self.levels.is_capped | self.held_by_max_order | self.held_by_shelf_life
 
 
 def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
@@ -51,34 +51,39 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
     >>> import solver
     >>> costs = dict(order_cost=1, holding_cost=1, fill_rate=0.9, lead_time=14)
     >>> items = solver.solve(annual_demand=3640, demand_sd=0, **costs).items
-    >>> rule = Rule.fixed(items, size=np.array([100.0]), level=np.array([160.0]), look_days=0, is_periodic=False)
-    >>> decide(rule, Outlook.steady(items.mean, items.variance), Stock.alone(np.array([50.0]))).quantity
+    >>> rule = Rule.fixed(items, np.array([100.0]), np.array([160.0]), review_period_days=0, is_periodic=False)
+    >>> stock = Stock.with_nothing_on_order(np.array([50.0]))
+    >>> decide(rule, Outlook.steady(items.mean, items.variance), stock).quantity
     array([200.])
     """
-    items, pace, lead = rule.items, outlook.pace, rule.lead_time_days
+    items, profile, lead = rule.items, outlook.profile, rule.lead_time_days
     levels = levels_of(rule, outlook)
     must_project = (items.backorder_rate < 1).any() or not np.isnan(items.shelf_life_days).all()
     none = np.zeros(stock.net.shape)
-    arrival = Projection(stock, items.backorder_rate, pace).by(lead) if must_project else Outcome(none, none, none)
+    arrival = Projection(stock, items.backorder_rate, profile).by(lead) if must_project else Outcome(none, none, none)
 
     # A level below the demand of the lead time plans for some shortage. Leaving that out too would stop all orders.
     exact = filled(levels.unrounded, levels.level)
-    planned_gap = pace.until(lead + rule.look_days / 2 * rule.is_periodic) - exact if must_project else none
+    planned_gap = (
+        profile.cumulative(lead + rule.review_period_days / 2 * rule.is_periodic) - exact if must_project else none
+    )
     lost_first = np.maximum(arrival.lost - np.maximum(planned_gap, 0.0), 0.0)
-    too_late, bridge = _too_late(rule, pace, stock, arrival.lost)
+    too_late, bridge = _too_late(rule, profile, stock, arrival.lost)
     position = stock.net + stock.on_order - too_late
     gap = filled(np.ceil(levels.unrounded - lost_first - 0.5), levels.level - lost_first) - position
 
     width = levels.size.width
     lifted = np.where(rule.orders_up_to, gap + width, (np.floor(divide(gap, width) + NOISE) + 1) * width)
     wanted = np.where(width == 0, gap * (gap > NOISE), lifted * (gap > -NOISE))
-    if levels.exposure and must_project:
+    if levels.demand and must_project:
         wanted = np.where(rule.follows_forecast, _with_lost_sales(rule, levels, stock, wanted), wanted)
     if too_late.any():  # enough to last until they come, with the usual safety stock
-        until_then = bridge + np.maximum(exact - pace.until(lead + rule.look_days), 0.0) - position - lost_first
+        until_then = (
+            bridge + np.maximum(exact - profile.cumulative(lead + rule.review_period_days), 0.0) - position - lost_first
+        )
         wanted = np.where(too_late > 0, np.clip(until_then, np.minimum(wanted - too_late, wanted), wanted), wanted)
     # Stock on the shelf rules out a stock-out, so an item that is quiet all the same has stopped selling.
-    has_stopped = rule.follows_forecast & outlook.quiet & (stock.net > 0)
+    has_stopped = rule.follows_forecast & outlook.is_dormant & (stock.net > 0)
     wanted = wanted * ~has_stopped
 
     below, above = rounding.allowed_orders(items, wanted * (1 - NOISE * ~np.isnan(items.pack_size)))
@@ -87,11 +92,11 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
     held_by_max_order = order + NOISE < gap
 
     # The smallest order may not fit the cover. It is placed all the same once there is nothing left.
-    room = demand_in(pace, items.max_cover_days) - position
+    room = demand_in(profile, items.max_cover_days) - position
     covered = _within(rule, order, room, (position <= 0) & ~rule.is_ending)
     # What will be owed by then is only a forecast, so it makes no room for goods that spoil.
     on_arrival = np.maximum(arrival.net, np.minimum(stock.net + stock.on_order, 0.0))
-    keeps = demand_in(pace, lead + items.shelf_life_days) - demand_in(pace, lead + 0 * items.shelf_life_days)
+    keeps = demand_in(profile, lead + items.shelf_life_days) - demand_in(profile, lead + 0 * items.shelf_life_days)
     fresh = _within(rule, covered, keeps - on_arrival, none > 0)
     held = (
         held_by_max_order & (order >= items.max_order - np.nan_to_num(items.pack_size)),
@@ -105,9 +110,9 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
 
 def _with_lost_sales(rule: Rule, levels: Levels, stock: Stock, wanted: Floats) -> Floats:
     """A surge before the order arrives can only empty the shelf. So none need exceed what an empty one calls for."""
-    if levels.exposure is None:
+    if levels.demand is None:
         return wanted
-    mean, look = levels.exposure.mean, levels.exposure.look
+    mean, look = levels.demand.mean, levels.demand.review_period_mean
     from_empty = look + np.maximum(levels.level - mean, 0.0) * np.sqrt(divide(look, mean))
     enough = (
         np.maximum(from_empty, look + np.nan_to_num(rule.items.min_safety_stock))
@@ -126,7 +131,7 @@ def _within(rule: Rule, order: Floats, room: Floats, anyway: Mask) -> Floats:
     return np.where(np.isnan(room), order, fitting * ((fitting <= room) | anyway))
 
 
-def _too_late(rule: Rule, pace: Pace, stock: Stock, lost: Floats) -> tuple[Floats, Floats]:
+def _too_late(rule: Rule, profile: DemandProfile, stock: Stock, lost: Floats) -> tuple[Floats, Floats]:
     """The open orders that come after the stock runs out, and after a new one would; and the demand left to bridge."""
     late, bridge = np.zeros((2, *stock.net.shape))
     soon = np.maximum(rule.lead_time_days, rule.items.components.normal_lead_time) + GRACE_DAYS
@@ -135,8 +140,8 @@ def _too_late(rule: Rule, pace: Pace, stock: Stock, lost: Floats) -> tuple[Float
     supply = stock.net + lost
     for items, day, quantity in stock.turns:
         own = (..., items)
-        is_late = (day > soon[items]) & (pace.until(day - GRACE_DAYS, items) > supply[own])
-        bridge[own] = np.maximum(bridge[own], (pace.until(day, items) - late[own]) * is_late)
+        is_late = (day > soon[items]) & (profile.cumulative(day - GRACE_DAYS, items) > supply[own])
+        bridge[own] = np.maximum(bridge[own], (profile.cumulative(day, items) - late[own]) * is_late)
         late[own] += quantity * is_late
         supply[own] += quantity * ~is_late
     return late, bridge

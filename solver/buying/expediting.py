@@ -27,9 +27,9 @@ def expedite(
 
     Where ``worth`` gives the cost of a unit short, days beyond the ``planned`` lead time must save more than they cost.
     """
-    schedule, normal, pace = components.schedule(), components.normal_lead_time, projection.pace
+    schedule, normal, profile = components.schedule(), components.normal_lead_time, projection.profile
     shortest = schedule.days[-1]
-    daily = divide(pace.until(normal) - pace.until(shortest), normal - shortest)
+    daily = divide(profile.cumulative(normal) - profile.cumulative(shortest), normal - shortest)
     worth_it = components.crashed_below(np.nan_to_num(worth * daily, nan=np.inf))[0]
     runs_out = np.minimum(projection.stockout_day(worth_it), normal)
     in_time = np.minimum(np.where(runs_out < normal, np.maximum(round_down(runs_out), worth_it), normal), planned)

@@ -7,11 +7,11 @@ import numpy as np
 
 from .. import rounding
 from ..base import DAYS_PER_YEAR, Floats, Mask, divide, round_down, round_up
-from ..forecast.demand_profile import Pace
+from ..forecast.demand_profile import DemandProfile
 from ..forecast.outlook import Outlook
 from ..items import Items
 from ..paper.shortage import safety_stock_for
-from .protection_interval import Exposure
+from .protection_interval import ProtectionIntervalDemand
 from .rule import Rule
 
 #: At a caution of 1, the future holds a surprise that the past did not, with this SD as a share of the forecast.
@@ -27,19 +27,25 @@ LOST_ONCE = 2 / 3
 LONGEST_COVER_DAYS = DAYS_PER_YEAR
 
 
-def widened(exposure: Exposure, caution: Any, record: Floats) -> Exposure:
+def inflate_variance(
+    exposure: ProtectionIntervalDemand, variance_inflation: Any, record: Floats
+) -> ProtectionIntervalDemand:
     """More caution makes the item's lumps larger, and the surprise larger still.
 
     But an item is held on its own evidence: its lumps grow no larger than its ``record`` period.
     """
-    counting = np.minimum(exposure.unit * exposure.mean, exposure.variance)
+    counting = np.minimum(exposure.granularity * exposure.mean, exposure.variance)
     lumps = exposure.variance - counting
-    lumps = np.minimum(lumps * np.sqrt(caution), np.maximum(lumps, record * exposure.mean - counting))
-    surprise = np.minimum((SURPRISE * exposure.mean) ** 2, MOST_SURPRISE * np.maximum(caution, 1.0) * exposure.variance)
-    return replace(exposure, variance=counting + lumps + caution**1.5 * surprise)
+    lumps = np.minimum(lumps * np.sqrt(variance_inflation), np.maximum(lumps, record * exposure.mean - counting))
+    surprise = np.minimum(
+        (SURPRISE * exposure.mean) ** 2, MOST_SURPRISE * np.maximum(variance_inflation, 1.0) * exposure.variance
+    )
+    return replace(exposure, variance=counting + lumps + variance_inflation**1.5 * surprise)
 
 
-def level_for(items: Items, exposure: Exposure, shortfall: Any, span_days: Floats, size: "Size") -> Floats:
+def level_for(
+    items: Items, exposure: ProtectionIntervalDemand, shortfall: Any, span_days: Floats, size: "OrderSize"
+) -> Floats:
     """The reorder point or target level that gives a fill rate; or, with a shortage cost, that costs least."""
     level = np.zeros(np.broadcast_shapes(np.shape(shortfall), exposure.variance.shape))
     if size.is_periodic.any():
@@ -51,7 +57,10 @@ def level_for(items: Items, exposure: Exposure, shortfall: Any, span_days: Float
     if np.isnan(items.shortage_cost).all():
         return level
     # As ``solver.shortage_cost`` derives it: the chance of a stock-out at which a unit more saves what it costs.
-    cycle, lost = np.where(size.is_periodic, exposure.look, size.width + size.undershoot), 1 - items.backorder_rate
+    cycle, lost = (
+        np.where(size.is_periodic, exposure.review_period_mean, size.width + size.undershoot),
+        1 - items.backorder_rate,
+    )
     cost = items.shortage_cost / np.maximum(divide(exposure.mean, cycle), 1.0) ** (LOST_ONCE * lost)
     holding = items.holding_cost * cycle
     losing = cost * divide(exposure.mean, span_days) * DAYS_PER_YEAR + holding * lost
@@ -62,7 +71,7 @@ def level_for(items: Items, exposure: Exposure, shortfall: Any, span_days: Float
     return np.where(np.isnan(items.shortage_cost), level, priced)
 
 
-def _to_the_nearer_rate(exposure: Exposure, level: Floats) -> Floats:
+def _to_the_nearer_rate(exposure: ProtectionIntervalDemand, level: Floats) -> Floats:
     """What to add so that a level rounds to the unit with the nearer fill rate, which matters to a slow mover."""
     low, high = (exposure.ahead.tail(np.floor(level) + step) + 1e-300 for step in (0.5, 1.5))
     decay = np.clip(np.log(low / high), 1e-3, 10)
@@ -70,7 +79,7 @@ def _to_the_nearer_rate(exposure: Exposure, level: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Size:
+class OrderSize:
     """Under continuous review, an order lifts the position to at most ``width`` above the reorder point.
 
     One that goes right up to there also makes up the ``undershoot``.
@@ -80,7 +89,7 @@ class Size:
     width: Floats
     undershoot: Floats
 
-    def fill_rate(self, exposure: Exposure, level: Floats) -> Floats:
+    def fill_rate(self, exposure: ProtectionIntervalDemand, level: Floats) -> Floats:
         """NaN with no demand."""
         continuous = exposure.shortfall(level, self.width, self.undershoot)
         return np.where(
@@ -94,18 +103,20 @@ class Levels:
 
     level: Floats
     unrounded: Floats
-    size: Size
+    size: OrderSize
     #: Whether a limit on cover or shelf life holds the level below what the fill rate needs.
-    is_cut: Mask
+    is_capped: Mask
     #: What the levels must cover, before any caution; None if no item follows the forecast.
-    exposure: Exposure | None
+    demand: ProtectionIntervalDemand | None
     #: How many times the usual share may go short, because so little will sell then.
-    easing: Floats
+    shortfall_relaxation: Floats
 
 
 def levels_of(rule: Rule, outlook: Outlook) -> Levels:
     none, rule = np.zeros(len(rule.items)), _moved(rule, outlook)
-    standing = Levels(rule.level, rule.unrounded, Size(rule.is_periodic, rule.size, none), none > 0, None, none + 1)
+    standing = Levels(
+        rule.level, rule.unrounded, OrderSize(rule.is_periodic, rule.size, none), none > 0, None, none + 1
+    )
     if not rule.follows_forecast.any():
         return standing
     found = _time_phased(rule, outlook)
@@ -113,59 +124,63 @@ def levels_of(rule: Rule, outlook: Outlook) -> Levels:
         return found
     size = replace(found.size, width=np.where(follows, found.size.width, rule.size))
     level, unrounded = np.where(follows, found.level, rule.level), np.where(follows, found.unrounded, rule.unrounded)
-    return Levels(level, unrounded, size, found.is_cut & follows, found.exposure, found.easing)
+    return Levels(level, unrounded, size, found.is_capped & follows, found.demand, found.shortfall_relaxation)
 
 
 def _moved(rule: Rule, outlook: Outlook) -> Rule:
     """A standing level moves with what the buyer knows of its span, and its safety stock with the SD of that."""
-    if outlook.pace.changes is None or rule.follows_forecast.all():
+    if outlook.profile.changes is None or rule.follows_forecast.all():
         return rule
-    span = rule.lead_time_days + rule.look_days
-    usual, mean = outlook.as_usual().pace.until(span), outlook.pace.until(span)
-    usual_variance, variance = outlook.as_usual().variance(usual, span), outlook.variance(mean, span)
+    span = rule.lead_time_days + rule.review_period_days
+    usual, mean = outlook.baseline().profile.cumulative(span), outlook.profile.cumulative(span)
+    usual_variance, variance = outlook.baseline().variance(usual, span), outlook.variance(mean, span)
     safety = rule.level - usual
     level = np.maximum(mean + safety * np.where(safety > 0, np.sqrt(divide(variance, usual_variance, 1.0)), 1.0), 0)
     level, moves = np.where(rule.level % 1 == 0, round_up(level), level), ~np.isclose(mean, usual)
     return replace(rule, level=np.where(moves, level, rule.level), unrounded=np.where(moves, np.nan, rule.unrounded))
 
 
-def exposure_of(rule: Rule, outlook: Outlook, look_days: Floats) -> Exposure:
+def protection_interval_demand(rule: Rule, outlook: Outlook, review_period_days: Floats) -> ProtectionIntervalDemand:
     """What an order placed today must cover, if the next is so many days away."""
-    span = rule.lead_time_days + look_days
-    lead, mean = outlook.pace.until(rule.lead_time_days), outlook.pace.until(span)
+    span = rule.lead_time_days + review_period_days
+    lead, mean = outlook.profile.cumulative(rule.lead_time_days), outlook.profile.cumulative(span)
     lateness = (divide(mean, span) * rule.items.lead_time_sd_days) ** 2
-    return Exposure(lead, np.maximum(mean - lead, 0.0), outlook.variance(mean, span), lateness, outlook.unit)
+    return ProtectionIntervalDemand(
+        lead, np.maximum(mean - lead, 0.0), outlook.variance(mean, span), lateness, outlook.granularity
+    )
 
 
 def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
-    items, pace, span = rule.items, outlook.pace, rule.lead_time_days + rule.look_days
-    plain, mean = exposure_of(rule, outlook, rule.look_days), pace.until(span)
-    lead, lateness = plain.lead, plain.late_variance
-    exposure, whole = widened(plain, rule.caution, outlook.record), rounding.whole_units(items)
+    items, profile, span = rule.items, outlook.profile, rule.lead_time_days + rule.review_period_days
+    plain, mean = protection_interval_demand(rule, outlook, rule.review_period_days), profile.cumulative(span)
+    lead, lateness = plain.lead_time_mean, plain.lateness_variance
+    exposure, whole = inflate_variance(plain, rule.variance_inflation, outlook.peak_demand), rounding.whole_units(items)
     # Before a season nothing may be due to sell in the span, and then there is nothing to hold or order.
     sells, smallest = mean > 0, rounding.allowed_orders(items, 0 * mean)[1]
 
     # Just after a peak, safety stock against the peak's errors would serve little demand, and be left over for long.
-    after = (pace.until(span + pace.calendar.period_days) - lead) / (rule.look_days + pace.calendar.period_days)
+    after = (profile.cumulative(span + profile.calendar.period_days) - lead) / (
+        rule.review_period_days + profile.calendar.period_days
+    )
     easing = np.maximum(divide(divide(mean, span), after, 1.0) ** 2 / 2, 1.0)
 
-    quantity = 0 * mean if rule.is_periodic.all() else np.fmin(_economic(rule, pace, plain, easing), items.max_order)
-    undershoot = plain.undershoot * (smallest <= np.maximum(quantity, outlook.unit)) * (not rule.worst_case)
+    quantity = 0 * mean if rule.is_periodic.all() else np.fmin(_economic(rule, profile, plain, easing), items.max_order)
+    undershoot = plain.undershoot * (smallest <= np.maximum(quantity, outlook.granularity)) * (not rule.worst_case)
     width = quantity - undershoot
     width = np.maximum(np.where(whole, np.round(width), width), smallest)
     ceiling = np.fmin(
-        demand_in(pace, items.max_cover_days), demand_in(pace, rule.lead_time_days + items.shelf_life_days)
+        demand_in(profile, items.max_cover_days), demand_in(profile, rule.lead_time_days + items.shelf_life_days)
     )
     if not np.isnan(ceiling).all():  # smaller orders, before a lower fill rate
         ceiling = np.where(whole, round_down(ceiling), ceiling)
         room = ceiling - exposure.target_level(rule.shortfall)
         width = np.maximum(np.fmin(width, np.where(whole, round_down(room), room)), smallest)
-    size = Size(rule.is_periodic, width * (sells & ~rule.is_periodic), undershoot)
+    size = OrderSize(rule.is_periodic, width * (sells & ~rule.is_periodic), undershoot)
 
     if rule.worst_case:
         # A look in which next to nothing sells, as in a closed shop, would allow no shortage at all.
-        usual = np.maximum(mean, outlook.as_usual().pace.until(span))
-        look = np.maximum(plain.look, divide(usual, span) * rule.look_days / 2)
+        usual = np.maximum(mean, outlook.baseline().profile.cumulative(span))
+        look = np.maximum(plain.review_period_mean, divide(usual, span) * rule.review_period_days / 2)
         cycle = np.where(rule.is_periodic, look, np.maximum(size.width, look))
         needed = (
             mean + safety_stock_for(plain.variance + lateness, np.minimum(rule.shortfall, 0.499) * cycle) + whole / 2
@@ -174,10 +189,12 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
         needed = level_for(
             items, exposure, np.minimum(rule.shortfall * easing, np.maximum(rule.shortfall, EASIEST)), span, size
         )
-    if pace.changes:
+    if profile.changes:
         # An event meets the stock wherever it stands, and not spread evenly above the reorder point.
-        begins = pace.changed(pace.changes.added, rule.lead_time_days, span) > plain.look / 2
-        needed = np.maximum(needed, (mean - rule.shortfall * (size.width + plain.look)) * (begins & ~rule.is_periodic))
+        begins = profile.change_between(profile.changes.added, rule.lead_time_days, span) > plain.review_period_mean / 2
+        needed = np.maximum(
+            needed, (mean - rule.shortfall * (size.width + plain.review_period_mean)) * (begins & ~rule.is_periodic)
+        )
     floor = mean + items.min_safety_stock
     needed = np.fmax(np.maximum(needed, 0.0) * sells, np.where(whole, round_up(floor), floor))
     exact = np.fmin(needed, np.maximum(ceiling - smallest * ~rule.is_periodic, 0.0))
@@ -187,23 +204,23 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     return Levels(level, np.where(whole, exact, np.nan), size, exact < needed - whole / 2, plain, easing)
 
 
-def demand_in(pace: Pace, days: Floats) -> Floats:
+def demand_in(profile: DemandProfile, days: Floats) -> Floats:
     """NaN where the days are."""
     blank = np.isnan(days)
-    return days if blank.all() else np.where(blank, np.nan, pace.until(np.nan_to_num(days)))
+    return days if blank.all() else np.where(blank, np.nan, profile.cumulative(np.nan_to_num(days)))
 
 
-def _economic(rule: Rule, pace: Pace, exposure: Exposure, easing: Floats) -> Floats:
+def _economic(rule: Rule, profile: DemandProfile, exposure: ProtectionIntervalDemand, easing: Floats) -> Floats:
     """The demand of the days that an economic order would last, once the reorder point's span is over.
 
     Those days depend on the rate of demand in them, so the two are found by turns. An order's stock also does some of
     the work of safety stock, which makes a larger one pay: by the cube root below, for an exponential tail.
     """
-    items, start = rule.items, rule.lead_time_days + rule.look_days
-    variance = (exposure.variance + exposure.late_variance) / easing
-    days = np.full(len(items), pace.calendar.period_days)
+    items, start = rule.items, rule.lead_time_days + rule.review_period_days
+    variance = (exposure.variance + exposure.lateness_variance) / easing
+    days = np.full(len(items), profile.calendar.period_days)
     for turn in range(4):
-        rate = np.maximum(pace.until(start + days) - exposure.mean, 0.0) / days
+        rate = np.maximum(profile.cumulative(start + days) - exposure.mean, 0.0) / days
         squared = 2 * rate * DAYS_PER_YEAR * rule.cost_per_order / items.holding_cost
         if rule.worst_case:  # eq. 14
             alpha = np.minimum(rule.shortfall, 0.499)
@@ -212,4 +229,4 @@ def _economic(rule: Rule, pace: Pace, exposure: Exposure, easing: Floats) -> Flo
             quantity = np.cbrt(squared * (np.sqrt(squared) + 4 * np.sqrt(variance)))
         lasts = np.clip(divide(quantity, rate, np.inf), 1.0, LONGEST_COVER_DAYS)
         days = np.sqrt(days * lasts) if turn else lasts
-    return np.asarray(np.clip(pace.until(start + days) - exposure.mean, 0.0, quantity))
+    return np.asarray(np.clip(profile.cumulative(start + days) - exposure.mean, 0.0, quantity))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Floats, Indices
-from ..forecast.demand_profile import Pace
+from ..forecast.demand_profile import DemandProfile
 
 
 def serve(net: Floats, wanted: Floats, backorder_rate: Floats) -> tuple[Floats, Floats, Floats]:
@@ -66,7 +66,7 @@ class Stock:
     arrivals: Arrivals
 
     @classmethod
-    def alone(cls, net: Floats) -> "Stock":
+    def with_nothing_on_order(cls, net: Floats) -> "Stock":
         """With nothing on order."""
         return cls(net, 0 * net, Arrivals(np.zeros(0, np.intp), np.zeros(0), net[..., :0]))
 
@@ -79,14 +79,14 @@ class Stock:
 class Projection:
     stock: Stock
     backorder_rate: Floats
-    pace: Pace
+    profile: DemandProfile
 
     def by(self, day: Floats) -> Outcome:
         """Each item on a day of its own."""
         net, count = self.stock.net.copy(), len(day)
         (short, lost), demanded = np.zeros((2, *net.shape)), np.zeros(count)
         for items, due, quantity in (*self.stock.turns, Arrivals(np.arange(count), day, np.zeros(count))):
-            wanted = np.maximum(self.pace.until(np.minimum(due, day[items]), items) - demanded[items], 0.0)
+            wanted = np.maximum(self.profile.cumulative(np.minimum(due, day[items]), items) - demanded[items], 0.0)
             own: Any = (..., items)
             after, sold, gone = serve(net[own], wanted, self.backorder_rate[items])
             net[own] = after + quantity * (due <= day[items])
@@ -99,10 +99,10 @@ class Projection:
         """When demand first goes unmet, from a day on; infinite if it never does."""
         net, now, supplied = self.by(start).net, start.copy(), np.ones(len(start), dtype=bool)
         for items, due, quantity in self.stock.turns:
-            wanted = self.pace.until(due, items) - self.pace.until(now[items], items)
+            wanted = self.profile.cumulative(due, items) - self.profile.cumulative(now[items], items)
             coming = supplied[items] & (due > start[items])
             in_time = coming & (wanted <= np.maximum(net[items], 0.0) * (1 + 1e-12))
             supplied[items] &= in_time | ~coming
             net[items] += (quantity - wanted) * in_time
             now[items] = np.where(in_time, due, now[items])
-        return np.maximum(self.pace.lasts(self.pace.until(now) + np.maximum(net, 0.0)), now)
+        return np.maximum(self.profile.days_of_supply(self.profile.cumulative(now) + np.maximum(net, 0.0)), now)

@@ -18,45 +18,47 @@ _HALVINGS = 4
 
 
 @dataclass(frozen=True)
-class Exposure:
+class ProtectionIntervalDemand:
     """Expected demand over the lead time and over the look that follows, and the variance of their sum.
 
     Demand is taken to be negative binomial where it comes in whole units (``unit`` 1), and otherwise gamma (0).
 
-    >>> weekly = Exposure(*np.array([[200.0], [100.0], [1200.0], [0.0], [1.0]]))
+    >>> weekly = ProtectionIntervalDemand(*np.array([[200.0], [100.0], [1200.0], [0.0], [1.0]]))
     >>> weekly.reorder_point(0.02, np.array([250.0])).round(), weekly.target_level(0.02).round()
     (array([288.]), array([345.]))
     """
 
-    lead: Floats
-    look: Floats
+    lead_time_mean: Floats
+    review_period_mean: Floats
     variance: Floats
     #: What an uncertain lead time adds.
-    late_variance: Floats
-    unit: Floats
+    lateness_variance: Floats
+    granularity: Floats
 
     @property
     def mean(self) -> Floats:
-        return self.lead + self.look
+        return self.lead_time_mean + self.review_period_mean
 
     @cached_property
     def _dispersion(self) -> tuple[Floats, Floats]:
         """Variance over mean: the part that whole units explain, and the rest."""
         dispersion = divide(self.variance, self.mean)
-        counting = np.minimum(self.unit, dispersion)
+        counting = np.minimum(self.granularity, dispersion)
         return counting, dispersion - counting
 
     def _counted(self, mean: Floats, variance: Floats, third: Floats) -> Gamma:
         """Demand whose rate has these moments, once it has come in whole units and at an uncertain time."""
         unit = self._dispersion[0]
-        return Gamma.of(mean, variance + unit * mean + self.late_variance, third + 3 * unit * variance + unit**2 * mean)
+        return Gamma.of(
+            mean, variance + unit * mean + self.lateness_variance, third + 3 * unit * variance + unit**2 * mean
+        )
 
     @cached_property
     def ahead(self) -> Gamma:
-        lump, lead = self._dispersion[1], self.lead
-        first = (self.look + lump) / 2
-        second = first * (self.look + 2 * lump) * 2 / 3
-        third = second * (self.look + 3 * lump) * 3 / 4
+        lump, lead = self._dispersion[1], self.lead_time_mean
+        first = (self.review_period_mean + lump) / 2
+        second = first * (self.review_period_mean + 2 * lump) * 2 / 3
+        third = second * (self.review_period_mean + 3 * lump) * 3 / 4
         skewed = third - 3 * first * second + 2 * first * first * first
         return self._counted(lead + first, lump * lead + second - first**2, 2 * lump**2 * lead + skewed)
 
@@ -68,13 +70,13 @@ class Exposure:
     @property
     def undershoot(self) -> Floats:
         """How far below the reorder point the position is, on average, when an order is placed."""
-        return (self.look + self._dispersion[1]) / 2
+        return (self.review_period_mean + self._dispersion[1]) / 2
 
     @cached_property
     def _is_steady(self) -> Mask:
         """The moment within the look matters more than demand's own noise. The demand ahead is then far from a gamma,
         and the share short comes from the loss over the whole span."""
-        return np.asarray(self.look**2 / 12 > self.variance + self.late_variance)
+        return np.asarray(self.review_period_mean**2 / 12 > self.variance + self.lateness_variance)
 
     def shortfall(self, point: Floats, width: Floats, undershoot: Any = None) -> Floats:
         """The share short when the position lies evenly over ``width`` above a reorder point.
@@ -86,7 +88,7 @@ class Exposure:
         at_the_top, order = 0.0, width
         if undershoot is not None:
             order = width + undershoot
-            at_the_top = np.maximum(undershoot, np.minimum(self.look, order) * (undershoot > 0))
+            at_the_top = np.maximum(undershoot, np.minimum(self.review_period_mean, order) * (undershoot > 0))
         short = self.ahead.loss(point) - self.ahead.loss(point + order - at_the_top)
         if undershoot is not None:
             short = short + at_the_top * self.shortfall_at(point + width)
@@ -94,20 +96,22 @@ class Exposure:
 
     def shortfall_at(self, target: Floats) -> Floats:
         """The share short when every look brings the position up to a target."""
-        found = self.ahead.tail(target - self.unit / 2)
+        found = self.ahead.tail(target - self.granularity / 2)
         if not self._is_steady.any():
             return found
-        return np.where(self._is_steady, np.minimum(divide(self.whole_span.loss(target), self.look), 1.0), found)
+        return np.where(
+            self._is_steady, np.minimum(divide(self.whole_span.loss(target), self.review_period_mean), 1.0), found
+        )
 
     def target_level(self, shortfall: Any) -> Floats:
-        found = self.ahead.level_with_tail(shortfall) + self.unit / 2
+        found = self.ahead.level_with_tail(shortfall) + self.granularity / 2
         if not self._is_steady.any():
             return found
-        return np.where(self._is_steady, self.whole_span.level_with_loss(shortfall * self.look), found)
+        return np.where(self._is_steady, self.whole_span.level_with_loss(shortfall * self.review_period_mean), found)
 
     def reorder_point(self, shortfall: Any, width: Floats, undershoot: Any = None) -> Floats:
         """The inverse of ``shortfall``."""
-        low, step = self.target_level(shortfall) - width - self.unit / 2, width + self.unit
+        low, step = self.target_level(shortfall) - width - self.granularity / 2, width + self.granularity
         for _ in range(_HALVINGS):
             step = step / 2
             low = low + step * (self.shortfall(low + step, width, undershoot) > shortfall)

@@ -32,7 +32,7 @@ class Period(NamedTuple):
     was_limited: Mask
 
 
-class Bought(NamedTuple):
+class PlacedOrders(NamedTuple):
     """One day's orders, the cost of placing them, and what price breaks save."""
 
     quantity: Floats
@@ -47,10 +47,10 @@ class Buyer:
     def is_open(self, day: float) -> Mask | bool:
         return True
 
-    def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, looks: Mask) -> Bought:
+    def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, looks: Mask) -> PlacedOrders:
         decision = decide(rule, outlook, stock)
         order = decision.quantity * looks
-        return Bought(order, (order > 0) * rule.cost_per_order, 0.0, decision.is_limited)
+        return PlacedOrders(order, (order > 0) * rule.cost_per_order, 0.0, decision.is_limited)
 
 
 class Replay:
@@ -65,7 +65,7 @@ class Replay:
     ) -> None:
         self.calendar, self.daily, self.net, self.on_order = calendar, daily, opening * 1.0, opening * 0.0
         #: The open orders, by the day on which they are due; and the day on which each really comes.
-        self._open, self._comes = Stock.alone(self.net).arrivals, np.zeros(0)
+        self._open, self._comes = Stock.with_nothing_on_order(self.net).arrivals, np.zeros(0)
         self._next_look, self._lateness, self._is_punctual = np.full(opening.shape[-1], -np.inf), lateness, False
 
     @classmethod
@@ -73,15 +73,15 @@ class Replay:
         """From a real stock that has just been looked at, with every delivery on time."""
         replay = cls(calendar, stock.net)
         replay.on_order, replay._open, replay._comes = stock.on_order * 1.0, stock.arrivals, stock.arrivals.day
-        replay._next_look, replay._is_punctual = rule.look_days, True
+        replay._next_look, replay._is_punctual = rule.review_period_days, True
         return replay
 
     @staticmethod
     def opening(rule: Rule, outlook: Outlook, shares: Any) -> Floats:
         """The rule's level and each share of what it would order there, along a new first axis."""
-        trials = np.broadcast_shapes(rule.shortfall.shape, rule.caution.shape)
-        level = decide(rule, outlook, Stock.alone(np.zeros(trials))).levels.level + np.zeros(trials)
-        stock = level + np.multiply.outer(shares, decide(rule, outlook, Stock.alone(level)).quantity)
+        trials = np.broadcast_shapes(rule.shortfall.shape, rule.variance_inflation.shape)
+        level = decide(rule, outlook, Stock.with_nothing_on_order(np.zeros(trials))).levels.level + np.zeros(trials)
+        stock = level + np.multiply.outer(shares, decide(rule, outlook, Stock.with_nothing_on_order(level)).quantity)
         return np.asarray(np.where(rounding.whole_units(rule.items), np.floor(stock), stock))
 
     def run(self, period: int, demand: Floats, rule: Rule, outlooks: Outlooks, buyer: Buyer | None = None) -> Period:
@@ -94,7 +94,7 @@ class Replay:
         )
         for day in (start + step * days for step in range(steps)):
             if (looks := (self._next_look < day + days / 2) & buyer.is_open(day)).any():
-                self._next_look = np.where(looks, day + rule.look_days, self._next_look)
+                self._next_look = np.where(looks, day + rule.review_period_days, self._next_look)
                 self._place(day, rule, buyer.buy(rule, outlooks(day), self._stock(day, rule), day, looks), totals)
             self._trade(day, days, demand / steps, rule.items.backorder_rate, totals)
         return totals
@@ -104,7 +104,7 @@ class Replay:
         expected = late.expected(self._open.item, due, rule.lead_time_days) if late else np.maximum(due, 0.0)
         return Stock(self.net, self.on_order, self._open._replace(day=expected))
 
-    def _place(self, day: float, rule: Rule, bought: Bought, totals: Period) -> None:
+    def _place(self, day: float, rule: Rule, bought: PlacedOrders, totals: Period) -> None:
         order, count = bought.quantity, len(rule.items)
         totals.orders[:] += order > 0
         totals.order_costs[:] += bought.costs

@@ -18,7 +18,7 @@ class Rule:
     items: Items
     is_periodic: Mask
     #: The time until the next look at the stock: the review interval, or the review lag.
-    look_days: Floats
+    review_period_days: Floats
     lead_time_days: Floats
     cost_per_order: Floats
     #: The standing order quantity (0 under periodic review), and the standing reorder point or target level.
@@ -30,7 +30,7 @@ class Rule:
     follows_forecast: Mask
     shortfall: Floats
     #: How far the forecast's variance is widened; see ``levels.widened``.
-    caution: Floats
+    variance_inflation: Floats
     #: These items' limit on cover is their last day, after which nothing more will sell.
     is_ending: Mask
     #: These standing rules order up to their size above their level, and not multiples of it.
@@ -38,7 +38,7 @@ class Rule:
     worst_case: bool = False
 
     @classmethod
-    def fixed(cls, items: Items, size: Floats, level: Floats, look_days: Any, is_periodic: Any) -> "Rule":
+    def fixed(cls, items: Items, size: Floats, level: Floats, review_period_days: Any, is_periodic: Any) -> "Rule":
         """Standing levels at the normal lead time."""
         none, lead = np.zeros(len(items)), items.components.normal_lead_time
         reviews = none + is_periodic > 0
@@ -46,7 +46,7 @@ class Rule:
         return cls(
             items,
             reviews,
-            look_days + none,
+            review_period_days + none,
             lead,
             items.order_cost,
             *standing,
@@ -70,7 +70,7 @@ class Rule:
         arrays = {name: each[..., rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
         return replace(self, items=self.items.take(rows), **arrays)  # type: ignore[arg-type]
 
-    def left_in_an_erp(self) -> "Rule":
+    def as_static(self) -> "Rule":
         """The standing levels alone. An ERP knows no forecast, and so no limit in days of it.
 
         Nor does it plan for the worst case, when a supplier's closure makes its levels rise.
@@ -109,7 +109,7 @@ def _with_unrounded(rule: Rule, planned: Items) -> Rule:
         return rule
     loose, lead_time = replace(planned, pack_size=planned.pack_size * np.nan), (rule.lead_time_days, 0 * rule.size)
     if rule.is_periodic.any():
-        exact = curves.periodic_meeting(loose, rule.look_days, *lead_time).target_level
+        exact = curves.periodic_meeting(loose, rule.review_period_days, *lead_time).target_level
     else:
         exact = curves.continuous_meeting(loose, rule.size, *lead_time).reorder_point
     return replace(rule, unrounded=np.where(matters & (np.abs(exact - rule.level) <= 0.5), exact, np.nan))

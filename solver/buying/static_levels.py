@@ -10,21 +10,23 @@ from ..fields import ITEM
 from ..items import Items
 from ..paper.policy import ContinuousPolicy, PeriodicPolicy
 from ..plan import in_chunks
-from .levels import Size, level_for, widened
-from .protection_interval import Exposure
+from .levels import OrderSize, inflate_variance, level_for
+from .protection_interval import ProtectionIntervalDemand
 
 
 @dataclass(frozen=True)
-class Standing:
+class StaticLevels:
     """``items`` are as one review model sees them. ``unit``, ``record`` and ``caution`` are those of their forecast."""
 
     items: Items
-    unit: Floats
-    record: Floats
-    caution: Floats
+    granularity: Floats
+    peak_demand: Floats
+    variance_inflation: Floats
     is_periodic: bool
 
-    def _parts(self, policy: ContinuousPolicy | PeriodicPolicy) -> tuple[Exposure, Size, Floats, Floats]:
+    def _parts(
+        self, policy: ContinuousPolicy | PeriodicPolicy
+    ) -> tuple[ProtectionIntervalDemand, OrderSize, Floats, Floats]:
         """What a policy must cover, its size, its span in days, and its level."""
         items, lead, none = self.items, policy.lead_time_days, np.zeros(len(self.items))
         if isinstance(policy, PeriodicPolicy):
@@ -32,10 +34,12 @@ class Standing:
         else:
             look, width, level = items.review_lag_days, policy.order_quantity, policy.reorder_point
         variance = items.variance * (lead + look)
-        exposure = Exposure(items.mean * lead, items.mean * look, variance, items.lead_time_variance, self.unit)
+        exposure = ProtectionIntervalDemand(
+            items.mean * lead, items.mean * look, variance, items.lead_time_variance, self.granularity
+        )
         return (
-            widened(exposure, self.caution, self.record),
-            Size(none + self.is_periodic > 0, width, none),
+            inflate_variance(exposure, self.variance_inflation, self.peak_demand),
+            OrderSize(none + self.is_periodic > 0, width, none),
             lead + look,
             level,
         )
@@ -56,7 +60,9 @@ class Standing:
         items, (exposure, size, span, _) = self.items, self._parts(policy)
         safety_stock = level_for(items, exposure, items.shortfall, span, size) - exposure.mean
         shortage = logistic.expected_shortage(items.variance_over(span), safety_stock)
-        cycle, look = (exposure.look, 0.0) if self.is_periodic else (size.width, exposure.look)
+        cycle, look = (
+            (exposure.review_period_mean, 0.0) if self.is_periodic else (size.width, exposure.review_period_mean)
+        )
         planned = np.maximum(logistic.shortfall_of(shortage, cycle, look), 1e-300)
         limits = ITEM["calibration"]
         return np.asarray(

@@ -8,12 +8,12 @@ import numpy as np
 from ..base import Floats, Indices, Mask, divide
 from ..calendar import Calendar
 from .arrays import at, before, chunks
-from .demand_profile import Changes, Pace
+from .demand_profile import DemandChanges, DemandProfile
 from .events import Events
-from .life_cycle import Life
+from .life_cycle import LifeCycle
 from .lifts import Lifts, Observed, learn, observe
 from .seasons import Seasons
-from .user_forecast import Given, Misses
+from .user_forecast import UserForecast, UserForecastErrors
 
 #: A period says nothing of the usual sales if events cut them to less than this share.
 NEARLY_CLOSED = 0.25
@@ -34,7 +34,7 @@ def _bridged(sold: Floats, gaps: Mask) -> Floats:
     return np.where(gaps & (following - last <= LONGEST_BRIDGE + 1), across, sold)
 
 
-class Past(NamedTuple):
+class BaselineHistory(NamedTuple):
     """Sales without the events' extra units, and NaN where they are left out; and what events multiplied them by."""
 
     demand: Floats
@@ -42,8 +42,8 @@ class Past(NamedTuple):
     #: The periods that events leave out.
     gaps: Mask | None = None
 
-    def take(self, items: Indices | slice, periods: int | None = None) -> "Past":
-        return Past(*(each if each is None else each[:periods, items] for each in self))  # type: ignore[arg-type]
+    def take(self, items: Indices | slice, periods: int | None = None) -> "BaselineHistory":
+        return BaselineHistory(*(each if each is None else each[:periods, items] for each in self))  # type: ignore[arg-type]
 
     @property
     def usual(self) -> Floats:
@@ -54,7 +54,7 @@ class Past(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Known:
+class ForecastAdjustments:
     """The events and the user's own forecast for some items, with all their ``demand``.
 
     Only its first ``learned`` periods teach anything.
@@ -64,10 +64,10 @@ class Known:
     calendar: Calendar
     learned: int
     events: Events | None = None
-    given: Given | None = None
+    user_forecast: UserForecast | None = None
     observed: Observed | None = None
     _lifts: dict[int, Lifts] = field(default_factory=dict, init=False)
-    _misses: dict[int, Misses] = field(default_factory=dict, init=False)
+    _misses: dict[int, UserForecastErrors] = field(default_factory=dict, init=False)
 
     @property
     def _count(self) -> int:
@@ -76,8 +76,10 @@ class Known:
     def _edges(self, periods: int) -> Floats:
         return np.asarray(self.calendar.day_at(np.arange(periods + 1.0)))
 
-    def take(self, items: Indices) -> "Known":
-        taken = replace(self, demand=self.demand[:, items], given=self.given and self.given.take(items))
+    def take(self, items: Indices) -> "ForecastAdjustments":
+        taken = replace(
+            self, demand=self.demand[:, items], user_forecast=self.user_forecast and self.user_forecast.take(items)
+        )
         if self.events is None:
             return taken
         kept, events = self.events.among(items, self._count)
@@ -99,7 +101,7 @@ class Known:
         """The demand, with NaN where it is to be ignored."""
         return np.where(self.left_out(self.events.ignored), np.nan, self.demand) if self.events else self.demand
 
-    def with_lifts(self) -> "Known":
+    def with_lifts(self) -> "ForecastAdjustments":
         """Set each past event beside the sales around it, in the seasons that the other periods show."""
         if not self.events:
             return self
@@ -110,7 +112,7 @@ class Known:
             free = _bridged(np.where(gaps, np.nan, recorded), gaps)
             seasons, all_years = Seasons.of(free, year), self.learned + (np.arange(self.learned) - self.learned) % year
             for items, entries, events in self._parts():
-                life, apart, real = Life.of(recorded[:, items]), Life.of(free[:, items]), ~events.ignored
+                life, apart, real = LifeCycle.of(recorded[:, items]), LifeCycle.of(free[:, items]), ~events.ignored
                 index = seasons.index(apart.sold, apart.counted)[all_years]
                 found = observe(events.take(real), life.sold, life.counted, index, self._edges(self.learned), year)
                 for whole, part in zip(observed, found, strict=True):
@@ -124,18 +126,18 @@ class Known:
             self._lifts[seen] = learn(self.events, self.observed, end <= now, now)
         return self._lifts[seen]
 
-    def misses(self, seen: int) -> Misses:
+    def user_forecast_errors(self, seen: int) -> UserForecastErrors:
         """Those of the user's forecast in the first periods ``seen``."""
-        if seen not in self._misses and self.given:
-            self._misses[seen] = Misses.of(
-                self.given.between(self._edges(seen)), self.recorded()[:seen], self.calendar.year
+        if seen not in self._misses and self.user_forecast:
+            self._misses[seen] = UserForecastErrors.of(
+                self.user_forecast.between(self._edges(seen)), self.recorded()[:seen], self.calendar.year
             )
         return self._misses[seen]
 
-    def past(self) -> Past:
+    def baseline_history(self) -> BaselineHistory:
         """An event's periods are left out, unless its lift is known well enough for them to show the usual level."""
         if not self.events or not self.observed:
-            return Past(self.demand)
+            return BaselineHistory(self.demand)
         events, lifts, edges = self.events, self.lifts(self.learned), self._edges(len(self.demand))
         doubt = lifts.share_sd * self.observed.usual + lifts.daily_sd * self.observed.days
         is_unsure = np.where(events.is_learned, doubt**2 > self.observed.noise * (1 + lifts.share), ~events.is_closed)
@@ -150,11 +152,11 @@ class Known:
             if lifts.daily[entries].any():
                 extra = own.spread(lifts.daily[entries], edges, count) * np.diff(edges)[:, None]
                 demand[:, items] = np.maximum(demand[:, items] - extra, 0.0)
-        launched = Life.of(demand[: self.learned]).launched
+        launched = LifeCycle.of(demand[: self.learned]).launched
         free = (launched & ~unsure[: self.learned]).sum(axis=0)
         has_enough = (free >= np.maximum(FEWEST_FREE * launched.sum(axis=0), 2)) | ~launched.any(axis=0)
         demand[(unsure & has_enough) | (factor < NEARLY_CLOSED)] = np.nan
-        return Past(demand, np.maximum(factor, NEARLY_CLOSED), np.isnan(demand) & ~np.isnan(self.demand))
+        return BaselineHistory(demand, np.maximum(factor, NEARLY_CLOSED), np.isnan(demand) & ~np.isnan(self.demand))
 
     def will_sell(self, today: float, seen: int) -> Mask:
         """The items for which units are given in the coming quarter: by a forecast, or by an event."""
@@ -162,12 +164,12 @@ class Known:
         if self.events:
             soon = (self.events.end > today) & (self.events.start < today + 91)
             found[self.events.item[soon & (self.lifts(seen).daily > 0)]] = True
-        if self.given:
-            soon = (self.given.edges[1:] > today) & (self.given.edges[:-1] < today + 91)
-            found |= (self.given.units[soon] > 0).any(axis=0)
+        if self.user_forecast:
+            soon = (self.user_forecast.edges[1:] > today) & (self.user_forecast.edges[:-1] < today + 91)
+            found |= (self.user_forecast.units[soon] > 0).any(axis=0)
         return found
 
-    def changes(self, usual: Pace, seen: int) -> Changes | None:
+    def changes(self, usual: DemandProfile, seen: int) -> DemandChanges | None:
         """What becomes of the ``usual`` demand, for as long as that is forecast; None if nothing does."""
         periods = usual.edges
         start, end, days = periods[0], periods[-1], list[Floats]()
@@ -175,8 +177,8 @@ class Known:
             coming = (self.events.end > start) & (self.events.start < end) & ~self.events.ignored
             events = self.events.take(coming)
             days += [events.start, events.end]
-        if self.given and self.given.edges[-1] > start:
-            days.append(self.given.edges)
+        if self.user_forecast and self.user_forecast.edges[-1] > start:
+            days.append(self.user_forecast.edges)
         if not sum(map(len, days)) or (last := min(np.concatenate(days).max(), end)) <= start:
             return None
         edges = np.unique(np.clip(np.concatenate([periods, *days]), start, last))
@@ -190,12 +192,12 @@ class Known:
             if daily.any():
                 expected = expected + events.spread(daily, edges, self._count) * lengths
                 sd += events.spread(daily_sd, edges, self._count) * lengths
-        if not self.given:
-            return Changes(edges, before(expected - before_them), before(sd), None, None, none)
-        theirs, misses = self.given.between(edges), self.misses(seen)
+        if not self.user_forecast:
+            return DemandChanges(edges, before(expected - before_them), before(sd), None, None, none)
+        theirs, misses = self.user_forecast.between(edges), self.user_forecast_errors(seen)
         expected, trust = np.where(np.isnan(theirs), expected, theirs), misses.trust * ~np.isnan(theirs)
         share = lengths / self.calendar.period_days
         variance = trust * misses.variance(divide(expected, share)) * share
         sd = np.where(np.isnan(theirs), sd, trust * misses.too_low * expected)
         sums = map(before, (expected - before_them, sd, trust * expected, variance))
-        return Changes(edges, *sums, misses.persistence)  # type: ignore[call-arg]
+        return DemandChanges(edges, *sums, misses.persistence)  # type: ignore[call-arg]

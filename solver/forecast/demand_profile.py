@@ -13,7 +13,7 @@ from .arrays import before
 _DAILY = Calendar.undated(0, 1.0)
 
 
-class Changes(NamedTuple):
+class DemandChanges(NamedTuple):
     """What events and the user's forecast change: running totals up to each of the ``edges``, a column an item.
 
     The edges count days from the start of the calendar, and include those of its periods.
@@ -28,8 +28,8 @@ class Changes(NamedTuple):
     variance: Floats | None
     persistence: Floats
 
-    def take(self, items: Any) -> "Changes":
-        return Changes(self.edges, *(each if each is None else each[..., items] for each in self[1:]))  # type: ignore[arg-type]
+    def take(self, items: Any) -> "DemandChanges":
+        return DemandChanges(self.edges, *(each if each is None else each[..., items] for each in self[1:]))  # type: ignore[arg-type]
 
     def by(self, totals: Floats, day: Any, items: Any) -> Floats:
         """One of the running totals, on any day."""
@@ -39,25 +39,25 @@ class Changes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pace:
+class DemandProfile:
     """``expected`` has each item's demand in today's period and those after it, which then repeat.
 
     Any ``changes`` come on top of that, and do not repeat. ``today`` is in days from the start of the ``calendar``.
 
-    >>> weeks = Pace(np.array([[70.0], [140.0]]), Calendar.undated(0, 7.0), today=5)
-    >>> weeks.until(4), weeks.lasts(np.array([60.0]))
+    >>> weeks = DemandProfile(np.array([[70.0], [140.0]]), Calendar.undated(0, 7.0), today=5)
+    >>> weeks.cumulative(4), weeks.days_of_supply(np.array([60.0]))
     (array([60.]), array([4.]))
     """
 
     expected: Floats
     calendar: Calendar = _DAILY
     today: float = 0.0
-    changes: Changes | None = None
+    changes: DemandChanges | None = None
 
-    def take(self, items: Any) -> "Pace":
+    def take(self, items: Any) -> "DemandProfile":
         return replace(self, expected=self.expected[:, items], changes=self.changes and self.changes.take(items))
 
-    def later(self, days: float) -> "Pace":
+    def later(self, days: float) -> "DemandProfile":
         """The same forecast, seen from a later day."""
         passed = replace(self, today=self.today + days)._first - self._first
         return replace(self, expected=np.roll(self.expected, -passed, axis=0), today=self.today + days)
@@ -75,7 +75,7 @@ class Pace:
         added = self.changes.by(self.changes.added, self.edges[:, None], self._everyone)
         return np.maximum(self.expected + np.diff(added, axis=0), 0.0)
 
-    def changed(self, totals: Floats, start: Any, end: Any) -> Floats:
+    def change_between(self, totals: Floats, start: Any, end: Any) -> Floats:
         """One of the changes' totals, between two days."""
         if self.changes is None:
             return np.zeros(len(self._everyone))
@@ -116,14 +116,14 @@ class Pace:
             rounds * self._totals[-1, items] + self._totals[whole, items] + (rest - whole) * self.expected[whole, items]
         )
 
-    def until(self, day: Any, items: Any = None) -> Floats:
+    def cumulative(self, day: Any, items: Any = None) -> Floats:
         """Demand from today to a day, for all items or for some."""
         items = self._everyone if items is None else items
         units = np.asarray(self._from_the_first(day, items) - self._passed[items])
         # Taking a closed shop's days off again must leave nothing.
         return units * (np.abs(units) > 1e-11 * self._size[items]) if self.changes else units
 
-    def lasts(self, units: Floats) -> Floats:
+    def days_of_supply(self, units: Floats) -> Floats:
         """The days until so many units have been demanded; infinite for an item with no demand."""
         wanted, items = units + self._passed, self._everyone
         if self.changes is None:

@@ -20,7 +20,7 @@ BEFORE_A_STEP = 0.3
 
 
 @dataclass
-class Means(Sums):
+class SmoothingEnsemble(Sums):
     """Fading sums, a row a half-life. A period's exposure is its seasonal index, so one out of season says little."""
 
     sales: Floats
@@ -33,7 +33,7 @@ class Means(Sums):
     aged_twice: Floats
 
     @classmethod
-    def empty(cls, count: int) -> "Means":
+    def empty(cls, count: int) -> "SmoothingEnsemble":
         return cls(*np.zeros((4, len(HALF_LIVES), count)), *np.zeros((2, count)))
 
     def learn(

@@ -24,14 +24,14 @@ FEWEST_ALIKE = 4
 
 
 @dataclass(frozen=True)
-class Life:
+class LifeCycle:
     """``sold`` is 0 where a period is not ``recorded``. Each array has a row a period, and counts that period."""
 
     sold: Floats
     recorded: Mask
 
     @classmethod
-    def of(cls, demand: Floats) -> "Life":
+    def of(cls, demand: Floats) -> "LifeCycle":
         return cls(np.nan_to_num(demand), ~np.isnan(demand))
 
     @cached_property

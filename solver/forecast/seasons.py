@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base import Floats, Mask, divide
 from .arrays import before, capped
-from .life_cycle import Life
+from .life_cycle import LifeCycle
 from .sampling import sample_of
 
 #: The seasons that items share are learned from about this many of them.
@@ -68,7 +68,7 @@ class Seasons:
     @classmethod
     def of(cls, demand: Floats, year: int) -> "Seasons":
         """NaN in ``demand`` is a period that was not recorded."""
-        some = Life.of(demand[:, sample_of(demand, np.sqrt(np.nansum(demand, axis=0)), SAMPLE).items])
+        some = LifeCycle.of(demand[:, sample_of(demand, np.sqrt(np.nansum(demand, axis=0)), SAMPLE).items])
         sold, known, periods = some.sold, some.counted, len(demand)
         found = cls(year, np.zeros(periods), np.zeros(periods + year), [])
         if periods < year:

@@ -27,7 +27,7 @@ HALF_FOLLOWED, MOST_A_PERIOD = 2**0.5, 3.0
 
 
 @dataclass
-class Runs:
+class ShiftDetector:
     """Each item's current run, if ``periods`` is above 0. ``usual`` and ``dispersion`` are from before it began."""
 
     periods: Floats
@@ -42,7 +42,7 @@ class Runs:
     dispersion: Floats
     persistence: Floats
     #: The fading record among the periods that were not set aside, and the periods since the last lone rise.
-    record: Floats
+    peak_demand: Floats
     since_episode: Floats
     beyond_chance: Mask
     #: Whether the run would be set aside if it ended now; and whether, until then, the forecast is held apart from it.
@@ -50,7 +50,7 @@ class Runs:
     is_held: Mask
 
     @classmethod
-    def none(cls, count: int) -> "Runs":
+    def none(cls, count: int) -> "ShiftDetector":
         no = np.zeros(count, dtype=bool)
         found = cls(*np.zeros((11, count)), no, no, no)  # type: ignore[call-arg]
         found.sign += 1
@@ -62,8 +62,8 @@ class Runs:
         return self.sales / (self.exposure + TINY)
 
     @property
-    def record_so_far(self) -> Floats:
-        return np.maximum(self.record, self.highest * (~self.is_held | (self.periods > 1)))
+    def peak_demand_so_far(self) -> Floats:
+        return np.maximum(self.peak_demand, self.highest * (~self.is_held | (self.periods > 1)))
 
     @property
     def is_silence(self) -> Mask:
@@ -93,7 +93,7 @@ class Runs:
 
     def end(self, items: Mask) -> None:
         set_aside = items & self.is_lone
-        self.record = np.maximum(self.record, self.highest * (items & ~set_aside))
+        self.peak_demand = np.maximum(self.peak_demand, self.highest * (items & ~set_aside))
         self.since_episode = np.where(set_aside & (self.sign > 0), 0.0, self.since_episode)
         for sums in (self.periods, self.selling_periods, self.sales, self.exposure, self.highest):
             sums *= ~items
@@ -110,14 +110,14 @@ class Runs:
         self.sales += sold * inside
         self.exposure += exposure * inside
         self.highest = np.maximum(self.highest, rate * inside)
-        self.record = np.maximum(self.record * keep, rate * ~inside * np.minimum(exposure, 1.0))
+        self.peak_demand = np.maximum(self.peak_demand * keep, rate * ~inside * np.minimum(exposure, 1.0))
         self.since_episode += 1
 
         apart = self._apart(self.sales, self.exposure, unit) / np.sqrt(1 + self.persistence * (self.periods > 1))
         rises = (apart > RISE_SDS) & (self.rate > RISE * self.usual)
         falls = (apart < -FALL_SDS) & (self.rate < FALL * self.usual)
         first_in_a_while = self.since_episode - self.periods > YEARS_APART * year
-        lone_rise = rises & first_in_a_while & (self.rate > ABOVE_THE_REST * self.record)
+        lone_rise = rises & first_in_a_while & (self.rate > ABOVE_THE_REST * self.peak_demand)
         self.beyond_chance = rises | falls
         self.is_held = lone_rise | (falls & (self._still_selling | (self.selling_periods == 0)))
         self.is_lone = self.is_held | (falls & (self.selling_periods == 1))

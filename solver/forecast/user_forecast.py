@@ -20,12 +20,12 @@ MOST_TOO_LOW = 2.0
 
 
 @dataclass(frozen=True)
-class Given:
+class UserForecast:
     """``units`` has a row for each period between two ``edges``, which count days from the start of the history.
 
     NaN is no forecast. The periods need not be those of the history.
 
-    >>> months = Given(np.array([0.0, 28.0, 56.0]), np.array([[56.0], [np.nan]]))
+    >>> months = UserForecast(np.array([0.0, 28.0, 56.0]), np.array([[56.0], [np.nan]]))
     >>> months.between(np.array([14.0, 21.0, 35.0])).ravel()
     array([14., nan])
     """
@@ -33,7 +33,7 @@ class Given:
     edges: Floats
     units: Floats
 
-    def take(self, items: Any) -> "Given":
+    def take(self, items: Any) -> "UserForecast":
         return replace(self, units=self.units[:, items])
 
     @property
@@ -41,7 +41,7 @@ class Given:
         """NaN for an item with no forecast."""
         return divide(np.nansum(self.units, axis=0), np.diff(self.edges) @ ~np.isnan(self.units), np.nan)
 
-    def going_on_after(self, day: float) -> "Given":
+    def going_on_after(self, day: float) -> "UserForecast":
         """Without the items whose forecast has ended by a day."""
         has_ended = np.isnan(self.units[self.edges[1:] > day]).all(axis=0)
         return replace(self, units=np.where(has_ended, np.nan, self.units))
@@ -58,7 +58,7 @@ class Given:
         return np.where(covered, np.maximum(sums(np.nan_to_num(self.units)), 0.0), np.nan)
 
 
-class Misses(NamedTuple):
+class UserForecastErrors(NamedTuple):
     """One entry an item. The variance of a period is ``scale`` times its forecast plus ``least``, to the ``power``."""
 
     scale: Floats
@@ -71,7 +71,7 @@ class Misses(NamedTuple):
     trust: Floats
 
     @classmethod
-    def of(cls, forecast: Floats, demand: Floats, year: int) -> "Misses":
+    def of(cls, forecast: Floats, demand: Floats, year: int) -> "UserForecastErrors":
         """Both have a row a period, with NaN where there is nothing to compare."""
         both = ~np.isnan(forecast + demand)
         forecast, sold = np.where(both, forecast, 0.0), np.where(both, demand, 0.0)

@@ -53,7 +53,7 @@ class Request:
     setup_path: Path | None = None
     said: Log = field(default_factory=Log)
     #: The setup's own sheets to type in, where they are filled in.
-    told: Mapping[str, Grid] = field(default_factory=dict)
+    side_tables: Mapping[str, Grid] = field(default_factory=dict)
 
     @classmethod
     def of(cls, said: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> "Request":
@@ -160,7 +160,7 @@ class _Finder:
 
     def list_of(self, kind: TableKind) -> None:
         """The one named, or the one on a sheet of its name if that has any lines."""
-        if self.request.sources.get(kind.name) and (own := self.request.told.get(kind.name)):
+        if self.request.sources.get(kind.name) and (own := self.request.side_tables.get(kind.name)):
             self.log.warn(own.name, f"this sheet is not used, since a file is given as {kind.name}; keep them in one.")
         for document, wanted in self.opened(kind.name):
             grid = self.grid(document, wanted or sheets.list_sheet(document, kind))
@@ -170,8 +170,8 @@ class _Finder:
             if kind.required or has_lines(grid):
                 self.found.grids[kind.name] = [replace(grid, rows=header) if grid.is_empty() else grid]
             return
-        if kind.name in self.request.told:
-            self.found.grids[kind.name] = [self.request.told[kind.name]]
+        if kind.name in self.request.side_tables:
+            self.found.grids[kind.name] = [self.request.side_tables[kind.name]]
             self.found.by_hand.add(kind.name)
             return
         beside = self.with_items

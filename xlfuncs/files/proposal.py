@@ -66,7 +66,7 @@ def propose(
         typed,
         problems,
         {table: answers_for(table) for table in TABLES},
-        {name: grid.rows for name, grid in old.told.items() if not grid.is_empty()} if old else {},
+        {name: grid.rows for name, grid in old.side_tables.items() if not grid.is_empty()} if old else {},
     )
 
 

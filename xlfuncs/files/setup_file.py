@@ -47,7 +47,7 @@ class SetupFile:
     #: By table and folded header, and then folded value: the questions, if nobody has dealt with any.
     unread_questions: Mapping[tuple[str, ...], str]
     #: By table: its own sheets to type in.
-    told: Mapping[str, Grid]
+    side_tables: Mapping[str, Grid]
 
     @classmethod
     def read(cls, book: Document) -> "SetupFile":
@@ -84,8 +84,10 @@ class SetupFile:
             warn_of_a_fixed_day(request, self.path.name, log)
         if assumed := [label for label in said["places"] if self._is_assumed(label)]:
             log.messages.append(f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
-        told = {name: grid for name, grid in self.told.items() if has_lines(grid)}
-        return replace(request, setup=self.setup, typed=self.typed, setup_path=self.path, said=log, told=told)
+        side_tables = {name: grid for name, grid in self.side_tables.items() if has_lines(grid)}
+        return replace(
+            request, setup=self.setup, typed=self.typed, setup_path=self.path, said=log, side_tables=side_tables
+        )
 
     def _is_assumed(self, label: str) -> bool:
         rows = ([self.settings.cell(row, at) for at in range(3)] for row in self.settings.filled_from(0))

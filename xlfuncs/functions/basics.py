@@ -8,7 +8,7 @@ from solver import InputError, fields, mean_backorder_rate, observed_backorder_r
 from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, Floats
 from solver.calendar import Calendar
 from solver.fields import Field
-from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
+from solver.forecast import FEWEST_PERIODS, Forecast, sample_moments
 from solver.items import limit_faults
 from solver.paper.shortage import worst_shortage
 
@@ -123,10 +123,10 @@ def MINIMAX_ESTIMATE(
     timed = (days >= 0) & (days < 100 * DAYS_PER_YEAR)
     if lag:
         outlook = Forecast.of(demand, Calendar.undated(len(demand), bucket)).outlook()
-        daily = outlook.busiest(np.where(timed, days, 0.0) + lag, Options().standing(bucket))
+        daily = outlook.busiest_span(np.where(timed, days, 0.0) + lag, Options().periods_per_plan(bucket))
         means, variance = (each * bucket for each in daily)
     else:
-        means, variance = plain_outlook(demand)
+        means, variance = sample_moments(demand)
     too_few = np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS
     reasons = dict.fromkeys(np.flatnonzero(too_few).tolist(), f"history needs at least {FEWEST_PERIODS} periods.")
     reasons |= dict.fromkeys(np.flatnonzero(~timed).tolist(), "lead_time_days must be a number of days, 0 or more.")

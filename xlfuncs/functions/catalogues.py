@@ -16,7 +16,7 @@ from ..model.cells import Cell, Rows, as_text, is_blank, shown
 from ..model.diagnostics import Log
 from ..planning.demand.forecast_only import NOT_OF_DEMAND, TOO_FEW, forecast_of
 from ..planning.explain.orders import noted_orders
-from ..planning.pipeline import plan_catalogue, solved
+from ..planning.pipeline import plan_catalogue, run_pipeline
 from ..planning.suppliers.scorecard import scorecard
 from ..tables.findings import Findings
 from ..tables.load import Inputs, Sources, assemble
@@ -139,9 +139,15 @@ def MINIMAX_PLAN(
     settings = _settings(options, today)
     if ranges.table_grid(history, "history").is_empty() and ranges.table_grid(forecast, "forecast").is_empty():
         raise InputError("history is empty; give past sales, or use OPT_POLICY for typed demand.")
-    told = {"events": events, "forecast": forecast, "suppliers": suppliers, "prices": prices, "receipts": receipts}
-    inputs = _read(settings, columns, values, items=items, history=history, components=components, **told)
-    results = plan_catalogue(inputs.catalogue, inputs.sales, settings.options, inputs.told)
+    side_tables = {
+        "events": events,
+        "forecast": forecast,
+        "suppliers": suppliers,
+        "prices": prices,
+        "receipts": receipts,
+    }
+    inputs = _read(settings, columns, values, items=items, history=history, components=components, **side_tables)
+    results = plan_catalogue(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables)
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
     extra = result_fields.EXTRA_RESULT.values()
@@ -180,11 +186,17 @@ def MINIMAX_ORDERS(
     settings = replace(settings, options=settings.options.for_orders())
     history = None if _is_emptied(ranges.table_grid(history, "history")) else history
     tables = {"history": history, "open_orders": open_orders, "components": components, "stock": stock}
-    told = {"events": events, "forecast": forecast, "suppliers": suppliers, "prices": prices, "receipts": receipts}
-    inputs = _read(settings, columns, values, items=items, **tables, **told)
+    side_tables = {
+        "events": events,
+        "forecast": forecast,
+        "suppliers": suppliers,
+        "prices": prices,
+        "receipts": receipts,
+    }
+    inputs = _read(settings, columns, values, items=items, **tables, **side_tables)
     if word == "list" and not len(inputs.items):
         raise InputError("items has no rows below its header; add a row for each item.")
-    prepared = solved(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
+    prepared = run_pipeline(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
     found = noted_orders(prepared, inputs.open_orders)
     if word == "list":
         rows = warnings.in_a_column(_fitted(most_urgent_first(found)), found.orders.log.warnings)
@@ -218,7 +230,7 @@ def MINIMAX_LEAD_TIMES(
     sources = _with_any_items(sources, items)
     reading = _reading(settings, columns, values, has_history="history" in sources.grids)
     inputs = assemble(replace(sources, needs_no_items=True), settings, reading, settings.options.ignored, Log())
-    card = scorecard(inputs.catalogue, inputs.sales, settings.options, inputs.told, inputs.open_orders)
+    card = scorecard(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
     listing, log = scorecard_listing(card), card.log
     said = [f"{len(log.errors):,} items are not priced: {log.error_text(min(log.errors))}"] if log.errors else []
     return warnings.in_notes(_fitted(listing), [*said, *log.warnings])
@@ -263,12 +275,12 @@ def MINIMAX_FORECAST(
         calendar = Calendar.undated(len(demand), PERIOD_DAYS[settings.history.bucket or "week"])
         too_few = np.flatnonzero(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS).tolist()
         reasons = dict.fromkeys(too_few, TOO_FEW) | errors
-        return _forecast_rows(Forecast.of(demand, calendar).ahead(int(count)), reasons)
+        return _forecast_rows(Forecast.of(demand, calendar).baseline_ahead(int(count)), reasons)
     sources = _sources(history=history, events=events, forecast=forecast)
     sources = _with_any_items(sources, items)
     inputs = assemble(sources, settings, reading.of("items"), NOT_OF_DEMAND, log)
     _doubt_zeros(sources, inputs)
-    found = forecast_of(inputs.catalogue, inputs.sales, inputs.told, settings.options, int(count))
+    found = forecast_of(inputs.catalogue, inputs.sales, inputs.side_tables, settings.options, int(count))
     keys = key_listing(inputs.catalogue.keys)
     rows = _forecast_rows(found.ahead, {row: found.log.error_text(row) for row in found.log.errors})
     keyed = ([*(cell and fit(cell) for cell in key), *row] for key, row in zip(keys.rows(), rows, strict=True))

@@ -15,7 +15,7 @@ from solver.lead_time import Components
 from .cells import Cell
 from .diagnostics import Log, Problem, rows_where
 from .keys import Keys
-from .supersession import LIKE, REPLACES, Kin
+from .supersession import LIKE, REPLACES, Supersession
 from .supply import Supply
 
 
@@ -97,8 +97,8 @@ class Catalogue:
     supply: Supply = field(default_factory=Supply)
 
     @cached_property
-    def kin(self) -> Kin:
-        return Kin.of(self.keys, self.texts.get(REPLACES, ()), self.texts.get(LIKE, ()))
+    def supersession(self) -> Supersession:
+        return Supersession.of(self.keys, self.texts.get(REPLACES, ()), self.texts.get(LIKE, ()))
 
     def __len__(self) -> int:
         return len(self.keys)

@@ -46,6 +46,6 @@ class Options:
         """The day to plan for: as given, or else the first after the history, or else the real one."""
         return self.today or (history.start(len(history)) if history else None) or dt.date.today()
 
-    def standing(self, period_days: float) -> int:
+    def periods_per_plan(self, period_days: float) -> int:
         """For how many periods a plan stands."""
         return max(round(REPLAN_DAYS[self.replan_every] / period_days), 1)

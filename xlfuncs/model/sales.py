@@ -8,18 +8,18 @@ import numpy as np
 from solver.base import Floats, Indices
 from solver.calendar import Calendar
 from solver.forecast.events import Events
-from solver.forecast.user_forecast import Given
+from solver.forecast.user_forecast import UserForecast
 
 from .diagnostics import Problem
 from .keys import Keys
 
 
 @dataclass(frozen=True)
-class Loan:
+class LikeItem:
     """A row that borrows the ``demand`` of another code, which may have a row too. ``daily_mean`` is typed, or NaN."""
 
     row: int
-    row_lending: int | None
+    donor_row: int | None
     demand: Floats
     daily_mean: float
 
@@ -35,8 +35,8 @@ class Sales:
     errors: Mapping[int, Problem] = field(default_factory=dict)
     #: Once it is lined up with a catalogue: what the buyer knows, and the sales of each row that has been replaced.
     events: Events | None = None
-    given: Given | None = None
-    loans: Sequence[Loan] = ()
+    user_forecast: UserForecast | None = None
+    like_items: Sequence[LikeItem] = ()
     of_replaced: Mapping[int, Floats] = field(default_factory=dict)
     #: There is no history, and the calendar is only for the events or the forecast.
     is_blank: bool = False

@@ -69,7 +69,7 @@ class PriceLines:
     name: str
     keys: Keys
     suppliers: Sequence[str]
-    least: Floats
+    min_quantity: Floats
     price: Floats
     errors: Mapping[int, Problem]
     problem: ProblemAt
@@ -109,7 +109,7 @@ class OpenOrders:
 
 
 @dataclass(frozen=True)
-class Told:
+class SideTables:
     events: EventLines | None = None
     #: NaN is a period with no forecast.
     forecast: Sales | None = None
@@ -120,8 +120,8 @@ class Told:
     receipts: ReceiptLines | None = None
 
     @property
-    def of_demand(self) -> bool:
+    def adjusts_demand(self) -> bool:
         return bool(self.events or self.forecast)
 
 
-NOTHING = Told()
+NO_SIDE_TABLES = SideTables()

@@ -15,13 +15,13 @@ REPLACES, LIKE = "replaces", "like"
 
 
 @dataclass(frozen=True)
-class Kin:
+class Supersession:
     """``keys`` has the items' rows, and after them the codes that are named but are no items."""
 
     keys: Keys
     count: int
     #: For each key, the row that now sells in its place; its own, if none does.
-    heir: Indices
+    successor: Indices
     #: By row: the key whose demand it borrows. A lender comes before those that borrow from it.
     like: Mapping[int, int]
     #: For each key that is no item: the row and the field that name it.
@@ -32,37 +32,39 @@ class Kin:
     @property
     def is_replaced(self) -> Mask:
         """One entry an item."""
-        return np.asarray(self.heir[: self.count] != np.arange(self.count))
+        return np.asarray(self.successor[: self.count] != np.arange(self.count))
 
-    def former(self) -> dict[int, list[int]]:
+    def predecessors(self) -> dict[int, list[int]]:
         """The keys that each heir has taken over."""
         found: dict[int, list[int]] = {}
-        for at in np.flatnonzero(self.heir != np.arange(len(self.heir))).tolist():
-            found.setdefault(int(self.heir[at]), []).append(at)
+        for at in np.flatnonzero(self.successor != np.arange(len(self.successor))).tolist():
+            found.setdefault(int(self.successor[at]), []).append(at)
         return found
 
     @classmethod
-    def of(cls, items: Keys, replaces: Sequence[str] = (), like: Sequence[str] = ()) -> "Kin":
+    def of(cls, items: Keys, replaces: Sequence[str] = (), like: Sequence[str] = ()) -> "Supersession":
         """A code means the one at the row's own location."""
         if not any(replaces) and not any(like):
             return cls(items, len(items), np.arange(len(items)), {}, {}, ())
-        finder, successor, lender = _Finder(items), dict[int, int](), dict[int, int]()
+        finder, replaced_by, lender = _Finder(items), dict[int, int](), dict[int, int]()
         for row, old in finder.links(REPLACES, replaces):
-            if (other := successor.setdefault(old, row)) != row:
+            if (other := replaced_by.setdefault(old, row)) != row:
                 reason = f"is also replaced by {items[other]}; keep one, and give the other like"
                 finder.faults += [
                     (row, REPLACES, reason),
                     (other, REPLACES, f"is also replaced by {items[row]}; keep one"),
                 ]
         lender.update(finder.links(LIKE, like))
-        heir = np.arange(len(finder.keys))
-        for old in successor:
-            if (chain := _chain(old, successor))[-1] not in successor:
-                heir[old] = chain[-1]
+        successor = np.arange(len(finder.keys))
+        for old in replaced_by:
+            if (chain := _chain(old, replaced_by))[-1] not in replaced_by:
+                successor[old] = chain[-1]
             else:
-                finder.refuse(successor[old], REPLACES, chain[::-1])
+                finder.refuse(replaced_by[old], REPLACES, chain[::-1])
         # A code that has been replaced lends all that its heir sells.
-        lender = {row: int(heir[at]) for row, at in lender.items() if heir[row] == row != heir[at] or at == row}
+        lender = {
+            row: int(successor[at]) for row, at in lender.items() if successor[row] == row != successor[at] or at == row
+        }
         chains = {row: _chain(row, lender) for row in lender}
         for row in (row for row, chain in chains.items() if chain[-1] in lender):
             finder.refuse(row, LIKE, chains[row])
@@ -70,7 +72,7 @@ class Kin:
         more = finder.keys[len(items) :]
         locations = items.locations and [*items.locations, *(key.location for key in more)]
         keys = Keys([*items.skus, *(key.sku for key in more)], locations, items.numbered)
-        return cls(keys, len(items), heir, {row: lender[row] for row in in_order}, finder.named_by, finder.faults)
+        return cls(keys, len(items), successor, {row: lender[row] for row in in_order}, finder.named_by, finder.faults)
 
 
 def _chain(start: int, links: Mapping[int, int]) -> list[int]:

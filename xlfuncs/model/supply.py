@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from solver.base import Floats, Indices, Mask
 from solver.buying.lateness import Lateness
-from solver.buying.suppliers.lead_times import Record
+from solver.buying.suppliers.lead_times import LeadTimeStatistics
 from solver.buying.suppliers.terms import Terms
 from solver.items import Items
 from solver.lead_time import Components
@@ -21,11 +21,11 @@ def supplier_key(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredLeadTimes:
     """The suppliers that have receipts. The ``record`` ends with an entry for the items that have none of them."""
 
     names: Sequence[str]
-    record: Record
+    statistics: LeadTimeStatistics
     #: For each supplier: the mean days promised, its open orders, and its lines that were left out.
     promised: Floats
     still_open: Indices
@@ -54,4 +54,4 @@ class Supply:
     terms: Terms | None = None
     #: The rows whose holding cost is a rate of their price.
     holds_at_a_rate: Mask | None = None
-    measured: Measured | None = None
+    measured: MeasuredLeadTimes | None = None

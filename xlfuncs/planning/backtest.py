@@ -24,8 +24,8 @@ from ..model.cells import counted
 from ..model.diagnostics import Log
 from ..model.options import Options
 from ..model.sales import Sales
-from ..model.side_tables import Told
-from .demand.align import lined_up
+from ..model.side_tables import SideTables
+from .demand.align import align_history
 from .demand.phase_out import days_left, with_endings
 from .explain.adjustments import say_which_was_better
 from .pipeline import Prepared, prepare, with_suppliers
@@ -97,18 +97,20 @@ def _our_rules(ours: Prepared, looks: Floats) -> Iterator[tuple[_Name, Rule]]:
     def rule(plan: Plan, review: str) -> Rule:
         if review == "periodic":
             return ours.rule(plan, backtest.in_whole_periods(plan.reviewed, plan.periodic, days))
-        return replace(ours.rule(plan), look_days=looks)
+        return replace(ours.rule(plan), review_period_days=looks)
 
-    plans = {} if ours.evidence else {rate: Plan(ours.calibrated(np.full(count, 1 - rate))) for rate in RATES}
+    plans = {} if ours.calibration else {rate: Plan(ours.calibrated(np.full(count, 1 - rate))) for rate in RATES}
     shortfall = 1 - np.array(RATES)[:, None] + np.zeros(count)
-    cautions = ours.evidence.cautions(shortfall) if ours.evidence else None  # first, so that one replay finds them all
+    cautions = (
+        ours.calibration.variance_inflation(shortfall) if ours.calibration else None
+    )  # first, so that one replay finds them all
     for review in REVIEWS:
         yield _Name(review, "minimax"), (own := rule(ours.plan, review))
-        yield _Name(review, "standing"), own.left_in_an_erp()
+        yield _Name(review, "standing"), own.as_static()
         yield from ((_Name(review, "minimax", (rate,)), rule(plan, review)) for rate, plan in plans.items())
         if cautions:  # only the level differs by rate, so they can share a replay
             items = replace(own.items, shortage_cost=np.full(count, np.nan))
-            at_rates = replace(own, items=items, shortfall=shortfall, caution=cautions.to_hold)
+            at_rates = replace(own, items=items, shortfall=shortfall, variance_inflation=cautions.applied)
             yield _Name(review, "minimax", RATES), at_rates
 
 
@@ -116,7 +118,7 @@ def _textbook_rules(plain: Prepared, looks: Floats, days: float) -> Iterator[tup
     items = in_packs(plain.items, plain.estimate.smallest[plain.rows] if plain.estimate else 1.0)
     rules = backtest.textbook_continuous(items, looks), backtest.textbook_periodic(items, days)
     for review, rule in zip(REVIEWS, rules, strict=True):
-        yield _Name(review, "textbook"), plain.on_terms.own_rule(rule) if plain.on_terms else rule
+        yield _Name(review, "textbook"), plain.supplier_adjusted.own_rule(rule) if plain.supplier_adjusted else rule
 
 
 def _current_rules(catalogue: Catalogue, rule: Rule, rows: Indices, log: Log) -> Iterator[tuple[_Name, Indices, Rule]]:
@@ -126,11 +128,11 @@ def _current_rules(catalogue: Catalogue, rule: Rule, rows: Indices, log: Log) ->
         for name in ("order_quantity", "reorder_point", "review_days", "target_level")
     )
     for review, size, level, looks in zip(
-        REVIEWS, (quantity, interval), (point, target), (rule.look_days, interval), strict=True
+        REVIEWS, (quantity, interval), (point, target), (rule.review_period_days, interval), strict=True
     ):
         if len(among := np.flatnonzero(~np.isnan(size + level))):
             current = Rule.fixed(rule.items, size, level, looks, review == "periodic")
-            yield _Name(review, "current"), among, current.left_in_an_erp().take(among)
+            yield _Name(review, "current"), among, current.as_static().take(among)
         if halves := np.count_nonzero(np.isnan(size) != np.isnan(level)):
             text = f"half a current {review} policy is not replayed ({counted(halves, 'item')}); fill in both values."
             log.warn(catalogue.origin.name, text)
@@ -152,15 +154,19 @@ def _outlook(ours: Prepared, rule: Rule, rows: Indices, period: int, day: float)
 
 def _buyer(ours: Prepared, places: Indices, calendar: Calendar, *, joins: bool) -> TermsBuyer | None:
     """Every policy keeps to the same terms. The user's own pays for its purchase orders, but does not join them."""
-    if not ours.on_terms:
+    if not ours.supplier_adjusted:
         return None
-    rhythm = ours.on_terms.rhythm.take(places)
-    return TermsBuyer(ours.on_terms.terms.take(places), replace(rhythm, cost=rhythm.cost * joins), calendar.ordinal_at)
+    order_cycle = ours.supplier_adjusted.order_cycle.take(places)
+    return TermsBuyer(
+        ours.supplier_adjusted.terms.take(places),
+        replace(order_cycle, cost=order_cycle.cost * joins),
+        calendar.ordinal_at,
+    )
 
 
 def _scorer(sound: Prepared, rows: Indices, rule: Rule, calendar: Calendar) -> Scorer:
     """It goes day by day where a look, or an order day, falls within a period."""
-    supply, daily = sound.catalogue.supply, backtest.needs_days(rule.look_days, calendar.period_days)
+    supply, daily = sound.catalogue.supply, backtest.needs_days(rule.review_period_days, calendar.period_days)
     if supply.terms:
         starts = {int(calendar.ordinal_at(calendar.day_at(period)) - 1) % 7 for period in range(len(calendar))}
         daily |= calendar.period_days > 1 and not all(
@@ -176,13 +182,17 @@ def _by_the_plan(rule: Rule, _day: float) -> Outlook:
 
 
 def replay_catalogue(
-    catalogue: Catalogue, sales: Sales, told: Told, options: Options, done: Callable[[float], None] = lambda _: None
+    catalogue: Catalogue,
+    sales: Sales,
+    side_tables: SideTables,
+    options: Options,
+    done: Callable[[float], None] = lambda _: None,
 ) -> Backtest:
     """Follow the protocol in docs/history.md. ``done`` is told the share of the work that is done."""
-    catalogue, lined = lined_up(catalogue, sales, told, options)
+    catalogue, lined = align_history(catalogue, sales, side_tables, options)
     calendar, sales = sales.calendar, lined or sales
     end = replace(options, today=None).day_after(calendar)
-    catalogue, options = with_suppliers(catalogue, told, options, end), replace(options, today=None)
+    catalogue, options = with_suppliers(catalogue, side_tables, options, end), replace(options, today=None)
     catalogue, ended = with_endings(catalogue, end, has_history=True, is_buying=True), days_left(catalogue, end) <= 0
     days, periods, start = calendar.period_days, len(calendar), len(calendar) * 2 // 3
     if periods < FEWEST_TO_REPLAY:
@@ -203,7 +213,7 @@ def replay_catalogue(
     kept, demand = np.searchsorted(sound.rows, rows), np.nan_to_num(sales.demand[:, rows])
     looks, items = filled(catalogue.column("review_lag_days"), days)[sound.rows], sound.items.take(kept)
     warm_up = round_up((items.components.normal_lead_time.max() + backtest.WARM_UP_DAYS) / days)
-    times = _plan_times(start, periods, int(warm_up), options.standing(days))
+    times = _plan_times(start, periods, int(warm_up), options.periods_per_plan(days))
     scorers, asked, among = dict[_Name, Scorer](), dict[_Name, Floats](), dict[_Name, Indices]()
     current: dict[_Name, Rule] = {}
     for count, (time, until) in enumerate(pairwise([*times, periods]), 1):
@@ -249,9 +259,9 @@ def replay_catalogue(
         f"{calendar.label(start)} to {calendar.label(-1)}, from the past alone. Minimax follows the order list; "
         f"standing leaves each plan's levels in place for a {options.replan_every}."
     )
-    if told.forecast and ours.estimate and ours.estimate.forecast:
+    if side_tables.forecast and ours.estimate and ours.estimate.forecast:
         say_which_was_better(ours.estimate.forecast, log)
-    if told.of_demand:
+    if side_tables.adjusts_demand:
         left_out.append("Minimax and standing know your events and forecast ahead, and learn from their past alone.")
     if catalogue.supply.terms:
         budget = ", and to the budget on each day that it orders" * (options.budget is not None)

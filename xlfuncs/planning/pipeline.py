@@ -18,18 +18,18 @@ from ..model.cells import counted
 from ..model.diagnostics import Log, Problem
 from ..model.options import DEMAND, Options
 from ..model.sales import Sales
-from ..model.side_tables import NOTHING, OpenOrders, Told
-from .demand.align import lined_up
+from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
+from .demand.align import align_history
 from .demand.estimate import Estimate, estimate, with_periodic_demand
 from .demand.phase_out import days_left, with_endings
 from .explain.adjustments import known_notes
 from .explain.history import history_notes
 from .policy import allocate
-from .policy.calibrate import Evidence
+from .policy.calibrate import SafetyStockCalibration
 from .policy.solve import TOO_EXTREME, cost_of_cover, lasting_years, sound_items
 from .policy.validate import check
 from .results import Results
-from .suppliers.adjusted_items import OnTerms
+from .suppliers.adjusted_items import SupplierAdjustedItems
 from .suppliers.lead_times import with_lead_times
 from .suppliers.terms import with_terms
 
@@ -46,8 +46,8 @@ class Prepared:
     items: Items
     rows: Indices
     estimate: Estimate | None
-    evidence: Evidence | None
-    on_terms: OnTerms | None
+    calibration: SafetyStockCalibration | None
+    supplier_adjusted: SupplierAdjustedItems | None
 
     def calibrated(self, shortfall: Floats | None = None) -> Items:
         """The items ready to solve: at their own fill rates, or with this shortfall in place of them."""
@@ -55,7 +55,7 @@ class Prepared:
         if shortfall is not None:
             none = np.full(len(items), np.nan)
             items = replace(items, shortfall=shortfall, periodic_shortfall=none, shortage_cost=none)
-        return items if self.evidence is None or self.options.worst_case else self.evidence.calibrated(items)
+        return items if self.calibration is None or self.options.worst_case else self.calibration.calibrated(items)
 
     @property
     def floors(self) -> Floats:
@@ -70,17 +70,22 @@ class Prepared:
 
     def rule(self, plan: Plan, reviews: PeriodicPolicy | None = None) -> Rule:
         """How to buy under a plan: by continuous review, or else by these periodic ``reviews``."""
-        found, evidence = self.estimate, self.evidence
+        found, evidence = self.estimate, self.calibration
         rounding = (found.used[self.rows], found.smallest[self.rows]) if found else (False, 1.0)
         if reviews is None:
             rule = continuous_rule(plan.items, plan.continuous, *rounding)
         else:
             rule = periodic_rule(plan.reviewed, reviews, *rounding)
-        rule = self.on_terms.own_rule(rule) if self.on_terms else rule
+        rule = self.supplier_adjusted.own_rule(rule) if self.supplier_adjusted else rule
         if evidence is None:
             return rule
-        caution = evidence.cautions(rule.shortfall).to_hold
-        return replace(rule, follows_forecast=evidence.covers, caution=caution, worst_case=self.options.worst_case)
+        variance_inflation = evidence.variance_inflation(rule.shortfall).applied
+        return replace(
+            rule,
+            follows_forecast=evidence.covers,
+            variance_inflation=variance_inflation,
+            worst_case=self.options.worst_case,
+        )
 
 
 def prepare(catalogue: Catalogue, sales: Sales | None, options: Options, seen: int | None = None) -> Prepared:
@@ -94,41 +99,43 @@ def prepare(catalogue: Catalogue, sales: Sales | None, options: Options, seen: i
     if found:
         log, supplied = found.log, supplied | found.values
     items, rows = sound_items(catalogue, log, supplied)
-    supply, on_terms = catalogue.supply, None
+    supply, supplier_adjusted = catalogue.supply, None
     if supply.terms and supply.holds_at_a_rate is not None and len(rows):
         stands = seen is None and not options.is_buying
-        items, on_terms = OnTerms.of(
+        items, supplier_adjusted = SupplierAdjustedItems.of(
             priced(items), supply.terms.take(rows), supply.holds_at_a_rate[rows], stands=stands
         )
     if found:
         items = with_periodic_demand(priced(items) if options.worst_case else items, rows, found)
     items = priced(items)
-    alone = on_terms.own_items(items) if on_terms else items
-    evidence = Evidence.of(alone, rows, found)
-    if (measured := supply.measured) and (quoted := Evidence.of(measured.as_quoted(alone, rows), rows, found)):
+    alone = supplier_adjusted.own_items(items) if supplier_adjusted else items
+    evidence = SafetyStockCalibration.of(alone, rows, found)
+    if (measured := supply.measured) and (
+        quoted := SafetyStockCalibration.of(measured.as_quoted(alone, rows), rows, found)
+    ):
         evidence = quoted.with_late(measured.is_late[rows], evidence)
-    return Prepared(catalogue, options, log, items, rows, found, evidence, on_terms)
+    return Prepared(catalogue, options, log, items, rows, found, evidence, supplier_adjusted)
 
 
 def with_suppliers(
-    catalogue: Catalogue, told: Told, options: Options, day: dt.date, open_orders: OpenOrders | None = None
+    catalogue: Catalogue, side_tables: SideTables, options: Options, day: dt.date, open_orders: OpenOrders | None = None
 ) -> Catalogue:
     """With the terms of the items that are still bought on a day, and the lead times that receipts show by today."""
-    catalogue = with_terms(catalogue, told, options.budget, ~(days_left(catalogue, day) <= 0))
-    return with_lead_times(catalogue, told, open_orders, options.today or dt.date.today())
+    catalogue = with_terms(catalogue, side_tables, options.budget, ~(days_left(catalogue, day) <= 0))
+    return with_lead_times(catalogue, side_tables, open_orders, options.today or dt.date.today())
 
 
-def solved(
+def run_pipeline(
     catalogue: Catalogue,
     sales: Sales | None,
     options: Options,
-    told: Told = NOTHING,
+    side_tables: SideTables = NO_SIDE_TABLES,
     open_orders: OpenOrders | None = None,
 ) -> Prepared:
     """Prepared so that its plan is finite, and with the notes on each item's history."""
-    catalogue, sales = lined_up(catalogue, sales, told, options)
+    catalogue, sales = align_history(catalogue, sales, side_tables, options)
     today = options.day_after(sales.calendar if sales else None)
-    catalogue = with_suppliers(catalogue, told, options, today, open_orders)
+    catalogue = with_suppliers(catalogue, side_tables, options, today, open_orders)
     catalogue = with_endings(catalogue, today, has_history=sales is not None, is_buying=options.is_buying)
     prepared = prepare(catalogue, sales, options)
     if (extreme := prepared.plan.overflowed).any():
@@ -139,20 +146,30 @@ def solved(
     if (found := prepared.estimate) is None:
         return prepared
     log = prepared.log.copy()
-    for row, note in (*known_notes(catalogue, found, told, log), *history_notes(found, log)):
+    for row, note in (*known_notes(catalogue, found, side_tables, log), *history_notes(found, log)):
         if row not in log.errors:
             log.note(row, note)
     return replace(prepared, log=log)
 
 
 def plan_catalogue(
-    catalogue: Catalogue, sales: Sales | None = None, options: Options = DEFAULT, told: Told = NOTHING
+    catalogue: Catalogue,
+    sales: Sales | None = None,
+    options: Options = DEFAULT,
+    side_tables: SideTables = NO_SIDE_TABLES,
 ) -> Results:
     """The plan, with its further fields, notes and headlines."""
-    prepared = solved(catalogue, sales, replace(options, budget=None), told)
+    prepared = run_pipeline(catalogue, sales, replace(options, budget=None), side_tables)
     plan, found, overall, rows = prepared.plan, prepared.estimate, options.overall_fill_rate, prepared.rows
-    results = Results(prepared.catalogue, prepared.log.copy(), plan, rows, estimate=found, on_terms=prepared.on_terms)
-    evidence = prepared.evidence
+    results = Results(
+        prepared.catalogue,
+        prepared.log.copy(),
+        plan,
+        rows,
+        estimate=found,
+        supplier_adjusted=prepared.supplier_adjusted,
+    )
+    evidence = prepared.calibration
     typical, expected = (evidence.fill_rates(plan, typical=each) if evidence else [] for each in (True, False))
     extra, headlines = dict[str, Floats](), list[str]()
     notes = [
@@ -164,13 +181,13 @@ def plan_catalogue(
         if found.used.any() or not found.sales.is_blank:
             headlines.append(_estimate_headline(found, prepared))
     if found and found.outlook:
-        is_forecast, yearly = found.used[rows], found.outlook.pace.until(DAYS_PER_YEAR, rows)
+        is_forecast, yearly = found.used[rows], found.outlook.profile.cumulative(DAYS_PER_YEAR, rows)
     if overall is not None and len(rows):
         extra["fill_rate"] = results.spread(1 - plan.items.shortfall)
         even = prepared.calibrated(1 - np.maximum(prepared.floors, overall))
         estimated = expected[0] if expected and not options.worst_case else None
         headlines += allocate.headlines(plan, even, prepared.floors, estimated, is_estimate=found is not None)
-    if bought := prepared.on_terms:
+    if bought := prepared.supplier_adjusted:
         extra |= {name: results.spread(values) for name, values in bought.price_fields(plan).items()}
         notes += bought.notes(plan, prepared.catalogue, rows)
     if options.budget is not None:
@@ -205,10 +222,10 @@ def _estimate_headline(found: Estimate, prepared: Prepared) -> str:
     typed = f" Typed demand is kept for {count:,}." if (count := np.count_nonzero(~found.used)) else ""
     if found.forecast is None:
         return f"Took the plain mean and SD for {counted(used.sum(), 'item')}, {none:,} with no demand.{typed}"
-    calendar, new = found.sales.calendar, np.count_nonzero(used & found.forecast.new[prepared.rows])
+    calendar, new = found.sales.calendar, np.count_nonzero(used & found.forecast.is_new[prepared.rows])
     if options.worst_case:
         how = "Stock is set for the worst demand with the forecast's mean and SD."
-    elif prepared.evidence and prepared.evidence.calibration.trust >= 0.5:
+    elif prepared.calibration and prepared.calibration.calibration.credibility >= 0.5:
         how = "Stock is set from each item's own errors, and checked by replaying your past."
     else:
         how = "Stock is set from each item's own errors; there is too little to check them by a replay."

@@ -11,7 +11,7 @@ from solver.plan import Plan
 from ..model.catalogue import Catalogue
 from ..model.diagnostics import Log
 from .demand.estimate import Estimate
-from .suppliers.adjusted_items import OnTerms
+from .suppliers.adjusted_items import SupplierAdjustedItems
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Results:
     estimate: Estimate | None = None
     #: With a forecast: what each solved item adds to a total, under continuous and under periodic review.
     total_fill_rates: Sequence[Floats] = ()
-    on_terms: OnTerms | None = None
+    supplier_adjusted: SupplierAdjustedItems | None = None
 
     def spread(self, values: Floats) -> Floats:
         """Values of the solved rows, lined up with all rows."""

@@ -9,7 +9,7 @@ from solver.base import InputError
 
 from ..model.cells import shown
 from ..model.diagnostics import Log
-from .reconciliation import Account
+from .reconciliation import Reconciliation
 
 
 class Question(NamedTuple):
@@ -34,7 +34,7 @@ class Questions(InputError):
         self.lines = lines
 
 
-class Doubt(NamedTuple):
+class UnusedColumn(NamedTuple):
     """An unused column that may change the answer, and what it holds."""
 
     table: str
@@ -63,8 +63,8 @@ class Findings:
     gathers: bool = False
     proposes: bool = False
     questions: list[Question] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
-    accounts: list[Account] = field(default_factory=list)
+    doubts: list[UnusedColumn] = field(default_factory=list)
+    reconciliations: list[Reconciliation] = field(default_factory=list)
     #: By table and folded header; and for ``values``, then by folded value.
     columns: dict[tuple[str, str], SeenColumn] = field(default_factory=dict)
     values: dict[tuple[str, str], dict[str, SeenValue]] = field(default_factory=dict)
@@ -108,7 +108,7 @@ class Findings:
             raise Questions([f"There are {len(lines)} questions; minimax setup lets you answer them once.", *numbered])
 
     def tell(self, log: Log) -> None:
-        log.messages.extend(map(str, self.accounts))
+        log.messages.extend(map(str, self.reconciliations))
         self._warn(log)
 
     def _warn(self, log: Log) -> None:

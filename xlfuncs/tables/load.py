@@ -16,14 +16,14 @@ from ..model.keys import Key, Keys, loose
 from ..model.matching import join
 from ..model.options import DEMAND
 from ..model.sales import Sales
-from ..model.side_tables import NOTHING, OpenOrders, Told
+from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
 from .readers.events import read_events
 from .readers.history import read_forecast, read_history
 from .readers.items import read_catalogue, with_whole_keys
 from .readers.open_orders import read_open_orders
 from .readers.overrides import with_typed
 from .readers.receipts import read_receipts
-from .readers.replaced_codes import Former
+from .readers.replaced_codes import ReplacedCodes
 from .readers.required_fields import ask_for_codes, require_fields
 from .readers.stock import doubt_item_columns, is_by_batch, one_row_an_item, with_stock
 from .readers.suppliers import read_prices, read_suppliers
@@ -65,7 +65,7 @@ class Inputs:
     open_orders: OpenOrders | None
     #: Inputs that only a policy template has.
     template_cells: Mapping[str, Cell] = field(default_factory=dict)
-    told: Told = NOTHING
+    side_tables: SideTables = NO_SIDE_TABLES
 
 
 @contextmanager
@@ -102,19 +102,19 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         if grid := sources.one("open_orders"):
             own = own if sources.one("receipts") else replace(own, unwanted={*own.unwanted, "order_date"})
             open_orders, order_lines = read_open_orders(grid, own, codes, units, date_order, log)
-    told = read_told(sources, settings, reading, codes, sales, log)
+    side_tables = read_side_tables(sources, settings, reading, codes, sales, log)
     if "items" in found.failed:
         found.stop_if_unsure(log)
 
     with found.attempt("items"):
-        keys = (sold := sales or told.forecast) and sold.keys
+        keys = (sold := sales or side_tables.forecast) and sold.keys
         keys = keys or Keys.of(dict.fromkeys(stock.table.keys() if stock else ()))
         layout = layout or _layout_of(keys, sources.one("components"), reading, log)
         items, today = layout.items, settings.options.today or dt.date.today()
         if "sku" not in items.columns:
             others = {
                 name: each.keys
-                for name, each in (("sales", sales), ("orders", open_orders), ("forecast", told.forecast))
+                for name, each in (("sales", sales), ("orders", open_orders), ("forecast", side_tables.forecast))
                 if each
             }
             ask_for_codes(items, others | ({"stock": stock.table.keys()} if stock else {}), ignored, reading)
@@ -123,7 +123,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
             items = one_row_an_item(items)
             if "on_hand" in items.columns and not stock:
                 items = with_stock(items, own_lines, units, today, date_order, log)
-        former = Former.of(
+        former = ReplacedCodes.of(
             with_typed(items, sources.typed, reading, Log()) if sources.typed and not found.questions else items
         )
         if stock and not found.questions:
@@ -133,13 +133,16 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         if open_orders:
             open_orders = replace(open_orders, keys=former.renamed(open_orders.keys, open_orders.name, log))
             open_orders = _for_the_items(open_orders, order_lines, items)
-        sales = sales and _of_the_items(sales, items, former.kin.keys, reading)
+        sales = sales and _of_the_items(sales, items, former.supersession.keys, reading)
         defaults = [*sources.defaults, settings.defaults]
         catalogue = read_catalogue(items, layout.components, defaults, ignored, log)
-        supplied = {*ignored, *(DEMAND if sales or told.forecast or found.failed & {"history", "forecast"} else ())}
+        supplied = {
+            *ignored,
+            *(DEMAND if sales or side_tables.forecast or found.failed & {"history", "forecast"} else ()),
+        }
         supplied |= {"on_hand"} if sources.one("stock") or "stock" in found.failed else set()
         if not sources.needs_no_items:
-            require_fields(catalogue, items, supplied | _from_suppliers(told, found.failed), reading)
+            require_fields(catalogue, items, supplied | _from_suppliers(side_tables, found.failed), reading)
     if not found.failed:
         with found.attempt("items"):
             reading.refuse_unfollowed()
@@ -147,7 +150,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     said = catalogue.log.copy()
     said.messages.extend(_assumed(catalogue, items, defaults, ignored))
     found.tell(said)
-    return Inputs(replace(catalogue, log=said), items, sales, open_orders, told=told)
+    return Inputs(replace(catalogue, log=said), items, sales, open_orders, side_tables=side_tables)
 
 
 def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, Listed | None]:
@@ -176,37 +179,41 @@ def _sales(sources: Sources, layout: Layout | None, settings: Settings, reading:
     return read_history(sold, reading, replace(settings.history, skus=skus, locations=locations), log, flags)
 
 
-def read_told(
+def read_side_tables(
     sources: Sources, settings: Settings, reading: Reading, codes: Collection[str], sales: Sales | None, log: Log
-) -> Told:
-    told, how = NOTHING, replace(settings.history, skus=codes)
+) -> SideTables:
+    side_tables, how = NO_SIDE_TABLES, replace(settings.history, skus=codes)
     with reading_of("events", sources, reading) as own:
         if grid := sources.one("events"):
             events, closures = read_events(grid, own, codes, how.date_order, log)
-            told = replace(told, events=events, closures=closures)
+            side_tables = replace(side_tables, events=events, closures=closures)
     with reading_of("forecast", sources, reading) as own:
         if grid := sources.one("forecast"):
-            told = replace(told, forecast=read_forecast(grid, own, how, sales.calendar if sales else None, log))
+            side_tables = replace(
+                side_tables, forecast=read_forecast(grid, own, how, sales.calendar if sales else None, log)
+            )
     with reading_of("suppliers", sources, reading) as own:
         if grid := sources.one("suppliers"):
-            told = replace(told, suppliers=read_suppliers(grid, own, log))
+            side_tables = replace(side_tables, suppliers=read_suppliers(grid, own, log))
     with reading_of("prices", sources, reading) as own:
         if grid := sources.one("prices"):
-            told = replace(told, prices=read_prices(grid, own, codes, log))
+            side_tables = replace(side_tables, prices=read_prices(grid, own, codes, log))
     with reading_of("receipts", sources, reading) as own:
         if grid := sources.one("receipts"):
-            told = replace(told, receipts=read_receipts(grid, own, codes, how.date_order, log))
-    return told
+            side_tables = replace(side_tables, receipts=read_receipts(grid, own, codes, how.date_order, log))
+    return side_tables
 
 
-def _from_suppliers(told: Told, failed: Collection[str]) -> set[str]:
+def _from_suppliers(side_tables: SideTables, failed: Collection[str]) -> set[str]:
     """The item fields that other tables can give."""
     listed = (
-        {name for name, each in told.suppliers.values.items() if not np.isnan(each).all()} if told.suppliers else set()
+        {name for name, each in side_tables.suppliers.values.items() if not np.isnan(each).all()}
+        if side_tables.suppliers
+        else set()
     )
     listed |= {"order_cost", "lead_time_days"} if "suppliers" in failed else set()
-    listed |= {"lead_time_days"} if told.receipts or "receipts" in failed else set()
-    return listed | ({"unit_cost"} if told.prices or "prices" in failed else set())
+    listed |= {"lead_time_days"} if side_tables.receipts or "receipts" in failed else set()
+    return listed | ({"unit_cost"} if side_tables.prices or "prices" in failed else set())
 
 
 def _layout_of(keys: Keys, components: Grid | None, reading: Reading, log: Log) -> Layout:
@@ -237,7 +244,7 @@ def _strays(keys: Keys, others: Keys, name: str) -> list[int]:
 def _for_the_items(orders: OpenOrders, lines: Listed, items: Table) -> OpenOrders:
     """Without the lines of items that were left out, which need no warning."""
     strays = _strays(items.keys(), orders.keys, orders.name)
-    lines.account.leave_out("for no item", len(strays), np.nansum(orders.quantity[strays]))
+    lines.reconciliation.leave_out("for no item", len(strays), np.nansum(orders.quantity[strays]))
     dropped = {at for at in strays if orders.keys.skus[at] in items.codes_left_out}
     return orders.take([at for at in range(len(orders.keys)) if at not in dropped]) if dropped else orders
 
@@ -246,10 +253,10 @@ def _of_the_items(sales: Sales, items: Table, named: Keys, reading: Reading) -> 
     """The same for a history. The ``named`` keys include those that items replace, or are like."""
     if not (strays := {sales.keys[at] for at in _strays(named, sales.keys, "the history")}):
         return sales
-    for account in (each for each in reading.found.accounts if each.by_key):
-        keys, lines, units = account.by_key or ((), np.zeros(0), np.zeros(0))
+    for reconciliation in (each for each in reading.found.reconciliations if each.by_key):
+        keys, lines, units = reconciliation.by_key or ((), np.zeros(0), np.zeros(0))
         own = [at for at, key in enumerate(keys) if key in strays]
-        account.leave_out("for no item", lines[own].sum(), units[own].sum())
+        reconciliation.leave_out("for no item", lines[own].sum(), units[own].sum())
     left_out = set(items.codes_left_out).difference(named.skus)
     kept = [at for at, code in enumerate(sales.keys.skus) if code not in left_out]
     return sales.take(kept) if 0 < len(kept) < len(sales.keys) else sales

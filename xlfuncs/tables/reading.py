@@ -8,8 +8,8 @@ from typing import NamedTuple
 from solver.base import InputError
 
 from ..model.cells import Cell, as_text, is_blank, shown
-from .findings import Doubt, Findings, Question, SeenColumn
-from .reconciliation import Account
+from .findings import Findings, Question, SeenColumn, UnusedColumn
+from .reconciliation import Reconciliation
 from .schema import public_name
 from .setup import IGNORE, Setup, folded
 from .sheet.grid import Grid
@@ -90,11 +90,11 @@ class Reading:
         self.propose(header, name)
 
     def doubt(self, name: str, header: str, holds: str) -> None:
-        self.found.doubts.append(Doubt(self.table, name, header, holds))
+        self.found.doubts.append(UnusedColumn(self.table, name, header, holds))
 
-    def account(self, grid: Grid, columns: Sequence[int]) -> Account:
-        self.found.accounts.append(account := Account(grid, columns, self.decimal))
-        return account
+    def reconciliation(self, grid: Grid, columns: Sequence[int]) -> Reconciliation:
+        self.found.reconciliations.append(reconciliation := Reconciliation(grid, columns, self.decimal))
+        return reconciliation
 
     def saw(self, columns: Iterable[tuple[str, Sequence[Cell]]], taken: Mapping[str, str]) -> None:
         """Record a table's columns, and the field that some of their headers were ``taken`` for."""

@@ -23,7 +23,7 @@ class Amount(NamedTuple):
 
 
 @dataclass
-class Account:
+class Reconciliation:
     """``columns`` are those of the grid that hold the units; none if the table has no units."""
 
     grid: Grid

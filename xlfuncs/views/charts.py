@@ -47,7 +47,7 @@ class Charts:
 
 def _ahead(found: Estimate, rows: Indices) -> Floats:
     """Demand in each period of the coming year; or quarter, if the periods are days."""
-    return found.outlook.pace.by_period[:91, rows] if found.outlook else np.zeros((0, len(rows)))
+    return found.outlook.profile.by_period[:91, rows] if found.outlook else np.zeros((0, len(rows)))
 
 
 def forecast_listing(results: Results, found: Estimate) -> Listing:
@@ -78,7 +78,7 @@ def of_forecasts(results: Results, found: Estimate) -> Charts:
         range(max(len(calendar) - _MOST_PAST_PERIODS, 0), len(calendar)),
         range(start, start + len(ahead)),
     )
-    standing = x(range(start, start + found.standing + 1))[[0, -1]]
+    standing = x(range(start, start + found.periods_per_plan + 1))[[0, -1]]
     series = [
         Series("Sales", x(past), found.sales.demand[past.start :, rows]),
         Series("Forecast", x(coming), ahead, is_dashed=True),

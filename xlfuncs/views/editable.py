@@ -67,9 +67,9 @@ def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:
         suppliers[row] = name or None
     rules = {"listed": orders.quantity, "pack": items.pack_size, "least": items.min_order, "most": items.max_order}
     hidden = list(HIDDEN.values())
-    if orders.terms and len((prices := orders.terms.prices).least):
+    if orders.terms and len((prices := orders.terms.prices).min_quantity):
         rules["price_0"], hidden = prices.base, [*hidden, break_fields(0)[1]]
-        for at, pair in enumerate(zip(prices.least, prices.price, strict=True), 1):
+        for at, pair in enumerate(zip(prices.min_quantity, prices.price, strict=True), 1):
             hidden += break_fields(at)
             rules |= {field.name: values for field, values in zip(break_fields(at), pair, strict=True)}
     columns = {name: spread(orders, values) for name, values in rules.items()} | {

@@ -33,20 +33,22 @@ def _projected(orders: Orders, picked: Indices, more: Arrivals | None = None) ->
     whole, stock = orders.projection, orders.projection.stock
     arrivals = stock.arrivals.of_items(picked, len(orders.rows))
     own = Stock(stock.net[picked], stock.on_order[picked], arrivals.joined(more) if more else arrivals)
-    return Projection(own, whole.backorder_rate[picked], whole.pace.take(picked))
+    return Projection(own, whole.backorder_rate[picked], whole.profile.take(picked))
 
 
 def _demand(orders: Orders, sales: Sales, picked: Indices, today: float) -> list[Series]:
     """Each period is drawn at its middle. ``today`` is Excel's number for it."""
-    calendar, rows, pace = sales.calendar, orders.rows[picked], orders.projection.pace.take(picked)
+    calendar, rows, profile = sales.calendar, orders.rows[picked], orders.projection.profile.take(picked)
     back, ahead = _PERIODS[calendar.unit]
     past = np.arange(max(len(calendar) - back, 0), len(calendar))[: back * has_history(orders)]
     parts = [("Sales", calendar.day_at(np.append(past, len(calendar)) * 1.0), sales.as_sold(past)[:, rows])] * bool(
         len(past)
     )
-    parts.append(("Forecast", pace.edges[: ahead + 1], pace.by_period[:ahead]))
+    parts.append(("Forecast", profile.edges[: ahead + 1], profile.by_period[:ahead]))
     series = [
-        Series(name, (edges[1:, None] + edges[:-1, None]) / 2 - pace.today + today, units, is_dashed=name == "Forecast")
+        Series(
+            name, (edges[1:, None] + edges[:-1, None]) / 2 - profile.today + today, units, is_dashed=name == "Forecast"
+        )
         for name, edges, units in parts
     ]
     if not sales.events:
@@ -77,7 +79,7 @@ def of_stock(found: OrderList, lines: Listing) -> Charts:
     picked, today = np.searchsorted(orders.rows, rows), (orders.today - EXCEL_DAY_ZERO).days
     lead = (orders.catalogue.normal_lead_time()[orders.rows] - orders.expediting.days_saved.sum(axis=0))[picked]
     series = _demand(orders, orders.sales, picked, today) if orders.sales else []
-    reach = np.maximum(2 * lead, np.minimum(found.beside.covers_until[picked], DAYS_PER_YEAR))
+    reach = np.maximum(2 * lead, np.minimum(found.metrics.covers_until[picked], DAYS_PER_YEAR))
     if series:  # two axes of time must have the same ends, so all items get the same days
         reach = np.array([max(series[-1].x.max() - today, min(1.5 * lead.max(), 2 * DAYS_PER_YEAR))])
     days = np.arange(_POINTS)[:, None] * np.maximum(np.ceil(reach / (_POINTS - 1)), 1.0)

@@ -61,8 +61,8 @@ def _words(orders: Orders, words: Sequence[str], places: Indices) -> np.ndarray:
 
 def order_listing(found: OrderList) -> Listing:
     """One line an item, in input order."""
-    orders, beside = found.orders, found.beside
-    catalogue, stock, fast = orders.catalogue, orders.counts, orders.expediting
+    orders, beside = found.orders, found.metrics
+    catalogue, stock, fast = orders.catalogue, orders.positions, orders.expediting
     count, cost, saved = len(catalogue), catalogue.column("unit_cost"), fast.days_saved.sum(axis=0)
     normal = catalogue.normal_lead_time()[orders.rows]
     numbers = {
@@ -131,7 +131,7 @@ def _without_empty(orders: Orders, lines: Listing) -> Listing:
         **dict.fromkeys(("sales", "recent_sales", "last_year_sales"), not has_history(orders)),
         "top_up": not orders.purchase.top_up.any(),
         "deferred": not orders.purchase.deferred.any(),
-        "backorders": not orders.counts.backorders.any(),
+        "backorders": not orders.positions.backorders.any(),
         **dict.fromkeys(("order_value", "excess_value", "unit_price"), catalogue.blank("unit_cost").all()),
     }
     return lines.without(*(name for name, is_empty in empty.items() if is_empty))
@@ -180,7 +180,7 @@ def own_columns(orders: Orders) -> Listing:
 
 def to_check(found: OrderList, lines: Listing) -> Listing:
     """From lines in input order: those with a check, the most money at risk first."""
-    at_risk = spread(found.orders, found.beside.at_risk) * found.orders.catalogue.column("unit_cost")
+    at_risk = spread(found.orders, found.metrics.at_risk) * found.orders.catalogue.column("unit_cost")
     lines = lines if np.isnan(at_risk).all() else lines.beside(Listing([_AT_RISK], {"at_risk": at_risk}))
     names = ("sku", "location", "description", "order_now", "order_value", "at_risk", "check", *_SALES, "position")
     return lines.only(*names, "covers_until", "supplier", "reason", "line").take(found.checks)

@@ -39,7 +39,7 @@ AMOUNTS = ("items", "lateness_cost", "day_saves", "breakeven_per_day")
 
 
 def scorecard_listing(card: Scorecard) -> Listing:
-    measured, record, count = card.measured, card.measured.record, len(card.measured.names)
+    measured, record, count = card.measured, card.measured.statistics, len(card.measured.names)
     priced, known = ~np.isnan(card.lateness_cost), np.where(record.is_known, 0.0, np.nan)
 
     def total(values: Floats) -> Floats:

@@ -61,7 +61,7 @@ class SetupContent:
     problems: Sequence[str]
     answers: Mapping[str, Sequence[str]]
     #: By table: what was typed on its sheet, with the header.
-    told: Mapping[str, Sequence[Sequence[Cell]]]
+    side_tables: Mapping[str, Sequence[Sequence[Cell]]]
 
     @property
     def questions(self) -> list[tuple[str, str]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import rounding
 from ...base import DAYS_PER_YEAR, Floats, Mask, divide
-from ...forecast.demand_profile import Pace
+from ...forecast.demand_profile import DemandProfile
 from ..decision import NOISE, Decision
 from ..rule import Rule
 from . import groups
@@ -24,7 +24,7 @@ class Basket:
 
     rule: Rule
     terms: Terms
-    pace: Pace
+    profile: DemandProfile
     #: The demand from today until the first unit of today's order is sold, if the safety stock stays untouched.
     ahead: Floats
     #: What a new line would be for; and the largest order within the item's limits.
@@ -32,22 +32,27 @@ class Basket:
     most: Floats
 
     @classmethod
-    def of(cls, rule: Rule, terms: Terms, pace: Pace, decision: Decision, may_order: Mask) -> "Basket":
-        above = decision.position + decision.lost_first - decision.levels.level
-        ahead = above + pace.until(rule.lead_time_days + rule.look_days)
-        return cls(rule, terms, pace, ahead, decision.levels.size.width, np.where(may_order, decision.most, 0.0))
+    def of(cls, rule: Rule, terms: Terms, profile: DemandProfile, decision: Decision, may_order: Mask) -> "Basket":
+        above = decision.position + decision.lost_before_arrival - decision.levels.level
+        ahead = above + profile.cumulative(rule.lead_time_days + rule.review_period_days)
+        return cls(
+            rule, terms, profile, ahead, decision.levels.size.width, np.where(may_order, decision.largest_order, 0.0)
+        )
 
     def take(self, rows: Any) -> "Basket":
         arrays = self.ahead[rows], self.usual[rows], self.most[rows]
-        return Basket(self.rule.take(rows), self.terms.take(rows), self.pace.take(rows), *arrays)
+        return Basket(self.rule.take(rows), self.terms.take(rows), self.profile.take(rows), *arrays)
 
     def needed_within(self, days: Any) -> Floats:
-        return self.pace.until(self.rule.lead_time_days + self.rule.look_days + days) - self.ahead
+        return self.profile.cumulative(self.rule.lead_time_days + self.rule.review_period_days + days) - self.ahead
 
     def holding(self, quantity: Floats) -> Floats:
         """The cost of holding an order's units until they are needed."""
-        span = self.rule.lead_time_days + self.rule.look_days
-        sold = (self.pace.lasts(np.maximum(self.ahead + share * quantity, 0.0)) for share in (1 / 6, 1 / 2, 5 / 6))
+        span = self.rule.lead_time_days + self.rule.review_period_days
+        sold = (
+            self.profile.days_of_supply(np.maximum(self.ahead + share * quantity, 0.0))
+            for share in (1 / 6, 1 / 2, 5 / 6)
+        )
         days = sum(np.clip(each - span, 0.0, 10 * DAYS_PER_YEAR) for each in sold) / 3
         return np.asarray(self.rule.items.holding_cost * quantity * days / DAYS_PER_YEAR)
 
@@ -62,7 +67,9 @@ def with_breaks(basket: Basket, quantity: Floats) -> Floats:
     """Each line goes up to the break at which a unit costs least to buy, order and hold."""
     if not len(
         rows := np.flatnonzero(
-            (basket.terms.prices.least > quantity).any(axis=0, where=np.isfinite(basket.terms.prices.least))
+            (basket.terms.prices.min_quantity > quantity).any(
+                axis=0, where=np.isfinite(basket.terms.prices.min_quantity)
+            )
             & (quantity > 0)
         )
     ):
@@ -78,7 +85,7 @@ def with_breaks(basket: Basket, quantity: Floats) -> Floats:
     # A line that is small for another reason must not make a break look good.
     economic = np.sqrt(2 * items.annual_demand * per_order / items.holding_cost)
     lowest = np.minimum(unit_cost(best), unit_cost(np.maximum(best, economic)))
-    for least in prices.least:
+    for least in prices.min_quantity:
         tried = own.packed(np.where(np.isfinite(least), least, 0.0))
         cost = unit_cost(tried)
         wins = (tried > best) & (prices.at(tried) < prices.at(best)) & (cost < lowest * (1 + NOISE))

@@ -8,7 +8,7 @@ from ... import rounding
 from ...base import Floats, Indices, divide
 from ...forecast.outlook import Outlook
 from ...items import filled
-from ..levels import exposure_of, widened
+from ..levels import inflate_variance, protection_interval_demand
 from ..rule import Rule
 from . import groups
 from .terms import TOLERANCE, Terms
@@ -23,8 +23,8 @@ _NOISE = 1e-7
 
 def expected_short(rule: Rule, outlook: Outlook, position: Floats, looks: int = 1) -> Floats:
     """The units that a position leaves short by the time that a later look's order could come."""
-    plain = exposure_of(rule, outlook, looks * np.maximum(rule.look_days, LEAST_LOOK_DAYS))
-    cautious = widened(plain, rule.caution, outlook.record)
+    plain = protection_interval_demand(rule, outlook, looks * np.maximum(rule.review_period_days, LEAST_LOOK_DAYS))
+    cautious = inflate_variance(plain, rule.variance_inflation, outlook.peak_demand)
     return np.where(rule.follows_forecast, cautious.whole_span.loss(position), plain.whole_span.loss(position))
 
 

@@ -72,7 +72,7 @@ class _Sample(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Record:
+class LeadTimeStatistics:
     """One entry a supplier."""
 
     orders: Indices
@@ -88,13 +88,13 @@ class Record:
     #: The share of order lines that came by their promised date; NaN where none was due.
     on_time: Floats
     #: How many deliveries count as less late than they were.
-    lone: Floats
+    outliers: Floats
     _deliveries: Deliveries
     _delay_of_each: Floats
     _weight: Floats
 
     @classmethod
-    def of(cls, past: Deliveries, suppliers: int) -> "Record":
+    def of(cls, past: Deliveries, suppliers: int) -> "LeadTimeStatistics":
         def total(values: Any) -> Floats:
             return np.bincount(past.supplier, values, suppliers).astype(float)
 

@@ -23,7 +23,7 @@ _TURNS = 4
 
 
 @dataclass(frozen=True)
-class Rhythm:
+class OrderCycle:
     """One entry an item. ``days`` is its supplier's cycle, or 0 where nothing is gained by ordering together."""
 
     days: Floats
@@ -38,8 +38,8 @@ class Rhythm:
     #: The item's smallest order, which may be a price break that pays.
     smallest: Floats
 
-    def take(self, rows: Any) -> "Rhythm":
-        return Rhythm(*(each[rows] for each in vars(self).values()))
+    def take(self, rows: Any) -> "OrderCycle":
+        return OrderCycle(*(each[rows] for each in vars(self).values()))
 
     def today(self, terms: Terms, spare_days: Floats) -> Floats:
         """The cycle is longer while some items have so much stock that they will not share the next orders."""
@@ -66,7 +66,7 @@ def _balanced(terms: Terms, cost: Floats, weight: Floats, own_days: Floats) -> F
         inside = inside & ~leaves
 
 
-def with_rhythm(items: Items, terms: Terms, *, meets_values: bool) -> tuple[Items, Rhythm]:
+def with_order_cycles(items: Items, terms: Terms, *, meets_values: bool) -> tuple[Items, OrderCycle]:
     """The items, each with its cycle and its share of the supplier's cost; and the rhythm behind those.
 
     A standing plan ``meets_values``: its cycle is long enough for the minimum, and for free freight that pays. An
@@ -116,4 +116,4 @@ def with_rhythm(items: Items, terms: Terms, *, meets_values: bool) -> tuple[Item
     bears = weight * divide(days, np.maximum(lasts, days)) ** 2
     share = cost * divide(bears, terms.total(bears)) * divide(lasts, days)
     shared = replace(items, order_cost=items.order_cost + share, cycle_days=np.where(keeps_it, cycle, np.nan))
-    return shared, Rhythm(days, cost, own_days, weight, longest, shortest, items.min_order)
+    return shared, OrderCycle(days, cost, own_days, weight, longest, shortest, items.min_order)

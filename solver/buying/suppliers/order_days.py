@@ -83,14 +83,14 @@ class OrderDays:
                 return np.asarray(found)
             np.minimum.at(found, item[shut], start[shut] - 1)
 
-    def next_look(self, today: float, look_days: Floats) -> Floats:
+    def next_look(self, today: float, review_period_days: Floats) -> Floats:
         """The days until a buyer who would look again after ``look_days`` can order again.
 
         After a closure, one who looks weekly comes back on their usual weekday.
         """
-        usual, (item, start, end) = np.maximum(np.round(look_days), 1.0), self.closures
+        usual, (item, start, end) = np.maximum(np.round(review_period_days), 1.0), self.closures
         day, step = today + usual, np.minimum(usual, 7.0)[item]
         while (shut := (start <= np.maximum(day[item], today + NOTICE_DAYS)) & (day[item] < end)).any():
             np.maximum.at(day, item[shut], (day[item] + np.ceil((end - day[item]) / step) * step)[shut])
         days = self.first_open(day) - today
-        return np.where(days > usual, days, look_days)
+        return np.where(days > usual, days, review_period_days)

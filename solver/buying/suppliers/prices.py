@@ -22,7 +22,7 @@ class Prices:
 
     #: Below the first break; NaN where it is not known.
     base: Floats
-    least: Floats
+    min_quantity: Floats
     price: Floats
 
     @classmethod
@@ -35,11 +35,11 @@ class Prices:
         return cls(base, *table)
 
     def take(self, rows: Any) -> "Prices":
-        return Prices(self.base[rows], self.least[:, rows], self.price[:, rows])
+        return Prices(self.base[rows], self.min_quantity[:, rows], self.price[:, rows])
 
     def at(self, quantity: Floats) -> Floats:
         found = self.base + 0 * quantity
-        for least, price in zip(self.least, self.price, strict=True):
+        for least, price in zip(self.min_quantity, self.price, strict=True):
             found = np.where(quantity >= least * (1 - 1e-12), price, found)
         return found
 
@@ -53,12 +53,12 @@ def at_the_best_break(items: Items, prices: Prices, holds_at_a_rate: Mask) -> It
 
     A break must be within the item's limits, and must not cost it fill rate.
     """
-    if not np.isfinite(prices.least).any():
+    if not np.isfinite(prices.min_quantity).any():
         return items
     policy = in_chunks(curves.continuous_optimum, items)
     lowest = policy.annual_cost + prices.at(policy.order_quantity) * items.annual_demand
     smallest, holding = items.min_order.copy(), items.holding_cost.copy()
-    for least, price in zip(prices.least, prices.price, strict=True):
+    for least, price in zip(prices.min_quantity, prices.price, strict=True):
         rows = np.flatnonzero(np.isfinite(least) & (items.annual_demand > 0))
         own, none = items.take(rows), np.full(len(rows), np.nan)
         cheaper = np.where(holds_at_a_rate[rows], divide(price[rows], prices.base[rows], 1.0), 1.0)

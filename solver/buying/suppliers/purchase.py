@@ -13,12 +13,12 @@ from ..projection import Stock
 from ..rule import Rule
 from .basket import FURTHEST_FOR_A_MINIMUM, Basket, topped_up, with_breaks, with_free_freight
 from .budget import within_budget
-from .joint import Alone, together
-from .order_cycle import Rhythm
+from .joint import IndependentOrders, joint_order
+from .order_cycle import OrderCycle
 from .terms import TOLERANCE, Terms
 
 
-class Held(IntEnum):
+class HoldReason(IntEnum):
     """Why a line that is due is not ordered today."""
 
     NO = 0
@@ -63,7 +63,7 @@ def purchase(
     outlook: Outlook,
     stock: Stock,
     terms: Terms,
-    rhythm: Rhythm,
+    order_cycle: OrderCycle,
     today: float,
     is_bought: Mask,
     looks: Any = True,
@@ -72,9 +72,9 @@ def purchase(
 
     ``today`` is the date's ordinal. An item that nobody ``looks`` at today is not due, but may still top an order up.
     """
-    alone = Alone.of(rule, outlook, stock, terms, today, may_order := is_bought & looks)
-    rule, decision, waits = together(alone, rhythm, today)
-    basket = Basket.of(rule, terms, outlook.pace, decision, is_bought & terms.days.is_open(today) & ~waits)
+    alone = IndependentOrders.of(rule, outlook, stock, terms, today, may_order := is_bought & looks)
+    rule, decision, waits = joint_order(alone, order_cycle, today)
+    basket = Basket.of(rule, terms, outlook.profile, decision, is_bought & terms.days.is_open(today) & ~waits)
     decided = decision.quantity * (alone.may_order & ~waits)
     priced = with_breaks(basket, decided)
 
@@ -85,10 +85,10 @@ def purchase(
         can_wait &= alone.is_safe_to_wait(enough)
     decided, priced, enough = (each * ~(out_of_reach | can_wait) for each in (decided, priced, enough))
     wanted = with_free_freight(basket, enough)
-    quantity = within_budget(rule, outlook, terms, decision.position + decision.lost_first, wanted)
+    quantity = within_budget(rule, outlook, terms, decision.position + decision.lost_before_arrival, wanted)
 
     is_held = (decision.quantity > 0) & may_order & (decided == 0)
     reasons = ~is_held, ~alone.may_order, waits, can_wait
-    held = np.select(reasons, list(Held)[:-1], Held.MINIMUM_OUT_OF_REACH)
+    held = np.select(reasons, list(HoldReason)[:-1], HoldReason.MINIMUM_OUT_OF_REACH)
     added = (priced - decided).round(9), (enough - priced).round(9), (wanted - enough).round(9)
     return Purchase(rule, decision, quantity, *added, (wanted - quantity).round(9), held, (decided > 0) & ~alone.is_due)

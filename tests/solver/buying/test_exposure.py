@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from solver.buying.gamma import Gamma
-from solver.buying.protection_interval import Exposure
+from solver.buying.protection_interval import ProtectionIntervalDemand
 
 
 @pytest.mark.parametrize("shape", [0.1, 1, 5, 100])
@@ -24,7 +24,9 @@ def test_the_tables(shape):
     "mean, dispersion, lead, width", [(100, 4, 2, 250), (100, 30, 2, 30), (0.5, 3, 2, 2), (3, 8, 2, 6), (10, 50, 1, 40)]
 )
 def test_the_share_short_of_negative_binomial_demand(mean, dispersion, lead, width, shortfall):
-    exposure = Exposure(*np.array([[mean * lead], [mean], [dispersion * mean * (lead + 1)], [0], [1.0]]))
+    exposure = ProtectionIntervalDemand(
+        *np.array([[mean * lead], [mean], [dispersion * mean * (lead + 1)], [0], [1.0]])
+    )
     width, undershoot = np.array([width * 1.0]), exposure.undershoot
     exact = exposure.reorder_point(shortfall, width, undershoot)
     assert exposure.shortfall(exact, width, undershoot) == approx([shortfall], rel=0.02)

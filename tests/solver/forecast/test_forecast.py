@@ -20,49 +20,51 @@ def drawn(mean, seed=0):
 
 
 def test_a_season_that_no_item_shows_alone_is_found_across_the_catalogue():
-    ahead = forecast_of(drawn(0.5 * christmas(104)[:, None] * np.ones(400))).ahead(52)
+    ahead = forecast_of(drawn(0.5 * christmas(104)[:, None] * np.ones(400))).baseline_ahead(52)
     assert ahead.mean(axis=1) == approx(0.5 * christmas(52), rel=0.25)
 
 
 def test_each_item_keeps_its_own_season():
     peaks = np.stack([np.roll(christmas(156), shift) for shift in (0, 13, 26)], axis=1)
-    ahead = forecast_of(drawn(200 * peaks)).ahead(52)
+    ahead = forecast_of(drawn(200 * peaks)).baseline_ahead(52)
     assert ahead == approx(200 * peaks[:52], rel=0.25)
 
 
 @pytest.mark.parametrize("weeks", [30, 52, 60, 110])
 def test_noise_is_no_season_and_growth_is_a_trend(weeks):
-    assert forecast_of(steady(weeks)).ahead(26) == approx(np.full((26, 1), 20), rel=0.2)
+    assert forecast_of(steady(weeks)).baseline_ahead(26) == approx(np.full((26, 1), 20), rel=0.2)
     line = 100 + 2.0 * np.arange(weeks + 8)[:, None]
-    ahead = forecast_of(drawn(line[:weeks])).ahead(8)
+    ahead = forecast_of(drawn(line[:weeks])).baseline_ahead(8)
     assert ahead == approx(line[weeks:], rel=0.12 if weeks > 30 else 0.2) and ahead.mean() > 1.1 * line[:weeks].mean()
 
 
 def test_the_variance_is_that_of_the_span():
     """Independent weeks have a Poisson's variance; weeks that come in runs of eight have several times more."""
     runs = drawn(np.repeat(np.random.default_rng(1).choice([10, 30], (20, 200)), 8, axis=0))
-    found = [forecast_of(each).outlook().busiest(np.full(200, 28.0), 1) for each in (steady(160, 200), runs)]
+    found = [forecast_of(each).outlook().busiest_span(np.full(200, 28.0), 1) for each in (steady(160, 200), runs)]
     independent, lasting = ((variance / mean).mean() for mean, variance in found)
     assert 1 < independent < 1.6 and lasting > 1.2 * runs.var(axis=0).mean() / 20
 
 
 def test_intermittent_demand_keeps_its_mean():
     demand = (np.random.default_rng(0).random((60, 500)) < 0.15) * 4.0
-    assert forecast_of(demand, 364 / 12).ahead(1).mean() == approx(0.6, rel=0.15)
+    assert forecast_of(demand, 364 / 12).baseline_ahead(1).mean() == approx(0.6, rel=0.15)
 
 
 def test_the_outlook_is_the_busiest_span_that_starts_while_the_plan_stands():
     found = forecast_of(drawn(500 * christmas(144)[:, None]))
-    spans = np.convolve(found.ahead(20)[:, 0], np.ones(3) / 3, "valid")
+    spans = np.convolve(found.baseline_ahead(20)[:, 0], np.ones(3) / 3, "valid")
     for standing, every, starts in ((1, 1, [0]), (4, 1, range(4)), (13, 1, range(13)), (13, 5, [0, 5, 10])):
-        assert 7 * found.outlook().busiest(np.array([21.0]), standing, every)[0] == approx([spans[list(starts)].max()])
+        assert 7 * found.outlook().busiest_span(np.array([21.0]), standing, every)[0] == approx(
+            [spans[list(starts)].max()]
+        )
 
 
 def test_items_are_forecast_alike_in_any_number_of_chunks(monkeypatch):
     demand = drawn(5 * christmas(110)[:, None] * np.ones(120))
-    whole = forecast_of(demand).ahead(5)
+    whole = forecast_of(demand).baseline_ahead(5)
     monkeypatch.setattr(forecast.arrays, "_CELLS_AT_ONCE", 1)
-    assert forecast_of(demand[:, ::-1]).ahead(5)[:, ::-1] == approx(whole)
+    assert forecast_of(demand[:, ::-1]).baseline_ahead(5)[:, ::-1] == approx(whole)
 
 
 def test_given_its_seasons_a_forecast_uses_no_later_sales():
@@ -71,7 +73,7 @@ def test_given_its_seasons_a_forecast_uses_no_later_sales():
     whole = forecast_of(demand, first=95)
     for seen in range(96, 130, 3):
         then = forecast_of(demand[:seen], first=95)
-        assert all((each[-1] == later[seen - 95]).all() for each, later in zip(then.track, whole.track, strict=True))
+        assert all((each[-1] == later[seen - 95]).all() for each, later in zip(then.states, whole.states, strict=True))
 
 
 def test_a_sample_stands_for_the_whole_and_stays_when_an_item_is_added():

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver import curves, logistic
 from solver.base import DAYS_PER_YEAR, DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, Indices, Mask, divide, round_up
-from solver.forecast import FEWEST_PERIODS, Forecast, plain_outlook
-from solver.forecast.adjustments import Known
+from solver.forecast import FEWEST_PERIODS, Forecast, sample_moments
+from solver.forecast.adjustments import ForecastAdjustments
 from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
 from solver.plan import in_chunks
@@ -34,7 +34,7 @@ class Estimate:
     #: What an order is a multiple of, where no pack size is given.
     smallest: Floats
     #: How many periods a plan stands, and how many lie between the history and the plan.
-    standing: int
+    periods_per_plan: int
     skip: int
     log: Log
     #: None for the plain mean and SD. The outlook is today's, with any typed mean or SD in place of the forecast's.
@@ -49,11 +49,13 @@ class Estimate:
         return self.mean_estimated | self.sd_estimated
 
     @property
-    def is_given(self) -> Mask:
+    def has_user_forecast(self) -> Mask:
         """The rows whose next month the user has forecast, so that what we make of their history hardly matters."""
-        if not (self.sales.given and self.outlook):
+        if not (self.sales.user_forecast and self.outlook):
             return np.zeros(len(self.periods), dtype=bool)
-        return np.asarray(~np.isnan(self.sales.given.between(self.outlook.pace.today + np.array([0.0, 28.0]))[0]))
+        return np.asarray(
+            ~np.isnan(self.sales.user_forecast.between(self.outlook.profile.today + np.array([0.0, 28.0]))[0])
+        )
 
 
 def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log, seen: int | None = None) -> Estimate:
@@ -64,11 +66,11 @@ def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log,
     own_period = np.where(catalogue.blank("demand_mean", "demand_sd"), PERIOD_DAYS[calendar.unit], DEFAULT_PERIOD_DAYS)
     period = filled(catalogue.column("period"), own_period)
     demand = with_borrowed(sales, seen)
-    recorded = Known(demand, calendar, len(demand), sales.events).recorded()
+    recorded = ForecastAdjustments(demand, calendar, len(demand), sales.events).recorded()
     _fail_without_sales(catalogue, replace(sales, demand=recorded), no_mean, no_sd, log)
 
     past = demand[:seen]
-    mean, variance = plain_outlook(past)
+    mean, variance = sample_moments(past)
     values = {
         "period": period,
         "service_basis": filled(catalogue.column("service_basis"), 1.0 * (options.is_buying or not sales.is_blank)),
@@ -78,7 +80,7 @@ def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log,
     # Goods that are sold by weight are ordered to two or three digits.
     by_weight = (no_mean | no_sd) & (past % 1 > 0).any(axis=0)
     smallest = np.where(by_weight, np.minimum(10 ** (np.floor(np.log10(mean + ~by_weight)) - 1), 1.0), 1.0)
-    times = options.standing(calendar.period_days), int(calendar.periods_until(options.today))
+    times = options.periods_per_plan(calendar.period_days), int(calendar.periods_until(options.today))
     periods = np.count_nonzero(~np.isnan(past), axis=0) * 1.0
     plain = Estimate(sales, values, no_mean, no_sd, periods, smallest, *times, log)
     return plain if options.estimate == "sample" else _with_forecast(catalogue, plain, demand, options, seen)
@@ -98,11 +100,11 @@ def _with_forecast(
 ) -> Estimate:
     """A typed mean or SD replaces that figure alone. With both, or an SD and its calibration, all is typed."""
     calendar, period, typed = plain.sales.calendar, plain.values["period"], catalogue.column
-    events, given = plain.sales.events, plain.sales.given
-    forecast = Forecast.of(demand[: seen and seen + plain.standing - 1], calendar, seen, events, given)
+    events, given = plain.sales.events, plain.sales.user_forecast
+    forecast = Forecast.of(demand[: seen and seen + plain.periods_per_plan - 1], calendar, seen, events, given)
     follows = plain.sd_estimated | (plain.mean_estimated & catalogue.blank("calibration"))
-    outlook = forecast.usual_outlook(None if seen else calendar.day_of(options.today))
-    dead = outlook.quiet & plain.mean_estimated & (seen is None)
+    outlook = forecast.baseline_outlook(None if seen else calendar.day_of(options.today))
+    dead = outlook.is_dormant & plain.mean_estimated & (seen is None)
     dead &= dead.any() and _on_the_shelf(catalogue)
     own, yearly = in_period("demand_mean", typed("demand_mean"), period, np.ones(1)), typed("annual_demand")
     daily = np.where(yearly == 0, 0.0, np.where(np.isnan(own), yearly / DAYS_PER_YEAR, own))
@@ -110,11 +112,11 @@ def _with_forecast(
 
     lag = filled(typed("review_lag_days"), np.where(follows, calendar.period_days, 0.0))
     span = np.clip(np.nan_to_num(catalogue.normal_lead_time() + lag), 0, 100 * DAYS_PER_YEAR)
-    usual_mean, variance = outlook.busiest(span, plain.standing)
-    outlook = replace(outlook, scale=filled(divide(typed("demand_sd") ** 2 / period, variance, 1.0), 1.0))
-    mean, outlook, changed = usual_mean, forecast.with_known(outlook), dict[str, Floats]()
-    if outlook.pace.changes:
-        mean, variance = outlook.busiest(span, plain.standing)
+    usual_mean, variance = outlook.busiest_span(span, plain.periods_per_plan)
+    outlook = replace(outlook, variance_scale=filled(divide(typed("demand_sd") ** 2 / period, variance, 1.0), 1.0))
+    mean, outlook, changed = usual_mean, forecast.adjusted(outlook), dict[str, Floats]()
+    if outlook.profile.changes:
+        mean, variance = outlook.busiest_span(span, plain.periods_per_plan)
         # An order list moves a standing rule's level day by day, so its plan stays as typed.
         moves = ~np.isclose(mean, usual_mean) & (follows | (not options.is_buying))
         moves &= ~(days_left(catalogue, options.day_after(calendar)) <= 0)
@@ -122,11 +124,11 @@ def _with_forecast(
         as_typed = _demand(catalogue, mean, variance, 1.0, period)
         changed = {name: np.where(moves, values, as_typed[name]) for name, values in changed.items()}
         changed["annual_demand"] = np.where(moves, np.nan, yearly)
-        dead &= ~forecast.known.will_sell(outlook.pace.today, forecast.first)
+        dead &= ~forecast.adjustments.will_sell(outlook.profile.today, forecast.origin)
 
     # Calibrated rows start from a calibration of 0, and are planned in whole units if they are sold in them.
     has_room = ~(np.floor(typed("max_order")) < np.fmax(typed("min_order"), 1.0))
-    whole = follows & has_room & (forecast.unit > 0) & (not options.worst_case)
+    whole = follows & has_room & (forecast.granularity > 0) & (not options.worst_case)
     values = {
         "review_lag_days": lag,
         "calibration": np.where(follows, np.nan if options.worst_case else 0.0, typed("calibration")),
@@ -135,7 +137,7 @@ def _with_forecast(
         **changed,
     }
     parts = {"forecast": forecast, "outlook": outlook, "follows_forecast": follows, "dead_on_the_shelf": dead}
-    return replace(plain, values=plain.values | values, periods=forecast.periods * 1.0, **parts)  # type: ignore[arg-type]
+    return replace(plain, values=plain.values | values, periods=forecast.history_periods * 1.0, **parts)  # type: ignore[arg-type]
 
 
 def _on_the_shelf(catalogue: Catalogue) -> Mask:
@@ -148,8 +150,8 @@ def _fail_without_sales(catalogue: Catalogue, sales: Sales, no_mean: Mask, no_sd
     for row, problem in sales.errors.items():
         if needed[row]:
             log.fail(row, problem)
-    if sales.given:
-        recorded += FEWEST_PERIODS * ~np.isnan(sales.given.units).all(axis=0)
+    if sales.user_forecast:
+        recorded += FEWEST_PERIODS * ~np.isnan(sales.user_forecast.units).all(axis=0)
     for row in np.flatnonzero(needed & (recorded < FEWEST_PERIODS)).tolist():
         if row not in sales.errors and ("demand_sd", row) not in log.reported:
             why = f"fewer than {FEWEST_PERIODS} periods" if recorded[row] else "no periods"
@@ -172,7 +174,8 @@ def with_periodic_demand(items: Items, rows: Indices, found: Estimate) -> Items:
     span = np.minimum(np.nan_to_num(review + items.components.normal_lead_time), 100 * DAYS_PER_YEAR)
     every = np.maximum(round_up(np.nan_to_num(review) / found.sales.calendar.period_days), 1)
     mean, variance = (
-        each * (items.annual_demand > 0) for each in found.outlook.take(rows).busiest(span, found.standing, every)
+        each * (items.annual_demand > 0)
+        for each in found.outlook.take(rows).busiest_span(span, found.periods_per_plan, every)
     )
     unknown = found.sd_estimated[rows] | (found.follows_forecast[rows] & np.isnan(items.periodic_variance))
     return replace(

@@ -13,15 +13,19 @@ from ...model.cells import counted
 from ...model.diagnostics import Log
 from ...model.matching import Index
 from ...model.side_tables import EventLines
-from ...model.supersession import Kin
+from ...model.supersession import Supersession
 
 _MOST_NAMED = 5
 
 
-def _covered(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, log: Log) -> list[Indices]:
+def _covered(lines: EventLines, supersession: Supersession, suppliers: Sequence[str] | None, log: Log) -> list[Indices]:
     """The keys that each line covers. A code that is no item has the supplier of the row that names it."""
-    count, keys = len(kin.keys), kin.keys
-    own = [*suppliers, *(suppliers[kin.named_by[at][0]] for at in range(kin.count, count))] if suppliers else []
+    count, keys = len(supersession.keys), supersession.keys
+    own = (
+        [*suppliers, *(suppliers[supersession.named_by[at][0]] for at in range(supersession.count, count))]
+        if suppliers
+        else []
+    )
     said = {"sku": lines.keys.skus, "location": lines.keys.locations or (), "supplier": lines.suppliers}
     known = {"sku": keys.skus, "location": keys.locations or (), "supplier": own}
     indexes = {name: Index(known[name]) for name, texts in said.items() if any(texts)}
@@ -46,25 +50,29 @@ def _covered(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, log: 
     return covered
 
 
-def covered_by(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, log: Log) -> list[Indices]:
+def covered_by(
+    lines: EventLines, supersession: Supersession, suppliers: Sequence[str] | None, log: Log
+) -> list[Indices]:
     """The kin's keys that each line covers. A bad line covers none: it fails its items, or else the run."""
-    covered = _covered(lines, kin, suppliers, log)
+    covered = _covered(lines, supersession, suppliers, log)
     for line, problem in lines.errors.items():
         if not (lines.keys[line].sku or lines.keys[line].location or lines.suppliers[line]):
             raise InputError(str(problem))
-        for row in set(kin.heir[covered[line]].tolist()):
-            log.fail(row if row < kin.count else kin.named_by[row][0], problem)
+        for row in set(supersession.successor[covered[line]].tolist()):
+            log.fail(row if row < supersession.count else supersession.named_by[row][0], problem)
         if not len(covered[line]):
             log.warnings.append(problem)
         covered[line] = covered[line][:0]
     return covered
 
 
-def events_of(lines: EventLines, kin: Kin, suppliers: Sequence[str] | None, calendar: Calendar, log: Log) -> Events:
+def events_of(
+    lines: EventLines, supersession: Supersession, suppliers: Sequence[str] | None, calendar: Calendar, log: Log
+) -> Events:
     """An entry for each of the kin's keys in each sound line."""
     if not calendar.starts:
         raise InputError(f"{lines.name} has dates, but the history's periods are only numbered; give them dates.")
-    covered = covered_by(lines, kin, suppliers, log)
+    covered = covered_by(lines, supersession, suppliers, log)
     of_entry = np.repeat(np.arange(len(covered)), list(map(len, covered)))
     names = np.unique([" ".join(each.casefold().split()) for each in lines.names], return_inverse=True)[1]
     start, end = (calendar.days_at_dates(each) for each in (lines.start, lines.end + 1))

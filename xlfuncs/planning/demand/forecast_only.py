@@ -13,8 +13,8 @@ from ...model.catalogue import Catalogue
 from ...model.diagnostics import Log, Problem, rows_where
 from ...model.options import Options
 from ...model.sales import Sales
-from ...model.side_tables import Told
-from .align import lined_up
+from ...model.side_tables import SideTables
+from .align import align_history
 from .like_items import with_borrowed
 
 #: The item fields that a forecast does not read.
@@ -39,8 +39,10 @@ class Forecasted(NamedTuple):
     log: Log
 
 
-def forecast_of(catalogue: Catalogue, history: Sales | None, told: Told, options: Options, periods: int) -> Forecasted:
-    catalogue, sales = lined_up(catalogue, history, told, replace(options, estimate="forecast"))
+def forecast_of(
+    catalogue: Catalogue, history: Sales | None, side_tables: SideTables, options: Options, periods: int
+) -> Forecasted:
+    catalogue, sales = align_history(catalogue, history, side_tables, replace(options, estimate="forecast"))
     if sales is None:
         raise InputError("history is empty; give past sales.")
     calendar, demand, log = sales.calendar, with_borrowed(sales, None), catalogue.log.copy()
@@ -49,8 +51,8 @@ def forecast_of(catalogue: Catalogue, history: Sales | None, told: Told, options
     for row in rows_where(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS):
         if row not in log.errors:
             log.fail(row, Problem("", TOO_FEW))
-    outlook = Forecast.of(demand, calendar, None, sales.events, sales.given).outlook(
+    outlook = Forecast.of(demand, calendar, None, sales.events, sales.user_forecast).outlook(
         calendar.day_of(options.today), periods=periods
     )
     first = len(calendar) + int(calendar.periods_until(options.today))
-    return Forecasted([calendar.label(first + step) for step in range(periods)], outlook.pace.by_period, log)
+    return Forecasted([calendar.label(first + step) for step in range(periods)], outlook.profile.by_period, log)

@@ -8,7 +8,7 @@ from solver.base import Floats, divide
 from solver.calendar import Calendar
 from solver.forecast import Forecast
 
-from ...model.sales import Loan, Sales
+from ...model.sales import LikeItem, Sales
 
 #: In years: what is assumed of a new item's size counts as this much of its own sales; but as this many units at least.
 ASSUMED_FOR, FEWEST_UNITS = 1 / 13, 5.0
@@ -23,17 +23,17 @@ def launch_of(sold: Floats) -> int:
 
 def with_borrowed(sales: Sales, seen: int | None) -> Floats:
     """The demand, with each borrower's filled in up to its first sale. Only the periods ``seen`` set its size."""
-    demand, waiting = sales.demand.copy() if sales.loans else sales.demand, list(sales.loans)
+    demand, waiting = sales.demand.copy() if sales.like_items else sales.demand, list(sales.like_items)
     while waiting:
         later = {each.row for each in waiting}
         ready = [
-            each if each.row_lending is None else replace(each, demand=demand[:, each.row_lending])
+            each if each.donor_row is None else replace(each, demand=demand[:, each.donor_row])
             for each in waiting
-            if each.row_lending not in later
+            if each.donor_row not in later
         ]
-        waiting = [each for each in waiting if each.row_lending in later]
+        waiting = [each for each in waiting if each.donor_row in later]
         lent = np.column_stack([_while_it_sold(each.demand[:seen]) for each in ready])
-        levels = Forecast.of(lent, sales.calendar).ahead(sales.calendar.year).mean(axis=0)
+        levels = Forecast.of(lent, sales.calendar).baseline_ahead(sales.calendar.year).mean(axis=0)
         for loan, past, level in zip(ready, lent.T, levels.tolist(), strict=True):
             own = demand[:seen, loan.row]
             own[: launch_of(own)] = _before_the_launch(loan, own, past, level, sales.calendar)
@@ -48,7 +48,7 @@ def _while_it_sold(sold: Floats) -> Floats:
     return np.where(np.arange(len(sold)) > sales[-1], np.nan, sold)
 
 
-def _before_the_launch(loan: Loan, own: Floats, lent: Floats, level: float, calendar: Calendar) -> Floats:
+def _before_the_launch(loan: LikeItem, own: Floats, lent: Floats, level: float, calendar: Calendar) -> Floats:
     """The lender's sales, scaled at first by any typed mean, and then more and more by the item's own sales."""
     launch, typed = launch_of(own), loan.daily_mean * calendar.period_days
     if not level > 0:

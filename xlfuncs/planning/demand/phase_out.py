@@ -15,12 +15,12 @@ from ...model.options import DEMAND, ESTIMATES
 
 def days_left(catalogue: Catalogue, today: dt.date) -> Floats:
     """For how many days each item is still bought, with today; NaN for no end."""
-    return np.where(catalogue.kin.is_replaced, 0.0, catalogue.column("discontinued") + 1 - today.toordinal())
+    return np.where(catalogue.supersession.is_replaced, 0.0, catalogue.column("discontinued") + 1 - today.toordinal())
 
 
 def why_ended(catalogue: Catalogue, row: int) -> str:
-    heir = int(catalogue.kin.heir[row])
-    return "It is no longer bought." if heir == row else f"It is replaced by {catalogue.keys.skus[heir]}."
+    successor = int(catalogue.supersession.successor[row])
+    return "It is no longer bought." if successor == row else f"It is replaced by {catalogue.keys.skus[successor]}."
 
 
 def with_endings(catalogue: Catalogue, today: dt.date, *, has_history: bool, is_buying: bool) -> Catalogue:
@@ -32,7 +32,7 @@ def with_endings(catalogue: Catalogue, today: dt.date, *, has_history: bool, is_
         return catalogue
     ended, column, log = left <= 0, catalogue.column, catalogue.log.copy()
     untyped = (catalogue.blank("demand_sd") | catalogue.blank(*DEMAND[:2])) & (not has_history)
-    unsold = catalogue.kin.is_replaced | (ended & (untyped | (not is_buying)))
+    unsold = catalogue.supersession.is_replaced | (ended & (untyped | (not is_buying)))
     values = dict(catalogue.values)
 
     def put(name: str, rows: Mask, value: float) -> None:

@@ -12,7 +12,7 @@ from solver.forecast.events import Events
 from ...model.catalogue import Catalogue
 from ...model.cells import counted, shown, units
 from ...model.diagnostics import Doubt, Log, Notes, rows_where
-from ...model.side_tables import EventLines, Told
+from ...model.side_tables import EventLines, SideTables
 from ..demand.estimate import Estimate
 
 #: In days beyond the lead time: how far ahead an event is worth a note. And the most that one item's note names.
@@ -23,26 +23,27 @@ SLIGHT = 0.15
 WORSE, FEWEST_COMPARED = 1.25, 4
 
 
-def known_notes(catalogue: Catalogue, found: Estimate, told: Told, log: Log) -> Notes:
+def known_notes(catalogue: Catalogue, found: Estimate, side_tables: SideTables, log: Log) -> Notes:
     """Each note, with its row. What concerns the whole run goes into the ``log``."""
     yield from _kin(catalogue, found)
-    if told.events:
-        _warn_of_gaps(told.events, found, log)
-        yield from _events(told.events, catalogue, found)
+    if side_tables.events:
+        _warn_of_gaps(side_tables.events, found, log)
+        yield from _events(side_tables.events, catalogue, found)
     if found.forecast:
         yield from _forecast(found, found.forecast, log)
 
 
 def _kin(catalogue: Catalogue, found: Estimate) -> Notes:
-    kin, calendar = catalogue.kin, found.sales.calendar
-    for heir, olds in kin.former().items():
+    supersession, calendar = catalogue.supersession, found.sales.calendar
+    for successor, olds in supersession.predecessors().items():
         yield (
-            heir,
-            f"It takes over from {', '.join(kin.keys.skus[at] for at in olds[:3])}{' and others' * (len(olds) > 3)}.",
+            successor,
+            f"It takes over from {', '.join(supersession.keys.skus[at] for at in olds[:3])}"
+            f"{' and others' * (len(olds) > 3)}.",
         )
-    for loan in found.sales.loans:
-        lender, own = kin.keys.skus[kin.like[loan.row]], found.sales.periods_since_launch(loan.row)
-        if not (loan.demand > 0).any() and loan.row_lending not in kin.like and not loan.daily_mean > 0:
+    for loan in found.sales.like_items:
+        lender, own = supersession.keys.skus[supersession.like[loan.row]], found.sales.periods_since_launch(loan.row)
+        if not (loan.demand > 0).any() and loan.donor_row not in supersession.like and not loan.daily_mean > 0:
             yield loan.row, Doubt(f"It is like {lender}, which has no sales to borrow; type a demand_mean.")
         elif not own:
             yield loan.row, Doubt(f"It has not sold yet, and borrows the demand of {lender}.")
@@ -54,12 +55,12 @@ def _kin(catalogue: Catalogue, found: Estimate) -> Notes:
 
 
 def _events(lines: EventLines, catalogue: Catalogue, found: Estimate) -> Notes:
-    if not (found.forecast and found.outlook and (events := found.forecast.known.events)):
+    if not (found.forecast and found.outlook and (events := found.forecast.adjustments.events)):
         return
-    usual, lifts = found.outlook.as_usual().pace, found.forecast.known.lifts(found.forecast.first)
+    usual, lifts = found.outlook.baseline().profile, found.forecast.adjustments.lifts(found.forecast.origin)
     start, end = np.maximum(events.start - usual.today, 0.0), events.end - usual.today
     soon = (end > 0) & (start < np.nan_to_num(catalogue.normal_lead_time())[events.item] + NOTICE) & ~events.ignored
-    without = usual.until(np.maximum(end, 0.0), events.item) - usual.until(start, events.item)
+    without = usual.cumulative(np.maximum(end, 0.0), events.item) - usual.cumulative(start, events.item)
     added, unknown = without * lifts.share + lifts.daily * (end - start), events.is_learned & (lifts.all_events == 0)
     matters = (added != 0) & (~events.is_learned | (np.abs(added) > SLIGHT * without + np.sqrt(without)))
     given, named = _is_given(found, events), np.zeros(len(catalogue), dtype=int)
@@ -81,7 +82,7 @@ def _events(lines: EventLines, catalogue: Catalogue, found: Estimate) -> Notes:
 
 def _is_given(found: Estimate, events: Events) -> np.ndarray:
     """Whether the user's forecast covers the middle of each event."""
-    if (given := found.sales.given) is None:
+    if (given := found.sales.user_forecast) is None:
         return np.zeros(len(events), dtype=bool)
     period = np.searchsorted(given.edges, (events.start + events.end) / 2, side="right") - 1
     inside = (period >= 0) & (period < len(given.units))
@@ -90,9 +91,9 @@ def _is_given(found: Estimate, events: Events) -> np.ndarray:
 
 def _warn_of_gaps(lines: EventLines, found: Estimate, log: Log) -> None:
     """Past events are taken out of the sales, so one that comes again must be listed again."""
-    if not (found.forecast and found.outlook and (events := found.forecast.known.events)):
+    if not (found.forecast and found.outlook and (events := found.forecast.adjustments.events)):
         return
-    today, lifts = found.outlook.pace.today, found.forecast.known.lifts(found.forecast.first)
+    today, lifts = found.outlook.profile.today, found.forecast.adjustments.lifts(found.forecast.origin)
     unknown = np.flatnonzero(events.is_learned & (lifts.all_events == 0) & (events.end > today))
     for line in events.line[unknown[np.unique(events.name[unknown], return_index=True)[1]]].tolist()[:5]:
         log.warnings.append(lines.problem("name", line, "has no earlier event with sales to learn from; type its lift"))
@@ -112,16 +113,20 @@ def missed(forecast: Forecast) -> tuple[Indices, Floats, Floats, Floats, Floats]
 
     Ours is the forecast that we would have made a month before each period.
     """
-    calendar, end, given = forecast.calendar, forecast.first, forecast.known.given
+    calendar, end, given = forecast.calendar, forecast.origin, forecast.adjustments.user_forecast
     ahead = block_of(calendar.year) - 1 if calendar.year > 12 else 0
     start = min(max(end - calendar.year, FEWEST_PERIODS + ahead), end)
-    sold, edges = forecast.known.recorded()[start:end], calendar.day_at(np.arange(start, end + 1.0))
+    sold, edges = forecast.adjustments.recorded()[start:end], calendar.day_at(np.arange(start, end + 1.0))
     theirs = np.abs(given.between(edges) - sold) if given else sold * np.nan
     rows = np.flatnonzero((counts := ~np.isnan(theirs)).any(axis=0))
     if not len(rows):
         return rows, *np.zeros((4, 0))  # type: ignore[return-value]
-    past = replace(forecast, known=replace(forecast.known, given=None)).of_the_past(rows, start - ahead)
-    made = [past.outlook(day, seen - ahead, 1).pace.by_period[0] for seen, day in enumerate(edges[:-1].tolist(), start)]
+    past = replace(forecast, adjustments=replace(forecast.adjustments, user_forecast=None)).hindcast(
+        rows, start - ahead
+    )
+    made = [
+        past.outlook(day, seen - ahead, 1).profile.by_period[0] for seen, day in enumerate(edges[:-1].tolist(), start)
+    ]
     parts = counts[:, rows] * 1.0, sold[:, rows], theirs[:, rows], np.abs(made - sold[:, rows])
     return rows, *(np.where(counts[:, rows], each, 0.0).sum(axis=0) for each in parts)  # type: ignore[return-value]
 
@@ -152,15 +157,15 @@ def say_which_was_better(forecast: Forecast, log: Log) -> dict[int, str]:
 
 
 def _forecast(found: Estimate, forecast: Forecast, log: Log) -> Notes:
-    if not ((given := found.sales.given) and found.outlook):
+    if not ((given := found.sales.user_forecast) and found.outlook):
         return
-    past, usual = say_which_was_better(forecast, log), found.outlook.as_usual().pace
+    past, usual = say_which_was_better(forecast, log), found.outlook.baseline().profile
     coming = (given.edges[1:] > usual.today)[:, None] & ~np.isnan(given.units)
     if not coming.any():
         log.warn("Forecast", "it has no coming period for any item, so ours is used; check its dates.")
     days = np.maximum(given.edges - usual.today, 0.0)
     theirs = (np.nan_to_num(given.units) * (np.diff(days) / np.diff(given.edges))[:, None]).sum(axis=0)
-    ours = (np.diff(usual.until(days[:, None]), axis=0) * coming).sum(axis=0)
+    ours = (np.diff(usual.cumulative(days[:, None]), axis=0) * coming).sum(axis=0)
     has_sold, ratio = np.nansum(forecast.demand, axis=0) > 0, divide(theirs, ours, np.inf)
     for row in rows_where(np.asarray(coming.any(axis=0))):
         if row in past:

@@ -14,7 +14,7 @@ from ...model.cells import units
 from ...model.diagnostics import Doubt, Notes, rows_where
 from ...model.side_tables import OpenOrders
 from ..demand.phase_out import why_ended
-from ..orders.metrics import Beside
+from ..orders.metrics import OrderLineMetrics
 from ..orders.order_list import Orders, order_list
 from ..pipeline import Prepared
 from ..policy.solve import cost_of_cover, lasting_years, limit_named
@@ -34,7 +34,7 @@ class OrderList:
     """The ``orders``, whose log has all their notes; and what a buyer judges each line by."""
 
     orders: Orders
-    beside: Beside
+    metrics: OrderLineMetrics
     reasons: list[str]
     #: By row, the most money at risk first.
     checks: dict[int, str]
@@ -52,7 +52,7 @@ def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> OrderLis
         still = f" {units(coming)} are still on order." * bool(coming)
         log.notes[rows[item]] = (why_ended(orders.catalogue, rows[item]) + still,)
     warn_of_minimums(orders, log)
-    beside = Beside.of(orders)
+    beside = OrderLineMetrics.of(orders)
     marked = checks(orders, beside, log)
     return OrderList(replace(orders, log=log), beside, reasons(orders), marked)
 
@@ -73,16 +73,16 @@ def _from_the_plan(orders: Orders, prepared: Prepared) -> Notes:
 
 def _limits(orders: Orders) -> Notes:
     decision, rule, ordering = orders.decision, orders.rule, orders.quantity > 0
-    for item in rows_where(decision.levels.is_cut & (orders.expected_fill_rate < 1 - rule.shortfall - 5e-4)):
+    for item in rows_where(decision.levels.is_capped & (orders.expected_fill_rate < 1 - rule.shortfall - 5e-4)):
         change = f"from {1 - rule.shortfall[item]:.1%} to {orders.expected_fill_rate[item]:.1%} or less"
         limit = limit_named(rule.items, item, rule.lead_time_days[item])
         if limit == "shelf_life_days" or not rule.is_ending[item]:
             yield item, f"{limit} lowers the fill rate {change}."
-    for item in rows_where(rule.is_ending & (decision.levels.is_cut | decision.held_by_cover | ordering)):
+    for item in rows_where(rule.is_ending & (decision.levels.is_capped | decision.held_by_cover | ordering)):
         last = orders.today + dt.timedelta(rule.items.max_cover_days[item] - 1)
         yield item, f"It is bought only for demand up to {last}, its last day."
-    for item in rows_where(ordering & (decision.lost_first >= 0.5)):
-        lost = units(np.round(decision.lost_first[item]))
+    for item in rows_where(ordering & (decision.lost_before_arrival >= 0.5)):
+        lost = units(np.round(decision.lost_before_arrival[item]))
         yield item, f"About {lost} units will be lost before this order arrives, and are not ordered."
     for item in rows_where(decision.held_by_max_order):
         yield item, "max_order holds this order below what is needed; order again soon."
@@ -92,7 +92,7 @@ def _limits(orders: Orders) -> Notes:
         for item in rows_where(held & ~ordering & (decision.quantity == 0)):
             yield item, f"No order: even the smallest is more than {limit} allows. Ask for a smaller one."
     after = (decision.position + orders.quantity) * (ordering & rule.follows_forecast)
-    yield from lasting_years(after, orders.projection.pace.until(DAYS_PER_YEAR))
+    yield from lasting_years(after, orders.projection.profile.cumulative(DAYS_PER_YEAR))
 
 
 def _no_order(orders: Orders) -> Notes:
@@ -107,14 +107,14 @@ def _no_order(orders: Orders) -> Notes:
     for item in rows_where(unexplained):
         if on_order[item] > 0:
             yield item, f"No new order: the {units(on_order[item])} on order are enough, once they come."
-        elif decision.levels.is_cut[item] or orders.level[item] == 0:
+        elif decision.levels.is_capped[item] or orders.level[item] == 0:
             yield item, "No order: its limits, or its costs, leave no room for stock yet."
         else:
             yield item, f"No order until the position is down to {units(orders.level[item])}: the plan allows this gap."
 
 
 def _arrivals(orders: Orders) -> Notes:
-    stock, counts = orders.projection.stock, orders.counts
+    stock, counts = orders.projection.stock, orders.positions
     if not counts.dated:
         for item in rows_where(
             (stock.on_order > 0) & (orders.days_of_cover < orders.rule.lead_time_days) & (stock.net > 0)

@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.buying.decision import NOISE
-from solver.buying.suppliers.purchase import Held
+from solver.buying.suppliers.purchase import HoldReason
 
 from ...model.cells import counted
 from ..demand.phase_out import why_ended
 from ..orders.order_list import Orders
 
 _HELD = {
-    Held.CLOSED: "until the supplier's next order day",
-    Held.NOT_WORTH_AN_ORDER: "until the supplier's next order",
-    Held.BELOW_THE_MINIMUM: "until the supplier's minimum is nearer",
-    Held.MINIMUM_OUT_OF_REACH: "for want of the supplier's minimum",
+    HoldReason.CLOSED: "until the supplier's next order day",
+    HoldReason.NOT_WORTH_AN_ORDER: "until the supplier's next order",
+    HoldReason.BELOW_THE_MINIMUM: "until the supplier's minimum is nearer",
+    HoldReason.MINIMUM_OUT_OF_REACH: "for want of the supplier's minimum",
 }
 
 
@@ -51,15 +51,19 @@ class _Line(NamedTuple):
 
 
 def reasons(orders: Orders) -> list[str]:
-    rule, decision, stock, pace = orders.rule, orders.decision, orders.projection.stock, orders.projection.pace
-    span, position, width = rule.lead_time_days + rule.look_days, stock.net + stock.on_order, decision.levels.size.width
-    demand, shown = pace.until(span), np.array([decision.quantity, orders.level, position])
+    rule, decision, stock, profile = orders.rule, orders.decision, orders.projection.stock, orders.projection.profile
+    span, position, width = (
+        rule.lead_time_days + rule.review_period_days,
+        stock.net + stock.on_order,
+        decision.levels.size.width,
+    )
+    demand, shown = profile.cumulative(span), np.array([decision.quantity, orders.level, position])
     bought, sizes = orders.purchase, np.vstack([shown, orders.quantity])
     digits = np.clip(3 - np.floor(np.log10(np.abs(shown).max(axis=0) + 1e-6)), 1, 6).astype(int)
     digits = np.maximum(digits, 2 * (sizes[[0, -1]] * 10 % 1 > 1e-6).any(axis=0)) * (sizes % 1 > 0).any(axis=0)
     columns = (
         *(*shown, position - decision.position, orders.inherited, demand, span, width),
-        *(pace.lasts(demand + width) - span, decision.wanted, digits, rule.is_periodic, rule.orders_up_to),
+        *(profile.days_of_supply(demand + width) - span, decision.wanted, digits, rule.is_periodic, rule.orders_up_to),
         *(_limits(orders), bought.for_a_price, bought.for_the_minimum, bought.for_free_freight, bought.deferred),
         *(bought.held, orders.quantity),
     )
@@ -106,7 +110,7 @@ def _reason(line: _Line) -> str:
         (line.for_the_minimum, "for the supplier's minimum"),
         (line.for_free_freight, "for free freight"),
         (-line.deferred, "put off by the budget"),
-        (-line.quantity * bool(line.held), _HELD.get(Held(line.held), "")),
+        (-line.quantity * bool(line.held), _HELD.get(HoldReason(line.held), "")),
     )
     more = _terms(line, terms)
     if not line.quantity:

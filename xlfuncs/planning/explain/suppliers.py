@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.base import Floats
 from solver.buying.suppliers.budget import expected_short
-from solver.buying.suppliers.purchase import Held
+from solver.buying.suppliers.purchase import HoldReason
 
 from ...model.cells import units
 from ...model.diagnostics import Doubt, Log, Notes, rows_where
@@ -21,18 +21,20 @@ def supplier_notes(orders: Orders) -> Notes:
         return
     bought, today = orders.purchase, orders.today.toordinal()
     ordering, reopens = orders.quantity > 0, terms.days.first_open(today)
-    for item in rows_where(bought.held != Held.NO):
+    for item in rows_where(bought.held != HoldReason.NO):
         name, held = orders.supplier(item), bought.held[item]
-        if held == Held.CLOSED:
+        if held == HoldReason.CLOSED:
             yield item, f"No order today: {name} takes its next on {dt.date.fromordinal(int(reopens[item]))}."
-        elif held == Held.NOT_WORTH_AN_ORDER:
+        elif held == HoldReason.NOT_WORTH_AN_ORDER:
             yield item, f"It waits for the next order from {name}: what is due does not pay for one yet."
-        elif held == Held.BELOW_THE_MINIMUM:
+        elif held == HoldReason.BELOW_THE_MINIMUM:
             yield item, f"It can wait: what is due from {name} is below the minimum of {terms.min_value[item]:,.2f}."
         else:
             yield item, f"No order: {_out_of_reach(orders, item)}"
-    look = terms.days.next_look(today, orders.usual_rule.look_days)
-    for item in rows_where(ordering & (look > np.maximum(orders.usual_rule.look_days, 1) + terms.days.longest_gap)):
+    look = terms.days.next_look(today, orders.usual_rule.review_period_days)
+    for item in rows_where(
+        ordering & (look > np.maximum(orders.usual_rule.review_period_days, 1) + terms.days.longest_gap)
+    ):
         reopening = orders.today + dt.timedelta(look[item])
         yield item, f"It is bought ahead for a closure: the next order from {orders.supplier(item)} is on {reopening}."
     for item in rows_where(bought.joins & ordering):
@@ -53,7 +55,9 @@ def _out_of_reach(orders: Orders, item: int) -> str:
 
 
 def warn_of_minimums(orders: Orders, log: Log) -> None:
-    stuck = {orders.supplier(item): item for item in rows_where(orders.purchase.held == Held.MINIMUM_OUT_OF_REACH)}
+    stuck = {
+        orders.supplier(item): item for item in rows_where(orders.purchase.held == HoldReason.MINIMUM_OUT_OF_REACH)
+    }
     for item in stuck.values():
         log.warn("Suppliers", f"some items are due, but {_out_of_reach(orders, item)}")
 
@@ -62,7 +66,7 @@ def _top_ups(orders: Orders) -> Notes:
     bought, terms = orders.purchase, orders.terms
     if not terms or not (added := bought.top_up).any():
         return
-    lasts = orders.projection.pace.lasts(np.maximum(bought.decision.position + orders.quantity, 0.0))
+    lasts = orders.projection.profile.days_of_supply(np.maximum(bought.decision.position + orders.quantity, 0.0))
     for item in rows_where(added > 0):
         if bought.for_free_freight[item] > bought.deferred[item]:
             why = f"free freight from {terms.free_freight[item]:,.2f}, which saves {terms.freight_cost[item]:,.2f}"
@@ -78,7 +82,7 @@ def at_risk_of_the_budget(orders: Orders) -> Floats:
     bought = orders.purchase
     if not bought.deferred.any():
         return bought.deferred
-    position = bought.decision.position + bought.decision.lost_first + bought.quantity
+    position = bought.decision.position + bought.decision.lost_before_arrival + bought.quantity
     cut, whole = (
         expected_short(orders.usual_rule, orders.outlook, each) for each in (position, position + bought.deferred)
     )

@@ -17,7 +17,7 @@ LEAST_AT_RISK = 0.1
 
 
 @dataclass(frozen=True)
-class Beside:
+class OrderLineMetrics:
     """One entry an order line. Sales are those of a quarter, and NaN where the history does not show them."""
 
     recent_sales: Floats
@@ -32,8 +32,8 @@ class Beside:
     worth: Floats
 
     @classmethod
-    def of(cls, orders: Orders) -> "Beside":
-        pace, stock, quarter = orders.projection.pace, orders.projection.stock, DAYS_PER_YEAR / 4
+    def of(cls, orders: Orders) -> "OrderLineMetrics":
+        profile, stock, quarter = orders.projection.profile, orders.projection.stock, DAYS_PER_YEAR / 4
         recent, last_year = np.full((2, len(orders.rows)), np.nan)
         if sales := orders.sales:
             calendar, now = sales.calendar, sales.calendar.periods_at(sales.calendar.day_of(orders.today))
@@ -44,11 +44,11 @@ class Beside:
             quarter = calendar.day_at(now + periods) - calendar.day_at(now)
         lost = orders.projection.by(orders.rule.lead_time_days * (orders.quantity > 0)).lost
         supply, worth = stock.net + stock.on_order + orders.quantity, _worth(orders)
-        covers = np.where(supply > 0, pace.lasts(np.maximum(supply + lost, 0.0)), np.inf)
-        yearly = pace.until(DAYS_PER_YEAR)
+        covers = np.where(supply > 0, profile.days_of_supply(np.maximum(supply + lost, 0.0)), np.inf)
+        yearly = profile.cumulative(DAYS_PER_YEAR)
         sure_to_sell = np.fmin(yearly, (yearly + 4 * recent) / 2)
         at_risk = np.clip(supply - sure_to_sell, LEAST_AT_RISK * orders.quantity, orders.quantity)
-        return cls(recent, pace.until(quarter), last_year, covers, _classes(yearly * worth), at_risk, worth)
+        return cls(recent, profile.cumulative(quarter), last_year, covers, _classes(yearly * worth), at_risk, worth)
 
 
 def _sold(sales: Sales, first: float, last: float) -> Floats:

@@ -8,11 +8,11 @@ import numpy as np
 from solver.base import DAYS_PER_YEAR, Floats, Indices, Mask, divide
 from solver.buying.decision import NOISE, Decision
 from solver.buying.expediting import Expediting, expedite
-from solver.buying.levels import widened
+from solver.buying.levels import inflate_variance
 from solver.buying.projection import Projection, Stock
 from solver.buying.rule import Rule
-from solver.buying.suppliers.order_cycle import Rhythm
-from solver.buying.suppliers.purchase import Held, Purchase, purchase
+from solver.buying.suppliers.order_cycle import OrderCycle
+from solver.buying.suppliers.purchase import HoldReason, Purchase, purchase
 from solver.buying.suppliers.terms import Terms
 from solver.forecast.outlook import Outlook
 from solver.items import filled
@@ -24,7 +24,7 @@ from ...model.sales import Sales
 from ...model.side_tables import OpenOrders
 from ..demand import phase_out
 from ..pipeline import Prepared
-from .position import Counts, counts_of
+from .position import InventoryPositions, counts_of
 
 #: Most urgent first.
 STATUSES = ("out of stock", "will run out", "order now", "waiting", "fine", "excess", "discontinued")
@@ -40,12 +40,12 @@ class Orders:
     log: Log
     today: dt.date
     rows: Indices
-    counts: Counts
+    positions: InventoryPositions
     sales: Sales | None
     #: The rule on a day like any other; today's may look further ahead.
     usual_rule: Rule
     terms: Terms | None
-    rhythm: Rhythm | None
+    order_cycle: OrderCycle | None
     outlook: Outlook
     projection: Projection
     purchase: Purchase
@@ -100,22 +100,28 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     days_left = phase_out.days_left(catalogue, today)[rows]
     rule = _until(rule, days_left)
     outlook = _outlook(prepared, rule, rows, today, log)
-    stock, inherited = counts.with_heirs(catalogue.kin.heir[: len(catalogue)], rows)
-    projection, has_ended = Projection(stock, rule.items.backorder_rate, outlook.pace), days_left <= rule.lead_time_days
-    usual_rule, terms, rhythm = rule, None, None
-    if prepared.on_terms and len(rows):
-        terms, rhythm = prepared.on_terms.terms.take(kept), prepared.on_terms.rhythm.take(kept)
-        bought = purchase(rule, outlook, stock, terms, rhythm, today.toordinal(), ~has_ended)
+    stock, inherited = counts.with_successors(catalogue.supersession.successor[: len(catalogue)], rows)
+    projection, has_ended = (
+        Projection(stock, rule.items.backorder_rate, outlook.profile),
+        days_left <= rule.lead_time_days,
+    )
+    usual_rule, terms, order_cycle = rule, None, None
+    if prepared.supplier_adjusted and len(rows):
+        terms, order_cycle = (
+            prepared.supplier_adjusted.terms.take(kept),
+            prepared.supplier_adjusted.order_cycle.take(kept),
+        )
+        bought = purchase(rule, outlook, stock, terms, order_cycle, today.toordinal(), ~has_ended)
     else:
         bought = Purchase.plain(rule, outlook, stock, ~has_ended)
     rule, decision = bought.rule, bought.decision
 
-    pace, levels, lead, ordering = outlook.pace, decision.levels, rule.lead_time_days, bought.quantity > 0
-    waits = (bought.held != Held.NO) | (bought.deferred > 0)
-    is_out = (stock.net < 0) | ((stock.net == 0) & (pace.until(lead + rule.look_days + 1) > 0))
+    profile, levels, lead, ordering = outlook.profile, decision.levels, rule.lead_time_days, bought.quantity > 0
+    waits = (bought.held != HoldReason.NO) | (bought.deferred > 0)
+    is_out = (stock.net < 0) | ((stock.net == 0) & (profile.cumulative(lead + rule.review_period_days + 1) > 0))
     stockout = np.where(is_out, 0.0, projection.stockout_day(np.zeros(len(rows))))
-    cover = np.where(stock.net < 0, 0.0, pace.lasts(np.maximum(stock.net, 0.0)))
-    excess = _excess(rule, outlook, stock, decision, rhythm) * ~(ordering & rule.follows_forecast)
+    cover = np.where(stock.net < 0, 0.0, profile.days_of_supply(np.maximum(stock.net, 0.0)))
+    excess = _excess(rule, outlook, stock, decision, order_cycle) * ~(ordering & rule.follows_forecast)
     excess, cover = _with_old_codes(catalogue, rows, stock, inherited, outlook, excess, cover)
     order_by = np.where(ordering, 0.0, _order_by(rule, outlook, decision))
     if terms:
@@ -130,16 +136,18 @@ def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
     worth = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
     expediting = expedite(rule.items.components, projection, lead, bought.quantity, worth)
     expected = np.full(len(rows), np.nan)
-    if levels.exposure and prepared.evidence:
-        cautions = prepared.evidence.cautions(whole.shortfall)
-        exposure = widened(levels.exposure, cautions.typical[kept], outlook.record)
-        rates = levels.size.fill_rate(exposure, levels.level) ** cautions.unmet[kept]
-        rates = np.where(levels.is_cut, rates, 1 - (1 - rates) / levels.easing)
-        is_unfunded = (bought.deferred > 0) | (bought.held == Held.MINIMUM_OUT_OF_REACH)
+    if levels.demand and prepared.calibration:
+        cautions = prepared.calibration.variance_inflation(whole.shortfall)
+        exposure = inflate_variance(levels.demand, cautions.typical[kept], outlook.peak_demand)
+        rates = levels.size.fill_rate(exposure, levels.level) ** cautions.excess_shortfall[kept]
+        rates = np.where(levels.is_capped, rates, 1 - (1 - rates) / levels.shortfall_relaxation)
+        is_unfunded = (bought.deferred > 0) | (bought.held == HoldReason.MINIMUM_OUT_OF_REACH)
         expected = np.where(rule.follows_forecast & ~is_unfunded, rates, np.nan)
     found = bought, excess, cover, stockout, order_by, status, expediting, expected, inherited
     sales = prepared.estimate.sales if prepared.estimate else None
-    return Orders(catalogue, log, today, rows, counts, sales, usual_rule, terms, rhythm, outlook, projection, *found)
+    return Orders(
+        catalogue, log, today, rows, counts, sales, usual_rule, terms, order_cycle, outlook, projection, *found
+    )
 
 
 def _with_old_codes(
@@ -152,14 +160,14 @@ def _with_old_codes(
     cover: Floats,
 ) -> tuple[Floats, Floats]:
     """A replaced item's stock sells first, at its heir's pace. So any excess is the heir's own before it is that."""
-    heirs = catalogue.kin.heir[rows]
+    heirs = catalogue.supersession.successor[rows]
     if not len(old := np.flatnonzero((heirs != rows) & np.isin(heirs, rows))):
         return excess, cover
-    heir, position = np.searchsorted(rows, heirs[old]), np.maximum(stock.net + stock.on_order, 0.0)
+    successor, position = np.searchsorted(rows, heirs[old]), np.maximum(stock.net + stock.on_order, 0.0)
     own = np.where(inherited > 0, np.clip(position - inherited, 0.0, excess), excess)
-    own[old] = (excess - own)[heir] * np.minimum(divide(position[old], inherited[heir]), 1.0)
+    own[old] = (excess - own)[successor] * np.minimum(divide(position[old], inherited[successor]), 1.0)
     cover = cover.copy()
-    cover[old] = outlook.pace.take(heir).lasts(np.maximum(stock.net[old], 0.0))
+    cover[old] = outlook.profile.take(successor).days_of_supply(np.maximum(stock.net[old], 0.0))
     return own, cover
 
 
@@ -197,24 +205,24 @@ def _outlook(prepared: Prepared, rule: Rule, rows: Indices, today: dt.date, log:
     return Outlook.steady(rule.items.mean, rule.items.variance)
 
 
-def _excess(rule: Rule, outlook: Outlook, stock: Stock, decision: Decision, rhythm: Rhythm | None) -> Floats:
+def _excess(rule: Rule, outlook: Outlook, stock: Stock, decision: Decision, order_cycle: OrderCycle | None) -> Floats:
     """What is above the most that the rule would hold, or will not be sold within its shelf life.
 
     Levels that follow a forecast move from look to look, so there a look's demand and a pack more are no excess.
     """
-    levels, pace, life = decision.levels, outlook.pace, rule.items.shelf_life_days
+    levels, profile, life = decision.levels, outlook.profile, rule.items.shelf_life_days
     above = decision.position - levels.level - levels.size.width
-    start = rule.lead_time_days + rule.look_days
-    slack = pace.until(start + outlook.pace.calendar.period_days) - pace.until(start)
+    start = rule.lead_time_days + rule.review_period_days
+    slack = profile.cumulative(start + outlook.profile.calendar.period_days) - profile.cumulative(start)
     slack += np.nan_to_num(np.fmax(rule.items.pack_size, rule.items.min_order)) * (levels.level + levels.size.width > 0)
-    if pace.changes:  # stock for an event in the coming quarter has only come early
-        above -= np.maximum(pace.changed(pace.changes.added, start, start + 91), 0.0)
-    if rhythm:  # nor is what a supplier's terms have us buy
-        days = 2 * np.maximum(rhythm.days, np.minimum(rhythm.shortest, DAYS_PER_YEAR))
-        ahead = pace.until(start + days) - pace.until(start)
-        above *= above > np.fmax(ahead + 2 * np.sqrt(outlook.variance(ahead, days)), rhythm.smallest)
+    if profile.changes:  # stock for an event in the coming quarter has only come early
+        above -= np.maximum(profile.change_between(profile.changes.added, start, start + 91), 0.0)
+    if order_cycle:  # nor is what a supplier's terms have us buy
+        days = 2 * np.maximum(order_cycle.days, np.minimum(order_cycle.shortest, DAYS_PER_YEAR))
+        ahead = profile.cumulative(start + days) - profile.cumulative(start)
+        above *= above > np.fmax(ahead + 2 * np.sqrt(outlook.variance(ahead, days)), order_cycle.smallest)
     above *= ~rule.follows_forecast | (above > slack)
-    return np.fmax(np.maximum(above, 0.0), stock.net - pace.until(np.nan_to_num(life)) + 0 * life) + 0.0
+    return np.fmax(np.maximum(above, 0.0), stock.net - profile.cumulative(np.nan_to_num(life)) + 0 * life) + 0.0
 
 
 def _order_by(rule: Rule, outlook: Outlook, decision: Decision) -> Floats:
@@ -222,18 +230,20 @@ def _order_by(rule: Rule, outlook: Outlook, decision: Decision) -> Floats:
 
     A level that follows the forecast is then the demand of the span that begins on that day, and today's safety stock.
     """
-    pace, look = outlook.pace, np.maximum(rule.look_days, NOISE)
-    span = (rule.lead_time_days + rule.look_days) * (rule.follows_forecast | (pace.changes is not None))
+    profile, look = outlook.profile, np.maximum(rule.review_period_days, NOISE)
+    span = (rule.lead_time_days + rule.review_period_days) * (rule.follows_forecast | (profile.changes is not None))
     due = np.maximum(
-        pace.lasts(np.maximum(decision.position - decision.levels.level + pace.until(span), 0.0)) - span, 0
+        profile.days_of_supply(np.maximum(decision.position - decision.levels.level + profile.cumulative(span), 0.0))
+        - span,
+        0,
     )
     due = np.where(rule.is_periodic & np.isfinite(due), (np.floor(due / look) + 1) * look, due)
-    return np.asarray(np.clip(pace.lasts(np.maximum(decision.position, 0)) - rule.lead_time_days, 0.0, due))
+    return np.asarray(np.clip(profile.days_of_supply(np.maximum(decision.position, 0)) - rule.lead_time_days, 0.0, due))
 
 
 def _on_an_order_day(terms: Terms, today: int, due: Floats, bought: Purchase) -> Floats:
     """The last day by then on which the supplier takes an order; or else the next, for a line with no order today."""
-    look = np.where(bought.held == Held.CLOSED, 1.0, np.maximum(np.round(bought.rule.look_days), 1.0))
+    look = np.where(bought.held == HoldReason.CLOSED, 1.0, np.maximum(np.round(bought.rule.review_period_days), 1.0))
     day = today + np.floor(np.minimum(due, 1e5) + 1e-9)
     last, soonest = terms.days.last_open(day), terms.days.first_open(today + np.where(due > 0, 1.0, look))
     return np.where(due < 1e5, np.where(last > today, last, soonest) - today, due)

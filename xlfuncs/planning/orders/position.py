@@ -16,7 +16,7 @@ from ...model.side_tables import OpenOrders
 
 
 @dataclass(frozen=True)
-class Counts:
+class InventoryPositions:
     """For every row of a catalogue. ``arrivals`` name rows, and ``overdue`` has the units of them that are late."""
 
     on_hand: Floats
@@ -34,27 +34,33 @@ class Counts:
     def net(self) -> Floats:
         return self.on_hand - self.backorders
 
-    def with_heirs(self, heir: Indices, rows: Indices) -> tuple[Stock, Floats]:
+    def with_successors(self, successor: Indices, rows: Indices) -> tuple[Stock, Floats]:
         """The stock of some rows, each with that of the rows whose ``heir`` it is; and the position that those add."""
-        is_old = heir != np.arange(len(heir))
+        is_old = successor != np.arange(len(successor))
         net, on_order = (
-            np.bincount(heir[is_old], each[is_old], len(heir)).astype(float) for each in (self.net, self.on_order)
+            np.bincount(successor[is_old], each[is_old], len(successor)).astype(float)
+            for each in (self.net, self.on_order)
         )
         passed_on = self.arrivals.take(is_old[self.arrivals.item])
-        arrivals = self.arrivals.joined(passed_on._replace(item=heir[passed_on.item])).of_items(rows, len(heir))
+        arrivals = self.arrivals.joined(passed_on._replace(item=successor[passed_on.item])).of_items(
+            rows, len(successor)
+        )
         return Stock((self.net + net)[rows], (self.on_order + on_order)[rows], arrivals), (net + on_order)[rows]
 
 
-def counts_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> Counts:
+def counts_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> InventoryPositions:
     """An item cannot be ordered while the stock of one that it replaces is in doubt."""
     counts = _counted(catalogue, open_orders, today, planned)
-    for old in (row for row in rows_where(catalogue.kin.is_replaced) if row in counts.log.errors):
+    for old in (row for row in rows_where(catalogue.supersession.is_replaced) if row in counts.log.errors):
         reason = f"cannot be followed while {catalogue.keys[old]} has an error; correct that"
-        counts.log.fail(heir := int(catalogue.kin.heir[old]), catalogue.origin.problem("replaces", heir, reason))
+        counts.log.fail(
+            successor := int(catalogue.supersession.successor[old]),
+            catalogue.origin.problem("replaces", successor, reason),
+        )
     return counts
 
 
-def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> Counts:
+def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> InventoryPositions:
     log, on_hand = planned.copy(), catalogue.column("on_hand")
     for row in np.flatnonzero(np.isnan(on_hand)).tolist():
         if ("on_hand", row) not in log.reported:
@@ -64,7 +70,7 @@ def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
     backorders, typed = (np.nan_to_num(catalogue.column(name)) for name in ("backorders", "on_order"))
     if open_orders is None:
         rows = np.flatnonzero(typed > 0)
-        return Counts(
+        return InventoryPositions(
             on_hand,
             backorders,
             typed,
@@ -102,4 +108,6 @@ def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
         expected *= ~np.isnan(open_orders.due[lines])
     back_by = np.zeros(len(catalogue))
     np.maximum.at(back_by, rows, expected * (days < 0))
-    return Counts(on_hand, backorders, on_order, Arrivals(rows, expected, quantity), True, overdue, back_by, log)
+    return InventoryPositions(
+        on_hand, backorders, on_order, Arrivals(rows, expected, quantity), True, overdue, back_by, log
+    )

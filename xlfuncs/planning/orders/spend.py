@@ -33,8 +33,8 @@ def purchases(orders: Orders) -> Purchases:
     placed = Arrivals(ordering, orders.rule.lead_time_days[ordering], orders.quantity[ordering])
     stock = Stock(stock.net, stock.on_order + orders.quantity, stock.arrivals.joined(placed))
     buyer = None
-    if orders.terms and orders.rhythm:
-        buyer = TermsBuyer(orders.terms, orders.rhythm, lambda day: today.toordinal() + day)
+    if orders.terms and orders.order_cycle:
+        buyer = TermsBuyer(orders.terms, orders.order_cycle, lambda day: today.toordinal() + day)
     rule, ended, weeks = orders.usual_rule, orders.has_ended, 1 if len(orders.rows) <= MOST_WEEKLY else 2
     items = replace(rule.items, max_cover_days=np.where(ended, 0.0, rule.items.max_cover_days))
     rule = replace(rule, items=items, is_ending=rule.is_ending | ended)

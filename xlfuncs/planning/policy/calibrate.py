@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.base import Floats, Indices, Mask
-from solver.buying.calibration import Calibration, Cautions
+from solver.buying.calibration import Calibration, VarianceInflation
 from solver.buying.rule import Rule, in_packs
-from solver.buying.static_levels import Standing
+from solver.buying.static_levels import StaticLevels
 from solver.forecast.outlook import Outlook
 from solver.items import Items, filled
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy
@@ -17,19 +17,19 @@ from ..demand.estimate import Estimate
 
 
 @dataclass(frozen=True)
-class Evidence:
+class SafetyStockCalibration:
     """What the history says of the sound items. Only those that it ``covers`` follow the forecast."""
 
     covers: Mask
     level: Floats
-    unit: Floats
-    record: Floats
+    granularity: Floats
+    peak_demand: Floats
     calibration: Calibration
     #: The items that are later than quoted, and a second replay for them, with the real lead times.
     late: tuple[Mask, Calibration] | None = None
 
     @classmethod
-    def of(cls, items: Items, rows: Indices, found: Estimate | None) -> "Evidence | None":
+    def of(cls, items: Items, rows: Indices, found: Estimate | None) -> "SafetyStockCalibration | None":
         if not (found and found.forecast and found.outlook) or found.follows_forecast is None:
             return None
         if not (covers := found.follows_forecast[rows]).any():
@@ -43,12 +43,12 @@ class Evidence:
         return cls(
             covers,
             outlook.level[rows],
-            outlook.unit[rows],
-            outlook.record[rows],
+            outlook.granularity[rows],
+            outlook.peak_demand[rows],
             Calibration(found.forecast, rows[covers], rule),
         )
 
-    def with_late(self, is_late: Mask, real: "Evidence | None") -> "Evidence":
+    def with_late(self, is_late: Mask, real: "SafetyStockCalibration | None") -> "SafetyStockCalibration":
         """A catalogue shares its caution, and one supplier's lateness must not raise another's."""
         return (
             replace(self, late=(is_late[self.covers], real.calibration))
@@ -56,16 +56,20 @@ class Evidence:
             else self
         )
 
-    def cautions(self, shortfall: Floats) -> Cautions:
+    def variance_inflation(self, shortfall: Floats) -> VarianceInflation:
         """``shortfall`` may have leading axes."""
         found = np.ones((3, *shortfall.shape))
         asked = shortfall[..., self.covers], self.level[self.covers]
-        own = np.array(self.calibration.cautions(*asked))
-        found[..., self.covers] = np.where(self.late[0], self.late[1].cautions(*asked), own) if self.late else own
-        return Cautions(*found)
+        own = np.array(self.calibration.variance_inflation(*asked))
+        found[..., self.covers] = (
+            np.where(self.late[0], self.late[1].variance_inflation(*asked), own) if self.late else own
+        )
+        return VarianceInflation(*found)
 
-    def _standing(self, items: Items, *, is_periodic: bool) -> Standing:
-        return Standing(items, self.unit, self.record, self.cautions(items.shortfall).to_hold, is_periodic)
+    def _standing(self, items: Items, *, is_periodic: bool) -> StaticLevels:
+        return StaticLevels(
+            items, self.granularity, self.peak_demand, self.variance_inflation(items.shortfall).applied, is_periodic
+        )
 
     def calibrated(self, items: Items) -> Items:
         """The items with the calibrations that give their standing levels."""
@@ -83,10 +87,13 @@ class Evidence:
         def rate(items: Items, policy: ContinuousPolicy | PeriodicPolicy) -> Floats:
             standing, cautions = (
                 self._standing(items, is_periodic=isinstance(policy, PeriodicPolicy)),
-                self.cautions(items.shortfall),
+                self.variance_inflation(items.shortfall),
             )
             if typical:
-                return replace(standing, caution=cautions.typical).fill_rate(policy) ** cautions.unmet
+                return (
+                    replace(standing, variance_inflation=cautions.typical).fill_rate(policy)
+                    ** cautions.excess_shortfall
+                )
             return standing.fill_rate(policy)
 
         rates = rate(plan.items, plan.continuous), rate(plan.reviewed, plan.periodic)

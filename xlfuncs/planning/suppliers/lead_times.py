@@ -9,15 +9,15 @@ import numpy as np
 from solver.base import Floats, Indices, Mask, divide
 from solver.buying.lateness import Lateness
 from solver.buying.suppliers import groups
-from solver.buying.suppliers.lead_times import Deliveries, Record
+from solver.buying.suppliers.lead_times import Deliveries, LeadTimeStatistics
 from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted, shown, some
 from ...model.diagnostics import Log, Problem, rows_where
-from ...model.side_tables import OpenOrders, ReceiptLines, Told
-from ...model.supply import Measured
-from .receipt_matcher import Owners
+from ...model.side_tables import OpenOrders, ReceiptLines, SideTables
+from ...model.supply import MeasuredLeadTimes
+from .receipt_matcher import ReceiptMatcher
 from .terms import quotes
 
 #: An order that has been open for longer is taken to be forgotten.
@@ -56,7 +56,7 @@ def _left_out(lines: ReceiptLines, today: dt.date) -> dict[int, Problem]:
     return found
 
 
-def _with_open_orders(past: _Lines, orders: OpenOrders, owners: Owners, quoted: Floats, today: int) -> _Lines:
+def _with_open_orders(past: _Lines, orders: OpenOrders, owners: ReceiptMatcher, quoted: Floats, today: int) -> _Lines:
     """For the suppliers whose receipts list no open order themselves."""
     supplier, row, code = owners.of_lines([""] * len(orders.keys), orders.keys)
     ordered = filled(orders.ordered, orders.due - np.append(quoted, np.nan)[row])
@@ -81,11 +81,13 @@ def _shares(past: _Lines) -> Floats:
     return units / groups.total(line, units)
 
 
-def with_lead_times(catalogue: Catalogue, told: Told, open_orders: OpenOrders | None, today: dt.date) -> Catalogue:
+def with_lead_times(
+    catalogue: Catalogue, side_tables: SideTables, open_orders: OpenOrders | None, today: dt.date
+) -> Catalogue:
     """The measured lead time and its SD replace the quote, for every row whose supplier has a record."""
-    if not (lines := told.receipts):
+    if not (lines := side_tables.receipts):
         return catalogue
-    log, owners, quoted = catalogue.log.copy(), Owners(catalogue, lines), catalogue.normal_lead_time()
+    log, owners, quoted = catalogue.log.copy(), ReceiptMatcher(catalogue, lines), catalogue.normal_lead_time()
     quoted, wrong = np.where(quoted >= 0, quoted, np.nan), _left_out(lines, today)
     read = _Lines(*owners.of_receipts, lines.ordered, lines.received, lines.promised, lines.quantity)
     is_wrong = np.isin(np.arange(len(read.row)), list(wrong))
@@ -95,21 +97,25 @@ def with_lead_times(catalogue: Catalogue, told: Told, open_orders: OpenOrders | 
     if open_orders:
         past = _with_open_orders(past, open_orders, owners, quoted, today.toordinal())
 
-    count, first, listed = len(owners.names) + 1, owners.first_rows(), quotes(told.suppliers) if told.suppliers else {}
+    count, first, listed = (
+        len(owners.names) + 1,
+        owners.first_rows(),
+        quotes(side_tables.suppliers) if side_tables.suppliers else {},
+    )
     supplier = np.array([owners.numbers.get(key, count - 1) for key in owners.of_rows], dtype=np.intp)
     usual = np.array([*(listed.get(key, np.nan) for key in owners.numbers), np.nan])
     usual = filled(_means(supplier, quoted, count), usual)
     varies = _means(supplier, np.abs(quoted - usual[supplier]), count) > 1e-9
-    record = Record.of(_deliveries(past, first, quoted, usual, varies, today.toordinal()), count)
+    record = LeadTimeStatistics.of(_deliveries(past, first, quoted, usual, varies, today.toordinal()), count)
 
     base = np.nan_to_num(filled(quoted, usual[supplier]))
     days, sd = record.of_items(supplier, base)
     known = np.where(record.is_known[supplier] & ~(catalogue.column("lead_time_days") < 0), 0.0, np.nan)
     days, sd = np.maximum(base + (days - base)[first], 0).round(1) + known, sd[first].round(1) + known
     still_open = np.unique(np.array([past.supplier, past.ordered], np.intp)[:, np.isnan(past.received)], axis=1)[0]
-    measured = Measured(
+    measured = MeasuredLeadTimes(
         names=owners.names,
-        record=record,
+        statistics=record,
         promised=_means(past.supplier, past.promised - past.ordered, count),
         still_open=np.bincount(still_open, minlength=count),
         left_out=np.bincount(read.supplier[is_wrong & (read.supplier >= 0)], minlength=count),
@@ -151,9 +157,9 @@ def _say_what_is_left_out(lines: ReceiptLines, wrong: dict[int, Problem], strays
         log.warn(lines.name, f"it has {counted(len(strays), 'line')} with no supplier, for no item, such as {first}.")
 
 
-def _say_what_differs(name: str, measured: Measured, sd: Floats, log: Log) -> None:
+def _say_what_differs(name: str, measured: MeasuredLeadTimes, sd: Floats, log: Log) -> None:
     quoted, days = measured.quoted, measured.days
-    record, known, supplier = measured.record, ~np.isnan(days), measured.after_due.supplier
+    record, known, supplier = measured.statistics, ~np.isnan(days), measured.after_due.supplier
     differs = known & (~(np.abs(days - quoted) < DIFFERS_DAYS) | (sd >= DIFFERS_DAYS))
     for row, own, spread, said in zip(
         rows_where(differs), *(each[differs].tolist() for each in (days, sd, quoted)), strict=True
@@ -177,7 +183,7 @@ def _say_what_differs(name: str, measured: Measured, sd: Floats, log: Log) -> No
         log.warn(name, f"no item is from {some(unused)}, and some items have no receipts; check the names.")
     elif unused and len(days):
         log.messages.append(f"{name}: no item is from {some(unused)}, so those receipts change no plan.")
-    if lone := int(record.lone.sum()):
+    if lone := int(record.outliers.sum()):
         log.messages.append(
             f"{name}: {counted(lone, 'lone line')}, far later than the supplier's others, count as less late."
         )

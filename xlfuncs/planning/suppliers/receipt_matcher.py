@@ -11,7 +11,7 @@ from ...model.side_tables import ReceiptLines
 from ...model.supply import supplier_key
 
 
-class Owners:
+class ReceiptMatcher:
     """An item with no supplier takes that of its latest receipt; or else it is a supplier of its own."""
 
     def __init__(self, catalogue: Catalogue, lines: ReceiptLines) -> None:

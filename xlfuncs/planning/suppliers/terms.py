@@ -17,7 +17,7 @@ from ...model.catalogue import Catalogue
 from ...model.cells import counted, shown
 from ...model.diagnostics import Log, Problem, rows_where
 from ...model.matching import join
-from ...model.side_tables import EventLines, PriceLines, SupplierLines, Told
+from ...model.side_tables import EventLines, PriceLines, SideTables, SupplierLines
 from ...model.supply import supplier_key
 from ..demand.events import covered_by
 
@@ -25,23 +25,23 @@ _NUMBERS = [name for name, each in fields.SUPPLIER.items() if each.dimension != 
 _MOST_NAMED = 3
 
 
-def with_terms(catalogue: Catalogue, told: Told, budget: float | None, is_bought: Mask) -> Catalogue:
+def with_terms(catalogue: Catalogue, side_tables: SideTables, budget: float | None, is_bought: Mask) -> Catalogue:
     """A supplier's quote and a price list fill an item's blanks, before any default does."""
-    if not (told.suppliers or told.prices or told.closures) and budget is None:
+    if not (side_tables.suppliers or side_tables.prices or side_tables.closures) and budget is None:
         return catalogue
     log, count = catalogue.log.copy(), len(catalogue)
     names = {name: supplier_key(name) for name in set(catalogue.suppliers or [""])}
     keys = [names[name] for name in catalogue.suppliers or [""] * count]
     said, weekdays = {name: np.full(count, np.nan) for name in _NUMBERS}, np.zeros(count, dtype=np.intp)
-    if told.suppliers:
-        said, weekdays = _of_the_rows(told.suppliers, catalogue, keys, is_bought, log)
+    if side_tables.suppliers:
+        said, weekdays = _of_the_rows(side_tables.suppliers, catalogue, keys, is_bought, log)
     catalogue = catalogue.with_fallback("lead_time_days", said["lead_time_days"])
     shares_its_cost = catalogue.blank("order_cost") & ~np.isnan(said["order_cost"])
     catalogue = catalogue.with_fallback("order_cost", np.where(shares_its_cost, 0.0, np.nan))
 
     prices = Prices(catalogue.column("unit_cost"), np.zeros((0, count)), np.zeros((0, count)))
-    if told.prices:
-        catalogue, prices = _with_prices(told.prices, catalogue, keys, is_bought, log)
+    if side_tables.prices:
+        catalogue, prices = _with_prices(side_tables.prices, catalogue, keys, is_bought, log)
     needs = {"the budget": np.full(count, budget is not None)}
     needs |= {f"its supplier's {name}": said[name] > 0 for name in ("min_order_value", "free_freight_value")}
     for why, rows in needs.items():
@@ -50,7 +50,7 @@ def with_terms(catalogue: Catalogue, told: Told, budget: float | None, is_bought
                 reason = f"must be 0 or more, to count towards {why}; fill it in"
                 log.fail(row, catalogue.origin.problem("unit_cost", row, reason), "unit_cost")
 
-    closures = _closures(told.closures, catalogue, is_bought, log) if told.closures else NEVER
+    closures = _closures(side_tables.closures, catalogue, is_bought, log) if side_tables.closures else NEVER
     terms = Terms(
         np.unique(keys, return_inverse=True)[1],
         np.nan_to_num(said["order_cost"]),
@@ -114,7 +114,9 @@ def _of_the_rows(
 
 
 def _closures(lines: EventLines, catalogue: Catalogue, is_bought: Mask, log: Log) -> Closures:
-    covered = [rows[rows < len(catalogue)] for rows in covered_by(lines, catalogue.kin, catalogue.suppliers, log)]
+    covered = [
+        rows[rows < len(catalogue)] for rows in covered_by(lines, catalogue.supersession, catalogue.suppliers, log)
+    ]
     line = np.repeat(np.arange(len(covered)), list(map(len, covered)))
     rows = np.concatenate(covered)
     return Closures(rows[is_bought[rows]], *(each[line][is_bought[rows]] for each in (lines.start, lines.end + 1)))
@@ -129,7 +131,7 @@ def _price_lines(lines: PriceLines, catalogue: Catalogue, keys: list[str], log: 
     if strays:
         text = f"it has {counted(len(strays), 'line')} for no item, such as {lines.keys[strays[0]]}; check the codes."
         log.warn(lines.name, text)
-    found, others, least = dict[int, list[int]](), 0, lines.least.tolist()
+    found, others, least = dict[int, list[int]](), 0, lines.min_quantity.tolist()
     for row, own in ((row, own) for row, own in enumerate(places) if own):
         site, by_closeness = catalogue.keys[row].location.casefold(), defaultdict(list)
         for line in own:
@@ -149,7 +151,10 @@ def _price_fault(lines: PriceLines, own: list[int]) -> Problem | None:
     if bad := [lines.errors[line] for line in own if line in lines.errors]:
         return bad[0]
     for smaller, larger in pairwise(own):
-        is_same, rise = lines.least[larger] == lines.least[smaller], lines.price[larger] - lines.price[smaller]
+        is_same, rise = (
+            lines.min_quantity[larger] == lines.min_quantity[smaller],
+            lines.price[larger] - lines.price[smaller],
+        )
         if rise > 0 or (is_same and rise):
             other = lines.problem("unit_cost", smaller, "").place
             why = (
@@ -171,7 +176,7 @@ def _with_prices(
             log.fail(row, fault, *["unit_cost", "holding_cost"] * bool(np.isnan(catalogue.column("unit_cost")[row])))
     least, first = np.full((2, len(catalogue)), np.nan)
     firsts = [own[0] for own in sound.values()]
-    least[list(sound)], first[list(sound)] = lines.least[firsts], lines.price[firsts]
+    least[list(sound)], first[list(sound)] = lines.min_quantity[firsts], lines.price[firsts]
     starts_there = (least > 1) & catalogue.blank("unit_cost")
     for row in rows_where(starts_there & ~(catalogue.column("min_order") >= least)):
         log.note(row, f"It has no price below {least[row]:,g} units, so that is its smallest order.")
@@ -180,5 +185,5 @@ def _with_prices(
         "min_order": np.fmax(catalogue.column("min_order"), np.where(starts_there, least, np.nan)),
     }
     rows, picked = np.array([(row, line) for row, own in sound.items() for line in own], dtype=np.intp).reshape(-1, 2).T
-    prices = Prices.of(values["unit_cost"], rows, lines.least[picked], lines.price[picked])
+    prices = Prices.of(values["unit_cost"], rows, lines.min_quantity[picked], lines.price[picked])
     return replace(catalogue, values={**catalogue.values, **values}), prices

@@ -14,7 +14,7 @@ from ..parse.dates import is_moment
 from ..parse.distinct import factorised
 from ..parse.numbers import ANY_NUMBER, is_number, numbers
 from ..reading import Reading
-from ..reconciliation import Account
+from ..reconciliation import Reconciliation
 from ..setup import BLANK, COUNT, LEAVE_OUT, SUBTRACT, folded
 from .columns import MONEY, UNITS, plain_words
 
@@ -104,14 +104,14 @@ def sorted_by_setup(
     columns: Mapping[str, Sequence[Cell]],
     unused: Sequence[str],
     rows: Sequence[int],
-    account: Account,
+    reconciliation: Reconciliation,
     reading: Reading,
 ) -> Sorting:
     """``columns`` are by header, and have a cell for each of the grid's ``rows``."""
     sorting = Sorting({}, np.zeros(len(rows), dtype=np.intp))
     asked = {each.header for each in reading.found.questions if each.table == reading.table}
     codes = {each.header for each in reading.found.columns.values() if each.field == "sku"}
-    units = account.units_in(rows) if reading.found.proposes else None
+    units = reconciliation.units_in(rows) if reading.found.proposes else None
     for header, cells in columns.items():
         key, answers = (reading.table, folded(header)), reading.setup.kinds(reading.table, header)
         if not answers and not (units is not None and (header in unused or (header in asked and header not in codes))):
@@ -123,13 +123,15 @@ def sorted_by_setup(
         if new and reading.setup.kinds_matter(*key):
             text = f"{shown(header)} has a new kind of line: {some(list(map(shown, new)), 5)}."
             reading.ask(
-                header, f"{account.grid.name}: {text}", "Run minimax setup again, and say on Values how it counts."
+                header,
+                f"{reconciliation.grid.name}: {text}",
+                "Run minimax setup again, and say on Values how it counts.",
             )
         elif new:
             reading.found.have_new_kinds.add(key)
         sorting.add(kinds, counts_as)
         if units is not None:
-            _record(kinds, counts_as, units if account.columns else None, reading)
+            _record(kinds, counts_as, units if reconciliation.columns else None, reading)
             # A column that is in use is listed only in case the guess was wrong.
             repeats = 2 * len(kinds.values) <= len(rows) or (len(rows) <= 5 and not any(map(is_number, kinds.values)))
             if kinds.values != [BLANK] and (kinds.is_named or (kinds.could_sort and repeats)):
@@ -155,12 +157,12 @@ def propose(kinds: Kinds, counts_as: Mapping[int, str], reading: Reading) -> Non
             seen[value] = seen[value]._replace(counts_as=answer)
 
 
-def with_subtracted(units: Floats, kind: Indices, account: Account) -> Floats:
+def with_subtracted(units: Floats, kind: Indices, reconciliation: Reconciliation) -> Floats:
     """Each kind to subtract counts against the rest, whichever sign it is written with."""
     if not kind.any():
         return units
     totals = np.nansum(units.reshape(len(kind), -1), axis=1)
     sign = np.where((kind > 0) & (np.bincount(kind, totals)[kind] > 0), -1.0, 1.0)
-    account.subtracted = account.subtracted.plus(np.count_nonzero(kind), -(totals * sign)[kind > 0].sum())
-    account.change += (totals * sign).sum() - totals.sum()
+    reconciliation.subtracted = reconciliation.subtracted.plus(np.count_nonzero(kind), -(totals * sign)[kind > 0].sum())
+    reconciliation.change += (totals * sign).sum() - totals.sum()
     return np.asarray((units.T * sign).T + 0.0)

@@ -43,12 +43,12 @@ def read_open_orders(
         if reading.target(received.header) or not _WHAT_IS_LEFT.search(table.columns["open_quantity"].header):
             come, bad = table.numbers("received")
             come = np.clip(np.nan_to_num(come), 0, np.maximum(quantity, 0))
-            lines.account.leave_out("that have been received", 0, np.nansum(come))
+            lines.reconciliation.leave_out("that have been received", 0, np.nansum(come))
             quantity, errors = quantity - come, bad | errors
         else:
             reading.propose(received.header, IGNORE)
     factors, bad = in_own_units(table, own_units, log)
-    lines.account.change += np.nansum(quantity * (factors - 1))
+    lines.reconciliation.change += np.nansum(quantity * (factors - 1))
 
     if "due_date" not in table.columns and (dates := next(filter(holds_dates, free_columns(table, reading)), None)):
         fix = f'Add --map "{dates.header}=due_date"; or, if it is another date, --map "{dates.header}=ignore".'

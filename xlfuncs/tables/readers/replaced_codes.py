@@ -6,29 +6,31 @@ from ...model.cells import counted
 from ...model.diagnostics import Log
 from ...model.keys import Keys
 from ...model.matching import join
-from ...model.supersession import LIKE, REPLACES, Kin
+from ...model.supersession import LIKE, REPLACES, Supersession
 from ..sheet.lines import Listed
 from ..sheet.table import Table
 
 
 @dataclass(frozen=True)
-class Former:
-    kin: Kin
+class ReplacedCodes:
+    supersession: Supersession
 
     @classmethod
-    def of(cls, items: Table) -> "Former":
-        return cls(Kin.of(items.keys(), items.texts(REPLACES), items.texts(LIKE)))
+    def of(cls, items: Table) -> "ReplacedCodes":
+        return cls(Supersession.of(items.keys(), items.texts(REPLACES), items.texts(LIKE)))
 
     def renamed(self, lines: Keys, name: str, log: Log) -> Keys:
-        kin = self.kin
-        if not (gone := [at for at in kin.named_by if kin.heir[at] != at]):
+        supersession = self.supersession
+        if not (gone := [at for at in supersession.named_by if supersession.successor[at] != at]):
             return lines
-        skus, places = list(lines.skus), join(kin.keys, lines, name, Log()).places
+        skus, places = list(lines.skus), join(supersession.keys, lines, name, Log()).places
         for at in (each for each in gone if places[each]):
-            heir = kin.keys.skus[kin.heir[at]]
+            successor = supersession.keys.skus[supersession.successor[at]]
             for line in places[at]:
-                skus[line] = heir
-            log.messages.append(f"{name}: {kin.keys[at]} counts as {heir} ({counted(len(places[at]), 'line')}).")
+                skus[line] = successor
+            log.messages.append(
+                f"{name}: {supersession.keys[at]} counts as {successor} ({counted(len(places[at]), 'line')})."
+            )
         return replace(lines, skus=skus)
 
     def in_lines(self, lines: Listed, log: Log) -> Listed:

@@ -41,10 +41,10 @@ def with_stock(
     for field in (each for each in fields.COUNTS if each in stock.columns):
         values, bad = stock.numbers(field)
         if field == "on_hand":
-            lines.account.change += np.nansum(values * (factors - 1))
+            lines.reconciliation.change += np.nansum(values * (factors - 1))
             values = lines.signed(values * factors)
             expired = np.where(is_expired & (values > 0), values, 0.0)
-            lines.account.leave_out("that have expired", np.count_nonzero(expired[own]), expired[own].sum())
+            lines.reconciliation.leave_out("that have expired", np.count_nonzero(expired[own]), expired[own].sum())
             for row in np.flatnonzero(gone := np.bincount(rows, expired[own], len(items))).tolist():
                 notes[row] = (*notes.get(row, ()), f"{units(gone[row])} units have expired, and are not counted.")
             values = values - expired

@@ -18,7 +18,7 @@ from ..parse.distinct import factorised, flags_in
 from ..parse.numbers import is_number
 from ..parse.periods import Context, Label, days_of
 from ..reading import Mapped, Reading
-from ..reconciliation import Account
+from ..reconciliation import Reconciliation
 from ..schema import ITEMS, TABLES, public_name
 from ..setup import BLANK, COUNT, LEAVE_OUT
 from .grid import Grid
@@ -33,14 +33,16 @@ class Listed:
     """The lines that count. ``subtracted`` is above 0 for each kind of line that counts against the rest."""
 
     table: Table
-    account: Account
+    reconciliation: Reconciliation
     subtracted: Indices
 
     def signed(self, units: Floats) -> Floats:
-        return with_subtracted(units, self.subtracted, self.account)
+        return with_subtracted(units, self.subtracted, self.reconciliation)
 
     def leave_out(self, lines: list[int], why: str) -> None:
-        self.account.leave_out(why, len(lines), self.account.units_in([self.table.rows[at] for at in lines]).sum())
+        self.reconciliation.leave_out(
+            why, len(lines), self.reconciliation.units_in([self.table.rows[at] for at in lines]).sum()
+        )
 
     def date_order(self, *names: str) -> str | None:
         """The order of day and month that some columns show together, if one fits more of their cells."""
@@ -138,10 +140,12 @@ def describe(table: Table, vocabulary: Vocabulary, log: Log) -> None:
 def listed(table: Table, reading: Reading, words: Words = lambda _: None) -> Listed:
     """Sort a table's lines by the setup, or else by their ``words``; and doubt the columns that are left."""
     units = table.columns.get(TABLES[reading.table].units or "")
-    account = reading.account(table.grid, [table.places[each.header] for each in (units, *units.more)] if units else [])
+    reconciliation = reading.reconciliation(
+        table.grid, [table.places[each.header] for each in (units, *units.more)] if units else []
+    )
     for why, rows in table.skipped.items():
-        account.skip(why, rows)
-    sorting = sorted_by_setup(dict(table.original), table.unused, table.rows, account, reading)
+        reconciliation.skip(why, rows)
+    sorting = sorted_by_setup(dict(table.original), table.unused, table.rows, reconciliation, reading)
     if units and (absent := {cell for cell in set(units.cells) if as_text(cell).lower() == "not stocked"}):
         sorting.left_out["that are not stocked"] = np.array([cell in absent for cell in units.cells])
     unanswered = [each for each in table.unused_columns() if not reading.is_sorted(each.header)]
@@ -158,13 +162,13 @@ def listed(table: Table, reading: Reading, words: Words = lambda _: None) -> Lis
 
     keep = np.ones(len(table), dtype=bool)
     for why, lines in sorting.left_out.items():
-        account.skip(why, np.array(table.rows)[lines & keep].tolist())
+        reconciliation.skip(why, np.array(table.rows)[lines & keep].tolist())
         keep &= ~lines
     kept = table if keep.all() else table.take(np.flatnonzero(keep).tolist())
-    account.add(len(kept), np.nansum(kept.numbers(units.heading.field.name)[0]) if units else 0)
+    reconciliation.add(len(kept), np.nansum(kept.numbers(units.heading.field.name)[0]) if units else 0)
     if not keep.all():
         kept = replace(kept, codes_left_out=set(table.texts("sku")) - set(kept.texts("sku")))
-    return Listed(kept, account, sorting.subtracted[keep])
+    return Listed(kept, reconciliation, sorting.subtracted[keep])
 
 
 def _in_doubt(column: Candidate, kinds: Kinds | None, table: Table, vocabulary: Vocabulary, may_count: bool) -> str:

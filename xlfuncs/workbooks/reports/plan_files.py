@@ -39,7 +39,7 @@ def write(file: IO[bytes], results: Results, template_cells: Mapping[str, Cell],
     obstacle = single_item.obstacle(results) if len(results.catalogue) == 1 else ""
     if live or obstacle is None:
         file.write(catalogue.build(content.of_plan(results)) if live else single_item.build(results, template_cells))
-        has_rhythm = results.on_terms is not None and results.on_terms.rhythm.days.any()
+        has_rhythm = results.supplier_adjusted is not None and results.supplier_adjusted.order_cycle.days.any()
         return [_NOT_CALCULATED] * (not can_calculate()) + [_NO_RHYTHM] * bool(has_rhythm)
     said = [f"The live workbook cannot show an item with {obstacle}, so the output is a plain report; or add --live."]
     return said * bool(obstacle) + plan_report.write(file, results)

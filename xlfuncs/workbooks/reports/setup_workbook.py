@@ -74,12 +74,12 @@ def build(content: SetupContent) -> bytes:
 
     _settings(book, content)
     _typed(book, names.TYPED, fields.ITEM, content.typed)
-    events = content.told.get("events") or [[each.header for each in fields.EVENT.values()]]
+    events = content.side_tables.get("events") or [[each.header for each in fields.EVENT.values()]]
     _typed(book, "Events", fields.EVENT, events)
     sold = {name: fields.SALE[name] for name in ("sku", "location", "date", "quantity")}
-    _typed(book, "Forecast", sold, content.told.get("forecast") or [[each.header for each in sold.values()]])
+    _typed(book, "Forecast", sold, content.side_tables.get("forecast") or [[each.header for each in sold.values()]])
     for table, known in (("suppliers", fields.SUPPLIER), ("prices", fields.PRICE)):
-        _typed(book, table.title(), known, content.told.get(table) or [[each.header for each in known.values()]])
+        _typed(book, table.title(), known, content.side_tables.get(table) or [[each.header for each in known.values()]])
     about = book.sheet(names.ABOUT, ABOUT_WIDTHS)
     about.about("setup", _TOPICS)
     about.put(len(_TOPICS) + 6, 1, names.FINGERPRINT, "muted")

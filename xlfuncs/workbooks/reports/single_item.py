@@ -21,7 +21,7 @@ def obstacle(results: Results) -> str | None:
     catalogue = results.catalogue
     if results.log.errors:
         return "an error"
-    if results.on_terms:
+    if results.supplier_adjusted:
         return "a supplier's terms or price breaks"
     if results.extra:
         return "a history or an overall fill rate"

@@ -15,7 +15,7 @@ from ...parse.dates import Moment
 from ...parse.distinct import factorised
 from ...parse.numbers import ANY_NUMBER, numbers
 from ...reading import Reading
-from ...reconciliation import Account
+from ...reconciliation import Reconciliation
 from ...setup import BLANK, LEAVE_OUT, SUBTRACT, folded
 from .lines import Condition
 from .roles import year_of
@@ -166,14 +166,14 @@ def as_demand(
 ) -> Floats:
     """The quantities with demand positive, and negative in the rows of the grid that are ``subtracted``."""
     kind = np.array([subtracted[row] for row in rows.rows], dtype=np.intp) if subtracted else np.zeros(0, np.intp)
-    counted_ones, account = (
+    counted_ones, reconciliation = (
         quantity[kind == 0] if subtracted else quantity,
-        rows.account or Account(rows.grid, [], None),
+        rows.reconciliation or Reconciliation(rows.grid, [], None),
     )
     if _has_negative_issues(rows.grid.name, header, counted_ones, reading, log):
         quantity = 0.0 - quantity
-        account.turn()
-    return with_subtracted(quantity, kind, account)
+        reconciliation.turn()
+    return with_subtracted(quantity, kind, reconciliation)
 
 
 def _has_negative_issues(name: str, header: str, quantity: Floats, reading: Reading, log: Log) -> bool:

@@ -16,7 +16,7 @@ from ....model.keys import Key
 from ...parse.distinct import factorised
 from ...parse.numbers import ANY_NUMBER, numbers
 from ...parse.periods import Times
-from ...reconciliation import Account
+from ...reconciliation import Reconciliation
 
 
 class Condition(NamedTuple):
@@ -73,7 +73,7 @@ class Lines:
     quantity: Floats
     #: In a wide table a period with no column was not recorded; in a long one, nothing was sold in it.
     is_wide: bool
-    account: Account
+    reconciliation: Reconciliation
     #: The first bad cell of each item that has one.
     errors: dict[Key, Problem] = field(default_factory=dict)
     #: 1 for a line in stock and 0 for one out of it, where the table says.

@@ -112,26 +112,32 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
         raise InputError(f"{grid.name} has a header but no sales below it.")
     roles = _with_year(rows, _with_real_codes(rows, header, reading, options), reading)
     describe(rows, roles, reading, log)
-    account = reading.account(grid, [] if flags else [measure.at])
-    rows, subtracted = sorted_rows(_sales_rows(replace(rows, account=account), roles, measure.at, log), roles, reading)
+    reconciliation = reading.reconciliation(grid, [] if flags else [measure.at])
+    rows, subtracted = sorted_rows(
+        _sales_rows(replace(rows, reconciliation=reconciliation), roles, measure.at, log), roles, reading
+    )
     rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log)
     keys, item = keys_of(rows, roles)
     unused = [at for at in rows.headers if all(at != column.at for column in roles.values())]
 
     quantity, failed = (_flags(rows, measure), {}) if flags else _quantities(rows, measure, reading, options, log)
-    account.add(len(rows), np.nansum(quantity) * (not flags))
+    reconciliation.add(len(rows), np.nansum(quantity) * (not flags))
     if not flags:
         failed |= doubts.check_unused(rows, unused, item, quantity, options.where, reading, log)
         quantity = doubts.as_demand(rows, measure.header, quantity, subtracted, reading, log)
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[header.row]))
     times, label = _times(rows, roles, options, log)
     keep = _dated(rows, roles["date"].at, times, label, failed, log)
-    account.leave_out("with a bad or stray date", np.count_nonzero(~keep), np.nansum(quantity[~keep]) * (not flags))
+    reconciliation.leave_out(
+        "with a bad or stray date", np.count_nonzero(~keep), np.nansum(quantity[~keep]) * (not flags)
+    )
     if not times.dated:
         _check_years_are_apart(rows, roles["date"], item[keep], times, label[keep], bool(unused), log)
     in_stock = _flags(rows, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None
     errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
-    return Lines(grid.name, keys, times, item[keep], label[keep], quantity[keep], False, account, errors, in_stock)
+    return Lines(
+        grid.name, keys, times, item[keep], label[keep], quantity[keep], False, reconciliation, errors, in_stock
+    )
 
 
 def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: HistoryReading) -> dict[str, Candidate]:

@@ -14,7 +14,7 @@ from ...guess.columns import SAMPLE, Candidate
 from ...guess.line_kinds import sorted_by_setup
 from ...parse.distinct import blanks_in, factorised
 from ...reading import Reading
-from ...reconciliation import Account
+from ...reconciliation import Reconciliation
 from ...setup import folded
 from ...sheet.grid import Grid
 from ...sheet.group_labels import filled_down, written_once
@@ -30,7 +30,7 @@ class Rows:
     headers: Mapping[int, str]
     rows: Sequence[int]
     cells: Mapping[int, Sequence[Cell]]
-    account: Account | None = None
+    reconciliation: Reconciliation | None = None
 
     @classmethod
     def under(cls, grid: Grid, headers: Mapping[int, str], rows: Sequence[int], skip: range = range(0)) -> "Rows":
@@ -52,8 +52,8 @@ class Rows:
         """``why`` the others are left out."""
         if keep.all():
             return self
-        if self.account:
-            self.account.skip(why, np.array(self.rows)[~keep].tolist())
+        if self.reconciliation:
+            self.reconciliation.skip(why, np.array(self.rows)[~keep].tolist())
         picked = np.flatnonzero(keep).tolist()
         cells = {at: [column[row] for row in picked] for at, column in self.cells.items()}
         return replace(self, rows=[self.rows[row] for row in picked], cells=cells)
@@ -139,10 +139,10 @@ def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log)
 
 def sorted_rows(rows: Rows, roles: Mapping[str, Candidate], reading: Reading) -> tuple[Rows, dict[int, int]]:
     """Without the kinds of line that the setup leaves out; and the kind of each row of the grid that it subtracts."""
-    if rows.account is None or not (reading.setup.values or reading.found.proposes):
+    if rows.reconciliation is None or not (reading.setup.values or reading.found.proposes):
         return rows, {}
     unused = [header for at, header in rows.headers.items() if all(at != each.at for each in roles.values())]
-    sorting = sorted_by_setup(rows.by_header(), unused, rows.rows, rows.account, reading)
+    sorting = sorted_by_setup(rows.by_header(), unused, rows.rows, rows.reconciliation, reading)
     subtracted, left = dict(zip(rows.rows, sorting.subtracted.tolist(), strict=True)), np.ones(len(rows), dtype=bool)
     for why, lines in sorting.left_out.items():
         rows, left = rows.kept(~lines[left], why), left & ~lines

@@ -95,10 +95,10 @@ def summed(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryRead
 def _account_for(sheet: Lines, in_use: Mask) -> None:
     units = np.where(in_use & ~np.isnan(sheet.quantity), sheet.quantity, 0.0)
     outside = 0 if sheet.is_wide else np.count_nonzero(~in_use), np.nansum(sheet.quantity[~in_use])
-    sheet.account.leave_out("in periods that are incomplete or not over", *outside)
+    sheet.reconciliation.leave_out("in periods that are incomplete or not over", *outside)
     lines = sheet.item[in_use] if sheet.item_of_row is None else sheet.item_of_row
     count = len(sheet.keys)
-    sheet.account.by_key = (
+    sheet.reconciliation.by_key = (
         sheet.keys,
         np.bincount(lines, minlength=count),
         np.bincount(sheet.item, units, count).astype(float),
@@ -196,7 +196,7 @@ def _without_repeats(sheets: Sequence[Lines], log: Log) -> list[Lines]:
         if all(mine[each] == theirs[each] for each in both) and mine.keys() == theirs.keys():
             kept[other] = replace(later, quantity=np.where(np.isin(later.time, earlier.time), 0.0, later.quantity))
             repeated = np.isin(later.time, earlier.time)
-            later.account.leave_out(f"that {earlier.name} has too", 0, np.nansum(later.quantity[repeated]))
+            later.reconciliation.leave_out(f"that {earlier.name} has too", 0, np.nansum(later.quantity[repeated]))
             log.warn(later.name, f"it repeats sales that are in {earlier.name}; they are counted once.")
         else:
             text = (

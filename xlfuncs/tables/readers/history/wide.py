@@ -17,7 +17,7 @@ from ...parse.distinct import factorised, flags_in
 from ...parse.numbers import is_number, quantities
 from ...parse.periods import Context, Label, Times, far_from_the_rest, times_of
 from ...reading import Reading
-from ...reconciliation import Account
+from ...reconciliation import Reconciliation
 from ...setup import IGNORE
 from ...sheet.grid import Grid
 from ...sheet.table import split_rows
@@ -49,8 +49,8 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
         return None
     header = read_header(grid, top, reading, log)
     columns = list(header.labels)
-    account = reading.account(grid, [] if flags else columns)
-    rows, roles = _item_rows(grid, header, account, reading, options, log)
+    reconciliation = reading.reconciliation(grid, [] if flags else columns)
+    rows, roles = _item_rows(grid, header, reconciliation, reading, options, log)
     rows, subtracted = sorted_rows(rows, roles, reading)
     rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log)
     keys, item = keys_of(rows, roles)
@@ -58,7 +58,7 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     values, failed = (
         _flags(grid, cells, len(columns)) if flags else read_quantities(grid, rows.rows, columns, cells, reading)
     )
-    account.add(len(rows), np.nansum(values) * (not flags))
+    reconciliation.add(len(rows), np.nansum(values) * (not flags))
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[top]))
 
     years = list(map(year_of, rows.cells[roles["year"].at] if "year" in roles else [None] * len(rows)))
@@ -72,7 +72,7 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     used = _between_blank_ends(grid, values, times.numbers[label], log)
     quantity = settle_blanks(values[used], options.blanks, log)
     of_cell = np.broadcast_to(item[:, None], used.shape)[used]
-    return Lines(grid.name, keys, times, of_cell, label[used], quantity, True, account, errors, item_of_row=item)
+    return Lines(grid.name, keys, times, of_cell, label[used], quantity, True, reconciliation, errors, item_of_row=item)
 
 
 def _turned(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
@@ -112,11 +112,11 @@ def _turned(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
 
 
 def _item_rows(
-    grid: Grid, header: Header, account: Account, reading: Reading, options: HistoryReading, log: Log
+    grid: Grid, header: Header, reconciliation: Reconciliation, reading: Reading, options: HistoryReading, log: Log
 ) -> tuple[Rows, dict[str, Candidate]]:
     columns = list(header.labels)
     body = [at for at in grid.filled_from(header.start) if grid.rows[at] != grid.rows[header.row]]
-    rows = replace(Rows.under(grid, header.others, body, skip=header.span), account=account)
+    rows = replace(Rows.under(grid, header.others, body, skip=header.span), reconciliation=reconciliation)
     candidates = rows.candidates()
     roles = assign_roles(candidates, reading, options, ("sku", "location", "year"))
     if "sku" not in roles:

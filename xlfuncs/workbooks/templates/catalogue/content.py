@@ -65,7 +65,7 @@ def of_plan(results: Results) -> Content:
         own = {"periodic_demand_mean": found.mean_estimated}
         own |= dict.fromkeys(("periodic_demand_sd", "calibration", "periodic_calibration"), found.follows_forecast)
         values |= {name: np.where(rows, results.extra[name], values[name]) for name, rows in own.items()}
-    if results.on_terms:
+    if results.supplier_adjusted:
         planned = {
             name: results.spread(getattr(results.plan.items, name))
             for name in ("order_cost", "min_order", "review_lag_days")

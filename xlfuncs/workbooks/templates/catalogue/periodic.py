@@ -30,8 +30,8 @@ def _late_review() -> list[tuple[str, str, str]]:
 
 
 def steps() -> list[Step]:
-    look_days = "IF(lag>0,lag,1)"
-    review = f'IF(fixed="",{spelt(formulas.CALIBRATED_REVIEW, look_days=look_days)},fixed)'
+    review_period_days = "IF(lag>0,lag,1)"
+    review = f'IF(fixed="",{spelt(formulas.CALIBRATED_REVIEW, review_period_days=review_period_days)},fixed)'
     middle = calibrated_price("t", review, "size+normal-savable/2", "daily_mean*size", "0", "daily_mean*days_per_year")
     free = "IF(AND(ISNUMBER(t_free),ISNUMBER(own_periodic_demand_sd)),MIN(t_free,days_per_year),t_free)"
     searched = f'AND(fixed="",yearly_demand>0,{FLOOR_BINDS})'
