@@ -13,14 +13,10 @@ from ..items import Items, filled
 from ..paper import normal
 from ..paper.policy import PeriodicPolicy
 from ..plan import in_chunks
+from . import parameters
 from .lateness import Lateness
 from .replay import Buyer, Outlooks, Replay
 from .rule import Rule
-
-#: Beyond the longest lead time, the warm-up lasts this long.
-WARM_UP_DAYS = 56
-#: A look that is this near to a whole number of periods is replayed as that.
-_NEAR = 0.03
 
 
 def whole_periods(days: Floats, period_days: float) -> Floats:
@@ -30,7 +26,10 @@ def whole_periods(days: Floats, period_days: float) -> Floats:
 def needs_days(review_period_days: Floats, period_days: float) -> bool:
     """Whether some looks fall within periods."""
     return bool(
-        (np.abs(review_period_days - whole_periods(review_period_days, period_days)) > _NEAR * review_period_days).any()
+        (
+            np.abs(review_period_days - whole_periods(review_period_days, period_days))
+            > parameters.WHOLE_PERIOD_TOLERANCE * review_period_days
+        ).any()
     )
 
 

@@ -10,23 +10,10 @@ from ..base import Floats, Indices, divide
 from ..forecast import Forecast
 from ..forecast.arrays import at
 from ..forecast.sampling import Sample, sample_of
+from . import parameters
 from .replay import Replay
 from .rule import Rule
 
-#: In years: how far back the replay goes, and the half-life of a period's weight in it.
-REACH, MEMORY = 1.0, 1.0
-#: A large catalogue replays about this many items.
-SAMPLE = 1200
-#: The cautions that are tried, at each of these shares short. Other fill rates lie between, or take the nearest.
-CAUTIONS, SHORTFALLS = np.array([0.15, 0.4, 1.0, 2.5, 7.0, 25.0]), np.array([0.005, 0.02, 0.05, 0.2])
-#: The replay is trusted by half with this many items; and what it says of one third, with this many in that third.
-HALF_TRUSTED, THIRD_HALF_TRUSTED = 85, 120
-#: No one item accounts for more than this share of the shortage allowed.
-LOUDEST = 1 / 20
-#: The total aims at this share of the allowed shortage, since the future holds surprises that the past did not.
-AIM = 0.9
-#: Where the total needs more than the typical item, this is each third's share of the addition, slowest first.
-LIFT = np.array([0.3, 0.65, 1.0])
 _THIRDS = 3
 
 
@@ -43,7 +30,9 @@ class VarianceInflation(NamedTuple):
 
 
 def _trust(items: float, half: float) -> float:
-    return items**3 / (items**3 + half**3)
+    return items**parameters.CREDIBILITY_EXPONENT / (
+        items**parameters.CREDIBILITY_EXPONENT + half**parameters.CREDIBILITY_EXPONENT
+    )
 
 
 @dataclass(frozen=True)
@@ -59,10 +48,14 @@ class Calibration:
         """For items with these shares short allowed, and levels of demand. ``shortfall`` may have leading axes."""
         if not self.credibility:
             return VarianceInflation(*np.ones((3, *shortfall.shape)))
-        place = np.interp(np.log(np.maximum(shortfall, 1e-9)), np.log(SHORTFALLS), np.arange(len(SHORTFALLS))).round(9)
-        needed = [each for each in range(len(SHORTFALLS)) if (np.abs(place - each) < 1).any()]
+        place = np.interp(
+            np.log(np.maximum(shortfall, 1e-9)),
+            np.log(parameters.TRIAL_SHORTFALLS),
+            np.arange(len(parameters.TRIAL_SHORTFALLS)),
+        ).round(9)
+        needed = [each for each in range(len(parameters.TRIAL_SHORTFALLS)) if (np.abs(place - each) < 1).any()]
         if untried := [each for each in needed if each not in self._found]:
-            self._found.update(zip(untried, self._replayed(SHORTFALLS[untried]), strict=True))
+            self._found.update(zip(untried, self._replayed(parameters.TRIAL_SHORTFALLS[untried]), strict=True))
         thirds, shares = self._thirds(level), {each: np.maximum(1 - np.abs(place - each), 0) for each in needed}
         logs = (sum(share * (self._found[each][kind] @ thirds) for each, share in shares.items()) for kind in range(3))
         return VarianceInflation(*(np.exp(each + np.zeros(shortfall.shape)) for each in logs))
@@ -70,30 +63,42 @@ class Calibration:
     @cached_property
     def credibility(self) -> float:
         """From 0 to 1, by how many items have how long a past. A replay that would hardly count is not run."""
-        trust = _trust(self._items_replayed, HALF_TRUSTED)
-        return trust if trust > 0.05 else 0.0
+        trust = _trust(self._items_replayed, parameters.HALF_CREDIBILITY_ITEMS)
+        return trust if trust > parameters.MIN_CREDIBILITY else 0.0
 
     @cached_property
     def _items_replayed(self) -> float:
-        half_years = (self.forecast.origin - self._start) * 2 / self.forecast.calendar.year
+        half_years = (
+            (self.forecast.origin - self._start) / parameters.FULL_CREDIBILITY_YEARS / self.forecast.calendar.year
+        )
         return float(self._sample.weight.sum() * min(half_years, 1.0))
 
     @cached_property
     def _sample(self) -> Sample:
         last_year = self.forecast.demand[: self.forecast.origin][-self.forecast.calendar.year :, self.rows]
-        return sample_of(last_year, np.sqrt(np.nansum(last_year, axis=0)), SAMPLE)
+        return sample_of(last_year, np.sqrt(np.nansum(last_year, axis=0)), parameters.CALIBRATION_SAMPLE_SIZE)
 
     @cached_property
     def _start(self) -> int:
         periods, year = self.forecast.origin, self.forecast.calendar.year
-        return min(max(periods - int((REACH + 1 / 12) * year), min(year // 4, periods // 3), 2), periods)
+        return min(
+            max(
+                periods - int((parameters.CALIBRATION_YEARS + parameters.CALIBRATION_WARM_UP_YEARS) * year),
+                min(year // parameters.TRAINING_YEAR_DIVISOR, periods // parameters.TRAINING_HISTORY_DIVISOR),
+                parameters.MIN_TRAINING_PERIODS,
+            ),
+            periods,
+        )
 
     @cached_property
     def _typical_levels(self) -> Floats:
         """The logarithm of the middle level in each third of the items that sell."""
         level = self.forecast.states.level[0, self.rows]
         logs = np.log(level[level > 0]) if level.any() else np.zeros(1)
-        return np.asarray(np.quantile(logs, (np.arange(_THIRDS) + 0.5) / _THIRDS) + 0.3 * (np.arange(_THIRDS) - 1))
+        return np.asarray(
+            np.quantile(logs, (np.arange(_THIRDS) + 0.5) / _THIRDS)
+            + parameters.THIRD_CENTRE_SPREAD * (np.arange(_THIRDS) - 1)
+        )
 
     def _thirds(self, level: Floats) -> Floats:
         """How far each item belongs to the slow, the middle and the fast third."""
@@ -111,9 +116,9 @@ class Calibration:
             rule,
             review_period_days=looks,
             shortfall=shortfalls[:, None, None] + zero,
-            variance_inflation=CAUTIONS[:, None] + zero,
+            variance_inflation=parameters.TRIAL_INFLATIONS[:, None] + zero,
         )
-        replay = Replay(calendar, Replay.opening(rule, past.outlook(), 0.5))
+        replay = Replay(calendar, Replay.opening(rule, past.outlook(), parameters.CALIBRATION_OPENING_SHARE))
 
         # A period counts once an order placed after the replay began, and after the item's first sale, could have come.
         demand, lead = (
@@ -126,7 +131,11 @@ class Calibration:
         for period in range(self._start, periods):
             found = replay.run(period, demand[period], rule, partial(past.outlook, seen=period))
             thirds = self._thirds(at(past.states.level, np.maximum(period - lead - self._start, 0)))
-            weight = thirds * (period >= counts_from) * 0.5 ** ((periods - period) / (MEMORY * calendar.year))
+            weight = (
+                thirds
+                * (period >= counts_from)
+                * 0.5 ** ((periods - period) / (parameters.CALIBRATION_HALF_LIFE_YEARS * calendar.year))
+            )
             demanded += weight * demand[period]
             short += weight[:, None, None] * (demand[period] - found.served_at_once)
             limited |= found.was_limited
@@ -140,34 +149,45 @@ class Calibration:
 
         An item says nothing of a caution at which its own limits held it down: it is not ``free`` there.
         """
-        stands_for, tried = self._sample.weight * free, np.log(CAUTIONS)
+        stands_for, tried = self._sample.weight * free, np.log(parameters.TRIAL_INFLATIONS)
         items = self._items_replayed * float(np.average(free[len(free) // 2], weights=self._sample.weight))
         total = demanded.sum(axis=0)
         as_items = divide(1.0, total) * stands_for
         whole = _meeting(allowed, tried, self._shortfall(allowed, as_items, total, short.sum(axis=0)))
         own = [self._shortfall(allowed, as_items, *third) for third in zip(demanded, short, strict=True)]
         departure = np.array([_meeting(allowed, tried, each) - whole for each in own])
-        typical = whole + departure * _trust(items / _THIRDS, THIRD_HALF_TRUSTED)
+        typical = whole + departure * _trust(items / _THIRDS, parameters.HALF_CREDIBILITY_ITEMS_PER_THIRD)
 
-        as_units = np.minimum(divide(np.sort(total)[-min(5, len(total))], total), 1.0) * stands_for
-        lifts = np.linspace(0, tried[-1] - tried[0], 21)
-        cautions = typical[:, None] + LIFT[:, None] * lifts
+        as_units = (
+            np.minimum(divide(np.sort(total)[-min(parameters.WEIGHT_CAP_RANK, len(total))], total), 1.0) * stands_for
+        )
+        lifts = np.linspace(0, tried[-1] - tried[0], parameters.UPLIFT_STEPS)
+        cautions = typical[:, None] + parameters.UPLIFT_SHARES[:, None] * lifts
         curves = (self._shortfall(allowed, as_units, total, each) for each in short)
         lifted = sum(np.exp(np.interp(at, tried, np.log(curve))) for at, curve in zip(cautions, curves, strict=True))
-        to_hold = np.minimum(typical + LIFT * _meeting(AIM * allowed, lifts, lifted + np.zeros(1)), tried[-1])
+        to_hold = np.minimum(
+            typical
+            + parameters.UPLIFT_SHARES
+            * _meeting(parameters.TARGET_SHORTAGE_SHARE * allowed, lifts, lifted + np.zeros(1)),
+            tried[-1],
+        )
 
         left = [np.interp(at, tried, np.log(curve / allowed)) for at, curve in zip(typical, own, strict=True)]
-        unmet = np.maximum(left, 0) * _trust(items / _THIRDS, THIRD_HALF_TRUSTED)
+        unmet = np.maximum(left, 0) * _trust(items / _THIRDS, parameters.HALF_CREDIBILITY_ITEMS_PER_THIRD)
 
         # A first year's seasons are learned from itself. So it can show that more caution is needed, but not less.
         years = self.forecast.origin / self.forecast.calendar.year
-        found = np.array([typical, to_hold, unmet]) * _trust(items, HALF_TRUSTED)
-        return np.asarray(np.where(found < 0, found * (min(years - 1, 1) ** 2 if years >= 1 else 1), found))
+        found = np.array([typical, to_hold, unmet]) * _trust(items, parameters.HALF_CREDIBILITY_ITEMS)
+        return np.asarray(
+            np.where(
+                found < 0, found * (min(years - 1, 1) ** parameters.DEFLATION_RAMP_EXPONENT if years >= 1 else 1), found
+            )
+        )
 
     def _shortfall(self, allowed: float, weight: Floats, demanded: Floats, short: Floats) -> Floats:
         """The weighted share short at each caution. Where no item is free, it is that of the caution before."""
         total = weight @ demanded
-        loudest = LOUDEST * allowed * total[:, None] * self._sample.weight
+        loudest = parameters.MAX_ITEM_SHORTAGE_SHARE * allowed * total[:, None] * self._sample.weight
         found = divide(np.minimum(weight * short, loudest).sum(axis=1), total, np.inf)
         return (
             np.asarray(np.minimum(np.minimum.accumulate(found), 1.0) + allowed / 1000)
@@ -178,7 +198,7 @@ class Calibration:
 
 def _meeting(aim: float, tried: Floats, shortfall: Floats) -> float:
     """Where a falling shortfall meets its aim. What even the most stock could not prevent is not chased with more."""
-    aim = max(aim, shortfall[-1] + aim / 4)
-    if shortfall[0] < 1.02 * shortfall[-1]:
+    aim = max(aim, shortfall[-1] + aim * parameters.UNAVOIDABLE_SHORTFALL_MARGIN)
+    if shortfall[0] < parameters.MIN_SHORTFALL_RESPONSE * shortfall[-1]:
         return 0.0
     return float(np.interp(-np.log(aim), -np.log(shortfall) + 1e-9 * np.arange(len(tried)), tried))

@@ -9,12 +9,11 @@ from ..base import Floats, Mask, divide
 from ..forecast.demand_profile import DemandProfile
 from ..forecast.outlook import Outlook
 from ..items import filled
+from . import parameters
 from .levels import Levels, demand_in, levels_of
 from .projection import Outcome, Projection, Stock
 from .rule import Rule
 
-#: An open order counts as in time if it is this many days late at most. Nobody orders twice for so short a gap.
-GRACE_DAYS = 3.0
 NOISE = 1e-9
 
 
@@ -134,13 +133,13 @@ def _within(rule: Rule, order: Floats, room: Floats, anyway: Mask) -> Floats:
 def _too_late(rule: Rule, profile: DemandProfile, stock: Stock, lost: Floats) -> tuple[Floats, Floats]:
     """The open orders that come after the stock runs out, and after a new one would; and the demand left to bridge."""
     late, bridge = np.zeros((2, *stock.net.shape))
-    soon = np.maximum(rule.lead_time_days, rule.items.components.normal_lead_time) + GRACE_DAYS
+    soon = np.maximum(rule.lead_time_days, rule.items.components.normal_lead_time) + parameters.GRACE_DAYS
     if not (stock.arrivals.day > soon[stock.arrivals.item]).any():
         return late, bridge
     supply = stock.net + lost
     for items, day, quantity in stock.turns:
         own = (..., items)
-        is_late = (day > soon[items]) & (profile.cumulative(day - GRACE_DAYS, items) > supply[own])
+        is_late = (day > soon[items]) & (profile.cumulative(day - parameters.GRACE_DAYS, items) > supply[own])
         bridge[own] = np.maximum(bridge[own], (profile.cumulative(day, items) - late[own]) * is_late)
         late[own] += quantity * is_late
         supply[own] += quantity * ~is_late

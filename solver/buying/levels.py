@@ -11,20 +11,9 @@ from ..forecast.demand_profile import DemandProfile
 from ..forecast.outlook import Outlook
 from ..items import Items
 from ..paper.shortage import safety_stock_for
+from . import parameters
 from .protection_interval import ProtectionIntervalDemand
 from .rule import Rule
-
-#: At a caution of 1, the future holds a surprise that the past did not, with this SD as a share of the forecast.
-SURPRISE = 0.15
-#: A very steady item is spared part of that: the surprise is at most this many times its own variance.
-MOST_SURPRISE = 4.0
-#: Just after a peak, at most this share is allowed to go short.
-EASIEST = 0.3
-#: A lost sale is lost once, but falls in the span of each of the n orders then open. So each bears its cost over n to
-#: this power, which is near what the best levels for Poisson demand imply.
-LOST_ONCE = 2 / 3
-#: No order is for longer than this, unless the smallest is.
-LONGEST_COVER_DAYS = DAYS_PER_YEAR
 
 
 def inflate_variance(
@@ -38,7 +27,8 @@ def inflate_variance(
     lumps = exposure.variance - counting
     lumps = np.minimum(lumps * np.sqrt(variance_inflation), np.maximum(lumps, record * exposure.mean - counting))
     surprise = np.minimum(
-        (SURPRISE * exposure.mean) ** 2, MOST_SURPRISE * np.maximum(variance_inflation, 1.0) * exposure.variance
+        (parameters.SURPRISE_CV * exposure.mean) ** 2,
+        parameters.SURPRISE_CAP * np.maximum(variance_inflation, 1.0) * exposure.variance,
     )
     return replace(exposure, variance=counting + lumps + variance_inflation**1.5 * surprise)
 
@@ -61,7 +51,9 @@ def level_for(
         np.where(size.is_periodic, exposure.review_period_mean, size.width + size.undershoot),
         1 - items.backorder_rate,
     )
-    cost = items.shortage_cost / np.maximum(divide(exposure.mean, cycle), 1.0) ** (LOST_ONCE * lost)
+    cost = items.shortage_cost / np.maximum(divide(exposure.mean, cycle), 1.0) ** (
+        parameters.LOST_SALE_SHARING_EXPONENT * lost
+    )
     holding = items.holding_cost * cycle
     losing = cost * divide(exposure.mean, span_days) * DAYS_PER_YEAR + holding * lost
     chance = np.fmin(divide(holding, losing), 0.99)
@@ -187,7 +179,11 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
         )
     else:
         needed = level_for(
-            items, exposure, np.minimum(rule.shortfall * easing, np.maximum(rule.shortfall, EASIEST)), span, size
+            items,
+            exposure,
+            np.minimum(rule.shortfall * easing, np.maximum(rule.shortfall, parameters.MAX_RELAXED_SHORTFALL)),
+            span,
+            size,
         )
     if profile.changes:
         # An event meets the stock wherever it stands, and not spread evenly above the reorder point.
@@ -227,6 +223,6 @@ def _economic(rule: Rule, profile: DemandProfile, exposure: ProtectionIntervalDe
             quantity = np.sqrt((squared + variance / (2 * alpha)) / (1 - 2 * alpha * items.backorder_rate))
         else:
             quantity = np.cbrt(squared * (np.sqrt(squared) + 4 * np.sqrt(variance)))
-        lasts = np.clip(divide(quantity, rate, np.inf), 1.0, LONGEST_COVER_DAYS)
+        lasts = np.clip(divide(quantity, rate, np.inf), 1.0, parameters.MAX_ORDER_COVER_DAYS)
         days = np.sqrt(days * lasts) if turn else lasts
     return np.asarray(np.clip(profile.cumulative(start + days) - exposure.mean, 0.0, quantity))

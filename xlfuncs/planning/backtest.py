@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.base import Floats, Indices, InputError, round_up
-from solver.buying import backtest
+from solver.buying import backtest, parameters
 from solver.buying.backtest import Score, Scorer
 from solver.buying.rule import Rule, in_packs
 from solver.buying.suppliers.buyer import TermsBuyer
@@ -212,7 +212,7 @@ def replay_catalogue(
 
     kept, demand = np.searchsorted(sound.rows, rows), np.nan_to_num(sales.demand[:, rows])
     looks, items = filled(catalogue.column("review_lag_days"), days)[sound.rows], sound.items.take(kept)
-    warm_up = round_up((items.components.normal_lead_time.max() + backtest.WARM_UP_DAYS) / days)
+    warm_up = round_up((items.components.normal_lead_time.max() + parameters.WARM_UP_DAYS) / days)
     times = _plan_times(start, periods, int(warm_up), options.periods_per_plan(days))
     scorers, asked, among = dict[_Name, Scorer](), dict[_Name, Floats](), dict[_Name, Indices]()
     current: dict[_Name, Rule] = {}

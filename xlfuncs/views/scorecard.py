@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.base import Floats, divide
-from solver.buying.suppliers.lead_times import FEW_ORDERS
+from solver.buying.parameters import FEW_ORDERS
 from solver.fields import Field
 from solver.items import filled
 

@@ -8,13 +8,12 @@ import numpy as np
 from ... import rounding
 from ...base import DAYS_PER_YEAR, Floats, Mask, divide
 from ...forecast.demand_profile import DemandProfile
+from .. import parameters
 from ..decision import NOISE, Decision
 from ..rule import Rule
 from . import groups
 from .terms import TOLERANCE, Terms
 
-#: In days: how far ahead a price, free freight, or else a minimum may be bought for.
-FURTHEST_FOR_A_SAVING, FURTHEST_FOR_A_MINIMUM = DAYS_PER_YEAR, 2 * DAYS_PER_YEAR
 _HALVINGS = 20
 
 
@@ -89,7 +88,7 @@ def with_breaks(basket: Basket, quantity: Floats) -> Floats:
         tried = own.packed(np.where(np.isfinite(least), least, 0.0))
         cost = unit_cost(tried)
         wins = (tried > best) & (prices.at(tried) < prices.at(best)) & (cost < lowest * (1 + NOISE))
-        wins &= tried <= own.needed_within(FURTHEST_FOR_A_SAVING)
+        wins &= tried <= own.needed_within(parameters.SAVING_HORIZON_DAYS)
         best, lowest = np.where(wins, tried, best), np.where(wins, cost, lowest)
     found = quantity.copy()
     found[rows] = best
@@ -137,7 +136,7 @@ def with_free_freight(basket: Basket, quantity: Floats) -> Floats:
     """Topped up where holding the added units, and any new lines that are small, cost less than the freight."""
     terms = basket.terms
     value = np.where(terms.freight_cost > 0, terms.free_freight, 0.0)
-    if (tried := topped_up(basket, quantity, value, FURTHEST_FOR_A_SAVING)) is quantity:
+    if (tried := topped_up(basket, quantity, value, parameters.SAVING_HORIZON_DAYS)) is quantity:
         return quantity
     own = basket.take(rows := np.flatnonzero(tried > quantity))
     before, after, dearer = quantity[rows], tried[rows], np.zeros(len(quantity))

@@ -8,22 +8,20 @@ from ... import rounding
 from ...base import Floats, Indices, divide
 from ...forecast.outlook import Outlook
 from ...items import filled
+from .. import parameters
 from ..levels import inflate_variance, protection_interval_demand
 from ..rule import Rule
 from . import groups
 from .terms import TOLERANCE, Terms
 
-#: How much a unit short counts, by how many looks after the delivery it comes. Later lists can still prevent
-#: the later, so those do little more than share out what the first leaves over.
-HORIZONS = {0: 0.01, 1: 1.0, 2: 0.03, 4: 0.001, 8: 0.0001}
-#: A look counts as at least this long here.
-LEAST_LOOK_DAYS = 7.0
 _NOISE = 1e-7
 
 
 def expected_short(rule: Rule, outlook: Outlook, position: Floats, looks: int = 1) -> Floats:
     """The units that a position leaves short by the time that a later look's order could come."""
-    plain = protection_interval_demand(rule, outlook, looks * np.maximum(rule.review_period_days, LEAST_LOOK_DAYS))
+    plain = protection_interval_demand(
+        rule, outlook, looks * np.maximum(rule.review_period_days, parameters.BUDGET_MIN_REVIEW_DAYS)
+    )
     cautious = inflate_variance(plain, rule.variance_inflation, outlook.peak_demand)
     return np.where(rule.follows_forecast, cautious.whole_span.loss(position), plain.whole_span.loss(position))
 
@@ -41,7 +39,10 @@ def within_budget(rule: Rule, outlook: Outlook, terms: Terms, position: Floats, 
     shares = np.linspace(0, 1, 1 + int(np.clip(np.sqrt(8e6 / len(rows)), 10, 64)))[:, None]
     sizes = np.minimum(rounding.allowed_orders(rule.items, shares * wanted[rows])[0], wanted[rows]) * (shares > 0)
     sizes[-1] = wanted[rows]
-    short = sum(weight * expected_short(rule, outlook, position[rows] + sizes, at) for at, weight in HORIZONS.items())
+    short = sum(
+        weight * expected_short(rule, outlook, position[rows] + sizes, at)
+        for at, weight in parameters.BUDGET_HORIZON_WEIGHTS.items()
+    )
     cost, gain = own.prices.value(sizes), -short * filled(rule.items.shortage_cost, own.prices.at(wanted[rows]))
     offers, lines = _Offers.of(cost, gain, own), np.arange(len(rows))
     tried = [offers.bought(terms.budget)]

@@ -9,25 +9,13 @@ from ... import curves, rounding
 from ...base import DAYS_PER_YEAR, Floats, Mask, divide, round_up
 from ...forecast.outlook import Outlook
 from ...paper.shortage import worst_shortage
+from .. import parameters
 from ..decision import Decision, decide
-from ..levels import EASIEST, inflate_variance, protection_interval_demand
+from ..levels import inflate_variance, protection_interval_demand
 from ..projection import Stock
 from ..rule import Rule
 from .order_cycle import OrderCycle, multiples
 from .terms import Terms
-
-#: A supplier's order may wait while the shortage expected by the next look is within this share of what a whole cycle
-#: is allowed. The rest is for the earlier looks.
-TOLERATED = 0.75
-#: An order is worth its cost once it is for this share of the supplier's cycle; or for more, if the open orders show
-#: that one was placed so lately.
-WORTH_PLACING, WORTH_PLACING_AGAIN = 0.5, 0.85
-#: One item calls for an order by itself if it saves more than this share of its demand from going short, and it has
-#: nothing left or a look so spent would use up its allowance for so many days.
-RUNS_OUT, ALLOWANCE_DAYS = 0.5, 150.0
-#: An item with standing levels joins an order if it would be due within this share of a cycle, at demand this many
-#: SDs above its mean.
-JOINS_WITHIN, JOINS_AT_SDS = 0.8, 1.0
 
 
 def with_look(rule: Rule, review_period_days: Floats) -> Rule:
@@ -133,13 +121,16 @@ class IndependentOrders:
         if not counts.any():
             return counts, counts
         allowed = np.minimum(
-            rule.shortfall * self.decision.levels.shortfall_relaxation, np.maximum(rule.shortfall, EASIEST)
+            rule.shortfall * self.decision.levels.shortfall_relaxation,
+            np.maximum(rule.shortfall, parameters.MAX_RELAXED_SHORTFALL),
         )
         weight = rule.items.holding_cost * counts * ((quantity > 0) | (self.spare_days < cycle_days))
 
         look = np.maximum(rule.review_period_days, self.soonest)
         demand, by_the_next_look = self._short(look, self.position)
-        allowance = TOLERATED * terms.total(weight * np.maximum(demand * multiples(cycle_days, look), quantity))
+        allowance = parameters.WAITING_SHORTAGE_SHARE * terms.total(
+            weight * np.maximum(demand * multiples(cycle_days, look), quantity)
+        )
 
         def is_too_much(short: Floats) -> Mask:
             return np.asarray(terms.total(weight * demand * short / allowed * (quantity > 0)) > allowance)
@@ -149,8 +140,8 @@ class IndependentOrders:
             without - with_it,
             self.position - self.outlook.profile.cumulative(rule.lead_time_days + self.soonest),
         )
-        costs_dear = saved * np.maximum(rule.review_period_days, 7.0) > allowed * ALLOWANCE_DAYS
-        runs_out = (saved > RUNS_OUT) & (costs_dear | (self.decision.position <= 0))
+        costs_dear = saved * np.maximum(rule.review_period_days, 7.0) > allowed * parameters.URGENT_ALLOWANCE_DAYS
+        runs_out = (saved > parameters.URGENT_SHORTFALL) & (costs_dear | (self.decision.position <= 0))
         is_urgent = self.is_due & counts & (runs_out | (left < rule.items.min_safety_stock))
         now = is_too_much(saved) | (terms.total(is_urgent) > 0)
         return now | is_too_much(by_the_next_look), now
@@ -201,8 +192,18 @@ def _is_worth_placing(alone: IndependentOrders, quantity: Floats, most: Floats, 
     usual = np.minimum(profile.cumulative(lead + cycle_days) - profile.cumulative(lead), most) * counts
     item, day, _ = alone.stock.arrivals
     age = lead[item] - day
-    is_recent = total(np.bincount(item, (age > -1) & (age < WORTH_PLACING_AGAIN * cycle_days[item]), len(lead))) > 0
-    share, holding = np.where(is_recent, WORTH_PLACING_AGAIN, WORTH_PLACING), alone.rule.items.holding_cost
+    is_recent = (
+        total(
+            np.bincount(
+                item, (age > -1) & (age < parameters.MIN_REPEAT_ORDER_CYCLE_SHARE * cycle_days[item]), len(lead)
+            )
+        )
+        > 0
+    )
+    share, holding = (
+        np.where(is_recent, parameters.MIN_REPEAT_ORDER_CYCLE_SHARE, parameters.MIN_ORDER_CYCLE_SHARE),
+        alone.rule.items.holding_cost,
+    )
     return np.asarray(total(holding * quantity) >= share * total(holding * usual))
 
 
@@ -214,11 +215,13 @@ def _covering(alone: IndependentOrders, cycle_days: Floats, today: float) -> Rul
 
     # A standing rule is on average half a look past its reorder point when that is seen.
     daily, passed = items.annual_demand / DAYS_PER_YEAR, np.minimum(alone.usual_look, cycle_days) / 2
-    early = JOINS_WITHIN * cycle_days - passed
+    early = parameters.CAN_ORDER_CYCLE_SHARE * cycle_days - passed
     level = (
-        rule.level + daily * early + JOINS_AT_SDS * np.sqrt(items.variance * 2 * np.maximum(cycle_days / 2 - passed, 0))
+        rule.level
+        + daily * early
+        + parameters.CAN_ORDER_SAFETY_FACTOR * np.sqrt(items.variance * 2 * np.maximum(cycle_days / 2 - passed, 0))
     )
-    width = np.maximum(rule.size, daily * cycle_days) - daily * JOINS_WITHIN * cycle_days
+    width = np.maximum(rule.size, daily * cycle_days) - daily * parameters.CAN_ORDER_CYCLE_SHARE * cycle_days
     whole = rounding.whole_units(items)
     top = np.where(whole, np.round(level + width), level + width)
     level = np.where(whole, np.minimum(np.round(level), top - 1), level)

@@ -11,16 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import Floats, Indices, Mask, divide
+from .. import parameters
 from . import groups
 
-#: An order's weight halves in this many days, or after this many later orders if that takes longer.
-HALF_LIFE_DAYS, HALF_LIFE_ORDERS = 120.0, 4.0
-#: With fewer orders than this, the quote counts as one more.
-FEW_ORDERS = 3
-#: An item's own spread counts by half with this many orders.
-HALF_TRUSTED = 8.0
-#: A lone delay counts as at most this much above the supplier's ninth decile, unless its orders vary more than that.
-LONE_DAYS = 28.0
 _SHARES = (np.arange(50) + 0.5) / 50
 
 
@@ -102,14 +95,18 @@ class LeadTimeStatistics:
         whose = np.ceil(orders / 1e7).astype(np.intp)
         later = (np.arange(len(orders)) - np.searchsorted(whose, whose))[order]
         age = -groups.least(past.supplier, -past.ordered) - past.ordered
-        weight = past.share * (0.5 ** np.minimum(age / HALF_LIFE_DAYS, later / HALF_LIFE_ORDERS) + 1e-6)
+        weight = past.share * (
+            0.5 ** np.minimum(age / parameters.DELAY_HALF_LIFE_DAYS, later / parameters.DELAY_HALF_LIFE_ORDERS) + 1e-6
+        )
         effective = divide(total(weight) ** 2, np.bincount(whose, np.bincount(order, weight) ** 2, suppliers))
 
         delays = past.days - past.quoted
         middle, high = _Sample.of(past.supplier, delays, past.is_open, past.share).quantiles(
             np.array([0.5, 0.9]), suppliers
         )
-        cut = np.maximum(delays - (high + np.maximum(3 * (high - middle), LONE_DAYS))[past.supplier], 0.0)
+        cut = np.maximum(
+            delays - (high + np.maximum(3 * (high - middle), parameters.OUTLIER_MIN_DAYS))[past.supplier], 0.0
+        )
         sample = _Sample.of(past.supplier, delays - cut, past.is_open, weight)
         delay = total(sample.mass * sample.values)
         variance = total(sample.mass * (sample.values - delay[past.supplier]) ** 2)
@@ -142,7 +139,7 @@ class LeadTimeStatistics:
 
         An item departs from its supplier as far as items are seen to differ, or as its own orders leave no doubt.
         """
-        is_few = (self.orders < FEW_ORDERS) & (self.quoted > 0)
+        is_few = (self.orders < parameters.FEW_ORDERS) & (self.quoted > 0)
         trust = np.where(is_few, self.orders / (self.orders + 1), 1.0)[supplier]
         delay = self.delay[supplier]
         delay = np.where(delay < 0, delay * divide(quoted, self.quoted[supplier], 1.0), delay)
@@ -154,7 +151,9 @@ class LeadTimeStatistics:
         within = np.where(groups.total(supplier, freedom) >= 2, np.minimum(within, spread), spread)
         between = np.maximum(spread - within, apart**2 - 4 * divide(within, count))
         weight = np.minimum(divide(count * between, count * between + within), count**2 / (count**2 + 1.5))
-        variance = (freedom * scatter + HALF_TRUSTED * within) / (freedom + HALF_TRUSTED)
+        variance = (freedom * scatter + parameters.POOLED_VARIANCE_ORDERS * within) / (
+            freedom + parameters.POOLED_VARIANCE_ORDERS
+        )
         variance += weight * (1 - weight) * apart**2 + (1 - weight) ** 2 * (spread - within)
         return np.maximum(quoted + trust * delay + weight * apart, 0.0), np.sqrt(variance)
 

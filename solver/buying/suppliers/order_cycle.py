@@ -17,9 +17,8 @@ from ...base import DAYS_PER_YEAR, Floats, divide, round_up
 from ...items import Items, filled
 from ...logistic import SCALE
 from ...plan import in_chunks
+from .. import parameters
 from .terms import Terms
-
-_TURNS = 4
 
 
 @dataclass(frozen=True)
@@ -43,10 +42,10 @@ class OrderCycle:
 
     def today(self, terms: Terms, spare_days: Floats) -> Floats:
         """The cycle is longer while some items have so much stock that they will not share the next orders."""
-        is_idle = spare_days > self.own_days + 2 * self.days
+        is_idle = spare_days > self.own_days + parameters.OVERSTOCK_CYCLES * self.days
         if not (is_idle & (self.days > 0) & (self.weight > 0)).any():
             return self.days
-        waits = np.where(is_idle, np.minimum(spare_days, 10 * DAYS_PER_YEAR), self.own_days)
+        waits = np.where(is_idle, np.minimum(spare_days, parameters.MAX_OVERSTOCK_DAYS), self.own_days)
         now, usually = (_balanced(terms, self.cost, self.weight, each) for each in (waits, self.own_days))
         return np.maximum(np.minimum(self.days * divide(now, usually, 1.0), self.longest), self.days)
 
@@ -77,14 +76,14 @@ def with_order_cycles(items: Items, terms: Terms, *, meets_values: bool) -> tupl
     own_days = np.where(weight > 0, divide(own.order_quantity, daily), 0.0)
     room = np.fmin(items.most_stock(own.lead_time_days) - own.reorder_point, items.max_order)
     limit = np.where(weight > 0, np.maximum(divide(room, daily), own_days), np.nan)
-    longest = np.minimum(terms.least(np.fmin(limit, items.fixed_review_days)), DAYS_PER_YEAR)
+    longest = np.minimum(terms.least(np.fmin(limit, items.fixed_review_days)), parameters.MAX_ORDER_CYCLE_DAYS)
 
     score = SCALE * np.log(np.maximum(divide(1 - items.shortfall, items.shortfall), 1.0))
     safety = np.where(weight > 0, items.holding_cost / DAYS_PER_YEAR * score * items.variance, 0.0)
 
     def best_days(cost: Floats) -> Floats:
         days = _balanced(terms, cost, weight, own_days)
-        for _ in range(_TURNS):
+        for _ in range(parameters.ORDER_CYCLE_ITERATIONS):
             every, sd = multiples(own_days, days), np.sqrt(items.variance_over(own.lead_time_days + days))
             ordering = 2 * cost + terms.total(weight * own_days**2 / every)
             days = np.sqrt(divide(ordering, terms.total(weight * every + divide(safety, sd))))

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import Floats, Indices, Mask
+from .. import parameters
 
 EVERY_DAY = 0b1111111
-#: However often a buyer looks, a closure this near is bought for.
-NOTICE_DAYS = 7.0
 
 #: For each set of weekdays and each weekday: the days until one of the set, and the days since.
 _UNTIL, _SINCE = (
@@ -90,7 +89,9 @@ class OrderDays:
         """
         usual, (item, start, end) = np.maximum(np.round(review_period_days), 1.0), self.closures
         day, step = today + usual, np.minimum(usual, 7.0)[item]
-        while (shut := (start <= np.maximum(day[item], today + NOTICE_DAYS)) & (day[item] < end)).any():
+        while (
+            shut := (start <= np.maximum(day[item], today + parameters.CLOSURE_NOTICE_DAYS)) & (day[item] < end)
+        ).any():
             np.maximum.at(day, item[shut], (day[item] + np.ceil((end - day[item]) / step) * step)[shut])
         days = self.first_open(day) - today
         return np.where(days > usual, days, review_period_days)

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...base import Floats, Indices, Mask
 from ...forecast.outlook import Outlook
+from .. import parameters
 from ..decision import Decision, decide
 from ..projection import Stock
 from ..rule import Rule
-from .basket import FURTHEST_FOR_A_MINIMUM, Basket, topped_up, with_breaks, with_free_freight
+from .basket import Basket, topped_up, with_breaks, with_free_freight
 from .budget import within_budget
 from .joint import IndependentOrders, joint_order
 from .order_cycle import OrderCycle
@@ -78,7 +79,7 @@ def purchase(
     decided = decision.quantity * (alone.may_order & ~waits)
     priced = with_breaks(basket, decided)
 
-    enough = topped_up(basket, priced, terms.min_value, FURTHEST_FOR_A_MINIMUM)
+    enough = topped_up(basket, priced, terms.min_value, parameters.MINIMUM_HORIZON_DAYS)
     out_of_reach = terms.order_value(enough) < terms.min_value * (1 - TOLERANCE)
     can_wait = (terms.total(enough > priced) > 0) | (out_of_reach & (terms.total(priced) > 0))
     if can_wait.any():
