@@ -31,7 +31,7 @@ from .files.proposal import propose
 from .files.setup_file import SetupFile, is_setup, opened
 from .files.sheets import has_items_and_receipts
 from .keywords import request_and_options, said_and_sources
-from .model.diagnostics import Log, Problem
+from .model.diagnostics import Log
 from .model.keys import Keys
 from .model.options import CURRENT, DEMAND, ESTIMATES
 from .planning.backtest import replay_catalogue
@@ -121,14 +121,15 @@ def _loaded(
             log = inputs.catalogue.log
             yield inputs
     except InputError as error:
-        for line in (*log.messages, *(f"Warning: {each}" for each in log.warnings)):
+        for line in (*map(str, log.messages), *(f"Warning: {each}" for each in log.warnings)):
             error.add_note(line)
         raise
 
 
 def _said(keys: Keys, log: Log) -> list[str]:
-    return log.messages + [
-        f"{row['kind']}: {Problem(row['place'], row['problem'])}" + (f" (item {row['sku']})" if row["sku"] else "")
+    return list(map(str, log.messages)) + [
+        f"{row['kind']}: {': '.join(filter(None, (row['place'], row['problem'])))}"
+        + (f" (item {row['sku']})" if row["sku"] else "")
         for row in problem_listing(keys, log).records()
     ]
 

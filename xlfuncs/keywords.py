@@ -61,7 +61,9 @@ def request_and_options(items: Any, keywords: Mapping[str, Any], *, is_buying: b
 def _on_its_own_day(book: Document, said: Mapping[str, Any], request: Request) -> Request:
     if "today" not in said and "history" not in request.sources and has_example_sales(book):
         request = Request.of({**said, "today": EXAMPLE_DAY}, request.sources)
-        request.said.messages.append(f"{book.name} still has the example's sales, so today is taken as {EXAMPLE_DAY}.")
+        request.said.info(
+            "example-day", f"{book.name} still has the example's sales, so today is taken as {EXAMPLE_DAY}."
+        )
     else:
         warn_of_a_fixed_day(request, book.name, request.said)
     return request

@@ -9,6 +9,7 @@ from itertools import islice
 
 from solver.base import InputError
 
+from ..model.diagnostics import Diagnostic, info
 from ..tables.sheet.grid import Grid
 from . import limits
 from .outputs import Dialect
@@ -23,7 +24,7 @@ _MARKS = (
 _FIX = "save it as CSV UTF-8, or name its code page with --encoding (such as cp1250, cp1251 or cp932)"
 
 
-def _decode(data: bytes, name: str, encoding: str | None, messages: list[str]) -> str:
+def _decode(data: bytes, name: str, encoding: str | None, messages: list[Diagnostic]) -> str:
     encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
     head = data[:4000]
     if encoding is None and head.count(0) > len(head) / 4:
@@ -39,9 +40,8 @@ def _decode(data: bytes, name: str, encoding: str | None, messages: list[str]) -
         rb"[\xa1-\xff]{4}|(?:[\x82-\x9f][\x40-\xfc]){4}|[\x81\x8d\x8f\x90\x9d\x00]|\xc3[\x80-\xbf]", data
     ):
         raise InputError(f"{name} is not {encoding or 'UTF-8 or Western Windows'} text (see line {line}); {_FIX}.")
-    messages.append(
-        f"{name} is not UTF-8, so it is read as Western Windows text (cp1252). If accents look wrong, {_FIX}."
-    )
+    said = f"{name} is not UTF-8, so it is read as Western Windows text (cp1252). If accents look wrong, {_FIX}."
+    messages.append(info("encoding-assumed", said))
     return data.decode("cp1252")
 
 
@@ -65,7 +65,7 @@ def _hint(text: str) -> re.Match[str] | None:
 
 def dialect_of(data: bytes, name: str) -> Dialect:
     """To write a file as this one is written."""
-    said: list[str] = []
+    said: list[Diagnostic] = []
     hint = _hint(text := _decode(data, name, None, said))
     encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), "cp1252" if said else "utf-8")
     return Dialect(
@@ -73,7 +73,7 @@ def dialect_of(data: bytes, name: str) -> Dialect:
     )
 
 
-def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[str]) -> Grid:
+def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[Diagnostic]) -> Grid:
     text = _decode(data, name, encoding, messages).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name} is not a text file or a workbook; save it as .xlsx or .csv.")

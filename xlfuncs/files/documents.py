@@ -15,6 +15,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from solver.base import InputError
 
 from ..model.cells import Rows, ZeroPadded
+from ..model.diagnostics import Diagnostic
 from ..tables.sheet.grid import Grid
 from . import limits
 from .delimited import read_delimited
@@ -33,7 +34,7 @@ class Document:
 
     def __init__(self, source: Any, role: str, encoding: str | None = None) -> None:
         """``source`` is a path, or a table from Python, which is then called by its ``role``."""
-        self.messages, self.names = list[str](), dict[str, str]()
+        self.messages, self.names = list[Diagnostic](), dict[str, str]()
         self._grids: dict[str, Grid] = {}
         self.path = Path(source) if isinstance(source, str | PathLike) else None
         #: The filled rows that are hidden, on each sheet that has been read.

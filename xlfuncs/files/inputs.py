@@ -122,7 +122,7 @@ class _Finder:
         grid = without_results(document, document.grid(sheet))
         if hidden := document.hidden.get(sheet):
             text = f"it is hidden, as a filter does, but is read ({counted(len(hidden), 'such row')})"
-            self.log.warn(grid.place(hidden[0]), f"{text}; delete the rows that should not count.")
+            self.log.warn("hidden-rows", grid.place(hidden[0]), f"{text}; delete the rows that should not count.")
         return grid
 
     def components(self) -> None:
@@ -161,7 +161,11 @@ class _Finder:
     def list_of(self, kind: TableKind) -> None:
         """The one named, or the one on a sheet of its name if that has any lines."""
         if self.request.sources.get(kind.name) and (own := self.request.side_tables.get(kind.name)):
-            self.log.warn(own.name, f"this sheet is not used, since a file is given as {kind.name}; keep them in one.")
+            self.log.warn(
+                "unused-sheet",
+                own.name,
+                f"this sheet is not used, since a file is given as {kind.name}; keep them in one.",
+            )
         for document, wanted in self.opened(kind.name):
             grid = self.grid(document, wanted or sheets.list_sheet(document, kind))
             if grid.is_empty() and document.path:
@@ -192,7 +196,7 @@ class _Finder:
             return True
         needed = ", ".join(list(kind.fields)[: max(kind.shown_by, 3)]) if kind.required else "item codes and periods"
         needed = "supplier or sku, order_date, receipt_date" if kind.name == "receipts" else needed
-        self.log.warn(sheet, f"this sheet is not used, since its header lacks some of: {needed}.")
+        self.log.warn("unused-sheet", sheet, f"this sheet is not used, since its header lacks some of: {needed}.")
         return False
 
     def defaults(self, document: Document) -> None:
@@ -205,7 +209,8 @@ class _Finder:
         table: Table = read_table(grid, ITEMS, reading) if labels is None else read_block(grid, labels, reading)[0]
         if len(table) != 1:
             raise InputError(f"{grid.name} has {len(table)} rows of values; it must have one.")
-        self.log.messages.extend(f'{sheet}: "{text}" is not a field and is not used.' for text in table.unused)
+        for text in table.unused:
+            self.log.info("unused-label", f'{sheet}: "{text}" is not a field and is not used.')
         self.found.defaults.append(table)
         self.reading.found.defaulted.update(name for name in table.columns if table.texts(name)[0])
 

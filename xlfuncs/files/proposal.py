@@ -13,7 +13,6 @@ from ..model.cells import Cell, as_text, is_blank, some
 from ..model.diagnostics import Log
 from ..tables.findings import Findings
 from ..tables.parse.numbers import single_number
-from ..tables.readers.stock import NOT_FROM_A_STOCK_REPORT
 from ..tables.schema import ITEMS, OPTIONS, TABLES, public_name
 from ..tables.settings import overridden, said_in, several
 from ..tables.setup import BLANK, IGNORE, Setup, answers_for, folded
@@ -48,7 +47,7 @@ def propose(
     columns, values = list(proposal.columns()), list(proposal.values())
     placed = {(row.table, folded(row.header)) for row in columns}
     problems = [str(each) for each in found.questions if (each.table, folded(each.header)) not in placed]
-    problems += [text for text in map(str, log.warnings) if text.endswith(NOT_FROM_A_STOCK_REPORT)]
+    problems += [str(warning) for warning in log.warnings if warning.code == "not-from-a-stock-report"]
     # A --map becomes a row of Columns. One that no row stands for, or that was typed on Settings, is kept as it is.
     headers = {header for _, header in placed}
     said["map"] = [

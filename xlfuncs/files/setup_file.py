@@ -79,11 +79,13 @@ class SetupFile:
         request = Request.of(said, sources)
         if count := len({(*key[:2], text) for key, text in self.unread_questions.items()}):
             text = f"its answers to {counted(count, 'open question')} are only proposals"
-            log.warn(self.path.name, f"{text}. Open it, and correct them or clear their Question cells.")
+            log.warn(
+                "open-questions", self.path.name, f"{text}. Open it, and correct them or clear their Question cells."
+            )
         if "today" not in flags:
             warn_of_a_fixed_day(request, self.path.name, log)
         if assumed := [label for label in said["places"] if self._is_assumed(label)]:
-            log.messages.append(f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
+            log.info("assumed-settings", f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
         side_tables = {name: grid for name, grid in self.side_tables.items() if has_lines(grid)}
         return replace(
             request, setup=self.setup, typed=self.typed, setup_path=self.path, said=log, side_tables=side_tables
@@ -99,7 +101,7 @@ class SetupFile:
 
 def warn_of_a_fixed_day(request: Request, name: str, log: Log) -> None:
     if (today := request.settings.options.today) and today != dt.date.today():
-        log.warn(name, f"its Settings fix today at {today}; clear that cell to plan for the real date.")
+        log.warn("fixed-today", name, f"its Settings fix today at {today}; clear that cell to plan for the real date.")
 
 
 def _grid(book: Document, name: str, *, needed: bool = True) -> Grid:

@@ -13,7 +13,7 @@ from solver.items import limit_faults
 from solver.paper.shortage import worst_shortage
 
 from ..model.cells import Cell, as_text, is_blank
-from ..model.diagnostics import Log, Problem
+from ..model.diagnostics import Diagnostic, Log
 from ..model.options import Options
 from ..tables.parse.zeros import EMPTY_OR_ZERO
 from ..tables.readers.history.wide import read_quantities, settle_blanks
@@ -140,7 +140,7 @@ def MINIMAX_ESTIMATE(
     ]
 
 
-def bare_history(history: Cell, treatment: str) -> tuple[Floats, dict[int, Problem]]:
+def bare_history(history: Cell, treatment: str) -> tuple[Floats, dict[int, Diagnostic]]:
     """Demand of shape (periods, items) from a range without headers, and the first bad cell of each item."""
     grid = Grid.of(history, "history")
     rows, columns = range(len(grid.rows)), range(len(grid.rows[0]))

@@ -151,7 +151,7 @@ def MINIMAX_CHECK(
     log = results.log
     if problems := [each for row, found in sorted(log.errors.items()) if row not in spare for each in found]:
         return ranges.first_problems(list(dict.fromkeys(problems)))
-    own = list(dict.fromkeys(text for found in log.notes.values() for text in found))[:5]
+    own = list(dict.fromkeys(note.text for item_notes in log.notes.values() for note in item_notes))[:5]
     text = notes_text(int(np.bitwise_or.reduce(flags)), own)
     return f"OK, but note: {text}" if text else "OK"
 

@@ -107,7 +107,9 @@ def _doubt_zeros(sources: Sources, inputs: Inputs) -> None:
     if counted:
         text = "a quantity of 0 counts as 0, but some versions of Excel also send that for an empty cell. Fill in any"
         inputs.catalogue.log.warn(
-            ", ".join(counted), f"{text} empty ones. If yours does not, add an empty row to a range."
+            "zero-may-be-blank",
+            ", ".join(counted),
+            f"{text} empty ones. If yours does not, add an empty row to a range.",
         )
 
 

@@ -8,11 +8,10 @@ from solver.base import InputError
 
 from ..model.catalogue import Catalogue
 from ..model.cells import Cell, Rows, error_in, shown
-from ..model.diagnostics import Log, Problem
+from ..model.diagnostics import Diagnostic, Log
 from ..model.options import INCIDENTAL
 from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
-from ..tables.readers.components import STRAY
 from ..tables.readers.items import read_catalogue
 from ..tables.readers.required_fields import require_fields
 from ..tables.reading import Reading
@@ -50,10 +49,14 @@ def catalogue_of(layout: Layout) -> Catalogue:
         if column.header.strip().upper() == "L" and not column.heading.unit_days
     ]
     for row in range(len(catalogue) if doubts else 0):
-        log.note(row, " ".join(doubts))
-    strays = [each for each in log.warnings if STRAY in each.text]
+        log.note(row, "unused-label", " ".join(doubts))
+    strays = [each for each in log.warnings if each.code == "stray-components"]
     if strays:
-        log.note(0, str(strays[0]) + (f" So for {len(strays) - 1} more codes." if len(strays) > 1 else ""))
+        log.note(
+            0,
+            "stray-components",
+            str(strays[0]) + (f" So for {len(strays) - 1} more codes." if len(strays) > 1 else ""),
+        )
     return replace(catalogue, log=log)
 
 
@@ -119,6 +122,6 @@ def _same_place(column: Column, _: int) -> str:
     return column.place(0)
 
 
-def first_problems(problems: list[Problem], most: int = 3) -> str:
+def first_problems(problems: list[Diagnostic], most: int = 3) -> str:
     more = f" And {len(problems) - most:,} more." if len(problems) > most else ""
     return " ".join(map(str, problems[:most])) + more

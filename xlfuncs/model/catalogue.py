@@ -13,7 +13,7 @@ from solver.items import filled
 from solver.lead_time import Components
 
 from .cells import Cell
-from .diagnostics import Log, Problem, rows_where
+from .diagnostics import Diagnostic, Log, rows_where
 from .keys import Keys
 from .supersession import LIKE, REPLACES, Supersession
 from .supply import Supply
@@ -31,7 +31,7 @@ class Origin(Protocol):
     def unread(self, name: str) -> Floats:
         """The numbers in a column that looks like a field but was not read as one; NaN where there are none."""
 
-    def problem(self, name: str, row: int, reason: str, value: float = np.nan) -> Problem:
+    def problem(self, name: str, row: int, reason: str, value: float = np.nan) -> Diagnostic:
         """A problem with a field, at its cell or else its row."""
 
     def place(self, row: int) -> str: ...

@@ -58,9 +58,10 @@ def join(items: Keys, others: Keys, name: str, log: Log, *, for_all: bool = Fals
     for kind, found in (("code", codes), ("location", sites)):
         if found:
             written, meant = map(shown, next(iter(found.items())))
-            log.messages.append(
+            log.info(
+                "loose-match",
                 f'{name}: {written} is taken for {meant}, which differs only in case, leading zeros or ".0" '
-                f"({counted(len(found), f'such {kind}')})."
+                f"({counted(len(found), f'such {kind}')}).",
             )
     by_key, by_code = dict[Key, list[int]](), dict[str, list[int]]()
     for place, (sku, location) in enumerate(theirs):
@@ -95,8 +96,8 @@ def join(items: Keys, others: Keys, name: str, log: Log, *, for_all: bool = Fals
     ):
         text = f"{counted(totals, 'item')} with no location of {name} get the total of all its locations."
         if items.locations and not by_location:
-            log.warn(name, f"its locations are not the items', so {text}")
+            log.warn("other-locations", name, f"its locations are not the items', so {text}")
         else:
-            log.messages.append(f"{name}: {text}")
+            log.info("locations-summed", f"{name}: {text}")
     taken = {place for own in places for place in own}
     return Join(places, [place for place in range(len(theirs)) if place not in taken])

@@ -10,7 +10,7 @@ from solver.calendar import Calendar
 from solver.forecast.events import Events
 from solver.forecast.user_forecast import UserForecast
 
-from .diagnostics import Problem
+from .diagnostics import Diagnostic
 from .keys import Keys
 
 
@@ -32,7 +32,7 @@ class Sales:
     calendar: Calendar
     demand: Floats
     #: The first bad cell of each item that has one, by its place in ``keys``.
-    errors: Mapping[int, Problem] = field(default_factory=dict)
+    errors: Mapping[int, Diagnostic] = field(default_factory=dict)
     #: Once it is lined up with a catalogue: what the buyer knows, and the sales of each row that has been replaced.
     events: Events | None = None
     user_forecast: UserForecast | None = None

@@ -7,13 +7,13 @@ from typing import Any
 
 from solver.base import Floats, Indices, Mask
 
-from .diagnostics import Problem
+from .diagnostics import Diagnostic
 from .keys import Keys
 from .sales import Sales
 
 EVENT_KINDS = PROMOTION, IGNORE, CLOSED = "promotion", "ignore", "supplier closed"
 #: A problem with one field of one line, at its cell.
-ProblemAt = Callable[[str, int, str], Problem]
+ProblemAt = Callable[[str, int, str], Diagnostic]
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class EventLines:
     lift: Floats
     extra: Floats
     ignored: Mask
-    errors: Mapping[int, Problem]
+    errors: Mapping[int, Diagnostic]
     problem: ProblemAt
 
     def take(self, lines: list[int]) -> "EventLines":
@@ -60,7 +60,7 @@ class SupplierLines:
     values: Mapping[str, Floats]
     #: A bit a weekday, with Monday the lowest; 0 for a blank.
     weekdays: Indices
-    errors: Mapping[int, Problem]
+    errors: Mapping[int, Diagnostic]
     problem: ProblemAt
 
 
@@ -71,7 +71,7 @@ class PriceLines:
     suppliers: Sequence[str]
     min_quantity: Floats
     price: Floats
-    errors: Mapping[int, Problem]
+    errors: Mapping[int, Diagnostic]
     problem: ProblemAt
 
 
@@ -86,7 +86,7 @@ class ReceiptLines:
     received: Floats
     promised: Floats
     quantity: Floats
-    impossible: Mapping[int, Problem]
+    impossible: Mapping[int, Diagnostic]
     problem: ProblemAt
 
 
@@ -98,7 +98,7 @@ class OpenOrders:
     keys: Keys
     quantity: Floats
     due: Floats
-    errors: Mapping[int, Problem]
+    errors: Mapping[int, Diagnostic]
     ordered: Floats
 
     def take(self, lines: list[int]) -> "OpenOrders":

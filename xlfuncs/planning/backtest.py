@@ -135,7 +135,7 @@ def _current_rules(catalogue: Catalogue, rule: Rule, rows: Indices, log: Log) ->
             yield _Name(review, "current"), among, current.as_static().take(among)
         if halves := np.count_nonzero(np.isnan(size) != np.isnan(level)):
             text = f"half a current {review} policy is not replayed ({counted(halves, 'item')}); fill in both values."
-            log.warn(catalogue.origin.name, text)
+            log.warn("half-current-policy", catalogue.origin.name, text)
 
 
 def _plan_times(start: int, periods: int, warm_up: int, standing: int) -> list[int]:

@@ -15,7 +15,7 @@ from solver.shortage_cost import priced
 
 from ..model.catalogue import Catalogue
 from ..model.cells import counted
-from ..model.diagnostics import Log, Problem
+from ..model.diagnostics import Log, error
 from ..model.options import DEMAND, Options
 from ..model.sales import Sales
 from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
@@ -141,14 +141,14 @@ def run_pipeline(
     if (extreme := prepared.plan.overflowed).any():
         log = catalogue.log.copy()
         for row in prepared.rows[extreme].tolist():
-            log.fail(row, Problem(catalogue.origin.place(row), TOO_EXTREME))
+            log.fail(row, error("overflow", catalogue.origin.place(row), TOO_EXTREME))
         prepared = prepare(replace(catalogue, log=log), sales, options)
     if (found := prepared.estimate) is None:
         return prepared
     log = prepared.log.copy()
     for row, note in (*known_notes(catalogue, found, side_tables, log), *history_notes(found, log)):
         if row not in log.errors:
-            log.note(row, note)
+            log.add_text(row, note)
     return replace(prepared, log=log)
 
 
@@ -191,10 +191,10 @@ def plan_catalogue(
         extra |= {name: results.spread(values) for name, values in bought.price_fields(plan).items()}
         notes += bought.notes(plan, prepared.catalogue, rows)
     if options.budget is not None:
-        results.log.messages.append("A plan does not use the budget; an order list and a backtest do.")
+        results.log.info("budget-unused", "A plan does not use the budget; an order list and a backtest do.")
     most_stock = plan.continuous.reorder_point + plan.continuous.order_quantity
     for item, note in (*notes, *lasting_years(most_stock * (is_forecast | (overall is not None)), yearly)):
-        results.log.note(int(rows[item]), note)
+        results.log.add_text(int(rows[item]), note)
     return replace(results, extra=extra, headlines=headlines, total_fill_rates=expected)
 
 

@@ -108,13 +108,15 @@ class Findings:
             raise Questions([f"There are {len(lines)} questions; minimax setup lets you answer them once.", *numbered])
 
     def tell(self, log: Log) -> None:
-        log.messages.extend(map(str, self.reconciliations))
+        for reconciliation in self.reconciliations:
+            log.info("reconciliation", str(reconciliation))
         self._warn(log)
 
     def _warn(self, log: Log) -> None:
         if self.doubts:
             named = "; ".join(f"{shown(each.header)} in {each.name} ({each.holds})" for each in self.doubts)
             log.warn(
+                "unused-columns",
                 "Unused columns",
                 f"these may change the answer, and every line counts as it is: {named}. Say what they mean with "
                 f'minimax setup; or, for one that does not matter, add --map "{self.doubts[0].header}=ignore".',

@@ -148,7 +148,8 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
             reading.refuse_unfollowed()
     found.stop_if_unsure(log)
     said = catalogue.log.copy()
-    said.messages.extend(_assumed(catalogue, items, defaults, ignored))
+    for text in _assumed(catalogue, items, defaults, ignored):
+        said.info("typed-demand", text)
     found.tell(said)
     return Inputs(replace(catalogue, log=said), items, sales, open_orders, side_tables=side_tables)
 
@@ -222,7 +223,7 @@ def _layout_of(keys: Keys, components: Grid | None, reading: Reading, log: Log) 
     for key in keys:
         if (other := spelt.setdefault(tuple(map(loose, key)), key)) != key:
             text = f"{other} and {key} are planned as two items; if they are one, list it in a table of items."
-            log.warn("History", text)
+            log.warn("similar-codes", "History", text)
             break
     name = "The history" if reading.has_history else "The stock"
     columns = {

@@ -50,7 +50,7 @@ def side_by_side(results: Results, *, for_cell: bool) -> Rows:
         np.maximum(slow.annual_cost - best.annual_cost, 0) for slow, best in zip(uncrashed, reviews, strict=True)
     ]
     flags = [notes.continuous_flags(plan.items, plan.continuous), *map(notes.periodic_flags, bases, reviews)]
-    own = [results.log.notes.get(0, ()), (), ()]
+    own = [[note.text for note in results.log.notes.get(0, ())], [], []]
     decisions = ("order_quantity", "reorder_point", "review_days", "target_level")
     return [
         ["Result", *MODELS],

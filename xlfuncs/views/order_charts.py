@@ -5,6 +5,7 @@ import numpy as np
 from solver.base import DAYS_PER_YEAR, Floats, Indices
 from solver.buying.projection import Arrivals, Projection, Stock
 
+from ..model.diagnostics import joined
 from ..model.sales import Sales
 from ..planning.explain.orders import OrderList
 from ..planning.orders.order_list import Orders
@@ -65,7 +66,7 @@ def _captions(found: OrderList, lines: Listing, rows: list[int]) -> list[str]:
     parts = [lines.cells(name) for name in ("description", "reason")]
     notes = found.orders.log.notes
     return [
-        " ".join(filter(None, [parts[0][row] and f"{parts[0][row]}.", parts[1][row], *notes.get(row, ())]))
+        " ".join(filter(None, [parts[0][row] and f"{parts[0][row]}.", parts[1][row], joined(notes.get(row, ()))]))
         for row in rows
     ]
 

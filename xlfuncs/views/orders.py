@@ -12,6 +12,7 @@ from solver.base import Floats, Indices, round_down
 from solver.fields import Field
 
 from ..model.cells import as_texts, counted
+from ..model.diagnostics import joined
 from ..planning.explain.orders import OrderList, advice
 from ..planning.orders.order_list import STATUSES, Orders
 from . import suppliers
@@ -90,7 +91,7 @@ def order_listing(found: OrderList) -> Listing:
         "status": _words(orders, STATUSES, orders.status),
         "abc_class": _words(orders, "ABC", beside.abc_class),
         "reason": _words(orders, found.reasons, np.arange(len(orders.rows))),
-        "check": list(map(found.checks.get, range(count))),
+        "check": [joined(found.checks.get(row, ())) or None for row in range(count)],
         "covers_until": dates(orders, beside.covers_until),
         **{
             name: [each or None for each in catalogue.texts.get(name, [""] * count)]
@@ -101,7 +102,7 @@ def order_listing(found: OrderList) -> Listing:
         "stockout_date": dates(orders, orders.stockout_day),
         "order_by_date": dates(orders, orders.order_by_day),
         "arrival_date": dates(orders, np.where(orders.quantity > 0, np.ceil(normal - saved - 1e-9), np.inf)),
-        "notes": [" ".join(orders.log.notes.get(row, ())) or None for row in range(count)],
+        "notes": [joined(orders.log.notes.get(row, ())) or None for row in range(count)],
         "expedite": list(map({int(orders.rows[item]): text for item, text in advice(orders)}.get, range(count))),
         "error": error_column(orders.log, count),
     }
@@ -153,7 +154,8 @@ def _said_once(found: OrderList, lines: Listing) -> Listing:
     """No note says again what the check does."""
     notes = lines.cells("notes")
     for row, check in found.checks.items():
-        notes[row] = " ".join(each for each in found.orders.log.notes.get(row, ()) if each not in check) or None
+        checked = {each.text for each in check}
+        notes[row] = joined(each for each in found.orders.log.notes.get(row, ()) if each.text not in checked) or None
     return replace(lines, columns={**lines.columns, "notes": notes})
 
 

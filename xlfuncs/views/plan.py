@@ -61,8 +61,8 @@ def notes_column(results: Results, *, model: int = -1, own: bool = True, for_cel
     flags = (np.nan_to_num(results.spread(results.plan.flags.astype(float))).astype(int) & model).tolist()
     usual = {bits: notes_text(bits, (), for_cell=for_cell) or None for bits in set(flags)}
     column = [usual[bits] for bits in flags]
-    for row, texts in results.log.notes.items() if own else ():
-        column[row] = notes_text(flags[row], texts, for_cell=for_cell)
+    for row, item_notes in results.log.notes.items() if own else ():
+        column[row] = notes_text(flags[row], [note.text for note in item_notes], for_cell=for_cell)
     return column
 
 

@@ -4,7 +4,7 @@ from solver.fields import Field
 from solver.result_fields import COST_SPLIT, EXTRA_RESULT
 
 from ..model.cells import Cell
-from ..model.diagnostics import Log
+from ..model.diagnostics import Log, joined
 from ..model.keys import Keys
 from ..planning.backtest import Backtest
 from ..planning.explain.orders import OrderList
@@ -47,7 +47,7 @@ def _one_item(results: Results) -> Screen:
 
 def _notes(keys: Keys, log: Log) -> list[str]:
     """The items' own notes, if there are few."""
-    lines = [f"{keys.name(row)}: {' '.join(texts)}" for row, texts in sorted(log.notes.items())[: MOST_ROWS + 1]]
+    lines = [f"{keys.name(row)}: {joined(notes)}" for row, notes in sorted(log.notes.items())[: MOST_ROWS + 1]]
     return ["", *lines] if 0 < len(lines) <= MOST_ROWS else []
 
 
@@ -93,7 +93,7 @@ def of_orders(found: OrderList, lines: Listing) -> Screen:
     shown = lines.only(*names, "stockout_date", "order_by_date").take(order_views.urgency(orders)[:MOST_ROWS])
     title = "Most urgent first" + (f", the top {MOST_ROWS}" if len(lines) > MOST_ROWS else "")
     keys = orders.catalogue.keys
-    checks = [f"Check {keys.name(row)}: {text}" for row, text in list(found.checks.items())[: MOST_ROWS // 2]]
+    checks = [f"Check {keys.name(row)}: {joined(check)}" for row, check in list(found.checks.items())[: MOST_ROWS // 2]]
     return [
         *order_views.headlines(found),
         Section(title, shown),

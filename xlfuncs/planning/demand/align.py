@@ -14,7 +14,7 @@ from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted
-from ...model.diagnostics import Log, Problem
+from ...model.diagnostics import Diagnostic, Log
 from ...model.keys import Keys
 from ...model.matching import join
 from ...model.options import DEMAND, Options
@@ -98,7 +98,7 @@ def _summed(parts: Floats) -> Floats:
     return np.where(np.isnan(parts).all(axis=1), np.nan, np.nansum(parts, axis=1))
 
 
-def _columns(sales: Sales, places: list[list[int]]) -> tuple[Floats, dict[int, Problem]]:
+def _columns(sales: Sales, places: list[list[int]]) -> tuple[Floats, dict[int, Diagnostic]]:
     """The sum of each key's own columns, and its first bad cell. A key with none sold nothing."""
     recorded = np.where(np.isnan(sales.demand).all(axis=1), np.nan, 0.0)
     demand = np.column_stack([sales.demand, recorded])[:, [own[0] if own else -1 for own in places]]
@@ -111,11 +111,11 @@ def _columns(sales: Sales, places: list[list[int]]) -> tuple[Floats, dict[int, P
 
 def _given(
     forecast: Sales, supersession: Supersession, calendar: Calendar, log: Log
-) -> tuple[UserForecast, dict[int, Problem]]:
+) -> tuple[UserForecast, dict[int, Diagnostic]]:
     theirs, (places, strays) = forecast.calendar, join(supersession.keys, forecast.keys, "the forecast", log)
     if strays:
         text = f"it has {counted(len(strays), 'code')} not among the items, such as {forecast.keys[strays[0]]}."
-        log.warn("Forecast", text)
+        log.warn("unknown-codes", "Forecast", text)
     if theirs.starts and calendar.starts:
         ordinals = [*theirs.starts, theirs.start(len(theirs)) or dt.date.max]
         edges = calendar.days_at_dates(np.array([each.toordinal() for each in ordinals], dtype=float))
@@ -155,7 +155,7 @@ def _with_typed_demand_of_kin(catalogue: Catalogue, sold: set[int], log: Log) ->
             text = f"names {supersession.keys[at]}, which is neither among the items nor in the history; correct it"
             problem = catalogue.origin.problem(field, row, text)
             if row in sold or not catalogue.blank("demand_sd")[row]:
-                log.warnings.append(problem)
+                log.add(problem.as_warning("unknown-linked-item"))
             else:
                 log.fail(row, problem, *DEMAND)
     pairs = [
@@ -197,21 +197,27 @@ def _loans(catalogue: Catalogue, demand: Floats, sold: set[int]) -> tuple[Catalo
 
 
 def _say_what_is_missing(
-    catalogue: Catalogue, sales: Sales, unsold: list[int], strays: list[int], errors: dict[int, Problem], log: Log
+    catalogue: Catalogue, sales: Sales, unsold: list[int], strays: list[int], errors: dict[int, Diagnostic], log: Log
 ) -> None:
     keys = catalogue.keys
     for row in unsold:
         if row in keys.numbered:
             errors[row] = catalogue.origin.problem("sku", row, "is required to find the item's sales; fill it in")
         else:
-            log.note(row, "It is not in the history, so it has never sold; if it has, check its code.")
+            log.note(row, "never-sold", "It is not in the history, so it has never sold; if it has, check its code.")
     if strays:
         text = f"it has {counted(len(strays), 'code')} not among the items, such as {sales.keys[strays[0]]}."
         log.warn(
-            "History", text + (f" Items that it lacks, such as {keys[unsold[0]]}, get no stock." if unsold else "")
+            "unknown-codes",
+            "History",
+            text + (f" Items that it lacks, such as {keys[unsold[0]]}, get no stock." if unsold else ""),
         )
     elif 2 * len(unsold) > len(keys):
-        log.warn("History", f"it lacks {len(unsold):,} of the items, such as {keys[unsold[0]]}, so they get no stock.")
+        log.warn(
+            "items-not-in-history",
+            "History",
+            f"it lacks {len(unsold):,} of the items, such as {keys[unsold[0]]}, so they get no stock.",
+        )
 
 
 def _warn_of_doubts(catalogue: Catalogue, places: list[list[int]], log: Log) -> None:
@@ -222,8 +228,12 @@ def _warn_of_doubts(catalogue: Catalogue, places: list[list[int]], log: Log) -> 
             f"overrides the history ({counted(len(typed), 'such item')}); to use it, clear the cell or add --map "
             f'"HEADER=ignore"'
         )
-        log.warnings.append(catalogue.origin.problem(name, typed[0], reason, catalogue.column(name)[typed[0]]))
+        log.add(
+            catalogue.origin.problem(name, typed[0], reason, catalogue.column(name)[typed[0]]).as_warning(
+                "typed-demand-overrides-history"
+            )
+        )
     owners = [own[0] for own in places if own]
     if len(set(owners)) < len(owners):
         text = 'rows with the same code each get all its sales. If they are locations, add --map "HEADER=location".'
-        log.warn(catalogue.origin.name, text)
+        log.warn("shared-sales", catalogue.origin.name, text)

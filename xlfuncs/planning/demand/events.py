@@ -44,9 +44,17 @@ def _covered(lines: EventLines, supersession: Supersession, suppliers: Sequence[
         named_here = [name for name in indexes if said[name][line]]
         name = next((each for each in named_here if not indexes[each].rows(said[each][line])), None)
         why = "is not among the items" if name else f"matches no item with that {' and '.join(named_here[1:])}"
-        log.warnings.append(lines.problem(name or named_here[0], line, f"{why}, so this event is not used; correct it"))
+        log.add(
+            lines.problem(name or named_here[0], line, f"{why}, so this event is not used; correct it").as_warning(
+                "event-for-no-item"
+            )
+        )
     if more := len(unknown[_MOST_NAMED:]):
-        log.warn(lines.name, f"it has {counted(more, 'more line')} for no item, none later than those named.")
+        log.warn(
+            "event-for-no-item",
+            lines.name,
+            f"it has {counted(more, 'more line')} for no item, none later than those named.",
+        )
     return covered
 
 
@@ -61,7 +69,7 @@ def covered_by(
         for row in set(supersession.successor[covered[line]].tolist()):
             log.fail(row if row < supersession.count else supersession.named_by[row][0], problem)
         if not len(covered[line]):
-            log.warnings.append(problem)
+            log.add(problem.as_warning())
         covered[line] = covered[line][:0]
     return covered
 

@@ -10,7 +10,7 @@ from solver.base import Floats, InputError
 from solver.forecast import FEWEST_PERIODS, Forecast
 
 from ...model.catalogue import Catalogue
-from ...model.diagnostics import Log, Problem, rows_where
+from ...model.diagnostics import Log, error, rows_where
 from ...model.options import Options
 from ...model.sales import Sales
 from ...model.side_tables import SideTables
@@ -50,7 +50,7 @@ def forecast_of(
         log.fail(row, problem)
     for row in rows_where(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS):
         if row not in log.errors:
-            log.fail(row, Problem("", TOO_FEW))
+            log.fail(row, error("too-few-periods", "", TOO_FEW))
     outlook = Forecast.of(demand, calendar, None, sales.events, sales.user_forecast).outlook(
         calendar.day_of(options.today), periods=periods
     )

@@ -9,7 +9,7 @@ from solver.base import Floats, Mask
 from solver.items import filled
 
 from ...model.catalogue import Catalogue
-from ...model.diagnostics import rows_where
+from ...model.diagnostics import note, rows_where
 from ...model.options import DEMAND, ESTIMATES
 
 
@@ -51,8 +51,8 @@ def with_endings(catalogue: Catalogue, today: dt.date, *, has_history: bool, is_
     if not is_buying:
         values["max_cover_days"] = np.fmin(column("max_cover_days"), np.where(left > 0, left, np.nan))
         for row in rows_where(ended):
-            log.notes[row] = (f"{why_ended(catalogue, row)} No stock is planned.",)
+            log.notes[row] = (note("discontinued", f"{why_ended(catalogue, row)} No stock is planned."),)
         for row in rows_where(left > 0):
             last = today + dt.timedelta(left[row] - 1)
-            log.note(row, f"Its last day is {last}, so its max_cover_days is at most {left[row]:,.0f}.")
+            log.note(row, "last-day", f"Its last day is {last}, so its max_cover_days is at most {left[row]:,.0f}.")
     return replace(catalogue, values=values, log=log)

@@ -96,7 +96,11 @@ def _warn_of_gaps(lines: EventLines, found: Estimate, log: Log) -> None:
     today, lifts = found.outlook.profile.today, found.forecast.adjustments.lifts(found.forecast.origin)
     unknown = np.flatnonzero(events.is_learned & (lifts.all_events == 0) & (events.end > today))
     for line in events.line[unknown[np.unique(events.name[unknown], return_index=True)[1]]].tolist()[:5]:
-        log.warnings.append(lines.problem("name", line, "has no earlier event with sales to learn from; type its lift"))
+        log.add(
+            lines.problem("name", line, "has no earlier event with sales to learn from; type its lift").as_warning(
+                "no-lift-to-learn"
+            )
+        )
     real = events.take(np.unique(events.line, return_index=True)[1])
     real = real.take(~real.ignored & ~real.is_closed)
     for name in np.setdiff1d(real.name, real.name[real.end > today]).tolist()[:1000]:
@@ -105,7 +109,7 @@ def _warn_of_gaps(lines: EventLines, found: Estimate, log: Log) -> None:
         is_yearly = gaps.max(initial=0) > 300 and 0 < own.start.max() + DAYS_PER_YEAR + 35 - today < DAYS_PER_YEAR * 0.6
         if is_yearly or (len(gaps) > 3 and today - own.end.max() < gaps.max()):
             reason = "has come round before, but has no coming date; if it will, add it, or nothing is bought for it"
-            log.warnings.append(lines.problem("name", line, reason))
+            log.add(lines.problem("name", line, reason).as_warning("event-not-repeated"))
 
 
 def missed(forecast: Forecast) -> tuple[Indices, Floats, Floats, Floats, Floats]:
@@ -139,16 +143,21 @@ def say_which_was_better(forecast: Forecast, log: Log) -> dict[int, str]:
     """Of all items, in the log. Returns what is to be said of each row's past."""
     rows, periods, sold, theirs, ours = missed(forecast)
     if not sold.any():
-        log.messages.append("Your forecast does not reach into the past, so our own errors set its safety stock.")
+        log.info(
+            "forecast-has-no-past",
+            "Your forecast does not reach into the past, so our own errors set its safety stock.",
+        )
         return {}
     said = f"{_missed_by(theirs.sum(), ours.sum(), sold.sum())} ({counted(len(rows), 'item')}, up to a year)"
     if theirs.sum() > 1.05 * ours.sum():
         log.warn(
-            "Forecast", f"yours {said}: ours has been better. Yours is used all the same; leave it out to use ours."
+            "forecast-worse-than-ours",
+            "Forecast",
+            f"yours {said}: ours has been better. Yours is used all the same; leave it out to use ours.",
         )
     else:
         verdict = "yours has been better" if ours.sum() > 1.05 * theirs.sum() else "they have been about as good"
-        log.messages.append(f"Your forecast {said}: {verdict}.")
+        log.info("forecast-accuracy", f"Your forecast {said}: {verdict}.")
     found = {}
     for at in rows_where(sold > 0):
         text = f"Your forecast is used; it {_missed_by(theirs[at], ours[at], sold[at])}."
@@ -162,7 +171,11 @@ def _forecast(found: Estimate, forecast: Forecast, log: Log) -> Notes:
     past, usual = say_which_was_better(forecast, log), found.outlook.baseline().profile
     coming = (given.edges[1:] > usual.today)[:, None] & ~np.isnan(given.units)
     if not coming.any():
-        log.warn("Forecast", "it has no coming period for any item, so ours is used; check its dates.")
+        log.warn(
+            "forecast-has-no-future",
+            "Forecast",
+            "it has no coming period for any item, so ours is used; check its dates.",
+        )
     days = np.maximum(given.edges - usual.today, 0.0)
     theirs = (np.nan_to_num(given.units) * (np.diff(days) / np.diff(given.edges))[:, None]).sum(axis=0)
     ours = (np.diff(usual.cumulative(days[:, None]), axis=0) * coming).sum(axis=0)

@@ -5,7 +5,7 @@ import numpy as np
 from solver.base import DAYS_PER_YEAR, Floats
 
 from ...model.cells import units
-from ...model.diagnostics import Doubt, Log, Notes, rows_where
+from ...model.diagnostics import Diagnostic, Log, Notes, Severity, note, rows_where
 from ..orders.metrics import OrderLineMetrics
 from ..orders.order_list import Orders
 from ..policy.solve import MANY_YEARS, lasting_years
@@ -18,26 +18,29 @@ FAR = 2.0
 AMPLE = 28
 
 
-def checks(orders: Orders, beside: OrderLineMetrics, log: Log) -> dict[int, str]:
+def checks(orders: Orders, beside: OrderLineMetrics, log: Log) -> dict[int, tuple[Diagnostic, ...]]:
     """By row, the most money at risk first. Doubts that find no room among them are added to the ``log`` as notes."""
     ordering, rows = orders.quantity > 0, orders.rows.tolist()
     found = {
         item: own
         for item in rows_where(ordering)
-        if (own := [each for each in log.notes.get(rows[item], ()) if isinstance(each, Doubt)])
+        if (own := [each for each in log.notes.get(rows[item], ()) if each.severity is Severity.CHECK])
     }
     for item, text in (*_long_stock(orders, beside), *_far_from_sales(orders, beside)):
         if ordering[item]:
-            found.setdefault(item, []).append(Doubt(text))
+            found.setdefault(item, []).append(note("note", text, needs_check=True))
     at_risk = (beside.at_risk * beside.worth).tolist()
     ranked, room = sorted(found, key=lambda item: -at_risk[item]), max(int(MOST_MARKED * len(rows)), ALWAYS_ROOM_FOR)
     for item in ranked[room:]:
-        log.notes[rows[item]] = tuple(dict.fromkeys([*found[item], *log.notes.get(rows[item], ())]))
-    if left := len(ranked[room:]):
-        log.messages.append(
-            f"Check marks the {room:,} orders with the most at risk; {left:,} smaller ones have a note."
+        log.notes[rows[item]] = tuple(
+            {each.text: each for each in [*found[item], *log.notes.get(rows[item], ())]}.values()
         )
-    return {rows[item]: " ".join(found[item]) for item in ranked[:room]}
+    if left := len(ranked[room:]):
+        log.info(
+            "checks-overflow",
+            f"Check marks the {room:,} orders with the most at risk; {left:,} smaller ones have a note.",
+        )
+    return {rows[item]: tuple(found[item]) for item in ranked[:room]}
 
 
 def _lasting(days: float) -> str:

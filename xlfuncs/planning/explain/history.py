@@ -36,7 +36,7 @@ def history_notes(found: Estimate, log: Log) -> Notes:
             (row, "Less than a year of history, so a season may be missing.") for row in rows_where(~new & short)
         )
     else:
-        log.messages.append("The history is less than a year long, so a season may be missing.")
+        log.info("short-history", "The history is less than a year long, so a season may be missing.")
     if forecast is None or found.dead_on_the_shelf is None:
         return
     for row in rows_where(found.sd_estimated & ~found.mean_estimated & (forecast.states.level[0] == 0)):

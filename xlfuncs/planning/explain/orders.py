@@ -11,7 +11,7 @@ from solver.buying.decision import NOISE
 from solver.paper.notes import BITS, Note
 
 from ...model.cells import units
-from ...model.diagnostics import Doubt, Notes, rows_where
+from ...model.diagnostics import Diagnostic, Doubt, Notes, Severity, rows_where
 from ...model.side_tables import OpenOrders
 from ..demand.phase_out import why_ended
 from ..orders.metrics import OrderLineMetrics
@@ -37,7 +37,7 @@ class OrderList:
     metrics: OrderLineMetrics
     reasons: list[str]
     #: By row, the most money at risk first.
-    checks: dict[int, str]
+    checks: dict[int, tuple[Diagnostic, ...]]
 
 
 def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> OrderList:
@@ -46,11 +46,13 @@ def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> OrderLis
     kinds = (supplier_notes, _limits, _no_order, _arrivals, advice, _dear_advice)
     for notes in (_from_the_plan(orders, prepared), *(kind(orders) for kind in kinds)):
         for item, note in notes:
-            log.note(rows[item], note)
+            log.add_text(rows[item], note)
     for item in rows_where(orders.has_ended):
         coming = orders.projection.stock.on_order[item]
         still = f" {units(coming)} are still on order." * bool(coming)
-        log.notes[rows[item]] = (why_ended(orders.catalogue, rows[item]) + still,)
+        log.notes[rows[item]] = (
+            Diagnostic("discontinued", Severity.NOTE, "", why_ended(orders.catalogue, rows[item]) + still),
+        )
     warn_of_minimums(orders, log)
     beside = OrderLineMetrics.of(orders)
     marked = checks(orders, beside, log)

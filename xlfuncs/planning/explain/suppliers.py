@@ -59,7 +59,7 @@ def warn_of_minimums(orders: Orders, log: Log) -> None:
         orders.supplier(item): item for item in rows_where(orders.purchase.held == HoldReason.MINIMUM_OUT_OF_REACH)
     }
     for item in stuck.values():
-        log.warn("Suppliers", f"some items are due, but {_out_of_reach(orders, item)}")
+        log.warn("minimum-out-of-reach", "Suppliers", f"some items are due, but {_out_of_reach(orders, item)}")
 
 
 def _top_ups(orders: Orders) -> Notes:

@@ -196,6 +196,7 @@ def _outlook(prepared: Prepared, rule: Rule, rows: Indices, today: dt.date, log:
         missing = calendar.day_of(today) - calendar.day_of(None)
         if found.skip and missing > STALE_DAYS and found.used.any():
             log.warn(
+                "stale-history",
                 "History",
                 f"it is stale: it ends with {calendar.label(-1)}, {counted(round(missing), 'day')} before {today}. "
                 f"Add the sales since; or, to order as of then, --today {calendar.start(len(calendar))}.",

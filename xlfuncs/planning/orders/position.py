@@ -66,7 +66,7 @@ def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
         if ("on_hand", row) not in log.reported:
             log.fail(row, catalogue.origin.problem("on_hand", row, "is required; type 0 if there is no stock"))
     for row in np.flatnonzero(on_hand < 0).tolist():
-        log.note(row, Doubt(f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed."))
+        log.add_text(row, Doubt(f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed."))
     backorders, typed = (np.nan_to_num(catalogue.column(name)) for name in ("backorders", "on_order"))
     if open_orders is None:
         rows = np.flatnonzero(typed > 0)
@@ -87,7 +87,7 @@ def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
             f"it has {counted(len(strays), 'line')} for no item, such as {open_orders.keys[strays[0]]}; check the "
             f"codes."
         )
-        log.warn(open_orders.name, text)
+        log.warn("unknown-codes", open_orders.name, text)
     pairs = [(row, line) for row, own in enumerate(places) for line in own]
     for row, line in pairs:
         if line in open_orders.errors:
@@ -95,12 +95,20 @@ def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.dat
     rows, lines = np.array([pair for pair in pairs if pair[0] not in log.errors], dtype=np.intp).reshape(-1, 2).T
     quantity, days = open_orders.quantity[lines], open_orders.due[lines] - today.toordinal()
     for row in np.flatnonzero(undated := np.bincount(rows, quantity * np.isnan(days), len(catalogue))).tolist():
-        log.note(row, f"Open orders for {undated[row]:,g} have no due date, and are counted as arriving in time.")
+        log.note(
+            row,
+            "undated-open-orders",
+            f"Open orders for {undated[row]:,g} have no due date, and are counted as arriving in time.",
+        )
     days = np.nan_to_num(days)
     on_order = np.bincount(rows, quantity, len(catalogue)).astype(float)
     if differing := [row for row in np.flatnonzero(typed > on_order + 1e-9).tolist() if row not in log.errors]:
         reason = f"is more than its open orders, which are used in its place ({counted(len(differing), 'such item')})"
-        log.warnings.append(catalogue.origin.problem("on_order", differing[0], reason, typed[differing[0]]))
+        log.add(
+            catalogue.origin.problem("on_order", differing[0], reason, typed[differing[0]]).as_warning(
+                "on-order-differs"
+            )
+        )
     overdue = np.bincount(rows, quantity * (days < 0), len(catalogue)).astype(float)
     expected = np.maximum(days, 0.0)
     if measured := catalogue.supply.measured:

@@ -14,7 +14,7 @@ from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted, shown, some
-from ...model.diagnostics import Log, Problem, rows_where
+from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import OpenOrders, ReceiptLines, SideTables
 from ...model.supply import MeasuredLeadTimes
 from .receipt_matcher import ReceiptMatcher
@@ -40,7 +40,7 @@ class _Lines(NamedTuple):
         return _Lines._make(each[lines] for each in self)
 
 
-def _left_out(lines: ReceiptLines, today: dt.date) -> dict[int, Problem]:
+def _left_out(lines: ReceiptLines, today: dt.date) -> dict[int, Diagnostic]:
     day, found = today.toordinal(), dict(lines.impossible)
     for name, wrong, reason in (
         ("order_date", lines.ordered > day, f"is after today, {today}"),
@@ -146,15 +146,21 @@ def _means(group: Indices, values: Floats, count: int) -> Floats:
     return divide(np.bincount(group[known], values[known], count), np.bincount(group[known], minlength=count), np.nan)
 
 
-def _say_what_is_left_out(lines: ReceiptLines, wrong: dict[int, Problem], strays: list[int], log: Log) -> None:
+def _say_what_is_left_out(lines: ReceiptLines, wrong: dict[int, Diagnostic], strays: list[int], log: Log) -> None:
     if wrong:
         log.warn(
-            lines.name, f"left out {counted(len(wrong), 'line')} with impossible dates or other faults, as follows."
+            "receipts-left-out",
+            lines.name,
+            f"left out {counted(len(wrong), 'line')} with impossible dates or other faults, as follows.",
         )
         log.warnings.extend(wrong[line] for line in sorted(wrong)[:_MOST_NAMED])
     if strays:
         first = lines.keys[strays[0]]
-        log.warn(lines.name, f"it has {counted(len(strays), 'line')} with no supplier, for no item, such as {first}.")
+        log.warn(
+            "unknown-codes",
+            lines.name,
+            f"it has {counted(len(strays), 'line')} with no supplier, for no item, such as {first}.",
+        )
 
 
 def _say_what_differs(name: str, measured: MeasuredLeadTimes, sd: Floats, log: Log) -> None:
@@ -165,7 +171,9 @@ def _say_what_differs(name: str, measured: MeasuredLeadTimes, sd: Floats, log: L
         rows_where(differs), *(each[differs].tolist() for each in (days, sd, quoted)), strict=True
     ):
         quote = f", where {said:,.4g} are quoted" * (said == said)
-        log.note(row, f"Receipts give a lead time of {own:,g} days with an SD of {spread:,g}{quote}.")
+        log.note(
+            row, "measured-lead-time", f"Receipts give a lead time of {own:,g} days with an SD of {spread:,g}{quote}."
+        )
     used = set(supplier.tolist())
     worst = sorted(set(supplier[differs].tolist()), key=lambda at: -abs(record.delay[at]) - record.sd[at])
     named = [
@@ -175,15 +183,21 @@ def _say_what_differs(name: str, measured: MeasuredLeadTimes, sd: Floats, log: L
     ]
     if len(days):
         ending = f": {some(named, 5)}." if named else "; none differs from its quote by a day."
-        log.messages.append(
-            f"{name}: measured the lead time of {known.sum():,} of {counted(len(days), 'item')}{ending}"
+        log.info(
+            "lead-times-measured",
+            f"{name}: measured the lead time of {known.sum():,} of {counted(len(days), 'item')}{ending}",
         )
     unused = [shown(each) for at, each in enumerate(measured.names) if at not in used]
     if unused and not known.all():
-        log.warn(name, f"no item is from {some(unused)}, and some items have no receipts; check the names.")
+        log.warn(
+            "unknown-supplier",
+            name,
+            f"no item is from {some(unused)}, and some items have no receipts; check the names.",
+        )
     elif unused and len(days):
-        log.messages.append(f"{name}: no item is from {some(unused)}, so those receipts change no plan.")
+        log.info("unknown-supplier", f"{name}: no item is from {some(unused)}, so those receipts change no plan.")
     if lone := int(record.outliers.sum()):
-        log.messages.append(
-            f"{name}: {counted(lone, 'lone line')}, far later than the supplier's others, count as less late."
+        log.info(
+            "outlying-delays",
+            f"{name}: {counted(lone, 'lone line')}, far later than the supplier's others, count as less late.",
         )

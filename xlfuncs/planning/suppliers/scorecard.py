@@ -46,7 +46,11 @@ def scorecard(
         catalogue, log = prepared.catalogue, prepared.log.copy()
         if not len(prepared.rows):
             first = log.error_text(min(log.errors))
-            log.warn(catalogue.origin.name, f"no item can be planned, so lateness is not priced. {first}")
+            log.warn(
+                "lateness-not-priced",
+                catalogue.origin.name,
+                f"no item can be planned, so lateness is not priced. {first}",
+            )
             log.errors.clear()
         elif catalogue.supply.measured:
             amounts[:, prepared.rows] = _amounts(prepared, catalogue.supply.measured)

@@ -15,7 +15,7 @@ from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted, shown
-from ...model.diagnostics import Log, Problem, rows_where
+from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.matching import join
 from ...model.side_tables import EventLines, PriceLines, SideTables, SupplierLines
 from ...model.supply import supplier_key
@@ -65,11 +65,11 @@ def with_terms(catalogue: Catalogue, side_tables: SideTables, budget: float | No
     return replace(catalogue, log=log, supply=supply)
 
 
-def _agreed(lines: SupplierLines) -> tuple[dict[str, int], dict[str, Floats], dict[int, Problem]]:
+def _agreed(lines: SupplierLines) -> tuple[dict[str, int], dict[str, Floats], dict[int, Diagnostic]]:
     """Each supplier's first line, which gets the values and the faults of its other lines."""
     values = {name: each.copy() for name, each in lines.values.items()}
     values["order_days"] = np.where(lines.weekdays > 0, lines.weekdays, np.nan)
-    firsts, errors, said_in = dict[str, int](), dict[int, Problem](), dict[tuple[int, str], int]()
+    firsts, errors, said_in = dict[str, int](), dict[int, Diagnostic](), dict[tuple[int, str], int]()
     for line, name in enumerate(lines.names):
         first = firsts.setdefault(supplier_key(name), line)
         if line in lines.errors:
@@ -108,7 +108,7 @@ def _of_the_rows(
         text = (
             f"no terms apply to {counted(len(without), 'item')}, such as {catalogue.keys[without[0]]}, whose {whose}."
         )
-        log.warn(lines.name, text + spare)
+        log.warn("supplier-not-listed", lines.name, text + spare)
     said = {name: np.where((line < 0) | is_wrong, np.nan, column[line]) for name, column in values.items()}
     return said, np.nan_to_num(said.pop("order_days")).astype(np.intp)
 
@@ -130,7 +130,7 @@ def _price_lines(lines: PriceLines, catalogue: Catalogue, keys: list[str], log: 
     log.warnings.extend([each for line, each in lines.errors.items() if not lines.keys.skus[line]][:_MOST_NAMED])
     if strays:
         text = f"it has {counted(len(strays), 'line')} for no item, such as {lines.keys[strays[0]]}; check the codes."
-        log.warn(lines.name, text)
+        log.warn("unknown-codes", lines.name, text)
     found, others, least = dict[int, list[int]](), 0, lines.min_quantity.tolist()
     for row, own in ((row, own) for row, own in enumerate(places) if own):
         site, by_closeness = catalogue.keys[row].location.casefold(), defaultdict(list)
@@ -141,13 +141,14 @@ def _price_lines(lines: PriceLines, catalogue: Catalogue, keys: list[str], log: 
             found[row] = sorted(by_closeness[max(by_closeness)], key=least.__getitem__)
         others += not by_closeness
     if others:
-        log.messages.append(
-            f"{lines.name}: {counted(others, 'item')} have prices only for another supplier or location."
+        log.info(
+            "prices-for-others",
+            f"{lines.name}: {counted(others, 'item')} have prices only for another supplier or location.",
         )
     return found
 
 
-def _price_fault(lines: PriceLines, own: list[int]) -> Problem | None:
+def _price_fault(lines: PriceLines, own: list[int]) -> Diagnostic | None:
     if bad := [lines.errors[line] for line in own if line in lines.errors]:
         return bad[0]
     for smaller, larger in pairwise(own):
@@ -179,7 +180,9 @@ def _with_prices(
     least[list(sound)], first[list(sound)] = lines.min_quantity[firsts], lines.price[firsts]
     starts_there = (least > 1) & catalogue.blank("unit_cost")
     for row in rows_where(starts_there & ~(catalogue.column("min_order") >= least)):
-        log.note(row, f"It has no price below {least[row]:,g} units, so that is its smallest order.")
+        log.note(
+            row, "smallest-priced-order", f"It has no price below {least[row]:,g} units, so that is its smallest order."
+        )
     values = {
         "unit_cost": np.where((least <= 1) | starts_there, first, catalogue.column("unit_cost")),
         "min_order": np.fmax(catalogue.column("min_order"), np.where(starts_there, least, np.nan)),

@@ -245,7 +245,10 @@ def _of_periods(moments: list[Moment], context: Context, log: Log) -> Times:
                 "The history's periods are only numbered; say how long they are with --bucket week, day or month."
             )
         if numbers.max() <= 0 and len(numbers) > 1:
-            log.messages.append("Periods are counted backwards, so 1 is the latest; 0 has not ended, and is left out.")
+            log.info(
+                "periods-counted-backwards",
+                "Periods are counted backwards, so 1 is the latest; 0 has not ended, and is left out.",
+            )
         return Times(_unwrapped(numbers, unit, context), _SPACINGS[unit], dated=False)
     years = np.array([each.year for each in moments])
     unit = unit if unit in _PER_YEAR else _unit_within_year(numbers, years, first, context, log)
@@ -281,7 +284,7 @@ def _unit_within_year(numbers: Indices, years: Indices, first: Moment, context: 
         return "week"
     if highest < 12 and not context.bucket:
         doubt = f"periods numbered up to {highest} are read as months; say which with --bucket month or --bucket week."
-        log.warn(context.place(0), doubt)
+        log.warn("doubtful-periods", context.place(0), doubt)
     return "month"
 
 

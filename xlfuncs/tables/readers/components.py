@@ -11,7 +11,7 @@ from solver.lead_time import MOST_COMPONENTS, Components
 
 from ...model.catalogue import LeadTimes
 from ...model.cells import code_key, error_in, shown
-from ...model.diagnostics import Log, Problem
+from ...model.diagnostics import Diagnostic, Log
 from ...model.keys import Key, Keys
 from ..sheet.group_labels import filled_down, written_once
 from ..sheet.table import Table
@@ -24,10 +24,10 @@ class Assigned(NamedTuple):
     """``errors`` has the bad component cells of each item."""
 
     lead_times: LeadTimes
-    errors: Mapping[int, list[Problem]]
+    errors: Mapping[int, list[Diagnostic]]
 
 
-def _checked(table: Table) -> tuple[Floats, dict[int, Problem]]:
+def _checked(table: Table) -> tuple[Floats, dict[int, Diagnostic]]:
     if absent := [name for name in NUMBERS if name not in table.columns]:
         found = table.quoted_headers()
         raise InputError(
@@ -64,14 +64,14 @@ def assign(table: Table | None, keys: Keys, log: Log) -> Assigned:
         if set(codes).isdisjoint(keys.skus):
             reason = "names an item, but the items have no codes; give them a sku, or leave this column out"
             raise InputError(str(column.problem(0, reason)))
-        log.warnings.append(
+        log.add(
             column.problem(
                 0, 'is taken for a row number, as the items have no sku; name theirs with --map "HEADER=sku"'
-            )
+            ).as_warning("code-taken-for-row-number")
         )
     if written_once(codes):
         codes = filled_down(codes)
-        log.messages.append(f'{table.grid.name}: a blank under "{column.header}" takes the code above it.')
+        log.info("filled-down", f'{table.grid.name}: a blank under "{column.header}" takes the code above it.')
     rows_of: dict[Key, list[int]] = {}
     for row, key in enumerate(map(Key, codes, map(code_key, table.texts("location")))):
         if not key.sku or error_in(key.sku):
@@ -88,7 +88,9 @@ def assign(table: Table | None, keys: Keys, log: Log) -> Assigned:
     errors = {item: bad for item, own in owned.items() if (bad := [problems[row] for row in own if row in problems])}
     used = set(owner.values())
     log.warnings.extend(
-        column.problem(own[0], f"{f'at {shown(key.location)} ' * bool(key.location)}{STRAY}")
+        column.problem(own[0], f"{f'at {shown(key.location)} ' * bool(key.location)}{STRAY}").as_warning(
+            "stray-components"
+        )
         for key, own in rows_of.items()
         if key not in used
     )

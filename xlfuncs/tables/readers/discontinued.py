@@ -74,7 +74,11 @@ def _of_column(column: Column, log: Log) -> Floats:
             reason = "must be yes, no or a date"
         for row in np.flatnonzero(index == at).tolist() if reason else ():
             if in_words and not error_in(cell):
-                log.note(row, f"{column.header} is {shown(cell)}, which is not taken to stop its orders.")
+                log.note(
+                    row,
+                    "status-not-understood",
+                    f"{column.header} is {shown(cell)}, which is not taken to stop its orders.",
+                )
             else:
                 log.fail(row, column.problem(row, reason), "discontinued")
     return days[index]

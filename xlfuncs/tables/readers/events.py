@@ -8,7 +8,7 @@ import numpy as np
 from solver.base import Floats
 
 from ...model.cells import as_text, error_in, is_blank
-from ...model.diagnostics import Log, Problem, rows_where
+from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import CLOSED, EVENT_KINDS, IGNORE, PROMOTION, EventLines
 from ..reading import Reading
 from ..setup import COUNT, LEAVE_OUT, folded
@@ -67,16 +67,18 @@ def read_events(
             if lift[line] >= _REFUSED:
                 errors.setdefault(line, table.problem("lift", line, f"{times}; type {meant}, or else give extra_units"))
             else:
-                log.warnings.append(table.problem("lift", line, f"{times}; if you meant {meant}, type that"))
+                log.add(
+                    table.problem("lift", line, f"{times}; if you meant {meant}, type that").as_warning("doubtful-lift")
+                )
     for line in rows_where(~ignored & (end - start > 366))[:5]:
-        log.warnings.append(table.problem("end", line, "is over a year after its start; check both dates"))
+        log.add(table.problem("end", line, "is over a year after its start; check both dates").as_warning("long-event"))
     texts = table.texts("name"), table.keys(), table.texts("supplier")
     found = EventLines(grid.name, *texts, start, end, lift, extra, ignored, errors, table.problem)
     of_demand, closures = (found.take(rows_where(each)) if each.any() else None for each in (~closes, closes))
     return of_demand, closures
 
 
-def _days(lines: Listed, date_order: str | None, errors: dict[int, Problem]) -> tuple[Floats, Floats]:
+def _days(lines: Listed, date_order: str | None, errors: dict[int, Diagnostic]) -> tuple[Floats, Floats]:
     columns, found = lines.table.columns, []
     date_order = date_order or lines.date_order("start", "end")
     for name in ("start", "end"):
@@ -106,5 +108,7 @@ def _ask_about_unused(table: Table, reading: Reading, codes: Collection[str], lo
             reading.ask(column.header, text, f'Give each sku a line; or add --map "{column.header}=ignore".')
         elif not table.columns.keys() & {"lift", "extra_units"} and (holds_amounts(column) or "%" in texts[0]):
             log.warn(
-                table.grid.name, f'"{column.header}" is not used. If it is the lift or the extra_units, call it that.'
+                "unused-columns",
+                table.grid.name,
+                f'"{column.header}" is not used. If it is the lift or the extra_units, call it that.',
             )

@@ -68,7 +68,7 @@ def read_catalogue(
             if row not in table.broken and not unneeded[row]:
                 log.fail(row, problem, name)
             elif name == "unit_cost" and "on_hand" not in ignored and unneeded[row]:
-                log.note(row, f"Its order and excess have no value: {problem}")
+                log.note(row, "no-value", f"Its order and excess have no value: {problem}")
     if "discontinued" in table.columns:
         values["discontinued"] = last_days(table.columns["discontinued"], log)
     for row, problems in component_errors.items():
@@ -79,7 +79,7 @@ def read_catalogue(
     if lead_times.names and "lead_time_days" in typed:
         differs = np.abs(lead_times.components.normal_lead_time - typed["lead_time_days"]) > 1e-9
         for row in np.flatnonzero(lead_times.listed & differs).tolist():
-            log.note(row, "The components are used in place of lead_time_days.")
+            log.note(row, "components-override-lead-time", "The components are used in place of lead_time_days.")
     suppliers = table.texts("supplier") if "supplier" in table.columns else None
     if supplier := next((each.texts("supplier")[0] for each in reversed(defaults) if "supplier" in each.columns), ""):
         suppliers = [text or supplier for text in table.texts("supplier")]
@@ -97,7 +97,7 @@ def with_whole_keys(table: Table, log: Log) -> Table:
         if written_once(texts := table.texts(name)) and (name == "sku" or len(set(texts)) > 2):
             column = table.columns[name]
             table = table.with_column(replace(column, cells=filled_down(column.cells)))
-            log.messages.append(f'{table.grid.name}: a blank under "{column.header}" takes the value above it.')
+            log.info("filled-down", f'{table.grid.name}: a blank under "{column.header}" takes the value above it.')
     return table
 
 
@@ -117,7 +117,7 @@ def _keys(table: Table, log: Log) -> Keys:
         for at, code in enumerate(keys.skus)
     ]
     reason = f"is blank ({counted(len(uncoded), 'such row')}), so it is shown as {shown(skus[min(uncoded)])}"
-    log.warnings.append(table.columns["sku"].problem(min(uncoded), reason))
+    log.add(table.columns["sku"].problem(min(uncoded), reason).as_warning("missing-code"))
     return replace(keys, skus=skus)
 
 
@@ -170,7 +170,10 @@ def _with_defaults(
         values[name] = filled(values.get(name, blank), np.where(passed_over, np.nan, default))
         if passed_over.any():
             own = " or ".join(" and ".join(way) for way in fields.stand_ins(name))
-            log.messages.append(f"The default {name} is not used for {counted(passed_over.sum(), 'item')} with {own}.")
+            log.info(
+                "default-not-used",
+                f"The default {name} is not used for {counted(passed_over.sum(), 'item')} with {own}.",
+            )
 
     for name, default in settings.items():
         if name not in _PER_PERIOD:
@@ -200,11 +203,17 @@ def _check_codes(table: Table, keys: Keys, log: Log) -> None:
         elif key.sku in ERROR_TEXTS:
             log.fail(row, column.problem(row, "is an error or a formula with no stored value; type the item's code"))
         elif counts[key] > 1:
-            log.note(row, f"Duplicate code: it is on {counts[key]} rows, each planned on its own.")
+            log.note(row, "duplicate-code", f"Duplicate code: it is on {counts[key]} rows, each planned on its own.")
             if first.setdefault(key, row) != row:
                 repeats.append((row, key))
     for row, key in repeats[:_MOST_DUPLICATES_NAMED]:
         original = column.place(first[key])
-        log.warn(column.place(row), f"sku = {key} is a duplicate of {original}; each row is planned on its own.")
+        log.warn(
+            "duplicate-code",
+            column.place(row),
+            f"sku = {key} is a duplicate of {original}; each row is planned on its own.",
+        )
     if more := len(repeats[_MOST_DUPLICATES_NAMED:]):
-        log.warn(table.grid.name, f"it has {counted(more, 'more duplicate')}, each marked in its notes.")
+        log.warn(
+            "duplicate-code", table.grid.name, f"it has {counted(more, 'more duplicate')}, each marked in its notes."
+        )

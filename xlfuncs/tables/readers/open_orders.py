@@ -57,7 +57,7 @@ def read_open_orders(
     errors = {row: each for row, each in (undated | bad).items() if quantity[row]} | errors | table.broken
     quantity = _netted(lines.signed(quantity * factors), factorised(table.keys())[1], due)
     ordered, unread = lines.days("order_date", date_order)
-    log.warnings.extend(list(unread.values())[:1])
+    log.add(*(problem.as_warning() for problem in list(unread.values())[:1]))
     return OpenOrders(grid.name, table.keys(), quantity, due, errors, ordered), lines
 
 

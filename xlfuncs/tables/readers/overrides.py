@@ -26,7 +26,9 @@ def with_typed(items: Table, grid: Grid, reading: Reading, log: Log) -> Table:
         raise InputError(f"{grid.name} is matched to the items by code, so both need a column sku.")
     for header in (each.header for each in typed.unused_columns() if not all(map(is_blank, each.sample))):
         if not ITEMS.find(header):
-            log.warn(grid.name, f"{shown(header)} is no item field, and is not used; correct that header.")
+            log.warn(
+                "unused-columns", grid.name, f"{shown(header)} is no item field, and is not used; correct that header."
+            )
     keys, source, taken = typed.keys(), dict[int, list[int]](), set[int]()
     for has_location in (False, True):  # a row with no location is for all, unless one has its own
         rows = [row for row in range(len(keys)) if bool(keys[row].location) == has_location]
@@ -38,12 +40,16 @@ def with_typed(items: Table, grid: Grid, reading: Reading, log: Log) -> Table:
             source[item] = source.get(item, []) + [rows[at] for at in own]
             taken.update(source[item])
     if strays := [row for row in range(len(keys)) if row not in taken and keys.skus[row] not in items.codes_left_out]:
-        log.warn(grid.place(typed.rows[strays[0]]), f"{keys[strays[0]]} is not among the items ({len(strays):,} such).")
+        log.warn(
+            "unknown-codes",
+            grid.place(typed.rows[strays[0]]),
+            f"{keys[strays[0]]} is not among the items ({len(strays):,} such).",
+        )
     for name, column in typed.columns.items():
         lines = {item: row for item, rows in source.items() for row in rows if not is_blank(column.cells[row])}
         if lines and name not in ("sku", "location"):
             items = _overlaid(items, typed, name, lines)
-            log.messages.append(f"{grid.name}: took {name} for {counted(len(lines), 'item')}.")
+            log.info("overrides-applied", f"{grid.name}: took {name} for {counted(len(lines), 'item')}.")
     return items
 
 

@@ -28,8 +28,9 @@ class ReplacedCodes:
             successor = supersession.keys.skus[supersession.successor[at]]
             for line in places[at]:
                 skus[line] = successor
-            log.messages.append(
-                f"{name}: {supersession.keys[at]} counts as {successor} ({counted(len(places[at]), 'line')})."
+            log.info(
+                "replaced-code",
+                f"{name}: {supersession.keys[at]} counts as {successor} ({counted(len(places[at]), 'line')}).",
             )
         return replace(lines, skus=skus)
 

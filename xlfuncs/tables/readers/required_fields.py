@@ -12,7 +12,6 @@ from ..reading import Reading
 from ..schema import ITEMS
 from ..sheet.lines import free_columns, holds_amounts
 from ..sheet.table import Table
-from .components import STRAY
 
 _REQUIRED = (
     (("annual_demand",), ("demand_mean",)),
@@ -53,7 +52,7 @@ def require_fields(
     )
     fix += " The stock may also be a table of its own: --stock FILE." * ("on_hand" in names and "on_hand" not in likely)
     fix = "Add it to the range, or correct its label." if table.grid.is_range else fix
-    fix += "".join(f" {warning}" for warning in catalogue.log.warnings[:1] if STRAY in warning.text)
+    fix += "".join(f" {warning}" for warning in catalogue.log.warnings[:1] if warning.code == "stray-components")
     wanted = "; ".join(" or ".join(" with ".join(way) for way in ways) for ways in missing)
     text = f"{table.grid.name} has nothing for: {wanted}. The headers found are {table.quoted_headers(40) or 'none'}."
     for name, header in likely.items():

@@ -10,7 +10,7 @@ from solver import fields
 from solver.base import Indices, InputError
 
 from ...model.cells import Cell, as_text, counted, shown, units
-from ...model.diagnostics import Log
+from ...model.diagnostics import Log, note
 from ...model.matching import join
 from ...model.options import DEMAND
 from ..guess.synonyms import Heading
@@ -46,7 +46,10 @@ def with_stock(
             expired = np.where(is_expired & (values > 0), values, 0.0)
             lines.reconciliation.leave_out("that have expired", np.count_nonzero(expired[own]), expired[own].sum())
             for row in np.flatnonzero(gone := np.bincount(rows, expired[own], len(items))).tolist():
-                notes[row] = (*notes.get(row, ()), f"{units(gone[row])} units have expired, and are not counted.")
+                notes[row] = (
+                    *notes.get(row, ()),
+                    note("expired-stock", f"{units(gone[row])} units have expired, and are not counted."),
+                )
             values = values - expired
         else:
             values = np.nan_to_num(values) * factors
@@ -57,7 +60,10 @@ def with_stock(
             _column(own_words, [own_words.cells[each[0]] if each else None for each in places], places, items)
         )
     for row in (row for row, each in enumerate(places) if not each):
-        notes[row] = (*notes.get(row, ()), f"It is not in {name}, so it is taken to have no stock.")
+        notes[row] = (
+            *notes.get(row, ()),
+            note("not-in-stock-report", f"It is not in {name}, so it is taken to have no stock."),
+        )
     broken = {row: errors[at] for row, at in zip(rows.tolist(), own.tolist(), strict=True) if at in errors}
     return replace(items, notes=notes, broken=broken | items.broken)
 
@@ -66,7 +72,9 @@ def doubt_item_columns(stock: Table, reading: Reading, log: Log) -> None:
     """For a stock report with no table of items beside it, which often has their costs and suppliers too."""
     found = ((each.header, ITEMS.find(each.header)) for each in free_columns(stock, reading))
     if headers := [header for header, heading in found if heading and heading.field.name in _OF_AN_ITEM]:
-        log.warn(stock.grid.name, f"{', '.join(map(shown, headers))} {NOT_FROM_A_STOCK_REPORT}")
+        log.warn(
+            "not-from-a-stock-report", stock.grid.name, f"{', '.join(map(shown, headers))} {NOT_FROM_A_STOCK_REPORT}"
+        )
 
 
 def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]], items: Table) -> Column:
@@ -84,11 +92,17 @@ def _joined(items: Table, lines: Listed, log: Log) -> list[list[int]]:
         such = f", and it such as {stock[0]}" if len(stock) else ", and it has no lines"
         raise InputError(f"No item is in {name}: the items have codes such as {keys[0]}{such}. Check the export.")
     if 2 * (absent := sum(not each for each in places)) > len(keys):
-        log.warn(name, f"it lacks {absent:,} of the items, which are taken to have no stock. Is the export whole?")
+        log.warn(
+            "items-not-in-stock-report",
+            name,
+            f"it lacks {absent:,} of the items, which are taken to have no stock. Is the export whole?",
+        )
     lines.leave_out(strays, "for no item")
     if strays := [at for at in strays if stock.skus[at] not in items.codes_left_out]:
         log.warn(
-            name, f"it has {counted(len(strays), 'line')} for no item, such as {stock[strays[0]]}; check the codes."
+            "unknown-codes",
+            name,
+            f"it has {counted(len(strays), 'line')} for no item, such as {stock[strays[0]]}; check the codes.",
         )
     return places
 

@@ -8,7 +8,7 @@ import numpy as np
 from solver import fields
 
 from ...model.cells import error_in
-from ...model.diagnostics import Log, Problem, rows_where
+from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import PriceLines, SupplierLines
 from ..reading import Reading
 from ..sheet.grid import Grid
@@ -62,7 +62,7 @@ def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | No
 def read_prices(grid: Grid, reading: Reading, codes: Collection[str], log: Log) -> PriceLines | None:
     if not len(table := read_list(grid, reading, codes, log).table):
         return None
-    errors: dict[int, Problem] = dict(table.broken)
+    errors: dict[int, Diagnostic] = dict(table.broken)
     require_texts(table, errors, "sku")
     least, price = (amounts(table, name, errors) for name in ("min_quantity", "unit_cost"))
     for name, values in (("min_quantity", least), ("unit_cost", price)):

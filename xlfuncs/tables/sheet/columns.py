@@ -8,7 +8,7 @@ import numpy as np
 from solver.base import DAYS_PER_YEAR, Floats
 
 from ...model.cells import Cell, as_text, is_blank, shown
-from ...model.diagnostics import Problem
+from ...model.diagnostics import Diagnostic, error
 from ..guess.synonyms import Heading
 from ..parse.numbers import ANY_NUMBER, numbers
 from ..parse.units import time_unit
@@ -36,10 +36,10 @@ class Column:
     def single(cls, heading: Heading, header: str, cell: Cell, place: str) -> "Column":
         return cls(heading, header, [cell], lambda _: place)
 
-    def problem(self, row: int, reason: str) -> Problem:
+    def problem(self, row: int, reason: str) -> Diagnostic:
         cell = self.cells[row]
         value = "" if is_blank(cell) else f" = {shown(cell)}"
-        return Problem(self.place(row), f"{self.heading.field.name}{value} {reason}.")
+        return error("invalid-value", self.place(row), f"{self.heading.field.name}{value} {reason}.")
 
     def unit_scale(self) -> tuple[Floats, dict[int, str]]:
         """What brings each value from its own unit, if it has one, to the header's; and the units that are none."""

@@ -9,7 +9,7 @@ from solver import fields
 from solver.base import Floats, Indices, InputError
 
 from ...model.cells import DATE_FORMAT, ERROR_TEXTS, as_text, error_in, is_blank, some
-from ...model.diagnostics import Log, Problem, rows_where
+from ...model.diagnostics import Diagnostic, Log, rows_where
 from ..guess.columns import SAMPLE, Candidate, holds_dates, likely_code, likely_units, looks_like_money
 from ..guess.line_kinds import Kinds, propose, sorted_by_setup, with_subtracted
 from ..guess.synonyms import Vocabulary, is_letter
@@ -50,7 +50,7 @@ class Listed:
         dmy, mdy = (sum(bool(moment(cell, order)) for cell in cells) for order in ("dmy", "mdy"))
         return None if dmy == mdy else "dmy" if dmy > mdy else "mdy"
 
-    def days(self, name: str, date_order: str | None) -> tuple[Floats, dict[int, Problem]]:
+    def days(self, name: str, date_order: str | None) -> tuple[Floats, dict[int, Diagnostic]]:
         """A column of dates as ordinals, with NaN for a blank; and what is wrong with each bad one."""
         if (column := self.table.columns.get(name)) is None:
             return np.full(len(self.table), np.nan), {}
@@ -62,7 +62,7 @@ class Listed:
         return ordinals, {row: column.problem(row, bad[index[row]]) for row in wrong}
 
 
-def amounts(table: Table, name: str, errors: dict[int, Problem]) -> Floats:
+def amounts(table: Table, name: str, errors: dict[int, Diagnostic]) -> Floats:
     """A column's numbers, or NaN. Each line with a bad one gets that as its error, unless it has one."""
     if name not in table.columns:
         return np.full(len(table), np.nan)
@@ -73,7 +73,7 @@ def amounts(table: Table, name: str, errors: dict[int, Problem]) -> Floats:
     return values
 
 
-def require_texts(table: Table, errors: dict[int, Problem], *names: str) -> None:
+def require_texts(table: Table, errors: dict[int, Diagnostic], *names: str) -> None:
     """Each line must have one of these, and no error in any."""
     for line, texts in enumerate(zip(*map(table.texts, names), strict=True)):
         if not any(texts):
@@ -131,10 +131,10 @@ def describe(table: Table, vocabulary: Vocabulary, log: Log) -> None:
         text: " (a lone letter needs --map)" for text in table.unused if is_letter(text) and vocabulary.find(text)
     }
     unused = some([f'"{text}"{hints.get(text, "")}' for text in table.unused], 12)
-    log.messages.append(
-        f"{table.grid.name}: took {taken or 'no column'}." + (f" Not used: {unused}." if unused else "")
+    log.info(
+        "columns-read", f"{table.grid.name}: took {taken or 'no column'}." + (f" Not used: {unused}." if unused else "")
     )
-    log.messages.extend(table.messages)
+    log.add(*table.messages)
 
 
 def listed(table: Table, reading: Reading, words: Words = lambda _: None) -> Listed:

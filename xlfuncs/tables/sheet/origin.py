@@ -12,7 +12,7 @@ from solver.base import Floats
 from solver.fields import ITEM, Field
 
 from ...model.cells import DATE_FORMAT, Cell, as_text, is_blank
-from ...model.diagnostics import Problem
+from ...model.diagnostics import Diagnostic, error
 from ..parse.numbers import numbers
 from ..schema import ITEMS
 from .table import Table
@@ -52,11 +52,11 @@ class TableOrigin:
     def place(self, row: int) -> str:
         return self.table.grid.place(self.table.rows[row])
 
-    def problem(self, name: str, row: int, reason: str, value: float = math.nan) -> Problem:
+    def problem(self, name: str, row: int, reason: str, value: float = math.nan) -> Diagnostic:
         if name in self.table.columns:
             return self.table.columns[name].problem(row, reason)
         place = "" if self.table.header_row is None else self.place(row)
-        return Problem(place, f"{name}{'' if math.isnan(value) else f' = {value:g}'} {reason}.")
+        return error("invalid-value", place, f"{name}{'' if math.isnan(value) else f' = {value:g}'} {reason}.")
 
     def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
         """``as_numbers``: plain numbers from a text file become numbers."""

@@ -11,7 +11,7 @@ import numpy as np
 from solver.base import Floats
 
 from ...model.cells import Cell, as_texts, column_letters, is_blank
-from ...model.diagnostics import Problem
+from ...model.diagnostics import Diagnostic, error, info
 from ...model.keys import Keys
 from ..guess.columns import SAMPLE, Candidate
 from ..guess.synonyms import Heading, Vocabulary, words
@@ -40,10 +40,10 @@ class Table:
     #: Every column as the user had it, used or not.
     original: list[tuple[str, Sequence[Cell]]] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
-    messages: list[str] = field(default_factory=list)
-    broken: dict[int, Problem] = field(default_factory=dict)
+    messages: list[Diagnostic] = field(default_factory=list)
+    broken: dict[int, Diagnostic] = field(default_factory=dict)
     decimal: str | None = None
-    notes: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    notes: dict[int, tuple[Diagnostic, ...]] = field(default_factory=dict)
     #: The rows of the grid that are no data, under each reason.
     skipped: dict[str, list[int]] = field(default_factory=dict)
     #: The codes whose every line was left out.
@@ -66,14 +66,14 @@ class Table:
         marks = self._marks[name] or set().union(*self._marks.values())
         return decimal_mark(marks, self.columns[name].cells, self.grid.usual_decimal)
 
-    def numbers(self, name: str) -> tuple[Floats, dict[int, Problem]]:
+    def numbers(self, name: str) -> tuple[Floats, dict[int, Diagnostic]]:
         """A field's values in its own unit, with NaN for blank and bad cells, and a problem for each bad one."""
         values, bad = self._numbers(self.columns[name])
         for more, worse in map(self._numbers, self.columns[name].more):
             values, bad = np.where(np.isnan(values), more, values + np.nan_to_num(more)), worse | bad
         return values, bad
 
-    def _numbers(self, column: Column) -> tuple[Floats, dict[int, Problem]]:
+    def _numbers(self, column: Column) -> tuple[Floats, dict[int, Diagnostic]]:
         heading, name = column.heading, column.heading.field.name
         decimal = self._decimal(name)
         values, bad = numbers(column.cells, heading.field, decimal, heading.scale)
@@ -95,7 +95,7 @@ class Table:
     def texts(self, name: str) -> list[str]:
         return as_texts(self.columns[name].cells) if name in self.columns else [""] * len(self)
 
-    def problem(self, name: str, row: int, reason: str) -> Problem:
+    def problem(self, name: str, row: int, reason: str) -> Diagnostic:
         return self.columns[name].problem(row, reason)
 
     def keys(self) -> Keys:
@@ -193,11 +193,14 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     rows, totals = data_rows(grid, header.row, header.start, numeric, code)
     cells = grid.columns(rows, texts)
     stray = _stray_rows(cells, texts)
-    messages = [f"Skipped {grid.place(row)}, which is a total." for row in totals]
+    messages = [info("totals-skipped", f"Skipped {grid.place(row)}, which is a total.") for row in totals]
     skipped = {"of totals": totals, "with nothing under a header": [rows[at] for at in stray]}
     if stray:
         messages.append(
-            f"Skipped {grid.place(rows[min(stray)])}, which has nothing under a header ({len(stray):,} such)."
+            info(
+                "stray-rows",
+                f"Skipped {grid.place(rows[min(stray)])}, which has nothing under a header ({len(stray):,} such).",
+            )
         )
         rows = [row for at, row in enumerate(rows) if at not in stray]
         cells = grid.columns(rows, texts)
@@ -211,7 +214,8 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
         headings = with_status_columns(headings, texts, cells, reading)
     if "on_hand" in reading.unwanted:  # a block on buying may be brief, so a plan takes only the field's own name
         for at in [at for at, each in headings.items() if each.field.name == "discontinued" and each.rank > 0]:
-            messages.append(f'"{texts[at]}" stops no item in a plan; if it should, --map "{texts[at]}=discontinued".')
+            text = f'"{texts[at]}" stops no item in a plan; if it should, --map "{texts[at]}=discontinued".'
+            messages.append(info("status-not-used", text))
             del headings[at]
     units = unit_columns(texts, headings, cells, vocabulary, reading)
     candidates = [
@@ -227,7 +231,9 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     if not is_ours:
         taken |= {texts[unit]: UNIT_OF + headings[at].field.name for at, unit in units.items() if unit in texts}
         reading.saw(((text, cells[at]) for at, text in texts.items()), taken)
-    table.messages += [f'"{texts[unit]}" gives the unit of "{texts[at]}".' for at, unit in units.items()]
+    table.messages += [
+        info("unit-column", f'"{texts[unit]}" gives the unit of "{texts[at]}".') for at, unit in units.items()
+    ]
     table.unused = [text for at, text in texts.items() if at not in {*headings, *units.values(), *results}] + passed
     for at in sorted(cells.keys() - results):
         if at in texts or not all(map(is_blank, cells[at])):
@@ -255,12 +261,14 @@ def _stray_rows(cells: Mapping[int, Sequence[Cell]], texts: Mapping[int, str]) -
     return {row for row in beside if all(is_blank(cells[at][row]) for at in texts)}
 
 
-def split_rows(grid: Grid, rows: Sequence[int], cells: Mapping[int, Sequence[Cell]], width: int) -> dict[int, Problem]:
+def split_rows(
+    grid: Grid, rows: Sequence[int], cells: Mapping[int, Sequence[Cell]], width: int
+) -> dict[int, Diagnostic]:
     """In a text file, a row with more cells than its header has probably split a value in two."""
     beyond = [column for at, column in cells.items() if at >= width and grid.is_delimited]
     reason = "it has more cells than the header; put quotes around any value that contains the separator."
     return {
-        row: Problem(grid.place(rows[row]), reason)
+        row: error("misaligned-row", grid.place(rows[row]), reason)
         for column in beyond
         for row, cell in enumerate(column)
         if not is_blank(cell)

@@ -8,7 +8,7 @@ import numpy as np
 from solver.base import Floats
 
 from ...model.cells import shown
-from ...model.diagnostics import Log, Problem
+from ...model.diagnostics import Diagnostic, Log
 from ...model.keys import loose
 from ..guess.columns import plain_words
 from ..parse.distinct import factorised
@@ -32,9 +32,9 @@ def size_of(unit: str) -> tuple[str, float]:
     return _SIZES.get(name or "unit", (name, 1.0))
 
 
-def in_own_units(lines: Table, own: Mapping[str, str], log: Log) -> tuple[Floats, dict[int, Problem]]:
+def in_own_units(lines: Table, own: Mapping[str, str], log: Log) -> tuple[Floats, dict[int, Diagnostic]]:
     """What to multiply each line by, and the lines that cannot be converted. ``own`` has units by loose code."""
-    factors, bad = np.ones(len(lines)), dict[int, Problem]()
+    factors, bad = np.ones(len(lines)), dict[int, Diagnostic]()
     if column := lines.columns.get("uom"):
         units = zip(lines.texts("uom"), (own.get(loose(code), "") for code in lines.texts("sku")), strict=True)
         pairs, index = factorised(units)
@@ -49,7 +49,7 @@ def in_own_units(lines: Table, own: Mapping[str, str], log: Log) -> tuple[Floats
                 _CONTAINER.fullmatch(measure) or (measure == "pieces" and size > 1)
             ):
                 reason = "is taken as the item's own unit; if it is not, give the items or the stock a column uom"
-                log.warnings.append(column.problem(int(rows[0]), reason))
+                log.add(column.problem(int(rows[0]), reason).as_warning("unconverted-unit"))
     if "units_in_each" not in lines.columns:
         return factors, bad
     given, wrong = lines.numbers("units_in_each")

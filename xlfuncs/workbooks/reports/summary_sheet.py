@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...model.diagnostics import Log
+from ...model.diagnostics import Diagnostic, Log
 from ...model.keys import Keys
 from ...views import summary
 from ...views.plan import problem_listing
@@ -38,8 +38,8 @@ def section(sheet: Sheet, row: int, column: int, shown: summary.Section, first_s
     return row + len(table) + 3
 
 
-def how_it_was_read(sheet: Sheet, row: int, messages: Sequence[str]) -> None:
+def how_it_was_read(sheet: Sheet, row: int, messages: Sequence[Diagnostic]) -> None:
     if messages:
         sheet.section(row, 1, "How the input was read", len(SUMMARY_WIDTHS) - 1)
-        lines(sheet, row + 1, messages[:40], "muted wrap top")
+        lines(sheet, row + 1, list(map(str, messages[:40])), "muted wrap top")
     sheet.raw.set_portrait()

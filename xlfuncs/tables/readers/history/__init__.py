@@ -48,8 +48,7 @@ def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history
         Log(),
     )
     lines = _lines(grid, reading.of("forecast"), own, said, flags=False)
-    log.messages.extend(each for each in said.messages if not each.startswith("Blank"))
-    log.warnings.extend(said.warnings)
+    log.add(*(each for each in said.messages if each.code not in ("blank-cells", "blank-quantities")), *said.warnings)
     return by_period(lines, history, log)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from solver.base import Floats, Indices, divide
 
 from ....model.cells import Cell, as_text, counted, shown
-from ....model.diagnostics import Log, Problem
+from ....model.diagnostics import Diagnostic, Log, error
 from ...guess.columns import Candidate, plain_words
 from ...guess.line_kinds import MOVEMENT, Kinds, propose, with_subtracted
 from ...parse.dates import Moment
@@ -54,9 +54,9 @@ def check_unused(
     where: Sequence[Condition],
     reading: Reading,
     log: Log,
-) -> dict[int, Problem]:
+) -> dict[int, Diagnostic]:
     """Stop, or warn, where an unused column says that rows are not demand. Returns the rows that fail their item."""
-    failed: dict[int, Problem] = {}
+    failed: dict[int, Diagnostic] = {}
     for at in unused:
         header = rows.headers[at]
         is_chosen = any(folded(each.header) == folded(header) and each.operator == "=" for each in where)
@@ -124,12 +124,12 @@ def _object(
     if share > TOLERATED:
         reading.ask(header, f"{rows.place(first, at)}: {text}", fix)
     else:
-        log.warn(rows.place(first, at), f"{text} {fix}")
+        log.warn("mixed-kinds-of-line", rows.place(first, at), f"{text} {fix}")
 
 
 def _mixed_units(
     rows: Rows, at: int, values: list[Cell], index: Indices, item: Indices, reading: Reading
-) -> dict[int, Problem]:
+) -> dict[int, Diagnostic]:
     names = [re.sub(r"(?<=x)es$|s$", "", plain_words(as_text(cell))) for cell in values]
     unit = factorised("" if name in _PIECES else name for name in names)[1][index]
     first_row = np.zeros(item.max() + 1, dtype=np.intp)
@@ -138,7 +138,8 @@ def _mixed_units(
     if len(differing) and reading.found.proposes:
         reading.ask(header, "An item is sold in several units, which cannot be added. Convert them in the export.")
     return {
-        row: Problem(
+        row: error(
+            "mixed-units",
             rows.place(row, at),
             f"{header} = {shown(cells[row])}, but the item is also sold in {shown(cells[first_row[item[row]]])}, "
             f"and the "
@@ -183,10 +184,14 @@ def _has_negative_issues(name: str, header: str, quantity: Floats, reading: Read
     if out <= into / 2:
         return False
     if into <= out / 5:
-        log.messages.append(f"{name}: issues are written as negatives, so the sign of every quantity is turned.")
+        log.info("signs-turned", f"{name}: issues are written as negatives, so the sign of every quantity is turned.")
         if into:
             fix = f' If they are receipts, add --where "{header}<0".' if header else ""
-            log.warn(name, f"its positive quantities ({into:,.0f} units) are taken for returns, and netted.{fix}")
+            log.warn(
+                "positives-as-returns",
+                name,
+                f"its positive quantities ({into:,.0f} units) are taken for returns, and netted.{fix}",
+            )
         return True
     text = f"it has {out:,.0f} negative units beside {into:,.0f} positive ones, as a ledger of issues and receipts has."
     # A setup names every column, so only a flag says that the negatives are meant.
@@ -200,5 +205,9 @@ def _has_negative_issues(name: str, header: str, quantity: Floats, reading: Read
             f"To plan from the issues, add {issues}. If the negatives are returns, add {returns}.",
         )
     else:
-        log.warn(name, f"{text} The negatives are netted as returns; leave out any that are not demand.")
+        log.warn(
+            "negatives-as-returns",
+            name,
+            f"{text} The negatives are netted as returns; leave out any that are not demand.",
+        )
     return False

@@ -8,7 +8,7 @@ from solver.base import InputError
 from solver.calendar import Calendar
 
 from ....model.cells import counted
-from ....model.diagnostics import Log, Problem
+from ....model.diagnostics import Log, error
 from ....model.keys import Keys
 from ....model.sales import Sales
 from ...parse.periods import DAY, MONTH, Spacing
@@ -40,9 +40,9 @@ def by_period(lines: Lines, history: Calendar | None, log: Log) -> Sales:
     errors = {at: lines.errors[key] for at, key in enumerate(lines.keys) if key in lines.errors}
     for row, item in np.argwhere(sums < 0).tolist():
         text = f"the forecast for {calendar.label(row)} is {sums[row, item]:g}; it must be 0 or more."
-        errors.setdefault(item, Problem(lines.name, text))
+        errors.setdefault(item, error("invalid-value", lines.name, text))
     size = f"{counted(count, 'item')}, {counted(len(calendar), str(periods.spacing))}"
-    log.messages.append(f"Forecast: {size} from {calendar.label(0)} to {calendar.label(-1)}. Ours fills any gap.")
+    log.info("forecast-read", f"Forecast: {size} from {calendar.label(0)} to {calendar.label(-1)}. Ours fills any gap.")
     return Sales(Keys.of(lines.keys), calendar, np.where(is_given, np.maximum(sums, 0.0), np.nan), errors)
 
 

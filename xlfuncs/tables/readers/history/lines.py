@@ -11,7 +11,7 @@ import numpy as np
 from solver.base import Floats, Indices, InputError, Mask
 
 from ....model.cells import Cell, as_text
-from ....model.diagnostics import Problem
+from ....model.diagnostics import Diagnostic
 from ....model.keys import Key
 from ...parse.distinct import factorised
 from ...parse.numbers import ANY_NUMBER, numbers
@@ -75,7 +75,7 @@ class Lines:
     is_wide: bool
     reconciliation: Reconciliation
     #: The first bad cell of each item that has one.
-    errors: dict[Key, Problem] = field(default_factory=dict)
+    errors: dict[Key, Diagnostic] = field(default_factory=dict)
     #: 1 for a line in stock and 0 for one out of it, where the table says.
     in_stock: Floats | None = None
     #: In a wide table, the place in ``keys`` of each of its rows.

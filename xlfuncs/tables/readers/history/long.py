@@ -10,7 +10,7 @@ from solver.base import Floats, Indices, InputError, Mask
 from solver.fields import QUANTITY
 
 from ....model.cells import Cell, as_text, counted, is_blank, shown
-from ....model.diagnostics import Log, Problem
+from ....model.diagnostics import Diagnostic, Log, error
 from ...guess.columns import SAMPLE, Candidate, holds_dates, is_day, likely_code, likely_units
 from ...guess.synonyms import Heading, with_unit
 from ...parse.dates import is_moment, moment
@@ -180,7 +180,7 @@ def _sales_rows(rows: Rows, roles: Mapping[str, Candidate], measure: int, log: L
         once = [at for at in rows.headers if at not in (code, measure) and (blanks_in(rows.cells[at]) >= no_date).all()]
         for at in once:
             rows = rows.with_column(at, _from_first_of_group(rows.cells[at], no_date))
-        log.messages.append(f"A blank under {shown(rows.headers[date])} takes the value above it.")
+        log.info("filled-down", f"A blank under {shown(rows.headers[date])} takes the value above it.")
     rows = with_group_labels(rows, by_group, log)
     no_date, no_code = blanks_in(rows.cells[date]), blanks_in(rows.cells[code])
     return rows.kept(~heads_group & ~((no_date | no_code) & blanks_in(rows.cells[measure])), "of headings")
@@ -215,18 +215,20 @@ def _flags(rows: Rows, column: Candidate) -> Floats:
 
 def _quantities(
     rows: Rows, column: Candidate, reading: Reading, options: HistoryReading, log: Log
-) -> tuple[Floats, dict[int, Problem]]:
+) -> tuple[Floats, dict[int, Diagnostic]]:
     heading = with_unit(Heading(QUANTITY), column.header)
     if any(map(UNCONVERTIBLE.fullmatch, heading.unclear.split())) and reading.target(column.header) is None:
         log.warn(
-            rows.grid.name, f"{shown(column.header)} is taken as it is, so costs and stock must be in that unit too."
+            "quantity-unit",
+            rows.grid.name,
+            f"{shown(column.header)} is taken as it is, so costs and stock must be in that unit too.",
         )
     values, bad = quantities(rows.cells[column.at], rows.grid, reading.decimal, is_forecast=reading.table == "forecast")
     if blanks := np.count_nonzero(np.isnan(values)) - len(bad):
         counts_as = "zero" if options.blanks == "zero" else "periods not recorded"
-        log.messages.append(f"Blank quantities ({blanks:,}) count as {counts_as}.")
+        log.info("blank-quantities", f"Blank quantities ({blanks:,}) count as {counts_as}.")
     values = (np.nan_to_num(values) if options.blanks == "zero" else values) * heading.multiple
-    return values, {row: Problem(rows.place(row, column.at), text) for row, text in bad.items()}
+    return values, {row: error("invalid-value", rows.place(row, column.at), text) for row, text in bad.items()}
 
 
 def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, log: Log) -> tuple[Times, Indices]:
@@ -247,16 +249,16 @@ def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, 
     ), index
 
 
-def _dated(rows: Rows, at: int, times: Times, label: Indices, failed: dict[int, Problem], log: Log) -> Mask:
+def _dated(rows: Rows, at: int, times: Times, label: Indices, failed: dict[int, Diagnostic], log: Log) -> Mask:
     """The rows whose date can be used. A bad date is added to ``failed``; a stray one is left out with a warning."""
     cells = rows.cells[at]
     bad = np.isin(label, list(times.bad))
     for row in np.flatnonzero(bad).tolist():
-        failed[row] = Problem(rows.place(row, at), f"date = {shown(cells[row])} {times.bad[label[row]]}.")
+        failed[row] = error("invalid-date", rows.place(row, at), f"date = {shown(cells[row])} {times.bad[label[row]]}.")
     far = np.isin(label, far_from_the_rest(times, np.bincount(label)))
     for row in np.flatnonzero(far)[:3].tolist():
         text = f"is far from the other dates, and is left out ({counted(far.sum(), 'such row')}); correct it."
-        log.warn(rows.place(row, at), f"date = {shown(cells[row])} {text}")
+        log.warn("doubtful-date", rows.place(row, at), f"date = {shown(cells[row])} {text}")
     return ~bad & ~far
 
 
@@ -275,4 +277,4 @@ def _check_years_are_apart(
     comes_round = np.count_nonzero(np.diff(by_item)) + 1 > len(np.unique(pairs))
     if comes_round and not has_other_columns:
         raise InputError(f"{rows.grid.name}: {text} If they are of one year, sort the rows by period.")
-    log.warn(rows.grid.name, f"{text} They are added up.")
+    log.warn("repeated-lines", rows.grid.name, f"{text} They are added up.")

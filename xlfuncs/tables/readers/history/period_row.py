@@ -161,8 +161,9 @@ def _measure(grid: Grid, cells: dict[str, list[Cell]], reading: Reading, log: Lo
         )
         reading.ask(likely, text, f'If one is, name it, as in --map "{likely}=quantity".')
         return likely
-    log.messages.append(
+    log.info(
+        "measure-chosen",
         f"{grid.name}: took the periods under {shown(best[0])}, not "
-        f"{some([shown(each) for each in measures if each != best[0]])}."
+        f"{some([shown(each) for each in measures if each != best[0]])}.",
     )
     return best[0]

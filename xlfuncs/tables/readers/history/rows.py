@@ -92,7 +92,7 @@ def without_totals(rows: Rows, labelled: Collection[int], undated: Mask, log: Lo
         )
     if total.any():
         first = rows.grid.place(rows.rows[int(total.argmax())])
-        log.messages.append(f"Skipped {counted(total.sum(), 'row')} of totals, such as {first}.")
+        log.info("totals-skipped", f"Skipped {counted(total.sum(), 'row')} of totals, such as {first}.")
     return rows.kept(~total, "of totals")
 
 
@@ -113,7 +113,7 @@ def with_group_labels(rows: Rows, columns: Sequence[int], log: Log) -> Rows:
             at != columns[-1] or len(set(groups)) == len(groups)
         ):
             rows = rows.with_column(at, filled_down(typed[at]))
-            log.messages.append(f"A blank under {shown(rows.headers[at])} takes the value above it.")
+            log.info("filled-down", f"A blank under {shown(rows.headers[at])} takes the value above it.")
     return rows
 
 
@@ -127,7 +127,11 @@ def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log)
             matches = condition.matches(rows.cells[at])
             if not matches.any():
                 values = some([shown(cell) for cell in dict.fromkeys(rows.cells[at])], 6)
-                log.warn(rows.grid.name, f'--where "{condition}" matches no row; that column holds {values}.')
+                log.warn(
+                    "filter-matches-nothing",
+                    rows.grid.name,
+                    f'--where "{condition}" matches no row; that column holds {values}.',
+                )
             if condition.operator == "=":
                 wanted.append(matches)
             else:
@@ -156,14 +160,16 @@ def with_codes(rows: Rows, code: int, log: Log) -> Rows:
     for cell in unusable:
         if not is_blank(cell):
             reason = "is an error, so its sales belong to no item; correct the formula behind it"
-            log.warn(rows.place(cells.index(cell), code), f"sku = {shown(cell)} {reason}.")
+            log.warn("doubtful-code", rows.place(cells.index(cell), code), f"sku = {shown(cell)} {reason}.")
     nameless = np.fromiter(map(unusable.__contains__, cells), bool, len(cells))
     if count := int(nameless.sum()):
         text = f"{counted(count, 'row')} with no item code, such as {rows.place(int(nameless.argmax()), code)}."
         if count > 1 and 10 * count > len(rows):
-            log.warn(rows.grid.name, f"skipped {text} If they are sales of an item, fill in its code.")
+            log.warn(
+                "lines-without-code", rows.grid.name, f"skipped {text} If they are sales of an item, fill in its code."
+            )
         else:
-            log.messages.append(f"Skipped {text}")
+            log.info("lines-without-code", f"Skipped {text}")
     rows = rows.kept(~nameless, "with no item code")
     if not len(rows):
         raise InputError(f"{rows.grid.name} has no sales left to read; check its rows and any --where.")
@@ -190,4 +196,4 @@ def describe(rows: Rows, roles: Mapping[str, Candidate], reading: Reading, log: 
         for at, header in rows.headers.items()
         if at not in used and not all(map(is_blank, rows.cells[at]))
     ]
-    log.messages.append(f"{rows.grid.name}: took {taken}." + (f" Not used: {some(unused, 20)}." if unused else ""))
+    log.info("columns-read", f"{rows.grid.name}: took {taken}." + (f" Not used: {some(unused, 20)}." if unused else ""))

@@ -70,11 +70,12 @@ def summed(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryRead
         demand += total(sheet, sheet.quantity)
         _account_for(sheet, np.isin(periods.of(sheet.time), numbers))
     size = f"{counted(len(keys), 'item')}, {counted(len(calendar), str(periods.spacing))}"
-    log.messages.append(f"History: {size} from {calendar.label(0)} to {calendar.label(-1)}.")
+    log.info("history-read", f"History: {size} from {calendar.label(0)} to {calendar.label(-1)}.")
     demand[_not_recorded(sheets, periods, numbers, calendar, log)] = np.nan
     if negative := np.count_nonzero(demand < 0):
-        log.messages.append(
-            f"Returns are netted within each {periods.spacing}; negative totals ({negative:,}) count as zero."
+        log.info(
+            "returns-netted",
+            f"Returns are netted within each {periods.spacing}; negative totals ({negative:,}) count as zero.",
         )
     demand = np.maximum(demand, 0.0)
     marked = [(sheet, sheet.in_stock) for sheet in sheets if sheet.in_stock is not None]
@@ -83,8 +84,9 @@ def summed(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryRead
             raise InputError(f"{sheet.name} must have the same item codes, locations and kind of periods as the sales.")
         share = divide(total(sheet, np.nan_to_num(in_stock)), total(sheet, ~np.isnan(in_stock) * 1.0), 1.0)
         demand = np.where(share > 0.5, divide(demand, share), np.nan)
-        log.messages.append(
-            f"Periods out of stock ({np.count_nonzero(share <= 0.5):,}) count as not recorded, not as zero."
+        log.info(
+            "out-of-stock-periods",
+            f"Periods out of stock ({np.count_nonzero(share <= 0.5):,}) count as not recorded, not as zero.",
         )
     if not options.today:
         _check_the_end(demand, calendar, log)
@@ -140,8 +142,9 @@ def _numbers(sheets: Sequence[Lines], periods: Periods, today: dt.date, log: Log
     if index[-1] >= now:
         last = now - 1 if index[-1] == now or now - last < 2 else last
         if periods.dated:
-            log.messages.append(
-                f"Left out {counted(len(set(index[index >= now])), name)} that had not ended by {today}."
+            log.info(
+                "unfinished-periods",
+                f"Left out {counted(len(set(index[index >= now])), name)} that had not ended by {today}.",
             )
     if last - first > MOST_PERIODS or (periods.dated and dt.date.fromordinal(times[0]).year < 1950):
         ends = [dt.date.fromordinal(each) if periods.dated else each for each in (times[0], times[-1])]
@@ -165,10 +168,12 @@ def _whole(days: Indices, periods: Periods, first: int, last: int, log: Log) -> 
     begins, ends = (dt.date.fromordinal(day) for day in (days[0], days[-1]))
     if index[0] == first and into[0] > np.quantile([each.min() for each in reach], 0.9, method="higher") + slack:
         first += 1
-        log.messages.append(f"The first {periods.spacing} is incomplete (it starts on {begins}) and is left out.")
+        log.info(
+            "incomplete-period", f"The first {periods.spacing} is incomplete (it starts on {begins}) and is left out."
+        )
     if index[-1] == last and into[-1] < np.quantile([each.max() for each in reach], 0.1, method="lower") - slack:
         last -= 1
-        log.messages.append(f"The last {periods.spacing} is incomplete (it ends on {ends}) and is left out.")
+        log.info("incomplete-period", f"The last {periods.spacing} is incomplete (it ends on {ends}) and is left out.")
     return first, last
 
 
@@ -197,13 +202,15 @@ def _without_repeats(sheets: Sequence[Lines], log: Log) -> list[Lines]:
             kept[other] = replace(later, quantity=np.where(np.isin(later.time, earlier.time), 0.0, later.quantity))
             repeated = np.isin(later.time, earlier.time)
             later.reconciliation.leave_out(f"that {earlier.name} has too", 0, np.nansum(later.quantity[repeated]))
-            log.warn(later.name, f"it repeats sales that are in {earlier.name}; they are counted once.")
+            log.warn(
+                "repeated-sales", later.name, f"it repeats sales that are in {earlier.name}; they are counted once."
+            )
         else:
             text = (
                 f"it has the same items on the same dates as {earlier.name} ({len(both):,} times), and the two are "
                 f"added"
             )
-            log.warn(later.name, f"{text}. If they are the same sales, delete them from one.")
+            log.warn("overlapping-sales", later.name, f"{text}. If they are the same sales, delete them from one.")
     return kept
 
 
@@ -223,16 +230,20 @@ def _not_recorded(sheets: Sequence[Lines], periods: Periods, numbers: Indices, c
         return some([calendar.label(at) for at in np.flatnonzero(rows).tolist()])
 
     if not covered.all():
-        log.messages.append(f"There is no column or file for {named(~covered)}; counted as not recorded.")
+        log.info("missing-periods", f"There is no column or file for {named(~covered)}; counted as not recorded.")
     if (empty := covered & ~has_line).any():
         run = max(map(len, "".join(np.where(empty, "x", " ")).split()))
         text = f"item has a sale in {named(empty)}; counted as zero demand."
         if run > 2 and ((empty.sum() - run + 1) / (len(numbers) - run + 1)) ** run < _UNLIKELY:
-            log.warn(sheets[0].name, f"no {text} If part of the export is missing, or a date is wrong, correct that.")
+            log.warn(
+                "empty-periods",
+                sheets[0].name,
+                f"no {text} If part of the export is missing, or a date is wrong, correct that.",
+            )
         else:
-            log.messages.append(f"No {text}")
+            log.info("empty-periods", f"No {text}")
     elif not all(sheet.is_wide for sheet in sheets):
-        log.messages.append("A period with no row for an item counts as zero demand.")
+        log.info("no-row-is-zero", "A period with no row for an item counts as zero demand.")
     return ~covered
 
 
@@ -247,5 +258,7 @@ def _check_the_end(demand: Floats, calendar: Calendar, log: Log) -> None:
     ):
         start = calendar.starts[-run]
         log.warn(
-            "History", f"no item has a sale from {start} on. If those periods were still to come, add --today {start}."
+            "trailing-zeros",
+            "History",
+            f"no item has a sale from {start} on. If those periods were still to come, add --today {start}.",
         )

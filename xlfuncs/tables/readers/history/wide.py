@@ -9,7 +9,7 @@ import numpy as np
 from solver.base import Floats, Indices, InputError
 
 from ....model.cells import Cell, as_text, is_blank, shown, some
-from ....model.diagnostics import Log, Problem
+from ....model.diagnostics import Diagnostic, Log, error
 from ....model.keys import Key
 from ...guess.columns import Candidate, is_day, plain_words
 from ...parse.dates import is_moment, moment
@@ -106,7 +106,10 @@ def _turned(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
         named = [(filled[at], columns[at][row + 1 :]) for at in sorted({left, *others}) if at in filled]
         reading.saw(named, {filled.get(left, ""): "date"})
         if others:
-            log.messages.append(f"{grid.name}: {some([shown(filled[at]) for at in sorted(others)], 9)} are no items.")
+            log.info(
+                "rows-are-no-items",
+                f"{grid.name}: {some([shown(filled[at]) for at in sorted(others)], 9)} are no items.",
+            )
         return _Turned(**vars(replace(grid, rows=turned, is_delimited=False))), left
     return None
 
@@ -136,17 +139,17 @@ def _item_rows(
 
 def read_quantities(
     grid: Grid, rows: Sequence[int], columns: Sequence[int], cells: list[Cell], reading: Reading
-) -> tuple[Floats, dict[int, Problem]]:
+) -> tuple[Floats, dict[int, Diagnostic]]:
     """Cells listed row by row, as an array of shape (rows, columns); and the first bad cell of each row."""
     values, bad = quantities(cells, grid, reading.decimal, is_forecast=reading.table == "forecast")
-    errors: dict[int, Problem] = {}
+    errors: dict[int, Diagnostic] = {}
     for at, text in bad.items():
         row, column = divmod(at, len(columns))
-        errors.setdefault(row, Problem(grid.place(rows[row], columns[column]), text))
+        errors.setdefault(row, error("invalid-value", grid.place(rows[row], columns[column]), text))
     return values.reshape(len(rows), len(columns)), errors
 
 
-def _flags(grid: Grid, cells: list[Cell], width: int) -> tuple[Floats, dict[int, Problem]]:
+def _flags(grid: Grid, cells: list[Cell], width: int) -> tuple[Floats, dict[int, Diagnostic]]:
     if (flags := flags_in(cells)) is None:
         odd = next(cell for cell in dict.fromkeys(cells) if flags_in([cell]) is None)
         raise InputError(f"{grid.name} holds {shown(odd)}; a table of in-stock flags must hold only 1 and 0.")
@@ -182,7 +185,7 @@ def _times(
 
 def _repeated(
     rows: Rows, unused: list[int], keys: list[Key], item: Indices, years: list[int | None], reading: Reading, log: Log
-) -> dict[int, Problem]:
+) -> dict[int, Diagnostic]:
     """Rows of one item are added if another column tells them apart. Otherwise the item fails."""
     owners = list(zip(item.tolist(), years, strict=True))
     if len(set(owners)) == len(owners):
@@ -195,6 +198,7 @@ def _repeated(
                 return {}
             reading.found.doubts[:] = [each for each in reading.found.doubts if each[1:3] != (rows.grid.name, header)]
             log.warn(
+                "rows-added-up",
                 rows.grid.name,
                 f"an item's rows for each {shown(header)} are added up. To plan them apart, add "
                 f'--map "{header}=location"; to keep one, --where "{header}={as_text(rows.cells[at][0])}".',
@@ -202,7 +206,11 @@ def _repeated(
             return {}
     first: dict[tuple[int, int | None], int] = {}
     return {
-        row: Problem(rows.grid.place(rows.rows[row]), f"sku = {keys[owner[0]]} must be on one row only; correct it.")
+        row: error(
+            "duplicate-code",
+            rows.grid.place(rows.rows[row]),
+            f"sku = {keys[owner[0]]} must be on one row only; correct it.",
+        )
         for row, owner in enumerate(owners)
         if first.setdefault(owner, row) != row
     }
@@ -215,8 +223,9 @@ def _between_blank_ends(grid: Grid, values: Floats, time: Indices, log: Log) -> 
         raise InputError(f"{grid.name} has no quantities under its periods; fill them in.")
     used = (time >= filled.min()) & (time <= filled.max())
     if not used.all():
-        log.messages.append(
-            f"Periods at the ends that are blank for every item ({len(np.unique(time[~used])):,}) are left out."
+        log.info(
+            "blank-ends",
+            f"Periods at the ends that are blank for every item ({len(np.unique(time[~used])):,}) are left out.",
         )
     return np.asarray(used)
 
@@ -229,5 +238,7 @@ def settle_blanks(values: Floats, blanks: str | None, log: Log) -> Floats:
     zero = blanks == "zero" if blanks else not (values == 0).any()
     because = "no zeros; --blanks missing" if zero else "zeros; --blanks zero"
     why = "" if blanks else f", since the table has {because} changes that"
-    log.messages.append(f"Blank cells ({count:,}) count as {'zero demand' if zero else 'periods not recorded'}{why}.")
+    log.info(
+        "blank-cells", f"Blank cells ({count:,}) count as {'zero demand' if zero else 'periods not recorded'}{why}."
+    )
     return np.nan_to_num(values) if zero else values
