@@ -14,13 +14,13 @@ from xlfuncs.cli import app
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=80, database=None)
 settings.load_profile("seeded")
 #: It runs in Tryton's environment.
-collect_ignore = ["erp/tryton_host.py"]
+collect_ignore = ["exporting/tryton_host.py"]
 
 
 @pytest.fixture(scope="session")
 def excel():
     """Call a function as Excel on Windows does: a list is a range, a tuple an array, and ... an omitted argument."""
-    command = [sys.executable, Path(__file__).with_name("xlwings_host.py")]
+    command = [sys.executable, Path(__file__).parent / "support" / "xlwings_host.py"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as host:
 
         def call(name, *arguments):

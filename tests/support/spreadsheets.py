@@ -14,7 +14,7 @@ import openpyxl
 
 from solver import InputError
 
-TEMPLATES = Path(__file__).parent.parent / "templates"
+TEMPLATES = Path(__file__).parents[2] / "templates"
 
 
 def workbook(path, **sheets):

@@ -168,7 +168,7 @@ def test_the_backtest_draws_lead_times_from_the_receipts():
 )
 def test_the_manuals_example(told, terms, prices):
     found = column(listed(items(140, 200, 900, pack_size=10), terms=terms, prices=prices))
-    page = (Path(__file__).parents[2] / "docs" / "suppliers.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "suppliers.md").read_text("utf-8")
     assert "{} | {:g} | {:g} | {:g} |".format(told, *found) in page
 
 
