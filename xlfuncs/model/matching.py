@@ -1,4 +1,4 @@
-"""Join another table's keys to the catalogue's."""
+"""Join another table's keys to the catalogue's, forgiving what spreadsheets do to codes."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -12,92 +12,123 @@ from .keys import Key, Keys, loose
 
 
 class Join(NamedTuple):
-    """For each item's row, the places of the other table's keys that are its own; and the places that are no item's."""
+    """Which lines of another table belong to each item."""
 
+    #: For each item's row, the positions of its lines.
     places: list[list[int]]
+    #: The positions of the lines that belong to no item.
     strays: list[int]
 
 
 class Index:
-    """The rows that have each text: exactly, or else apart from case and leading zeros."""
+    """Finds the rows that have a text: exactly, or else apart from case and leading zeros."""
 
     def __init__(self, texts: Sequence[str]) -> None:
-        self._exact = dict[str, list[int]]()
+        self._exact: dict[str, list[int]] = {}
         for row, text in enumerate(texts):
             self._exact.setdefault(code_key(text), []).append(row)
 
     @cached_property
     def _loose(self) -> dict[str, list[int]]:
-        found = dict[str, list[int]]()
+        rows_by_text: dict[str, list[int]] = {}
         for text, rows in self._exact.items():
-            found.setdefault(loose(text), []).extend(rows)
-        return found
+            rows_by_text.setdefault(loose(text), []).extend(rows)
+        return rows_by_text
 
     def rows(self, text: str) -> list[int]:
+        """Return the rows that have this text."""
         return self._exact.get(code_key(text)) or self._loose.get(loose(code_key(text)), [])
 
 
-def _spellings(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, str]:
-    """Their codes that match none of ours, but exactly one apart from case, leading zeros or ".0"."""
-    known, alike = set(ours), dict[str, list[str]]()
-    unknown = [code for code in dict.fromkeys(theirs) if code not in known]
-    for code in known if unknown else ():
-        alike.setdefault(loose(code), []).append(code)
-    return {code: found[0] for code in unknown if len(found := alike.get(loose(code), [])) == 1}
+def match(items: Keys, others: Keys, name: str, *, for_all: bool = False) -> Join:
+    """Return what ``join`` does, for a caller that has nothing to tell the user."""
+    return join(items, others, name, Log(), for_all=for_all)
 
 
 def join(items: Keys, others: Keys, name: str, log: Log, *, for_all: bool = False) -> Join:
-    """An item with no location takes every location's rows. ``name`` is the other table's, for messages.
+    """Return each item's lines in the table called ``name``, and log any match that is not exact.
 
-    A table of quantities must have the items' locations. In one that is ``for_all``, a row may have none.
+    An item with no location takes every location's lines. A table of quantities must have the items' locations, or
+    each would get the total. In a table that is ``for_all`` locations, such as a price list, a line may have none.
     """
-    ours, theirs = list(items), list(others)
-    coded = [key for row, key in enumerate(ours) if row not in items.numbered]
-    codes = _spellings((key.sku for key in coded), (key.sku for key in theirs))
-    sites = _spellings((key.location for key in ours), (key.location for key in theirs))
-    for kind, found in (("code", codes), ("location", sites)):
-        if found:
-            written, meant = map(shown, next(iter(found.items())))
+    item_keys = list(items)
+    coded_keys = [key for row, key in enumerate(item_keys) if row not in items.numbered]
+    lines_by_key, lines_by_code = _lines_by_key_and_code(item_keys, coded_keys, list(others), name, log)
+
+    shared_locations = {key.location for key in item_keys} & {key.location for key in lines_by_key} - {""}
+    by_location = bool(shared_locations) or (for_all and any(others.locations or ()))
+    lacks_item_locations = bool(items.locations) and not by_location
+    if lines_by_key and lacks_item_locations and not for_all:
+        _refuse_shared_totals(item_keys, coded_keys, others, name)
+
+    places: list[list[int]] = []
+    summed_count = 0
+    for row, key in enumerate(item_keys):
+        if row in items.numbered:
+            places.append([])
+        elif key.location and by_location:
+            places.append(lines_by_key.get(key, []))
+        else:
+            places.append(lines_by_code.get(key.sku, []))
+            summed_count += bool(places[-1])
+    if others.locations and summed_count:
+        _report_summed_locations(summed_count, name, log, is_doubtful=lacks_item_locations)
+
+    taken = {line for lines in places for line in lines}
+    return Join(places, strays=[line for line in range(len(others)) if line not in taken])
+
+
+def _lines_by_key_and_code(
+    item_keys: list[Key], coded_keys: list[Key], line_keys: list[Key], name: str, log: Log
+) -> tuple[dict[Key, list[int]], dict[str, list[int]]]:
+    """Return the other table's lines under each key and under each code, spelt as the items spell them."""
+    codes = _respellings((key.sku for key in coded_keys), (key.sku for key in line_keys))
+    locations = _respellings((key.location for key in item_keys), (key.location for key in line_keys))
+    for kind, respellings in (("code", codes), ("location", locations)):
+        if respellings:
+            written, meant = map(shown, next(iter(respellings.items())))
             log.info(
                 "loose-match",
                 f'{name}: {written} is taken for {meant}, which differs only in case, leading zeros or ".0" '
-                f"({counted(len(found), f'such {kind}')}).",
+                f"({counted(len(respellings), f'such {kind}')}).",
             )
-    by_key, by_code = dict[Key, list[int]](), dict[str, list[int]]()
-    for place, (sku, location) in enumerate(theirs):
-        key = Key(codes.get(sku, sku), sites.get(location, location))
-        by_key.setdefault(key, []).append(place)
-        by_code.setdefault(key.sku, []).append(place)
-    by_location = bool({key.location for key in ours} & {key.location for key in by_key} - {""})
-    by_location |= for_all and any(others.locations or ())
-    if (
-        by_key
-        and not for_all
-        and items.locations
-        and not by_location
-        and len({key.sku for key in coded}) < len(set(coded))
-    ):
-        has = f"has other locations, such as {shown(others.locations[0])}" if others.locations else "has no location"
-        raise InputError(
-            f"The items are listed by location, such as {next(key for key in ours if key.location)}, but {name} {has}, "
-            'so each would get the total. Name its column of locations with --map "HEADER=location", or list each '
-            "item once."
-        )
-    places = [
-        []
-        if row in items.numbered
-        else by_key.get(key, [])
-        if key.location and by_location
-        else by_code.get(key.sku, [])
-        for row, key in enumerate(ours)
-    ]
-    if others.locations and (
-        totals := sum(bool(own) for key, own in zip(ours, places, strict=True) if not (key.location and by_location))
-    ):
-        text = f"{counted(totals, 'item')} with no location of {name} get the total of all its locations."
-        if items.locations and not by_location:
-            log.warn("other-locations", name, f"its locations are not the items', so {text}")
-        else:
-            log.info("locations-summed", f"{name}: {text}")
-    taken = {place for own in places for place in own}
-    return Join(places, [place for place in range(len(theirs)) if place not in taken])
+    lines_by_key: dict[Key, list[int]] = {}
+    lines_by_code: dict[str, list[int]] = {}
+    for line, (sku, location) in enumerate(line_keys):
+        key = Key(codes.get(sku, sku), locations.get(location, location))
+        lines_by_key.setdefault(key, []).append(line)
+        lines_by_code.setdefault(key.sku, []).append(line)
+    return lines_by_key, lines_by_code
+
+
+def _respellings(item_texts: Iterable[str], line_texts: Iterable[str]) -> dict[str, str]:
+    """Return the lines' texts that match no item's exactly but one loosely, each with the text that it matches."""
+    known = set(item_texts)
+    unknown = [text for text in dict.fromkeys(line_texts) if text not in known]
+    if not unknown:
+        return {}
+    alike: dict[str, list[str]] = {}
+    for text in known:
+        alike.setdefault(loose(text), []).append(text)
+    candidates = {text: alike.get(loose(text), []) for text in unknown}
+    return {text: matches[0] for text, matches in candidates.items() if len(matches) == 1}
+
+
+def _refuse_shared_totals(item_keys: list[Key], coded_keys: list[Key], others: Keys, name: str) -> None:
+    """Raise if a code is stocked at several locations, since each of them would get the total of all."""
+    if len({key.sku for key in coded_keys}) == len(set(coded_keys)):
+        return
+    example = next(key for key in item_keys if key.location)
+    fault = f"has other locations, such as {shown(others.locations[0])}" if others.locations else "has no location"
+    raise InputError(
+        f"The items are listed by location, such as {example}, but {name} {fault}, so each would get the total. "
+        'Name its column of locations with --map "HEADER=location", or list each item once.'
+    )
+
+
+def _report_summed_locations(count: int, name: str, log: Log, *, is_doubtful: bool) -> None:
+    text = f"{counted(count, 'item')} with no location of {name} get the total of all its locations."
+    if is_doubtful:
+        log.warn("other-locations", name, f"its locations are not the items', so {text}")
+    else:
+        log.info("locations-summed", f"{name}: {text}")
