@@ -23,26 +23,28 @@ class Origin(Protocol):
     """Where the items came from, so that a stage can point at a cell."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The table's name, as a message gives it."""
 
     def value(self, name: str, row: int) -> Cell:
-        """A field's number, even if planning ignores it; the cell's text if it has none; None for a blank."""
+        """Return a field's number, even if planning ignores it; or its text if it has none; or None for a blank."""
 
     def unread(self, name: str) -> Floats:
         """The numbers in a column that looks like a field but was not read as one; NaN where there are none."""
 
     def problem(self, name: str, row: int, reason: str, value: float = np.nan) -> Diagnostic:
-        """A problem with a field, at its cell or else its row."""
+        """Return an error about a field, at its cell or else at its row."""
 
-    def place(self, row: int) -> str: ...
+    def place(self, row: int) -> str:
+        """Return the address of a row."""
 
     def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
-        """The user's columns other than the key, each with its header as label. A name shows what it was read as."""
+        """Return the user's columns other than the key. A label is the header, and a name what it was read as."""
 
 
 @dataclass(frozen=True)
 class LeadTimes:
-    """Each item's components. ``listed`` marks the items that have any."""
+    """The parts of each item's lead time. ``listed`` marks the items that have any."""
 
     components: Components
     listed: Mask
@@ -51,14 +53,17 @@ class LeadTimes:
 
     @classmethod
     def none(cls, count: int) -> "LeadTimes":
+        """Return the lead times of so many items with no components."""
         return cls(Components.fixed(np.zeros(count)), np.zeros(count, dtype=bool))
 
     def names_of(self, item: int) -> list[str]:
+        """Return the names of an item's components."""
         return self.names.get(item) or self.names.get(None, [])
 
     def with_lateness(self, days: Floats) -> "LeadTimes":
-        """With one more component, which cannot be shortened, for the listed items that are late."""
-        if not (rows := rows_where(self.listed & (days > 0))):
+        """Return these with one more component, which cannot be shortened, for the listed items that are late."""
+        rows = rows_where(self.listed & (days > 0))
+        if not rows:
             return self
         normal, minimum, cost = (np.vstack([part, np.zeros(len(days))]) for part in vars(self.components).values())
         places = [len(self.names_of(row)) for row in rows]
@@ -68,8 +73,9 @@ class LeadTimes:
         return LeadTimes(Components(normal, minimum, cost), self.listed, names)
 
     def with_fixed(self, days: Floats) -> Components:
-        """The components, with a fixed lead time for the items that have none."""
-        normal, minimum = self.components.normal_days.copy(), self.components.minimum_days.copy()
+        """Return the components, with one fixed component of so many days for the items that list none."""
+        normal = self.components.normal_days.copy()
+        minimum = self.components.minimum_days.copy()
         normal[0] = minimum[0] = days
         return Components(
             np.where(self.listed, self.components.normal_days, normal),
@@ -80,7 +86,11 @@ class LeadTimes:
 
 @dataclass(frozen=True)
 class Catalogue:
-    """Items by row. NaN in ``values`` is a blank; the demand mean and SD are per each item's period."""
+    """The items as the user typed them, one a row.
+
+    ``values`` has a column for each field of ``solver.fields.ITEM`` that was given, with NaN for a blank. The demand
+    mean and SD are per each item's own period.
+    """
 
     keys: Keys
     values: Mapping[str, Floats]
@@ -98,39 +108,49 @@ class Catalogue:
 
     @cached_property
     def supersession(self) -> Supersession:
+        """Which items replace others, or are like others."""
         return Supersession.of(self.keys, self.texts.get(REPLACES, ()), self.texts.get(LIKE, ()))
 
     def __len__(self) -> int:
         return len(self.keys)
 
     def column(self, name: str) -> Floats:
+        """Return a field's values, which are all NaN if the table lacks it."""
         return self.values[name] if name in self.values else np.full(len(self), np.nan)
 
     def blank(self, *names: str) -> Mask:
-        """The rows in which all of these fields are blank."""
+        """Return the rows in which all of these fields are blank."""
         return np.asarray(np.logical_and.reduce([np.isnan(self.column(name)) for name in names]))
 
     def with_fallback(self, name: str, values: Floats) -> "Catalogue":
-        """These values, where they are not NaN, in the rows that have none of their own."""
+        """Return the catalogue with these values in the rows that have none of their own. They outrank a default."""
         return self._with(name, np.where(self.defaulted.get(name, self.blank(name)), values, np.nan))
 
     def with_lead_times(self, days: Floats, sd_days: Floats) -> "Catalogue":
-        """Where they are not NaN. Components are never shortened by them, since past orders may have been rushed."""
-        found = self._with("lead_time_days", np.where(self.lead_times.listed, np.nan, days))
+        """Return the catalogue with measured lead times, where they are not NaN.
+
+        Components are never shortened by them, since past orders may have been rushed.
+        """
+        with_days = self._with("lead_time_days", np.where(self.lead_times.listed, np.nan, days))
         lead_times = self.lead_times.with_lateness((days - self.normal_lead_time()).round(9))
-        return replace(found._with("lead_time_sd_days", sd_days), lead_times=lead_times)
+        return replace(with_days._with("lead_time_sd_days", sd_days), lead_times=lead_times)
 
     def _with(self, name: str, values: Floats) -> "Catalogue":
-        if (blank := np.isnan(values)).all():
+        """Return the catalogue with a field's values replaced, wherever the new ones are not NaN."""
+        is_unchanged = np.isnan(values)
+        if is_unchanged.all():
             return self
-        defaulted = {each: rows & blank if each == name else rows for each, rows in self.defaulted.items()}
+        defaulted = dict(self.defaulted)
+        if name in defaulted:
+            defaulted[name] = defaulted[name] & is_unchanged
         return replace(self, values={**self.values, name: filled(values, self.column(name))}, defaulted=defaulted)
 
     def normal_lead_time(self) -> Floats:
+        """Return each item's days of lead time when nobody pays to shorten it."""
         listed = self.lead_times.components.normal_lead_time
         return np.where(self.lead_times.listed, listed, self.column("lead_time_days"))
 
 
 def in_period(name: str, values: Floats, unit_days: Floats | float, period_days: Floats) -> Floats:
-    """A demand mean or SD restated per another period."""
+    """Return a demand mean or SD per ``unit_days``, restated per ``period_days``. An SD grows as the square root."""
     return np.asarray(values * (period_days / unit_days) ** (0.5 if name == "demand_sd" else 1))

@@ -34,11 +34,12 @@ class ZeroPadded(float):
 
 
 def is_blank(cell: Cell) -> bool:
+    """Return whether a cell is empty, or has only spaces."""
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
 def error_in(cell: Cell) -> str | None:
-    """The error that a cell holds, such as #N/A."""
+    """Return the error that a cell holds, such as #N/A, or None."""
     if isinstance(cell, str):
         return cell.strip() if cell.strip() in ERROR_TEXTS else None
     if type(cell) is int and cell in ERROR_NUMBERS:
@@ -47,7 +48,7 @@ def error_in(cell: Cell) -> str | None:
 
 
 def as_text(cell: Cell) -> str:
-    """A cell as a code or label: 123 rather than 123.0, and dates in ISO form."""
+    """Return a cell as a code or label: 123 rather than 123.0, and dates in ISO form."""
     if isinstance(cell, str):
         return cell.strip()
     if cell is None:
@@ -62,6 +63,7 @@ def as_text(cell: Cell) -> str:
 
 
 def as_texts(cells: Sequence[Cell]) -> list[str]:
+    """Return ``as_text`` of each cell, quickly where all are text already."""
     try:
         return list(map(str.strip, cells))
     except TypeError:
@@ -69,30 +71,33 @@ def as_texts(cells: Sequence[Cell]) -> list[str]:
 
 
 def code_key(code: str) -> str:
-    """An item code for matching across tables: ë is the same code whether it is stored as one character or two."""
+    """Return an item code as it is matched across tables: ë is the same, stored as one character or as two."""
     return unicodedata.normalize("NFC", code)
 
 
 def counted(count: Any, noun: str) -> str:
+    """Return a count with its noun, as in "1 line" and "1,200 lines"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def units(quantity: Any) -> str:
-    """A quantity in whole units, or to two digits if it is small."""
+    """Return a quantity in whole units, or to two digits if it is small."""
     return f"{quantity:,.0f}" if abs(quantity) >= 9.5 else f"{float(f'{quantity:.2g}'):g}"
 
 
 def shown(cell: Cell) -> str:
-    """A cell as it is quoted in a message."""
+    """Return a cell as it is quoted in a message."""
     text = as_text(cell)
     text = text if len(text) <= 40 else text[:37] + "..."
     return f'"{text}"' if isinstance(cell, str | None) and not error_in(cell) else text
 
 
 def some(names: Sequence[str], most: int = 3) -> str:
+    """Return the first few names, and how many more there are."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def column_letters(column: int) -> str:
+    """Return the letters of a sheet's column, with A for 0."""
     rest, last = divmod(column, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

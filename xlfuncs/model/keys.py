@@ -10,7 +10,7 @@ from .cells import code_key, shown
 
 
 def loose(code: str) -> str:
-    """A code without what spreadsheets do to it: case, leading zeros and ".0"."""
+    """Return a code without what spreadsheets do to it: case, leading zeros and ".0"."""
     return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", code.casefold())
 
 
@@ -19,6 +19,8 @@ def _matched(codes: list[str]) -> Iterable[str]:
 
 
 class Key(NamedTuple):
+    """An item's code, and the location at which it is stocked."""
+
     sku: str
     location: str = ""
 
@@ -37,6 +39,7 @@ class Keys:
 
     @classmethod
     def of(cls, keys: Iterable[Key]) -> "Keys":
+        """Return the table of these keys."""
         listed = list(keys)
         locations = [key.location for key in listed]
         return cls([key.sku for key in listed], locations if any(locations) else None)
@@ -48,13 +51,14 @@ class Keys:
         return Key(self.skus[row], self.locations[row] if self.locations else "")
 
     def __iter__(self) -> Iterator[Key]:
-        """The keys in the form in which tables are matched."""
+        """Yield the keys in the form in which tables are matched."""
         return map(Key, _matched(self.skus), _matched(self.locations) if self.locations else repeat(""))
 
     def name(self, row: int) -> str:
-        """A row's key as a label."""
+        """Return a row's key as a label."""
         return " at ".join(filter(None, self[row]))
 
     def take(self, rows: Iterable[int]) -> "Keys":
+        """Return the keys of some rows."""
         picked = list(rows)
         return Keys([self.skus[row] for row in picked], self.locations and [self.locations[row] for row in picked])

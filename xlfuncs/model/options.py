@@ -1,4 +1,4 @@
-"""How to plan."""
+"""The options of a run, and the groups of item fields that they bring into play."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from solver import fields
 from solver.calendar import Calendar
 
+#: The fields of the user's present policy, which a backtest compares with ours.
 CURRENT = tuple(name for name in fields.ITEM if name.startswith("current"))
 #: Fields that do not affect an item's own policy.
 INCIDENTAL = (*CURRENT, *fields.STOCK, "min_fill_rate")
+#: The fields that a history can stand in for.
 DEMAND = ("annual_demand", "demand_mean", "demand_sd")
 #: What a history supplies to a live workbook, which holds them as inputs.
 ESTIMATES = ("calibration", "periodic_demand_mean", "periodic_demand_sd", "periodic_calibration")
@@ -18,11 +20,15 @@ REPLAN_DAYS = {"week": 7.0, "month": 28.0, "quarter": 91.0}
 
 @dataclass(frozen=True)
 class Options:
-    """``estimate`` names the way from a history to demand, and ``overall_fill_rate`` is shared among the items."""
+    """How to plan."""
 
+    #: The way from a history to demand: "forecast", or "sample" for the plain mean and SD.
     estimate: str = "forecast"
+    #: A fill rate for the whole catalogue, which is shared among the items.
     overall_fill_rate: float | None = None
+    #: One of ``REPLAN_DAYS``.
     replan_every: str = "month"
+    #: Whether forecast items are planned for the worst demand with the forecast's mean and SD.
     worst_case: bool = False
     #: The day to plan for. Without it, plans start where the history ends.
     today: dt.date | None = None
@@ -32,6 +38,7 @@ class Options:
     budget: float | None = None
 
     def for_orders(self) -> "Options":
+        """Return the options of an order list, which is for the real date unless another is given."""
         return replace(self, today=self.today or dt.date.today(), is_buying=True)
 
     @property
@@ -43,9 +50,9 @@ class Options:
         return {*CURRENT, *fields.STOCK, *service}.difference(fields.LIFE)
 
     def day_after(self, history: Calendar | None) -> dt.date:
-        """The day to plan for: as given, or else the first after the history, or else the real one."""
+        """Return the day to plan for: as given, or else the first after the history, or else the real one."""
         return self.today or (history.start(len(history)) if history else None) or dt.date.today()
 
     def periods_per_plan(self, period_days: float) -> int:
-        """For how many periods a plan stands."""
+        """Return the number of periods for which a plan stands."""
         return max(round(REPLAN_DAYS[self.replan_every] / period_days), 1)

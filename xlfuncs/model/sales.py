@@ -16,41 +16,47 @@ from .keys import Keys
 
 @dataclass(frozen=True)
 class LikeItem:
-    """A row that borrows the ``demand`` of another code, which may have a row too. ``daily_mean`` is typed, or NaN."""
+    """A new item that borrows the past of a donor, which it is like."""
 
     row: int
+    #: None if the donor is in the history, but is no item.
     donor_row: int | None
+    #: The donor's demand, by period.
     demand: Floats
+    #: The new item's typed demand a day, or NaN.
     daily_mean: float
 
 
 @dataclass(frozen=True)
 class Sales:
-    """``demand`` has shape (periods, items). NaN is a period that was not recorded, or was out of stock."""
+    """A sales history. ``demand`` has shape (periods, items), with NaN for a period not recorded or out of stock."""
 
     keys: Keys
     calendar: Calendar
     demand: Floats
     #: The first bad cell of each item that has one, by its place in ``keys``.
     errors: Mapping[int, Diagnostic] = field(default_factory=dict)
-    #: Once it is lined up with a catalogue: what the buyer knows, and the sales of each row that has been replaced.
+    #: These four are set once the history is aligned with a catalogue, and so has a column for each of its rows.
     events: Events | None = None
     user_forecast: UserForecast | None = None
     like_items: Sequence[LikeItem] = ()
+    #: The own sales of each row that has been replaced. In ``demand`` they have moved to its successor.
     of_replaced: Mapping[int, Floats] = field(default_factory=dict)
     #: There is no history, and the calendar is only for the events or the forecast.
     is_blank: bool = False
 
     def take(self, items: Sequence[int]) -> "Sales":
+        """Return the history of some items."""
         errors = {at: self.errors[item] for at, item in enumerate(items) if item in self.errors}
         return Sales(self.keys.take(items), self.calendar, self.demand[:, items], errors)
 
     def as_sold(self, periods: Indices) -> Floats:
-        """The sales of some periods. An item that has been replaced shows its own, which its heir's include."""
+        """Return the sales of some periods. A replaced item shows its own, which its successor's include."""
         sold = self.demand[periods]
-        for row, own in self.of_replaced.items():
-            sold[:, row] = own[periods]
+        for row, own_sales in self.of_replaced.items():
+            sold[:, row] = own_sales[periods]
         return sold
 
     def periods_since_launch(self, row: int) -> int:
+        """Return the number of periods from an item's first sale on."""
         return int(np.count_nonzero(np.nancumsum(self.demand[:, row]) > 0))

@@ -1,4 +1,8 @@
-"""What the buyer has told us, as it was written: of demand, and of suppliers."""
+"""The tables beside the items and their history, line by line as they were read.
+
+Each record has one entry a line, and the table's ``name`` for messages. A date is its ordinal, or NaN for a blank.
+``errors`` has the first fault of each bad line.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
@@ -12,13 +16,13 @@ from .keys import Keys
 from .sales import Sales
 
 EVENT_KINDS = PROMOTION, IGNORE, CLOSED = "promotion", "ignore", "supplier closed"
-#: A problem with one field of one line, at its cell.
+#: Takes a field, a line and a reason, and returns an error at that cell.
 ProblemAt = Callable[[str, int, str], Diagnostic]
 
 
 @dataclass(frozen=True)
 class EventLines:
-    """One entry a line. A blank code, location or supplier means all; ``start`` and ``end`` are ordinals of days."""
+    """Promotions, closures and days to ignore. A blank code, location or supplier means all. Both end days count."""
 
     name: str
     names: Sequence[str]
@@ -33,6 +37,7 @@ class EventLines:
     problem: ProblemAt
 
     def take(self, lines: list[int]) -> "EventLines":
+        """Return some of the lines."""
         arrays: dict[str, Any] = {
             name: getattr(self, name)[lines] for name in ("start", "end", "lift", "extra", "ignored")
         }
@@ -47,13 +52,14 @@ class EventLines:
         )
 
     def when(self, line: int) -> str:
+        """Return an event's days in words."""
         first, last = (dt.date.fromordinal(int(each[line])) for each in (self.start, self.end))
         return f"on {first}" if first == last else f"from {first} to {last}"
 
 
 @dataclass(frozen=True)
 class SupplierLines:
-    """One entry a line. ``values`` has every number of a supplier, with NaN for a blank."""
+    """Suppliers' terms. ``values`` has a column for each numeric field, with NaN for a blank."""
 
     name: str
     names: Sequence[str]
@@ -66,6 +72,8 @@ class SupplierLines:
 
 @dataclass(frozen=True)
 class PriceLines:
+    """Price breaks: each unit of an order of ``min_quantity`` or more costs the ``price``."""
+
     name: str
     keys: Keys
     suppliers: Sequence[str]
@@ -77,7 +85,7 @@ class PriceLines:
 
 @dataclass(frozen=True)
 class ReceiptLines:
-    """Dates are ordinals, or NaN for a blank. The lines that are ``impossible`` each have their reason."""
+    """Past orders, and when they came. The lines that are ``impossible`` each have their reason."""
 
     name: str
     keys: Keys
@@ -92,7 +100,7 @@ class ReceiptLines:
 
 @dataclass(frozen=True)
 class OpenOrders:
-    """One entry a line. Its dates are ordinals or NaN, and ``errors`` are by line."""
+    """Orders on their way: what is still to arrive of each line, and when it is due."""
 
     name: str
     keys: Keys
@@ -102,6 +110,7 @@ class OpenOrders:
     ordered: Floats
 
     def take(self, lines: list[int]) -> "OpenOrders":
+        """Return some of the lines."""
         errors = {at: self.errors[line] for at, line in enumerate(lines) if line in self.errors}
         return OpenOrders(
             self.name, self.keys.take(lines), self.quantity[lines], self.due[lines], errors, self.ordered[lines]
@@ -110,8 +119,10 @@ class OpenOrders:
 
 @dataclass(frozen=True)
 class SideTables:
+    """The optional tables about demand and about suppliers."""
+
     events: EventLines | None = None
-    #: NaN is a period with no forecast.
+    #: The user's own forecast, laid out as a history. NaN is a period with no forecast.
     forecast: Sales | None = None
     #: The events on which a supplier is closed.
     closures: EventLines | None = None
@@ -121,6 +132,7 @@ class SideTables:
 
     @property
     def adjusts_demand(self) -> bool:
+        """Whether there are events or a user's forecast."""
         return bool(self.events or self.forecast)
 
 

@@ -1,8 +1,9 @@
-"""Codes that take over from others, and new items that borrow another's demand."""
+"""Links between item codes: a successor that replaces an old code, and a new item that is like an older one."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,106 +12,159 @@ from solver.base import Indices, Mask
 from .cells import code_key, error_in, shown
 from .keys import Key, Keys, loose
 
+#: The item fields that make the links.
 REPLACES, LIKE = "replaces", "like"
+#: A message about a circle names at most this many of its codes.
+_MOST_NAMED = 8
+
+
+class LinkFault(NamedTuple):
+    """A link that cannot be followed. The ``reason`` follows the field's name and value in a sentence."""
+
+    row: int
+    field: str
+    reason: str
 
 
 @dataclass(frozen=True)
 class Supersession:
-    """``keys`` has the items' rows, and after them the codes that are named but are no items."""
+    """Which code replaces which, and which new item borrows whose demand, with every chain followed to its end.
 
+    >>> Supersession.of(Keys(["A", "B", "C"]), replaces=["", "A", "B"]).successor
+    array([2, 2, 2])
+    """
+
+    #: The items' keys, and after them the codes that a link names but that are no items.
     keys: Keys
+    #: How many of the keys are items.
     count: int
-    #: For each key, the row that now sells in its place; its own, if none does.
+    #: For each key, the row that sells in its place; its own, if none does.
     successor: Indices
-    #: By row: the key whose demand it borrows. A lender comes before those that borrow from it.
+    #: For each row that is like another, that donor's key. A donor comes before the rows that borrow from it.
     like: Mapping[int, int]
     #: For each key that is no item: the row and the field that name it.
     named_by: Mapping[int, tuple[int, str]]
-    #: Each row, field and reason for which a link cannot be followed.
-    faults: Sequence[tuple[int, str, str]]
-
-    @property
-    def is_replaced(self) -> Mask:
-        """One entry an item."""
-        return np.asarray(self.successor[: self.count] != np.arange(self.count))
-
-    def predecessors(self) -> dict[int, list[int]]:
-        """The keys that each heir has taken over."""
-        found: dict[int, list[int]] = {}
-        for at in np.flatnonzero(self.successor != np.arange(len(self.successor))).tolist():
-            found.setdefault(int(self.successor[at]), []).append(at)
-        return found
+    faults: Sequence[LinkFault]
 
     @classmethod
     def of(cls, items: Keys, replaces: Sequence[str] = (), like: Sequence[str] = ()) -> "Supersession":
-        """A code means the one at the row's own location."""
+        """Return the links in the items' two columns. A code means the one at the row's own location."""
         if not any(replaces) and not any(like):
-            return cls(items, len(items), np.arange(len(items)), {}, {}, ())
-        finder, replaced_by, lender = _Finder(items), dict[int, int](), dict[int, int]()
-        for row, old in finder.links(REPLACES, replaces):
-            if (other := replaced_by.setdefault(old, row)) != row:
-                reason = f"is also replaced by {items[other]}; keep one, and give the other like"
-                finder.faults += [
-                    (row, REPLACES, reason),
-                    (other, REPLACES, f"is also replaced by {items[row]}; keep one"),
-                ]
-        lender.update(finder.links(LIKE, like))
-        successor = np.arange(len(finder.keys))
-        for old in replaced_by:
-            if (chain := _chain(old, replaced_by))[-1] not in replaced_by:
-                successor[old] = chain[-1]
-            else:
-                finder.refuse(replaced_by[old], REPLACES, chain[::-1])
-        # A code that has been replaced lends all that its heir sells.
-        lender = {
-            row: int(successor[at]) for row, at in lender.items() if successor[row] == row != successor[at] or at == row
-        }
-        chains = {row: _chain(row, lender) for row in lender}
-        for row in (row for row, chain in chains.items() if chain[-1] in lender):
-            finder.refuse(row, LIKE, chains[row])
-        in_order = sorted((row for row in lender if chains[row][-1] not in lender), key=lambda row: len(chains[row]))
-        more = finder.keys[len(items) :]
-        locations = items.locations and [*items.locations, *(key.location for key in more)]
-        keys = Keys([*items.skus, *(key.sku for key in more)], locations, items.numbered)
-        return cls(keys, len(items), successor, {row: lender[row] for row in in_order}, finder.named_by, finder.faults)
+            return cls(items, len(items), successor=np.arange(len(items)), like={}, named_by={}, faults=())
+        reader = _LinkReader(items)
+        replaced_by = _direct_successors(reader, items, replaces)
+        donor_of = dict(reader.links(LIKE, like))
+        successor = _final_successors(reader, replaced_by)
+        donor_of = _donors_in_order(reader, donor_of, successor)
+
+        others = reader.keys[len(items) :]
+        locations = items.locations and [*items.locations, *(key.location for key in others)]
+        keys = Keys([*items.skus, *(key.sku for key in others)], locations, items.numbered)
+        return cls(keys, len(items), successor, like=donor_of, named_by=reader.named_by, faults=reader.faults)
+
+    @property
+    def is_replaced(self) -> Mask:
+        """Whether another item has taken over from each item."""
+        return np.asarray(self.successor[: self.count] != np.arange(self.count))
+
+    def predecessors(self) -> dict[int, list[int]]:
+        """Return the keys that each successor has taken over."""
+        by_successor: dict[int, list[int]] = {}
+        for key in np.flatnonzero(self.successor != np.arange(len(self.successor))).tolist():
+            by_successor.setdefault(int(self.successor[key]), []).append(key)
+        return by_successor
 
 
-def _chain(start: int, links: Mapping[int, int]) -> list[int]:
-    """To its end; or, in a circle, to the first key that comes again."""
-    chain, seen = [start], set[int]()
-    while chain[-1] in links and chain[-1] not in seen:
-        seen.add(chain[-1])
-        chain.append(links[chain[-1]])
-    return chain
+class _LinkReader:
+    """Turns the codes in a column into positions among the keys, and adds a key for each code that is no item."""
 
-
-class _Finder:
     def __init__(self, items: Keys) -> None:
-        self.keys, self.named_by, self.faults = list(items), dict[int, tuple[int, str]](), list[tuple[int, str, str]]()
-        self._exact, self._loose = dict[Key, int](), dict[Key, list[int]]()
+        self.keys = list(items)
+        self.named_by: dict[int, tuple[int, str]] = {}
+        self.faults: list[LinkFault] = []
+        self._exact: dict[Key, int] = {}
+        self._loose: dict[Key, list[int]] = {}
         for row, key in enumerate(self.keys):
             self._exact.setdefault(key, row)
             self._loose.setdefault(Key(loose(key.sku), key.location), []).append(row)
 
-    def _known(self, key: Key) -> int | None:
+    def _position(self, key: Key) -> int | None:
         alike = self._loose.get(Key(loose(key.sku), key.location), [])
         return self._exact.get(key, alike[0] if len(alike) == 1 else None)
 
     def links(self, field: str, texts: Sequence[str]) -> Iterator[tuple[int, int]]:
-        """Each row, with each key that it names. Several codes may be replaced at once."""
-        for row, text in ((row, code_key(text)) for row, text in enumerate(texts) if text):
+        """Yield each row with each key that it names. One item may replace several codes."""
+        for row, typed in enumerate(texts):
+            if not typed:
+                continue
+            text = code_key(typed)
             if error_in(text):
-                self.faults.append((row, field, "is an error; correct the formula behind it"))
+                self.faults.append(LinkFault(row, field, "is an error; correct the formula behind it"))
                 continue
             location = self.keys[row].location
-            is_one = field == LIKE or self._known(Key(text, location)) is not None
-            for code in [text] if is_one else filter(None, re.split(r"\s*[;,]\s*", text)):
-                if (at := self._known(key := Key(code, location))) is None:
-                    at = self._exact[key] = len(self.keys)
+            is_one_code = field == LIKE or self._position(Key(text, location)) is not None
+            codes = [text] if is_one_code else filter(None, re.split(r"\s*[;,]\s*", text))
+            for code in codes:
+                key = Key(code, location)
+                position = self._position(key)
+                if position is None:
+                    position = self._exact[key] = len(self.keys)
                     self.keys.append(key)
-                    self.named_by[at] = row, field
-                yield row, at
+                    self.named_by[position] = row, field
+                yield row, position
 
-    def refuse(self, row: int, field: str, chain: Sequence[int]) -> None:
-        codes = " → ".join(shown(self.keys[at].sku) for at in chain[:8])
-        self.faults.append((row, field, f"leads round in a circle ({codes}); clear one of those cells"))
+    def refuse_circle(self, row: int, field: str, chain: Sequence[int]) -> None:
+        codes = " → ".join(shown(self.keys[key].sku) for key in chain[:_MOST_NAMED])
+        self.faults.append(LinkFault(row, field, f"leads round in a circle ({codes}); clear one of those cells"))
+
+
+def _direct_successors(reader: _LinkReader, items: Keys, replaces: Sequence[str]) -> dict[int, int]:
+    """Return the row that replaces each old key. Two rows that replace the same key are both at fault."""
+    replaced_by: dict[int, int] = {}
+    for row, old in reader.links(REPLACES, replaces):
+        rival = replaced_by.setdefault(old, row)
+        if rival != row:
+            reader.faults += [
+                LinkFault(row, REPLACES, f"is also replaced by {items[rival]}; keep one, and give the other like"),
+                LinkFault(rival, REPLACES, f"is also replaced by {items[row]}; keep one"),
+            ]
+    return replaced_by
+
+
+def _final_successors(reader: _LinkReader, replaced_by: Mapping[int, int]) -> Indices:
+    """Return the end of each key's chain of successors."""
+    successor = np.arange(len(reader.keys))
+    for old, row in replaced_by.items():
+        chain = _chain(old, replaced_by)
+        if chain[-1] in replaced_by:
+            reader.refuse_circle(row, REPLACES, chain[::-1])
+        else:
+            successor[old] = chain[-1]
+    return successor
+
+
+def _donors_in_order(reader: _LinkReader, named: Mapping[int, int], successor: Indices) -> dict[int, int]:
+    """Return each borrowing row's donor, shortest chains first. A replaced donor lends all that its successor sells."""
+    donor_of = {
+        row: int(successor[donor])
+        for row, donor in named.items()
+        if donor == row or (successor[row] == row and successor[donor] != row)
+    }
+    chains = {row: _chain(row, donor_of) for row in donor_of}
+    sound = []
+    for row, chain in chains.items():
+        if chain[-1] in donor_of:
+            reader.refuse_circle(row, LIKE, chain)
+        else:
+            sound.append(row)
+    return {row: donor_of[row] for row in sorted(sound, key=lambda row: len(chains[row]))}
+
+
+def _chain(start: int, links: Mapping[int, int]) -> list[int]:
+    """Return the keys from a start to the end of its links; or, in a circle, to the first key that comes again."""
+    chain = [start]
+    seen: set[int] = set()
+    while chain[-1] in links and chain[-1] not in seen:
+        seen.add(chain[-1])
+        chain.append(links[chain[-1]])
+    return chain

@@ -16,15 +16,17 @@ from .cells import code_key
 
 @lru_cache(maxsize=2**14)
 def supplier_key(name: str) -> str:
-    """A supplier's name as it is matched across tables: in any case and spacing, or as a number."""
+    """Return a supplier's name as it is matched across tables: in any case and spacing, or as a number."""
     return str(int(name)) if name.isdecimal() and len(name) < 40 else " ".join(code_key(name).casefold().split())
 
 
 @dataclass(frozen=True)
 class MeasuredLeadTimes:
-    """The suppliers that have receipts. The ``record`` ends with an entry for the items that have none of them."""
+    """The real lead times that the receipts show, by supplier and by catalogue row."""
 
+    #: The suppliers that have receipts.
     names: Sequence[str]
+    #: One entry for each of those, and a last one for the items that have none of them.
     statistics: LeadTimeStatistics
     #: For each supplier: the mean days promised, its open orders, and its lines that were left out.
     promised: Floats
@@ -44,14 +46,17 @@ class MeasuredLeadTimes:
     if_punctual: Components
 
     def as_quoted(self, items: Items, rows: Indices) -> Items:
+        """Return the items of some rows with the lead times that they would have without receipts."""
         return replace(items, components=self.unmeasured.take(rows), lead_time_sd_days=self.typed_sd_days[rows])
 
 
 @dataclass(frozen=True)
 class Supply:
-    """``terms`` is None where every item is bought by itself, on any day, at one price and with no budget."""
+    """How the items are bought."""
 
+    #: None where every item is bought by itself, on any day, at one price and with no budget.
     terms: Terms | None = None
     #: The rows whose holding cost is a rate of their price.
     holds_at_a_rate: Mask | None = None
+    #: None with no receipts.
     measured: MeasuredLeadTimes | None = None
