@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.base import DAYS_PER_YEAR, Floats, Indices
-from solver.buying.rule import Rule, continuous_rule, periodic_rule
+from solver.buying.rule import Rule, static_rule
 from solver.items import Items, filled
 from solver.paper.policy import PeriodicPolicy
 from solver.plan import Plan
@@ -73,9 +73,9 @@ class Prepared:
         found, evidence = self.estimate, self.calibration
         rounding = (found.used[self.rows], found.smallest[self.rows]) if found else (False, 1.0)
         if reviews is None:
-            rule = continuous_rule(plan.items, plan.continuous, *rounding)
+            rule = static_rule(plan.items, plan.continuous, *rounding)
         else:
-            rule = periodic_rule(plan.reviewed, reviews, *rounding)
+            rule = static_rule(plan.reviewed, reviews, *rounding)
         rule = self.supplier_adjusted.own_rule(rule) if self.supplier_adjusted else rule
         if evidence is None:
             return rule
