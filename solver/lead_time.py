@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .base import Floats, Indices
+from .base import Floats, Indices, Mask
 
 MOST_COMPONENTS = 100
 
@@ -45,6 +45,11 @@ class Components:
     def middle_lead_time(self) -> Floats:
         """Halfway between the normal lead time and the shortest."""
         return np.asarray((self.normal_days + self.minimum_days).sum(axis=0) / 2)
+
+    @property
+    def can_be_shortened(self) -> Mask:
+        """Whether any part of each item's lead time can be shortened."""
+        return np.asarray((self.minimum_days < self.normal_days).any(axis=0))
 
     def uncrashed(self) -> "Components":
         return Components.fixed(self.normal_lead_time)
