@@ -107,7 +107,7 @@ class Findings:
             numbered = [f"({at}) {line}" for at, line in enumerate(lines, 1)]
             raise Questions([f"There are {len(lines)} questions; minimax setup lets you answer them once.", *numbered])
 
-    def tell(self, log: Log) -> None:
+    def report(self, log: Log) -> None:
         for reconciliation in self.reconciliations:
             log.info("reconciliation", str(reconciliation))
         self._warn(log)

@@ -21,11 +21,11 @@ from .readers.events import read_events
 from .readers.history import read_forecast, read_history
 from .readers.items import read_catalogue, with_whole_keys
 from .readers.open_orders import read_open_orders
-from .readers.overrides import with_typed
+from .readers.overrides import with_overrides
 from .readers.receipts import read_receipts
 from .readers.replaced_codes import ReplacedCodes
 from .readers.required_fields import ask_for_codes, require_fields
-from .readers.stock import doubt_item_columns, is_by_batch, one_row_an_item, with_stock
+from .readers.stock import is_by_batch, one_row_an_item, warn_of_item_columns, with_stock
 from .readers.suppliers import read_prices, read_suppliers
 from .reading import Reading
 from .schema import COMPONENTS, ITEMS
@@ -34,7 +34,7 @@ from .setup import Setup
 from .sheet.columns import Column
 from .sheet.grid import Grid
 from .sheet.layouts import Layout, read_components, read_layout
-from .sheet.lines import Listed, describe, listed, read_list
+from .sheet.lines import CountedLines, counted_lines, describe, read_list
 from .sheet.table import Table
 from .sheet.uom import units_by_code
 
@@ -96,7 +96,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
             stock = read_list(grid, own, codes, log)
             stock = replace(stock, table=with_whole_keys(stock.table, log))
             if layout is None and "items" not in found.failed:
-                doubt_item_columns(stock.table, own, log)
+                warn_of_item_columns(stock.table, own, log)
     units = units_by_code(*(each.table for each in (own_lines, stock) if each))
     with reading_of("open_orders", sources, reading) as own:
         if grid := sources.one("open_orders"):
@@ -124,12 +124,12 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
             if "on_hand" in items.columns and not stock:
                 items = with_stock(items, own_lines, units, today, date_order, log)
         former = ReplacedCodes.of(
-            with_typed(items, sources.typed, reading, Log()) if sources.typed and not found.questions else items
+            with_overrides(items, sources.typed, reading, Log()) if sources.typed and not found.questions else items
         )
         if stock and not found.questions:
             items = with_stock(items, former.in_lines(stock, log), units, today, date_order, log)
         if sources.typed and not found.questions:
-            items = with_typed(items, sources.typed, reading, log)
+            items = with_overrides(items, sources.typed, reading, log)
         if open_orders:
             open_orders = replace(open_orders, keys=former.renamed(open_orders.keys, open_orders.name, log))
             open_orders = _for_the_items(open_orders, order_lines, items)
@@ -150,11 +150,11 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     said = catalogue.log.copy()
     for text in _assumed(catalogue, items, defaults, ignored):
         said.info("typed-demand", text)
-    found.tell(said)
+    found.report(said)
     return Inputs(replace(catalogue, log=said), items, sales, open_orders, side_tables=side_tables)
 
 
-def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, Listed | None]:
+def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, CountedLines | None]:
     layout = read_layout(grid, reading, components)
     if not len(layout.items) and not grid.is_range:
         headers = layout.items.quoted_headers(12)
@@ -164,7 +164,7 @@ def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> t
         describe(parts, COMPONENTS, log)
     if layout.items.header_row is None:
         return layout, None
-    lines = listed(with_whole_keys(layout.items, log), reading)
+    lines = counted_lines(with_whole_keys(layout.items, log), reading)
     if len(layout.items) and not len(lines.table):
         raise InputError(f"Every line of {grid.name} is left out; check how its kinds of line count.")
     return replace(layout, items=lines.table), lines
@@ -242,7 +242,7 @@ def _strays(keys: Keys, others: Keys, name: str) -> list[int]:
     return join(keys, others, name, Log()).strays
 
 
-def _for_the_items(orders: OpenOrders, lines: Listed, items: Table) -> OpenOrders:
+def _for_the_items(orders: OpenOrders, lines: CountedLines, items: Table) -> OpenOrders:
     """Without the lines of items that were left out, which need no warning."""
     strays = _strays(items.keys(), orders.keys, orders.name)
     lines.reconciliation.leave_out("for no item", len(strays), np.nansum(orders.quantity[strays]))

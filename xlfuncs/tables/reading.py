@@ -76,7 +76,7 @@ class Reading:
     def is_new(self, header: str, value: str) -> bool:
         return folded(value) not in self.setup.kinds(self.table, header)
 
-    def obeyed(self, headers: Iterable[str]) -> None:
+    def mark_followed(self, headers: Iterable[str]) -> None:
         keys = set(map(folded, headers))
         self.found.followed.update(each.header for each in self.mapping if folded(each.header) in keys)
 
@@ -89,14 +89,14 @@ class Reading:
         self.found.ask(Question(self.table, header, text, fix, short))
         self.propose(header, name)
 
-    def doubt(self, name: str, header: str, holds: str) -> None:
+    def warn_unused(self, name: str, header: str, holds: str) -> None:
         self.found.doubts.append(UnusedColumn(self.table, name, header, holds))
 
     def reconciliation(self, grid: Grid, columns: Sequence[int]) -> Reconciliation:
         self.found.reconciliations.append(reconciliation := Reconciliation(grid, columns, self.decimal))
         return reconciliation
 
-    def saw(self, columns: Iterable[tuple[str, Sequence[Cell]]], taken: Mapping[str, str]) -> None:
+    def record_columns(self, columns: Iterable[tuple[str, Sequence[Cell]]], taken: Mapping[str, str]) -> None:
         """Record a table's columns, and the field that some of their headers were ``taken`` for."""
         for header, cells in columns:
             filled = (as_text(cell) for cell in islice(cells, 2000 * self.found.proposes) if not is_blank(cell))

@@ -57,7 +57,7 @@ class Reconciliation:
         self.add(len(rows), units := self.units_in(rows).sum())
         self.leave_out(why, len(rows), units)
 
-    def turn(self) -> None:
+    def reverse_sign(self) -> None:
         """Issues were written as negatives."""
         self.read, self.change = self.read._replace(units=-self.read.units), -self.change
         self.left_out = {why: each._replace(units=-each.units) for why, each in self.left_out.items()}

@@ -29,12 +29,12 @@ _JOINED = "ordered|order|quantity|qty|date|number|price|each|unit|sales|sold|shi
 class Candidate(NamedTuple):
     """A column, with a sample of its filled cells."""
 
-    at: int
+    position: int
     header: str
     sample: Sequence[Cell]
 
     @property
-    def said(self) -> str:
+    def header_words(self) -> str:
         return plain_words(self.header)
 
     @property
@@ -43,31 +43,35 @@ class Candidate(NamedTuple):
 
     @property
     def says_code(self) -> bool:
-        return bool(re.search(_CODE, self.said))
+        return bool(re.search(_CODE, self.header_words))
 
     @property
     def is_identifier(self) -> bool:
         """Numbers that name a thing: its header says so, they are long and equally so, or they count the lines."""
         texts = list(map(as_text, self.sample))
-        if (said := bool(re.search(_NUMBERS_LINES, self.said)) or self.says_code) or not all(map(str.isdecimal, texts)):
+        if (said := bool(re.search(_NUMBERS_LINES, self.header_words)) or self.says_code) or not all(
+            map(str.isdecimal, texts)
+        ):
             return said
         steps = set(np.diff([int(text) for text in texts]).tolist())
         return (len(set(map(len, texts))) == 1 and len(texts[0]) > 4) or (len(texts) > 3 and steps == {1})
 
     @property
     def says_units(self) -> bool:
-        return bool(re.search(rf"\b(?:{UNITS}|stock)\b", self.said))
+        return bool(re.search(rf"\b(?:{UNITS}|stock)\b", self.header_words))
 
     @property
     def says_other_measure(self) -> bool:
         return bool(
-            re.search(r"\b(?:weight|volume|length|width|height|depth|days|date|rate|percent|min|max)\b|%", self.said)
+            re.search(
+                r"\b(?:weight|volume|length|width|height|depth|days|date|rate|percent|min|max)\b|%", self.header_words
+            )
         )
 
     @property
     def says_money(self) -> bool:
         signs = (CURRENCY.search(as_text(cell).lower()) for cell in (self.header, *self.sample[:5]))
-        return bool(re.search(rf"\b(?:{MONEY})\b", self.said)) or any(signs)
+        return bool(re.search(rf"\b(?:{MONEY})\b", self.header_words)) or any(signs)
 
     def mostly(self, test: Callable[[Cell], object]) -> bool:
         return 2 * sum(bool(test(cell)) for cell in self.sample) > len(self.sample)
@@ -88,7 +92,7 @@ def looks_like_money(column: Candidate, others: Sequence[Candidate] = ()) -> boo
         return True
     values = numbers(column.sample, ANY_NUMBER, ".")[0]
     for price in others:
-        if re.search(r"\b(?:price|rate)\b", price.said) and len(price.sample) == len(values):
+        if re.search(r"\b(?:price|rate)\b", price.header_words) and len(price.sample) == len(values):
             times = values / numbers(price.sample, ANY_NUMBER, ".")[0]
             if np.allclose(times, times.round()) and not np.allclose(times, values):
                 return True
@@ -124,7 +128,7 @@ def likely_code(columns: Sequence[Candidate], known: Collection[str], *, repeats
         never_repeats = repeats and len(texts) == len(column.sample)
         is_amount = column.mostly(is_number) and not all(text.isdecimal() and len(text) > 2 for text in texts)
         like_codes = all(re.fullmatch(r"\S*\d\S*", text) for text in texts)
-        names_items = re.search(r"item|product|article|material|\bpart\b|\bref", column.said)
+        names_items = re.search(r"item|product|article|material|\bpart\b|\bref", column.header_words)
         return (
             shared <= 0.5,
             never_repeats,

@@ -74,7 +74,7 @@ class Kinds(NamedTuple):
         return not (amounts % 1 > 0).any() and not (texts and all(map(is_moment, texts)))
 
     @property
-    def listed(self) -> str:
+    def examples(self) -> str:
         return some(list(map(shown, self.values)), 5)
 
     def varies_within(self, item: Indices) -> bool:

@@ -43,7 +43,7 @@ def _checked(table: Table) -> tuple[Floats, dict[int, Diagnostic]]:
     return complete_components(rows), problems
 
 
-def assign(table: Table | None, keys: Keys, log: Log) -> Assigned:
+def assign_components(table: Table | None, keys: Keys, log: Log) -> Assigned:
     """Give components to items by their keys, or to all items where there are no codes."""
     count, coded = len(keys), len(keys.numbered) < len(keys)
     if table is None or not len(table):

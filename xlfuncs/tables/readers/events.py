@@ -13,7 +13,7 @@ from ...model.side_tables import CLOSED, EVENT_KINDS, IGNORE, PROMOTION, EventLi
 from ..reading import Reading
 from ..setup import COUNT, LEAVE_OUT, folded
 from ..sheet.grid import Grid
-from ..sheet.lines import Listed, amounts, free_columns, holds_amounts, read_list
+from ..sheet.lines import CountedLines, amounts, free_columns, holds_amounts, read_list
 from ..sheet.table import Table
 
 #: A lift with no percent sign may have been meant as one: from here it is doubted, and from here refused.
@@ -78,7 +78,7 @@ def read_events(
     return of_demand, closures
 
 
-def _days(lines: Listed, date_order: str | None, errors: dict[int, Diagnostic]) -> tuple[Floats, Floats]:
+def _days(lines: CountedLines, date_order: str | None, errors: dict[int, Diagnostic]) -> tuple[Floats, Floats]:
     columns, found = lines.table.columns, []
     date_order = date_order or lines.date_order("start", "end")
     for name in ("start", "end"):
@@ -101,7 +101,7 @@ def _ask_about_unused(table: Table, reading: Reading, codes: Collection[str], lo
             reading.ask_if_it_is(
                 column.header, "sku", text, f'Add --map "{column.header}=sku", or "{column.header}=ignore".'
             )
-        elif _NARROWS.search(column.said) and not all(table.texts("sku")):
+        elif _NARROWS.search(column.header_words) and not all(table.texts("sku")):
             text = (
                 f'"{column.header}" cannot narrow an event, so each line of {table.grid.name} would be for all items.'
             )

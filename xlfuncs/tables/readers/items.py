@@ -22,7 +22,7 @@ from ..parse.numbers import is_number
 from ..sheet.group_labels import filled_down, written_once
 from ..sheet.origin import TableOrigin
 from ..sheet.table import Table
-from .components import assign
+from .components import assign_components
 from .discontinued import last_days
 
 _TEXTS = tuple(name for name, field in fields.ITEM.items() if field.dimension == "text")
@@ -49,7 +49,7 @@ def read_catalogue(
     log.notes.update(table.notes)
     table = with_whole_keys(table, log)
     keys = _keys(table, log)
-    lead_times, component_errors = assign(components, keys, log)
+    lead_times, component_errors = assign_components(components, keys, log)
 
     skipped = {*_TEXTS, *ignored}
     for name, other in permutations(("annual_demand", "demand_mean")):
@@ -147,7 +147,7 @@ def _any_filled(values: dict[str, Floats], names: Collection[str], count: int) -
     return found
 
 
-def _said_otherwise(name: str, typed: dict[str, Floats], settings: Collection[str], count: int) -> Mask:
+def _has_stand_in(name: str, typed: dict[str, Floats], settings: Collection[str], count: int) -> Mask:
     """The rows that say in another way what a default says, at least in part from their own cells."""
     blank, found = np.full(count, np.nan), np.zeros(count, dtype=bool)
     for way in fields.stand_ins(name):
@@ -166,7 +166,7 @@ def _with_defaults(
     values, blank = dict(typed), np.full(len(table), np.nan)
 
     def fill(name: str, default: Floats) -> None:
-        passed_over = _said_otherwise(name, typed, settings, len(table))
+        passed_over = _has_stand_in(name, typed, settings, len(table))
         values[name] = filled(values.get(name, blank), np.where(passed_over, np.nan, default))
         if passed_over.any():
             own = " or ".join(" and ".join(way) for way in fields.stand_ins(name))

@@ -15,7 +15,7 @@ from ..parse.distinct import factorised
 from ..reading import Reading
 from ..setup import COUNT, IGNORE, LEAVE_OUT
 from ..sheet.grid import Grid
-from ..sheet.lines import Listed, free_columns, read_list
+from ..sheet.lines import CountedLines, free_columns, read_list
 from ..sheet.uom import in_own_units
 
 _NOT_OPEN = re.compile(
@@ -31,7 +31,7 @@ def _counts_as(words: str) -> str | None:
 
 def read_open_orders(
     grid: Grid, reading: Reading, codes: Collection[str], own_units: Mapping[str, str], date_order: str | None, log: Log
-) -> tuple[OpenOrders, Listed]:
+) -> tuple[OpenOrders, CountedLines]:
     lines = read_list(grid, reading, codes, log, _counts_as)
     table = lines.table
     quantity, errors = table.numbers("open_quantity")

@@ -18,7 +18,7 @@ from ..sheet.grid import Grid
 from ..sheet.table import Table, read_table
 
 
-def with_typed(items: Table, grid: Grid, reading: Reading, log: Log) -> Table:
+def with_overrides(items: Table, grid: Grid, reading: Reading, log: Log) -> Table:
     typed = read_table(grid, ITEMS, replace(reading.without_setup(), mapping=()))
     if not len(typed):
         return items

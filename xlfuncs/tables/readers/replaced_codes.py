@@ -7,7 +7,7 @@ from ...model.diagnostics import Log
 from ...model.keys import Keys
 from ...model.matching import join
 from ...model.supersession import LIKE, REPLACES, Supersession
-from ..sheet.lines import Listed
+from ..sheet.lines import CountedLines
 from ..sheet.table import Table
 
 
@@ -34,7 +34,7 @@ class ReplacedCodes:
             )
         return replace(lines, skus=skus)
 
-    def in_lines(self, lines: Listed, log: Log) -> Listed:
+    def in_lines(self, lines: CountedLines, log: Log) -> CountedLines:
         table = lines.table
         if (skus := self.renamed(keys := table.keys(), table.grid.name, log).skus) == keys.skus:
             return lines

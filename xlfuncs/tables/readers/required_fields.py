@@ -43,7 +43,7 @@ def require_fields(
     if "on_hand" in names and "on_hand" not in likely and (stock := likely_units(free := free_columns(table, reading))):
         likely["on_hand"] = stock.header
         for other in (each for each in free if each is not stock and holds_amounts(each)):
-            reading.doubt(table.grid.name, other.header, "numbers")
+            reading.warn_unused(table.grid.name, other.header, "numbers")
     likely = {name: likely[name] for name in names if name in likely}
     maps = " ".join(f'--map "{header}={name}"' for name, header in likely.items()) or f'--map "HEADER={names[0]}"'
     values = " ".join(f"--set {name}=VALUE" for name in [each for each in names if each not in likely] or names)

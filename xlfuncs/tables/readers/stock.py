@@ -19,7 +19,7 @@ from ..reading import Reading
 from ..schema import ITEMS
 from ..setup import IGNORE
 from ..sheet.columns import Column
-from ..sheet.lines import Listed, free_columns
+from ..sheet.lines import CountedLines, free_columns
 from ..sheet.table import Table
 from ..sheet.uom import in_own_units
 
@@ -30,7 +30,7 @@ NOT_FROM_A_STOCK_REPORT = (
 
 
 def with_stock(
-    items: Table, lines: Listed, own_units: Mapping[str, str], today: dt.date, date_order: str | None, log: Log
+    items: Table, lines: CountedLines, own_units: Mapping[str, str], today: dt.date, date_order: str | None, log: Log
 ) -> Table:
     """The items with the sums of their lines, in place of any counts of their own. Expired stock is not stock."""
     stock, name = lines.table, lines.table.grid.name
@@ -68,7 +68,7 @@ def with_stock(
     return replace(items, notes=notes, broken=broken | items.broken)
 
 
-def doubt_item_columns(stock: Table, reading: Reading, log: Log) -> None:
+def warn_of_item_columns(stock: Table, reading: Reading, log: Log) -> None:
     """For a stock report with no table of items beside it, which often has their costs and suppliers too."""
     found = ((each.header, ITEMS.find(each.header)) for each in free_columns(stock, reading))
     if headers := [header for header, heading in found if heading and heading.field.name in _OF_AN_ITEM]:
@@ -85,7 +85,7 @@ def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]]
     return Column(heading, lines.header, [None if each != each else each for each in sums], place)
 
 
-def _joined(items: Table, lines: Listed, log: Log) -> list[list[int]]:
+def _joined(items: Table, lines: CountedLines, log: Log) -> list[list[int]]:
     keys, stock, name = items.keys(), lines.table.keys(), lines.table.grid.name
     places, strays = join(keys, stock, name, log)
     if places and not any(places) and not lines.table.codes_left_out:

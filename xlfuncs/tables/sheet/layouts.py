@@ -123,7 +123,7 @@ def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid |
         elif is_number(cell):
             unused.append(label or grid.place(row, values))
     columns, passed = choose(candidates, reading)
-    reading.obeyed(column.header for column in columns.values())
+    reading.mark_followed(column.header for column in columns.values())
     original = [(column.header, column.cells) for column in candidates]
     table = Table(columns, grid, [0], original=original, unused=unused + passed, decimal=reading.decimal)
     return table, replace(grid, rows=grid.rows[end:], first_row=grid.first_row + end) if listed else None

@@ -29,7 +29,7 @@ Words = Callable[[str], str | None]
 
 
 @dataclass(frozen=True)
-class Listed:
+class CountedLines:
     """The lines that count. ``subtracted`` is above 0 for each kind of line that counts against the rest."""
 
     table: Table
@@ -94,7 +94,9 @@ def free_columns(table: Table, reading: Reading) -> list[Candidate]:
     return sampled([each for each in table.unused_columns() if reading.target(each.header) is None])
 
 
-def read_list(grid: Grid, reading: Reading, codes: Collection[str], log: Log, words: Words = lambda _: None) -> Listed:
+def read_list(
+    grid: Grid, reading: Reading, codes: Collection[str], log: Log, words: Words = lambda _: None
+) -> CountedLines:
     """A declared list. ``codes`` are those of the items, by which a column of codes can be told."""
     kind = TABLES[reading.table]
     table = read_table(grid, kind.vocabulary, reading)
@@ -113,7 +115,7 @@ def read_list(grid: Grid, reading: Reading, codes: Collection[str], log: Log, wo
         reading = replace(reading, mapping=[*reading.mapping, Mapped(likely.header, called, [kind.name])])
         table = read_table(grid, kind.vocabulary, reading)
     describe(table, kind.vocabulary, log)
-    return listed(table, reading, words)
+    return counted_lines(table, reading, words)
 
 
 def describe(table: Table, vocabulary: Vocabulary, log: Log) -> None:
@@ -137,7 +139,7 @@ def describe(table: Table, vocabulary: Vocabulary, log: Log) -> None:
     log.add(*table.messages)
 
 
-def listed(table: Table, reading: Reading, words: Words = lambda _: None) -> Listed:
+def counted_lines(table: Table, reading: Reading, words: Words = lambda _: None) -> CountedLines:
     """Sort a table's lines by the setup, or else by their ``words``; and doubt the columns that are left."""
     units = table.columns.get(TABLES[reading.table].units or "")
     reconciliation = reading.reconciliation(
@@ -157,8 +159,10 @@ def listed(table: Table, reading: Reading, words: Words = lambda _: None) -> Lis
         if kinds and LEAVE_OUT in said:
             sorting.add(kinds, [each or COUNT for each in said])
             propose(kinds, dict(enumerate(each or COUNT for each in said)), reading)
-        if None in said and (holds := _in_doubt(column, kinds, table, TABLES[reading.table].vocabulary, may_count)):
-            reading.doubt(table.grid.name, column.header, holds)
+        if None in said and (
+            holds := _unexplained_content(column, kinds, table, TABLES[reading.table].vocabulary, may_count)
+        ):
+            reading.warn_unused(table.grid.name, column.header, holds)
 
     keep = np.ones(len(table), dtype=bool)
     for why, lines in sorting.left_out.items():
@@ -168,10 +172,12 @@ def listed(table: Table, reading: Reading, words: Words = lambda _: None) -> Lis
     reconciliation.add(len(kept), np.nansum(kept.numbers(units.heading.field.name)[0]) if units else 0)
     if not keep.all():
         kept = replace(kept, codes_left_out=set(table.texts("sku")) - set(kept.texts("sku")))
-    return Listed(kept, reconciliation, sorting.subtracted[keep])
+    return CountedLines(kept, reconciliation, sorting.subtracted[keep])
 
 
-def _in_doubt(column: Candidate, kinds: Kinds | None, table: Table, vocabulary: Vocabulary, may_count: bool) -> str:
+def _unexplained_content(
+    column: Candidate, kinds: Kinds | None, table: Table, vocabulary: Vocabulary, may_count: bool
+) -> str:
     """What an unused column holds, if that may change the answer."""
     if vocabulary.find(column.header) or not (found := sampled([column])):
         return ""
@@ -189,9 +195,9 @@ def _in_doubt(column: Candidate, kinds: Kinds | None, table: Table, vocabulary: 
         elif splits:
             splits = is_flag or 2 * len(kinds.values) <= len(table) or kinds.varies_within(factorised(table.keys())[1])
         if kinds.is_named or splits:
-            return kinds.listed
+            return kinds.examples
     elif kinds and kinds.is_named and vocabulary is not ITEMS:
-        return kinds.listed
+        return kinds.examples
     return "numbers" if may_count and holds_amounts(found[0]) else ""
 
 

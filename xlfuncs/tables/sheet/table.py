@@ -225,12 +225,12 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     ]
     columns, passed = choose(candidates, reading)
     taken = {each.header: name for name, column in columns.items() for each in (column, *column.more)}
-    reading.obeyed(taken)
+    reading.mark_followed(taken)
     table = Table(columns, grid, rows, header.row, messages=messages, decimal=reading.decimal, skipped=skipped)
     table.places = {text: at for at, text in texts.items() if at in headings}
     if not is_ours:
         taken |= {texts[unit]: UNIT_OF + headings[at].field.name for at, unit in units.items() if unit in texts}
-        reading.saw(((text, cells[at]) for at, text in texts.items()), taken)
+        reading.record_columns(((text, cells[at]) for at, text in texts.items()), taken)
     table.messages += [
         info("unit-column", f'"{texts[unit]}" gives the unit of "{texts[at]}".') for at, unit in units.items()
     ]

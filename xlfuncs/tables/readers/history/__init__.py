@@ -1,7 +1,7 @@
 """Sales histories as people export them.
 
 Each sheet is read by its layout (``long`` or ``wide``) into ``Lines``: who sold how much, and when. The lines of all
-sheets are then summed by item and period (``totals``).
+sheets are then summed by item and period (``aggregate``).
 """
 
 from collections.abc import Sequence
@@ -17,9 +17,9 @@ from ...parse.numbers import is_number
 from ...reading import Reading
 from ...sheet.grid import Grid
 from . import long, wide
+from .aggregate import sum_by_period
 from .forecast import by_period
 from .lines import HistoryReading, Lines
-from .totals import summed
 
 __all__ = ["HistoryReading", "has_sales", "read_forecast", "read_history"]
 
@@ -38,7 +38,7 @@ def read_history(
     for condition in options.where:
         if condition.header not in reading.found.filtered:
             raise InputError(f'--where "{condition}": the history has no column {shown(condition.header)}; check it.')
-    return summed(sheets, flags, options, log)
+    return sum_by_period(sheets, flags, options, log)
 
 
 def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history: Calendar | None, log: Log) -> Sales:

@@ -12,8 +12,8 @@ from ....model.diagnostics import Log, error
 from ....model.keys import Keys
 from ....model.sales import Sales
 from ...parse.periods import DAY, MONTH, Spacing
+from .aggregate import MOST_CELLS, MOST_PERIODS, Periods
 from .lines import Lines
-from .totals import MOST_CELLS, MOST_PERIODS, Periods
 
 #: Fewer dates than this do not show how long their periods are.
 _FEWEST_DATES = 4

@@ -22,7 +22,7 @@ from ...reading import Reading
 from ...sheet.grid import Grid
 from ...sheet.group_labels import written_once
 from ...sheet.table import split_rows
-from . import doubts
+from . import demand_checks
 from .lines import HistoryReading, Lines
 from .period_row import periods_in
 from .roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
@@ -48,7 +48,9 @@ class Header:
     def completed(self, grid: Grid, reading: Reading, options: HistoryReading) -> "Header":
         """With the likely column for each role that has none, and a question about it."""
         roles = dict(self.roles)
-        reading.saw([(each.header, each.sample) for each in self.sample], {c.header: role for role, c in roles.items()})
+        reading.record_columns(
+            [(each.header, each.sample) for each in self.sample], {c.header: role for role, c in roles.items()}
+        )
         for role in (each for each in ("sku", "date", self.measure) if each not in roles):
             free = [c for c in self.sample if c not in roles.values() and reading.target(c.header) is None]
             likely = {
@@ -112,22 +114,22 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
         raise InputError(f"{grid.name} has a header but no sales below it.")
     roles = _with_year(rows, _with_real_codes(rows, header, reading, options), reading)
     describe(rows, roles, reading, log)
-    reconciliation = reading.reconciliation(grid, [] if flags else [measure.at])
+    reconciliation = reading.reconciliation(grid, [] if flags else [measure.position])
     rows, subtracted = sorted_rows(
-        _sales_rows(replace(rows, reconciliation=reconciliation), roles, measure.at, log), roles, reading
+        _sales_rows(replace(rows, reconciliation=reconciliation), roles, measure.position, log), roles, reading
     )
-    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log)
+    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].position, log)
     keys, item = keys_of(rows, roles)
-    unused = [at for at in rows.headers if all(at != column.at for column in roles.values())]
+    unused = [at for at in rows.headers if all(at != column.position for column in roles.values())]
 
     quantity, failed = (_flags(rows, measure), {}) if flags else _quantities(rows, measure, reading, options, log)
     reconciliation.add(len(rows), np.nansum(quantity) * (not flags))
     if not flags:
-        failed |= doubts.check_unused(rows, unused, item, quantity, options.where, reading, log)
-        quantity = doubts.as_demand(rows, measure.header, quantity, subtracted, reading, log)
+        failed |= demand_checks.check_unused(rows, unused, item, quantity, options.where, reading, log)
+        quantity = demand_checks.as_demand(rows, measure.header, quantity, subtracted, reading, log)
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[header.row]))
     times, label = _times(rows, roles, options, log)
-    keep = _dated(rows, roles["date"].at, times, label, failed, log)
+    keep = _dated(rows, roles["date"].position, times, label, failed, log)
     reconciliation.leave_out(
         "with a bad or stray date", np.count_nonzero(~keep), np.nansum(quantity[~keep]) * (not flags)
     )
@@ -143,10 +145,12 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
 def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: HistoryReading) -> dict[str, Candidate]:
     """A "code" that differs on every line numbers the lines, or the orders."""
     roles, code, name = dict(header.roles), header.roles["sku"], rows.grid.name
-    cells = rows.cells[code.at]
+    cells = rows.cells[code.position]
     if len(cells) < _FEWEST_TO_REPEAT or reading.target(code.header) or len(set(cells)) < len(cells):
         return roles
-    if len(set(rows.cells[roles["date"].at])) < 2 or 2 * len(set(map(as_text, cells)) & set(options.skus)) > len(cells):
+    if len(set(rows.cells[roles["date"].position])) < 2 or 2 * len(set(map(as_text, cells)) & set(options.skus)) > len(
+        cells
+    ):
         return roles
     text = f"{shown(code.header)} differs on every line of {name}, so it does not look like an item code."
     free = [each for each in header.sample if each not in roles.values() and reading.target(each.header) is None]
@@ -162,12 +166,12 @@ def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: Hist
 
 def _with_year(rows: Rows, roles: dict[str, Candidate], reading: Reading) -> dict[str, Candidate]:
     """A column of years is of use only to periods that lack theirs."""
-    first = next(filter(None, map(moment, rows.cells[roles["date"].at][:SAMPLE])), None)
-    return doubts.with_year(rows, roles, first, list(rows.headers), reading)
+    first = next(filter(None, map(moment, rows.cells[roles["date"].position][:SAMPLE])), None)
+    return demand_checks.with_year(rows, roles, first, list(rows.headers), reading)
 
 
 def _sales_rows(rows: Rows, roles: Mapping[str, Candidate], measure: int, log: Log) -> Rows:
-    code, date = roles["sku"].at, roles["date"].at
+    code, date = roles["sku"].position, roles["date"].position
     distinct, index = factorised(rows.cells[date])
     undated = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
     rows = without_totals(rows, [at for at in rows.headers if at != measure], undated, log)
@@ -175,7 +179,7 @@ def _sales_rows(rows: Rows, roles: Mapping[str, Candidate], measure: int, log: L
     # Where a code is written once, a row with only the code heads its group, perhaps with its subtotal.
     no_code = blanks_in(rows.cells[code])
     heads_group = no_date & ~no_code & np.roll(no_code, -1) & written_once(rows.cells[code])
-    by_group = [roles[role].at for role in ("year", "month", "location", "sku") if role in roles]
+    by_group = [roles[role].position for role in ("year", "month", "location", "sku") if role in roles]
     if no_date.any() and not heads_group.any() and _shares_date_above(rows, date, no_date):
         once = [at for at in rows.headers if at not in (code, measure) and (blanks_in(rows.cells[at]) >= no_date).all()]
         for at in once:
@@ -204,11 +208,11 @@ def _from_first_of_group(cells: Sequence[Cell], continues: Mask) -> list[Cell]:
 
 
 def _flags(rows: Rows, column: Candidate) -> Floats:
-    flags = flags_in(rows.cells[column.at])
+    flags = flags_in(rows.cells[column.position])
     if flags is None:
-        row = next(row for row, cell in enumerate(rows.cells[column.at]) if flags_in([cell]) is None)
+        row = next(row for row, cell in enumerate(rows.cells[column.position]) if flags_in([cell]) is None)
         raise InputError(
-            f"{rows.place(row, column.at)}: in_stock = {shown(rows.cells[column.at][row])} must be 1 or 0."
+            f"{rows.place(row, column.position)}: in_stock = {shown(rows.cells[column.position][row])} must be 1 or 0."
         )
     return 1 - np.nan_to_num(flags) if means_out_of_stock(column.header) else flags
 
@@ -223,18 +227,20 @@ def _quantities(
             rows.grid.name,
             f"{shown(column.header)} is taken as it is, so costs and stock must be in that unit too.",
         )
-    values, bad = quantities(rows.cells[column.at], rows.grid, reading.decimal, is_forecast=reading.table == "forecast")
+    values, bad = quantities(
+        rows.cells[column.position], rows.grid, reading.decimal, is_forecast=reading.table == "forecast"
+    )
     if blanks := np.count_nonzero(np.isnan(values)) - len(bad):
         counts_as = "zero" if options.blanks == "zero" else "periods not recorded"
         log.info("blank-quantities", f"Blank quantities ({blanks:,}) count as {counts_as}.")
     values = (np.nan_to_num(values) if options.blanks == "zero" else values) * heading.multiple
-    return values, {row: error("invalid-value", rows.place(row, column.at), text) for row, text in bad.items()}
+    return values, {row: error("invalid-value", rows.place(row, column.position), text) for row, text in bad.items()}
 
 
 def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, log: Log) -> tuple[Times, Indices]:
     """The distinct periods, and each row's place among them."""
     date = roles["date"]
-    parts = [rows.cells[roles[role].at] for role in ("year", "month", "date") if role in roles]
+    parts = [rows.cells[roles[role].position] for role in ("year", "month", "date") if role in roles]
     distinct, index = factorised(parts[0] if len(parts) == 1 else zip(*parts, strict=True))
     if "month" in roles and "year" in roles:
         labels = [Label("-".join(map(as_text, (year_of(year), month, day)))) for year, month, day in distinct]
@@ -242,7 +248,7 @@ def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, 
         labels = [Label(each[-1], year_of(each[0])) if "year" in roles else Label(each) for each in distinct]
 
     def place(at: int) -> str:
-        return rows.place(int((index == at).argmax()), date.at)
+        return rows.place(int((index == at).argmax()), date.position)
 
     return times_of(
         labels, Context(place, date.header, options.date_order, options.bucket, is_header=False), log

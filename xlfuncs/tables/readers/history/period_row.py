@@ -117,7 +117,7 @@ def read_header(grid: Grid, top: int, reading: Reading, log: Log) -> Header:
         under = {name: [at for at in measures if measures[at] == name] for name in dict.fromkeys(measures.values())}
         cells = {name: [cell for cell in grid.block(body, at) if not is_blank(cell)] for name, at in under.items()}
         chosen = _measure(grid, cells, reading, log)
-        reading.saw([each for each in cells.items() if each[0]], {chosen: "quantity"})
+        reading.record_columns([each for each in cells.items() if each[0]], {chosen: "quantity"})
         labels = {at: label for at, label in labels.items() if measures[at] == chosen}
     rows = [top + 1] * has_row_below + [top]
     others = {
@@ -146,7 +146,7 @@ def _measure(grid: Grid, cells: dict[str, list[Cell]], reading: Reading, log: Lo
     """Which of the things that the columns measure is demand in units."""
     measures = list(cells)
     if mapped := [each for each in measures if role_named(reading.target(each) or "") == "quantity"]:
-        reading.obeyed(mapped[:1])
+        reading.mark_followed(mapped[:1])
         return mapped[0]
     if len(measures) == 1 and not (_NOT_UNITS_SOLD.search(measures[0]) or CURRENCY.search(measures[0].lower())):
         return measures[0]

@@ -144,10 +144,10 @@ def assign_roles(
             raise InputError(
                 f"Both {shown(chosen[role].header)} and {shown(column.header)} are named as {role}; keep one."
             )
-    reading.obeyed(column.header for column in chosen.values())
+    reading.mark_followed(column.header for column in chosen.values())
     free = [column for column in columns if reading.target(column.header) is None and column.sample and reading.guesses]
     finders: dict[str, Callable[[list[Candidate]], Candidate | None]] = {
-        "year": lambda left: next((c for c in left if re.fullmatch(_YEAR, c.said) and c.mostly(year_of)), None),
+        "year": lambda left: next((c for c in left if re.fullmatch(_YEAR, c.header_words) and c.mostly(year_of)), None),
         "date": lambda left: _date(left, reading),
         "in_stock": _in_stock,
         "quantity": lambda left: _quantity(left, reading),
@@ -171,7 +171,7 @@ def _best(
     ranked: Mapping[int, tuple[float, ...]], columns: Sequence[Candidate], role: str, reading: Reading
 ) -> Candidate | None:
     """The column of the lowest rank. If another ranks the same and holds something else, the user must say."""
-    tied = [column for column in columns if ranked and ranked.get(column.at) == min(ranked.values())]
+    tied = [column for column in columns if ranked and ranked.get(column.position) == min(ranked.values())]
     if rival := next((other for other in tied if other.sample != tied[0].sample), None):
         reading.ask(
             tied[0].header,
@@ -186,8 +186,8 @@ def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
     ranked: dict[int, tuple[float, ...]] = {}
     has_month = any(period_unit(column.header) == "month" for column in columns)
     for column in columns:
-        rank, unit = _rank(_DATES, column.said), period_unit(column.header)
-        if re.search(_NOT_OF_SALE, column.said):
+        rank, unit = _rank(_DATES, column.header_words), period_unit(column.header)
+        if re.search(_NOT_OF_SALE, column.header_words):
             continue
         if rank is None and unit is None:  # with an unknown header, only unmistakable dates count
             if column.mostly(
@@ -195,25 +195,27 @@ def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
                     not is_number(cell) and (each := moment(cell) or moment(cell, "mdy")) and (each.is_day or each.year)
                 )
             ):
-                ranked[column.at] = (1, 9)
+                ranked[column.position] = (1, 9)
         elif column.mostly(is_day):
-            ranked[column.at] = (0, 3.5 if rank is None else rank, len(column.said) * (rank == 2))
+            ranked[column.position] = (0, 3.5 if rank is None else rank, len(column.header_words) * (rank == 2))
         elif column.mostly(is_moment) or (unit == "week" and column.mostly(is_number)):
             order = (
                 ["day", "week", "month", "period", None, "quarter"]
                 if has_month
                 else ["week", "period", None, "day", "quarter"]
             )
-            ranked[column.at] = (1, order.index(unit))
+            ranked[column.position] = (1, order.index(unit))
         elif rank is not None and rank < 2:
-            ranked[column.at] = (2, rank)  # so that its first cell is named as no date
+            ranked[column.position] = (2, rank)  # so that its first cell is named as no date
     return _best(ranked, columns, "date", reading)
 
 
 def _quantity(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
-    ranks = {c.at: rank for c in columns if (rank := rank_in(c.header, reading)) is not None and c.mostly(is_number)}
+    ranks = {
+        c.position: rank for c in columns if (rank := rank_in(c.header, reading)) is not None and c.mostly(is_number)
+    }
     best = _best({at: (rank,) for at, rank in ranks.items()}, columns, "quantity", reading)
-    if best and ranks[best.at] == _COULD_BE_MONEY and looks_like_money(best, columns):
+    if best and ranks[best.position] == _COULD_BE_MONEY and looks_like_money(best, columns):
         reading.ask(
             best.header,
             f"{shown(best.header)} looks like money, such as {shown(best.sample[0])}, and the history has no column of "
@@ -224,7 +226,7 @@ def _quantity(columns: Sequence[Candidate], reading: Reading) -> Candidate | Non
 
 
 def _in_stock(columns: Sequence[Candidate]) -> Candidate | None:
-    named = (column for column in columns if re.fullmatch(f"{_IN_STOCK}|{_OUT_OF_STOCK}", column.said))
+    named = (column for column in columns if re.fullmatch(f"{_IN_STOCK}|{_OUT_OF_STOCK}", column.header_words))
     return next((column for column in named if flags_in(column.sample) is not None), None)
 
 
@@ -239,8 +241,8 @@ def _key(columns: Sequence[Candidate], role: str, known: Collection[str], readin
         matching = distinct & wanted
         if rank is not None:
             # An "ID" that never repeats may number the lines; small numbers match codes by chance.
-            is_vague = column.said in ("id", "no", "code") and len(distinct) == len(column.sample) > 1
-            ranked[column.at] = (2 * is_vague or not matching, rank)
+            is_vague = column.header_words in ("id", "no", "code") and len(distinct) == len(column.sample) > 1
+            ranked[column.position] = (2 * is_vague or not matching, rank)
         elif 2 * len(matching) >= len(distinct) and any(not code.isdigit() or len(code) > 3 for code in matching):
-            ranked[column.at] = (0.5, -len(matching))
+            ranked[column.position] = (0.5, -len(matching))
     return _best(ranked, columns, role, reading)

@@ -145,7 +145,7 @@ def sorted_rows(rows: Rows, roles: Mapping[str, Candidate], reading: Reading) ->
     """Without the kinds of line that the setup leaves out; and the kind of each row of the grid that it subtracts."""
     if rows.reconciliation is None or not (reading.setup.values or reading.found.proposes):
         return rows, {}
-    unused = [header for at, header in rows.headers.items() if all(at != each.at for each in roles.values())]
+    unused = [header for at, header in rows.headers.items() if all(at != each.position for each in roles.values())]
     sorting = sorted_by_setup(rows.by_header(), unused, rows.rows, rows.reconciliation, reading)
     subtracted, left = dict(zip(rows.rows, sorting.subtracted.tolist(), strict=True)), np.ones(len(rows), dtype=bool)
     for why, lines in sorting.left_out.items():
@@ -178,7 +178,7 @@ def with_codes(rows: Rows, code: int, log: Log) -> Rows:
 
 def keys_of(rows: Rows, roles: Mapping[str, Candidate]) -> tuple[list[Key], Indices]:
     """The distinct keys, and each row's place among them."""
-    parts = [rows.cells[roles[role].at] for role in ("sku", "location") if role in roles]
+    parts = [rows.cells[roles[role].position] for role in ("sku", "location") if role in roles]
     raw, index = factorised(parts[0] if len(parts) == 1 else zip(*parts, strict=True))
     cells = ((each,) for each in raw) if len(parts) == 1 else raw
     keys, merged = factorised(Key(*(code_key(as_text(cell)) for cell in each)) for each in cells)
@@ -186,11 +186,11 @@ def keys_of(rows: Rows, roles: Mapping[str, Candidate]) -> tuple[list[Key], Indi
 
 
 def describe(rows: Rows, roles: Mapping[str, Candidate], reading: Reading, log: Log) -> None:
-    reading.saw(rows.by_header().items(), {column.header: role for role, column in roles.items()})
+    reading.record_columns(rows.by_header().items(), {column.header: role for role, column in roles.items()})
     taken = ", ".join(
-        f"{shown(column.header)} as {role}" for role, column in sorted(roles.items(), key=lambda each: each[1].at)
+        f"{shown(column.header)} as {role}" for role, column in sorted(roles.items(), key=lambda each: each[1].position)
     )
-    used = {each.at for each in roles.values()}
+    used = {each.position for each in roles.values()}
     unused = [
         shown(header)
         for at, header in rows.headers.items()

@@ -22,7 +22,7 @@ from ...setup import IGNORE
 from ...sheet.grid import Grid
 from ...sheet.table import split_rows
 from ...sheet.total_rows import data_rows
-from . import doubts
+from . import demand_checks
 from .lines import HistoryReading, Lines
 from .period_row import Header, period_row, read_header
 from .roles import assign_roles, might_have_role, year_of
@@ -33,7 +33,7 @@ _CALENDAR = re.compile(
 )
 
 
-class _Turned(Grid):
+class _Transposed(Grid):
     """A grid on its side, whose places are still those of the original."""
 
     def place(self, row: int, column: int | None = None) -> str:
@@ -43,7 +43,7 @@ class _Turned(Grid):
 def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines | None:
     """None if the grid has no row, or column, of periods."""
     top = period_row(grid, reading)
-    if top is None and (turned := _turned(grid, reading, log)):
+    if top is None and (turned := _transposed(grid, reading, log)):
         grid, top = turned
     if top is None:
         return None
@@ -52,7 +52,7 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     reconciliation = reading.reconciliation(grid, [] if flags else columns)
     rows, roles = _item_rows(grid, header, reconciliation, reading, options, log)
     rows, subtracted = sorted_rows(rows, roles, reading)
-    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].at, log)
+    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].position, log)
     keys, item = keys_of(rows, roles)
     cells = grid.block(rows.rows, columns)
     values, failed = (
@@ -61,13 +61,13 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     reconciliation.add(len(rows), np.nansum(values) * (not flags))
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[top]))
 
-    years = list(map(year_of, rows.cells[roles["year"].at] if "year" in roles else [None] * len(rows)))
+    years = list(map(year_of, rows.cells[roles["year"].position] if "year" in roles else [None] * len(rows)))
     times, label = _times(grid, header, years, options, log)
     if not flags:
-        unused = [at for at in rows.headers if all(at != column.at for column in roles.values())]
-        failed |= doubts.check_unused(rows, unused, item, np.nansum(values, axis=1), options.where, reading, log)
+        unused = [at for at in rows.headers if all(at != column.position for column in roles.values())]
+        failed |= demand_checks.check_unused(rows, unused, item, np.nansum(values, axis=1), options.where, reading, log)
         failed |= _repeated(rows, unused, keys, item, years, reading, log)
-        values = doubts.as_demand(rows, "", values, subtracted, reading, log)
+        values = demand_checks.as_demand(rows, "", values, subtracted, reading, log)
     errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
     used = _between_blank_ends(grid, values, times.numbers[label], log)
     quantity = settle_blanks(values[used], options.blanks, log)
@@ -75,7 +75,7 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     return Lines(grid.name, keys, times, of_cell, label[used], quantity, True, reconciliation, errors, item_of_row=item)
 
 
-def _turned(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
+def _transposed(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
     """A date column with a column an item, on its side, and the row that its dates then form."""
     for row in grid.filled_rows():
         filled = {at: as_text(cell) for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)}
@@ -102,15 +102,15 @@ def _turned(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
             for at in range(max(filled) + 1)
         ]
         turned[left][row] = "sku"
-        reading.obeyed([filled.get(left, "")])
+        reading.mark_followed([filled.get(left, "")])
         named = [(filled[at], columns[at][row + 1 :]) for at in sorted({left, *others}) if at in filled]
-        reading.saw(named, {filled.get(left, ""): "date"})
+        reading.record_columns(named, {filled.get(left, ""): "date"})
         if others:
             log.info(
                 "rows-are-no-items",
                 f"{grid.name}: {some([shown(filled[at]) for at in sorted(others)], 9)} are no items.",
             )
-        return _Turned(**vars(replace(grid, rows=turned, is_delimited=False))), left
+        return _Transposed(**vars(replace(grid, rows=turned, is_delimited=False))), left
     return None
 
 
@@ -123,17 +123,21 @@ def _item_rows(
     candidates = rows.candidates()
     roles = assign_roles(candidates, reading, options, ("sku", "location", "year"))
     if "sku" not in roles:
-        left = [each for each in candidates if each.at < columns[0] and each.sample and each not in roles.values()]
-        if not left or not (reading.guesses or isinstance(grid, _Turned)):
+        left = [
+            each for each in candidates if each.position < columns[0] and each.sample and each not in roles.values()
+        ]
+        if not left or not (reading.guesses or isinstance(grid, _Transposed)):
             raise InputError(f"{grid.name} has no column of item codes before its periods; add one headed sku.")
         roles["sku"] = left[0]
     labelled = [at for at in rows.headers if at < columns[0]]
-    roles = doubts.with_year(rows, roles, moment(header.labels[columns[0]].cell), labelled, reading)
-    describe(rows, roles, reading.without_setup() if isinstance(grid, _Turned) else reading, log)
-    sums = set(data_rows(grid, header.row, header.start, columns[:12], roles["sku"].at)[1]) if len(rows) else set()
+    roles = demand_checks.with_year(rows, roles, moment(header.labels[columns[0]].cell), labelled, reading)
+    describe(rows, roles, reading.without_setup() if isinstance(grid, _Transposed) else reading, log)
+    sums = (
+        set(data_rows(grid, header.row, header.start, columns[:12], roles["sku"].position)[1]) if len(rows) else set()
+    )
     rows = without_totals(rows, labelled, np.isin(rows.rows, list(sums)), log)
     return with_group_labels(
-        rows, [roles[role].at for role in ("year", "location", "sku") if role in roles], log
+        rows, [roles[role].position for role in ("year", "location", "sku") if role in roles], log
     ), roles
 
 

@@ -45,7 +45,7 @@ class Periods:
         return dt.date.fromordinal(self.anchor + number * round(self.spacing.days))
 
 
-def summed(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryReading, log: Log) -> Sales:
+def sum_by_period(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryReading, log: Log) -> Sales:
     if not any(len(sheet.item) for sheet in sheets):
         raise InputError(f"{sheets[0].name} has no sales left to read; check its dates.")
     periods = _periods(sheets, options.bucket)

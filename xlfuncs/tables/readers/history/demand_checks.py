@@ -68,7 +68,7 @@ def check_unused(
         elif _CANCELLED_HEADER.fullmatch(said) and (kinds := Kinds.of(header, rows.cells[at], np.inf)):
             kept = next((each for each in kinds.values if each.lower() in ("0", "false", "no", "n")), "")
             marked = {place: LEAVE_OUT for place, value in enumerate(kinds.values) if value not in (BLANK, kept)}
-            _object(rows, at, kinds, marked, units, f'--where "{header}={kept}"', reading, log)
+            _report_non_demand(rows, at, kinds, marked, units, f'--where "{header}={kept}"', reading, log)
         elif kinds := Kinds.of(header, rows.cells[at]):
             _check_kinds(rows, at, kinds, item, units, reading, log)
     return failed
@@ -89,12 +89,12 @@ def _check_kinds(rows: Rows, at: int, kinds: Kinds, item: Indices, units: Floats
     }
     if odd:
         fix = " ".join(f'--where "{kinds.header}!={kinds.values[place]}"' for place in odd)
-        _object(rows, at, kinds, odd, units, fix, reading, log)
+        _report_non_demand(rows, at, kinds, odd, units, fix, reading, log)
     elif not all(_DEMAND.fullmatch(text) or _RETURN.fullmatch(text) for text in texts):
         is_one_movement = len(texts) == 1 and re.search(MOVEMENT, plain_words(kinds.header))
         splits = kinds.could_sort and 2 * len(texts) <= len(rows) and not _follows_the_units(kinds, item, units)
         if is_one_movement or (varies and (kinds.is_named or splits)):
-            reading.doubt(rows.grid.name, kinds.header, kinds.listed)
+            reading.warn_unused(rows.grid.name, kinds.header, kinds.examples)
 
 
 def _follows_the_units(kinds: Kinds, item: Indices, units: Floats) -> bool:
@@ -105,7 +105,7 @@ def _follows_the_units(kinds: Kinds, item: Indices, units: Floats) -> bool:
     return bool(np.allclose(each, one[item]))
 
 
-def _object(
+def _report_non_demand(
     rows: Rows, at: int, kinds: Kinds, odd: Mapping[int, str], units: Floats, fix: str, reading: Reading, log: Log
 ) -> None:
     """``odd`` has what some kinds, by their place, probably count as."""
@@ -156,7 +156,7 @@ def with_year(
     if first and (first.is_day or first.year):
         return {role: column for role, column in roles.items() if role != "year"}
     for at in among if reading.guesses and "year" not in roles else ():
-        values = set(rows.cells[at]) if all(at != each.at for each in roles.values()) else ()
+        values = set(rows.cells[at]) if all(at != each.position for each in roles.values()) else ()
         if 1 < len(values) < 30 and all(len(as_text(cell)) > 3 and year_of(cell) for cell in values):
             return {**roles, "year": Candidate(at, rows.headers[at], [])}
     return dict(roles)
@@ -173,7 +173,7 @@ def as_demand(
     )
     if _has_negative_issues(rows.grid.name, header, counted_ones, reading, log):
         quantity = 0.0 - quantity
-        reconciliation.turn()
+        reconciliation.reverse_sign()
     return with_subtracted(quantity, kind, reconciliation)
 
 
