@@ -98,6 +98,10 @@ class Findings:
             self.failed.add(table)
             self.ask(Question(table, "", str(error)))
 
+    def forget_columns(self, table: str) -> None:
+        """Drop the columns that were recorded for a table."""
+        self.columns = {key: column for key, column in self.columns.items() if key[0] != table}
+
     def stop_if_unsure(self, log: Log) -> None:
         if self.questions:
             self._warn(log)

@@ -1,4 +1,4 @@
-"""A run's inputs from its grids, which may come from files or from ranges."""
+"""The order in which a run's tables are read and put together. Their grids may come from files or from ranges."""
 
 import datetime as dt
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -11,12 +11,12 @@ from solver.base import PERIOD_NAMES, InputError
 
 from ..model.catalogue import Catalogue
 from ..model.cells import Cell
-from ..model.diagnostics import Log
-from ..model.keys import Key, Keys, loose
-from ..model.matching import join
+from ..model.diagnostics import Diagnostic, Log, info
+from ..model.keys import Keys
 from ..model.options import DEMAND
 from ..model.sales import Sales
 from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
+from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
 from .readers.events import read_events
 from .readers.history import read_forecast, read_history
 from .readers.items import read_catalogue, with_whole_keys
@@ -31,12 +31,14 @@ from .reading import Reading
 from .schema import COMPONENTS, ITEMS
 from .settings import Settings
 from .setup import Setup
-from .sheet.columns import Column
 from .sheet.grid import Grid
 from .sheet.layouts import Layout, read_components, read_layout
 from .sheet.lines import CountedLines, counted_lines, describe, read_list
 from .sheet.table import Table
 from .sheet.uom import units_by_code
+
+#: With any of these tables, the items' column of suppliers is needed.
+_TABLES_BY_SUPPLIER = ("events", "suppliers", "prices", "receipts")
 
 
 @dataclass
@@ -46,7 +48,7 @@ class Sources:
     grids: dict[str, list[Grid]] = field(default_factory=dict)
     layout: Layout | None = None
     defaults: list[Table] = field(default_factory=list)
-    #: Item fields that were typed by code.
+    #: Overrides: item fields that the user typed against item codes, apart from the export.
     typed: Grid | None = None
     #: The tables that are typed into a setup. They are no exports, so it has no answers about them.
     by_hand: set[str] = field(default_factory=set)
@@ -54,11 +56,14 @@ class Sources:
     needs_no_items: bool = False
 
     def one(self, table: str) -> Grid | None:
+        """Return a table's first grid, or None if it has none."""
         return next(iter(self.grids.get(table, ())), None)
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """All that a run has read. ``items`` holds the cells behind the ``catalogue``, one row for each item."""
+
     catalogue: Catalogue
     items: Table
     sales: Sales | None
@@ -68,100 +73,235 @@ class Inputs:
     side_tables: SideTables = NO_SIDE_TABLES
 
 
-@contextmanager
-def reading_of(table: str, sources: Sources, reading: Reading) -> Iterator[Reading]:
-    """What goes wrong with one table is a question among others, and ends the reading of that table only."""
-    own = replace(reading.of(table), setup=Setup()) if table in sources.by_hand else reading.of(table)
-    with reading.found.attempt(table):
-        yield own
-    own.check_columns(sources.grids.get(table, ()))
-    if table in sources.by_hand:
-        reading.found.columns = {key: each for key, each in reading.found.columns.items() if key[0] != table}
-
-
 def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Collection[str], log: Log) -> Inputs:
-    """Read every table. ``log`` collects what the user should know about how it was read, even if it then fails."""
-    found, date_order = reading.found, settings.history.date_order
-    if any(map(sources.one, ("events", "suppliers", "prices", "receipts"))):
-        reading = replace(reading, unwanted=set(reading.unwanted) - {"supplier"})
-    layout, own_lines, sales, stock, open_orders = sources.layout, None, None, None, None
-    with reading_of("items", sources, reading):
-        if grid := sources.one("items"):
-            layout, own_lines = _items(grid, sources.one("components"), reading, log)
-    with reading_of("history", sources, reading):
-        sales = _sales(sources, layout, settings, reading, log)
-    codes = set(layout.items.texts("sku") if layout else sales.keys.skus if sales else ())
-    with reading_of("stock", sources, reading) as own:
-        if grid := sources.one("stock"):
-            stock = read_list(grid, own, codes, log)
-            stock = replace(stock, table=with_whole_keys(stock.table, log))
-            if layout is None and "items" not in found.failed:
-                warn_of_item_columns(stock.table, own, log)
-    units = units_by_code(*(each.table for each in (own_lines, stock) if each))
-    with reading_of("open_orders", sources, reading) as own:
-        if grid := sources.one("open_orders"):
-            own = own if sources.one("receipts") else replace(own, unwanted={*own.unwanted, "order_date"})
-            open_orders, order_lines = read_open_orders(grid, own, codes, units, date_order, log)
-    side_tables = read_side_tables(sources, settings, reading, codes, sales, log)
-    if "items" in found.failed:
-        found.stop_if_unsure(log)
+    """Read every table, and return them put together. The ``ignored`` item fields are not read.
 
-    with found.attempt("items"):
-        keys = (sold := sales or side_tables.forecast) and sold.keys
-        keys = keys or Keys.of(dict.fromkeys(stock.table.keys() if stock else ()))
-        layout = layout or _layout_of(keys, sources.one("components"), reading, log)
-        items, today = layout.items, settings.options.today or dt.date.today()
-        if "sku" not in items.columns:
-            others = {
-                name: each.keys
-                for name, each in (("sales", sales), ("orders", open_orders), ("forecast", side_tables.forecast))
-                if each
-            }
-            ask_for_codes(items, others | ({"stock": stock.table.keys()} if stock else {}), ignored, reading)
-        has_sales = replace(reading, has_history=sales is not None)
-        if own_lines and (own_lines.subtracted.any() or is_by_batch(items, has_sales, ignored)):
+    A fault in one table does not stop the others from being read, so that one run raises every question. ``log``
+    collects what the user should know about how they were read, even if the run then fails.
+    """
+    findings = reading.found
+    if any(map(sources.one, _TABLES_BY_SUPPLIER)):
+        reading = replace(reading, unwanted=set(reading.unwanted) - {"supplier"})
+    loader = _Loader(sources, settings, reading, ignored, log)
+
+    # Read each table. The items' codes help to tell which column of a later table holds codes.
+    layout, item_lines = loader.read_items()
+    sales = loader.read_sales(layout)
+    codes = _item_codes(layout, sales)
+    stock = loader.read_stock(codes, has_items=layout is not None)
+    item_units = units_by_code(*(lines.table for lines in (item_lines, stock) if lines))
+    open_orders, order_lines = loader.read_open_orders(codes, item_units)
+    side_tables = loader.read_side_tables(codes, sales)
+    if "items" in findings.failed:
+        findings.stop_if_unsure(log)
+
+    # Make one row for each item, and bring the other tables into line with those rows.
+    with findings.attempt("items"):
+        layout = layout or loader.layout_from_keys(sales or side_tables.forecast, stock)
+        loader.require_codes(layout.items, sales, open_orders, side_tables.forecast, stock)
+        items = loader.merge_batches(layout.items, item_lines, item_units, sales, stock)
+        items, replaced_codes = loader.apply_stock_and_overrides(items, stock, item_units)
+        if open_orders and order_lines:
+            open_orders = replace(open_orders, keys=replaced_codes.renamed(open_orders.keys, open_orders.name, log))
+            open_orders = orders_of_items(open_orders, order_lines, items)
+        if sales:
+            sales = sales_of_items(sales, items, replaced_codes.supersession.keys, reading)
+        catalogue = read_catalogue(items, layout.components, loader.defaults, ignored, log)
+        loader.require_fields(catalogue, items, sales, side_tables)
+    if not findings.failed:
+        with findings.attempt("items"):
+            reading.refuse_unfollowed()
+    findings.stop_if_unsure(log)
+
+    final_log = catalogue.log.copy()
+    final_log.add(*_typed_demand_messages(catalogue, items, loader.defaults, ignored))
+    findings.report(final_log)
+    return Inputs(replace(catalogue, log=final_log), items, sales, open_orders, side_tables=side_tables)
+
+
+@dataclass(frozen=True)
+class _Loader:
+    """The steps of ``assemble``, with what they all need. A table that is absent or has a fault is read as None."""
+
+    sources: Sources
+    settings: Settings
+    reading: Reading
+    ignored: Collection[str]
+    log: Log
+
+    @property
+    def defaults(self) -> list[Table]:
+        """The tables of default values, of which the last wins."""
+        return [*self.sources.defaults, self.settings.defaults]
+
+    @contextmanager
+    def _reading_of(self, table: str) -> Iterator[Reading]:
+        """Yield how to read one table. An error becomes a question, and ends the reading of that table only."""
+        reading = self.reading.of(table)
+        is_by_hand = table in self.sources.by_hand
+        if is_by_hand:
+            reading = replace(reading, setup=Setup())
+        with reading.found.attempt(table):
+            yield reading
+        reading.check_columns(self.sources.grids.get(table, ()))
+        if is_by_hand:
+            reading.found.forget_columns(table)
+
+    def read_items(self) -> tuple[Layout | None, CountedLines | None]:
+        """Return the items with their components; and their lines, if they stand under a header."""
+        layout = self.sources.layout
+        lines = None
+        with self._reading_of("items"):
+            if grid := self.sources.one("items"):
+                layout, lines = _read_items(grid, self.sources.one("components"), self.reading, self.log)
+        return layout, lines
+
+    def read_sales(self, layout: Layout | None) -> Sales | None:
+        """Return the history, summed by item and period."""
+        histories = self.sources.grids.get("history", [])
+        in_stock = self.sources.grids.get("in_stock", [])
+        options = self.settings.history
+        sales = None
+        with self._reading_of("history"):
+            if histories:
+                skus = set(layout.items.texts("sku") if layout else ()) - {""}
+                locations = set(layout.items.texts("location") if layout else ()) - {""}
+                options = replace(options, skus=skus, locations=locations)
+                sales = read_history(histories, self.reading, options, self.log, in_stock)
+            elif (in_stock or options.where) and "history" not in self.reading.found.failed:
+                raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
+        return sales
+
+    def read_stock(self, codes: Collection[str], *, has_items: bool) -> CountedLines | None:
+        """Return the lines of the stock report."""
+        stock = None
+        with self._reading_of("stock") as reading:
+            if grid := self.sources.one("stock"):
+                stock = read_list(grid, reading, codes, self.log)
+                stock = replace(stock, table=with_whole_keys(stock.table, self.log))
+                if not has_items and "items" not in reading.found.failed:
+                    warn_of_item_columns(stock.table, reading, self.log)
+        return stock
+
+    def read_open_orders(
+        self, codes: Collection[str], item_units: Mapping[str, str]
+    ) -> tuple[OpenOrders | None, CountedLines | None]:
+        """Return the open orders, and the lines that they were read from."""
+        orders, lines = None, None
+        date_order = self.settings.history.date_order
+        with self._reading_of("open_orders") as reading:
+            if grid := self.sources.one("open_orders"):
+                if not self.sources.one("receipts"):  # an order's date serves only to measure lead times
+                    reading = replace(reading, unwanted={*reading.unwanted, "order_date"})
+                orders, lines = read_open_orders(grid, reading, codes, item_units, date_order, self.log)
+        return orders, lines
+
+    def read_side_tables(self, codes: Collection[str], sales: Sales | None) -> SideTables:
+        """Return the events, the user's forecast, the suppliers, the prices and the receipts."""
+        tables = NO_SIDE_TABLES
+        options = replace(self.settings.history, skus=codes)
+        with self._reading_of("events") as reading:
+            if grid := self.sources.one("events"):
+                events, closures = read_events(grid, reading, codes, options.date_order, self.log)
+                tables = replace(tables, events=events, closures=closures)
+        with self._reading_of("forecast") as reading:
+            if grid := self.sources.one("forecast"):
+                calendar = sales.calendar if sales else None
+                tables = replace(tables, forecast=read_forecast(grid, reading, options, calendar, self.log))
+        with self._reading_of("suppliers") as reading:
+            if grid := self.sources.one("suppliers"):
+                tables = replace(tables, suppliers=read_suppliers(grid, reading, self.log))
+        with self._reading_of("prices") as reading:
+            if grid := self.sources.one("prices"):
+                tables = replace(tables, prices=read_prices(grid, reading, codes, self.log))
+        with self._reading_of("receipts") as reading:
+            if grid := self.sources.one("receipts"):
+                tables = replace(tables, receipts=read_receipts(grid, reading, codes, options.date_order, self.log))
+        return tables
+
+    def layout_from_keys(self, demand: Sales | None, stock: CountedLines | None) -> Layout:
+        """Return the items where no table lists them: those of the history or the forecast, or else of the stock."""
+        keys = demand.keys if demand else Keys([])
+        if not keys and stock:
+            keys = Keys.of(dict.fromkeys(stock.table.keys()))
+        warn_of_similar_keys(keys, self.log)
+        items = table_of_keys(keys, "The history" if self.reading.has_history else "The stock")
+        grid = self.sources.one("components")
+        return Layout(items, read_components(grid, self.reading) if grid else None, is_table=True)
+
+    def require_codes(
+        self,
+        items: Table,
+        sales: Sales | None,
+        open_orders: OpenOrders | None,
+        forecast: Sales | None,
+        stock: CountedLines | None,
+    ) -> None:
+        """Ask for a column of codes, if the items have none and another table must be matched to them."""
+        if "sku" in items.columns:
+            return
+        tables = {"sales": sales, "orders": open_orders, "forecast": forecast}
+        keys_by_table = {name: table.keys for name, table in tables.items() if table}
+        if stock:
+            keys_by_table["stock"] = stock.table.keys()
+        ask_for_codes(items, keys_by_table, self.ignored, self.reading)
+
+    def merge_batches(
+        self,
+        items: Table,
+        lines: CountedLines | None,
+        item_units: Mapping[str, str],
+        sales: Sales | None,
+        stock: CountedLines | None,
+    ) -> Table:
+        """Return one row for each item, where the table of items has a line for each batch or bin."""
+        reading = replace(self.reading, has_history=sales is not None)
+        if lines and (lines.subtracted.any() or is_by_batch(items, reading, self.ignored)):
             items = one_row_an_item(items)
             if "on_hand" in items.columns and not stock:
-                items = with_stock(items, own_lines, units, today, date_order, log)
-        former = ReplacedCodes.of(
-            with_overrides(items, sources.typed, reading, Log()) if sources.typed and not found.questions else items
-        )
-        if stock and not found.questions:
-            items = with_stock(items, former.in_lines(stock, log), units, today, date_order, log)
-        if sources.typed and not found.questions:
-            items = with_overrides(items, sources.typed, reading, log)
-        if open_orders:
-            open_orders = replace(open_orders, keys=former.renamed(open_orders.keys, open_orders.name, log))
-            open_orders = _for_the_items(open_orders, order_lines, items)
-        sales = sales and _of_the_items(sales, items, former.supersession.keys, reading)
-        defaults = [*sources.defaults, settings.defaults]
-        catalogue = read_catalogue(items, layout.components, defaults, ignored, log)
-        supplied = {
-            *ignored,
-            *(DEMAND if sales or side_tables.forecast or found.failed & {"history", "forecast"} else ()),
-        }
-        supplied |= {"on_hand"} if sources.one("stock") or "stock" in found.failed else set()
-        if not sources.needs_no_items:
-            require_fields(catalogue, items, supplied | _from_suppliers(side_tables, found.failed), reading)
-    if not found.failed:
-        with found.attempt("items"):
-            reading.refuse_unfollowed()
-    found.stop_if_unsure(log)
-    said = catalogue.log.copy()
-    for text in _assumed(catalogue, items, defaults, ignored):
-        said.info("typed-demand", text)
-    found.report(said)
-    return Inputs(replace(catalogue, log=said), items, sales, open_orders, side_tables=side_tables)
+                items = self._with_stock(items, lines, item_units)
+        return items
+
+    def apply_stock_and_overrides(
+        self, items: Table, stock: CountedLines | None, item_units: Mapping[str, str]
+    ) -> tuple[Table, ReplacedCodes]:
+        """Return the items with the stock report's counts and then the overrides; and the codes that they replace."""
+        if self.reading.found.questions:  # the run will stop, and a join on guessed columns would add false errors
+            return items, ReplacedCodes.of(items)
+        overrides = self.sources.typed
+        # An override may say which code an item replaces, and the stock needs that before the overrides are applied.
+        replaced_codes = ReplacedCodes.of(with_overrides(items, overrides, self.reading, Log()) if overrides else items)
+        if stock:
+            items = self._with_stock(items, replaced_codes.in_lines(stock, self.log), item_units)
+        if overrides:
+            items = with_overrides(items, overrides, self.reading, self.log)
+        return items, replaced_codes
+
+    def _with_stock(self, items: Table, lines: CountedLines, item_units: Mapping[str, str]) -> Table:
+        today = self.settings.options.today or dt.date.today()
+        return with_stock(items, lines, item_units, today, self.settings.history.date_order, self.log)
+
+    def require_fields(self, catalogue: Catalogue, items: Table, sales: Sales | None, side_tables: SideTables) -> None:
+        """Ask for each required field that no table gives. A table with a fault is trusted to give its fields."""
+        if self.sources.needs_no_items:
+            return
+        failed = self.reading.found.failed
+        supplied = {*self.ignored, *_fields_from_side_tables(side_tables, failed)}
+        if sales or side_tables.forecast or failed & {"history", "forecast"}:
+            supplied.update(DEMAND)
+        if self.sources.one("stock") or "stock" in failed:
+            supplied.add("on_hand")
+        require_fields(catalogue, items, supplied, self.reading)
 
 
-def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, CountedLines | None]:
+def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, CountedLines | None]:
     layout = read_layout(grid, reading, components)
     if not len(layout.items) and not grid.is_range:
         headers = layout.items.quoted_headers(12)
         raise InputError(f"{grid.name} has no items below its header ({headers}); add a row for each item.")
     describe(layout.items, ITEMS, log)
-    if parts := layout.components:
-        describe(parts, COMPONENTS, log)
+    if layout.components:
+        describe(layout.components, COMPONENTS, log)
     if layout.items.header_row is None:
         return layout, None
     lines = counted_lines(with_whole_keys(layout.items, log), reading)
@@ -170,112 +310,40 @@ def _items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> t
     return replace(layout, items=lines.table), lines
 
 
-def _sales(sources: Sources, layout: Layout | None, settings: Settings, reading: Reading, log: Log) -> Sales | None:
-    sold, flags = (sources.grids.get(name, []) for name in ("history", "in_stock"))
-    if not sold:
-        if (flags or settings.history.where) and "history" not in reading.found.failed:
-            raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
-        return None
-    skus, locations = (set(layout.items.texts(name)) - {""} if layout else set() for name in ("sku", "location"))
-    return read_history(sold, reading, replace(settings.history, skus=skus, locations=locations), log, flags)
+def _item_codes(layout: Layout | None, sales: Sales | None) -> set[str]:
+    """Return the codes of the items; with no table of items, those of the history."""
+    if layout:
+        return set(layout.items.texts("sku"))
+    return set(sales.keys.skus) if sales else set()
 
 
-def read_side_tables(
-    sources: Sources, settings: Settings, reading: Reading, codes: Collection[str], sales: Sales | None, log: Log
-) -> SideTables:
-    side_tables, how = NO_SIDE_TABLES, replace(settings.history, skus=codes)
-    with reading_of("events", sources, reading) as own:
-        if grid := sources.one("events"):
-            events, closures = read_events(grid, own, codes, how.date_order, log)
-            side_tables = replace(side_tables, events=events, closures=closures)
-    with reading_of("forecast", sources, reading) as own:
-        if grid := sources.one("forecast"):
-            side_tables = replace(
-                side_tables, forecast=read_forecast(grid, own, how, sales.calendar if sales else None, log)
-            )
-    with reading_of("suppliers", sources, reading) as own:
-        if grid := sources.one("suppliers"):
-            side_tables = replace(side_tables, suppliers=read_suppliers(grid, own, log))
-    with reading_of("prices", sources, reading) as own:
-        if grid := sources.one("prices"):
-            side_tables = replace(side_tables, prices=read_prices(grid, own, codes, log))
-    with reading_of("receipts", sources, reading) as own:
-        if grid := sources.one("receipts"):
-            side_tables = replace(side_tables, receipts=read_receipts(grid, own, codes, how.date_order, log))
-    return side_tables
+def _fields_from_side_tables(side_tables: SideTables, failed: Collection[str]) -> set[str]:
+    """Return the item fields that the suppliers, the receipts and the prices can give."""
+    names: set[str] = set()
+    if side_tables.suppliers:
+        names.update(name for name, values in side_tables.suppliers.values.items() if not np.isnan(values).all())
+    if "suppliers" in failed:
+        names.update(("order_cost", "lead_time_days"))
+    if side_tables.receipts or "receipts" in failed:
+        names.add("lead_time_days")
+    if side_tables.prices or "prices" in failed:
+        names.add("unit_cost")
+    return names
 
 
-def _from_suppliers(side_tables: SideTables, failed: Collection[str]) -> set[str]:
-    """The item fields that other tables can give."""
-    listed = (
-        {name for name, each in side_tables.suppliers.values.items() if not np.isnan(each).all()}
-        if side_tables.suppliers
-        else set()
-    )
-    listed |= {"order_cost", "lead_time_days"} if "suppliers" in failed else set()
-    listed |= {"lead_time_days"} if side_tables.receipts or "receipts" in failed else set()
-    return listed | ({"unit_cost"} if side_tables.prices or "prices" in failed else set())
-
-
-def _layout_of(keys: Keys, components: Grid | None, reading: Reading, log: Log) -> Layout:
-    """With no table of items, they are those of the history, or else of the stock."""
-    spelt: dict[tuple[str, ...], Key] = {}
-    for key in keys:
-        if (other := spelt.setdefault(tuple(map(loose, key)), key)) != key:
-            text = f"{other} and {key} are planned as two items; if they are one, list it in a table of items."
-            log.warn("similar-codes", "History", text)
-            break
-    name = "The history" if reading.has_history else "The stock"
-    columns = {
-        part: Column(ITEMS.named(part, ""), part, [key[at] for key in keys], lambda _: name)
-        for at, part in enumerate(["sku", "location"] if keys.locations else ["sku"])
-    }
-    original = [(part, each.cells) for part, each in columns.items()]
-    items = Table(columns, Grid([], name), range(1, len(keys) + 1), original=original)
-    return Layout(items, read_components(components, reading) if components else None, is_table=True)
-
-
-def _strays(keys: Keys, others: Keys, name: str) -> list[int]:
-    """The places of the keys that are no item's. Planning joins them again, and says what there is to say."""
-    if not keys.locations and not others.locations and set(keys.skus).issuperset(others.skus):
-        return []
-    return join(keys, others, name, Log()).strays
-
-
-def _for_the_items(orders: OpenOrders, lines: CountedLines, items: Table) -> OpenOrders:
-    """Without the lines of items that were left out, which need no warning."""
-    strays = _strays(items.keys(), orders.keys, orders.name)
-    lines.reconciliation.leave_out("for no item", len(strays), np.nansum(orders.quantity[strays]))
-    dropped = {at for at in strays if orders.keys.skus[at] in items.codes_left_out}
-    return orders.take([at for at in range(len(orders.keys)) if at not in dropped]) if dropped else orders
-
-
-def _of_the_items(sales: Sales, items: Table, named: Keys, reading: Reading) -> Sales:
-    """The same for a history. The ``named`` keys include those that items replace, or are like."""
-    if not (strays := {sales.keys[at] for at in _strays(named, sales.keys, "the history")}):
-        return sales
-    for reconciliation in (each for each in reading.found.reconciliations if each.by_key):
-        keys, lines, units = reconciliation.by_key or ((), np.zeros(0), np.zeros(0))
-        own = [at for at, key in enumerate(keys) if key in strays]
-        reconciliation.leave_out("for no item", lines[own].sum(), units[own].sum())
-    left_out = set(items.codes_left_out).difference(named.skus)
-    kept = [at for at, code in enumerate(sales.keys.skus) if code not in left_out]
-    return sales.take(kept) if 0 < len(kept) < len(sales.keys) else sales
-
-
-def _assumed(catalogue: Catalogue, items: Table, defaults: Sequence[Table], ignored: Collection[str]) -> list[str]:
-    """What was taken for granted about typed demand."""
-    said = [
-        f"Typed {name} is not used, since it may reflect the replayed periods."
-        for name in DEMAND
-        if name in ignored and name in items.columns
-    ]
-    unstated = [
+def _typed_demand_messages(
+    catalogue: Catalogue, items: Table, defaults: Sequence[Table], ignored: Collection[str]
+) -> Iterator[Diagnostic]:
+    """Yield a message for typed demand that is not used, or whose period had to be assumed."""
+    for name in DEMAND:
+        if name in ignored and name in items.columns:
+            yield info("typed-demand-not-used", f"Typed {name} is not used, since it may reflect the replayed periods.")
+    without_period = [
         name
         for name in ("demand_mean", "demand_sd")
-        if (column := items.columns.get(name)) and not column.heading.unit_days and name not in ignored
+        if name in items.columns and not items.columns[name].heading.unit_days and name not in ignored
     ]
-    if unstated and len(items) and not any("period" in table.columns for table in (items, *defaults)):
+    if without_period and len(items) and not any("period" in table.columns for table in (items, *defaults)):
         period = PERIOD_NAMES.get(catalogue.column("period")[0], "week")
-        said.append(f"Took {' and '.join(unstated)} as per {period}; --set period= changes that.")
-    return said
+        names = " and ".join(without_period)
+        yield info("period-assumed", f"Took {names} as per {period}; --set period= changes that.")

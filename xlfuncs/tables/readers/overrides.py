@@ -9,7 +9,7 @@ from solver.base import InputError
 from ...model.catalogue import in_period
 from ...model.cells import Cell, counted, is_blank, shown
 from ...model.diagnostics import Log
-from ...model.matching import join
+from ...model.matching import match
 from ..guess.synonyms import Heading
 from ..reading import Reading
 from ..schema import ITEMS
@@ -19,38 +19,52 @@ from ..sheet.table import Table, read_table
 
 
 def with_overrides(items: Table, grid: Grid, reading: Reading, log: Log) -> Table:
-    typed = read_table(grid, ITEMS, replace(reading.without_setup(), mapping=()))
-    if not len(typed):
+    """Return the items, with each filled cell of a grid of overrides in place of the item's own."""
+    overrides = read_table(grid, ITEMS, replace(reading.without_setup(), mapping=()))
+    if not len(overrides):
         return items
-    if "sku" not in typed.columns or "sku" not in items.columns:
+    if "sku" not in overrides.columns or "sku" not in items.columns:
         raise InputError(f"{grid.name} is matched to the items by code, so both need a column sku.")
-    for header in (each.header for each in typed.unused_columns() if not all(map(is_blank, each.sample))):
-        if not ITEMS.find(header):
-            log.warn(
-                "unused-columns", grid.name, f"{shown(header)} is no item field, and is not used; correct that header."
-            )
-    keys, source, taken = typed.keys(), dict[int, list[int]](), set[int]()
-    for has_location in (False, True):  # a row with no location is for all, unless one has its own
-        rows = [row for row in range(len(keys)) if bool(keys[row].location) == has_location]
-        for item, own in enumerate(join(items.keys(), keys.take(rows), grid.name, Log(), for_all=True).places):
-            if len(own) > 1:
-                raise InputError(
-                    f"{grid.place(typed.rows[rows[own[1]]])}: {keys[rows[own[1]]]} is listed twice; keep one."
-                )
-            source[item] = source.get(item, []) + [rows[at] for at in own]
-            taken.update(source[item])
-    if strays := [row for row in range(len(keys)) if row not in taken and keys.skus[row] not in items.codes_left_out]:
-        log.warn(
-            "unknown-codes",
-            grid.place(typed.rows[strays[0]]),
-            f"{keys[strays[0]]} is not among the items ({len(strays):,} such).",
-        )
-    for name, column in typed.columns.items():
-        lines = {item: row for item, rows in source.items() for row in rows if not is_blank(column.cells[row])}
-        if lines and name not in ("sku", "location"):
-            items = _overlaid(items, typed, name, lines)
-            log.info("overrides-applied", f"{grid.name}: took {name} for {counted(len(lines), 'item')}.")
+    for unused in overrides.unused_columns():
+        if not all(map(is_blank, unused.sample)) and not ITEMS.find(unused.header):
+            text = f"{shown(unused.header)} is no item field, and is not used; correct that header."
+            log.warn("unknown-field", grid.name, text)
+    rows_of_item = _rows_of_each_item(items, overrides)
+    _warn_of_strays(items, overrides, rows_of_item, log)
+    for name, column in overrides.columns.items():
+        row_of_item = {
+            item: row for item, rows in rows_of_item.items() for row in rows if not is_blank(column.cells[row])
+        }
+        if row_of_item and name not in ("sku", "location"):
+            items = _overlaid(items, overrides, name, row_of_item)
+            log.info("overrides-applied", f"{grid.name}: took {name} for {counted(len(row_of_item), 'item')}.")
     return items
+
+
+def _rows_of_each_item(items: Table, overrides: Table) -> dict[int, list[int]]:
+    """Return each item's rows of overrides: the one for all its locations, and then the one for its own, which wins."""
+    keys = overrides.keys()
+    rows_of_item: dict[int, list[int]] = {}
+    for has_location in (False, True):
+        rows = [row for row in range(len(keys)) if bool(keys[row].location) == has_location]
+        matched = match(items.keys(), keys.take(rows), overrides.grid.name, for_all=True)
+        for item, places in enumerate(matched.places):
+            if len(places) > 1:
+                second = rows[places[1]]
+                address = overrides.grid.place(overrides.rows[second])
+                raise InputError(f"{address}: {keys[second]} is listed twice; keep one.")
+            rows_of_item.setdefault(item, []).extend(rows[place] for place in places)
+    return rows_of_item
+
+
+def _warn_of_strays(items: Table, overrides: Table, rows_of_item: dict[int, list[int]], log: Log) -> None:
+    """Warn of overrides for no item, unless their item was left out on purpose."""
+    keys = overrides.keys()
+    used = {row for rows in rows_of_item.values() for row in rows}
+    strays = [row for row in range(len(keys)) if row not in used and keys.skus[row] not in items.codes_left_out]
+    if strays:
+        text = f"{keys[strays[0]]} is not among the items ({len(strays):,} such)."
+        log.warn("unknown-codes", overrides.grid.place(overrides.rows[strays[0]]), text)
 
 
 def _in_own_unit(table: Table, name: str, unit_days: float | None) -> list[Cell]:

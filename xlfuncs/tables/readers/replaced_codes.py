@@ -1,11 +1,11 @@
-"""The stock and the orders of a replaced code that is no longer among the items count as its heir's own."""
+"""The stock and the orders of a replaced code that is no longer among the items count as its successor's."""
 
 from dataclasses import dataclass, replace
 
 from ...model.cells import counted
 from ...model.diagnostics import Log
 from ...model.keys import Keys
-from ...model.matching import join
+from ...model.matching import match
 from ...model.supersession import LIKE, REPLACES, Supersession
 from ..sheet.lines import CountedLines
 from ..sheet.table import Table
@@ -20,22 +20,28 @@ class ReplacedCodes:
         return cls(Supersession.of(items.keys(), items.texts(REPLACES), items.texts(LIKE)))
 
     def renamed(self, lines: Keys, name: str, log: Log) -> Keys:
+        """Return the keys of a table's lines, with each replaced code changed to its successor's."""
         supersession = self.supersession
-        if not (gone := [at for at in supersession.named_by if supersession.successor[at] != at]):
+        replaced = [place for place in supersession.named_by if supersession.successor[place] != place]
+        if not replaced:
             return lines
-        skus, places = list(lines.skus), join(supersession.keys, lines, name, Log()).places
-        for at in (each for each in gone if places[each]):
-            successor = supersession.keys.skus[supersession.successor[at]]
-            for line in places[at]:
+        skus = list(lines.skus)
+        lines_of_key = match(supersession.keys, lines, name).places
+        for place in replaced:
+            if not lines_of_key[place]:
+                continue
+            successor = supersession.keys.skus[supersession.successor[place]]
+            for line in lines_of_key[place]:
                 skus[line] = successor
-            log.info(
-                "replaced-code",
-                f"{name}: {supersession.keys[at]} counts as {successor} ({counted(len(places[at]), 'line')}).",
-            )
+            count = counted(len(lines_of_key[place]), "line")
+            log.info("replaced-code", f"{name}: {supersession.keys[place]} counts as {successor} ({count}).")
         return replace(lines, skus=skus)
 
     def in_lines(self, lines: CountedLines, log: Log) -> CountedLines:
+        """Return a list's lines, with each replaced code changed to its successor's."""
         table = lines.table
-        if (skus := self.renamed(keys := table.keys(), table.grid.name, log).skus) == keys.skus:
+        keys = table.keys()
+        skus = self.renamed(keys, table.grid.name, log).skus
+        if skus == keys.skus:
             return lines
         return replace(lines, table=table.with_column(replace(table.columns["sku"], cells=skus)))
