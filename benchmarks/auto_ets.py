@@ -5,70 +5,79 @@ period's sales. Its forecasts and errors set the reorder points, with the EOQ an
 tuned in hindsight, which favours it, until it delivers what our list did for the same items when 98% was asked.
 """
 
-import sys
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 from catalogues import DATA
-from common import finish, report
-from service import replayed, span_of, tuned
+from common import geometric_mean, on_every_core
+from figures import COST_RATIO, Report, command_line
+from service import PeerForecast, protection_interval, replayed, score_of, tuned
 from statsforecast.models import AutoETS
 
 from solver.base import DAYS_PER_YEAR
 from xlfuncs.planning.backtest import REVIEWS
 
-SAMPLE, HORIZON = 40, 16
+SAMPLE_SIZE = 40
+#: The periods that are forecast, which is more than any protection interval here.
+HORIZON = 16
 
 
-def forecasts(sales, times, days):
-    """By period: the forecasts of the next ``HORIZON``, and the SD of the errors one period ahead."""
-    found = {}
-    for period in range(times[0], len(sales)):
+def ets_forecasts(sales, plan_times, period_days):
+    """Return, by period, one item's next ``HORIZON`` forecasts and the SD of its errors one period ahead."""
+    by_period = {}
+    for period in range(plan_times[0], len(sales)):
         past = sales[:period]
-        if period in times:
-            model = AutoETS(season_length=round(DAYS_PER_YEAR / days)).fit(past) if past.std() else None
-        made = (
-            model.forward(past, HORIZON, fitted=True) if model else {"mean": np.full(HORIZON, past.mean()), "fitted": 0}
-        )
-        found[period] = np.maximum(made["mean"], 0), np.std(past - made["fitted"])
-    return found
+        if period in plan_times:
+            model = AutoETS(season_length=round(DAYS_PER_YEAR / period_days)).fit(past) if past.std() else None
+        if model:
+            forecast = model.forward(past, HORIZON, fitted=True)
+            by_period[period] = np.maximum(forecast["mean"], 0), np.std(past - forecast["fitted"])
+        else:
+            by_period[period] = np.full(HORIZON, past.mean()), np.std(past)
+    return by_period
 
 
-def measure(folder, name):
-    """(fill rate, our cost over theirs) for each review model."""
+def peer_forecast(forecasts_by_item, span, period):
+    """Return the sampled items' demand over the next ``span`` periods."""
+    forecasts, error_sds = zip(*(by_period[period] for by_period in forecasts_by_item), strict=True)
+    mean = np.array([forecast[:span].sum() for forecast in forecasts])
+    return PeerForecast(mean=mean, spread=np.array(error_sds) * np.sqrt(span), rate=mean / span)
+
+
+def cost_ratios(folder, name, sample_size):
+    """Return our cost over the peer's, by review."""
     warnings.simplefilter("ignore")
-    results, made = [], None
+    ratios = {}
+    forecasts_by_item = None
     for review in REVIEWS:
-        found, calendar = replayed(folder, name, review)
-        sample = np.sort(np.random.default_rng(0).choice(len(found.items), SAMPLE, replace=False))
-        some = replace(found, items=found.items.take(sample), demand=found.demand[:, sample])
-        made = made or [forecasts(sales, found.times, calendar.period_days) for sales in some.demand.T]
-        is_periodic, score = review == "periodic", next(each.score for each in found.trials if each.policy == "minimax")
-        span = round(span_of(some, calendar, is_periodic)[0])
-
-        def outlook(period, span=span, made=made):
-            mean, sd = np.array([(each[period][0][:span].sum(), each[period][1]) for each in made]).T
-            return mean, sd * np.sqrt(span), mean / span
-
-        fill_rate = score.served_at_once[sample].sum() / score.demanded[sample].sum()
-        theirs = tuned(some, calendar, outlook, fill_rate, is_periodic)
-        results.append((fill_rate, score.annual_cost[sample].sum() / theirs.annual_cost.sum()))
-    return results
+        backtest, calendar = replayed(folder, name, review)
+        sample = np.sort(np.random.default_rng(0).choice(len(backtest.items), sample_size, replace=False))
+        sampled = replace(backtest, items=backtest.items.take(sample), demand=backtest.demand[:, sample])
+        if forecasts_by_item is None:  # both reviews replay the same items, and plan at the same times
+            forecasts_by_item = [ets_forecasts(each, backtest.times, calendar.period_days) for each in sampled.demand.T]
+        span = round(protection_interval(sampled, calendar, review)[0])
+        ours = score_of(backtest, "minimax")
+        fill_rate = ours.served_at_once[sample].sum() / ours.demanded[sample].sum()
+        theirs = tuned(sampled, calendar, review, partial(peer_forecast, forecasts_by_item, span), fill_rate)
+        ratios[review] = ours.annual_cost[sample].sum() / theirs.annual_cost.sum()
+    return ratios
 
 
-def main(folder):
-    with ProcessPoolExecutor() as pool:
-        found = np.array(list(pool.map(measure, [folder] * len(DATA), DATA)))
-    print("| Review |", " | ".join(DATA), "|")
-    for review, results in zip(REVIEWS, found.transpose(1, 0, 2), strict=True):
-        print(f"| {review} |", " | ".join(f"{ratio:.2f} at {fill:.1%}" for fill, ratio in results), "|")
-    for review, ratio in zip(REVIEWS, np.exp(np.log(found[:, :, 1]).mean(axis=0)), strict=True):
-        report(f"{review}, our cost over AutoETS's, geometric mean", f"{ratio:.2f}", "1 at most", ratio <= 1)
-    finish()
+def main():
+    arguments = command_line(__doc__).parse_args()
+    sample_size = 2 if arguments.tiny else SAMPLE_SIZE
+    results = on_every_core(cost_ratios, [(arguments.folder, name, sample_size) for name in DATA])
+    report = Report(arguments)
+    for review in REVIEWS:
+        ratios = [result[review] for result in results]
+        for name, ratio in zip(DATA, ratios, strict=True):
+            report.add("AutoETS", review, COST_RATIO.of(ratio), column=name)
+        mean_ratio = COST_RATIO.of(geometric_mean(ratios))
+        report.add("AutoETS, summary", "Geometric mean of the cost ratio", mean_ratio, column=review)
+    report.finish()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

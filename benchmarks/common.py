@@ -1,30 +1,25 @@
-"""Seeded catalogues, timing, and the peak memory of a child process."""
+"""What the scripts share: seeded items, work on every core, timing, and the peak memory of a child process."""
 
-import io
+import csv
+import inspect
 import os
 import statistics
 import subprocess
-import tarfile
+import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
+MINIMAX = (sys.executable, "-m", "xlfuncs")
 
 
-@contextmanager
-def earlier_release():
-    """A folder with the last release whose order list was not time-phased, from this repository's history."""
-    archive = subprocess.run(["git", "archive", "5ef12b5"], cwd=ROOT, capture_output=True, check=True).stdout
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-        yield Path(folder)
-
-
-def catalogue(count):
+def item_columns(count):
+    """Return seeded items with typed demand, as an array for each field."""
     rng = np.random.default_rng(0)
     mean = np.exp(rng.uniform(0, 6, count)).round(2)
     return {
@@ -39,13 +34,33 @@ def catalogue(count):
     }
 
 
-def rows(count):
-    columns = catalogue(count)
+def item_rows(count):
+    """Return the same items as a header and rows."""
+    columns = item_columns(count)
     body = np.column_stack(list(columns.values())).tolist()
-    return [["sku", *columns], *([f"P{at:07}", *row] for at, row in enumerate(body))]
+    return [["sku", *columns], *([f"P{number:07}", *row] for number, row in enumerate(body))]
+
+
+def write_csv(path, rows):
+    """Write rows, which may come from a generator."""
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows(rows)
+
+
+def geometric_mean(ratios):
+    """Return the geometric mean, in which a half and a double cancel."""
+    return np.exp(np.log(ratios).mean())
+
+
+def on_every_core(function, cases):
+    """Return ``function(*case)`` for each case, in order. Never use it for a timing."""
+    with ProcessPoolExecutor() as pool:
+        futures = [pool.submit(function, *case) for case in cases]
+        return [future.result() for future in futures]
 
 
 def seconds(action, repeats=1):
+    """Return the mean time of an action."""
     start = time.perf_counter()
     for _ in range(repeats):
         action()
@@ -53,31 +68,33 @@ def seconds(action, repeats=1):
 
 
 def in_turn(*timers, rounds=5):
-    """The median of each timer, run in turn so that a busy moment slows them alike."""
-    return [
-        statistics.median(each) for each in zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True)
-    ]
+    """Return the median of each timer. They run in turn, so that a busy moment slows them alike."""
+    times_by_round = [[timer() for timer in timers] for _ in range(rounds)]
+    return [statistics.median(times) for times in zip(*times_by_round, strict=True)]
 
 
-def child(*command, folder=None):
-    """Seconds and peak megabytes of a command. Call it while this process is small, since a child inherits its peak."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"Failed: {command}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+class Usage(NamedTuple):
+    """The time and the peak memory of a process."""
+
+    seconds: float
+    megabytes: float
 
 
-MISSED = []
+def child(*command, folder=ROOT):
+    """Return what a command uses. Call it while this process is small, since a child inherits its peak memory."""
+    with tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=errors)
+        _, status, resources = os.wait4(process.pid, 0)
+        elapsed = time.perf_counter() - start
+        if status:
+            errors.seek(0)
+            raise SystemExit(f"Failed: {command}\n{errors.read()[-2000:]}")
+    return Usage(elapsed, resources.ru_maxrss / 1024)
 
 
-def report(what, figure, target, met):
-    print(f"{'ok  ' if met else 'MISS'} {what}: {figure} (target: {target})", flush=True)
-    MISSED.extend([what] * (not met))
-
-
-def finish():
-    """Exit non-zero if any target was missed."""
-    if MISSED:
-        raise SystemExit(f"Missed: {'; '.join(MISSED)}")
+def call_in_child(function, *arguments):
+    """Return what a script's function uses in a process of its own. Its arguments must be numbers or text."""
+    script = Path(inspect.getfile(function))
+    code = f"from {script.stem} import {function.__name__} as function; function(*{arguments!r})"
+    return child(sys.executable, "-c", code, folder=script.parent)

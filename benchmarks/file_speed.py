@@ -1,67 +1,70 @@
 """Files to files: .xlsx beside pandas with openpyxl, orders beside a plan, and how CSV grows."""
 
-import csv
-import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from common import child, finish, report, rows
+from common import MINIMAX, call_in_child, child, item_rows, write_csv
+from figures import MEGABYTES, MEMORY_RATIO, SECONDS, TIME_RATIO, TIMES_FASTER, Report, command_line
 
-SOLVE, ORDERS = ((sys.executable, "-m", "xlfuncs", command) for command in ("solve", "orders"))
 
-
-def make(folder):
+def write_inputs(folder, count):
+    """Write the items with and without their stock, in both formats, and ten times as many as CSV."""
     import xlsxwriter
 
-    for count in (100_000, 1_000_000):
-        with Path(folder, f"{count}.csv").open("w", newline="") as file:
-            csv.writer(file).writerows(rows(count))
-    header, *items = rows(100_000)
-    stocked = [[*header, "on_hand"], *([*item, round(item[2] * (at % 30))] for at, item in enumerate(items))]
-    with Path(folder, "stock.csv").open("w", newline="") as file:
-        csv.writer(file).writerows(stocked)
-    for name, table in (("items.xlsx", [header, *items]), ("stock.xlsx", stocked)):
-        with xlsxwriter.Workbook(Path(folder, name)) as book:
+    write_csv(Path(folder, "tenfold.csv"), item_rows(10 * count))
+    header, *items = item_rows(count)
+    mean = header.index("demand_mean")
+    stocked = [[*item, round(item[mean] * (number % 30))] for number, item in enumerate(items)]
+    for name, table in {"items": [header, *items], "stock": [[*header, "on_hand"], *stocked]}.items():
+        write_csv(Path(folder, f"{name}.csv"), table)
+        with xlsxwriter.Workbook(Path(folder, f"{name}.xlsx")) as book:
             sheet = book.add_worksheet()
-            for at, row in enumerate(table):
-                sheet.write_row(at, 0, row)
+            for number, row in enumerate(table):
+                sheet.write_row(number, 0, row)
 
 
-def peer(folder):
+def copy_with_pandas(folder):
     """Read the items, and write them with 13 columns of numbers and one of text, which is fewer than our plan has."""
     import pandas
 
     table = pandas.read_excel(Path(folder, "items.xlsx"), engine="openpyxl")
-    for at in range(13):
-        table[f"result {at}"] = table["demand_sd"] / (at + 7)
+    for number in range(13):
+        table[f"result {number}"] = table["demand_sd"] / (number + 7)
     table["notes"] = "A note."
     table.to_excel(Path(folder, "peer.xlsx"), engine="openpyxl", index=False)
 
 
-def main(folder):
-    child(sys.executable, __file__, "make", folder)
-    theirs = child(sys.executable, __file__, "peer", folder)[0]
-    ours, megabytes = child(*SOLVE, f"{folder}/items.xlsx", "-o", f"{folder}/plan.xlsx")
-    figure = f"{theirs / ours:.1f} times faster ({ours:.1f} against {theirs:.1f} s), in {megabytes:,.0f} MB"
-    report("100,000 items, .xlsx to .xlsx", figure, "3 times, under 1 GB", theirs >= 3 * ours and megabytes < 1000)
-    for kind in ("xlsx", "csv"):
-        plan, orders = (
-            child(*command, f"{folder}/stock.{kind}", "-o", f"{folder}/out.{kind}")[0] for command in (SOLVE, ORDERS)
-        )
-        figure = f"{orders / plan:.2f} times the plan's time ({orders:.1f} against {plan:.1f} s)"
-        report(f"orders for 100,000 items, .{kind} to .{kind}", figure, "2 times at most", orders <= 2 * plan)
-    small, large = (
-        child(*SOLVE, f"{folder}/{count}.csv", "-o", f"{folder}/plan.csv") for count in (100_000, 1_000_000)
-    )
-    for what, unit, before, after in zip(("time", "memory"), ("s", "MB"), small, large, strict=True):
-        figure = f"{after / before:.1f}-fold ({before:,.1f} to {after:,.1f} {unit})"
-        report(f"100,000 to a million CSV rows, {what}", figure, "12-fold at most", after <= 12 * before)
-    finish()
+def run(folder, command, name):
+    """Return what a command uses to turn a file into another of the same format."""
+    source = Path(folder, name)
+    return child(*MINIMAX, command, source, "-o", source.with_stem("out"))
+
+
+def main():
+    arguments = command_line(__doc__, reads_data=False).parse_args()
+    report = Report(arguments)
+    add = partial(report.add, "file speed")
+    with tempfile.TemporaryDirectory() as folder:
+        call_in_child(write_inputs, folder, 50 if arguments.tiny else 100_000)
+
+        theirs = call_in_child(copy_with_pandas, folder)
+        ours = run(folder, "solve", "items.xlsx")
+        speed = TIMES_FASTER.of(theirs.seconds / ours.seconds)
+        add("Planning 100,000 items, .xlsx to .xlsx", speed, SECONDS.of(ours.seconds))
+        add("Memory for that", MEGABYTES.of(ours.megabytes))
+
+        for suffix in (".xlsx", ".csv"):
+            plan = run(folder, "solve", f"stock{suffix}")
+            orders = run(folder, "orders", f"stock{suffix}")
+            add(f"Their order list, {suffix} to {suffix}", TIME_RATIO.of(orders.seconds / plan.seconds))
+
+        small = run(folder, "solve", "items.csv")
+        large = run(folder, "solve", "tenfold.csv")
+        add("Planning a million CSV rows", TIME_RATIO.of(large.seconds / small.seconds), SECONDS.of(large.seconds))
+        add("Memory for the million", MEMORY_RATIO.of(large.megabytes / small.megabytes), MEGABYTES.of(large.megabytes))
+    report.finish()
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        {"make": make, "peer": peer}[sys.argv[1]](sys.argv[2])
-    else:
-        with tempfile.TemporaryDirectory() as scratch:
-            main(scratch)
+    main()

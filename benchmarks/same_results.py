@@ -3,18 +3,20 @@
 It runs plan, orders and backtest on the seven catalogues, in each scenario. The first run stores every row and message
 in the folder FROZEN. Later runs compare with those, to the last bit, and exit non-zero at any difference.
 With --quick, each catalogue is cut to its first items, and takes two scenarios for orders and one for a plan.
+--tiny does the same, and --record freezes every run anew.
 """
 
 import gzip
 import json
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product, zip_longest
 from pathlib import Path
 
 import numpy as np
 from catalogues import DATA, read
+from common import on_every_core
+from figures import command_line
 from scenarios import SCENARIOS
 
 import xlfuncs
@@ -48,12 +50,12 @@ def result_lines(folder, name, scenario, command, most_items):
     return [*result.messages, *map(json.dumps, result.rows)]
 
 
-def difference(folder, frozen, case):
+def difference(folder, frozen, case, freezes_anew):
     """Return the first line of a run that differs from the frozen one, or None. A new run is frozen."""
     name, scenario, command, most_items = case
     path = frozen / f"{name}-{scenario.__name__}-{command}-{most_items or 'all'}.json.gz"
     lines = result_lines(folder, *case)
-    if not path.exists():
+    if freezes_anew or not path.exists():
         path.write_bytes(gzip.compress(json.dumps(lines).encode(), compresslevel=1))
         print(f"Froze {path.name}: {len(lines):,} lines", flush=True)
         return None
@@ -61,14 +63,20 @@ def difference(folder, frozen, case):
     return next((f"{path.name}\n  was: {was}\n  now: {now}" for was, now in pairs if was != now), None)
 
 
-def main(folder, frozen, is_quick):
-    frozen.mkdir(parents=True, exist_ok=True)
-    runs = cases(is_quick)
-    with ProcessPoolExecutor() as pool:
-        differences = list(filter(None, pool.map(difference, [folder] * len(runs), [frozen] * len(runs), runs)))
+def main():
+    parser = command_line(__doc__)
+    parser.add_argument("frozen", metavar="FROZEN", type=Path, help="the folder of frozen results")
+    parser.add_argument("--quick", action="store_true", help="run fewer scenarios, on each catalogue's first items")
+    arguments = parser.parse_args()
+    arguments.frozen.mkdir(parents=True, exist_ok=True)
+    runs = [
+        (arguments.folder, arguments.frozen, case, arguments.record)
+        for case in cases(arguments.quick or arguments.tiny)
+    ]
+    differences = list(filter(None, on_every_core(difference, runs)))
     print(*differences, f"{len(runs) - len(differences)} of {len(runs)} runs are as frozen.", sep="\n")
     sys.exit(bool(differences))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]), "--quick" in sys.argv)
+    main()

@@ -6,125 +6,211 @@ The shop is that of the tests, which shares no code with the product. The items 
 import datetime as dt
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from catalogues import read
-from common import ROOT, finish, report
+from common import ROOT
+from figures import COST_RATIO, FILL_RATE, Kind, Report, command_line
 
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests"))
 from simulator import LateShop, Shop
 
-ASKED, PURCHASE_ORDER, WARM_UP = 0.98, 25, 10
+ASKED = 0.98
+PURCHASE_ORDER_COST = 25
+WARM_UP_WEEKS = 10
 #: Each supplier's mean weeks of lateness, which are Poisson.
-LATE = np.array([0, 0, 0.5, 1, 2, 3])
-RHYTHMS, WEEKS_AFTER = (1, 2, 3, 4), (1, 2, 4)
+MEAN_WEEKS_LATE = np.array([0, 0, 0.5, 1, 2, 3])
+SUPPLIERS = [f"S{number}" for number in range(len(MEAN_WEEKS_LATE))]
+#: The fixed order cycles with which joint orders are compared, in weeks.
+CYCLES = (1, 2, 3, 4)
+#: A budget's shortages are counted up to each of these weeks after the delivery.
+WEEKS_AFTER = (1, 2, 4)
+STOCK_RATIO = Kind("{:.3f}", "lower", margin=0.005)
+CYCLE = Kind("a cycle of {:.0f} weeks")
 
 
-def dealt(folder, in_turn=True):
+class Deliveries(NamedTuple):
+    """What a shop with late suppliers gets."""
+
+    fill_rate: float
+    fill_rate_by_supplier: np.ndarray
+    punctual_stock: float
+
+
+class Outcome(NamedTuple):
+    """A shop's cost a year, with its purchase orders, and its fill rate."""
+
+    cost: float
+    fill_rate: float
+
+
+def dealt(folder, dealing="in turn"):
+    """Return m5 with its items dealt to the suppliers "in turn" or "in blocks", and each item's supplier's number."""
     catalogue = read(folder, "m5")
-    count = len(catalogue.items)
-    supplier = np.arange(count) % 6 if in_turn else np.arange(count) * 6 // count
-    items = [item | {"supplier": f"S{at}"} for item, at in zip(catalogue.items, supplier.tolist(), strict=True)]
-    return catalogue, items, supplier, len(catalogue.demand) * 2 // 3
+    places = np.arange(len(catalogue.items))
+    numbers = places % len(SUPPLIERS) if dealing == "in turn" else places * len(SUPPLIERS) // len(places)
+    items = [item | {"supplier": SUPPLIERS[number]} for item, number in zip(catalogue.items, numbers, strict=True)]
+    return replace(catalogue, items=items), numbers
 
 
-def late(folder, has_receipts):
-    """With receipts, the shop starts with those of the half year before, and adds its own."""
-    (catalogue, items, supplier, start), rng = dealt(folder), np.random.default_rng(0)
-    first = start - WARM_UP
+def counted_from(catalogue):
+    """Return the first week that counts: that of the history's last third."""
+    return len(catalogue.demand) * 2 // 3
+
+
+def follow(shop, catalogue, every=1):
+    """Return each item's totals, after a warm-up."""
+    start = counted_from(catalogue)
+    first = start - WARM_UP_WEEKS
+    return shop.follow(first, start, shop.opening(first, 0.5), every=every)
+
+
+def with_late_suppliers(folder, has_receipts):
+    """Return the ``Deliveries``. With receipts, the shop starts with half a year of them, and adds its own."""
+    catalogue, supplier = dealt(folder)
+    rng = np.random.default_rng(0)
 
     def arrivals(day):
-        return [catalogue.due(day) + dt.timedelta(weeks=int(weeks)) for weeks in rng.poisson(LATE)]
+        return [catalogue.due(day) + dt.timedelta(weeks=int(weeks)) for weeks in rng.poisson(MEAN_WEEKS_LATE)]
 
-    before = [
-        [f"S{at}", None, day, came]
-        for day in catalogue.starts[first - 36 : first - 10]
-        for at, came in enumerate(arrivals(day))
+    opening_day = catalogue.starts[counted_from(catalogue) - WARM_UP_WEEKS]
+    order_days = [opening_day - dt.timedelta(weeks=weeks) for weeks in range(36, 10, -1)]
+    receipts = [
+        [name, None, day, arrival] for day in order_days for name, arrival in zip(SUPPLIERS, arrivals(day), strict=True)
     ]
     shop = LateShop(
-        items,
+        catalogue.items,
         catalogue.demand,
         catalogue.starts,
         lambda day: np.array(arrivals(day))[supplier],
         quoted=catalogue.due,
-        receipts=before if has_receipts else None,
+        receipts=receipts if has_receipts else None,
         set={"fill_rate": ASKED},
     )
-    found = shop.follow(first, start, shop.opening(first, 0.5))
-    rates = np.bincount(supplier, found["served"]) / np.bincount(supplier, found["demanded"])
-    return found["served"].sum() / found["demanded"].sum(), rates, found["stock"][LATE[supplier] == 0].sum()
+    totals = follow(shop, catalogue)
+    return Deliveries(
+        fill_rate=totals["served"].sum() / totals["demanded"].sum(),
+        fill_rate_by_supplier=np.bincount(supplier, totals["served"]) / np.bincount(supplier, totals["demanded"]),
+        punctual_stock=totals["stock"][MEAN_WEEKS_LATE[supplier] == 0].sum(),
+    )
 
 
-def joint(folder, in_turn, weeks):
-    """With ``weeks``, it orders in that rhythm and the list knows it. Otherwise it asks the list every week."""
-    catalogue, items, _, start = dealt(folder, in_turn)
-    told = {"suppliers": [{"supplier": f"S{at}", "order_cost": PURCHASE_ORDER} for at in range(6)]} if not weeks else {}
-    settings = {"fill_rate": ASKED, "review_lag_days": 7 * (weeks or 1)}
-    shop = Shop(items, catalogue.demand, catalogue.starts, catalogue.due, set=settings, **told)
-    first = start - WARM_UP
-    found = shop.follow(first, start, shop.opening(first, 0.5), every=weeks or 1)
-    orders = shop.purchase_orders(catalogue.starts[start]) * 52 / (len(catalogue.demand) - start)
-    cost = catalogue.column("holding_cost") @ found["stock"] + catalogue.column("order_cost") @ found["orders"]
-    return found["served"].sum() / found["demanded"].sum(), cost + PURCHASE_ORDER * orders
+def with_purchase_orders(folder, dealing, cycle_weeks=None):
+    """Return the ``Outcome`` of ordering in a fixed cycle that the list knows, or else of its weekly joint orders."""
+    catalogue, _ = dealt(folder, dealing)
+    every = cycle_weeks or 1
+    keywords = {"set": {"fill_rate": ASKED, "review_lag_days": 7 * every}}
+    if cycle_weeks is None:
+        keywords["suppliers"] = [{"supplier": name, "order_cost": PURCHASE_ORDER_COST} for name in SUPPLIERS]
+    shop = Shop(catalogue.items, catalogue.demand, catalogue.starts, catalogue.due, **keywords)
+    totals = follow(shop, catalogue, every)
+    start = counted_from(catalogue)
+    purchase_orders = shop.purchase_orders(catalogue.starts[start]) * 52 / (len(catalogue.demand) - start)
+    cost = catalogue.column("holding_cost") @ totals["stock"] + catalogue.column("order_cost") @ totals["orders"]
+    return Outcome(cost + PURCHASE_ORDER_COST * purchase_orders, totals["served"].sum() / totals["demanded"].sum())
+
+
+def most_urgent_first(lines, prices, budget):
+    """Return the units bought by going down the lines in the order of their stock-outs, until the money is gone."""
+    bought = np.zeros(len(lines))
+    for place in np.argsort([line["stockout_date"] or "never" for line in lines], kind="stable"):
+        bought[place] = min(lines[place]["order_now"], budget // prices[place])
+        budget -= bought[place] * prices[place]
+    return bought
 
 
 class BudgetShop(Shop):
-    """It buys in full. Every other week it also notes what half the money would have left short, in three ways."""
+    """A shop that buys in full. Every other week it also notes what half the money would have left short."""
 
-    short = 0
+    def __init__(self, *arguments, **keywords):
+        super().__init__(*arguments, **keywords)
+        #: For each way to spend the money, the value short by each of ``WEEKS_AFTER``.
+        self.value_short = {way: np.zeros(len(WEEKS_AFTER)) for way in ("ours", "alike", "urgent")}
 
     def lines(self, period, net, coming=()):
-        lines, price = super().lines(period, net, coming), np.array([item["unit_cost"] for item in self.items])
-        if not coming or period % 2 or period + 2 + max(WEEKS_AFTER) > len(self.demand):
+        """Return the order list with no budget."""
+        lines = super().lines(period, net, coming)
+        lead_weeks = 2
+        if not coming or period % 2 or period + lead_weeks + max(WEEKS_AFTER) > len(self.demand):
             return lines
-        wanted, position = (np.array([line[name] for line in lines]) for name in ("order_now", "position"))
-        left, first = wanted @ price / 2, np.zeros(len(lines))
-        self.keywords["budget"] = left
+        prices = np.array([item["unit_cost"] for item in self.items])
+        wanted = np.array([line["order_now"] for line in lines])
+        position = np.array([line["position"] for line in lines])
+        budget = wanted @ prices / 2
+        self.keywords["budget"] = budget
         ours = [line["order_now"] for line in super().lines(period, net, coming)]
         del self.keywords["budget"]
-        for at in np.argsort([line["stockout_date"] or "never" for line in lines], kind="stable"):
-            first[at] = min(wanted[at], left // price[at])
-            left -= first[at] * price[at]
-        sold = np.array([self.demand[period : period + 2 + each].sum(axis=0) for each in WEEKS_AFTER])
-        self.short += np.array([np.maximum(sold - position - each, 0) @ price for each in (ours, wanted / 2, first)])
+        purchases = {"ours": ours, "alike": wanted / 2, "urgent": most_urgent_first(lines, prices, budget)}
+        demand = np.array([self.demand[period : period + lead_weeks + weeks].sum(axis=0) for weeks in WEEKS_AFTER])
+        for way, units in purchases.items():
+            self.value_short[way] += np.maximum(demand - position - units, 0) @ prices
         return lines
 
 
-def halved(folder):
-    """The value short by some weeks after the delivery, over that of each plain way."""
-    catalogue, items, _, start = dealt(folder)
-    items = [item | {"unit_cost": 4 * item["holding_cost"]} for item in items]
+def with_half_the_money(folder):
+    """Return the ``value_short`` of a ``BudgetShop``."""
+    catalogue, _ = dealt(folder)
+    items = [item | {"unit_cost": 4 * item["holding_cost"]} for item in catalogue.items]
     shop = BudgetShop(items, catalogue.demand, catalogue.starts, catalogue.due, set={"fill_rate": ASKED})
-    shop.follow(start - WARM_UP, start, shop.opening(start - WARM_UP, 0.5))
-    return dict(zip(WEEKS_AFTER, (shop.short[0] / shop.short[1:]).T, strict=True))
+    follow(shop, catalogue)
+    return shop.value_short
 
 
-def main(folder):
-    with ProcessPoolExecutor(2) as pool:
-        lates = [pool.submit(late, folder, each) for each in (True, False)]
-        joints = {way: [pool.submit(joint, folder, way, weeks) for weeks in (0, *RHYTHMS)] for way in (True, False)}
-        budget = pool.submit(halved, folder)
-        (rate, rates, stock), (trusting, _, usual) = (each.result() for each in lates)
-        each = ", ".join(f"{each:.1%}" for each in rates)
-        report(
-            "late suppliers",
-            f"{rate:.1%} ({each}); {trusting:.1%} on their quotes",
-            "98% ± 1",
-            abs(rate - ASKED) <= 0.01,
-        )
-        report("the punctual ones' stock", f"{stock / usual:.3f} of that on quotes", "1", stock <= usual * (1 + 1e-9))
-        for in_turn, runs in joints.items():
-            (rate, cost), *fixed = (each.result() for each in runs)
-            best = min(range(len(fixed)), key=lambda at: fixed[at][1])
-            figure = f"{rate:.1%} at {cost / fixed[best][1]:.3f} of every {RHYTHMS[best]} weeks ({fixed[best][0]:.1%})"
-            met = rate >= 0.975 and cost <= fixed[best][1]
-            report(f"joint orders, items dealt {'in turn' if in_turn else 'in blocks'}", figure, "97.5% at 1", met)
-        for weeks, (alike, urgent) in budget.result().items():
-            figure = f"{alike:.2f} of cutting alike, {urgent:.2f} of the most urgent first"
-            report(f"half the money: short by week {weeks} after delivery", figure, "below 1", max(alike, urgent) < 1)
-    finish()
+def add_lateness(report, with_receipts, on_quotes):
+    """Report what the receipts are worth."""
+    table = "late suppliers"
+    report.add(table, "Fill rate", FILL_RATE.of(with_receipts.fill_rate))
+    report.add(table, "By supplier", *map(FILL_RATE.of, with_receipts.fill_rate_by_supplier))
+    report.add(table, "Fill rate when the quotes are trusted", FILL_RATE.of(on_quotes.fill_rate))
+    stock_ratio = STOCK_RATIO.of(with_receipts.punctual_stock / on_quotes.punctual_stock)
+    report.add(table, "The punctual suppliers' stock, over that with no receipts", stock_ratio)
+
+
+def add_joint_orders(report, dealing, joint, by_cycle):
+    """Report joint orders beside the cheapest fixed cycle."""
+    weeks = min(by_cycle, key=lambda cycle: by_cycle[cycle].cost)
+    best = by_cycle[weeks]
+    rows = {
+        "Fill rate": [FILL_RATE.of(joint.fill_rate)],
+        "Cost over that of the best fixed cycle": [COST_RATIO.of(joint.cost / best.cost)],
+        "That cycle, and its fill rate": [CYCLE.of(weeks), FILL_RATE.of(best.fill_rate)],
+    }
+    for row, figures in rows.items():
+        report.add("joint orders", row, *figures, column=f"Dealt {dealing}")
+
+
+def add_budget(report, value_short):
+    """Report the value that our cuts leave short, over that of each plain way."""
+    for way, row in {"alike": "Cutting every line alike", "urgent": "Buying the most urgent first"}.items():
+        for weeks, ratio in zip(WEEKS_AFTER, value_short["ours"] / value_short[way], strict=True):
+            report.add("budget", row, COST_RATIO.of(ratio), column=f"By week {weeks}")
+
+
+def main():
+    arguments = command_line(__doc__).parse_args()
+    folder = arguments.folder
+    cycles = CYCLES[-1:] if arguments.tiny else CYCLES
+    dealings = ("in turn", "in blocks")
+    with ProcessPoolExecutor() as pool:
+        budget = pool.submit(with_half_the_money, folder)
+        with_receipts = pool.submit(with_late_suppliers, folder, has_receipts=True)
+        on_quotes = pool.submit(with_late_suppliers, folder, has_receipts=False)
+        joint = {dealing: pool.submit(with_purchase_orders, folder, dealing) for dealing in dealings}
+        fixed = {
+            (dealing, weeks): pool.submit(with_purchase_orders, folder, dealing, weeks)
+            for dealing in dealings
+            for weeks in cycles
+        }
+    report = Report(arguments)
+    add_lateness(report, with_receipts.result(), on_quotes.result())
+    for dealing in dealings:
+        by_cycle = {weeks: fixed[dealing, weeks].result() for weeks in cycles}
+        add_joint_orders(report, dealing, joint[dealing].result(), by_cycle)
+    add_budget(report, budget.result())
+    report.finish()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()
