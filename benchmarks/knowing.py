@@ -17,6 +17,8 @@ import xlfuncs
 UNTOLD_ASKED = (0.9, 0.95, 0.98, 0.995, 0.9995)
 #: A tiny run takes only two rates, far enough apart to span whatever its few items deliver.
 TINY_UNTOLD_ASKED = (0.6, 0.9995)
+#: A shortfall this small is only rounding in the shop's sums.
+NO_SHORTFALL = 1e-9
 FORECAST_ROW = "A forecast of pasta that is the truth with 25% noise"
 SHARE_OF_LINES = Kind("{:.1%}", "lower", margin=0.005)
 
@@ -71,9 +73,9 @@ def outcome(catalogue, asked, keywords):
 def cost_at(fill_rate, outcomes):
     """Return the cost at a fill rate, with log cost taken as linear in log shortfall between the outcomes."""
     rates, costs = np.array(outcomes).T
-    if not rates[0] <= fill_rate <= rates[-1]:
+    if not rates[0] <= fill_rate <= rates[-1] + NO_SHORTFALL:
         raise SystemExit(f"The peer delivers {rates[0]:.1%} to {rates[-1]:.1%}, which does not span {fill_rate:.1%}.")
-    log_shortfalls = np.log(np.maximum(1 - np.array([fill_rate, *rates]), 1e-9))
+    log_shortfalls = np.log(np.maximum(1 - np.array([fill_rate, *rates]), NO_SHORTFALL))
     return np.exp(np.interp(-log_shortfalls[0], -log_shortfalls[1:], np.log(costs)))
 
 
