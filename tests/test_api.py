@@ -10,12 +10,14 @@ import pandas as pd
 import pytest
 from cases import ITEM
 from pytest import approx
+from typer.testing import CliRunner
 
 import xlfuncs
 from solver import InputError
+from xlfuncs.cli import app
 from xlfuncs.files.inputs import load
 from xlfuncs.keywords import request_and_options
-from xlfuncs.model.diagnostics import Log
+from xlfuncs.model.diagnostics import Log, Severity
 from xlfuncs.planning.pipeline import plan_catalogue
 from xlfuncs.views.plan import plan_listing
 
@@ -47,6 +49,27 @@ def test_missing_values_are_blanks_and_a_bad_row_keeps_its_place():
     result = xlfuncs.plan(frame, components=[["normal", "minimum", "cost"], [28, 28, 0]])
     assert [row["order_quantity"] for row in result.rows] == [approx((18533.33 / 0.985) ** 0.5), None, 100]
     assert result.failed == 1 and "items!B3: order_cost is required" in result.rows[1]["error"]
+
+
+def test_each_message_has_its_diagnostic_and_an_error_names_its_item():
+    result = xlfuncs.plan([ITEM | {"sku": "A"}, ITEM | {"sku": "B", "order_cost": None}], set={"lead_time_days": 28})
+    (error,) = (each for each in result.diagnostics if each.severity is Severity.ERROR)
+    assert error.code and error.place == "items!B3" and error.text.endswith("(item B)")
+    assert result.messages[result.diagnostics.index(error)] == f"Error: items!B3: {error.text}"
+    assert [type(line) for line in result.messages] == [str] * len(result.diagnostics)
+
+
+def test_an_exports_exit_code_goes_by_severity_and_not_by_wording(minimax):
+    Path("plan.csv").write_text("sku,reorder_point,order_quantity,error\nA,5,10,\nB,,,no cost\n")
+    diagnostics = []
+    lines = xlfuncs.export("plan.csv", output="rules.csv", to="odoo", on_diagnostic=diagnostics.append)
+    assert lines[0] == "Error: no rule for 1 item with an error: B." and diagnostics[0].code == "failed-items"
+    assert CliRunner().invoke(app, ["export", "plan.csv", "-o", "rules.csv", "--to", "odoo"]).exit_code == 1
+
+    Path("plan.csv").write_text("sku,reorder_point,order_quantity\nA,5,10\n")
+    Path("Errors.csv").write_text("sku,min,max\n")
+    run = CliRunner().invoke(app, ["export", "plan.csv", "-o", "rules.csv", "--to", "Errors.csv"])
+    assert run.output.startswith("Errors.csv: filled") and run.exit_code == 0
 
 
 @pytest.mark.parametrize(

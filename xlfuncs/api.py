@@ -4,27 +4,22 @@ Keywords mirror the flags that ``minimax orders --help`` explains.
 A table is a path, a list of dicts, a list of rows under a header, or a data frame.
 """
 
-import gc
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any
-
-import numpy as np
+from typing import Any
 
 from solver import InputError
 
 from .atomic import replacing
-from .exporting import How, send
+from .exporting import ExportOptions, send
 from .files import launchers
 from .files.buying_file import is_buying_template
 from .files.documents import Document
 from .files.inputs import Request, load
 from .files.order_file import is_order_workbook, read_orders
-from .files.outputs import check_output, is_folder, write_text_file
 from .files.plan_file import read_rules
 from .files.policy_file import template_kind
 from .files.proposal import propose
@@ -32,22 +27,22 @@ from .files.setup_file import SetupFile, is_setup, opened
 from .files.sheets import has_items_and_receipts
 from .keywords import request_and_options, said_and_sources
 from .model.diagnostics import Log
-from .model.keys import Keys
 from .model.options import CURRENT, DEMAND, ESTIMATES
 from .planning.backtest import replay_catalogue
 from .planning.explain.orders import noted_orders
 from .planning.pipeline import plan_catalogue, run_pipeline
 from .planning.suppliers.scorecard import scorecard
+from .result import DiagnosticHandler, Result, attach_diagnostics, bulk_work, reported
 from .tables.load import Inputs
 from .tables.settings import Pairs, pairs_in
 from .tables.sheet.grid import Grid
 from .views.backtest import backtest_listing
 from .views.editable import to_send
-from .views.listing import Listing
+from .views.messages import input_diagnostics, run_diagnostics
 from .views.orders import order_listing, with_own_columns
-from .views.plan import plan_listing, problem_listing
+from .views.plan import plan_listing
 from .views.scorecard import scorecard_listing
-from .views.screen import Screen, of_backtest, of_orders, of_plan, of_scorecard
+from .views.screen import of_backtest, of_orders, of_plan, of_scorecard
 from .views.sending import ToSend
 from .workbooks.reports import backtest_report, orders_report, plan_files, scorecard_report, setup_workbook
 
@@ -55,83 +50,21 @@ from .workbooks.reports import backtest_report, orders_report, plan_files, score
 Progress = Callable[[str, float | None], None]
 
 
-@dataclass(frozen=True)
-class Result:
-    """``messages`` are the lines that the command prints on standard error, with every error and warning."""
-
-    messages: list[str]
-    #: How many items have an error.
-    failed: int
-    listing: Listing = field(repr=False)
-    screen: Callable[[], Screen] = field(repr=False)
-    _workbook: Callable[[IO[bytes]], list[str]] = field(repr=False)
-    _inputs: list[Path] = field(repr=False)
-    _orders: Callable[[], ToSend] | None = field(default=None, repr=False)
-
-    @cached_property
-    def rows(self) -> list[dict[str, Any]]:
-        """What ``--format json`` prints."""
-        return list(self.listing.records())
-
-    def save(self, path: str | PathLike[str]) -> list[str]:
-        """Write an .xlsx, .csv or .json file, never over an input. Returns any messages about doing so.
-
-        An order list may also go to a folder, as in ``"orders/"``, with a purchase order for each supplier.
-        """
-        if self._orders and is_folder(path):
-            found = self._orders()
-            return (
-                send(found, path, self._inputs, How())
-                if found.lines
-                else ["There is nothing to order, so nothing is written."]
-            )
-        path = Path(path)
-        check_output(path, self._inputs)
-        kind = path.suffix.lower()[1:]
-        with replacing(path) as file, _quietly():
-            if kind == "xlsx":
-                return self._workbook(file)
-            write_text_file(file, self.listing, kind)
-            return []
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Overflow is found in the results. And among millions of cells with no cycles, collecting only costs time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
 @contextmanager
 def _loaded(
     request: Request, ignored: Collection[str], progress: Progress, *, needs_no_items: bool = False
 ) -> Iterator[Inputs]:
-    """If the run fails, what was said about its input goes with the error, as notes."""
+    """Read a run's inputs. If the run then fails, the diagnostics on its input go with the error."""
     log = Log()
     try:
-        with _quietly():
+        with bulk_work():
             progress("Reading", None)
             inputs = load(request, ignored, log, needs_no_items=needs_no_items)
             log = inputs.catalogue.log
             yield inputs
     except InputError as error:
-        for line in (*map(str, log.messages), *(f"Warning: {each}" for each in log.warnings)):
-            error.add_note(line)
+        attach_diagnostics(error, input_diagnostics(log))
         raise
-
-
-def _said(keys: Keys, log: Log) -> list[str]:
-    return list(map(str, log.messages)) + [
-        f"{row['kind']}: {': '.join(filter(None, (row['place'], row['problem'])))}"
-        + (f" (item {row['sku']})" if row["sku"] else "")
-        for row in problem_listing(keys, log).records()
-    ]
 
 
 def plan(
@@ -151,12 +84,14 @@ def plan(
         progress("Solving", None)
         results = plan_catalogue(inputs.catalogue, inputs.sales, options, inputs.side_tables)
         listing = plan_listing(results)
-
-    def workbook(file: IO[bytes]) -> list[str]:
-        return plan_files.write(file, results, inputs.template_cells, live=bool(live))
-
-    said = _said(results.catalogue.keys, results.log)
-    return Result(said, len(results.log.errors), listing, lambda: of_plan(results), workbook, request.paths)
+    return Result(
+        diagnostics=run_diagnostics(results.catalogue.keys, results.log),
+        failed=len(results.log.errors),
+        listing=listing,
+        screen=lambda: of_plan(results),
+        _write_workbook=lambda file: plan_files.write(file, results, inputs.template_cells, live=bool(live)),
+        _input_paths=request.paths,
+    )
 
 
 def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any) -> Result:
@@ -166,15 +101,17 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
     with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND, ESTIMATES), progress) as inputs:
         if inputs.sales is None:
             raise InputError("A backtest needs a history; add --history FILE, or fill in a sheet named Sales history.")
-        found = replay_catalogue(
+        replay = replay_catalogue(
             inputs.catalogue, inputs.sales, inputs.side_tables, options, lambda done: progress("Replaying", done)
         )
-
-    def workbook(file: IO[bytes]) -> list[str]:
-        return backtest_report.write(file, found)
-
-    said, listing = _said(found.catalogue.keys, found.log), backtest_listing(found)
-    return Result(said, len(found.log.errors), listing, lambda: of_backtest(found), workbook, request.paths)
+    return Result(
+        diagnostics=run_diagnostics(replay.catalogue.keys, replay.log),
+        failed=len(replay.log.errors),
+        listing=backtest_listing(replay),
+        screen=lambda: of_backtest(replay),
+        _write_workbook=lambda file: backtest_report.write(file, replay),
+        _input_paths=request.paths,
+    )
 
 
 def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any) -> Result:
@@ -182,24 +119,19 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
-        found = noted_orders(
+        order_list = noted_orders(
             run_pipeline(inputs.catalogue, inputs.sales, options, inputs.side_tables, inputs.open_orders),
             inputs.open_orders,
         )
-        lines, log = order_listing(found), found.orders.log
-
-    def workbook(file: IO[bytes]) -> list[str]:
-        return orders_report.write(file, found, lines)
-
-    said, listing = _said(inputs.catalogue.keys, log), with_own_columns(lines, found.orders)
+        lines = order_listing(order_list)
     return Result(
-        said,
-        len(log.errors),
-        listing,
-        lambda: of_orders(found, lines),
-        workbook,
-        request.paths,
-        lambda: to_send(found.orders, lines),
+        diagnostics=run_diagnostics(inputs.catalogue.keys, order_list.orders.log),
+        failed=len(order_list.orders.log.errors),
+        listing=with_own_columns(lines, order_list.orders),
+        screen=lambda: of_orders(order_list, lines),
+        _write_workbook=lambda file: orders_report.write(file, order_list, lines),
+        _input_paths=request.paths,
+        _to_send=lambda: to_send(order_list.orders, lines),
     )
 
 
@@ -219,12 +151,14 @@ def lead_times(
         progress("Measuring", None)
         card = scorecard(inputs.catalogue, inputs.sales, options, inputs.side_tables, inputs.open_orders)
         rows = scorecard_listing(card)
-
-    def workbook(file: IO[bytes]) -> list[str]:
-        return scorecard_report.write(file, card, rows)
-
-    said = _said(card.catalogue.keys, card.log)
-    return Result(said, len(card.log.errors), rows, lambda: of_scorecard(card, rows), workbook, request.paths)
+    return Result(
+        diagnostics=run_diagnostics(card.catalogue.keys, card.log),
+        failed=len(card.log.errors),
+        listing=rows,
+        screen=lambda: of_scorecard(card, rows),
+        _write_workbook=lambda file: scorecard_report.write(file, card, rows),
+        _input_paths=request.paths,
+    )
 
 
 def export(
@@ -237,29 +171,41 @@ def export(
     decimal: str | None = None,
     date_format: str | None = None,
     as_is: bool = False,
+    on_diagnostic: DiagnosticHandler | None = None,
 ) -> list[str]:
     """What ``minimax export`` does: write an order workbook's orders, or a plan's rules, for another system.
 
     ``to`` is odoo, erpnext, tryton, or the path of an import template. Without it, ``output`` is a folder, which gets a
     purchase order for each supplier. Returns what to tell the user.
     """
-    with _quietly():
-        book = Document(workbook, "workbook")
-        if is_order_workbook(book):
-            found = read_orders(book)
-        elif is_buying_template(book) and (listed := orders(book))._orders:
-            found = replace(listed._orders(), messages=listed.messages)
-        elif template_kind(book) in ("policy", "catalogue"):
-            rows = plan(book).listing
-            found = read_rules(Grid([[field.name for field in rows.fields], *rows.rows()], book.name))
-        else:
-            found = read_rules(
-                book.grid(sheet)
-                if (sheet := book.find("Plan") or next(iter(book.sheets), None))
-                else Grid([], book.name)
-            )
-        values, mapped = dict(pairs_in(set, "--set", "HEADER=VALUE")), dict(pairs_in(map, "--map", "HEADER=FIELD"))
-        return send(found, output, [Path(workbook)], How(to, values, mapped, decimal, date_format, as_is))
+    with bulk_work():
+        lines = _lines_to_export(Document(workbook, "workbook"))
+        options = ExportOptions(
+            to=to,
+            values=dict(pairs_in(set, "--set", "HEADER=VALUE")),
+            mapped=dict(pairs_in(map, "--map", "HEADER=FIELD")),
+            decimal=decimal,
+            date_format=date_format,
+            as_is=as_is,
+        )
+        diagnostics = send(lines, output, [Path(workbook)], options)
+    return reported(diagnostics, on_diagnostic)
+
+
+def _lines_to_export(book: Document) -> ToSend:
+    """Return a workbook's orders or its reorder rules. A template has only inputs, so it is planned first."""
+    if is_order_workbook(book):
+        return read_orders(book)
+    if is_buying_template(book):
+        result = orders(book)
+        if result._to_send:
+            return replace(result._to_send(), diagnostics=result.diagnostics)
+    if template_kind(book) in ("policy", "catalogue"):
+        listing = plan(book).listing
+        header = [field.name for field in listing.fields]
+        return read_rules(Grid([header, *listing.rows()], book.name))
+    sheet = book.find("Plan") or next(iter(book.sheets), None)
+    return read_rules(book.grid(sheet) if sheet else Grid([], book.name))
 
 
 def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **keywords: Any) -> list[str]:
@@ -268,24 +214,53 @@ def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **key
     A setup that is already at ``output``, or is given as ``items``, keeps its answers. Returns what to tell the user.
     """
     items = opened(items, keywords.get("encoding"))
-    old, items = (items, None) if is_setup(items) else (None, items)
-    if (path := Path(output) if output else old and old.path) is None or path.suffix.lower() != ".xlsx":
-        raise InputError("A setup is a workbook; name it with -o, as in -o buying.xlsx.")
-    if path.exists() and not (old and path.samefile(old.path)):
-        if old or not is_setup(existing := opened(path, None)):
-            raise InputError(f"{path} exists, and is not this setup; choose another name, so that nothing is lost.")
-        old = existing
-    with _quietly():
-        content = propose(old and SetupFile.read(old), *said_and_sources(items, keywords, is_buying=True), path)
+    given_setup = None
+    if is_setup(items):
+        given_setup = items
+        items = None
+    path = _setup_path(output, given_setup)
+    old_setup = _setup_to_keep(path, given_setup)
+    with bulk_work():
+        answers = SetupFile.read(old_setup) if old_setup else None
+        flags, sources = said_and_sources(items, keywords, is_buying=True)
+        content = propose(answers, flags, sources, path)
     if path.exists():
         with replacing(path.with_name(f"{path.name}.bak")) as file:
             file.write(path.read_bytes())
     with replacing(path) as file:
         file.write(setup_workbook.build(content))
-    written = []
-    for launcher, text in launchers.beside(path).items():
+    return content.next_steps(path.name, _write_launchers(path))
+
+
+def _setup_path(output: str | PathLike[str] | None, given_setup: Document | None) -> Path:
+    """Return where to write a setup: at ``output``, or else over the setup that was given."""
+    path = given_setup.path if given_setup else None
+    if output:
+        path = Path(output)
+    if path is None or path.suffix.lower() != ".xlsx":
+        raise InputError("A setup is a workbook; name it with -o, as in -o buying.xlsx.")
+    return path
+
+
+def _setup_to_keep(path: Path, given_setup: Document | None) -> Document | None:
+    """Return the setup whose answers are kept, if any. No other file at ``path`` may be written over."""
+    if not path.exists():
+        return given_setup
+    if given_setup is None:
+        existing: Document = opened(path, None)
+        if is_setup(existing):
+            return existing
+    elif given_setup.path and path.samefile(given_setup.path):
+        return given_setup
+    raise InputError(f"{path} exists, and is not this setup; choose another name, so that nothing is lost.")
+
+
+def _write_launchers(setup_path: Path) -> list[str]:
+    """Write the scripts that run a setup at a double click, and return their names."""
+    names = []
+    for launcher, text in launchers.beside(setup_path).items():
         with replacing(launcher) as file:
             file.write(text)
         launcher.chmod(launcher.stat().st_mode | 0o111)
-        written.append(launcher.name)
-    return content.next_steps(path.name, written)
+        names.append(launcher.name)
+    return names

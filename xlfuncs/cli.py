@@ -20,9 +20,11 @@ from solver import InputError
 from . import flags, terminal
 from .atomic import replacing
 from .files.outputs import check_output, is_folder
+from .model.diagnostics import Diagnostic, Severity, info
+from .views.messages import PREFIXES
 
 if TYPE_CHECKING:
-    from .api import Result
+    from .result import Result
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 addin = typer.Typer(no_args_is_help=True, help="Put the cell functions into Excel.")
@@ -37,20 +39,19 @@ def _run(action: Callable[[], int | None]) -> None:
     try:
         code = action() or 0
     except InputError as error:
-        terminal.say_briefly(getattr(error, "__notes__", ()))
-        first, *others = getattr(error, "lines", [error])
-        code = _fail(f"Error: {first}", *others)
+        terminal.say_briefly(getattr(error, "diagnostics", ()))
+        code = _fail(*getattr(error, "lines", [str(error)]))
     except KeyboardInterrupt:
         terminal.say("Interrupted. No file was left half-written.")
         code = 130
     except MemoryError:
-        code = _fail("Error: out of memory; split the input into smaller files.")
+        code = _fail("out of memory; split the input into smaller files.")
     except OSError as error:
         code = _after(error)
     except Exception as error:
         if os.environ.get("MINIMAX_DEBUG"):
             raise
-        code = _fail(f"Error: a fault in minimax itself ({error!r}). Please report it; MINIMAX_DEBUG=1 shows where.")
+        code = _fail(f"a fault in minimax itself ({error!r}). Please report it; MINIMAX_DEBUG=1 shows where.")
     raise typer.Exit(code)
 
 
@@ -59,7 +60,7 @@ def _after(error: OSError) -> int:
     if isinstance(error, BrokenPipeError) or (closed_on_windows and _is_closed(sys.stdout)):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0  # the reader, such as head, has all that it wants
-    return _fail(f"Error: {error.strerror or error}{f' ({error.filename})' if error.filename else ''}.")
+    return _fail(f"{error.strerror or error}{f' ({error.filename})' if error.filename else ''}.")
 
 
 def _is_closed(stream: TextIO) -> bool:
@@ -70,8 +71,9 @@ def _is_closed(stream: TextIO) -> bool:
     return False
 
 
-def _fail(*lines: str) -> int:
-    terminal.say(*lines)
+def _fail(reason: str, *details: str) -> int:
+    """Print why the command stopped, and return its exit code."""
+    terminal.say(PREFIXES[Severity.ERROR] + reason, *details)
     return 2
 
 
@@ -86,13 +88,17 @@ def _report(call: Callable[..., "Result"], output: str | None, format: str, **ke
     with terminal.progress_bar() as progress:
         result = call(progress=progress, **keywords)
         progress("Writing", None)
-        saving = [*result.save(output), *[f"Wrote {output}"] * (not to_a_folder)] if output else []
+        diagnostics = list(result.diagnostics)
+        if output:
+            result.save(output, on_diagnostic=diagnostics.append)
+        if output and not to_a_folder:
+            diagnostics.append(info("written", f"Wrote {output}"))
     if format == "table":
         terminal.show(*result.screen())
     else:
         terminal.show_rows(result.listing, format)
     sys.stdout.flush()
-    terminal.say_briefly([*result.messages, *saving])
+    terminal.say_briefly(diagnostics)
     if format == "table" and not output and len(result.listing) > 1:
         terminal.say("For every row, add -o with an .xlsx name, or --format csv.")
     return 1 if result.failed else 0
@@ -164,10 +170,20 @@ def export(
     """Write your orders, or a plan's reorder rules, for your ERP; or purchase orders to print."""
 
     def action() -> int:
-        how = {"set": set, "map": map, "decimal": decimal, "date_format": date_format, "as_is": as_is}
-        said = xlfuncs.export(workbook, output=output, to=to, **how)  # type: ignore[arg-type]
-        terminal.say_briefly(said)
-        return int(any(each.startswith("Error") for each in said))
+        diagnostics: list[Diagnostic] = []
+        xlfuncs.export(
+            workbook,
+            output=output,
+            to=to,
+            set=set,
+            map=map,
+            decimal=decimal,
+            date_format=date_format,
+            as_is=as_is,
+            on_diagnostic=diagnostics.append,
+        )
+        terminal.say_briefly(diagnostics)
+        return 1 if any(each.severity is Severity.ERROR for each in diagnostics) else 0
 
     _run(action)
 

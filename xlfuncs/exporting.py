@@ -1,17 +1,19 @@
 """What ``minimax export`` does: from an order workbook or a plan, to files that another system or a supplier reads."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from solver import InputError
 
 from .atomic import replacing_all
 from .files.import_template import read_template
 from .files.outputs import Dialect, check_output, delimited, is_folder
-from .model.cells import Cell, as_text, counted, is_blank, some
+from .model.cells import Cell, Rows, as_text, counted, is_blank, some
+from .model.diagnostics import Diagnostic, info, warning
 from .tables.schema import ITEMS
 from .views import systems
 from .views.sending import OWN, Line, Target, ToSend, filled_in, with_values
@@ -21,8 +23,8 @@ _DATE_PARTS = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d"}
 
 
 @dataclass(frozen=True)
-class How:
-    """The flags of the command. ``values`` are those of ``--set``."""
+class ExportOptions:
+    """The flags of ``minimax export``. ``values`` are those of ``--set``, and ``mapped`` those of ``--map``."""
 
     to: str | PathLike[str] | None = None
     values: Mapping[str, Cell] = field(default_factory=dict)
@@ -32,117 +34,175 @@ class How:
     as_is: bool = False
 
 
-def send(found: ToSend, output: str | PathLike[str], inputs: Collection[Path], how: How) -> list[str]:
-    """Write every file or none. Returns what to tell the user."""
-    if not found.lines:
-        raise InputError(
-            f"There is {'nothing to order' if found.is_orders else 'no rule to write'}, so nothing is written."
-        )
-    found, path, folder = _completed(found, how.values), Path(output), is_folder(output)
-    if folder and not found.is_orders:
+class _Export(NamedTuple):
+    """The files to write, with what the user should know of them."""
+
+    files: dict[Path, bytes]
+    #: How many orders, or items with a rule, they hold.
+    record_count: int
+    diagnostics: list[Diagnostic]
+
+
+def send(
+    to_send: ToSend, output: str | PathLike[str], inputs: Collection[Path], options: ExportOptions
+) -> list[Diagnostic]:
+    """Write every file or none, and return what to tell the user."""
+    if not to_send.lines:
+        missing = "nothing to order" if to_send.is_orders else "no rule to write"
+        raise InputError(f"There is {missing}, so nothing is written.")
+    to_send = _completed(to_send, options.values)
+    path = Path(output)
+    to_a_folder = is_folder(output)
+    if to_a_folder and not to_send.is_orders:
         raise InputError("A plan's rules go into one file; give -o a .csv name.")
-    if how.to is not None:
-        files, count, said = _for_a_system(found, path, how, is_one_file=not folder)
-    elif folder:
-        details = {name: value for name, value in how.values.items() if name.casefold() != "supplier"}
-        files = {_named(path, each, ".xlsx"): purchase_order.build(each, details) for each in found.groups()}
-        count, said = len(files), []
+    if options.to is not None:
+        export = _for_a_system(to_send, path, options, is_one_file=not to_a_folder)
+    elif to_a_folder:
+        export = _purchase_orders(to_send, path, options.values)
     else:
         raise InputError("Name the system with --to odoo, erpnext, tryton or a template; or give -o a folder/.")
-    for each in files:
-        check_output(each, [*inputs, Path(how.to)] if how.to else inputs)
-    replacing_all(files)
-    if folder and (stale := set(path.glob(f"{found.today} *{next(iter(files)).suffix}")) - files.keys()):
-        said.append(
-            f"Warning: not part of this list, but still in {path}: {some(sorted(each.name for each in stale))}."
-        )
-    orders = f"{counted(count, 'order')} with {counted(len(found.lines), 'line')}"
-    return [
-        *found.messages,
-        *said,
-        f"Wrote {orders if found.is_orders else counted(len(found.lines), 'rule')} to {path}",
-    ]
+    for file in export.files:
+        check_output(file, [*inputs, Path(options.to)] if options.to else inputs)
+    replacing_all(export.files)
+    stale = _stale_files(to_send, path, export.files) if to_a_folder else []
+    return [*to_send.diagnostics, *export.diagnostics, *stale, _written(to_send, export, path)]
 
 
-def _for_a_system(
-    found: ToSend, path: Path, how: How, *, is_one_file: bool
-) -> tuple[dict[Path, bytes], int, list[str]]:
-    """The files, how many records they hold, and what to say."""
+def _purchase_orders(to_send: ToSend, folder: Path, values: Mapping[str, Cell]) -> _Export:
+    """Return a workbook to print for each supplier."""
+    details = {name: value for name, value in values.items() if name.casefold() != "supplier"}
+    files = {_order_path(folder, order, ".xlsx"): purchase_order.build(order, details) for order in to_send.groups()}
+    return _Export(files, len(files), [])
+
+
+def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one_file: bool) -> _Export:
+    """Return the CSV files that another system imports."""
     if is_one_file and path.suffix.lower() != ".csv":
         raise InputError(f"The output {path.name} must end in .csv, or in / for a folder with a file an order.")
-    target, dialect, said = _target(found, how.to or "", how.mapped)
-    target, dialect = with_values(target, how.values), _dialect(dialect, how)
-    groups = found.groups(target.grouped_by)
-    parts = {path: groups} if is_one_file else {_named(path, each, ".csv"): [each] for each in groups}
-    files = {each: delimited(filled_in(target, own)[0], dialect) for each, own in parts.items()}
-    return files, len(groups), said + _about(found, target, dialect, groups, is_one_file=is_one_file)
+    target, dialect, on_template = _target(to_send, options.to or "", options.mapped)
+    target = with_values(target, options.values)
+    dialect = _dialect(dialect, options)
+    groups = to_send.groups(target.grouped_by)
+    groups_by_file = {path: groups} if is_one_file else {_order_path(path, order, ".csv"): [order] for order in groups}
+    files = {file: delimited(filled_in(target, part)[0], dialect) for file, part in groups_by_file.items()}
+    rows, on_blanks = filled_in(target, groups)
+    diagnostics = [
+        *on_template,
+        *on_blanks,
+        *_guarded_texts(rows, dialect),
+        *_missing_columns(to_send, target, records_in_a_file=len(groups) if is_one_file else 1),
+        *_advice(to_send, target, dialect),
+    ]
+    return _Export(files, len(groups), diagnostics)
 
 
-def _completed(found: ToSend, values: Mapping[str, Cell]) -> ToSend:
-    """With each line's unit of measure, a name for systems that know no codes, and any supplier that was set."""
-    headings = ((name, ITEMS.find(name.removeprefix(OWN))) for name in found.lines[0] if name.startswith(OWN))
-    unit = next((name for name, heading in headings if heading and heading.field.name == "uom"), "")
+def _completed(to_send: ToSend, values: Mapping[str, Cell]) -> ToSend:
+    """Return the lines with their unit of measure, a name for systems that know no codes, and any supplier set."""
+    headings = ((name, ITEMS.find(name.removeprefix(OWN))) for name in to_send.lines[0] if name.startswith(OWN))
+    unit_column = next((name for name, heading in headings if heading and heading.field.name == "uom"), "")
     supplier = next((as_text(value) for name, value in values.items() if name.casefold() == "supplier"), "")
 
-    def whole(line: Line) -> Line:
-        more = {"uom": line.get(unit), "name": line.get("description") or line["sku"]}
-        return line | more | {"supplier": line.get("supplier") or supplier}
+    def completed(line: Line) -> Line:
+        return line | {
+            "uom": line.get(unit_column),
+            "name": line.get("description") or line["sku"],
+            "supplier": line.get("supplier") or supplier,
+        }
 
-    return replace(found, lines=list(map(whole, found.lines)))
+    return replace(to_send, lines=list(map(completed, to_send.lines)))
 
 
-def _target(found: ToSend, to: str | PathLike[str], mapped: Mapping[str, str]) -> tuple[Target, Dialect, list[str]]:
-    built_in = systems.ORDERS if found.is_orders else systems.RULES
+def _target(
+    to_send: ToSend, to: str | PathLike[str], mapped: Mapping[str, str]
+) -> tuple[Target, Dialect, list[Diagnostic]]:
+    """Return the columns and the dialect of a built-in system or a template, and how a template was read."""
+    built_in = systems.ORDERS if to_send.is_orders else systems.RULES
     if target := built_in.get(str(to).casefold()):
         if mapped:
             raise InputError(f"--map is for a template; {target.name}'s columns are fixed, and --set adds more.")
         return target, Dialect(), []
     if not Path(to).is_file():
         raise InputError(f'--to "{to}" is none of {", ".join(built_in)}, and no file; give one of them, or a template.')
-    return read_template(Path(to), mapped, found.lines[0].keys(), is_orders=found.is_orders)
+    return read_template(Path(to), mapped, to_send.lines[0].keys(), is_orders=to_send.is_orders)
 
 
-def _dialect(dialect: Dialect, how: How) -> Dialect:
-    if how.decimal:
-        if how.decimal not in ("point", "comma"):
-            raise InputError(f'--decimal is "{how.decimal}"; it must be point or comma.')
-        dialect = replace(dialect, decimal="," if how.decimal == "comma" else ".")
-    if written := (how.date_format or "").lower():
-        parts = re.findall("|".join(_DATE_PARTS), written)
-        if sorted(part[0] for part in parts) != list("dmy") or re.sub(r"yy|mm|dd|[-./ ]", "", written):
-            raise InputError(f'--date-format is "{written}"; write it as in dd.mm.yyyy or mm/dd/yy.')
-        dialect = replace(
-            dialect, date_format=re.sub("|".join(_DATE_PARTS), lambda part: _DATE_PARTS[part[0]], written)
-        )
-    return replace(dialect, guards_text=not how.as_is)
+def _dialect(dialect: Dialect, options: ExportOptions) -> Dialect:
+    """Return a system's dialect, changed as the flags ask."""
+    if options.decimal:
+        if options.decimal not in ("point", "comma"):
+            raise InputError(f'--decimal is "{options.decimal}"; it must be point or comma.')
+        dialect = replace(dialect, decimal="," if options.decimal == "comma" else ".")
+    if options.date_format:
+        dialect = replace(dialect, date_format=_strftime_format(options.date_format.lower()))
+    return replace(dialect, guards_text=not options.as_is)
 
 
-def _about(
-    found: ToSend, target: Target, dialect: Dialect, groups: list[list[Line]], *, is_one_file: bool
-) -> list[str]:
-    rows, said = filled_in(target, groups)
-    if guarded := [cell for row in rows[1:] for cell in row if isinstance(cell, str) and dialect.text(cell) != cell]:
-        said.append(
-            f"Warning: an apostrophe stands before {some(list(dict.fromkeys(guarded)))}, so that a spreadsheet will "
+def _strftime_format(written: str) -> str:
+    """Return a format such as dd.mm.yyyy in the form that ``strftime`` takes."""
+    any_part = "|".join(_DATE_PARTS)
+    has_each_once = sorted(part[0] for part in re.findall(any_part, written)) == list("dmy")
+    other_characters = re.sub(r"yy|mm|dd|[-./ ]", "", written)
+    if not has_each_once or other_characters:
+        raise InputError(f'--date-format is "{written}"; write it as in dd.mm.yyyy or mm/dd/yy.')
+    return re.sub(any_part, lambda part: _DATE_PARTS[part[0]], written)
+
+
+def _guarded_texts(rows: Rows, dialect: Dialect) -> Iterator[Diagnostic]:
+    """Warn of the texts that get an apostrophe, which an importer would take as part of them."""
+    guarded = [cell for row in rows[1:] for cell in row if isinstance(cell, str) and dialect.text(cell) != cell]
+    if guarded:
+        text = (
+            f"an apostrophe stands before {some(list(dict.fromkeys(guarded)))}, so that a spreadsheet will "
             "not run it. If the file goes straight to its importer, add --as-is."
         )
-    fields = {each.field for each in target.columns}
-    if found.is_orders and is_one_file and len(groups) > 1 and fields.isdisjoint({"supplier", "reference"}):
-        said.append(
-            f"Warning: {target.name} has no column for the supplier, and this holds {len(groups):,} orders. "
+        yield warning("guarded-text", "", text)
+
+
+def _missing_columns(to_send: ToSend, target: Target, *, records_in_a_file: int) -> Iterator[Diagnostic]:
+    """Warn if the file cannot tell one supplier's lines, or one location's, from another's."""
+    fields = {column.field for column in target.columns}
+    if to_send.is_orders and records_in_a_file > 1 and fields.isdisjoint({"supplier", "reference"}):
+        text = (
+            f"{target.name} has no column for the supplier, and this holds {records_in_a_file:,} orders. "
             "For a file each, give -o a folder."
         )
-    if "location" not in fields and not all(is_blank(line.get("location")) for line in found.lines):
-        said.append(f'Warning: {target.name} has no column for the location; name it with --map "HEADER=location".')
+        yield warning("no-supplier-column", "", text)
+    if "location" not in fields and not all(is_blank(line.get("location")) for line in to_send.lines):
+        text = f'{target.name} has no column for the location; name it with --map "HEADER=location".'
+        yield warning("no-location-column", "", text)
+
+
+def _advice(to_send: ToSend, target: Target, dialect: Dialect) -> Iterator[Diagnostic]:
+    """Say how the file is written, and what to know when importing it."""
     if target.is_template:
-        example = f"numbers as 1{dialect.decimal}5" + (
-            f" and dates as {dialect.cell(found.today)}" if found.today else ""
-        )
-        said.append(f"Wrote {example}; --decimal and --date-format change that.")
-    return [*said, *filter(None, [target.advice, "" if found.is_orders else systems.APPROXIMATE])]
+        example = f"numbers as 1{dialect.decimal}5"
+        if to_send.today:
+            example += f" and dates as {dialect.cell(to_send.today)}"
+        yield info("dialect", f"Wrote {example}; --decimal and --date-format change that.")
+    if target.advice:
+        yield info("import-advice", target.advice)
+    if not to_send.is_orders:
+        yield info("approximate-rules", systems.APPROXIMATE)
 
 
-def _named(folder: Path, order: list[Line], suffix: str) -> Path:
-    """A name that is safe on any system, whatever the supplier is called."""
+def _stale_files(to_send: ToSend, folder: Path, written: Collection[Path]) -> list[Diagnostic]:
+    """Return a warning if the folder has other orders of the same day, which could be sent by mistake."""
+    suffix = next(iter(written)).suffix
+    stale = sorted(file.name for file in folder.glob(f"{to_send.today} *{suffix}") if file not in written)
+    if not stale:
+        return []
+    return [warning("stale-files", "", f"not part of this list, but still in {folder}: {some(stale)}.")]
+
+
+def _written(to_send: ToSend, export: _Export, path: Path) -> Diagnostic:
+    if to_send.is_orders:
+        content = f"{counted(export.record_count, 'order')} with {counted(len(to_send.lines), 'line')}"
+    else:
+        content = counted(len(to_send.lines), "rule")
+    return info("written", f"Wrote {content} to {path}")
+
+
+def _order_path(folder: Path, order: list[Line], suffix: str) -> Path:
+    """Return a path for an order that is safe on any system, whatever the supplier is called."""
     name = re.sub(r"[^\w &()+,'-]+", "_", order[0]["supplier"])[:60].strip() or "No supplier"
     return folder / f"{order[0]['order_date']} {name} {order[0]['reference'][-8:]}{suffix}"

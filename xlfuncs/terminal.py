@@ -15,7 +15,9 @@ from rich.table import Table
 from rich.text import Text
 
 from .files.outputs import WRITERS
+from .model.diagnostics import Diagnostic, Severity
 from .views.listing import Listing
+from .views.messages import message
 from .views.screen import formatted
 from .views.summary import Section
 
@@ -33,17 +35,17 @@ def say(*lines: str) -> None:
         print(plain(line), file=sys.stderr)
 
 
-def say_briefly(lines: Iterable[str]) -> None:
-    """Every message, but only the first few errors and warnings."""
-    seen = Counter[str]()
-    for line in lines:
-        kind = line.partition(":")[0]
-        seen[kind] += kind in ("Error", "Warning")
-        if seen[kind] <= MOST_PROBLEMS:
-            say(line)
-    for kind, count in seen.items():
+def say_briefly(diagnostics: Iterable[Diagnostic]) -> None:
+    """Print every diagnostic, except that errors and warnings beyond the first few are only counted."""
+    counts = Counter[Severity]()
+    for diagnostic in diagnostics:
+        if diagnostic.severity in (Severity.ERROR, Severity.WARNING):
+            counts[diagnostic.severity] += 1
+        if counts[diagnostic.severity] <= MOST_PROBLEMS:
+            say(message(diagnostic))
+    for severity, count in counts.items():
         if count > MOST_PROBLEMS:
-            say(f"And {count - MOST_PROBLEMS:,} more {kind.lower()}s; -o with an .xlsx name lists them all.")
+            say(f"And {count - MOST_PROBLEMS:,} more {severity.value.lower()}s; -o with an .xlsx name lists them all.")
 
 
 def show(*blocks: str | Section) -> None:

@@ -20,12 +20,13 @@ class Check(NamedTuple):
     detail: str
     fix: str | None = None
 
+    @property
+    def failure(self) -> str:
+        """What is wrong, and how to fix it."""
+        return f"{self.check}: {self.detail.rstrip('.')}. Fix: {self.fix}"
+
     def __str__(self) -> str:
-        return (
-            f"OK    {self.check}: {self.detail}"
-            if self.fix is None
-            else f"FAIL  {self.check}: {self.detail.rstrip('.')}. Fix: {self.fix}"
-        )
+        return f"OK    {self.check}: {self.detail}" if self.fix is None else f"FAIL  {self.failure}"
 
 
 def _probe(python: Python) -> tuple[Stamp, Any] | str:

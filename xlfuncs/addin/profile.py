@@ -47,9 +47,7 @@ class Profile:
         python = Python.running(self.code_page)
         checks = doctor.try_out(python, xlam.Stamp.current())
         if checks[-1].fix:
-            raise InputError(
-                f"The add-in would not work, so it was not installed. {str(checks[-1]).removeprefix('FAIL  ')}"
-            )
+            raise InputError(f"The add-in would not work, so it was not installed. {checks[-1].failure}")
         content, upgrade = xlam.build(python), self.addin.exists()
         self.addin.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -10,6 +10,7 @@ from pathlib import Path
 from solver.base import InputError
 
 from ..model.cells import Cell, as_text, is_blank, shown, some
+from ..model.diagnostics import Diagnostic, info
 from ..tables.guess.synonyms import words
 from ..views.sending import ORDER_FIELDS, OWN, RULE_FIELDS, Column, Target
 from .delimited import dialect_of
@@ -65,7 +66,7 @@ def _field_of(header: str, known: Mapping[str, str], own: Collection[str]) -> st
 
 def read_template(
     path: Path, mapped: Mapping[str, str], own: Collection[str], *, is_orders: bool
-) -> tuple[Target, Dialect, list[str]]:
+) -> tuple[Target, Dialect, list[Diagnostic]]:
     """``mapped`` has a field, or one of the user's ``own`` columns, for some headers. Also returns what to say."""
     book, fields = Document(path, "template"), ORDER_FIELDS if is_orders else RULE_FIELDS
     if not book.sheets or (grid := book.grid(book.sheets[0])).is_empty():
@@ -105,7 +106,7 @@ def read_template(
     said = ", ".join(f"{shown(each.header)} with {each.field.removeprefix(OWN)}" for each in columns if each.field)
     advice = "" if is_orders else _ASSUMED.format("that system")
     target = Target(book.name, columns, ("supplier",) if is_orders else ("sku", "location"), advice, is_template=True)
-    return target, dialect, [f"{book.name}: filled {said}."]
+    return target, dialect, [info("template-columns", f"{book.name}: filled {said}.")]
 
 
 def _is_date(text: str, date_format: str) -> bool:

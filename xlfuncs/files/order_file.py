@@ -11,6 +11,7 @@ from solver.base import Floats, InputError
 from solver.fields import Field
 
 from ..model.cells import UNCALCULATED, Cell, as_text, counted, error_in, is_blank, shown, some
+from ..model.diagnostics import Diagnostic, error, info, warning
 from ..tables.findings import Questions
 from ..tables.parse.dates import one_date
 from ..tables.parse.numbers import numbers
@@ -38,7 +39,7 @@ class _Today:
         top = next((row for row in grid.filled_rows() if labels <= set(map(as_text, grid.rows[row]))), None)
         if top is None:
             raise InputError(f"{grid.name} has lost its header SKU or Order now; put it back.")
-        self.grid, self.rows, self.faults = grid, list(grid.filled_from(top + 1)), list[str]()
+        self.grid, self.rows, self.faults = grid, list(grid.filled_from(top + 1)), list[Diagnostic]()
         self.places = {as_text(cell): at for at, cell in reversed(list(enumerate(grid.rows[top])))}
         if len(self.rows) > 1 and self._ends_with_a_total():
             self.rows.pop()
@@ -55,16 +56,18 @@ class _Today:
         at = self.places.get(field.label)
         return [None if at is None else self.grid.cell(row, at) for row in self.rows]
 
-    def say(self, field: Field, line: int, text: str) -> str:
-        place = self.grid.place(self.rows[line], at := self.places.get(field.label))
-        cell = None if at is None else self.grid.cell(self.rows[line], at)
-        return f"{place}: {field.label}{'' if is_blank(cell) else f' = {shown(cell)}'} {text}."
+    def fault(self, field: Field, line: int, text: str) -> Diagnostic:
+        """Return an error that names a line's cell and shows what is in it."""
+        column = self.places.get(field.label)
+        cell = None if column is None else self.grid.cell(self.rows[line], column)
+        subject = field.label if is_blank(cell) else f"{field.label} = {shown(cell)}"
+        return error("bad-cell", self.grid.place(self.rows[line], column), f"{subject} {text}.")
 
     def amounts(self, field: Field, cells: Sequence[Cell] | None = None) -> Floats:
         values, bad = numbers(self.cells(field) if cells is None else cells, _NUMBER)
         wrong = np.flatnonzero((values < 0) | (values >= fields.LARGEST)).tolist()
         bad |= dict.fromkeys(wrong, "must be 0 or more, and of a size that can be ordered")
-        self.faults += [self.say(field, line, text) for line, text in sorted(bad.items())]
+        self.faults += [self.fault(field, line, text) for line, text in sorted(bad.items())]
         return values
 
     def prices(self, quantity: Floats) -> Floats:
@@ -93,21 +96,22 @@ def _stamps(book: Document) -> dict[str, Cell]:
     return stamps
 
 
-def _typed_elsewhere(book: Document, today: _Today, quantity: Floats) -> list[str]:
+def _typed_elsewhere(book: Document, today: _Today, quantity: Floats) -> list[Diagnostic]:
     """Other sheets only show the quantity. One that was typed over there would otherwise be lost."""
     line, listed = (today.amounts(editable.HIDDEN[name]).tolist() for name in ("line", "listed"))
     allowed = dict(zip(line, zip(listed, np.nan_to_num(quantity).tolist(), strict=True), strict=True))
-    found, labels = list[str](), (editable.HIDDEN["line"].label, _LINE["order_now"].label)
+    found, labels = list[Diagnostic](), (editable.HIDDEN["line"].label, _LINE["order_now"].label)
     for grid in map(book.grid, filter(None, map(book.find, ("Check", "By supplier")))):
         header = next((list(grid.rows[row]) for row in grid.filled_rows() if set(labels) <= set(grid.rows[row])), None)
         for row in range(len(grid.rows) if header else 0):
             own, cell = (grid.cell(row, at := (header or []).index(label)) for label in labels)
             if own in allowed and cell != UNCALCULATED and (0.0 if is_blank(cell) else cell) not in allowed[own]:
-                found.append(f"{grid.place(row, at)}: Order now = {shown(cell)} is not read there; type it on Today.")
+                text = f"Order now = {shown(cell)} is not read there; type it on Today."
+                found.append(error("typed-elsewhere", grid.place(row, at), text))
     return found
 
 
-def _broken_rules(today: _Today, quantity: Floats) -> list[str]:
+def _broken_rules(today: _Today, quantity: Floats) -> list[Diagnostic]:
     pack, least, most = (today.amounts(editable.HIDDEN[name]) for name in ("pack", "least", "most"))
     rules = (
         ("is below the smallest order", least, quantity < least),
@@ -115,20 +119,26 @@ def _broken_rules(today: _Today, quantity: Floats) -> list[str]:
         ("is not in whole packs", pack, np.abs(quantity / pack - np.round(quantity / pack)) > 1e-6),
     )
     return [
-        f"Warning: {today.say(_LINE['order_now'], line, f'{text} of {limit[line]:g}, and is sent as it is')}"
+        today.fault(_LINE["order_now"], line, f"{text} of {limit[line]:g}, and is sent as it is").as_warning(
+            "order-rule"
+        )
         for text, limit, broken in rules
         for line in np.flatnonzero(broken & (quantity > 0)).tolist()
     ]
 
 
-def _below_minimums(book: Document, lines: list[Line]) -> list[str]:
+def _below_minimums(book: Document, lines: list[Line]) -> list[Diagnostic]:
     grid, worth = book.grid(book.find(editable.TOTALS) or ""), dict[str, float]()
     for line in lines:
         name = line["supplier"].casefold()
         worth[name] = worth.get(name, 0.0) + line["quantity"] * (line["unit_price"] or 0)
     rows = ((as_text(grid.cell(row, 1)), grid.cell(row, 4)) for row in grid.filled_from(0))
     return [
-        f"Warning: the order from {name} is worth {worth[name.casefold()]:,.2f}, below its minimum of {least:,.2f}."
+        warning(
+            "below-minimum",
+            "",
+            f"the order from {name} is worth {worth[name.casefold()]:,.2f}, below its minimum of {least:,.2f}.",
+        )
         for name, least in rows
         if isinstance(least, int | float) and worth.get(name.casefold(), np.inf) < least - 1e-6
     ]
@@ -149,30 +159,34 @@ def read_orders(book: Document) -> ToSend:
         line |= {name: as_text(cells[at]) for name, cells in texts.items()}
         line |= {"quantity": float(quantity[at]), "unit_price": None if np.isnan(prices[at]) else float(prices[at])}
         for name in (each for each in _TEXTS if error_in(line[each]) or (each == "sku" and not line[each])):
-            today.faults.append(today.say(_LINE[name], at, "is an error; correct it" if line[name] else "is required"))
+            today.faults.append(
+                today.fault(_LINE[name], at, "is an error; correct it" if line[name] else "is required")
+            )
         try:
             line["deliver_by"] = None if is_blank(days[at]) else one_date(days[at], "")
             if line["deliver_by"] and line["deliver_by"] < date:
-                today.faults.append(today.say(editable.DELIVER_BY, at, f"is before the order's date, {date}"))
+                today.faults.append(today.fault(editable.DELIVER_BY, at, f"is before the order's date, {date}"))
         except InputError:
-            today.faults.append(today.say(editable.DELIVER_BY, at, f"is no clear date; type it as {date}"))
+            today.faults.append(today.fault(editable.DELIVER_BY, at, f"is no clear date; type it as {date}"))
         lines.append(line)
-    said = _broken_rules(today, quantity)
+    diagnostics = _broken_rules(today, quantity)
     if faults := today.faults or _typed_elsewhere(book, today, quantity):
         more = [f"And {len(faults) - _MOST_NAMED:,} more."] * (len(faults) > _MOST_NAMED)
         raise Questions(
             [
                 f"Nothing is written, since {book.name} has {counted(len(faults), 'bad cell')}.",
-                *faults[:_MOST_NAMED],
+                *map(str, faults[:_MOST_NAMED]),
                 *more,
             ]
         )
     failed = [
         as_text(sku)
-        for sku, error, units in zip(texts["sku"], today.cells(_LINE["error"]), quantity, strict=True)
-        if error and np.isnan(units)
+        for sku, item_error, units in zip(texts["sku"], today.cells(_LINE["error"]), quantity, strict=True)
+        if item_error and np.isnan(units)
     ]
-    said += [f"Warning: not ordered, since they have an error: {some(failed)}."] * bool(failed)
+    if failed:
+        diagnostics.append(warning("failed-items", "", f"not ordered, since they have an error: {some(failed)}."))
     changed = np.count_nonzero(np.nan_to_num(quantity) != np.nan_to_num(today.amounts(editable.HIDDEN["listed"])))
-    said += [f"{book.name}: {counted(changed, 'line')} changed by hand."] * bool(changed)
-    return ToSend(lines, date, as_text(stamps[editable.LIST]), [*said, *_below_minimums(book, lines)])
+    if changed:
+        diagnostics.append(info("changed-by-hand", f"{book.name}: {counted(changed, 'line')} changed by hand."))
+    return ToSend(lines, date, as_text(stamps[editable.LIST]), [*diagnostics, *_below_minimums(book, lines)])

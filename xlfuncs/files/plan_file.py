@@ -6,6 +6,7 @@ from solver.fields import LARGEST
 from solver.paper.notes import Note
 
 from ..model.cells import as_text, counted, error_in, is_blank, shown, some
+from ..model.diagnostics import error, info
 from ..tables.findings import Questions
 from ..tables.guess.synonyms import words
 from ..tables.parse.numbers import ANY_NUMBER, decimal_mark, decimal_shown, numbers
@@ -64,11 +65,11 @@ def read_rules(grid: Grid) -> ToSend:
             lines.append(line | rule_of(float(point[at]), float(size[at]), in_parts=bool(in_parts[at])))
     if faults:
         raise Questions([f"Nothing is written, since the plan has {counted(len(faults), 'bad cell')}.", *faults[:20]])
-    said = [f"Skipped {grid.place(row)}, which is a total." for row in totals]
+    diagnostics = [info("total-row", f"Skipped {grid.place(row)}, which is a total.") for row in totals]
     if failed:
-        said.append(f"Error: no rule for {counted(len(failed), 'item')} with an error: {some(failed)}.")
+        text = f"no rule for {counted(len(failed), 'item')} with an error: {some(failed)}."
+        diagnostics.append(error("failed-items", "", text))
     if unsold:
-        said.append(
-            f"No rule for {counted(len(unsold), 'item')} with nothing to order: {some(unsold)}. Remove any old one."
-        )
-    return ToSend(lines, messages=said)
+        text = f"No rule for {counted(len(unsold), 'item')} with nothing to order: {some(unsold)}. Remove any old one."
+        diagnostics.append(info("nothing-to-order", text))
+    return ToSend(lines, diagnostics=diagnostics)

@@ -17,7 +17,7 @@ from ..views.plan import notes_text, plan_listing
 from . import arguments, ranges
 from .registry import FUNCTIONS, cell_function
 from .single import INPUTS
-from .warnings import WARNING
+from .warnings import WARNING_PREFIX
 
 
 def _one(item: Cell, components: Cell) -> Results:
@@ -157,18 +157,29 @@ def MINIMAX_CHECK(
 
 
 def _verdict_on(answer: Cell) -> str:
-    """Another function's first failed row, or else its first warning."""
-    texts, marked = [cell for cell in arguments.cells_of(answer) if isinstance(cell, str)], arguments.ERROR_PREFIX
-    failed = [text.removeprefix(marked) for text in texts if text.startswith(marked)]
-    warned = [f"OK, but note: {text}" for text in texts if text.startswith(WARNING)]
-    return [*failed, *_row_errors(answer), *warned, "OK"][0]
+    """Return the reason for another function's first failed row, or else its first warning, or else "OK"."""
+    texts = [cell for cell in arguments.cells_of(answer) if isinstance(cell, str)]
+    for text in texts:
+        if text.startswith(arguments.ERROR_PREFIX):
+            return text.removeprefix(arguments.ERROR_PREFIX)
+    if errors := _row_errors(answer):
+        return errors[0]
+    for text in texts:
+        if text.startswith(WARNING_PREFIX):
+            return f"OK, but note: {text}"
+    return "OK"
 
 
 def _row_errors(answer: Cell) -> list[str]:
-    """What a table of results has in its Error column."""
+    """Return what a table of results has in its column of errors."""
+    error_label = result_fields.RESULT["error"].label
+    notes_label = result_fields.RESULT["notes"].label
     rows = answer if isinstance(answer, list) else []
-    top = next((at for at, row in enumerate(rows) if "Error" in row and "Notes" in row), None)
-    return [] if top is None else [error for row in rows[top + 1 :] if (error := row[rows[top].index("Error")])]
+    for top, header in enumerate(rows):
+        if error_label in header and notes_label in header:
+            column = header.index(error_label)
+            return [row[column] for row in rows[top + 1 :] if row[column]]
+    return []
 
 
 def _answered(policy: Policy) -> Policy:

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 from ..model.cells import Rows
+from ..model.diagnostics import Severity
 from ..views.listing import LONGEST_TEXT, fit
+from ..views.messages import PREFIXES
 
-WARNING = "Warning: "
+#: A cell that shows a warning starts with this. MINIMAX_CHECK has only another function's cells to go by.
+WARNING_PREFIX = PREFIXES[Severity.WARNING]
 
 
 def in_notes(rows: Rows, warnings: Sequence[object], header: int = 0, label: str = "Notes") -> Rows:
     """One in the Notes of each row that has room for it. The rest follow in rows of their own."""
     rows, column = list(rows), rows[header].index(label)
-    waiting = [fit(f"{WARNING}{each}") for each in reversed(warnings)]
+    waiting = [fit(f"{WARNING_PREFIX}{each}") for each in reversed(warnings)]
     answered = [at for at in range(header + 1, len(rows)) if any(rows[at])] if waiting else []
 
     for at in answered:
@@ -34,5 +37,5 @@ def _below(rows: Rows, texts: Sequence[str], column: int, first_free: int) -> Ro
 
 def in_corner(rows: Rows, warnings: Sequence[object]) -> Rows:
     """For a result with no notes: the first takes the place of the first header."""
-    texts = [fit(f"{WARNING}{each}") for each in warnings]
+    texts = [fit(f"{WARNING_PREFIX}{each}") for each in warnings]
     return _below([[*(texts[:1] or rows[0][:1]), *rows[0][1:]], *rows[1:]], texts[1:], 0, len(rows))

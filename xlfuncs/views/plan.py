@@ -13,7 +13,7 @@ from solver.paper import notes
 
 from ..model.catalogue import Catalogue
 from ..model.cells import Cell
-from ..model.diagnostics import Log
+from ..model.diagnostics import Log, Severity
 from ..model.keys import Keys
 from ..planning.results import Results
 from .listing import LONGEST_TEXT, Listing, fit, text_field
@@ -183,10 +183,10 @@ def defaults_listing(catalogue: Catalogue) -> Listing:
 def problem_listing(keys: Keys, log: Log) -> Listing:
     """Every error, then every warning."""
     rows = [
-        {"kind": "Error", **keys[row]._asdict(), "place": each.place, "problem": each.text}
+        {"kind": Severity.ERROR.value, **keys[row]._asdict(), "place": each.place, "problem": each.text}
         for row, found in sorted(log.errors.items())
         for each in found
     ]
-    rows += [{"kind": "Warning", "place": each.place, "problem": each.text} for each in log.warnings]
+    rows += [{"kind": Severity.WARNING.value, "place": each.place, "problem": each.text} for each in log.warnings]
     after = text_field("place", "Source cell"), text_field("problem", "Problem")
     return Listing.of_rows([text_field("kind", "Kind"), *key_listing(keys).fields, *after], rows)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from solver.base import InputError
 
 from ..model.cells import Cell, Rows, counted, is_blank, shown, some
+from ..model.diagnostics import Diagnostic, info, warning
 
 #: By field name; and the user's own columns by their headers in lower case, after ``OWN``.
 Line = dict[str, Cell]
@@ -56,7 +57,7 @@ class ToSend:
     lines: list[Line]
     today: dt.date | None = None
     fingerprint: str = ""
-    messages: list[str] = field(default_factory=list)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
 
     @property
     def is_orders(self) -> bool:
@@ -124,7 +125,7 @@ def with_values(target: Target, values: Mapping[str, Cell]) -> Target:
     return Target(target.name, columns, target.grouped_by, target.advice, target.is_template)
 
 
-def filled_in(target: Target, groups: list[list[Line]]) -> tuple[Rows, list[str]]:
+def filled_in(target: Target, groups: list[list[Line]]) -> tuple[Rows, list[Diagnostic]]:
     """The header and the rows; and what is to be said of the columns that have blanks."""
     lines = [(line, at == 0) for group in groups for at, line in enumerate(group)]
     columns, empty, partly, omitted = list[list[Cell]](), list[str](), list[str](), list[str]()
@@ -143,6 +144,9 @@ def filled_in(target: Target, groups: list[list[Line]]) -> tuple[Rows, list[str]
         )
         columns.append([column.header, *shown_once])
     fix = 'Fill one with --set "HEADER=VALUE".'
-    said = [f"Warning: left empty: {', '.join(empty + partly)}. {fix}"] * bool(empty or partly)
-    said += [f"Left to {target.name}'s own default: {', '.join(omitted)}. {fix}"] * bool(omitted)
-    return [list(row) for row in zip(*columns, strict=True)], said
+    diagnostics = []
+    if empty or partly:
+        diagnostics.append(warning("empty-columns", "", f"left empty: {', '.join(empty + partly)}. {fix}"))
+    if omitted:
+        diagnostics.append(info("omitted-columns", f"Left to {target.name}'s own default: {', '.join(omitted)}. {fix}"))
+    return [list(row) for row in zip(*columns, strict=True)], diagnostics

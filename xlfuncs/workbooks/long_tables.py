@@ -17,6 +17,7 @@ from solver.base import InputError
 from solver.fields import Field
 
 from ..model.cells import DATE_FORMAT, Cell, as_text, column_letters
+from ..model.diagnostics import Diagnostic, warning
 from ..views.listing import Listing
 from .book import Book, Sheet
 from .style import SERIES, STYLES, alignment, text_height
@@ -135,8 +136,8 @@ class LongTables:
             )
         return sheet
 
-    def save(self, file: IO[bytes]) -> list[str]:
-        """Returns a warning for each text that had to be cut to fit its cell."""
+    def save(self, file: IO[bytes]) -> list[Diagnostic]:
+        """Write the workbook, and return a warning for each column whose text had to be cut to fit a cell."""
         cut: list[str] = []
         sheets = {f"xl/worksheets/sheet{number}.xml": table for number, table in self._tables.items()}
         definitions = {f"xl/tables/table{number}.xml": table for number, table in enumerate(self._tables.values(), 1)}
@@ -156,10 +157,8 @@ class LongTables:
                         cut += _write_sheet(part, xml, table, self._formulas[name])
                     else:
                         part.write(xml.encode())
-        return [
-            f"Warning: text under {where} is cut to {MOST_CHARACTERS:,} characters, which is all that a cell holds."
-            for where in cut
-        ]
+        limit = f"{MOST_CHARACTERS:,} characters, which is all that a cell holds"
+        return [warning("cut-text", "", f"text under {header} is cut to {limit}.") for header in cut]
 
 
 def _distinct(labels: list[str]) -> list[str]:

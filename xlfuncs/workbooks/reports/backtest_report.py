@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import IO
 
+from ...model.diagnostics import Diagnostic
 from ...planning.backtest import RATES, REVIEWS, Backtest
 from ...views import backtest as views
 from ...views.plan import key_listing
@@ -15,7 +16,7 @@ from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines,
 _SHAPES = {"standing": "circle", "textbook": "triangle", "current": "diamond"}
 
 
-def write(file: IO[bytes], backtest: Backtest) -> list[str]:
+def write(file: IO[bytes], backtest: Backtest) -> list[Diagnostic]:
     book = Book("Minimax inventory backtest")
     sheet = book.sheet("Summary", SUMMARY_WIDTHS)
     sheet.title("Backtest", "What each policy would have delivered on your own history. Costs are per year.")

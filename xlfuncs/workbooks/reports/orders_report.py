@@ -5,6 +5,7 @@ from typing import IO, Any
 from solver.result_fields import ORDER_LINE
 
 from ...model.cells import column_letters
+from ...model.diagnostics import Diagnostic
 from ...planning.explain.orders import OrderList
 from ...planning.orders.order_list import Orders
 from ...views import editable, order_charts
@@ -18,7 +19,7 @@ from . import item_chart, supplier_sheets, totals_sheet
 from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines
 
 
-def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[str]:
+def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[Diagnostic]:
     """``listing`` has the order lines in input order."""
     book, orders = Book("Minimax inventory orders"), found.orders
     every, hidden = editable.with_rules(orders, views.for_reading(found, listing))

@@ -9,18 +9,23 @@ from solver.base import InputError
 
 from ...model.catalogue import Catalogue
 from ...model.cells import Cell
+from ...model.diagnostics import Diagnostic, info, warning
 from ...planning.results import Results
 from ..book import can_calculate
 from ..templates import catalogue
 from ..templates.catalogue import content
 from . import plan_report, single_item
 
-_NOT_CALCULATED = (
-    "Warning: no formula engine is installed, so the workbook shows its results only once Excel has opened it."
+_NOT_CALCULATED = warning(
+    "not-calculated",
+    "",
+    "no formula engine is installed, so the workbook shows its results only once Excel has opened it.",
 )
-_NO_RHYTHM = (
-    "Warning: in the live workbook each item bears its share of its supplier's order cost, but does not keep to that "
-    "supplier's rhythm. Its quantities may differ from the plan's."
+_NO_ORDER_CYCLE = warning(
+    "no-order-cycle",
+    "",
+    "in the live workbook each item bears its share of its supplier's order cost, but does not keep to that "
+    "supplier's rhythm. Its quantities may differ from the plan's.",
 )
 
 
@@ -34,12 +39,29 @@ def refuse_too_large(items: Catalogue) -> None:
         )
 
 
-def write(file: IO[bytes], results: Results, template_cells: Mapping[str, Cell], *, live: bool) -> list[str]:
-    """Returns any messages about the writing."""
-    obstacle = single_item.obstacle(results) if len(results.catalogue) == 1 else ""
-    if live or obstacle is None:
-        file.write(catalogue.build(content.of_plan(results)) if live else single_item.build(results, template_cells))
-        has_rhythm = results.supplier_adjusted is not None and results.supplier_adjusted.order_cycle.days.any()
-        return [_NOT_CALCULATED] * (not can_calculate()) + [_NO_RHYTHM] * bool(has_rhythm)
-    said = [f"The live workbook cannot show an item with {obstacle}, so the output is a plain report; or add --live."]
-    return said * bool(obstacle) + plan_report.write(file, results)
+def write(file: IO[bytes], results: Results, template_cells: Mapping[str, Cell], *, live: bool) -> list[Diagnostic]:
+    """Write a plan as the workbook that suits it, and return any diagnostics on the writing."""
+    if live:
+        file.write(catalogue.build(content.of_plan(results)))
+        return _live_warnings(results)
+    if len(results.catalogue) != 1:
+        return plan_report.write(file, results)
+    obstacle = single_item.obstacle(results)
+    if obstacle is None:
+        file.write(single_item.build(results, template_cells))
+        return _live_warnings(results)
+    diagnostics = []
+    if obstacle:
+        text = f"The live workbook cannot show an item with {obstacle}, so the output is a plain report; or add --live."
+        diagnostics.append(info("plain-report", text))
+    return diagnostics + plan_report.write(file, results)
+
+
+def _live_warnings(results: Results) -> list[Diagnostic]:
+    """Return the ways in which a workbook of formulas may not show the plan."""
+    warnings = []
+    if not can_calculate():
+        warnings.append(_NOT_CALCULATED)
+    if results.supplier_adjusted is not None and results.supplier_adjusted.order_cycle.days.any():
+        warnings.append(_NO_ORDER_CYCLE)
+    return warnings

@@ -4,6 +4,7 @@ from typing import IO
 
 from solver import result_fields
 
+from ...model.diagnostics import Diagnostic
 from ...planning.results import Results
 from ...views import charts, summary
 from ...views.plan import by_review, crash_listing, defaults_listing, estimates_listing, key_listing, own_listing
@@ -14,7 +15,7 @@ from . import item_chart
 from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines, section
 
 
-def write(file: IO[bytes], results: Results) -> list[str]:
+def write(file: IO[bytes], results: Results) -> list[Diagnostic]:
     """Returns any warnings about the writing."""
     book, catalogue, found = Book("Minimax inventory plan"), results.catalogue, results.estimate
     _summary(book.sheet("Summary", SUMMARY_WIDTHS), results)

@@ -2,6 +2,7 @@
 
 from typing import IO
 
+from ...model.diagnostics import Diagnostic
 from ...planning.suppliers.scorecard import Scorecard
 from ...views import scorecard as views
 from ...views.listing import Listing
@@ -14,7 +15,7 @@ from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines,
 _MOST_DRAWN = 20
 
 
-def write(file: IO[bytes], card: Scorecard, rows: Listing) -> list[str]:
+def write(file: IO[bytes], card: Scorecard, rows: Listing) -> list[Diagnostic]:
     book, every = Book("Minimax inventory lead times"), views.for_reading(rows)
     sheet = book.sheet("Scorecard", SUMMARY_WIDTHS)
     sheet.title("Lead times", "What each supplier quotes, and what it really takes.")
