@@ -1,8 +1,11 @@
 """The Python interface gives the command's rows, from any kind of table."""
 
 import copy
+import doctest
+import inspect
 import json
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +17,13 @@ from typer.testing import CliRunner
 
 import xlfuncs
 from solver import InputError
+from xlfuncs import api
 from xlfuncs.cli import app
 from xlfuncs.files.inputs import load
 from xlfuncs.keywords import request_and_options
 from xlfuncs.model.diagnostics import Log, Severity
 from xlfuncs.planning.pipeline import plan_catalogue
+from xlfuncs.tables.schema import OPTIONS, TABLES
 from xlfuncs.views.plan import plan_listing
 
 COSTS = {"order_cost": 50, "holding_cost": 5, "fill_rate": "98%", "lead_time_days": 14, "on_hand": 30}
@@ -99,3 +104,33 @@ def test_planning_twice_gives_the_same_rows_and_changes_no_input(overall):
     first, second = (plan_listing(plan_catalogue(inputs.catalogue, inputs.sales, options)).rows() for _ in range(2))
     assert first == second and state() == before
     assert items == ITEMS and history.equals(WIDE)
+
+
+PUBLIC = ["plan", "orders", "backtest", "lead_times", "export", "setup"]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_lists_exactly_the_keywords_that_a_function_takes(name):
+    function = inspect.unwrap(getattr(xlfuncs, name))
+    arguments, rest = inspect.getdoc(function).split("Args:\n")[1].split("\nReturns:\n")
+    taken = set(inspect.signature(function).parameters)
+    if "keywords" in taken:
+        with pytest.raises(InputError, match="not among the keywords") as refusal:
+            function(colour="red", **({"output": "unwritten.xlsx"} if name == "setup" else {}))
+        taken = taken - {"keywords"} | set(str(refusal.value).split("they are ")[1].rstrip(".").split(", "))
+    assert sorted(re.findall(r"^    (\w+)(?: \(.*?\))?: \S", arguments, re.MULTILINE)) == sorted(taken)
+    assert "\nRaises:\n" in rest
+
+
+def test_help_gives_each_keyword_its_declared_meaning():
+    text = " ".join(xlfuncs.orders.__doc__.split())
+    assert f"stock (table): {TABLES['stock'].help}" in text
+    assert f'bucket ("day" or "week" or "month"): {OPTIONS["bucket"].help}' in text
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_example_in_a_docstring_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(getattr(api, name).__doc__, dict(vars(api)), name, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed

@@ -1,6 +1,6 @@
 """Plans, backtests and order lists for Python users. The command line calls these, and only prints what they return.
 
-Keywords mirror the flags that ``minimax orders --help`` explains.
+Keywords mirror the command's flags, and each function's docstring lists those that it takes.
 A table is a path, a list of dicts, a list of rows under a header, or a data frame.
 """
 
@@ -25,7 +25,7 @@ from .files.policy_file import template_kind
 from .files.proposal import propose
 from .files.setup_file import SetupFile, is_setup, opened
 from .files.sheets import has_items_and_receipts
-from .keywords import request_and_options, said_and_sources
+from .keywords import documents_keywords, flags_and_sources, request_and_options
 from .model.diagnostics import Log
 from .model.options import CURRENT, DEMAND, ESTIMATES
 from .planning.backtest import replay_catalogue
@@ -67,15 +67,31 @@ def _loaded(
         raise
 
 
+@documents_keywords(is_buying=False)
 def plan(
     items: Any = None, *, live: bool | None = False, progress: Progress = lambda *_: None, **keywords: Any
 ) -> Result:
-    """What ``minimax solve`` does: how much to order, when, and which lead time to pay for, one row an item.
+    """Plan every item: how much to order, when, and which lead time to pay for. This is ``minimax solve``.
 
-    With ``live``, an .xlsx file is saved as the live catalogue.
+    A table is a path, a list of dicts, a list of rows under a header, or a data frame.
+
+    Args:
+        items (table): The items, a row each; or a template, or a setup workbook, which the keywords add to.
+        live (bool): Save an .xlsx file as the live catalogue, whose formulas follow its inputs.
+        progress: Is called with the name of each stage, and the share of it that is done, or None.
+        **keywords: The tables and options.
+
+    Returns:
+        A ``Result`` with a row for each item: its policy under continuous and under periodic review, and their costs.
 
     Raises:
         solver.InputError: The input as a whole cannot be used. A bad row only gets an ``error``.
+
+    Example:
+        >>> item = dict(annual_demand=600, order_cost=200, holding_cost=20, demand_sd=7, lead_time_days=28)
+        >>> result = plan([item], set={"fill_rate": "98.5%"})
+        >>> round(result.rows[0]["order_quantity"], 1)
+        138.2
     """
     request, options = request_and_options(items, keywords)
     with _loaded(request, options.ignored, progress) as inputs:
@@ -94,8 +110,32 @@ def plan(
     )
 
 
+@documents_keywords(is_buying=False)
 def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any) -> Result:
-    """What ``minimax backtest`` does: replay the history to see what each policy would have delivered."""
+    """Replay the history to see what each policy would have delivered. This is ``minimax backtest``.
+
+    A table is a path, a list of dicts, a list of rows under a header, or a data frame.
+
+    Args:
+        items (table): The items, a row each; or a template, or a setup workbook, which the keywords add to.
+        progress: Is called with the name of each stage, and the share of it that is done, or None.
+        **keywords: The tables and options.
+
+    Returns:
+        A ``Result`` with the fill rate, stock and cost under each policy: first in total, and then by item.
+
+    Raises:
+        solver.InputError: There is no history, or the input as a whole cannot be used. A bad row only gets an
+            ``error``.
+
+    Example:
+        >>> weeks = [f"2025-W{week:02}" for week in range(1, 53)]
+        >>> sales = [["sku", *weeks], ["MUG", *[8, 12, 9, 11] * 13]]
+        >>> costs = dict(order_cost=50, holding_cost=5, fill_rate="98%", lead_time_days=14)
+        >>> result = backtest(history=sales, set=costs)
+        >>> {row["sku"] for row in result.rows} == {None, "MUG"}  # the totals have no sku
+        True
+    """
     request, options = request_and_options(items, keywords)
     # It needs the current policy, and must not see typed demand, which may reflect the future.
     with _loaded(request, options.ignored.difference(CURRENT).union(DEMAND, ESTIMATES), progress) as inputs:
@@ -114,8 +154,31 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
     )
 
 
+@documents_keywords(is_buying=True)
 def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any) -> Result:
-    """What ``minimax orders`` does: what to order today, what will run out, and what is overstocked."""
+    """List what to order today, what will run out, and what is overstocked. This is ``minimax orders``.
+
+    A table is a path, a list of dicts, a list of rows under a header, or a data frame.
+
+    Args:
+        items (table): The items, a row each; or a template, or a setup workbook, which the keywords add to.
+        progress: Is called with the name of each stage, and the share of it that is done, or None.
+        **keywords: The tables and options.
+
+    Returns:
+        A ``Result`` with a row for each item: its ``status``, the quantity to ``order_now``, and why.
+
+    Raises:
+        solver.InputError: The input as a whole cannot be used. A bad row only gets an ``error``.
+
+    Example:
+        >>> stock = [dict(sku="MUG", on_hand=20), dict(sku="JUG", on_hand=150)]
+        >>> demand = dict(annual_demand=600, demand_sd=7)
+        >>> costs = dict(order_cost=200, holding_cost=20, fill_rate="98%", lead_time_days=28)
+        >>> result = orders(stock, set=demand | costs)
+        >>> [row["sku"] for row in result.rows if row["order_now"]]
+        ['MUG']
+    """
     request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
@@ -135,12 +198,32 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     )
 
 
+@documents_keywords(is_buying=True)
 def lead_times(
     receipts: Any = None, items: Any = None, *, progress: Progress = lambda *_: None, **keywords: Any
 ) -> Result:
-    """What ``minimax lead-times`` does: each supplier's real lead time beside its quote, one row a supplier.
+    """Score each supplier on its real lead time, beside its quote. This is ``minimax lead-times``.
 
-    With ``items``, also what its lateness costs. ``receipts`` may be a setup, or a workbook that has the items too.
+    A table is a path, a list of dicts, a list of rows under a header, or a data frame.
+
+    Args:
+        receipts (table): Past orders: supplier or sku, order_date and receipt_date. It may also be a setup, or a
+            workbook that has the items too.
+        items (table): The items, to show also what each supplier's lateness costs.
+        progress: Is called with the name of each stage, and the share of it that is done, or None.
+        **keywords: The tables and options.
+
+    Returns:
+        A ``Result`` with a row for each supplier.
+
+    Raises:
+        solver.InputError: The input as a whole cannot be used.
+
+    Example:
+        >>> receipts = [["supplier", "order_date", "receipt_date"]]
+        >>> receipts += [["Acme", f"2025-0{month}-01", f"2025-0{month}-15"] for month in range(1, 7)]
+        >>> [row["supplier"] for row in lead_times(receipts, today="2025-07-01").rows]
+        ['Acme']
     """
     book = opened(receipts, keywords.get("encoding"), "receipts")
     if items is None and (is_setup(book) or has_items_and_receipts(book)):
@@ -173,10 +256,32 @@ def export(
     as_is: bool = False,
     on_diagnostic: DiagnosticHandler | None = None,
 ) -> list[str]:
-    """What ``minimax export`` does: write an order workbook's orders, or a plan's rules, for another system.
+    """Write an order workbook's orders, or a plan's reorder rules, for another system. This is ``minimax export``.
 
-    ``to`` is odoo, erpnext, tryton, or the path of an import template. Without it, ``output`` is a folder, which gets a
-    purchase order for each supplier. Returns what to tell the user.
+    Args:
+        workbook: The path of an order workbook as the buyer left it, of the buying template, or of a plan.
+        output: A .csv file; or a folder, as in ``"orders/"``, which gets a file for each order.
+        to: "odoo", "erpnext", "tryton", or the path of any system's import template. Without it, ``output`` is a
+            folder, and gets purchase orders to print.
+        set (dict, or list of "HEADER=VALUE"): Fill a column's blanks.
+        map (dict, or list of "HEADER=FIELD"): Say what a template's column takes.
+        decimal ("point" or "comma"): The decimal mark to write.
+        date_format: How to write dates, as in "dd.mm.yyyy".
+        as_is: Put no apostrophe before text that starts with =, +, - or @.
+        on_diagnostic: Is called with the record behind each line that is returned.
+
+    Returns:
+        The lines to tell the user. The last says what was written.
+
+    Raises:
+        solver.InputError: There is nothing to write, a cell is bad, or an option cannot be used. No file is written.
+
+    Example:
+        >>> item = dict(sku="MUG", annual_demand=600, order_cost=200, holding_cost=20, demand_sd=7, lead_time_days=28)
+        >>> plan([item], set={"fill_rate": "98.5%"}).save("plan.csv")
+        []
+        >>> export("plan.csv", to="odoo", output="rules.csv")[-1]
+        'Wrote 1 rule to rules.csv'
     """
     with bulk_work():
         lines = _lines_to_export(Document(workbook, "workbook"))
@@ -208,10 +313,29 @@ def _lines_to_export(book: Document) -> ToSend:
     return read_rules(book.grid(sheet) if sheet else Grid([], book.name))
 
 
+@documents_keywords(is_buying=True)
 def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **keywords: Any) -> list[str]:
-    """What ``minimax setup`` does: write a workbook that settles how some exports are read, and its launchers.
+    """Write a workbook that settles how some exports are read, and its launchers. This is ``minimax setup``.
 
-    A setup that is already at ``output``, or is given as ``items``, keeps its answers. Returns what to tell the user.
+    A setup names files, so each table must be the path of one, in or under the setup's folder.
+
+    Args:
+        items (table): The items; or a setup, whose answers are kept.
+        output: The .xlsx file to write. A setup that is already there keeps its answers, and is copied to a .bak
+            file. Default: the setup that is given as ``items``.
+        **keywords: The tables and options.
+
+    Returns:
+        The lines to tell the user: what was written, and what to do next.
+
+    Raises:
+        solver.InputError: No export is named, one is outside the setup's folder, or ``output`` is some other file.
+
+    Example:
+        >>> _ = Path("stock.csv").write_text("sku,on_hand\\nMUG,20")
+        >>> next_steps = setup(stock="stock.csv", output="buying.xlsx")
+        >>> Path("buying.xlsx").exists()
+        True
     """
     items = opened(items, keywords.get("encoding"))
     given_setup = None
@@ -222,7 +346,7 @@ def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **key
     old_setup = _setup_to_keep(path, given_setup)
     with bulk_work():
         answers = SetupFile.read(old_setup) if old_setup else None
-        flags, sources = said_and_sources(items, keywords, is_buying=True)
+        flags, sources = flags_and_sources(items, keywords, is_buying=True)
         content = propose(answers, flags, sources, path)
     if path.exists():
         with replacing(path.with_name(f"{path.name}.bak")) as file:

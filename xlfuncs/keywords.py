@@ -1,7 +1,9 @@
-"""The keywords of ``plan`` and its siblings, which mirror the command's flags."""
+"""The keywords of ``plan`` and its siblings, which mirror the command's flags: how they are documented and read."""
 
-from collections.abc import Mapping
-from typing import Any
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from solver import InputError, fields
 
@@ -10,60 +12,126 @@ from .files.documents import Document
 from .files.inputs import Request, Source
 from .files.setup_file import SetupFile, is_setup, opened, warn_of_a_fixed_day
 from .model.options import Options
-from .tables.schema import OPTIONS, TABLES
+from .tables.schema import OPTIONS, TABLES, Option, TableKind
 from .views.formats import EXAMPLE_DAY
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-def _tables(given: Any) -> list[Any]:
-    """A list of dicts or of rows is one table. A list of anything else is several."""
-    if not isinstance(given, list | tuple):
-        return [] if given is None else [given]
-
-    def is_row(each: Any) -> bool:
-        return isinstance(each, Mapping) or (isinstance(each, list | tuple) and not any(map(is_row, each[:1])))
-
-    return [given] if given and is_row(given[0]) else list(given)
+#: The line of a docstring's Args that stands for the tables and options.
+_PLACEHOLDER = "    **keywords: The tables and options."
 
 
-def said_and_sources(
-    items: Any, keywords: Mapping[str, Any], *, is_buying: bool
-) -> tuple[dict[str, Any], dict[str, list[Source]]]:
-    """The options that were given, and the tables. None is the same as leaving a keyword out."""
-    said = {name: value for name, value in {"items": items, **keywords}.items() if value is not None}
-    tables = [each for each in TABLES.values() if is_buying or not each.only_for_orders]
-    known = [*(each.name for each in tables), *OPTIONS]
-    for name in said.keys() - set(known):
-        hint = f'pass set={{"{name}": {said[name]!r}}}' if name in fields.ITEM else f"they are {', '.join(known[1:])}"
-        raise InputError(f"{name} is not among the keywords; {hint}.")
-    sources = {
-        each.name: [Source(table, said.get("sheet") if each.name == "items" else None) for table in listed]
-        for each in tables
-        if each.name in said and (listed := _tables(said[each.name]) if each.repeats else [said[each.name]])
-    }
-    flags = {name: value for name, value in said.items() if name in OPTIONS}
-    return with_settings(items, flags) if is_buying_template(items) else flags, sources
+def documents_keywords(*, is_buying: bool) -> Callable[[Function], Function]:
+    """Return a decorator that lists, in a function's docstring, each table and option that its ``**keywords`` take."""
+
+    def document(function: Function) -> Function:
+        named = inspect.signature(function).parameters
+        declared: list[TableKind | Option] = [*_tables_taken(is_buying=is_buying), *OPTIONS.values()]
+        entries = [_docstring_entry(keyword) for keyword in declared if keyword.name not in named]
+        if function.__doc__:  # python -OO strips docstrings
+            function.__doc__ = inspect.cleandoc(function.__doc__).replace(_PLACEHOLDER, "\n".join(entries))
+        return function
+
+    return document
+
+
+def _docstring_entry(keyword: TableKind | Option) -> str:
+    """Return a keyword's entry under Args: its name, what it takes, and its meaning."""
+    meaning = keyword.help.replace("May be repeated", "May be a list").replace("ITEMS", "items")
+    takes = _accepted_values(keyword)
+    text = f"{keyword.name} ({takes}): {meaning}"
+    return textwrap.fill(text, width=112, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False)
+
+
+def _accepted_values(keyword: TableKind | Option) -> str:
+    if isinstance(keyword, TableKind):
+        return "table"
+    if keyword.is_switch:
+        return "bool"
+    if keyword.choices:
+        return " or ".join(f'"{choice}"' for choice in keyword.choices)
+    if keyword.metavar and "=" in keyword.metavar:
+        return f'dict, or list of "{keyword.metavar}"'
+    return (keyword.metavar or "text").lower()
 
 
 def request_and_options(items: Any, keywords: Mapping[str, Any], *, is_buying: bool = False) -> tuple[Request, Options]:
-    """What to read, and how to plan. ``items`` may be a setup workbook, which the keywords then add to."""
+    """Return what to read, and how to plan. ``items`` may be a setup workbook, which the keywords then add to."""
     items = opened(items, keywords.get("encoding"))
     if is_setup(items):
-        request = SetupFile.read(items).request(*said_and_sources(None, keywords, is_buying=is_buying))
+        setup = SetupFile.read(items)
+        flags, sources = flags_and_sources(None, keywords, is_buying=is_buying)
+        request = setup.request(flags, sources)
     else:
-        said, sources = said_and_sources(items, keywords, is_buying=is_buying)
-        request = Request.of(said, sources)
+        flags, sources = flags_and_sources(items, keywords, is_buying=is_buying)
+        request = Request.of(flags, sources)
         if is_buying_template(items) and keywords.get("today") is None:
-            request = _on_its_own_day(items, said, request)
+            request = _dated_by_template(items, flags, request)
     options = request.settings.options
-    return request, options.for_orders() if is_buying else options
+    if is_buying:
+        options = options.for_orders()
+    return request, options
 
 
-def _on_its_own_day(book: Document, said: Mapping[str, Any], request: Request) -> Request:
-    if "today" not in said and "history" not in request.sources and has_example_sales(book):
-        request = Request.of({**said, "today": EXAMPLE_DAY}, request.sources)
-        request.said.info(
-            "example-day", f"{book.name} still has the example's sales, so today is taken as {EXAMPLE_DAY}."
-        )
+def flags_and_sources(
+    items: Any, keywords: Mapping[str, Any], *, is_buying: bool
+) -> tuple[dict[str, Any], dict[str, list[Source]]]:
+    """Return the keywords in two parts: the options, and each table's sources. None is the same as leaving one out."""
+    given = {name: value for name, value in {"items": items, **keywords}.items() if value is not None}
+    kinds = _tables_taken(is_buying=is_buying)
+    _refuse_unknown(given, known=[*(kind.name for kind in kinds), *OPTIONS])
+    sources = {}
+    for kind in kinds:
+        if kind.name not in given:
+            continue
+        tables = _several_tables(given[kind.name]) if kind.repeats else [given[kind.name]]
+        sheet = given.get("sheet") if kind.name == "items" else None
+        if tables:
+            sources[kind.name] = [Source(table, sheet) for table in tables]
+    flags = {name: value for name, value in given.items() if name in OPTIONS}
+    if is_buying_template(items):
+        flags = with_settings(items, flags)
+    return flags, sources
+
+
+def _tables_taken(*, is_buying: bool) -> list[TableKind]:
+    """Return the tables that a run takes. Only one that buys has a use for stock and open orders."""
+    return [kind for kind in TABLES.values() if is_buying or not kind.only_for_orders]
+
+
+def _refuse_unknown(given: Mapping[str, Any], known: list[str]) -> None:
+    for name, value in given.items():
+        if name in known:
+            continue
+        if name in fields.ITEM:
+            hint = f'pass set={{"{name}": {value!r}}}'
+        else:
+            hint = f"they are {', '.join(keyword for keyword in known if keyword != 'items')}"
+        raise InputError(f"{name} is not among the keywords; {hint}.")
+
+
+def _several_tables(given: Any) -> list[Any]:
+    """Return the tables in a keyword that may have several. A list of dicts or of rows is one table."""
+    if not isinstance(given, list | tuple):
+        return [given]
+    if given and _is_row(given[0]):
+        return [given]
+    return list(given)
+
+
+def _is_row(value: Any) -> bool:
+    """Return whether a value is a dict or a list of cells, rather than a whole table."""
+    if isinstance(value, list | tuple):
+        return not value or not _is_row(value[0])
+    return isinstance(value, Mapping)
+
+
+def _dated_by_template(book: Document, flags: Mapping[str, Any], request: Request) -> Request:
+    """Return the request for a buying template. While it has the example's sales, today is the example's day."""
+    if "today" not in flags and "history" not in request.sources and has_example_sales(book):
+        request = Request.of({**flags, "today": EXAMPLE_DAY}, request.sources)
+        text = f"{book.name} still has the example's sales, so today is taken as {EXAMPLE_DAY}."
+        request.said.info("example-day", text)
     else:
         warn_of_a_fixed_day(request, book.name, request.said)
     return request
