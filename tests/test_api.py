@@ -18,6 +18,7 @@ from typer.testing import CliRunner
 import xlfuncs
 from solver import InputError
 from xlfuncs import api
+from xlfuncs.addin.xlam import Stamp
 from xlfuncs.cli import app
 from xlfuncs.files.inputs import load
 from xlfuncs.keywords import request_and_options
@@ -134,3 +135,8 @@ def test_the_example_in_a_docstring_runs(name, tmp_path, monkeypatch):
     example = doctest.DocTestParser().get_doctest(getattr(api, name).__doc__, dict(vars(api)), name, None, None)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted and not failed
+
+
+def test_the_command_and_the_add_in_give_the_packages_version():
+    assert CliRunner().invoke(app, ["--version"]).output == f"minimax-inventory {xlfuncs.__version__}\n"
+    assert Stamp.current().release == xlfuncs.__version__

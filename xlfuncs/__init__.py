@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from .api import plan as plan
     from .api import setup as setup
 
+__version__ = "0.4.0"
+
 
 def __getattr__(name: str) -> Any:
     """The Python interface, which reads and writes files, is loaded only when it is asked for."""

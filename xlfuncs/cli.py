@@ -8,7 +8,6 @@ import signal
 import sys
 from collections.abc import Callable
 from enum import StrEnum
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -262,7 +261,7 @@ def lite(
 
 def _version(wanted: bool) -> None:
     if wanted:
-        terminal.show(f"minimax-inventory {version('minimax-inventory')}")
+        terminal.show(f"minimax-inventory {xlfuncs.__version__}")
         raise typer.Exit
 
 

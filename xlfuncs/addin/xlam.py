@@ -5,7 +5,6 @@ import io
 import json
 import re
 import tempfile
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from pyopenvba import ExcelFile
 from pyopenvba.cfb import CFB
 from pyopenvba.vba import compress, decompress
 
+from .. import __version__
 from . import adaptation, wrappers
 from .python import Python
 
@@ -34,7 +34,7 @@ class Stamp(NamedTuple):
         digest = hashlib.sha256(
             (wrappers.functions_module() + wrappers.help_module() + adaptation.SUMMARY).encode()
         ).hexdigest()[:12]
-        return cls(version("minimax-inventory"), digest, xlwings.__version__)
+        return cls(__version__, digest, xlwings.__version__)
 
 
 def read(path: Path) -> tuple[Stamp | None, Python | None]:
