@@ -1,4 +1,7 @@
-"""Expected demand by date. But for events, demand is even within a period. Time is in days from today."""
+"""Expected demand by date, as a piecewise linear cumulative curve, and its inverse.
+
+But for events, demand is even within a period. Time is in days from today, unless a docstring says otherwise.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,11 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Floats, divide
+from ..base import Floats, Indices, divide
 from ..calendar import Calendar
-from .arrays import before
+from .arrays import running_totals
 
 _DAILY = Calendar.undated(0, 1.0)
+
+
+def period_of(day: float, calendar: Calendar) -> int:
+    """Return the period that holds a day, counted from the start of the calendar, forgiving floating-point noise."""
+    return int(calendar.periods_at(day) + 1e-9)
 
 
 class DemandChanges(NamedTuple):
@@ -20,27 +28,37 @@ class DemandChanges(NamedTuple):
     """
 
     edges: Floats
+    #: The units added to the baseline.
     added: Floats
-    #: The SD of errors that last, as that of a lift does.
-    sd: Floats
-    #: The units of the user's forecast whose own errors are known, and the variance and persistence of those.
-    theirs: Floats | None
-    variance: Floats | None
-    persistence: Floats
+    #: The SD of errors that are the same from day to day, as that of a lift is. Such SDs add up, not their squares.
+    systematic_sd: Floats
+    #: The units of the user's forecast and their variance, both times its credibility; None with no such forecast.
+    user_units: Floats | None
+    user_variance: Floats | None
+    #: The persistence of that forecast's errors. It has one entry an item, and is no running total.
+    user_persistence: Floats
 
     def take(self, items: Any) -> "DemandChanges":
-        return DemandChanges(self.edges, *(each if each is None else each[..., items] for each in self[1:]))  # type: ignore[arg-type]
+        """Return the changes of some items."""
+        return DemandChanges(
+            edges=self.edges,
+            added=self.added[..., items],
+            systematic_sd=self.systematic_sd[..., items],
+            user_units=None if self.user_units is None else self.user_units[..., items],
+            user_variance=None if self.user_variance is None else self.user_variance[..., items],
+            user_persistence=self.user_persistence[..., items],
+        )
 
-    def by(self, totals: Floats, day: Any, items: Any) -> Floats:
-        """One of the running totals, on any day."""
-        place = np.interp(day, self.edges, np.arange(len(self.edges)))
-        row = np.minimum(place.astype(np.intp), len(self.edges) - 2)
-        return np.asarray(totals[row, items] + (place - row) * (totals[row + 1, items] - totals[row, items]))
+    def total_on(self, totals: Floats, day: Any, items: Any) -> Floats:
+        """Return one of the running totals on any day, counted from the start of the calendar."""
+        position = np.interp(day, self.edges, np.arange(len(self.edges)))
+        row = np.minimum(position.astype(np.intp), len(self.edges) - 2)
+        return np.asarray(totals[row, items] + (position - row) * (totals[row + 1, items] - totals[row, items]))
 
 
 @dataclass(frozen=True)
 class DemandProfile:
-    """``expected`` has each item's demand in today's period and those after it, which then repeat.
+    """Expected demand by date. ``expected`` has the baseline of today's period and those after it, which then repeat.
 
     Any ``changes`` come on top of that, and do not repeat. ``today`` is in days from the start of the ``calendar``.
 
@@ -55,94 +73,115 @@ class DemandProfile:
     changes: DemandChanges | None = None
 
     def take(self, items: Any) -> "DemandProfile":
-        return replace(self, expected=self.expected[:, items], changes=self.changes and self.changes.take(items))
+        """Return the profile of some items."""
+        changes = None if self.changes is None else self.changes.take(items)
+        return replace(self, expected=self.expected[:, items], changes=changes)
 
     def later(self, days: float) -> "DemandProfile":
-        """The same forecast, seen from a later day."""
-        passed = replace(self, today=self.today + days)._first - self._first
-        return replace(self, expected=np.roll(self.expected, -passed, axis=0), today=self.today + days)
+        """Return the same forecast, seen from a later day."""
+        periods_passed = period_of(self.today + days, self.calendar) - self._current_period
+        return replace(self, expected=np.roll(self.expected, -periods_passed, axis=0), today=self.today + days)
 
     @property
     def edges(self) -> Floats:
-        """The first day of each period, and of the next, counted from the start of the calendar."""
-        return np.asarray(self.calendar.day_at(self._first + np.arange(len(self.expected) + 1.0)))
+        """The first day of each period, and the day after the last, counted from the start of the calendar."""
+        return np.asarray(self.calendar.day_at(self._current_period + np.arange(len(self.expected) + 1.0)))
 
     @property
     def by_period(self) -> Floats:
         """The demand of each whole period, with the changes."""
         if self.changes is None:
             return self.expected
-        added = self.changes.by(self.changes.added, self.edges[:, None], self._everyone)
+        added = self.changes.total_on(self.changes.added, self.edges[:, None], self._all_items)
         return np.maximum(self.expected + np.diff(added, axis=0), 0.0)
 
     def change_between(self, totals: Floats, start: Any, end: Any) -> Floats:
-        """One of the changes' totals, between two days."""
+        """Return how much one of the changes' running totals grows between two days."""
         if self.changes is None:
-            return np.zeros(len(self._everyone))
-        first, last = (self.changes.by(totals, self.today + day, self._everyone) for day in (start, end))
-        return last - first
+            return np.zeros(len(self._all_items))
+        at_start = self.changes.total_on(totals, self.today + start, self._all_items)
+        at_end = self.changes.total_on(totals, self.today + end, self._all_items)
+        return at_end - at_start
+
+    def cumulative(self, day: Any, items: Any = None) -> Floats:
+        """Return the demand from today to a day, for all items or for some."""
+        if items is None:
+            items = self._all_items
+        units = np.asarray(self._since_period_start(day, items) - self._before_today[items])
+        if self.changes is None:
+            return units
+        # A closure takes the baseline off again, which must leave 0 and not a rounding error.
+        return np.asarray(units * (np.abs(units) > 1e-11 * self._magnitude[items]))
+
+    def days_of_supply(self, units: Floats) -> Floats:
+        """Return the days until so many units have been demanded; infinite for an item with no demand."""
+        target = units + self._before_today
+        if self.changes is None:
+            return self._baseline_days_until(target)
+        items = self._all_items
+        days = self.changes.edges - self.today
+        totals = self._totals_at_change_edges
+        row = np.minimum(np.count_nonzero(totals[1:] <= target * (1 + 1e-12), axis=0), len(days) - 2)
+        fraction = np.clip(divide(target - totals[row, items], totals[row + 1, items] - totals[row, items]), 0, 1)
+        during_changes = np.maximum(days[row] + fraction * np.diff(days)[row], 0.0)
+        after_changes = self._baseline_days_until(np.maximum(target - self.changes.added[-1], 0.0))
+        return np.where(target < totals[-1], during_changes, after_changes)
 
     @cached_property
-    def _totals(self) -> Floats:
-        return before(self.expected)
+    def _current_period(self) -> int:
+        return period_of(self.today, self.calendar)
 
     @cached_property
-    def _size(self) -> Floats:
-        return np.asarray(self._totals[-1] + (self.changes.added.max(axis=0) if self.changes else 0.0))
-
-    @cached_property
-    def _first(self) -> int:
-        return int(self.calendar.periods_at(self.today) + 1e-9)
-
-    @cached_property
-    def _everyone(self) -> Any:
+    def _all_items(self) -> Indices:
         return np.arange(self.expected.shape[1])
 
     @cached_property
-    def _passed(self) -> Floats:
-        """The part of today's period that is over."""
-        return self._from_the_first(0.0, self._everyone)
-
-    def _from_the_first(self, day: Any, items: Any) -> Floats:
-        usual = self._usual_from_the_first(day, items)
-        return usual + self.changes.by(self.changes.added, self.today + day, items) if self.changes else usual
-
-    def _usual_from_the_first(self, day: Any, items: Any) -> Floats:
-        periods = np.maximum(self.calendar.periods_at(self.today + day) - self._first, 0.0)
-        rounds = np.floor(periods / len(self.expected))
-        rest = np.clip(periods - rounds * len(self.expected), 0, len(self.expected))
-        whole = np.minimum(rest.astype(np.intp), len(self.expected) - 1)
-        return np.asarray(
-            rounds * self._totals[-1, items] + self._totals[whole, items] + (rest - whole) * self.expected[whole, items]
-        )
-
-    def cumulative(self, day: Any, items: Any = None) -> Floats:
-        """Demand from today to a day, for all items or for some."""
-        items = self._everyone if items is None else items
-        units = np.asarray(self._from_the_first(day, items) - self._passed[items])
-        # Taking a closed shop's days off again must leave nothing.
-        return units * (np.abs(units) > 1e-11 * self._size[items]) if self.changes else units
-
-    def days_of_supply(self, units: Floats) -> Floats:
-        """The days until so many units have been demanded; infinite for an item with no demand."""
-        wanted, items = units + self._passed, self._everyone
-        if self.changes is None:
-            return self._usually_lasts(wanted)
-        days, totals = self.changes.edges - self.today, self._at_the_changes
-        row = np.minimum(np.count_nonzero(totals[1:] <= wanted * (1 + 1e-12), axis=0), len(days) - 2)
-        part = np.clip(divide(wanted - totals[row, items], totals[row + 1, items] - totals[row, items]), 0, 1)
-        later = self._usually_lasts(np.maximum(wanted - self.changes.added[-1], 0.0))
-        return np.where(wanted < totals[-1], np.maximum(days[row] + part * np.diff(days)[row], 0.0), later)
+    def _baseline_totals(self) -> Floats:
+        return running_totals(self.expected)
 
     @cached_property
-    def _at_the_changes(self) -> Floats:
-        edges = self.changes.edges if self.changes else self.edges
-        return self._from_the_first(edges[:, None] - self.today, self._everyone)
+    def _magnitude(self) -> Floats:
+        """The size of each item's running totals, against which a rounding error is judged."""
+        most_added = 0.0 if self.changes is None else self.changes.added.max(axis=0)
+        return np.asarray(self._baseline_totals[-1] + most_added)
 
-    def _usually_lasts(self, from_the_first: Floats) -> Floats:
-        totals, items = self._totals, self._everyone
-        rounds, rest = np.divmod(from_the_first, np.where(totals[-1] > 0, totals[-1], 1.0))
-        whole = np.minimum(np.count_nonzero(totals[1:] <= rest, axis=0), len(self.expected) - 1)
-        part = divide(rest - totals[whole, items], self.expected[whole, items])
-        days = self.calendar.day_at(self._first + rounds * len(self.expected) + whole + part) - self.today
-        return np.where(totals[-1] > 0, np.maximum(days, 0.0), np.inf)
+    @cached_property
+    def _before_today(self) -> Floats:
+        """The demand of the part of today's period that is over."""
+        return self._since_period_start(0.0, self._all_items)
+
+    @cached_property
+    def _totals_at_change_edges(self) -> Floats:
+        """The demand from the start of today's period to each edge of the changes."""
+        edges = self.edges if self.changes is None else self.changes.edges
+        return self._since_period_start(edges[:, None] - self.today, self._all_items)
+
+    def _since_period_start(self, day: Any, items: Any) -> Floats:
+        """Return the demand from the start of today's period to a day."""
+        baseline = self._baseline_since_period_start(day, items)
+        if self.changes is None:
+            return baseline
+        return baseline + self.changes.total_on(self.changes.added, self.today + day, items)
+
+    def _baseline_since_period_start(self, day: Any, items: Any) -> Floats:
+        """Return the baseline demand from the start of today's period to a day."""
+        totals = self._baseline_totals
+        cycle_length = len(self.expected)
+        periods = np.maximum(self.calendar.periods_at(self.today + day) - self._current_period, 0.0)
+        cycles = np.floor(periods / cycle_length)
+        position = np.clip(periods - cycles * cycle_length, 0, cycle_length)
+        row = np.minimum(position.astype(np.intp), cycle_length - 1)
+        part_of_period = (position - row) * self.expected[row, items]
+        return np.asarray(cycles * totals[-1, items] + totals[row, items] + part_of_period)
+
+    def _baseline_days_until(self, target: Floats) -> Floats:
+        """Return the days until the baseline demand since the start of today's period reaches a target."""
+        totals = self._baseline_totals
+        items = self._all_items
+        cycle_length = len(self.expected)
+        has_demand = totals[-1] > 0
+        cycles, remainder = np.divmod(target, np.where(has_demand, totals[-1], 1.0))
+        row = np.minimum(np.count_nonzero(totals[1:] <= remainder, axis=0), cycle_length - 1)
+        fraction = divide(remainder - totals[row, items], self.expected[row, items])
+        days = self.calendar.day_at(self._current_period + cycles * cycle_length + row + fraction) - self.today
+        return np.where(has_demand, np.maximum(days, 0.0), np.inf)

@@ -1,122 +1,176 @@
-"""The variance of demand about a forecast, from the errors that earlier forecasts really made.
+"""The variance of forecast errors: a quasi-Poisson dispersion, and a variance ratio for their autocorrelation.
 
-It is held as a *dispersion*, the variance of one period per unit of forecast; and a *persistence*, the share by which
-errors that last raise that over a block of about a month.
+    dispersion  φ = Σ δᵃ (y − f)² / Σ δᵃ m        so that the variance of one period is φ f
+    persistence ρ = (the dispersion of blocks of about a month) / φ − 1
+
+y is a period's sales, f the forecast that was made for it, m = (y + f) / 2 their size, a its age in periods, and δ the
+discount factor. Both are shrunk towards a prior, as far as they rest on few errors. ``span_factor`` extends ρ from a
+block to any span.
+
+An item's *granularity* is 1 if it sells in whole units, and otherwise 0. It is also the least dispersion, since single
+customers who arrive at random give a Poisson variance.
+
+Our own: m in place of f as the divisor; the priors, and shrinking φ on a log scale; a dispersion that grows as a power
+of the seasonal index; the low weight of a first sale; the rescaling when the level has moved; and ``span_factor``.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from ..base import Floats, Mask
-from .arrays import TINY, Sums
+from . import parameters
+from .arrays import SMALL, TINY, RunningSums
 
-#: In years: the half-life of an error's weight, in a weekly history.
-MEMORY = 1.5
-#: In season, the dispersion grows as this power of the seasonal index.
-SEASONAL_POWER = 0.35
-#: Until its errors show otherwise, an item sells up to this many units at a time, with this SD over its mean besides.
-USUAL_LUMP, USUAL_VARIATION = 2.0, 0.5
-#: That counts as this many errors. One huge error among small ones is itself only one, so it is not taken at its word.
-USUAL_WEIGHT = 3.0
-#: The persistence for each period of a block after the first, as assumed and at most; and the assumption's weight.
-USUAL_PERSISTENCE, MOST_PERSISTENCE, PERSISTENCE_WEIGHT = 0.08, 0.6, 8.0
-#: Errors made at more than this many times today's level are scaled down to it.
-OTHER_LEVEL = 3.0
-#: Beyond a block, a year more adds this to the variance, as a share, for what is not known of the level.
-DRIFT = 1.5
+#: Times the level, this stands for a dispersion of 0, which could not be divided by.
+NEGLIGIBLE_DISPERSION = 1e-6
 
 
 def block_of(year: int) -> int:
-    return max(round(year / 13), 2)
+    """Return the number of periods in a block: about a month, and at least two."""
+    return max(round(year / parameters.BLOCKS_PER_YEAR), 2)
 
 
-def usual_dispersion(level: Floats, lump: Any) -> Floats:
-    return np.asarray(lump + USUAL_VARIATION**2 * level)
+def prior_dispersion(level: Floats, batch_size: Any) -> Floats:
+    """Return the dispersion of an item whose errors are not known, and whose customers each take ``batch_size``."""
+    return np.asarray(batch_size + parameters.PRIOR_COEFFICIENT_OF_VARIATION**2 * level)
 
 
 def span_factor(persistence: Floats, periods: Floats, year: int) -> Floats:
-    """The share that lasting errors add to the variance over a span."""
+    """Return the share that autocorrelated errors add to the variance over a span of so many periods.
+
+    It grows in line with the span up to a block, and then as its square root. The level's drift comes on top.
+    """
     block = block_of(year)
     blocks = np.maximum(periods - 1, 0) / (block - 1)
-    return np.asarray(persistence * np.minimum(blocks, np.sqrt(blocks)) + DRIFT * np.maximum(periods - block, 0) / year)
+    drift = parameters.LEVEL_DRIFT_PER_YEAR * np.maximum(periods - block, 0) / year
+    return np.asarray(persistence * np.minimum(blocks, np.sqrt(blocks)) + drift)
 
 
-def _squared(sold: Floats, expected: Floats, index: Floats, unit: Floats) -> tuple[Floats, Floats]:
-    """A squared error as it would be out of season, and the demand that it is measured against."""
-    size = (sold + expected) / 2
-    return ((sold - expected) ** 2 - unit * size) * index**-SEASONAL_POWER + unit * size, size
+def error_half_life(year: int) -> float:
+    """Return the half-life of an error's weight, in periods. Long periods give fewer errors, so they get more years."""
+    return float(parameters.ERROR_HALF_LIFE_YEARS * max(year, np.sqrt(parameters.ERROR_REFERENCE_YEAR * year)))
+
+
+def error_discount(frequency: Floats, year: int) -> Floats:
+    """Return δ. It is nearer 1 for an item with a low ``frequency``, which is the share of periods with a sale."""
+    discount = 0.5 ** (1 / error_half_life(year))
+    return np.asarray(np.maximum(discount, 1 - parameters.MAX_ERROR_DECAY_PER_SALE * frequency))
 
 
 @dataclass
-class Errors(Sums):
-    """Fading sums over single periods, and over blocks."""
+class ForecastErrors(RunningSums):
+    """The discounted sums of each item's forecast errors."""
 
-    squared: Floats
-    fourth: Floats
+    #: Over single periods: the squared errors, their squares, the sizes m, m times the level then, and the periods.
+    squares: Floats
+    fourth_powers: Floats
     size: Floats
-    #: Size times the level at the time, and the number of periods.
-    level: Floats
+    size_by_level: Floats
     count: Floats
-    block_squared: Floats
+    #: Over blocks, which overlap: the squared errors and the sizes.
+    block_squares: Floats
     block_size: Floats
 
     @classmethod
-    def empty(cls, count: int) -> "Errors":
-        return cls(*np.zeros((7, count)))
+    def empty(cls, item_count: int) -> "ForecastErrors":
+        """Return the sums before any period."""
+        return cls(**{field.name: np.zeros(item_count) for field in fields(cls)})
 
-    @staticmethod
-    def kept(frequency: Floats, year: int) -> Floats:
-        """What is left of an error's weight a period later. Long periods and rare sales need a longer memory."""
-        return np.asarray(np.maximum(0.5 ** (1 / (MEMORY * max(year, np.sqrt(52 * year)))), 1 - 0.1 * frequency))
-
-    def learn(self, sold: Floats, level: Floats, index: Floats, unit: Floats, frequency: Floats, keep: Floats) -> None:
-        """``frequency`` is the share of periods with a sale, and 0 if this period does not count."""
-        counts = frequency > 0
-        squared, size = _squared(sold, level * index * counts, index, unit)
-        # Nothing could have foreseen a first sale. It shows how large a rare item's sales are, and nothing else.
-        weight = np.where(self.count == 0, (1 - frequency) / 2, 1.0)
-        squared, size = squared * weight / (1 + (self.count == 0)), size * weight
-        self.squared, self.fourth = keep * self.squared + squared, keep**2 * self.fourth + squared**2
-        self.size, self.level = keep * self.size + size, keep * self.level + size * level
-        self.count = keep * self.count + counts
-
-    def learn_block(
-        self, sold: Floats, expected: Floats, index: Floats, unit: Floats, counts: Mask, keep: Floats
+    def update(
+        self, sold: Floats, level: Floats, index: Floats, granularity: Floats, frequency: Floats, discount: Floats
     ) -> None:
-        squared, size = _squared(sold, expected, index, unit)
-        self.block_squared = keep * self.block_squared + squared * counts
-        self.block_size = keep * self.block_size + size * counts
+        """Take in one period. ``frequency`` is the share of periods with a sale, and 0 if this one is not observed."""
+        is_observed = frequency > 0
+        squared, size = _squared_error_and_size(sold, level * index * is_observed, index, granularity)
+        squared, size = _downweight_first_sale(squared, size, self.count == 0, frequency)
+        self.squares = discount * self.squares + squared
+        self.fourth_powers = discount**2 * self.fourth_powers + squared**2
+        self.size = discount * self.size + size
+        self.size_by_level = discount * self.size_by_level + size * level
+        self.count = discount * self.count + is_observed
 
-    def step_by(self, ratio: Floats, items: Mask) -> None:
-        """A fall keeps the errors in proportion. After a rise they grow a little less, as independent customers do."""
-        ratio = ratio[items]
-        squared = ratio * np.minimum(ratio, np.sqrt(ratio))
-        for name, times in {"squared": squared, "block_squared": squared, "fourth": squared**2}.items():
-            getattr(self, name)[items] *= times
-        for name, times in {"size": ratio, "block_size": ratio, "level": ratio**2}.items():
-            getattr(self, name)[items] *= times
+    def update_block(
+        self, sold: Floats, expected: Floats, index: Floats, granularity: Floats, is_complete: Mask, discount: Floats
+    ) -> None:
+        """Take in the block that has just ended: its sales, the forecast made before it, and its mean index."""
+        squared, size = _squared_error_and_size(sold, expected, index, granularity)
+        self.block_squares = discount * self.block_squares + squared * is_complete
+        self.block_size = discount * self.block_size + size * is_complete
+
+    def rescale(self, level_ratio: Floats, items: Mask) -> None:
+        """Rewrite some items' errors as if they had been made at a level ``level_ratio`` times as high."""
+        level_ratio = level_ratio[items]
+        variance_ratio = _variance_ratio_of_shift(level_ratio)
+        self.squares[items] *= variance_ratio
+        self.block_squares[items] *= variance_ratio
+        self.fourth_powers[items] *= variance_ratio**2
+        self.size[items] *= level_ratio
+        self.block_size[items] *= level_ratio
+        self.size_by_level[items] *= level_ratio**2
 
     @property
-    def measured(self) -> Floats:
-        return np.maximum(self.squared, 0) / (self.size + TINY)
+    def raw_dispersion(self) -> Floats:
+        """The dispersion as measured, with no prior and no floor."""
+        return np.maximum(self.squares, 0) / (self.size + TINY)
 
-    def dispersion(self, level: Floats, unit: Floats, lump: Floats) -> Floats:
-        """Never below the ``unit``, which is what single customers arriving at random would give."""
-        in_proportion = np.minimum((OTHER_LEVEL * level * self.size + TINY) / (self.level + TINY), 1.0)
-        own = np.maximum(self.measured * in_proportion, unit) + 1e-6 * level + TINY
-        # How many errors that rests on. Periods that were just as forecast count too.
-        least = (unit + 1e-6 * level) * self.size
-        fourth = self.fourth + least * (least + 2 * np.abs(self.squared)) / (self.count + TINY)
-        errors = (np.abs(self.squared) + least) ** 2 / (fourth + TINY)
-        shrunk = own * (usual_dispersion(level, lump) / own) ** (USUAL_WEIGHT / (USUAL_WEIGHT + errors))
-        return np.asarray(np.maximum(shrunk, unit))
+    def dispersion(self, level: Floats, granularity: Floats, batch_size: Floats) -> Floats:
+        """Return φ at this level: a weighted geometric mean of the measured dispersion and the prior."""
+        # Errors that were made at a far higher level are scaled down.
+        level_limit = parameters.MAX_ERROR_LEVEL_RATIO * level
+        scale = np.minimum((level_limit * self.size + TINY) / (self.size_by_level + TINY), 1.0)
+        measured = np.maximum(self.raw_dispersion * scale, granularity) + NEGLIGIBLE_DISPERSION * level + TINY
+        prior_weight = parameters.PRIOR_DISPERSION_WEIGHT
+        prior_share = prior_weight / (prior_weight + self._effective_count(level, granularity))
+        shrunk = measured * (prior_dispersion(level, batch_size) / measured) ** prior_share
+        return np.asarray(np.maximum(shrunk, granularity))
+
+    def _effective_count(self, level: Floats, granularity: Floats) -> Floats:
+        """Return Kish's effective sample size, (Σ e²)² / Σ e⁴. One huge error e among small ones counts as about one.
+
+        The least variance is added to each squared error, so that periods that were just as forecast count too.
+        """
+        floor = (granularity + NEGLIGIBLE_DISPERSION * level) * self.size
+        fourth_powers = self.fourth_powers + floor * (floor + 2 * np.abs(self.squares)) / (self.count + TINY)
+        return np.asarray((np.abs(self.squares) + floor) ** 2 / (fourth_powers + TINY))
 
     def persistence(self, year: int) -> Floats:
+        """Return ρ: a weighted mean of the measured persistence and the prior, and at least 0."""
         block = block_of(year)
-        later, blocks = min(block - 1, 3), self.count / block * (self.block_size > 0)
-        seen = self.block_squared / (self.measured * self.block_size + 1e-100) - 1
-        seen = np.minimum(np.maximum(seen, -0.1 * later), MOST_PERSISTENCE * later)
-        usual = USUAL_PERSISTENCE * later * PERSISTENCE_WEIGHT
-        return np.asarray(np.maximum((seen * blocks + usual) / (blocks + PERSISTENCE_WEIGHT), 0))
+        lags = min(block - 1, parameters.MAX_PERSISTENCE_LAGS)
+        blocks = self.count / block * (self.block_size > 0)
+        measured = self.block_squares / (self.raw_dispersion * self.block_size + SMALL) - 1
+        measured = np.maximum(measured, parameters.MIN_PERSISTENCE_PER_LAG * lags)
+        measured = np.minimum(measured, parameters.MAX_PERSISTENCE_PER_LAG * lags)
+        prior = parameters.PRIOR_PERSISTENCE_PER_LAG * lags
+        prior_weight = parameters.PRIOR_PERSISTENCE_WEIGHT
+        return np.asarray(np.maximum((measured * blocks + prior * prior_weight) / (blocks + prior_weight), 0))
+
+
+def _squared_error_and_size(
+    sold: Floats, expected: Floats, index: Floats, granularity: Floats
+) -> tuple[Floats, Floats]:
+    """Return the squared error as it would be at a seasonal index of 1, and the size m that it is measured against."""
+    size = (sold + expected) / 2
+    poisson_part = granularity * size
+    excess = (sold - expected) ** 2 - poisson_part
+    return excess * index**-parameters.DISPERSION_POWER + poisson_part, size
+
+
+def _downweight_first_sale(squared: Floats, size: Floats, is_first: Mask, frequency: Floats) -> tuple[Floats, Floats]:
+    """Return the squared error and the size, with little weight on an item's first sale.
+
+    Nothing could have foreseen that sale. It shows how large an intermittent item's sales are, and nothing else.
+    """
+    weight = np.where(is_first, (1 - frequency) * parameters.FIRST_SALE_WEIGHT, 1.0)
+    # With a forecast of 0 the size is half of the sale, so halving the square gives a dispersion of the sale itself.
+    return squared * weight / np.where(is_first, 2, 1), size * weight
+
+
+def _variance_ratio_of_shift(level_ratio: Floats) -> Floats:
+    """Return what a level shift multiplies the variance by: the ratio squared for a fall, and to the 1.5 for a rise.
+
+    A rise is partly new customers, whose errors are independent of the others'.
+    """
+    return np.asarray(level_ratio * np.minimum(level_ratio, np.sqrt(level_ratio)))

@@ -1,7 +1,16 @@
-"""How much an event lifts an item's sales, learned from the earlier events of its name.
+"""Promotional lifts, by hierarchical shrinkage: empirical Bayes, in the form of Bühlmann-Straub credibility.
 
-Each past event is set beside what the item would have sold without it. An item's mean lift then counts as far as chance
-cannot explain it, and the rest is the lift of all items under that name.
+    expected lift = μ + Z (m − μ)        Z = τ² / (τ² + v)
+    its variance  = c² × (expected lift)² + (1 − Z) τ²
+
+An event's observed lift is the sales that it added, over its baseline sales (event_effects.py). A *series* is the
+events of one item and name. m is a series' weighted mean lift, v the variance of m, and Z its credibility. μ is the
+pooled lift of all the items under that name, and τ² the variance of their true lifts about μ. c is the coefficient of
+variation of the lift from one event to the next.
+
+Our own: the weights; the effect of an event's length; the cap on a series' largest lift; shrinking μ towards 0; a
+larger τ² for an item far from the rest; learning in units a day where an item hardly sells otherwise; and leaving the
+variance of frequent, erratic events to the item's ordinary forecast errors.
 """
 
 from dataclasses import dataclass
@@ -10,213 +19,255 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Floats, Indices, Mask, divide
-from .arrays import TINY, before
-from .errors import SEASONAL_POWER
+from ..base import DAYS_PER_YEAR, Floats, Indices, Mask, divide
+from . import parameters
+from .event_effects import EventEffects
 from .events import Events
 
-#: In years: the half-life of a period's weight in the sales around an event, and of a past event's weight.
-NEARBY, MEMORY = 1 / 4, 2.0
-#: Until more events show otherwise, an item's lift varies between them by this share of itself; and that weight.
-USUAL_VARIATION, USUAL_WEIGHT = 0.25, 1.0
-#: In an item's own variation, that of its name counts as this many events.
-NAME_WEIGHT = 20.0
-#: However much an item sells, one event gives its lift with no less than this variance.
-LEAST_VARIANCE = 0.25
-#: All items share the luck of the days that an event falls on, which has this SD as a lift.
-LUCK_OF_THE_DAYS = 0.15
-#: A lift is believed against what other items show once its square is this many times its variance.
-BEYOND_CHANCE = 6.0
-#: Above this lift, an item hardly sells but for the event, which is then learned in units a day.
-MOST_LIFT = 30.0
-#: Of this many events or more, the largest lift counts as at most this much above the next.
-FEWEST_TO_CAP, ABOVE_THE_NEXT = 4, 0.5
-#: Lifts are erratic when their SD is this share of their mean; events are frequent when they take this share of days.
-ERRATIC, FREQUENT = 0.5, 0.25
-
-
-class Observed(NamedTuple):
-    """For each entry: the sales that it added, the usual sales of its days, their variance, and the days recorded."""
-
-    added: Floats
-    usual: Floats
-    noise: Floats
-    days: Floats
+#: More than the weeks of any history, so that a name and a week fit in one integer.
+_WEEK_CODES = 2**20
 
 
 class Lifts(NamedTuple):
-    """For each entry: the share and the units a day that it adds, their SDs, and how many past events taught that."""
+    """The expected effect of each entry of the events."""
 
+    #: The share of the baseline that it adds, and the standard deviation of that.
     share: Floats
     share_sd: Floats
+    #: The units a day that it adds, and the standard deviation of those.
     daily: Floats
     daily_sd: Floats
+    #: The number of past events of its name: those of its item, and those of any item that began in different weeks.
     own_events: Floats
     all_events: Floats
 
-
-def _around(values: Floats, keep: float) -> Floats:
-    """The fading sum of the periods on both sides of each, without itself."""
-    sums = np.zeros((2, *values.shape))
-    for period in range(1, len(values)):
-        sums[0, period] = keep * sums[0, period - 1] + values[period - 1]
-        sums[1, -1 - period] = keep * sums[1, -period] + values[-period]
-    return np.asarray(sums.sum(axis=0))
-
-
-def _without_events(sold: Floats, known: Mask, free: Mask, index: Floats, year: int) -> tuple[Floats, Floats]:
-    """The sales to expect in each period, going by the ``free`` ones around it; and their variance per unit."""
-    weight = np.where(free.any(axis=0), free, known)
-    keep = 0.5 ** (1 / max(NEARBY * year, 1.5))
-    mean = divide((sold * weight).sum(axis=0), (index * weight).sum(axis=0))
-    usual = (_around(sold * weight, keep) + mean / 2) / (_around(index * weight, keep) + 1 / 2) * index * known
-    size = (usual * weight).sum(axis=0)
-    return usual, divide(((sold - usual) ** 2 * weight).sum(axis=0), size) + 1e-4 * mean
-
-
-def groups_of(events: Events) -> Indices:
-    """A number for each item and name."""
-    return np.unique(events.item * (events.name.max(initial=0) + 1) + events.name, return_inverse=True)[1]
-
-
-def observe(events: Events, sold: Floats, known: Mask, index: Floats, edges: Floats, year: int) -> Observed:
-    """``sold`` and the seasonal ``index`` have a row for each period between the ``edges``."""
-    count, item, (first, last) = sold.shape[1], events.item, events.places(edges)
-    touching = events.spread(1.0, edges, count, whole=True)
-    usual, dispersion = _without_events(sold, known, known & (touching == 0), index, year)
-
-    def within(values: Floats, start: Floats, end: Floats) -> Floats:
-        totals, rows = before(values), np.minimum([start, end], len(values) - 1).astype(np.intp)
-        at_both = totals[rows, item] + ([start, end] - rows) * values[rows, item]
-        return np.asarray(at_both[1] - at_both[0])
-
-    exposed, days = within(usual, first, last), within(known * np.diff(edges)[:, None], first, last)
-    whole = np.floor(first), np.ceil(last)
-    extra, group = np.nan_to_num(events.extra) / events.days, groups_of(events)
-    beyond = sold - events.spread(extra, edges, count) * np.diff(edges)[:, None]
-    # Where events overlap, what their lifts leave unexplained is shared among them, by turns.
-    lift = np.nan_to_num(events.lift)
-    for _ in range(6 if touching.max(initial=0) > 1 else 1):
-        unexplained = divide((beyond - usual * events.factor(lift, edges, count)) * known, touching)
-        added = lift * exposed + extra * days + within(unexplained, *whole)
-        mean = np.bincount(group, added) / (np.bincount(group, exposed) + TINY)
-        lift = np.where(events.is_learned, np.clip(mean[group], -0.99, 1e6), lift)
-    # Errors last, so that those of several periods add up to more than independent ones would.
-    noise = dispersion[item] * within(usual, *whole) * np.minimum(1 + 0.2 * (whole[1] - whole[0]), 2.0)
-    return Observed(added, np.maximum(exposed, 0.0), np.maximum(noise, 0.0), days.round(6))
+    def take(self, entries: Any) -> "Lifts":
+        """Return the lifts of some entries."""
+        return Lifts._make(values[entries] for values in self)
 
 
 @dataclass(frozen=True)
-class _Groups:
-    """The entries of one item and name are a group."""
+class _Series:
+    """The entries grouped into series, and the series grouped by name."""
 
     events: Events
 
     @cached_property
     def of_entry(self) -> Indices:
-        return groups_of(self.events)
+        """The series of each entry."""
+        return self.events.series_numbers()
 
     @cached_property
     def name(self) -> Indices:
+        """The name of each series."""
         name = np.zeros(self.of_entry.max(initial=-1) + 1, dtype=np.intp)
         name[self.of_entry] = self.events.name
         return name
 
-    def total(self, of_entries: Any) -> Floats:
-        return np.bincount(self.of_entry, of_entries, len(self.name)).astype(float)
+    def total(self, entry_values: Any) -> Floats:
+        """Return the sum over each series' entries."""
+        return np.bincount(self.of_entry, entry_values, len(self.name)).astype(float)
 
-    def shares(self, weight: Floats) -> Floats:
-        return divide(weight, self.total(weight)[self.of_entry])
+    def normalized(self, entry_weights: Floats) -> Floats:
+        """Return the weights, scaled to add up to 1 in each series."""
+        return divide(entry_weights, self.total(entry_weights)[self.of_entry])
 
-    def total_of_name(self, of_groups: Floats) -> Floats:
-        return np.asarray(np.bincount(self.name, of_groups)[self.name])
+    def total_of_name(self, series_values: Floats) -> Floats:
+        """Return, for each series, the sum over all the series of its name."""
+        return np.asarray(np.bincount(self.name, series_values)[self.name])
 
-    def mean_of_name(self, of_groups: Floats, say: Floats) -> Floats:
-        return divide(self.total_of_name(say * of_groups), self.total_of_name(say))
+    def mean_of_name(self, series_values: Floats, weight: Floats) -> Floats:
+        """Return, for each series, the weighted mean over all the series of its name."""
+        return divide(self.total_of_name(weight * series_values), self.total_of_name(weight))
 
 
-class _Own(NamedTuple):
-    """For each group: its mean lift, that mean's variance, and the part of it due to chance alone."""
+class _Observations(NamedTuple):
+    """Each entry's observed lift, the variance of that by chance alone, and its weight in its series."""
+
+    lift: Floats
+    noise_variance: Floats
+    weight: Floats
+
+
+class _SeriesMeans(NamedTuple):
+    """Each series' mean lift m, its variance v, the part of v that baseline noise explains, and c²."""
 
     mean: Floats
     variance: Floats
-    chance: Floats
-    #: The variance between its events, per square of their lift.
-    variation: Floats
+    noise_variance: Floats
+    squared_variation: Floats
 
 
-def _by_length(groups: _Groups, lift: Floats, noise: Floats, weight: Floats) -> Floats:
-    """Each entry's lift over its item's usual one, as far as the longer events of its name have been shallower."""
-    group, name, length = groups.of_entry, groups.events.name, np.log(np.maximum(groups.events.days, 7.0))
-    length, mean = length - groups.total(weight * length)[group], groups.total(weight * lift)
-    clear = (mean > 0) * mean**2 / (mean**2 + 4 * groups.total(weight * noise) + 0.05)
-    say, above = weight * (groups.total(weight > 0) * clear)[group], np.clip(divide(lift, mean[group]) - 1, -2, 4)
-    slope = np.bincount(name, say * length * above) / (np.bincount(name, say * length**2) + 5.0)
-    return np.asarray(np.clip(np.exp(np.clip(slope, -1, 0)[name] * length * (mean > 0)[group]), 0.25, 2.0))
+def estimate_lifts(events: Events, effects: EventEffects, is_past: Mask, today: float) -> Lifts:
+    """Return each entry's lift, learned from the past entries. One that states its lift or its units keeps them."""
+    series = _Series(events)
+    is_observed = is_past & (effects.recorded_days > 0)
+    in_units = _is_learned_in_units(series, effects, is_observed)
+    observations = _observe(series, effects, is_observed, in_units, today)
+    length_factor = _length_factor(series, observations)
+    means = _series_means(series, _at_mean_length(series, observations, length_factor), in_units)
 
+    occasions = _occasions(series, is_observed)
+    is_pooled = (series.total(observations.weight) > 0) & ~in_units
+    pooled_lift = _pooled_lift(series, means, is_pooled, occasions)
+    prior_variance = _variance_between_items(series, means, is_pooled, pooled_lift)
+    credibility = np.where(in_units, 1.0, is_pooled * prior_variance / (prior_variance + means.variance))
+    expected = np.where(in_units, np.maximum(means.mean, 0), pooled_lift + credibility * (means.mean - pooled_lift))
+    posterior_variance = np.where(in_units, means.variance, (1 - credibility) * prior_variance)
+    sd = np.sqrt(means.squared_variation * expected**2 + posterior_variance)
+    is_routine = is_pooled & _is_routine(means, series.total(effects.recorded_days * is_observed), today)
 
-def _capped(groups: _Groups, lift: Floats, counts: Mask) -> Floats:
-    order = np.lexsort((np.where(counts, lift, -np.inf), groups.of_entry))
-    second = lift[order[np.cumsum(np.bincount(groups.of_entry)) - 2]]
-    cap = np.where(groups.total(counts) >= FEWEST_TO_CAP, np.maximum(second, 0) + ABOVE_THE_NEXT, np.inf)
-    return np.asarray(np.minimum(lift, cap[groups.of_entry]))
-
-
-def _own(groups: _Groups, lift: Floats, noise: Floats, weight: Floats, in_units: Mask) -> _Own:
-    total, of_name = groups.total, groups.total_of_name
-    mean, number, chance = total(weight * lift), divide(1.0, total(weight**2)), total(weight**2 * noise)
-    grows = np.where(in_units, 1.0, np.maximum(1 + mean, 1.0) ** (1 + SEASONAL_POWER))
-    scatter = divide(total(weight * (lift - mean[groups.of_entry]) ** 2) * number, number - 1 + 1e-9)
-    beyond, say = scatter - total(weight * noise) * grows, np.maximum(number - 1, 0) / (mean**2 + 4 * chance + 0.05)
-    usual = (of_name(say * beyond) + USUAL_VARIATION**2 * USUAL_WEIGHT) / (of_name(say * mean**2) + USUAL_WEIGHT)
-    usual = np.maximum(usual, 0.01)
-    variation = np.maximum((say * beyond + NAME_WEIGHT * usual) / (say * mean**2 + NAME_WEIGHT), usual / 4)
-    return _Own(mean, chance * grows + divide(variation * mean**2, number) + 1e-4, chance, variation)
-
-
-def _shared(groups: _Groups, own: _Own, counts: Mask, occasions: Floats) -> tuple[Floats, Floats]:
-    """The lift of each group's name, and the variance of the group's true lift about it."""
-    say = counts / (own.chance + LEAST_VARIANCE + 0.05 * np.minimum(own.mean, MOST_LIFT) ** 2)
-    shared = groups.mean_of_name(own.mean, say)
-    unsure = divide(groups.mean_of_name(say * own.variance, say), groups.total_of_name(say))
-    shared *= np.maximum(1 - 2 * divide(unsure + divide(LUCK_OF_THE_DAYS**2, occasions), shared**2, 1.0), 0)
-    apart, widest = (own.mean - shared) ** 2, BEYOND_CHANCE * (own.variance + LEAST_VARIANCE)
-    between = groups.mean_of_name(np.minimum(apart, widest) - own.variance, counts / widest**2)
-    return shared, np.maximum(np.maximum(between, 0), (apart - BEYOND_CHANCE * own.variance) * counts)
-
-
-def learn(events: Events, seen: Observed, counts: Mask, today: float) -> Lifts:
-    """From the entries that ``counts`` marks. An entry that states its lift or its units keeps them."""
-    groups, counts = _Groups(events), counts & (seen.days > 0)
-    group, total = groups.of_entry, groups.total
-    in_units = total(seen.added * counts) > MOST_LIFT * total(seen.usual * counts) + 1e-6
-    size, fade = (
-        np.where(in_units[group], seen.days, seen.usual),
-        0.5 ** (np.maximum(today - events.end, 0) / 364 / MEMORY),
-    )
-    lift, noise = divide(seen.added, size), divide(seen.noise, size**2)
-    weight = groups.shares(fade * counts * (size > 1e-9) / (noise * ~in_units[group] + LEAST_VARIANCE))
-    shape = _by_length(groups, lift, noise, weight)
-    own = _own(
-        groups, _capped(groups, lift / shape, weight > 0), noise / shape**2, groups.shares(weight * shape), in_units
-    )
-
-    weeks = np.unique(events.name[counts] * 2**20 + np.maximum(events.start[counts] // 7, 0).astype(np.intp))
-    occasions = np.bincount(weeks // 2**20, minlength=events.name.max(initial=0) + 1)[groups.name].astype(float)
-    is_pooled = (total(weight) > 0) & ~in_units
-    shared, between = _shared(groups, own, is_pooled, occasions)
-    trust = np.where(in_units, 1.0, is_pooled * between / (between + own.variance))
-    expected = np.where(in_units, np.maximum(own.mean, 0), shared + trust * (own.mean - shared))
-    sd = np.sqrt(own.variation * expected**2 + np.where(in_units, own.variance, (1 - trust) * between))
-    # Such events are scaled but stay in the sales, so that their errors are simply among the item's own.
-    is_routine = is_pooled & (own.variation > ERRATIC**2) & (total(seen.days * counts) > FREQUENT * today)
-
-    as_share, as_units = (shape * events.is_learned * each[group] for each in (~in_units, in_units))
+    of_entry = series.of_entry
+    share_factor = length_factor * (events.is_learned & ~in_units[of_entry])
+    units_factor = length_factor * (events.is_learned & in_units[of_entry])
     return Lifts(
-        np.maximum(np.nan_to_num(events.lift) + expected[group] * as_share, -1.0),
-        (sd * ~is_routine)[group] * as_share,
-        np.nan_to_num(events.extra) / events.days + expected[group] * as_units,
-        sd[group] * as_units,
-        total(counts)[group],
-        occasions[group],
+        share=np.maximum(np.nan_to_num(events.lift) + expected[of_entry] * share_factor, -1.0),
+        share_sd=(sd * ~is_routine)[of_entry] * share_factor,
+        daily=np.nan_to_num(events.extra) / events.days + expected[of_entry] * units_factor,
+        daily_sd=sd[of_entry] * units_factor,
+        own_events=series.total(is_observed)[of_entry],
+        all_events=occasions[of_entry],
     )
+
+
+def _is_learned_in_units(series: _Series, effects: EventEffects, is_observed: Mask) -> Mask:
+    """Return which series hardly sell but for their events. Their "lift" is in units a day, and is not pooled."""
+    added = series.total(effects.added * is_observed)
+    baseline = series.total(effects.baseline * is_observed)
+    return added > parameters.MAX_RELATIVE_LIFT * baseline + 1e-6
+
+
+def _observe(series: _Series, effects: EventEffects, is_observed: Mask, in_units: Mask, today: float) -> _Observations:
+    """Return the observed lifts, weighted by their recency and their precision."""
+    entry_in_units = in_units[series.of_entry]
+    base = np.where(entry_in_units, effects.recorded_days, effects.baseline)
+    noise_variance = divide(effects.noise_variance, base**2)
+    years_ago = np.maximum(today - series.events.end, 0) / DAYS_PER_YEAR
+    recency = 0.5 ** (years_ago / parameters.LIFT_HALF_LIFE_YEARS)
+    variance = noise_variance * ~entry_in_units + parameters.MIN_LIFT_VARIANCE
+    weight = series.normalized(recency * is_observed * (base > 1e-9) / variance)
+    return _Observations(lift=divide(effects.added, base), noise_variance=noise_variance, weight=weight)
+
+
+def _noise_padded_square(mean: Floats, noise_variance: Floats) -> Floats:
+    """Return a mean lift squared, plus an allowance for noise, so that an unclear lift is safe to divide by."""
+    return mean**2 + parameters.CLEAR_LIFT_Z_SQUARED * noise_variance + parameters.SMALL_LIFT_SQUARED
+
+
+def _length_factor(series: _Series, observations: _Observations) -> Floats:
+    """Return each entry's lift over its series' mean, as far as the longer events of its name have been shallower.
+
+    The elasticity is the slope of a ridge regression of relative lift on log length, within the series of a name.
+    """
+    of_entry = series.of_entry
+    name = series.events.name
+    weight = observations.weight
+    log_length = np.log(np.maximum(series.events.days, parameters.MIN_EVENT_LENGTH_DAYS))
+    log_length = log_length - series.total(weight * log_length)[of_entry]
+    mean = series.total(weight * observations.lift)
+    relative_lift = np.clip(divide(observations.lift, mean[of_entry]) - 1, *parameters.RELATIVE_LIFT_BOUNDS)
+
+    clarity = (mean > 0) * mean**2 / _noise_padded_square(mean, series.total(weight * observations.noise_variance))
+    regression_weight = weight * (series.total(weight > 0) * clarity)[of_entry]
+    products = np.bincount(name, regression_weight * log_length * relative_lift)
+    squares = np.bincount(name, regression_weight * log_length**2)
+    elasticity = np.clip(products / (squares + parameters.LENGTH_RIDGE_PENALTY), parameters.MIN_LENGTH_ELASTICITY, 0)
+    factor = np.exp(elasticity[name] * log_length * (mean > 0)[of_entry])
+    return np.asarray(np.clip(factor, *parameters.LENGTH_FACTOR_BOUNDS))
+
+
+def _at_mean_length(series: _Series, observations: _Observations, length_factor: Floats) -> _Observations:
+    """Return the observations as they would be for events of their series' mean length, with the largest capped."""
+    return _Observations(
+        lift=_cap_largest_lift(series, observations.lift / length_factor, observations.weight > 0),
+        noise_variance=observations.noise_variance / length_factor**2,
+        weight=series.normalized(observations.weight * length_factor),
+    )
+
+
+def _cap_largest_lift(series: _Series, lift: Floats, is_observed: Mask) -> Floats:
+    """Return the lifts, with the largest of each long series cut to a little above the second largest."""
+    order = np.lexsort((np.where(is_observed, lift, -np.inf), series.of_entry))
+    series_ends = np.cumsum(np.bincount(series.of_entry))
+    second_largest = lift[order[series_ends - 2]]
+    cap = np.maximum(second_largest, 0) + parameters.LARGEST_LIFT_MARGIN
+    cap = np.where(series.total(is_observed) >= parameters.MIN_EVENTS_TO_CAP, cap, np.inf)
+    return np.asarray(np.minimum(lift, cap[series.of_entry]))
+
+
+def _series_means(series: _Series, observations: _Observations, in_units: Mask) -> _SeriesMeans:
+    """Return each series' weighted mean lift, and its variance."""
+    weight = observations.weight
+    mean = series.total(weight * observations.lift)
+    effective_count = divide(1.0, series.total(weight**2))
+    noise_of_mean = series.total(weight**2 * observations.noise_variance)
+    # The noise was measured on the baseline, and is larger at the lifted sales.
+    noise_growth = np.where(in_units, 1.0, np.maximum(1 + mean, 1.0) ** (1 + parameters.DISPERSION_POWER))
+
+    mean_square = series.total(weight * (observations.lift - mean[series.of_entry]) ** 2)
+    sample_variance = divide(mean_square * effective_count, effective_count - 1 + 1e-9)
+    excess_variance = sample_variance - series.total(weight * observations.noise_variance) * noise_growth
+    evidence = np.maximum(effective_count - 1, 0) / _noise_padded_square(mean, noise_of_mean)
+    squared_variation = _squared_variation(series, evidence * excess_variance, evidence * mean**2)
+
+    variance = noise_of_mean * noise_growth + divide(squared_variation * mean**2, effective_count)
+    return _SeriesMeans(
+        mean=mean,
+        variance=variance + parameters.MIN_MEAN_LIFT_VARIANCE,
+        noise_variance=noise_of_mean,
+        squared_variation=squared_variation,
+    )
+
+
+def _squared_variation(series: _Series, excess_variance: Floats, squared_mean: Floats) -> Floats:
+    """Return c²: the ratio of these weighted terms, shrunk towards that of the name, itself shrunk towards a prior."""
+    prior_weight = parameters.PRIOR_LIFT_VARIATION_WEIGHT
+    name_variance = series.total_of_name(excess_variance) + parameters.PRIOR_LIFT_VARIATION**2 * prior_weight
+    of_name = name_variance / (series.total_of_name(squared_mean) + prior_weight)
+    of_name = np.maximum(of_name, parameters.MIN_SQUARED_LIFT_VARIATION)
+    name_weight = parameters.NAME_VARIATION_WEIGHT
+    of_series = (excess_variance + name_weight * of_name) / (squared_mean + name_weight)
+    return np.asarray(np.maximum(of_series, of_name * parameters.MIN_SHARE_OF_NAME_VARIATION))
+
+
+def _occasions(series: _Series, is_observed: Mask) -> Floats:
+    """Return, for each series, the number of different weeks in which an observed event of its name began."""
+    events = series.events
+    week = np.maximum(events.start[is_observed] // 7, 0).astype(np.intp)
+    names = np.unique(events.name[is_observed] * _WEEK_CODES + week) // _WEEK_CODES
+    return np.bincount(names, minlength=events.name.max(initial=0) + 1)[series.name].astype(float)
+
+
+def _pooled_lift(series: _Series, means: _SeriesMeans, is_pooled: Mask, occasions: Floats) -> Floats:
+    """Return μ for each series: the precision-weighted mean lift of its name, shrunk towards 0 if it may be chance."""
+    size_penalty = parameters.POOLING_RELATIVE_VARIANCE * np.minimum(means.mean, parameters.MAX_RELATIVE_LIFT) ** 2
+    weight = is_pooled / (means.noise_variance + parameters.MIN_LIFT_VARIANCE + size_penalty)
+    pooled = series.mean_of_name(means.mean, weight)
+    sampling_variance = divide(series.mean_of_name(weight * means.variance, weight), series.total_of_name(weight))
+    variance = sampling_variance + divide(parameters.COMMON_SHOCK_SD**2, occasions)
+    return pooled * np.maximum(1 - parameters.POOLED_LIFT_THRESHOLD * divide(variance, pooled**2, 1.0), 0)
+
+
+def _variance_between_items(series: _Series, means: _SeriesMeans, is_pooled: Mask, pooled_lift: Floats) -> Floats:
+    """Return τ² for each series, by the method of moments on winsorized distances from the pooled lift."""
+    squared_distance = (means.mean - pooled_lift) ** 2
+    limit = parameters.OUTLYING_LIFT_Z_SQUARED * (means.variance + parameters.MIN_LIFT_VARIANCE)
+    variance = series.mean_of_name(np.minimum(squared_distance, limit) - means.variance, is_pooled / limit**2)
+    return _widen_for_outlying_items(np.maximum(variance, 0), squared_distance, means.variance, is_pooled)
+
+
+def _widen_for_outlying_items(
+    prior_variance: Floats, squared_distance: Floats, variance: Floats, is_pooled: Mask
+) -> Floats:
+    """Return τ², raised for an item whose lift is too far from the pooled one for chance, so that it keeps its own."""
+    return np.maximum(prior_variance, (squared_distance - parameters.OUTLYING_LIFT_Z_SQUARED * variance) * is_pooled)
+
+
+def _is_routine(means: _SeriesMeans, event_days: Floats, history_days: float) -> Mask:
+    """Return which series are erratic and frequent.
+
+    Their lifts get no variance. Such events therefore stay in the history, scaled by their mean lift, and their errors
+    count among the item's ordinary ones.
+    """
+    is_erratic = means.squared_variation > parameters.ROUTINE_LIFT_VARIATION**2
+    return is_erratic & (event_days > parameters.ROUTINE_SHARE_OF_DAYS * history_days)
