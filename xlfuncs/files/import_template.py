@@ -2,16 +2,17 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from solver.base import InputError
 
-from ..model.cells import Cell, as_text, is_blank, shown, some
+from ..model.cells import as_text, is_blank, shown, some
 from ..model.diagnostics import Diagnostic, info
 from ..tables.guess.synonyms import words
+from ..tables.sheet.grid import Grid
 from ..views.sending import ORDER_FIELDS, OWN, RULE_FIELDS, Column, Target
 from .delimited import dialect_of
 from .documents import Document
@@ -56,57 +57,100 @@ _ASSUMED = (
 )
 
 
-def _field_of(header: str, known: Mapping[str, str], own: Collection[str]) -> str:
-    """By the whole header, or without the table that it names, as in "lines/quantity" and "Rate (Items)"."""
-    names = {"".join(words(each)): name for name, others in known.items() for each in (name, *others.split(","))}
-    bare = re.sub(r"^.*/|\((?:items|lines)\)", "", header, flags=re.IGNORECASE)
-    found = names.get("".join(words(header))) or names.get("".join(words(bare)))
-    return found or (name if (name := OWN + header.strip(" *").casefold()) in own else "")
-
-
 def read_template(
     path: Path, mapped: Mapping[str, str], own: Collection[str], *, is_orders: bool
 ) -> tuple[Target, Dialect, list[Diagnostic]]:
-    """``mapped`` has a field, or one of the user's ``own`` columns, for some headers. Also returns what to say."""
-    book, fields = Document(path, "template"), ORDER_FIELDS if is_orders else RULE_FIELDS
-    if not book.sheets or (grid := book.grid(book.sheets[0])).is_empty():
+    """Return a template's columns, the dialect in which it is written, and a message on how it was read.
+
+    ``mapped`` names a field, or one of the user's ``own`` columns, for some headers.
+    """
+    book = Document(path, "template")
+    grid = book.grid(book.sheets[0]) if book.sheets else Grid([])
+    if grid.is_empty():
         raise InputError(f"{book.name} is empty; a template needs its header row.")
-    top, *examples = grid.filled_rows()
-    headers, chosen = list(map(as_text, grid.rows[top])), dict[str, str]()
-    for header, name in mapped.items():
+    top, *example_rows = grid.filled_rows()
+    headers = [as_text(cell) for cell in grid.rows[top]]
+    chosen = _mapped_fields(book.name, headers, mapped, own, ORDER_FIELDS if is_orders else RULE_FIELDS)
+    columns = _columns(headers, chosen, _OF_ORDERS if is_orders else _OF_RULES, own)
+    _require_column(book.name, columns, "sku", or_else=("supplier_sku", "name"))
+    if is_orders:
+        _require_column(book.name, columns, "quantity")
+        target = Target(book.name, columns, ("supplier",), is_template=True)
+    else:
+        _require_column(book.name, columns, "reorder_point", or_else=("minimum",))
+        target = Target(book.name, columns, ("sku", "location"), _ASSUMED.format("that system"), is_template=True)
+    dialect = dialect_of(path.read_bytes(), book.name) if grid.is_delimited else Dialect()
+    dialect = _as_in_examples(
+        dialect,
+        amounts=_example_texts(grid, example_rows, columns, ("quantity", "unit_price", "value")),
+        dates=_example_texts(grid, example_rows, columns, _DATES),
+    )
+    filled = ", ".join(f"{shown(each.header)} with {each.field.removeprefix(OWN)}" for each in columns if each.field)
+    return target, dialect, [info("template-columns", f"{book.name}: filled {filled}.")]
+
+
+def _mapped_fields(
+    template: str, headers: Sequence[str], mapped: Mapping[str, str], own: Collection[str], fields: Sequence[str]
+) -> dict[str, str]:
+    """Return what ``--map`` chose for each header, by the header in lower case."""
+    chosen = {}
+    for header, typed in mapped.items():
         if header.casefold() not in map(str.casefold, headers):
-            raise InputError(f'--map "{header}={name}" matches no header of {book.name}; check its spelling.')
-        if (name := name.casefold()) not in (*fields, "ignore") and OWN + name not in own:
+            raise InputError(f'--map "{header}={typed}" matches no header of {template}; check its spelling.')
+        name = typed.casefold()
+        if name not in (*fields, "ignore") and OWN + name not in own:
             raise InputError(
                 f'--map "{header}={name}": that is no field or column. The fields are {", ".join(fields)}.'
             )
         chosen[header.casefold()] = name if name in fields else OWN + name
-    known = _OF_ORDERS if is_orders else _OF_RULES
-    columns = [Column(each, chosen.get(each.casefold()) or _field_of(each, known, own)) for each in headers]
-    taken = [each.field for each in columns]
-    if "sku" not in taken and "description" in taken:
-        columns = [replace(each, field="name") if each.field == "description" else each for each in columns]
-    needed = ({"sku", "supplier_sku", "name"}, {"quantity"} if is_orders else {"reorder_point", "minimum"})
-    for names in (each for each in needed if each.isdisjoint(column.field for column in columns)):
-        wanted = "sku" if "sku" in names else max(names)
+    return chosen
+
+
+def _columns(
+    headers: Sequence[str], chosen: Mapping[str, str], synonyms: Mapping[str, str], own: Collection[str]
+) -> list[Column]:
+    """Return each header with the field that fills it. A template with no item code knows its items by name."""
+    columns = [Column(header, chosen.get(header.casefold()) or _field_of(header, synonyms, own)) for header in headers]
+    if any(column.field == "sku" for column in columns):
+        return columns
+    return [replace(column, field="name") if column.field == "description" else column for column in columns]
+
+
+def _field_of(header: str, synonyms: Mapping[str, str], own: Collection[str]) -> str:
+    """Return the field or own column that a header names, or "".
+
+    It goes by the whole header, or else without the table that it names, as in "lines/quantity" and "Rate (Items)".
+    """
+    fields = {"".join(words(text)): name for name, others in synonyms.items() for text in (name, *others.split(","))}
+    bare = re.sub(r"^.*/|\((?:items|lines)\)", "", header, flags=re.IGNORECASE)
+    if field := fields.get("".join(words(header))) or fields.get("".join(words(bare))):
+        return field
+    own_name = OWN + header.strip(" *").casefold()
+    return own_name if own_name in own else ""
+
+
+def _require_column(template: str, columns: Sequence[Column], field: str, or_else: Sequence[str] = ()) -> None:
+    if not any(column.field in (field, *or_else) for column in columns):
+        headers = some([shown(column.header) for column in columns], 40)
         raise InputError(
-            f"{book.name} has no column for {wanted}; its headers are {some(list(map(shown, headers)), 40)}. "
-            f'Name it with --map "HEADER={wanted}".'
+            f'{template} has no column for {field}; its headers are {headers}. Name it with --map "HEADER={field}".'
         )
 
-    def cells(*names: str) -> list[Cell]:
-        found = (grid.cell(row, at) for row in examples for at, each in enumerate(columns) if each.field in names)
-        return [cell for cell in found if not is_blank(cell)]
 
-    dialect = dialect_of(path.read_bytes(), book.name) if grid.is_delimited else Dialect()
-    if any(re.search(r"\d,(\d{1,2}|\d{4,})$", as_text(cell)) for cell in cells("quantity", "unit_price", "value")):
+def _example_texts(grid: Grid, rows: Sequence[int], columns: Sequence[Column], fields: Sequence[str]) -> list[str]:
+    """Return what the template's example rows have under some fields."""
+    cells = (grid.cell(row, index) for row in rows for index, column in enumerate(columns) if column.field in fields)
+    return [as_text(cell) for cell in cells if not is_blank(cell)]
+
+
+def _as_in_examples(dialect: Dialect, amounts: Sequence[str], dates: Sequence[str]) -> Dialect:
+    """Return the dialect with the decimal mark and the date format of the examples, where they leave no doubt."""
+    if any(re.search(r"\d,(\d{1,2}|\d{4,})$", amount) for amount in amounts):
         dialect = replace(dialect, decimal=",")
-    fitting = [each for each in _FORMATS if all(_is_date(as_text(cell), each) for cell in cells(*_DATES))]
-    dialect = replace(dialect, date_format=fitting[0]) if len(fitting) == 1 else dialect
-    said = ", ".join(f"{shown(each.header)} with {each.field.removeprefix(OWN)}" for each in columns if each.field)
-    advice = "" if is_orders else _ASSUMED.format("that system")
-    target = Target(book.name, columns, ("supplier",) if is_orders else ("sku", "location"), advice, is_template=True)
-    return target, dialect, [info("template-columns", f"{book.name}: filled {said}.")]
+    fitting = [date_format for date_format in _FORMATS if all(_is_date(date, date_format) for date in dates)]
+    if len(fitting) == 1:
+        dialect = replace(dialect, date_format=fitting[0])
+    return dialect
 
 
 def _is_date(text: str, date_format: str) -> bool:

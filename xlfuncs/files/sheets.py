@@ -16,26 +16,32 @@ from ..tables.sheet.headers import headings_in
 from ..tables.sheet.layouts import has_component_header
 from .documents import Document
 
-HISTORY, COMPONENTS = TABLES["history"].sheets, TABLES["components"].sheets
-DEFAULTS, TOLD = "Defaults", [each.sheets[0] for each in TABLES.values() if each.shown_by]
+HISTORY = TABLES["history"].sheets
+COMPONENTS = TABLES["components"].sheets
+DEFAULTS = "Defaults"
+_SIDE_TABLES = [kind.sheets[0] for kind in TABLES.values() if kind.shown_by]
 _IN_STOCK = re.compile(r"(?i)in[ _-]?stock|availab")
 
 
 def named(document: Document, *names: str) -> str | None:
+    """Return the first of these sheets that the document has."""
     return next(filter(None, map(document.find, names)), None)
 
 
 def is_our_plan(document: Document) -> bool:
+    """Return whether a document is a report that ``minimax solve`` wrote."""
     return {"Summary", "Plan", "Crash plan", "Problems"} <= set(document.all_sheets)
 
 
 def has_items_and_receipts(document: object) -> bool:
+    """Return whether this is a workbook with a sheet for each."""
     return isinstance(document, Document) and all(
         named(document, *TABLES[each].sheets) for each in ("items", "receipts")
     )
 
 
 def asked_for(document: Document, wanted: str) -> str:
+    """Return the sheet that the user named, which must be there."""
     if sheet := document.find(wanted):
         return sheet
     raise InputError(f'{document.name} has no sheet "{wanted}"; its sheets are {", ".join(document.all_sheets)}.')
@@ -55,10 +61,14 @@ def looks_like(kind: TableKind, grid: Grid, reading: Reading) -> bool:
     return any(each >= {"sku", "date"} for each in roles) or period_row(grid, reading) is not None
 
 
-def _told(document: Document, reading: Reading) -> set[str]:
-    """The sheets of events, of a forecast, and about suppliers."""
-    found = ((each, named(document, *each.sheets)) for each in TABLES.values() if each.shown_by)
-    return {sheet for kind, sheet in found if sheet and looks_like(kind, document.grid(sheet), reading.of(kind.name))}
+def _side_table_sheets(document: Document, reading: Reading) -> set[str]:
+    """Return the sheets of events, of a forecast, and about suppliers."""
+    sheets = set()
+    for kind in TABLES.values():
+        sheet = named(document, *kind.sheets) if kind.shown_by else None
+        if sheet and looks_like(kind, document.grid(sheet), reading.of(kind.name)):
+            sheets.add(sheet)
+    return sheets
 
 
 def items_sheet(document: Document, wanted: str | None, reading: Reading, taken: Sequence[str] = ()) -> str:
@@ -66,26 +76,34 @@ def items_sheet(document: Document, wanted: str | None, reading: Reading, taken:
     if wanted is not None or is_our_plan(document):
         return asked_for(document, wanted or "Plan")
     others = {document.find(name) for name in (*COMPONENTS, *HISTORY, DEFAULTS, *TABLES["open_orders"].sheets, *taken)}
-    others |= _told(document, reading)
+    others |= _side_table_sheets(document, reading)
     sheets = [sheet for sheet in document.sheets if sheet not in others] or document.all_sheets
     if not sheets:
         raise InputError(f"{document.name} has no worksheet; give a workbook with a table of items.")
     if sheet := document.find("Items") or (sheets[0] if len(sheets) == 1 else None):
         return sheet
+    return _likeliest_items_sheet(document, sheets, reading)
 
-    def fields_named(grid: Grid) -> int:
-        rows = (headings_in(grid.rows[row], ITEMS, reading) for row in grid.filled_rows())
-        return len({heading.field.name for row in rows for heading in row.values()})
 
-    counts = {sheet: fields_named(document.grid(sheet)) for sheet in sheets}
-    likely = [sheet for sheet, count in counts.items() if count >= max(3, max(counts.values()) - 2)]
-    if len(rest := [sheet for sheet in likely if sheet != named(document, *TABLES["stock"].sheets)]) == 1:
-        return rest[0]
+def _likeliest_items_sheet(document: Document, sheets: list[str], reading: Reading) -> str:
+    """Return the sheet whose header names the most item fields, unless another comes close."""
+    counts = {sheet: _item_fields_named(document.grid(sheet), reading) for sheet in sheets}
+    enough = max(3, max(counts.values()) - 2)
+    likely = [sheet for sheet, count in counts.items() if count >= enough]
+    stock_sheet = named(document, *TABLES["stock"].sheets)
+    besides_stock = [sheet for sheet in likely if sheet != stock_sheet]
+    if len(besides_stock) == 1:
+        return besides_stock[0]
     if len(likely) > 1:
         raise InputError(
             f'{document.name} has items on several sheets ({", ".join(likely)}); choose with --sheet "{likely[0]}".'
         )
     return max(sheets, key=lambda sheet: (counts[sheet], not document.grid(sheet).is_empty()))
+
+
+def _item_fields_named(grid: Grid, reading: Reading) -> int:
+    rows = (headings_in(grid.rows[row], ITEMS, reading) for row in grid.filled_rows())
+    return len({heading.field.name for row in rows for heading in row.values()})
 
 
 def components_sheet(document: Document, reading: Reading, items: str | None = None) -> str | None:
@@ -94,15 +112,15 @@ def components_sheet(document: Document, reading: Reading, items: str | None = N
         has_header = sheet != "Crash plan" or has_component_header(document.grid(sheet), reading)
         return sheet if sheet != items and has_header else None
     others = [sheet for sheet in document.sheets if sheet != items]
-    found = [sheet for sheet in others if has_component_header(document.grid(sheet), reading)] or others * (
-        items is None
-    )
-    if len(found) > 1:
+    candidates = [sheet for sheet in others if has_component_header(document.grid(sheet), reading)]
+    if not candidates and items is None:
+        candidates = others
+    if len(candidates) > 1:
         raise InputError(
-            f"{document.name} has several sheets that could be the components ({', '.join(found)}); name one "
+            f"{document.name} has several sheets that could be the components ({', '.join(candidates)}); name one "
             f"Components."
         )
-    return found[0] if found else None
+    return candidates[0] if candidates else None
 
 
 def list_sheet(document: Document, kind: TableKind) -> str:
@@ -113,22 +131,34 @@ def list_sheet(document: Document, kind: TableKind) -> str:
 
 
 def history_sheets(document: Document, wanted: Sequence[str], *, alone: bool) -> list[str]:
-    """Those of the sheets ``wanted`` that the document has. ``alone``: it was given for its history only."""
+    """Return the sheets with sales or in-stock flags: those ``wanted``, or else the one named for a history.
+
+    A document that was given for its history ``alone`` need have no sheet of that name.
+    """
     if wanted and (len(document.all_sheets) > 1 or not alone):
         return [sheet for name in wanted if (sheet := document.find(name))]
     if sheet := named(document, *HISTORY):
         return [sheet] if alone or has_sales(document.grid(sheet)) else []
-    filled = [sheet for sheet in document.sheets * alone if has_sales(document.grid(sheet))]
-    sales = [sheet for sheet in filled if not _IN_STOCK.search(sheet)]
-    if len(sales) > 1 and len(rest := [each for each in sales if each not in map(document.find, TOLD)]) == 1:
-        return [each for each in filled if each in rest or each not in sales]
-    if len(sales) > 1:
-        flags = " ".join(f'--history-sheet "{sheet}"' for sheet in sales[:3])
-        raise InputError(
-            f"{document.name} has several sheets that could be the history ({', '.join(sales)}); "
-            f"name each that is, as in {flags}."
-        )
-    return filled or document.sheets[:1] * alone
+    if not alone:
+        return []
+    filled = [sheet for sheet in document.sheets if has_sales(document.grid(sheet))]
+    return _with_one_sheet_of_sales(document, filled) or document.sheets[:1]
+
+
+def _with_one_sheet_of_sales(document: Document, sheets: list[str]) -> list[str]:
+    """Return the sheets of in-stock flags, and the only one of sales once any side tables are set aside."""
+    sales = [sheet for sheet in sheets if not _IN_STOCK.search(sheet)]
+    if len(sales) <= 1:
+        return sheets
+    side_tables = {document.find(name) for name in _SIDE_TABLES}
+    candidates = [sheet for sheet in sales if sheet not in side_tables]
+    if len(candidates) == 1:
+        return [sheet for sheet in sheets if sheet in candidates or sheet not in sales]
+    flags = " ".join(f'--history-sheet "{sheet}"' for sheet in sales[:3])
+    raise InputError(
+        f"{document.name} has several sheets that could be the history ({', '.join(sales)}); "
+        f"name each that is, as in {flags}."
+    )
 
 
 def says_in_stock(document: Document, sheet: str) -> bool:

@@ -14,7 +14,7 @@ from solver.lead_time import MOST_COMPONENTS, Components
 from solver.paper import notes
 from solver.plan import Plan
 
-from ..model.cells import Cell, as_text, is_blank, shown
+from ..model.cells import Cell, Rows, as_text, is_blank, shown
 from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
 from ..tables.guess.synonyms import Heading
@@ -32,6 +32,7 @@ ERROR_PREFIX = "#VALUE! "
 
 #: Each name for a model, and the service basis that it stands for; None keeps the item's own.
 _MODELS = {"periodic": None, "published": False, "periodic-published": False, "cycle": True, "periodic-cycle": True}
+_REQUIRED = {"annual_demand", "order_cost", "holding_cost", "demand_sd", "fill_rate"}
 
 
 def only(value: Cell, name: str) -> Cell:
@@ -85,6 +86,7 @@ class Arguments:
 
     @classmethod
     def of(cls, values: Mapping[str, Cell], declared: Mapping[str, Field] = fields.ITEM) -> "Arguments":
+        """Return the table for some arguments, by the names of their ``declared`` fields."""
         grids = {name: Grid.of(value, name) for name, value in values.items() if value is not None}
         components = None
         if lead := grids.pop("lead_time", None):
@@ -93,25 +95,22 @@ class Arguments:
             else:
                 grids["lead_time_days"] = lead
         cells = {name: [cell for row in grid.rows for cell in row] for name, grid in grids.items()}
-        sizes = {name: len(cells[name]) + grid.cut for name, grid in grids.items()}
-        several = [name for name in cells if sizes[name] > 1]
-        for name in several:
-            if sizes[name] != sizes[several[0]] or min(len(grids[name].rows), len(grids[name].rows[0])) > 1:
-                raise InputError(f"{grids[name].name} must be one value, or one column or row as long as the others.")
-        count = max((len(cells[name]) for name in several), default=1)
-        cut = min(sizes[several[0]] - count, MOST_SPARE_ROWS) if several else 0
-        cells |= {name: cells[name] + [None] * (count - len(cells[name])) for name in several}
-
-        def place(name: str, row: int) -> str:
-            return f"Row {row + 1}" if name in several else ""
-
-        columns = {
-            name: Column(Heading(declared[name]), name, column * (count // len(column)), partial(place, name))
-            for name, column in cells.items()
-        }
-        spare = {row for row in range(count) if several and all(is_blank(cells[name][row]) for name in several)}
-        across = bool(several) and all(len(grids[name].rows[0]) > 1 for name in several)
-        return cls(Table(columns, Grid([], "Argument", is_range=True), range(count)), components, across, spare, cut)
+        ranges = {name: grid for name, grid in grids.items() if len(cells[name]) + grid.cut > 1}
+        count, cut = _row_counts(ranges, cells)
+        columns = {}
+        for name in grids:
+            if name in ranges:
+                cells[name] += [None] * (count - len(cells[name]))
+                columns[name] = Column(Heading(declared[name]), name, cells[name], _row_place)
+            else:
+                columns[name] = Column(Heading(declared[name]), name, cells[name] * count, _no_place)
+        return cls(
+            table=Table(columns, Grid([], "Argument", is_range=True), range(count)),
+            components=components,
+            across=bool(ranges) and all(len(grid.rows[0]) > 1 for grid in ranges.values()),
+            spare=_blank_rows([cells[name] for name in ranges]),
+            cut=cut,
+        )
 
     def planned(self) -> Results:
         return plan_catalogue(read_catalogue(self.table, self.components))
@@ -130,38 +129,78 @@ class Arguments:
         return [cells] if self.across else [[cell] for cell in cells]
 
 
+def _row_counts(ranges: Mapping[str, Grid], cells: Mapping[str, list[Cell]]) -> tuple[int, int]:
+    """Return how many rows of the ranges are read, and how many empty ones follow. They must be of one length."""
+    if not ranges:
+        return 1, 0
+    lengths = [len(cells[name]) + grid.cut for name, grid in ranges.items()]
+    for grid, length in zip(ranges.values(), lengths, strict=True):
+        if length != lengths[0] or min(len(grid.rows), len(grid.rows[0])) > 1:
+            raise InputError(f"{grid.name} must be one value, or one column or row as long as the others.")
+    count = max(len(cells[name]) for name in ranges)
+    return count, min(lengths[0] - count, MOST_SPARE_ROWS)
+
+
+def _blank_rows(columns: list[list[Cell]]) -> set[int]:
+    return {row for row, cells in enumerate(zip(*columns, strict=True)) if all(map(is_blank, cells))}
+
+
+def _row_place(row: int) -> str:
+    return f"Row {row + 1}"
+
+
+def _no_place(row: int) -> str:
+    """A single value is in no row, so its error names none."""
+    return ""
+
+
 def _plain_plan(values: Mapping[str, Cell]) -> Plan | None:
-    """The usual call, of plain numbers within their limits, without the cost of a table to report problems from."""
-    found, components = {}, None
+    """Return the plan for the usual call, of plain numbers within their limits; or None for any other.
+
+    This saves the cost of a table, which is needed only to report problems from.
+    """
+    columns = {}
+    components = None
     for name, value in values.items():
         rows = value if type(value) in (list, tuple) else [[value]]
         if not rows or len(rows) > MOST_COMPONENTS or type(rows[0]) not in (list, tuple):
             return None
         if name == "lead_time":
-            rows = [[rows[0][0]] * 2 + [0]] if len(rows) == len(rows[0]) == 1 else rows
-            sound = (
-                len(row) == 3 and {*map(type, row)} <= {float, int} and 0 <= row[1] <= row[0] and row[2] >= 0
-                for row in rows
-            )
-            if not all(sound) or max(map(max, rows)) >= fields.LARGEST:
-                return None
-            components = Components(*np.array(rows, dtype=float).T[:, :, None])
+            components = _plain_components(rows)
         elif rows != [[None]]:
-            field, cell = fields.ITEM[name], rows[0][0]
-            cell = (field.choice(cell) if type(cell) is str else None) if field.choices else cell
-            if len(rows) * len(rows[0]) > 1 or type(cell) not in (float, int) or cell != cell or field.outside(cell):
+            number = _plain_number(rows, fields.ITEM[name])
+            if number is None:
                 return None
-            found[name] = np.array([cell], dtype=float)
-    if components is None or not found.keys() >= {
-        "annual_demand",
-        "order_cost",
-        "holding_cost",
-        "demand_sd",
-        "fill_rate",
-    }:
+            columns[name] = np.array([number], dtype=float)
+    if components is None or not columns.keys() >= _REQUIRED:
         return None
-    plan = Plan(build(found, components))
+    plan = Plan(build(columns, components))
     return None if plan.overflowed[0] else plan
+
+
+def _plain_components(rows: Rows) -> Components | None:
+    """Return a lead time that is one number, or sound rows of normal days, minimum days and crash cost; or None."""
+    if len(rows) == len(rows[0]) == 1:
+        days = rows[0][0]
+        rows = [[days, days, 0]]
+    for row in rows:
+        if len(row) != 3 or not {*map(type, row)} <= {float, int}:
+            return None
+        normal_days, minimum_days, crash_cost = row
+        if not (0 <= minimum_days <= normal_days < fields.LARGEST and 0 <= crash_cost < fields.LARGEST):
+            return None
+    return Components(*np.array(rows, dtype=float).T[:, :, None])
+
+
+def _plain_number(rows: Rows, field: Field) -> float | None:
+    """Return an argument that is one number within its field's limits, or the number for one of its words; or None."""
+    cell = rows[0][0]
+    if field.choices:
+        cell = field.choice(cell) if type(cell) is str else None
+    if len(rows) * len(rows[0]) > 1 or type(cell) not in (float, int):
+        return None
+    is_nan = cell != cell
+    return None if is_nan or field.outside(cell) else float(cell)
 
 
 def result(values: Mapping[str, Cell], name: str, model: Cell, default: str) -> Cell:

@@ -1,61 +1,92 @@
 """One supplier's purchase order, to print or mail. It has nothing of ours but what they need to deliver it."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
 from ...model.cells import DATE_FORMAT, Cell, as_text
 from ...views.sending import Line
-from ..book import Book, Formula
+from ..book import Book, Formula, Sheet
 from ..style import text_height
 
-#: Label, width and number format.
-_COLUMNS = {
-    "line": ("Line", 6, "0"),
-    "supplier_sku": ("Your code", 16, "@"),
-    "sku": ("Our code", 16, "@"),
-    "description": ("Description", 34, "@"),
-    "location": ("Deliver to", 14, "@"),
-    "deliver_by": ("Deliver by", 12, DATE_FORMAT),
-    "quantity": ("Quantity", 11, "General"),
-    "uom": ("Unit", 9, "@"),
-    "unit_price": ("Unit price", 11, "#,##0.00##"),
-    "value": ("Value", 14, "#,##0.00"),
-}
+_TEXT = "@"
+
+
+class _Column(NamedTuple):
+    name: str
+    label: str
+    width: int
+    number_format: str
+
+    @property
+    def alignment(self) -> str:
+        if self.name == "line":
+            return "left"
+        return "indent" if self.number_format == _TEXT else "right"
+
+
+_COLUMNS = (
+    _Column("line", "Line", 6, "0"),
+    _Column("supplier_sku", "Your code", 16, _TEXT),
+    _Column("sku", "Our code", 16, _TEXT),
+    _Column("description", "Description", 34, _TEXT),
+    _Column("location", "Deliver to", 14, _TEXT),
+    _Column("deliver_by", "Deliver by", 12, DATE_FORMAT),
+    _Column("quantity", "Quantity", 11, "General"),
+    _Column("uom", "Unit", 9, _TEXT),
+    _Column("unit_price", "Unit price", 11, "#,##0.00##"),
+    _Column("value", "Value", 14, "#,##0.00"),
+)
 
 
 def build(lines: Sequence[Line], details: Mapping[str, Cell]) -> bytes:
-    """``details`` are further labels and values for its head, such as who is ordering."""
-    first, book = lines[0], Book(f"Purchase order {lines[0]['reference']}")
-    shown = {name: each for name, each in _COLUMNS.items() if any(line.get(name) not in (None, "") for line in lines)}
-    sheet, names = book.sheet("Purchase order", [width for _, width, _ in shown.values()]), list(shown)
+    """Return an order as a workbook. ``details`` are more labels and values for its head, such as who is ordering."""
+    first = lines[0]
+    columns = [column for column in _COLUMNS if any(line.get(column.name) not in (None, "") for line in lines)]
+    letters = {column.name: xl_col_to_name(index) for index, column in enumerate(columns)}
+    book = Book(f"Purchase order {first['reference']}")
+    sheet = book.sheet("Purchase order", [column.width for column in columns])
     sheet.raw.set_portrait()
     sheet.raw.set_footer(f"&L&8{first['reference']}&R&8Page &P of &N")
     sheet.title("Purchase order", "", column=0)
     head = {"Supplier": first["supplier"], "Reference": first["reference"], "Date": first["order_date"], **details}
     for row, (label, value) in enumerate(head.items(), 2):
         sheet.put(row, 0, label, "muted top", span=2)
-        sheet.put(row, 2, value, "bold left top", DATE_FORMAT if label == "Date" else "@")
+        sheet.put(row, 2, value, "bold left top", DATE_FORMAT if label == "Date" else _TEXT)
     top = len(head) + 3
     sheet.raw.repeat_rows(top)
-    letters = {name: xl_col_to_name(at) for at, name in enumerate(names)}
-    for column, (name, (label, _, number_format)) in enumerate(shown.items()):
-        side = "left" if name == "line" else "indent" if number_format == "@" else "right"
-        sheet.put(top, column, label, f"header {side}")
-        for row, line in enumerate(lines, top + 1):
-            cell = line.get(name)
-            if name == "value" and cell is not None:
-                cell = Formula(f"{letters['quantity']}{row + 1}*{letters['unit_price']}{row + 1}")
-            sheet.put(row, column, cell, f"line top wrap {side}", number_format, stored=line.get(name))
-    for row, line in enumerate(lines, top + 1):
-        texts = ((as_text(line.get(name)), width) for name, (_, width, kind) in shown.items() if kind == "@")
-        sheet.raw.set_row(row, max(text_height(len(text), width - 3) for text, width in texts) + 1)
-    if "value" in shown:
-        values, end = [line["value"] for line in lines if line["value"] is not None], top + len(lines) + 1
-        label = "Total" if len(values) == len(lines) else "Total of the lines with a price"
-        for column in range(len(names) - 1):
-            sheet.put(end, column, None if column else label, "total")
-        total = Formula(f"SUM({letters['value']}{top + 2}:{letters['value']}{end})")
-        sheet.put(end, len(names) - 1, total, "total right", "#,##0.00", stored=sum(values))
+    _draw_lines(sheet, top, lines, columns, letters)
+    if "value" in letters:
+        _draw_total(sheet, top, lines, letters)
     sheet.raw.ignore_errors({"number_stored_as_text": f"A1:J{top + len(lines) + 1}"})
     return book.close()
+
+
+def _draw_lines(
+    sheet: Sheet, top: int, lines: Sequence[Line], columns: Sequence[_Column], letters: Mapping[str, str]
+) -> None:
+    """Draw the header in row ``top`` and the lines below it, each as tall as its text needs."""
+    for index, column in enumerate(columns):
+        sheet.put(top, index, column.label, f"header {column.alignment}")
+        for row, line in enumerate(lines, top + 1):
+            cell = value = line.get(column.name)
+            if column.name == "value" and value is not None:
+                cell = Formula(f"{letters['quantity']}{row + 1}*{letters['unit_price']}{row + 1}")
+            sheet.put(row, index, cell, f"line top wrap {column.alignment}", column.number_format, stored=value)
+    text_columns = [column for column in columns if column.number_format == _TEXT]
+    for row, line in enumerate(lines, top + 1):
+        heights = (text_height(len(as_text(line.get(column.name))), column.width - 3) for column in text_columns)
+        sheet.raw.set_row(row, max(heights) + 1)
+
+
+def _draw_total(sheet: Sheet, top: int, lines: Sequence[Line], letters: Mapping[str, str]) -> None:
+    """Draw the sum of the values, which are the last column."""
+    values = [line["value"] for line in lines if line["value"] is not None]
+    row = top + len(lines) + 1
+    last_column = len(letters) - 1
+    label = "Total" if len(values) == len(lines) else "Total of the lines with a price"
+    for column in range(last_column):
+        sheet.put(row, column, label if column == 0 else None, "total")
+    total = Formula(f"SUM({letters['value']}{top + 2}:{letters['value']}{row})")
+    sheet.put(row, last_column, total, "total right", "#,##0.00", stored=sum(values))

@@ -1,7 +1,7 @@
 """The live catalogue: one row an item, both review models, in ordinary formulas. ``minimax solve`` reads it too."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from solver import fields, result_fields
@@ -49,6 +49,8 @@ _TOPICS = {
 
 
 def build(content: Content) -> bytes:
+    """Return the workbook, with the results of its formulas stored."""
+
     def draw(book: Book) -> None:
         _items(book.sheet("Items", gridlines=True), content)
         totals = book.sheet("Summary", summary.WIDTHS)
@@ -65,71 +67,100 @@ def build(content: Content) -> bytes:
 
 
 def _results(*, is_estimate: bool) -> list[Step]:
+    """Return the columns of results. A fill rate that rests on a forecast is not called guaranteed."""
     steps = []
     for name, formula in policies.RESULTS.items():
         field = result_fields.RESULT[name]
         label = "Check" if name == "error" else field.label
         if is_estimate:
             label = re.sub("(?i)guaranteed", "worst-case", label).capitalize()
-        shown = (
-            "General"
-            if field.dimension == "text"
-            else UNITS
-            if field.number_format == "#,##0.0"
-            else field.number_format
-        )
-        steps.append(Step(f"result_{name}", label, formula, shown))
+        steps.append(Step(f"result_{name}", label, formula, _result_format(field)))
     return steps
 
 
+def _result_format(field: Field) -> str:
+    if field.dimension == "text":
+        return "General"
+    return UNITS if field.number_format == "#,##0.0" else field.number_format
+
+
 def _items(sheet: Sheet, content: Content) -> None:
-    count, book = len(content.items) + SPARE_ITEMS, sheet.book
-    cells = {
-        name: [item.get(name) for item in content.items] for name in ("sku", "location", *inputs.READ, *content.carried)
-    }
-    folded = [name for name in cells if name not in _ALWAYS_SHOWN and all(cell is None for cell in cells[name])]
-    typed = [*(name for name in cells if name not in folded), *folded]
-    results, workings = _results(is_estimate=content.is_estimate), (*inputs.STEPS, *policies.STEPS)
+    """Draw the Items sheet. From the left: the inputs, the user's own columns, the results, and the workings."""
+    count = len(content.items) + SPARE_ITEMS
+    shown, folded = _input_columns(content)
+    input_names = [*shown, *folded]
+    results = _results(is_estimate=content.is_estimate)
+    workings = (*inputs.STEPS, *policies.STEPS)
     keys = [
-        *map(inputs.key, typed),
+        *map(inputs.key, input_names),
         *(field.name for field in content.own.fields),
         *(step.key for step in (*results, *workings)),
     ]
-    places = {key: at for at, key in enumerate(keys)}
+    places = {key: column for column, key in enumerate(keys)}
+    first_result = places[results[0].key]
 
-    for at, name in enumerate(typed):
-        entry_column(sheet, at, fields.ITEM[name], cells[name], count, least_width=_WIDTH)
-        book.define("fixed_lead_time_days" if name == "lead_time_days" else name, sheet.ref(1, at, count))
-    for field in content.own.fields:
-        entry_column(sheet, places[field.name], field, content.own.cells(field.name), count, is_own=True)
-    _fold(sheet, len(typed) - len(folded), len(typed) - 1, typed)
-    cells_of = places | {"last_input": len(typed) - 1}
-    for step in results:
-        formula_columns(sheet, cells_of, [step], count, "result" + " alert" * (step.key == "result_error"), "results")
-    formula_columns(sheet, cells_of, workings, count, "muted", "theirs")
-    for step in results:
-        width = {"result_error": 46, "result_notes": 60}.get(step.key, 10)
-        sheet.raw.set_column(places[step.key], places[step.key], width)
-        book.define(step.key.removeprefix("result_"), sheet.ref(1, places[step.key], count))
-    first, check = places[results[0].key], places["result_error"]
-    is_remark = ",".join(
-        f"LEFT(${column_letters(check)}2,{len(text)})={quoted(text)}" for text in (policies.SOUND, inputs.FROM_HISTORY)
-    )
-    sheet.highlight((1, check, count, check), f"OR({is_remark})", font_color=GREY, bold=False)
-    is_faulty = f'AND(${column_letters(check)}2<>"",NOT(OR({is_remark})))'
-    for left, right in ((0, 0), (first, check - 1)):  # Check itself may be off the screen
-        sheet.highlight((1, left, count, right), is_faulty, font_color=RED, bg_color=BAD)
+    _draw_inputs(sheet, content, input_names, places, count)
+    _fold(sheet, len(shown), len(input_names) - 1, input_names)
+    _draw_formulas(sheet, results, workings, places | {"last_input": len(input_names) - 1}, count)
+    _mark_faults(sheet, first_result, places["result_error"], count)
     sheet.raw.set_column(places["used"], len(keys) - 1, 12, None, {"level": 1, "hidden": True})
     for key in ("used", "group", *summary.WORKINGS):
-        book.define(f"item_{key}", sheet.ref(1, places[key], count))
+        sheet.book.define(f"item_{key}", sheet.ref(1, places[key], count))
     sheet.raw.autofilter(0, 0, count, len(keys) - 1)
+
     sheet.raw.print_area(0, 0, len(content.items) + 10, places["result_notes"])
     sheet.raw.fit_to_pages(0, 0)
     sheet.raw.set_print_scale(62)
-    sheet.raw.set_v_pagebreaks([first])
-    frozen = 2 if any(cells["location"]) else 1
+    sheet.raw.set_v_pagebreaks([first_result])
+    frozen = 2 if any(item.get("location") for item in content.items) else 1
     sheet.raw.repeat_columns(0, frozen - 1)
     finish(sheet, frozen, count)
+
+
+def _input_columns(content: Content) -> tuple[list[str], list[str]]:
+    """Return the input fields that are shown, and those that are folded away because no item uses them."""
+    shown = []
+    folded = []
+    for name in dict.fromkeys(("sku", "location", *inputs.READ, *content.carried)):
+        if name in _ALWAYS_SHOWN or any(item.get(name) is not None for item in content.items):
+            shown.append(name)
+        else:
+            folded.append(name)
+    return shown, folded
+
+
+def _draw_inputs(sheet: Sheet, content: Content, names: Sequence[str], places: Mapping[str, int], count: int) -> None:
+    """Draw the columns that are typed in: ours, each with a name, and then the user's own."""
+    for column, name in enumerate(names):
+        cells = [item.get(name) for item in content.items]
+        entry_column(sheet, column, fields.ITEM[name], cells, count, least_width=_WIDTH)
+        sheet.book.define("fixed_lead_time_days" if name == "lead_time_days" else name, sheet.ref(1, column, count))
+    for field in content.own.fields:
+        entry_column(sheet, places[field.name], field, content.own.cells(field.name), count, is_own=True)
+
+
+def _draw_formulas(
+    sheet: Sheet, results: Sequence[Step], workings: Sequence[Step], places: Mapping[str, int], count: int
+) -> None:
+    """Draw the results and the workings, and give each result a name."""
+    for step in results:
+        style = "result alert" if step.key == "result_error" else "result"
+        formula_columns(sheet, places, [step], count, style, "results")
+    formula_columns(sheet, places, workings, count, "muted", "theirs")
+    for step in results:
+        width = {"result_error": 46, "result_notes": 60}.get(step.key, 10)
+        sheet.raw.set_column(places[step.key], places[step.key], width)
+        sheet.book.define(step.key.removeprefix("result_"), sheet.ref(1, places[step.key], count))
+
+
+def _mark_faults(sheet: Sheet, first_result: int, check_column: int, count: int) -> None:
+    """Turn a row red where its Check names a fault, and its Check grey where that is only a remark."""
+    check = f"${column_letters(check_column)}2"
+    is_remark = ",".join(f"LEFT({check},{len(text)})={quoted(text)}" for text in (policies.SOUND, inputs.FROM_HISTORY))
+    sheet.highlight((1, check_column, count, check_column), f"OR({is_remark})", font_color=GREY, bold=False)
+    is_faulty = f'AND({check}<>"",NOT(OR({is_remark})))'
+    for left, right in ((0, 0), (first_result, check_column - 1)):  # Check itself may be off the screen
+        sheet.highlight((1, left, count, right), is_faulty, font_color=RED, bg_color=BAD)
 
 
 def _fold(sheet: Sheet, first: int, last: int, names: Sequence[str]) -> None:

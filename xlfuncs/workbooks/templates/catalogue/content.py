@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver import fields
-from solver.base import Floats
+from solver.base import Floats, Mask
 from solver.items import filled
 
+from ....model.catalogue import Catalogue
 from ....model.cells import Cell, Rows
 from ....planning.results import Results
 from ....views.listing import Listing
@@ -32,7 +33,7 @@ class Content:
 
 
 def of_example() -> Content:
-    """It fills in only the main inputs, so that they share the first screen with the results."""
+    """Return the example. It fills in only the main inputs, so that they share the first screen with the results."""
     names = "sku demand_mean demand_sd period order_cost unit_cost fill_rate backorder_rate lead_time_days pack_size"
     rows: Rows = [
         ["00417", 240, 90, "week", 50, 3.2, 0.98, 1, 14, 48, 1200],
@@ -57,58 +58,90 @@ def of_example() -> Content:
 
 
 def of_plan(results: Results) -> Content:
-    """The plan's inputs, with what a history, an overall fill rate or a supplier gave as inputs too."""
-    catalogue, found = results.catalogue, results.estimate
-    values = {name: catalogue.column(name) for name in READ} | (found.values if found else {})
-    values |= {name: column for name, column in results.extra.items() if name == "fill_rate"}
-    if found and found.follows_forecast is not None:
-        own = {"periodic_demand_mean": found.mean_estimated}
-        own |= dict.fromkeys(("periodic_demand_sd", "calibration", "periodic_calibration"), found.follows_forecast)
-        values |= {name: np.where(rows, results.extra[name], values[name]) for name, rows in own.items()}
-    if results.supplier_adjusted:
-        planned = {
-            name: results.spread(getattr(results.plan.items, name))
-            for name in ("order_cost", "min_order", "review_lag_days")
-        }
-        planned["unit_cost"] = results.extra.get("unit_price", values["unit_cost"])
-        values |= {name: filled(column, values[name]) for name, column in planned.items()}
-    defaults = {name: value for name, value in catalogue.defaults.items() if name in DEFAULTS}
-    columns = {}
-    for name, column in values.items():
-        untyped = catalogue.defaulted.get(name, catalogue.blank(name))
-        # What every blank cell came to hold is a default, so that one change moves them all.
-        if name in DEFAULTS and len(same := np.unique(column[untyped])) == 1 and np.isfinite(same[0]):
-            defaults[name] = float(same[0])
-        cells = [
-            typed(name, value) for value in np.where(untyped & (column == defaults.get(name)), np.nan, column).tolist()
-        ]
-        for _, row in (each for each in results.log.reported if each[0] == name):
-            cells[row] = catalogue.origin.value(name, row)  # a bad cell stays bad, so that its row says so
-        columns[name] = cells
-    items = [
-        {"sku": sku, "location": location, **{name: cells[row] for name, cells in columns.items()}}
-        for row, (sku, location) in enumerate(map(catalogue.keys.__getitem__, range(len(catalogue))))
-    ]
-    for row in results.log.errors:
-        if not any((name, row) in results.log.reported for name in READ):
-            items[row]["demand_sd"] = results.log.error_text(row)
-    carried = own_listing(catalogue, without=READ)
+    """Return a plan's inputs, with what a history, an overall fill rate or a supplier gave as inputs too."""
+    catalogue = results.catalogue
+    values = _planned_values(results)
+    defaults = _defaults(catalogue, values)
+    columns = {name: _input_cells(results, name, column, defaults.get(name)) for name, column in values.items()}
     return Content(
-        items,
-        _components(results),
-        {name: typed(name, value) for name, value in defaults.items()},
-        own=carried,
-        is_estimate=found is not None,
+        items=_item_rows(results, columns),
+        components=_components(results),
+        defaults={name: typed(name, value) for name, value in defaults.items()},
+        own=own_listing(catalogue, without=READ),
+        is_estimate=results.estimate is not None,
     )
 
 
+def _planned_values(results: Results) -> dict[str, Floats]:
+    """Return each input of the formulas as the plan used it, whether it was typed or worked out."""
+    values = {name: results.catalogue.column(name) for name in READ}
+    estimate = results.estimate
+    if estimate:
+        values |= estimate.values
+    if "fill_rate" in results.extra:
+        values["fill_rate"] = results.extra["fill_rate"]
+    if estimate and estimate.follows_forecast is not None:
+        estimated_rows = {
+            "periodic_demand_mean": estimate.mean_estimated,
+            "periodic_demand_sd": estimate.follows_forecast,
+            "calibration": estimate.follows_forecast,
+            "periodic_calibration": estimate.follows_forecast,
+        }
+        for name, is_estimated in estimated_rows.items():
+            values[name] = np.where(is_estimated, results.extra[name], values[name])
+    if results.supplier_adjusted:
+        for name in ("order_cost", "min_order", "review_lag_days"):
+            values[name] = filled(results.spread(getattr(results.plan.items, name)), values[name])
+        values["unit_cost"] = filled(results.extra.get("unit_price", values["unit_cost"]), values["unit_cost"])
+    return values
+
+
+def _untyped_rows(catalogue: Catalogue, name: str) -> Mask:
+    """Return the rows in which the user left a field blank."""
+    return catalogue.defaulted.get(name, catalogue.blank(name))
+
+
+def _defaults(catalogue: Catalogue, values: Mapping[str, Floats]) -> dict[str, float]:
+    """Return the Defaults sheet. What every blank cell came to hold is a default, so that one change moves them all."""
+    defaults = {name: value for name, value in catalogue.defaults.items() if name in DEFAULTS}
+    for name, column in values.items():
+        if name in DEFAULTS:
+            distinct = np.unique(column[_untyped_rows(catalogue, name)])
+            if len(distinct) == 1 and np.isfinite(distinct[0]):
+                defaults[name] = float(distinct[0])
+    return defaults
+
+
+def _input_cells(results: Results, name: str, column: Floats, default: float | None) -> list[Cell]:
+    """Return one field's cells. A cell that took the default stays blank, and a bad one stays bad."""
+    took_default = _untyped_rows(results.catalogue, name) & (column == default)
+    cells = [typed(name, value) for value in np.where(took_default, np.nan, column).tolist()]
+    for reported_name, row in results.log.reported:
+        if reported_name == name:
+            cells[row] = results.catalogue.origin.value(name, row)
+    return cells
+
+
+def _item_rows(results: Results, columns: Mapping[str, Sequence[Cell]]) -> list[Row]:
+    """Return a row for each item. An error that none of its cells shows is put in one, so that the row fails too."""
+    rows: list[Row] = []
+    for row in range(len(results.catalogue)):
+        item = results.catalogue.keys[row]._asdict() | {name: cells[row] for name, cells in columns.items()}
+        if row in results.log.errors and not any((name, row) in results.log.reported for name in READ):
+            item["demand_sd"] = results.log.error_text(row)
+        rows.append(item)
+    return rows
+
+
 def _components(results: Results) -> list[Row]:
-    catalogue, rows = results.catalogue, dict[tuple[str, str], list[Row]]()
-    parts: dict[str, Floats] = vars(catalogue.lead_times.components)
-    for row in np.flatnonzero(catalogue.lead_times.listed).tolist():
-        key = catalogue.keys[row]
-        rows[key] = [
-            {**key._asdict(), "component": name, **{part: float(values[at, row]) for part, values in parts.items()}}
-            for at, name in enumerate(catalogue.lead_times.names_of(row))
+    """Return a row for each lead-time component. Items with the same code and location share one set."""
+    lead_times = results.catalogue.lead_times
+    parts: dict[str, Floats] = vars(lead_times.components)
+    rows_by_item: dict[tuple[str, str], list[Row]] = {}
+    for row in np.flatnonzero(lead_times.listed).tolist():
+        key = results.catalogue.keys[row]
+        rows_by_item[key] = [
+            {**key._asdict(), "component": name, **{part: float(values[index, row]) for part, values in parts.items()}}
+            for index, name in enumerate(lead_times.names_of(row))
         ]
-    return [row for own in rows.values() for row in own]
+    return [row for rows in rows_by_item.values() for row in rows]
