@@ -131,7 +131,7 @@ def _dated_by_template(book: Document, flags: Mapping[str, Any], request: Reques
     if "today" not in flags and "history" not in request.sources and has_example_sales(book):
         request = Request.of({**flags, "today": EXAMPLE_DAY}, request.sources)
         text = f"{book.name} still has the example's sales, so today is taken as {EXAMPLE_DAY}."
-        request.said.info("example-day", text)
+        request.log.info("example-day", text)
     else:
-        warn_of_a_fixed_day(request, book.name, request.said)
+        warn_of_a_fixed_day(request, book.name, request.log)
     return request

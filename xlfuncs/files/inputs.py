@@ -27,208 +27,292 @@ from . import sheets
 from .documents import Document
 from .policy_file import own_cells, read_policy, template_kind, without_results
 
+#: The tables from which a run can take its list of items.
+TABLES_OF_ITEMS = ("items", "history", "stock", "forecast")
+
 
 class Source(NamedTuple):
-    """A path, an open document, or a table from Python; and the sheet, if the user named one."""
+    """Where a table comes from: a path, an open document, or a table from Python; and the sheet, if one was named."""
 
     table: Any
     sheet: str | None = None
 
     @property
     def path(self) -> Path | None:
+        """The file's path, or None for a table from Python."""
         table = self.table.path if isinstance(self.table, Document) else self.table
         return Path(table) if isinstance(table, str | PathLike) else None
 
 
 @dataclass(frozen=True)
 class Request:
-    """``sources`` are by the name of their table. The last five come from a setup workbook."""
+    """What a run is to read, and how."""
 
+    #: By the name of their table.
     sources: Mapping[str, Sequence[Source]]
     settings: Settings
     history_sheets: Sequence[str] = ()
     encoding: str | None = None
+    #: The messages and warnings that came up in making the request.
+    log: Log = field(default_factory=Log)
+
+    #: A setup workbook's answers on columns and values.
     setup: Setup = field(default_factory=Setup)
-    typed: Grid | None = None
     setup_path: Path | None = None
-    said: Log = field(default_factory=Log)
-    #: The setup's own sheets to type in, where they are filled in.
+    #: Its sheet of item fields, and its other sheets to type in, where they are filled in.
+    typed: Grid | None = None
     side_tables: Mapping[str, Grid] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, said: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> "Request":
-        return cls(sources, read_settings(said), several(said.get("history_sheet", ())), said.get("encoding"))
+    def of(cls, flags: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> "Request":
+        """Return the request that some options and tables make, with no setup."""
+        return cls(
+            sources=sources,
+            settings=read_settings(flags),
+            history_sheets=several(flags.get("history_sheet", ())),
+            encoding=flags.get("encoding"),
+        )
 
     @property
     def paths(self) -> list[Path]:
-        return list(
-            filter(None, [self.setup_path, *(each.path for listed in self.sources.values() for each in listed)])
-        )
+        """Every file that the run reads, none of which may be written over."""
+        table_paths = [source.path for sources in self.sources.values() for source in sources]
+        return [path for path in (self.setup_path, *table_paths) if path]
 
 
 def load(
-    request: Request, ignored: Collection[str], log: Log, found: Findings | None = None, *, needs_no_items: bool = False
+    request: Request,
+    ignored: Collection[str],
+    log: Log,
+    findings: Findings | None = None,
+    *,
+    needs_no_items: bool = False,
 ) -> Inputs:
-    """Read everything. ``log`` collects what the user should know about how it was read, even if it then fails."""
-    if not needs_no_items and not any(request.sources.get(name) for name in ("items", "history", "stock", "forecast")):
+    """Return a run's inputs: find each table's cells, and then have ``assemble`` read and join them.
+
+    ``ignored`` are the item fields that the run has no use for. ``log`` collects what the user should know about how
+    the input was read, even if that then fails. A table that cannot be found only adds a question to the ``findings``,
+    so that one run reports every problem.
+    """
+    if not needs_no_items and not any(request.sources.get(name) for name in TABLES_OF_ITEMS):
         raise InputError("There is nothing to plan; name a table of items, or a history with --history.")
-    log.messages.extend(request.said.messages)
-    log.warnings.extend(request.said.warnings)
-    settings, has_history = request.settings, bool(request.sources.get("history"))
-    unwanted, found = set(STOCK) & set(ignored), found or Findings(gathers=True)
-    reading = Reading(settings.mapping, settings.decimal, unwanted, has_history, request.setup, found=found)
-    finder = _Finder(request, reading, log, Sources(typed=request.typed, needs_no_items=needs_no_items))
-    with found.attempt("components"):
-        finder.components()
-    with found.attempt("items"):
-        finder.items()
-    with found.attempt("history"):
-        finder.history()
-    for kind in (each for each in TABLES.values() if each.required or each.is_told):
-        with found.attempt(kind.name):
-            is_needed = "on_hand" not in ignored or not kind.only_for_orders or finder.names_the_items(kind)
-            if is_needed or (needs_no_items and kind.name == "open_orders"):
-                finder.list_of(kind)
-    return replace(assemble(finder.found, settings, reading, ignored, log), template_cells=finder.template_cells)
+    log.messages.extend(request.log.messages)
+    log.warnings.extend(request.log.warnings)
+    settings = request.settings
+    findings = findings or Findings(gathers=True)
+    unwanted = set(STOCK) & set(ignored)
+    has_history = bool(request.sources.get("history"))
+    reading = Reading(settings.mapping, settings.decimal, unwanted, has_history, request.setup, found=findings)
+    finder = _TableFinder(request, reading, log, Sources(typed=request.typed, needs_no_items=needs_no_items))
+    with findings.attempt("components"):
+        finder.find_components()
+    with findings.attempt("items"):
+        finder.find_items()
+    with findings.attempt("history"):
+        finder.find_history()
+    for kind in TABLES.values():
+        if (kind.required or kind.is_told) and finder.is_needed(kind, uses_stock="on_hand" not in ignored):
+            with findings.attempt(kind.name):
+                finder.find_list(kind)
+    inputs = assemble(finder.tables, settings, reading, ignored, log)
+    return replace(inputs, template_cells=finder.template_cells)
 
 
 def has_lines(grid: Grid) -> bool:
+    """Return whether a sheet has more than a header."""
     return len(grid.filled_rows()) > 1
 
 
 @dataclass
-class _Finder:
-    """Finds each table's grids: in its own file, or else on a sheet beside the items."""
+class _TableFinder:
+    """Finds each table's grids, in its own file or else on a sheet beside the items, and puts them in ``tables``."""
 
     request: Request
     reading: Reading
     log: Log
-    found: Sources
-    with_items: Document | None = None
+    tables: Sources
+    items_document: Document | None = None
     items_sheet: str | None = None
+    #: What the user typed in a one-item template, beside its inputs.
     template_cells: dict[str, Cell] = field(default_factory=dict)
 
-    def opened(self, table: str) -> list[tuple[Document, str | None]]:
-        """Each of a table's documents, with the sheet that was asked for."""
-        found = []
+    def find_components(self) -> None:
+        """Find the lead-time components, if they have a file of their own."""
+        for document, named_sheet in self._open("components"):
+            sheet = named_sheet or sheets.components_sheet(document, self.reading)
+            grid = self._grid(document, sheet) if sheet else Grid([])
+            if grid.is_empty() or not len(read_components(grid, self.reading)):
+                raise InputError(f"{document.name} lists no components; fill it in, or leave --components out.")
+            self.tables.grids["components"] = [grid]
+
+    def find_items(self) -> None:
+        """Find the items, and any defaults and components in the same workbook."""
+        for document, named_sheet in self._open("items"):
+            self.items_document = document
+            self._read_defaults(document)
+            if template_kind(document) == "policy" and named_sheet is None:
+                self._read_one_item_template(document)
+                return
+            sheet = sheets.items_sheet(document, named_sheet, self.reading, self.request.history_sheets)
+            self.items_sheet = sheet
+            if self.tables.one("components") is None:
+                components_sheet = sheets.components_sheet(document, self.reading, sheet)
+                if components_sheet:
+                    self.tables.grids["components"] = [self._grid(document, components_sheet)]
+            grid = self._grid(document, sheet)
+            estimates_sheet = document.find("Estimates")
+            if estimates_sheet and sheets.is_our_plan(document) and not self.reading.has_history:
+                grid = with_estimates(grid, document.grid(estimates_sheet))
+            self.tables.grids["items"] = [grid]
+
+    def _read_one_item_template(self, document: Document) -> None:
+        layout = read_policy(document, self.reading)
+        self.template_cells = own_cells(document)
+        if components := self.tables.one("components"):
+            layout = replace(layout, components=read_components(components, self.reading))
+        self.tables.layout = layout
+
+    def _read_defaults(self, document: Document) -> None:
+        """Read a Defaults sheet, if there is one: labels and values, down or across."""
+        sheet = document.find(sheets.DEFAULTS)
+        if not sheet:
+            return
+        grid = self._grid(document, sheet)
+        if grid.is_empty():
+            return
+        table = _defaults_table(grid, self.reading.without_setup())
+        if len(table) != 1:
+            raise InputError(f"{grid.name} has {len(table)} rows of values; it must have one.")
+        for text in table.unused:
+            self.log.info("unused-label", f'{sheet}: "{text}" is not a field and is not used.')
+        self.tables.defaults.append(table)
+        self.reading.found.defaulted.update(name for name in table.columns if table.texts(name)[0])
+
+    def find_history(self) -> None:
+        """Find the sheets of sales, and those that say when each item was in stock."""
+        documents = self._open("history")
+        if not documents and self.items_document:
+            documents = [(self.items_document, None)]
+        sales, in_stock = self._history_grids(documents)
+        _require_history_sheets([document for document, _ in documents], self.request.history_sheets)
+        if not sales:  # then a sheet that is only named like the flags has the sales
+            sales, in_stock = in_stock, []
+        if not sales and self.reading.has_history:
+            raise InputError("The history has no sheet of sales; name one with --history-sheet.")
+        for document, named_sheet in self._open("in_stock"):
+            in_stock.append(self._grid(document, named_sheet or document.sheets[0]))
+        self.tables.grids["history"] = sales
+        self.tables.grids["in_stock"] = in_stock
+
+    def _history_grids(self, documents: Sequence[tuple[Document, str | None]]) -> tuple[list[Grid], list[Grid]]:
+        """Return the grids of sales, and those whose names say that they have in-stock flags."""
+        sales = []
+        in_stock = []
+        for document, named_sheet in documents:
+            if named_sheet:
+                names = [named_sheet]
+            else:
+                names = sheets.history_sheets(document, self.request.history_sheets, alone=self.reading.has_history)
+            for sheet in names:
+                grid = self._grid(document, sheet)
+                if len(documents) > 1 and sheet != document.name:
+                    grid = replace(grid, name=f"[{document.name}]{sheet}")
+                if sheets.says_in_stock(document, sheet):
+                    in_stock.append(grid)
+                else:
+                    sales.append(grid)
+        return sales, in_stock
+
+    def is_needed(self, kind: TableKind, *, uses_stock: bool) -> bool:
+        """Return whether the run has a use for a table."""
+        if uses_stock or not kind.only_for_orders:
+            return True
+        if kind.name == "stock":  # it may be all that names the items
+            return self.tables.grids.keys().isdisjoint({"items", "history", "forecast"})
+        return kind.name == "open_orders" and self.tables.needs_no_items  # they bear on the suppliers' lead times
+
+    def find_list(self, kind: TableKind) -> None:
+        """Find any other table: in the file that was named, or else in the setup, or else beside the items."""
+        setup_sheet = self.request.side_tables.get(kind.name)
+        if self.request.sources.get(kind.name):
+            if setup_sheet:
+                text = f"this sheet is not used, since a file is given as {kind.name}; keep them in one."
+                self.log.warn("unused-sheet", setup_sheet.name, text)
+            self._find_in_own_file(kind)
+        elif setup_sheet:
+            self.tables.grids[kind.name] = [setup_sheet]
+            self.tables.by_hand.add(kind.name)
+        elif self.items_document:
+            self._find_beside_items(kind, self.items_document)
+
+    def _find_in_own_file(self, kind: TableKind) -> None:
+        document, named_sheet = self._open(kind.name)[0]
+        grid = self._grid(document, named_sheet or sheets.list_sheet(document, kind))
+        if grid.is_empty() and document.path:
+            raise InputError(f"{grid.name} is empty, as a failed export is. If it has no lines, keep its header.")
+        if not kind.required and not has_lines(grid):
+            return
+        if grid.is_empty():  # an empty list from Python has no header
+            grid = replace(grid, rows=[[public_name(name) for name in kind.required]])
+        self.tables.grids[kind.name] = [grid]
+
+    def _find_beside_items(self, kind: TableKind, document: Document) -> None:
+        sheet = sheets.named(document, *kind.sheets)
+        if sheet and sheet != self.items_sheet:
+            is_filled = self._holds_table(kind, document, sheet) if kind.shown_by else has_sales(document.grid(sheet))
+            self.tables.grids[kind.name] = [self._grid(document, sheet)] if is_filled else []
+
+    def _holds_table(self, kind: TableKind, document: Document, sheet: str) -> bool:
+        """Return whether a sheet of a table's name has that table. It may be about something else, as in our plan."""
+        grid = document.grid(sheet)
+        histories = self.tables.grids.get("history", ())
+        is_a_history = any(history.sheet == sheet and history.rows is grid.rows for history in histories)
+        if sheets.is_our_plan(document) or not has_lines(grid) or is_a_history:
+            return False
+        if sheets.looks_like(kind, grid, self.reading.of(kind.name)):
+            return True
+        text = f"this sheet is not used, since its header lacks some of: {_expected_headers(kind)}."
+        self.log.warn("unused-sheet", sheet, text)
+        return False
+
+    def _open(self, table: str) -> list[tuple[Document, str | None]]:
+        """Return each of a table's documents, with the sheet that the user named, if any."""
+        documents = []
         for source, sheet in self.request.sources.get(table, ()):
             document = source if isinstance(source, Document) else Document(source, table, self.request.encoding)
             self.log.messages.extend(document.messages)
-            found.append((document, sheet and sheets.asked_for(document, sheet)))
-        return found
+            documents.append((document, sheet and sheets.asked_for(document, sheet)))
+        return documents
 
-    def grid(self, document: Document, sheet: str) -> Grid:
-        """A sheet that is going to be used."""
+    def _grid(self, document: Document, sheet: str) -> Grid:
+        """Return the cells of a sheet that is going to be used, and warn if it has hidden rows."""
         grid = without_results(document, document.grid(sheet))
         if hidden := document.hidden.get(sheet):
             text = f"it is hidden, as a filter does, but is read ({counted(len(hidden), 'such row')})"
             self.log.warn("hidden-rows", grid.place(hidden[0]), f"{text}; delete the rows that should not count.")
         return grid
 
-    def components(self) -> None:
-        for document, wanted in self.opened("components"):
-            sheet = wanted or sheets.components_sheet(document, self.reading)
-            grid = self.grid(document, sheet) if sheet else Grid([])
-            if grid.is_empty() or not len(read_components(grid, self.reading)):
-                raise InputError(f"{document.name} lists no components; fill it in, or leave --components out.")
-            self.found.grids["components"] = [grid]
 
-    def items(self) -> None:
-        for document, wanted in self.opened("items"):
-            self.with_items, listed = document, self.found.one("components")
-            self.defaults(document)
-            if template_kind(document) == "policy" and wanted is None:
-                layout, self.template_cells = read_policy(document, self.reading), own_cells(document)
-                self.found.layout = (
-                    replace(layout, components=read_components(listed, self.reading)) if listed else layout
-                )
-                return
-            self.items_sheet = sheet = sheets.items_sheet(document, wanted, self.reading, self.request.history_sheets)
-            if listed is None and (other := sheets.components_sheet(document, self.reading, sheet)):
-                self.found.grids["components"] = [self.grid(document, other)]
-            grid = self.grid(document, sheet)
-            if (
-                sheets.is_our_plan(document)
-                and not self.reading.has_history
-                and (estimates := document.find("Estimates"))
-            ):
-                grid = with_estimates(grid, document.grid(estimates))
-            self.found.grids["items"] = [grid]
+def _defaults_table(grid: Grid, reading: Reading) -> Table:
+    """Return a Defaults sheet as a table, whether its labels run down a column or across a row."""
+    headings = [headings_in(grid.rows[row], ITEMS, reading) for row in grid.filled_rows()]
+    if sum(map(len, headings)) > 1:
+        labels = label_column(grid, reading)
+    else:
+        labels = next((min(columns) for columns in headings if columns), 0)
+    return read_table(grid, ITEMS, reading) if labels is None else read_block(grid, labels, reading)[0]
 
-    def names_the_items(self, kind: TableKind) -> bool:
-        return kind.name == "stock" and not self.found.grids.keys() & {"items", "history", "forecast"}
 
-    def list_of(self, kind: TableKind) -> None:
-        """The one named, or the one on a sheet of its name if that has any lines."""
-        if self.request.sources.get(kind.name) and (own := self.request.side_tables.get(kind.name)):
-            self.log.warn(
-                "unused-sheet",
-                own.name,
-                f"this sheet is not used, since a file is given as {kind.name}; keep them in one.",
-            )
-        for document, wanted in self.opened(kind.name):
-            grid = self.grid(document, wanted or sheets.list_sheet(document, kind))
-            if grid.is_empty() and document.path:
-                raise InputError(f"{grid.name} is empty, as a failed export is. If it has no lines, keep its header.")
-            header = [list(map(public_name, kind.required))]
-            if kind.required or has_lines(grid):
-                self.found.grids[kind.name] = [replace(grid, rows=header) if grid.is_empty() else grid]
-            return
-        if kind.name in self.request.side_tables:
-            self.found.grids[kind.name] = [self.request.side_tables[kind.name]]
-            self.found.by_hand.add(kind.name)
-            return
-        beside = self.with_items
-        if beside and (sheet := sheets.named(beside, *kind.sheets)) and sheet != self.items_sheet:
-            is_filled = self._is_told(kind, beside, sheet) if kind.shown_by else has_sales(beside.grid(sheet))
-            self.found.grids[kind.name] = [self.grid(beside, sheet)] if is_filled else []
+def _require_history_sheets(documents: Sequence[Document], names: Sequence[str]) -> None:
+    for name in names:
+        if not any(document.find(name) for document in documents):
+            present = ", ".join(sheet for document in documents for sheet in document.all_sheets)
+            raise InputError(f'--history-sheet "{name}" is not among the sheets, which are {present}.')
 
-    def _is_told(self, kind: TableKind, document: Document, sheet: str) -> bool:
-        """A workbook may have long had a sheet of that name for something else, as our own plan has."""
-        grid, used = document.grid(sheet), self.found.grids.get("history", ())
-        if (
-            sheets.is_our_plan(document)
-            or not has_lines(grid)
-            or any(each.sheet == sheet for each in used if each.rows is grid.rows)
-        ):
-            return False
-        if sheets.looks_like(kind, grid, self.reading.of(kind.name)):
-            return True
-        needed = ", ".join(list(kind.fields)[: max(kind.shown_by, 3)]) if kind.required else "item codes and periods"
-        needed = "supplier or sku, order_date, receipt_date" if kind.name == "receipts" else needed
-        self.log.warn("unused-sheet", sheet, f"this sheet is not used, since its header lacks some of: {needed}.")
-        return False
 
-    def defaults(self, document: Document) -> None:
-        """A Defaults sheet: labels and values, down or across."""
-        if not (sheet := document.find(sheets.DEFAULTS)) or (grid := self.grid(document, sheet)).is_empty():
-            return
-        reading = self.reading.without_setup()
-        rows = [headings_in(grid.rows[row], ITEMS, reading) for row in grid.filled_rows()]
-        labels = label_column(grid, reading) if sum(map(len, rows)) > 1 else next((min(row) for row in rows if row), 0)
-        table: Table = read_table(grid, ITEMS, reading) if labels is None else read_block(grid, labels, reading)[0]
-        if len(table) != 1:
-            raise InputError(f"{grid.name} has {len(table)} rows of values; it must have one.")
-        for text in table.unused:
-            self.log.info("unused-label", f'{sheet}: "{text}" is not a field and is not used.')
-        self.found.defaults.append(table)
-        self.reading.found.defaulted.update(name for name in table.columns if table.texts(name)[0])
-
-    def history(self) -> None:
-        wanted, sold, flags = self.request.history_sheets, list[Grid](), list[Grid]()
-        documents = self.opened("history") or [(each, None) for each in [self.with_items] if each]
-        for document, own in documents:
-            for sheet in [own] if own else sheets.history_sheets(document, wanted, alone=self.reading.has_history):
-                grid = self.grid(document, sheet)
-                if len(documents) > 1 and sheet != document.name:
-                    grid = replace(grid, name=f"[{document.name}]{sheet}")
-                (flags if sheets.says_in_stock(document, sheet) else sold).append(grid)
-        for name in (each for each in wanted if not any(document.find(each) for document, _ in documents)):
-            found = ", ".join(sheet for document, _ in documents for sheet in document.all_sheets)
-            raise InputError(f'--history-sheet "{name}" is not among the sheets, which are {found}.')
-        if not sold:
-            sold, flags = flags, []
-        if not sold and self.reading.has_history:
-            raise InputError("The history has no sheet of sales; name one with --history-sheet.")
-        flags += [self.grid(document, own or document.sheets[0]) for document, own in self.opened("in_stock")]
-        self.found.grids |= {"history": sold, "in_stock": flags}
+def _expected_headers(kind: TableKind) -> str:
+    if kind.name == "receipts":
+        return "supplier or sku, order_date, receipt_date"
+    if not kind.required:
+        return "item codes and periods"
+    return ", ".join(list(kind.fields)[: max(kind.shown_by, 3)])

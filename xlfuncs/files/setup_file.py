@@ -88,7 +88,7 @@ class SetupFile:
             log.info("assumed-settings", f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
         side_tables = {name: grid for name, grid in self.side_tables.items() if has_lines(grid)}
         return replace(
-            request, setup=self.setup, typed=self.typed, setup_path=self.path, said=log, side_tables=side_tables
+            request, setup=self.setup, typed=self.typed, setup_path=self.path, log=log, side_tables=side_tables
         )
 
     def _is_assumed(self, label: str) -> bool:

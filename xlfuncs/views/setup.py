@@ -9,7 +9,10 @@ from ..model.cells import Cell, as_text, counted
 
 SHEETS = FILES, COLUMNS, VALUES, SETTINGS = "Files", "Columns", "Values", "Settings"
 TYPED, ABOUT = "Item fields", "About"
-ASSUMPTION, FINGERPRINT = "Assumption.", "As proposed"
+#: Part of the format: a setting whose meaning starts with this has a value that we assumed, and nobody has confirmed.
+ASSUMPTION = "Assumption."
+#: The label, on About, of the fingerprint of the answers as they were proposed.
+FINGERPRINT = "As proposed"
 
 
 class FileRow(NamedTuple):
