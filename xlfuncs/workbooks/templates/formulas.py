@@ -162,8 +162,9 @@ LATE_STEP = f"size+MAX({_PULL}*(SQRT{_PULL}-1)/(by_orders/size^3+by_lateness/(si
 SCALE = f"{logistic.SCALE!r}*SQRT(variance)"
 CALIBRATED_QUANTITY = f"scale+SQRT(scale^2+{ECONOMIC})"
 CALIBRATED_REVIEW = (
-    "MAX(1,MIN(INT(days_per_year/look_days+1E-9),IF(yearly_demand=0,days_per_year,"
-    "INT(days_per_year*SQRT(2*(order_cost+crash)/(yearly_holding*yearly_demand))/look_days+0.5))))*look_days"
+    "MAX(1,MIN(INT(days_per_year/review_period_days+1E-9),IF(yearly_demand=0,days_per_year,"
+    "INT(days_per_year*SQRT(2*(order_cost+crash)/(yearly_holding*yearly_demand))/review_period_days+0.5))))"
+    "*review_period_days"
 )
 CALIBRATED_SHORTAGE = (
     "IF(2*planned*MAX(cycle,look)>=MIN(cycle,look),planned*MAX(cycle,look)+MIN(cycle,look)/2,"
