@@ -14,6 +14,7 @@ from ..parse.numbers import ANY_NUMBER, numbers
 from ..parse.units import time_unit
 from ..reading import Reading
 
+#: Exports often have several columns like these, so the closest synonym is taken with no question.
 _BEST_NAME_WINS = ("unit_cost", "on_hand", "open_quantity")
 #: Several columns may be named as one of these, and are then added up.
 _ADD_UP = ("on_hand", "on_order", "backorders")
@@ -34,72 +35,94 @@ class Column:
 
     @classmethod
     def single(cls, heading: Heading, header: str, cell: Cell, place: str) -> "Column":
+        """Return a column of one cell."""
         return cls(heading, header, [cell], lambda _: place)
 
     def problem(self, row: int, reason: str) -> Diagnostic:
+        """Return the error for one cell. The ``reason`` follows the field's name and the cell's value."""
         cell = self.cells[row]
         value = "" if is_blank(cell) else f" = {shown(cell)}"
         return error("invalid-value", self.place(row), f"{self.heading.field.name}{value} {reason}.")
 
     def unit_scale(self) -> tuple[Floats, dict[int, str]]:
-        """What brings each value from its own unit, if it has one, to the header's; and the units that are none."""
+        """Return the factor from each row's unit to the header's, and what is wrong with each bad unit."""
         cells, heading = self.units or (), self.heading
         if heading.field.name == "unit_cost":
             count, bad = numbers(cells, ANY_NUMBER, ".")
-            return 1 / np.where(count > 0, count * heading.multiple, 1.0), {
-                row: f"is for {shown(cells[row])} units; type a number there" for row in bad
-            }
-        known = {cell: time_unit(as_text(cell)) for cell in set(cells)}
+            reasons = {row: f"is for {shown(cells[row])} units; type a number there" for row in bad}
+            return 1 / np.where(count > 0, count * heading.multiple, 1.0), reasons
+        days_in = {cell: time_unit(as_text(cell)) for cell in set(cells)}
         usual = heading.unit_days or (1.0 if heading.field.dimension in ("days", "per_day") else DAYS_PER_YEAR)
-        ratio = np.array([known[cell] or usual for cell in cells]) / usual
+        ratio = np.array([days_in[cell] or usual for cell in cells]) / usual
         reason = "is in {}, which cannot be converted; use days, weeks, months or years"
         bad = {
-            row: reason.format(shown(cell)) for row, cell in enumerate(cells) if not known[cell] and not is_blank(cell)
+            row: reason.format(shown(cell))
+            for row, cell in enumerate(cells)
+            if not days_in[cell] and not is_blank(cell)
         }
         return ratio if heading.field.dimension == "days" else 1 / ratio, bad
 
 
 def choose(candidates: list[Column], reading: Reading) -> tuple[dict[str, Column], list[str]]:
-    """One column a field, and the headers passed over. A field's own name beats a synonym; a tie is a question."""
+    """Return one column for each field, and the headers that were passed over.
+
+    A column that the user named comes first, then a filled one, then the closest synonym. A tie is a question.
+    """
     chosen: dict[str, Column] = {}
-    passed = []
-    for column in sorted(
-        candidates, key=lambda column: (column.heading.rank >= 0, all(map(is_blank, column.cells)), column.heading.rank)
-    ):
+    passed_over = []
+    for column in sorted(candidates, key=_preference):
         name = column.heading.field.name
         if column.heading.unclear and name.startswith("current"):  # only for comparison, so no reason to stop
-            passed.append(column.header)
-            continue
-        first = chosen.setdefault(name, column)
-        if first is column:
-            continue
-        if (name in _ADD_UP and column.heading.rank < 0) or name == "discontinued":
-            chosen[name] = replace(first, more=(*first.more, column))
-            continue
-        if name in ("description", "supplier_sku") or (
-            column.cells == first.cells
-            and column.heading.scale == first.heading.scale
-            and first.heading.field.dimension == "text"
-        ):
-            passed.append(column.header)
-            continue
-        # Goods on order and in transit, or owed and reserved, may need adding up: only the user knows.
-        clear = (first.heading.rank <= 0 and name not in ("on_order", "backorders")) or first.heading.rank < 0
-        clear = clear or column.heading.field.dimension == "text" or name in _BEST_NAME_WINS
-        if (first.heading.rank == column.heading.rank or not clear) and not all(map(is_blank, column.cells)):
-            both = f'Both "{first.header}" ({first.place(0)}) and "{column.header}" ({column.place(0)})'
-            fix = f'Rename one, or use --map "{column.header}=ignore".'
-            if name in _ADD_UP:
-                fix += f' To add them up, use --map "{first.header}={name}" --map "{column.header}={name}".'
-            reading.ask(column.header, f"{both} could be {name}.", fix)
-        passed.append(column.header)
-    for name, column in chosen.items():
+            passed_over.append(column.header)
+        elif name not in chosen:
+            chosen[name] = column
+        elif (name in _ADD_UP and column.heading.rank < 0) or name == "discontinued":
+            chosen[name] = replace(chosen[name], more=(*chosen[name].more, column))
+        else:
+            if _is_rival(column, chosen[name]):
+                _ask_which(chosen[name], column, reading)
+            passed_over.append(column.header)
+    for column in chosen.values():
         if column.heading.unclear:
-            reading.ask(
-                column.header,
-                f'"{column.header}" looks like {name}, but its unit "{column.heading.unclear}" cannot be converted.',
-                f"Restate it in the field's unit ({column.heading.field.unit}), or use "
-                f'--map "{column.header}={name}" to take the numbers as they are, or --map "{column.header}=ignore".',
-            )
-    names = (each.heading.field.name for each in candidates if any(each.place is one.place for one in chosen.values()))
-    return {name: chosen[name] for name in names}, passed
+            _ask_about_unit(column, reading)
+    in_table_order = [column for column in candidates if any(column.place is one.place for one in chosen.values())]
+    return {column.heading.field.name: chosen[column.heading.field.name] for column in in_table_order}, passed_over
+
+
+def _preference(column: Column) -> tuple[bool, bool, int]:
+    return column.heading.rank >= 0, all(map(is_blank, column.cells)), column.heading.rank
+
+
+def _is_rival(column: Column, first: Column) -> bool:
+    """Return whether only the user can say that a column is not meant in place of its field's ``first`` choice."""
+    name = column.heading.field.name
+    if name in ("description", "supplier_sku") or all(map(is_blank, column.cells)):
+        return False
+    is_text = column.heading.field.dimension == "text"
+    if is_text and column.cells == first.cells and column.heading.scale == first.heading.scale:
+        return False
+    if column.heading.rank == first.heading.rank:
+        return True
+    if is_text or name in _BEST_NAME_WINS or first.heading.rank < 0:
+        return False
+    # Goods on order and in transit, or owed and reserved, may need adding up: only the user knows.
+    return first.heading.rank > 0 or name in ("on_order", "backorders")
+
+
+def _ask_which(first: Column, second: Column, reading: Reading) -> None:
+    name = second.heading.field.name
+    both = f'Both "{first.header}" ({first.place(0)}) and "{second.header}" ({second.place(0)})'
+    fix = f'Rename one, or use --map "{second.header}=ignore".'
+    if name in _ADD_UP:
+        fix += f' To add them up, use --map "{first.header}={name}" --map "{second.header}={name}".'
+    reading.ask(second.header, f"{both} could be {name}.", fix)
+
+
+def _ask_about_unit(column: Column, reading: Reading) -> None:
+    name = column.heading.field.name
+    reading.ask(
+        column.header,
+        f'"{column.header}" looks like {name}, but its unit "{column.heading.unclear}" cannot be converted.',
+        f"Restate it in the field's unit ({column.heading.field.unit}), or use "
+        f'--map "{column.header}={name}" to take the numbers as they are, or --map "{column.header}=ignore".',
+    )

@@ -20,12 +20,15 @@ from .grid import Grid
 from .headers import header_row, headings_in
 from .table import Table, read_table
 
-_SMALL, _FEWEST_LABELS = 300, 4
+#: Up to so many rows, every row is tried as a header of components. In a longer table that would be slow.
+_SMALL = 300
+#: A block of labels has more than these, since an item needs more fields.
+_FEWEST_LABELS = 4
 
 
 @dataclass(frozen=True)
 class Layout:
-    """``is_table`` is false for one item given as labels and values."""
+    """The items and their components. ``is_table`` is false for one item given as labels and values."""
 
     items: Table
     components: Table | None
@@ -50,83 +53,111 @@ def read_layout(grid: Grid, reading: Reading, components: Grid | None = None) ->
 
 
 def _is_component_header(grid: Grid, row: int, reading: Reading) -> bool:
-    names = {heading.field.name: at for at, heading in headings_in(grid.rows[row], COMPONENTS, reading).items()}
-    if is_letter(as_text(grid.cell(row, at := names.get("normal_days", 0)))) and len(names) < 3:
-        names = names if is_number(grid.cell(row + 1, at)) else {}  # else it is item B, which replaces A
-    return "normal_days" in names and len(names) > 1 and not any(map(is_number, grid.rows[row]))
+    headings = headings_in(grid.rows[row], COMPONENTS, reading)
+    column_of = {heading.field.name: column for column, heading in headings.items()}
+    if "normal_days" not in column_of or len(column_of) < 2:
+        return False
+    normal = column_of["normal_days"]
+    if is_letter(as_text(grid.cell(row, normal))) and len(column_of) < 3 and not is_number(grid.cell(row + 1, normal)):
+        return False  # it is item B, which replaces A
+    return not any(map(is_number, grid.rows[row]))
 
 
 def has_component_header(grid: Grid, reading: Reading) -> bool:
+    """Return whether one of the first rows is a header of components."""
     return any(_is_component_header(grid, row, reading) for row in grid.filled_rows())
 
 
 def _split(grid: Grid, reading: Reading) -> tuple[Grid, Grid | None]:
     """Cut a grid at a header of components. In a long table, that header has a blank row above it."""
     rows = grid.rows
-    for at in range(1, len(rows)):
-        follows_gap = len(rows) <= _SMALL or (not any(rows[at - 1]) and any(rows[at]))
-        if follows_gap and _is_component_header(grid, at, reading):
-            title = at > 2 and sum(not is_blank(cell) for cell in rows[at - 1]) == 1 and not any(rows[at - 2])
-            return replace(grid, rows=rows[: at - title]), replace(grid, rows=rows[at:], first_row=grid.first_row + at)
+    for row in range(1, len(rows)):
+        follows_gap = len(rows) <= _SMALL or (not any(rows[row - 1]) and any(rows[row]))
+        if follows_gap and _is_component_header(grid, row, reading):
+            title = row > 2 and sum(not is_blank(cell) for cell in rows[row - 1]) == 1 and not any(rows[row - 2])
+            return replace(grid, rows=rows[: row - title]), replace(
+                grid, rows=rows[row:], first_row=grid.first_row + row
+            )
     return grid, None
 
 
 def label_column(grid: Grid, reading: Reading) -> int | None:
-    """The column of labels, if more fields are named down one column than across any row."""
+    """Return the column of labels, if more fields are named down one column than across any row."""
     top, headings = header_row(grid, ITEMS, reading)
     across = len(headings)
-    worded = {each.field.name: at for at, each in headings.items() if not is_letter(grid.rows[top][at])}
-    is_header = not any(map(is_number, grid.rows[top]))
-    if across > 3 or (is_header and len(worded) > 1):  # under a header row, a cell's value is never a label
-        return None
-    found = {
-        (at, each.field.name)
-        for row in grid.filled_rows()
-        for at, each in headings_in(grid.rows[row], ITEMS, reading).items()
-        if len(grid.rows[row][at].strip()) > 1 or (across < 2 and any(map(is_number, grid.rows[row][at:])))
+    in_words = {
+        heading.field.name: column for column, heading in headings.items() if not is_letter(grid.rows[top][column])
     }
-    if {name for _, name in found} <= {"backorder_rate", "lead_time_days", "sku"} and len(grid.rows[top]) > 2:
-        return None  # the sizes M and L
-    down = Counter(at for at, _ in sorted(found)).most_common(1)
-    if not down or down[0][1] <= across:
+    is_header = not any(map(is_number, grid.rows[top]))
+    if across > 3 or (is_header and len(in_words) > 1):  # under a header row, a cell's value is never a label
         return None
-    column, count = down[0]
+    labels = _labels(grid, reading, allow_letters=across < 2)
+    if {name for _, name in labels} <= {"backorder_rate", "lead_time_days", "sku"} and len(grid.rows[top]) > 2:
+        return None  # the sizes M and L
+    if not labels:
+        return None
+    column, down = Counter(column for column, _ in sorted(labels)).most_common(1)[0]
+    if down <= across:
+        return None
     # Under a header of codes, a few that look like labels are still codes. A block has all that an item needs.
-    if is_header and "sku" in worded and (column != worded["sku"] or count <= _FEWEST_LABELS):
+    if is_header and "sku" in in_words and (column != in_words["sku"] or down <= _FEWEST_LABELS):
         return None
     return column
 
 
+def _labels(grid: Grid, reading: Reading, *, allow_letters: bool) -> set[tuple[int, str]]:
+    """Return the column and the field of each cell that names one. A lone letter needs a number to its right."""
+    return {
+        (column, heading.field.name)
+        for row in grid.filled_rows()
+        for column, heading in headings_in(grid.rows[row], ITEMS, reading).items()
+        if len(grid.rows[row][column].strip()) > 1 or (allow_letters and any(map(is_number, grid.rows[row][column:])))
+    }
+
+
 def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid | None]:
-    """Labels down one column with values to their right; and any rows of three numbers below, which are components."""
-    headings = {row: headings_in([grid.cell(row, labels)], ITEMS, reading).get(0) for row in range(len(grid.rows))}
-    last = max((row for row, heading in headings.items() if heading), default=0)
-    listed = [row for row in headings if row > last and _has_three_numbers(grid.rows[row])]
-    end = listed[0] if listed else len(grid.rows)
-    labelled = [row for row, heading in headings.items() if heading]
-    counts = Counter(
-        at
-        for row in labelled
-        for at, cell in enumerate(grid.rows[row])
-        if at > labels and (is_number(cell) or error_in(cell))
-    )
-    (values, most), *others = counts.most_common(2) or [(labels + 1, 0)]
-    if others and others[0][1] > max(most / 2, 1):
-        raise InputError(f"{grid.name} has several columns of values. Give one, or put items in rows under a header.")
-    candidates, unused = [], []
-    for row in range(end):
-        label, cell, heading = as_text(grid.cell(row, labels)), grid.cell(row, values), headings[row]
+    """Return the one item that has its ``labels`` down a column and its values to their right.
+
+    Also return any rows of three numbers below it, which are its components.
+    """
+    headings = [headings_in([grid.cell(row, labels)], ITEMS, reading).get(0) for row in range(len(grid.rows))]
+    labelled = [row for row, heading in enumerate(headings) if heading]
+    below = range(max(labelled, default=0) + 1, len(grid.rows))
+    end = next((row for row in below if _has_three_numbers(grid.rows[row])), len(grid.rows))
+    values = _value_column(grid, labelled, labels)
+    candidates = []
+    unused = []
+    for row, heading in enumerate(headings[:end]):
+        label = as_text(grid.cell(row, labels))
+        cell = grid.cell(row, values)
         if heading:
-            beside = [text for at, text in enumerate(grid.rows[row]) if at not in (labels, values)]
-            heading = _with_unit_beside(heading, [as_text(text) for text in beside])
-            candidates.append(Column.single(heading, label, cell, grid.place(row, values)))
+            beside = [as_text(other) for column, other in enumerate(grid.rows[row]) if column not in (labels, values)]
+            candidates.append(Column.single(_with_unit_beside(heading, beside), label, cell, grid.place(row, values)))
         elif is_number(cell):
             unused.append(label or grid.place(row, values))
-    columns, passed = choose(candidates, reading)
+    columns, passed_over = choose(candidates, reading)
     reading.mark_followed(column.header for column in columns.values())
     original = [(column.header, column.cells) for column in candidates]
-    table = Table(columns, grid, [0], original=original, unused=unused + passed, decimal=reading.decimal)
-    return table, replace(grid, rows=grid.rows[end:], first_row=grid.first_row + end) if listed else None
+    table = Table(columns, grid, [0], original=original, unused=unused + passed_over, decimal=reading.decimal)
+    if end == len(grid.rows):
+        return table, None
+    return table, replace(grid, rows=grid.rows[end:], first_row=grid.first_row + end)
+
+
+def _value_column(grid: Grid, labelled: list[int], labels: int) -> int:
+    """Return the column to the right of the labels that has the most numbers in the ``labelled`` rows."""
+    counts = Counter(
+        column
+        for row in labelled
+        for column, cell in enumerate(grid.rows[row])
+        if column > labels and (is_number(cell) or error_in(cell))
+    )
+    if not counts:
+        return labels + 1
+    (column, most), *runner_up = counts.most_common(2)
+    if runner_up and runner_up[0][1] > max(most / 2, 1):
+        raise InputError(f"{grid.name} has several columns of values. Give one, or put items in rows under a header.")
+    return column
 
 
 def _has_three_numbers(row: Sequence[Cell]) -> bool:
@@ -137,8 +168,8 @@ def _has_three_numbers(row: Sequence[Cell]) -> bool:
 def _with_unit_beside(heading: Heading, texts: list[str]) -> Heading:
     """Honour a unit in a neighbouring cell, as in Lead time | 8 | weeks. Longer text is a comment."""
     for text in texts:
-        said = words(text)
-        if heading.unit_days is None and len(said) <= 5 and sum(word in TIME_UNITS for word in said) == 1:
+        text_words = words(text)
+        if heading.unit_days is None and len(text_words) <= 5 and sum(word in TIME_UNITS for word in text_words) == 1:
             return with_unit(heading, text)
     return heading
 
@@ -147,8 +178,10 @@ def read_components(grid: Grid, reading: Reading) -> Table:
     """Components under a header, or without one as [name], normal days, minimum days, cost per day."""
     if has_component_header(grid, reading):
         return read_table(grid, COMPONENTS, reading)
-    rows = [at for at, row in enumerate(grid.rows) if not all(map(is_blank, row))]
-    used = sorted({at for row in rows for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)}) or [0]
+    rows = [position for position, row in enumerate(grid.rows) if not all(map(is_blank, row))]
+    used = sorted({position for row in rows for position, cell in enumerate(grid.rows[row]) if not is_blank(cell)}) or [
+        0
+    ]
     width = used[-1] - used[0] + 1
     named = width > 3 or (len(grid.rows[0]) > 3 and not any(is_number(grid.cell(row, used[0])) for row in rows))
     if width > 4 or len(max(grid.rows, key=len)) < 3 or (rows and not any(map(is_number, grid.rows[rows[0]]))):
@@ -161,11 +194,15 @@ def read_components(grid: Grid, reading: Reading) -> Table:
 
 
 def positional_components(grid: Grid, rows: list[int], left: int, named: bool, reading: Reading) -> Table:
+    """Return components that have no header, and start in column ``left``, with their names if ``named``."""
+
     def place(column: int, row: int) -> str:
         return grid.place(rows[row], column)
 
     columns = {
-        field.name: Column(Heading(field), field.name, [grid.cell(row, at) for row in rows], partial(place, at))
-        for at, field in enumerate(fields.COMPONENT_COLUMNS[0 if named else 1 :], left)
+        field.name: Column(
+            Heading(field), field.name, [grid.cell(row, position) for row in rows], partial(place, position)
+        )
+        for position, field in enumerate(fields.COMPONENT_COLUMNS[0 if named else 1 :], left)
     }
     return Table(columns, grid, rows, decimal=reading.decimal)

@@ -18,6 +18,8 @@ from ..schema import ITEMS
 from .table import Table
 
 _EXACT_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,9})(?:\.\d+)?")
+#: A share above this was written as a percentage, such as 98, and is shown as it is.
+_LARGEST_FRACTION = 2
 
 
 def _is_exact(text: str | None) -> bool:
@@ -27,13 +29,17 @@ def _is_exact(text: str | None) -> bool:
 
 @dataclass(frozen=True)
 class TableOrigin:
+    """The cells behind a catalogue, for messages that point at them and for reports that repeat them."""
+
     table: Table
 
     @property
     def name(self) -> str:
+        """The name of the file, sheet or range."""
         return self.table.grid.name
 
     def value(self, name: str, row: int) -> Cell:
+        """Return a cell as it was read: a number in the field's unit, or else its text. A blank is None."""
         column = self.table.columns.get(name)
         if column is None or is_blank(column.cells[row]):
             return None
@@ -43,38 +49,60 @@ class TableOrigin:
         return as_text(column.cells[row]) if row in bad else float(values[row])
 
     def unread(self, name: str) -> Floats:
+        """Return the numbers of the one unused column that names a field, or else NaN."""
         headings = ((ITEMS.find(header), cells) for header, cells in self.table.original if header in self.table.unused)
-        found = [cells for heading, cells in headings if heading and heading.field.name == name]
-        if len(found) != 1:
+        columns = [cells for heading, cells in headings if heading and heading.field.name == name]
+        if len(columns) != 1:
             return np.full(len(self.table), np.nan)
-        return numbers(found[0], ITEM[name], self.table.decimal)[0]
+        return numbers(columns[0], ITEM[name], self.table.decimal)[0]
 
     def place(self, row: int) -> str:
+        """Return a row's address."""
         return self.table.grid.place(self.table.rows[row])
 
     def problem(self, name: str, row: int, reason: str, value: float = math.nan) -> Diagnostic:
+        """Return the error for a row's field. The ``value`` is quoted if the field has no column."""
         if name in self.table.columns:
             return self.table.columns[name].problem(row, reason)
         place = "" if self.table.header_row is None else self.place(row)
         return error("invalid-value", place, f"{name}{'' if math.isnan(value) else f' = {value:g}'} {reason}.")
 
     def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
-        """``as_numbers``: plain numbers from a text file become numbers."""
-        table, own = self.table, list[tuple[Field, Sequence[Cell]]]()
+        """Return the user's columns apart from the keys, each with a field that says how to show it.
+
+        With ``as_numbers``, plain numbers from a text file become numbers.
+        """
+        table = self.table
         read_as = {id(column.cells): column.heading.field for column in table.columns.values()}
-        with_points = as_numbers and table.grid.is_delimited and (table.decimal or table.grid.usual_decimal) == "."
+        converts = as_numbers and table.grid.is_delimited and (table.decimal or table.grid.usual_decimal) == "."
+        columns = []
         for header, cells in table.original:
             field = read_as.get(id(cells))
-            name, is_share = (field.name, field.is_share) if field else ("", False)
-            if name in ("sku", "location"):
+            if field and field.name in ("sku", "location"):
                 continue
-            if with_points and not any("," in cell for cell in cells if cell) and (field or all(map(_is_exact, cells))):
-                cells = [float(cell) if cell and _is_exact(cell) else cell for cell in cells]
-            first = next((cell for cell in cells if not is_blank(cell)), None)
-            if isinstance(first, str):
-                own.append((Field(name, header, "", "", dimension="text", number_format="General"), cells))
-            else:
-                fraction = is_share and all(cell <= 2 for cell in cells if type(cell) in (int, float))
-                shown = DATE_FORMAT if isinstance(first, dt.date) else "0.0#%" if fraction else "General"
-                own.append((Field(name, header, "", "", number_format=shown), cells))
-        return own
+            shown_cells = _as_numbers(cells, is_field=field is not None) if converts else cells
+            columns.append((_display_field(header, field, shown_cells), shown_cells))
+        return columns
+
+
+def _as_numbers(cells: Sequence[Cell], *, is_field: bool) -> Sequence[Cell]:
+    """Return a text file's cells with plain numbers as numbers. A column of no field changes wholly or not at all."""
+    if any("," in cell for cell in cells if cell) or not (is_field or all(map(_is_exact, cells))):
+        return cells
+    return [float(cell) if cell and _is_exact(cell) else cell for cell in cells]
+
+
+def _display_field(header: str, read_as: Field | None, cells: Sequence[Cell]) -> Field:
+    """Return a field with the user's header, and the number format that suits the column's cells."""
+    name = read_as.name if read_as else ""
+    first = next((cell for cell in cells if not is_blank(cell)), None)
+    if isinstance(first, str):
+        return Field(name, header, "", "", dimension="text", number_format="General")
+    number_format = "General"
+    if isinstance(first, dt.date):
+        number_format = DATE_FORMAT
+    elif (
+        read_as and read_as.is_share and all(cell <= _LARGEST_FRACTION for cell in cells if type(cell) in (int, float))
+    ):
+        number_format = "0.0#%"
+    return Field(name, header, "", "", number_format=number_format)

@@ -14,49 +14,66 @@ BARE_TOTAL = re.compile(
     r"(?i)(?:grand|sub|overall|sous|zwischen)?[ -]?(?:totals?|totale|totaal|sum|summe|gesamt(?:ergebnis)?|ergebnis):?"
 )
 TOTAL = re.compile(rf"(?i){BARE_TOTAL.pattern[4:]}|(?:sub)?total[ :].*|.* (?:(?:sub)?total|ergebnis):?")
+#: A sum may differ from its total by this share, through floating-point rounding alone.
+_ROUNDING = 1e-9
+#: So many rows show which columns are always filled; a long table is not searched to its top.
+_ROWS_COMPARED = 20
 
 
 def data_rows(
     grid: Grid, header: int, start: int, numeric: Collection[int], code: int | None
 ) -> tuple[list[int], list[int]]:
-    """The rows from ``start`` that hold data, and the rows of totals."""
-    rows: list[int] = []
-    totals: list[int] = []
-    for at in grid.filled_from(start):
-        row = grid.rows[at]
-        lead = row[0]
-        if (
-            type(lead) is str
-            and lead.strip()[-1:].isdigit()
-            and " " not in lead
-            and ":" not in lead
-            and row != grid.rows[header]
-        ):
-            rows.append(at)  # most codes, which need no closer look
-            continue
-        if is_blank(lead):
-            lead = next((cell for cell in row if not is_blank(cell)), None)
-        if lead is None or (type(lead) is str and row == grid.rows[header]):
-            continue
-        labelled = type(lead) is str and TOTAL.fullmatch(lead.strip())
-        gaps = bool(labelled) and _has_gaps(grid, at, rows, numeric)
-        is_bare = bool(labelled and BARE_TOTAL.fullmatch(lead.strip()))
-        of_one = gaps or (is_bare and len(rows) == 1)
-        if labelled and rows and ((is_bare and gaps) or _adds_up(grid, at, rows, numeric, of_one=of_one)):
-            totals.append(at)
-        else:
-            rows.append(at)
-    if code is not None and (subtotals := _uncoded_sums(grid, rows, numeric, code)):
-        rows, totals = [at for at in rows if at not in subtotals], sorted([*totals, *subtotals])
-    unnamed = code is not None and len(rows) > 2 and is_blank(grid.cell(rows[-1], code))
-    if (
-        unnamed
-        and not is_blank(grid.cell(rows[-2], code or 0))
-        and _adds_up(grid, rows[-1], rows[:-1], numeric)
-        and any(grid.cell(rows[-1], at) for at in numeric)
-    ):
+    """Return the rows from ``start`` that hold data, and the rows of totals. A repeated ``header`` row is in neither.
+
+    ``numeric`` has the columns that a total would add up, and ``code`` is the column of item codes.
+    """
+    rows, totals = _split_by_label(grid, header, start, numeric)
+    if code is None:
+        return rows, totals
+    if subtotals := _uncoded_sums(grid, rows, numeric, code):
+        rows = [row for row in rows if row not in subtotals]
+        totals = sorted([*totals, *subtotals])
+    if _ends_in_uncoded_total(grid, rows, numeric, code):
         totals.append(rows.pop())
     return rows, totals
+
+
+def _split_by_label(grid: Grid, header: int, start: int, numeric: Collection[int]) -> tuple[list[int], list[int]]:
+    """Return the rows of data, and the totals whose first filled cell says that they are."""
+    rows: list[int] = []
+    totals: list[int] = []
+    for row in grid.filled_from(start):
+        cells = grid.rows[row]
+        label = cells[0]
+        # Most codes end in a digit and need no closer look, which keeps a long table quick.
+        is_plain_code = type(label) is str and label.strip()[-1:].isdigit() and " " not in label and ":" not in label
+        if not is_plain_code and is_blank(label):
+            label = next((cell for cell in cells if not is_blank(cell)), None)
+        if label is None or (type(label) is str and cells == grid.rows[header]):
+            continue
+        if not is_plain_code and type(label) is str and _is_labelled_total(grid, row, label.strip(), rows, numeric):
+            totals.append(row)
+        else:
+            rows.append(row)
+    return rows, totals
+
+
+def _is_labelled_total(grid: Grid, row: int, label: str, above: list[int], numeric: Collection[int]) -> bool:
+    """Return whether a row's label says "Total", and its numbers show that it is no item of that name."""
+    if not above or not TOTAL.fullmatch(label):
+        return False
+    has_gaps = _has_gaps(grid, row, above, numeric)
+    is_bare = bool(BARE_TOTAL.fullmatch(label))
+    if is_bare and has_gaps:
+        return True
+    return _adds_up(grid, row, above, numeric, of_one=has_gaps or (is_bare and len(above) == 1))
+
+
+def _ends_in_uncoded_total(grid: Grid, rows: list[int], numeric: Collection[int], code: int) -> bool:
+    """Return whether the last row lacks the code that the one before it has, and adds up the others."""
+    if len(rows) <= 2 or not is_blank(grid.cell(rows[-1], code)) or is_blank(grid.cell(rows[-2], code)):
+        return False
+    return _adds_up(grid, rows[-1], rows[:-1], numeric) and any(grid.cell(rows[-1], column) for column in numeric)
 
 
 def _uncoded_sums(grid: Grid, rows: list[int], numeric: Collection[int], code: int) -> set[int]:
@@ -65,31 +82,34 @@ def _uncoded_sums(grid: Grid, rows: list[int], numeric: Collection[int], code: i
     uncoded = [place for place, text in enumerate(codes) if not text]
     if 2 * len(uncoded) > len(rows):
         return set()
-    found = set()
+    sums = set()
     for before, place, after in zip([-1, *uncoded], uncoded, [*uncoded[1:], len(rows)], strict=False):
         row = rows[place]
         if any(type(cell) is str and TOTAL.fullmatch(cell.strip()) for cell in grid.rows[row]) and not numeric:
-            found.add(row)
+            sums.add(row)
         for group in (rows[place + 1 : after], rows[before + 1 : place]):
             # One row is matched by chance too easily, unless the total lacks something else that the row has.
             lacks = group and sum(map(is_blank, grid.rows[row])) > sum(map(is_blank, grid.rows[group[0]])) + 1
             if (len(group) > 1 or lacks) and _is_their_sum(grid, row, group, numeric):
-                found.add(row)
-    return found
+                sums.add(row)
+    return sums
 
 
 def _is_their_sum(grid: Grid, row: int, group: list[int], numeric: Collection[int]) -> bool:
-    sums = [
-        math.isclose(wanted, sum(part for other in group if (part := _value(grid, other, at)) == part), rel_tol=1e-9)
-        for at in numeric
-        if (wanted := _value(grid, row, at)) > 0
-    ]
-    return bool(sums) and all(sums)
+    """Return whether a row has positive numbers, and each is its column's sum over a group of rows."""
+    matches = []
+    for column in numeric:
+        wanted = _value(grid, row, column)
+        if wanted > 0:
+            parts = (_value(grid, other, column) for other in group)
+            total = sum(part for part in parts if not math.isnan(part))
+            matches.append(math.isclose(wanted, total, rel_tol=_ROUNDING))
+    return bool(matches) and all(matches)
 
 
-def _value(grid: Grid, row: int, at: int) -> float:
+def _value(grid: Grid, row: int, column: int) -> float:
     try:
-        return number(grid.cell(row, at), ANY_NUMBER, ".")
+        return number(grid.cell(row, column), ANY_NUMBER, ".")
     except NotANumber:
         return math.nan
 
@@ -97,8 +117,9 @@ def _value(grid: Grid, row: int, at: int) -> float:
 def _has_gaps(grid: Grid, row: int, above: list[int], numeric: Collection[int]) -> bool:
     """Whether a row called "Total" lacks something that the rows above have, unlike an item of that name."""
     return any(
-        is_blank(grid.cell(row, at)) and not any(is_blank(grid.cell(other, at)) for other in above[-20:])
-        for at in numeric
+        is_blank(grid.cell(row, column))
+        and not any(is_blank(grid.cell(other, column)) for other in above[-_ROWS_COMPARED:])
+        for column in numeric
     )
 
 
@@ -106,13 +127,15 @@ def _adds_up(grid: Grid, row: int, above: list[int], numeric: Collection[int], *
     """Whether most numbers in a row are the sums of their columns; with ``of_one``, even of a single row."""
     value = partial(_value, grid)
 
-    def is_sum(at: int) -> bool:
-        total, wanted = 0.0, value(row, at)
+    def is_sum(column: int) -> bool:
+        total, wanted = 0.0, value(row, column)
         for other in reversed(above):  # a subtotal is the sum of only the last few rows
-            total += part if (part := value(other, at)) > 0 else 0
-            if total >= wanted * (1 - 1e-9):
-                return math.isclose(total, wanted, rel_tol=1e-9) and (other != above[-1] or of_one)
+            part = value(other, column)
+            if part > 0:
+                total += part
+            if total >= wanted * (1 - _ROUNDING):
+                return math.isclose(total, wanted, rel_tol=_ROUNDING) and (other != above[-1] or of_one)
         return False
 
-    sums = [is_sum(at) for at in numeric if value(row, at) > 0]
+    sums = [is_sum(column) for column in numeric if value(row, column) > 0]
     return 2 * sum(sums) > len(sums) or not sums

@@ -12,6 +12,7 @@ from ..setup import UNIT_OF
 _UNIT = re.compile(r"(?:(.*?) ?)(?:time )?(?:units?(?: of \w+)?|uo ?m|u m|um|per|measure)(?: code)?")
 _PRICE_UNIT = re.compile(r"(?:price|cost|pricing) (?:unit|per|quantity|qty)|per|peinh|preiseinheit")
 _TIMED = ("days", "per_day", "per_year", "share_per_year")
+_PER_PERIOD = ("mean", "sd")
 
 
 def unit_columns(
@@ -21,35 +22,69 @@ def unit_columns(
     vocabulary: Vocabulary,
     reading: Reading,
 ) -> dict[int, int]:
-    """The column of units for each column that has one. One beside the demand joins ``headings`` as the period."""
-    found: dict[int, int] = {}
-    for at in cells:
-        said = " ".join(words(texts.get(at, "")))
-        named, target = _UNIT.fullmatch(said), reading.target(texts.get(at, "")) or ""
-        if target.startswith(UNIT_OF):
-            found |= {place: at for place, each in headings.items() if UNIT_OF + each.field.name == target}
-        if target or (said and not (reading.guesses and (named or _PRICE_UNIT.fullmatch(said)))):
+    """Return the position of the column of units, for each column that has one.
+
+    A column of units beside the demand is no such column: it is added to ``headings`` as the period.
+    """
+    unit_column_of: dict[int, int] = {}
+    for position in cells:
+        header = texts.get(position, "")
+        header_words = " ".join(words(header))
+        if target := reading.target(header):
+            owners = [owner for owner, heading in headings.items() if UNIT_OF + heading.field.name == target]
+            unit_column_of |= dict.fromkeys(owners, position)
             continue
-        values = {as_text(cell) for cell in set(cells[at]) if not is_blank(cell)}
-        others = {place: heading for place, heading in headings.items() if place != at}
-        if _PRICE_UNIT.fullmatch(said) and values and all(re.fullmatch(r"0|10*|1[,. ]000", each) for each in values):
-            found |= {place: at for place, heading in others.items() if heading.field.name == "unit_cost"}
+        if header_words and not (reading.guesses and _names_units(header_words)):
             continue
-        subject = vocabulary.find(named[1]) if named and named[1] else None
-        owners = [place for place, heading in others.items() if subject and heading.field is subject.field]
-        # Under a bare "UOM", a letter such as M is metres, and a word that is no time is the item's own unit.
-        if not owners and values and all(len(each) > 1 and time_unit(each) for each in values):
-            beside = at - 1 in others and others[at - 1].field.dimension in (*_TIMED, "mean", "sd")
-            owners = (
-                [at - 1]
-                if beside
-                else [p for p, each in others.items() if said and each.field.name == "lead_time_days"]
-            )
-        for owner in owners if values and not all(each[0].isdigit() for each in values) else ():
-            if others[owner].field.dimension in _TIMED and any(
-                time_unit(each) or "day" in each.lower() for each in values
-            ):
-                found[owner] = at
-            elif others[owner].field.dimension in ("mean", "sd") and said and any(map(time_unit, values)):
-                headings[at] = Heading(vocabulary.fields["period"], 1)
-    return found
+        values = {as_text(cell) for cell in set(cells[position]) if not is_blank(cell)}
+        others = {other: heading for other, heading in headings.items() if other != position}
+        if _is_price_unit(header_words, values):
+            unit_column_of |= dict.fromkeys(_columns_of("unit_cost", others), position)
+            continue
+        for owner in _owners(position, header_words, values, others, vocabulary):
+            dimension = others[owner].field.dimension
+            if dimension in _TIMED and _has_time_unit(values):
+                unit_column_of[owner] = position
+            elif dimension in _PER_PERIOD and header_words and any(map(time_unit, values)):
+                headings[position] = Heading(vocabulary.fields["period"], rank=1)
+    return unit_column_of
+
+
+def _names_units(header_words: str) -> bool:
+    return bool(_UNIT.fullmatch(header_words) or _PRICE_UNIT.fullmatch(header_words))
+
+
+def _is_price_unit(header_words: str, values: set[str]) -> bool:
+    """Return whether a column says how many units a price is for: 1, 10, 100 and so on."""
+    if not values or not _PRICE_UNIT.fullmatch(header_words):
+        return False
+    return all(re.fullmatch(r"0|10*|1[,. ]000", value) for value in values)
+
+
+def _has_time_unit(values: set[str]) -> bool:
+    """Return whether any value is a unit of time, even one that cannot be converted, such as working days."""
+    return any(time_unit(value) or "day" in value.lower() for value in values)
+
+
+def _columns_of(name: str, headings: Mapping[int, Heading]) -> list[int]:
+    return [position for position, heading in headings.items() if heading.field.name == name]
+
+
+def _owners(
+    position: int, header_words: str, values: set[str], others: Mapping[int, Heading], vocabulary: Vocabulary
+) -> list[int]:
+    """Return the columns whose unit a column may give: those its header names, or its neighbour, or the lead time."""
+    if all(value[0].isdigit() for value in values):
+        return []
+    parts = _UNIT.fullmatch(header_words)
+    subject = vocabulary.find(parts[1]) if parts and parts[1] else None
+    named = [other for other, heading in others.items() if subject and heading.field is subject.field]
+    if named:
+        return named
+    # Under a bare "UOM", a letter such as M is metres, and a word that is no time is the item's own unit.
+    if not all(len(value) > 1 and time_unit(value) for value in values):
+        return []
+    left = position - 1
+    if left in others and others[left].field.dimension in (*_TIMED, *_PER_PERIOD):
+        return [left]
+    return _columns_of("lead_time_days", others) if header_words else []
