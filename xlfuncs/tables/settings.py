@@ -16,7 +16,7 @@ from .parse.zeros import EMPTY_OR_ZERO
 from .readers.history.lines import Condition, HistoryReading
 from .readers.history.roles import role_named
 from .reading import Mapped, Reading
-from .schema import ITEMS, OPTIONS, TABLES
+from .schema import ITEMS, OPTIONS, TABLES, Option
 from .setup import IGNORE
 from .sheet.columns import Column, choose
 from .sheet.grid import Grid
@@ -28,6 +28,8 @@ Pairs = str | Sequence[str] | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Settings:
+    """The checked settings of a run: how to read its tables, and the ``options`` for planning."""
+
     #: What ``--set`` gives, as a table of one row.
     defaults: Table
     mapping: Sequence[Mapped]
@@ -37,6 +39,7 @@ class Settings:
 
 
 def several(given: str | Sequence[str]) -> list[str]:
+    """Return one text or several as a list."""
     return [given] if isinstance(given, str) else list(given)
 
 
@@ -51,6 +54,7 @@ def _today(given: Any) -> dt.date | None:
 
 
 def pairs_in(given: Pairs | None, flag: str, form: str) -> list[tuple[str, Any]]:
+    """Return the names and values given to a flag. ``form`` shows, in an error, how to write them."""
     if isinstance(given, Mapping):
         return [(str(name), value) for name, value in given.items()]
     pairs = []
@@ -63,6 +67,7 @@ def pairs_in(given: Pairs | None, flag: str, form: str) -> list[tuple[str, Any]]
 
 
 def _mapped(header: str, target: str) -> Mapped:
+    """Return one ``--map``, with the tables that have its field. A field that none has is an error."""
     if target.lower() == IGNORE:
         return Mapped(header, IGNORE, TABLES)
     tables = [
@@ -75,22 +80,22 @@ def _mapped(header: str, target: str) -> Mapped:
     return Mapped(header, target, tables)
 
 
-def overridden(said: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, Any]:
-    """What a sheet ``said``, with flags added to it, or in its place."""
+def overridden(sheet: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a sheet's settings, with the flags added to them or in their place."""
     values = dict(pairs_in(flags.get("set"), "--set", "FIELD=VALUE"))
     named = {ITEMS.named(name, "--set").field.name for name in values}
     kept = {
-        label: value for label, value in said.get("set", {}).items() if ITEMS.named(label, "").field.name not in named
+        label: value for label, value in sheet.get("set", {}).items() if ITEMS.named(label, "").field.name not in named
     }
     maps = [f"{header}={target}" for header, target in pairs_in(flags.get("map"), "--map", "HEADER=FIELD")]
     where = map(str, _conditions(flags.get("where", ())))
     return {
-        **said,
+        **sheet,
         **flags,
         "set": kept | values,
-        "places": {label: place for label, place in said.get("places", {}).items() if label in kept},
-        "map": [*said.get("map", ()), *maps],
-        "where": list(dict.fromkeys([*said.get("where", ()), *where])),
+        "places": {label: place for label, place in sheet.get("places", {}).items() if label in kept},
+        "map": [*sheet.get("map", ()), *maps],
+        "where": list(dict.fromkeys([*sheet.get("where", ()), *where])),
     }
 
 
@@ -113,57 +118,83 @@ def _budget(given: float | str | None) -> float | None:
     return amount
 
 
-def read_settings(said: Mapping[str, Any]) -> Settings:
-    """``said`` has a value under some of the ``OPTIONS``."""
+def read_settings(given: Mapping[str, Any]) -> Settings:
+    """Return the checked settings. ``given`` has a value under some of the ``OPTIONS``."""
     for name, option in OPTIONS.items():
-        if option.choices and name in said and said[name] not in option.choices:
-            raise InputError(f'{name} is "{said[name]}"; it must be one of {", ".join(option.choices)}.')
-    values: list[tuple[str, Cell]] = pairs_in(said.get("set"), "--set", "FIELD=VALUE")
-    if "min_fill_rate" in said:
-        if "overall_fill_rate" not in said:
+        if option.choices and name in given and given[name] not in option.choices:
+            raise InputError(f'{name} is "{given[name]}"; it must be one of {", ".join(option.choices)}.')
+    values: list[tuple[str, Cell]] = pairs_in(given.get("set"), "--set", "FIELD=VALUE")
+    if "min_fill_rate" in given:
+        if "overall_fill_rate" not in given:
             raise InputError("--min-fill-rate applies only with --overall-fill-rate; add that too.")
-        values.append(("min_fill_rate", said["min_fill_rate"]))
-    mapping = [_mapped(*pair) for pair in dict(pairs_in(said.get("map"), "--map", "HEADER=FIELD")).items()]
-    decimal, today = {"point": ".", "comma": ","}.get(said.get("decimal", "")), _today(said.get("today"))
-    places = said.get("places", {})
+        values.append(("min_fill_rate", given["min_fill_rate"]))
+    mapping = [_mapped(*pair) for pair in dict(pairs_in(given.get("map"), "--map", "HEADER=FIELD")).items()]
+    decimal = {"point": ".", "comma": ","}.get(given.get("decimal", ""))
+    today = _today(given.get("today"))
+    places = given.get("places", {})
     columns = [
         Column.single(ITEMS.named(name, "--set"), name, value, places.get(name, "--set")) for name, value in values
     ]
     latest = {column.heading.field.name: column for column in columns}
     history = HistoryReading(
-        said.get("date_order"), said.get("bucket"), said.get("blanks"), _conditions(said.get("where", ())), today
+        date_order=given.get("date_order"),
+        bucket=given.get("bucket"),
+        blanks=given.get("blanks"),
+        where=_conditions(given.get("where", ())),
+        today=today,
     )
-    how = said.get("estimate", "forecast"), _overall(said.get("overall_fill_rate")), said.get("replan_every", "month")
+    overall_fill_rate = _overall(given.get("overall_fill_rate"))
     defaults = Table(choose(list(latest.values()), Reading())[0], Grid([], "--set"), [0], decimal=decimal)
-    options = Options(*how, bool(said.get("worst_case")), today, budget=_budget(said.get("budget")))
+    options = Options(
+        given.get("estimate", "forecast"),
+        overall_fill_rate,
+        given.get("replan_every", "month"),
+        worst_case=bool(given.get("worst_case")),
+        today=today,
+        budget=_budget(given.get("budget")),
+    )
     return Settings(defaults, mapping, decimal, history, options)
 
 
 def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
-    """Two columns, each row an option or an item field and its value, as ``read_settings`` takes them."""
-    said: dict[str, Any] = {"set": {}, "places": {}}
-    known = {name: each for name, each in OPTIONS.items() if name != "set" and (from_files or not each.is_for_files)}
+    """Return the settings in a grid, as ``read_settings`` takes them.
+
+    Each row has an option or an item field, and then its value.
+    """
+    given: dict[str, Any] = {"set": {}, "places": {}}
+    options = {name: each for name, each in OPTIONS.items() if name != "set" and (from_files or not each.is_for_files)}
     for row in grid.filled_from(0):
-        label, value = as_text(grid.cell(row, 0)), grid.cell(row, 1)
-        option = known.get(name := "_".join(words(label)))
+        label = as_text(grid.cell(row, 0))
+        value = grid.cell(row, 1)
+        name = "_".join(words(label))
         if name in ("option", "options", "setting") or (not label and is_blank(value)):  # a header, or only a comment
             continue
+        option = options.get(name)
         if not option and not ITEMS.find(label):
-            listed = f"the options are {', '.join(known)}"
-            raise InputError(f"{grid.place(row, 0)}: {shown(label)} is no option or item field; {listed}.")
-        if is_blank(value) and (value is not EMPTY_OR_ZERO or (option and name != "budget")):
+            hint = f"the options are {', '.join(options)}"
+            raise InputError(f"{grid.place(row, 0)}: {shown(label)} is no option or item field; {hint}.")
+        may_be_zero = value is EMPTY_OR_ZERO and (not option or name == "budget")
+        if is_blank(value) and not may_be_zero:
             continue
         if not option:
-            said["set"][label], said["places"][label] = value, grid.place(row, 1)
+            given["set"][label] = value
+            given["places"][label] = grid.place(row, 1)
         elif option.repeats:
-            said.setdefault(name, []).append(as_text(value))
-        elif option.is_switch:
-            if as_text(value).lower() not in ("true", "false", "yes", "no", "1", "0"):
-                raise InputError(f"{grid.place(row, 1)}: {label.lower()} is {shown(value)}; it must be TRUE or FALSE.")
-            said[name] = as_text(value).lower() in ("true", "yes", "1")
+            given.setdefault(name, []).append(as_text(value))
         else:
-            said[name] = as_text(value).lower() if option.choices else value
-            if option.choices and said[name] not in option.choices:
-                choices = ", ".join(option.choices)
-                raise InputError(f"{grid.place(row, 1)}: {name} is {shown(value)}; it must be one of {choices}.")
-    return said
+            given[name] = _option_value(option, label, value, grid.place(row, 1))
+    return given
+
+
+def _option_value(option: Option, label: str, value: Cell, place: str) -> Cell:
+    """Return a cell as an option's value: true or false for a switch, one of its choices, or else as it is."""
+    text = as_text(value).lower()
+    if option.is_switch:
+        if text not in ("true", "false", "yes", "no", "1", "0"):
+            raise InputError(f"{place}: {label.lower()} is {shown(value)}; it must be TRUE or FALSE.")
+        return text in ("true", "yes", "1")
+    if not option.choices:
+        return value
+    if text not in option.choices:
+        raise InputError(f"{place}: {option.name} is {shown(value)}; it must be one of {', '.join(option.choices)}.")
+    return text

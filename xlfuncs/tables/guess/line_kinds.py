@@ -20,6 +20,14 @@ from .columns import MONEY, UNITS, plain_words
 
 #: A column with more values than this sorts nothing; and one with more than a few needs a header that says so.
 MOST_KINDS, FEW_KINDS = 40, 12
+#: A kind may be written in so many ways, which differ in case or spacing.
+_SPELLINGS_A_KIND = 3
+#: So many cells are looked at first, which rules out most long columns without reading them all.
+_QUICK_LOOK = 2000
+#: A column with many values still sorts lines if its commonest few fill this share of them.
+_COMMON_SHARE = 0.8
+#: In so few lines, a kind need not come twice.
+_TOO_FEW_TO_REPEAT = 5
 
 MOVEMENT = r"\b(?:mov|movement|movim\w+|mouvement|mvt|mv t|bwart|bewegung\w*|direction)\b"
 KIND_HEADER = re.compile(
@@ -45,28 +53,35 @@ class Kinds(NamedTuple):
 
     @classmethod
     def of(cls, header: str, cells: Sequence[Cell], most: float = MOST_KINDS) -> "Kinds | None":
-        """None if it has too many."""
-        if len(set(cells[:2000])) > 3 * most or len((found := factorised(cells))[0]) > 3 * most:
+        """Return a column's kinds, or None if it has more than ``most``."""
+        most_spellings = most * _SPELLINGS_A_KIND
+        if len(set(cells[:_QUICK_LOOK])) > most_spellings:
             return None
-        texts = [as_text(cell) or BLANK for cell in found[0]]
-        keys, merged = factorised(map(folded, texts))
-        first = np.unique(merged, return_index=True)[1].tolist()
-        return cls(header, [texts[at] for at in first], merged[found[1]]) if len(keys) <= most else None
+        spellings, spelling_of_line = factorised(cells)
+        if len(spellings) > most_spellings:
+            return None
+        texts = [as_text(cell) or BLANK for cell in spellings]
+        kinds, kind_of_spelling = factorised(map(folded, texts))
+        if len(kinds) > most:
+            return None
+        first_spellings = np.unique(kind_of_spelling, return_index=True)[1].tolist()
+        return cls(header, [texts[first] for first in first_spellings], kind_of_spelling[spelling_of_line])
 
     @property
     def words(self) -> list[str]:
+        """Each value in plain words, to be matched against the words that we know."""
         return ["" if value == BLANK else plain_words(value) for value in self.values]
 
     @property
     def is_named(self) -> bool:
-        """Its header says that it holds kinds."""
+        """Whether the header says that the column holds kinds."""
         return bool(KIND_HEADER.search(plain_words(self.header)))
 
     @property
     def could_sort(self) -> bool:
-        """A few values fill most lines. They are no amounts or dates, and the header does not just describe a line."""
+        """Whether a few values fill most lines, are no amounts or dates, and do more than describe a line."""
         commonest = np.sort(np.bincount(self.of_line))[-FEW_KINDS // 3 :].sum()
-        is_few = len(self.values) <= FEW_KINDS or commonest >= 0.8 * len(self.of_line)
+        is_few = len(self.values) <= FEW_KINDS or commonest >= _COMMON_SHARE * len(self.of_line)
         if not is_few or _DESCRIBES.search(plain_words(self.header)):
             return False
         amounts = numbers(self.values, ANY_NUMBER, ".")[0]
@@ -75,9 +90,11 @@ class Kinds(NamedTuple):
 
     @property
     def examples(self) -> str:
+        """The first few values, for a message."""
         return some(list(map(shown, self.values)), 5)
 
     def varies_within(self, item: Indices) -> bool:
+        """Return whether any item has lines of several kinds. ``item`` gives each line's item."""
         first = np.zeros(item.max(initial=0) + 1, dtype=np.intp)
         first[item] = self.of_line
         return bool((first[item] != self.of_line).any())
@@ -90,11 +107,12 @@ class Sorting(NamedTuple):
     subtracted: Indices
 
     def add(self, kinds: Kinds, answers: Sequence[str]) -> None:
+        """Mark the lines of one column, given what each of its kinds counts as."""
         for answer in {LEAVE_OUT, SUBTRACT} & set(answers):
-            places = [at for at, each in enumerate(answers) if each == answer]
+            places = [kind for kind, each in enumerate(answers) if each == answer]
             lines = np.isin(kinds.of_line, places)
             if answer == LEAVE_OUT:
-                named = some([shown(kinds.values[at]) for at in places])
+                named = some([shown(kinds.values[kind]) for kind in places])
                 self.left_out[f"where {shown(kinds.header)} is {named}"] = lines
             else:
                 self.subtracted[lines] = self.subtracted.max() + 1 + kinds.of_line[lines]
@@ -107,39 +125,61 @@ def sorted_by_setup(
     reconciliation: Reconciliation,
     reading: Reading,
 ) -> Sorting:
-    """``columns`` are by header, and have a cell for each of the grid's ``rows``."""
+    """Return the lines that the setup leaves out or subtracts. If a setup is being proposed, record their kinds too.
+
+    ``columns`` are by header, and have a cell for each of the grid's ``rows``.
+    """
     sorting = Sorting({}, np.zeros(len(rows), dtype=np.intp))
-    asked = {each.header for each in reading.found.questions if each.table == reading.table}
-    codes = {each.header for each in reading.found.columns.values() if each.field == "sku"}
-    units = reconciliation.units_in(rows) if reading.found.proposes else None
+    proposes = reading.found.proposes
+    worth_listing = _headers_worth_listing(unused, reading) if proposes else set()
+    units = reconciliation.units_in(rows) if proposes and reconciliation.columns else None
     for header, cells in columns.items():
-        key, answers = (reading.table, folded(header)), reading.setup.kinds(reading.table, header)
-        if not answers and not (units is not None and (header in unused or (header in asked and header not in codes))):
+        answers = reading.setup.kinds(reading.table, header)
+        if not answers and header not in worth_listing:
             continue
-        if (kinds := Kinds.of(header, cells, np.inf if answers else MOST_KINDS)) is None:
+        kinds = Kinds.of(header, cells, np.inf if answers else MOST_KINDS)
+        if kinds is None:
             continue
-        counts_as = [each.text if (each := answers.get(folded(value))) else COUNT for value in kinds.values]
-        new = [value for value in kinds.values if answers and folded(value) not in answers]
-        if new and reading.setup.kinds_matter(*key):
-            text = f"{shown(header)} has a new kind of line: {some(list(map(shown, new)), 5)}."
-            reading.ask(
-                header,
-                f"{reconciliation.grid.name}: {text}",
-                "Run minimax setup again, and say on Values how it counts.",
-            )
-        elif new:
-            reading.found.have_new_kinds.add(key)
+        counts_as = [answers[value].text if value in answers else COUNT for value in map(folded, kinds.values)]
+        if answers:
+            _check_for_new_kinds(kinds, reconciliation.grid.name, reading)
         sorting.add(kinds, counts_as)
-        if units is not None:
-            _record(kinds, counts_as, units if reconciliation.columns else None, reading)
-            # A column that is in use is listed only in case the guess was wrong.
-            repeats = 2 * len(kinds.values) <= len(rows) or (len(rows) <= 5 and not any(map(is_number, kinds.values)))
-            if kinds.values != [BLANK] and (kinds.is_named or (kinds.could_sort and repeats)):
-                reading.found.may_sort.add(key)
+        if proposes:
+            _record(kinds, counts_as, units, reading)
+            if _is_worth_sorting(kinds):
+                reading.found.may_sort.add((reading.table, folded(header)))
     return sorting
 
 
+def _headers_worth_listing(unused: Sequence[str], reading: Reading) -> set[str]:
+    """Return the headers whose values a setup may list: the unused ones, and those that may be wrongly guessed."""
+    asked = {question.header for question in reading.found.questions if question.table == reading.table}
+    of_codes = {column.header for column in reading.found.columns.values() if column.field == "sku"}
+    return set(unused) | (asked - of_codes)
+
+
+def _check_for_new_kinds(kinds: Kinds, name: str, reading: Reading) -> None:
+    """Ask about values that the setup does not list, unless every value that it does list simply counts."""
+    new = [value for value in kinds.values if reading.is_new(kinds.header, value)]
+    if not new:
+        return
+    if reading.setup.kinds_matter(reading.table, kinds.header):
+        text = f"{name}: {shown(kinds.header)} has a new kind of line: {some(list(map(shown, new)), 5)}."
+        reading.ask(kinds.header, text, "Run minimax setup again, and say on Values how it counts.")
+    else:
+        reading.found.have_new_kinds.add((reading.table, folded(kinds.header)))
+
+
+def _is_worth_sorting(kinds: Kinds) -> bool:
+    """Return whether a proposed setup should ask how each of a column's values counts."""
+    lines = len(kinds.of_line)
+    is_too_short_to_tell = lines <= _TOO_FEW_TO_REPEAT and not any(map(is_number, kinds.values))
+    repeats = 2 * len(kinds.values) <= lines or is_too_short_to_tell
+    return kinds.values != [BLANK] and (kinds.is_named or (kinds.could_sort and repeats))
+
+
 def _record(kinds: Kinds, counts_as: Sequence[str], units: Floats | None, reading: Reading) -> None:
+    """Add each kind's lines and units to the findings, for a proposed setup."""
     seen = reading.found.values.setdefault((reading.table, folded(kinds.header)), {})
     lines, totals = np.bincount(kinds.of_line).tolist(), np.bincount(kinds.of_line, units).tolist()
     for value, count, total, answer in zip(kinds.values, lines, totals, counts_as, strict=True):
@@ -152,13 +192,13 @@ def propose(kinds: Kinds, counts_as: Mapping[int, str], reading: Reading) -> Non
     """Record what some values' words suggest, by their place."""
     reading.found.sorted_by_words.add(key := (reading.table, folded(kinds.header)))
     seen = reading.found.values.get(key, {})
-    for at, answer in counts_as.items():
-        if (value := folded(kinds.values[at])) in seen and value not in reading.setup.kinds(*key):
+    for kind, answer in counts_as.items():
+        if (value := folded(kinds.values[kind])) in seen and value not in reading.setup.kinds(*key):
             seen[value] = seen[value]._replace(counts_as=answer)
 
 
 def with_subtracted(units: Floats, kind: Indices, reconciliation: Reconciliation) -> Floats:
-    """Each kind to subtract counts against the rest, whichever sign it is written with."""
+    """Return the units with each kind to subtract counting against the rest, whichever sign it is written with."""
     if not kind.any():
         return units
     totals = np.nansum(units.reshape(len(kind), -1), axis=1)

@@ -35,6 +35,7 @@ _GREEK = str.maketrans({"μ": " mu ", "σ": " sigma ", "α": " alpha ", "β": " 
 _BRACKETS = re.compile(r"[(\[{（［【](.*?)[)\]}）］】]", re.DOTALL)
 _PER_MANY = re.compile(r"(?i)(?:(?<![a-z])(?:per|je|pro)|/)[\s_]*(1[,.' ]?000|100|10|hundred|thousand)(?![\d,.])")
 _YEAR = re.compile(r"20\d\d$")
+#: Added to the rank of a text field that matches only with all its nouns left out, to put it behind every synonym.
 _LOOSE = 100
 _SHORT_UNITS = {"d": "day", "w": "week", "y": "year"}
 _TIMED = ("days", "per_day", "per_year", "share_per_year", "mean", "sd")
@@ -42,7 +43,11 @@ _TIMED = ("days", "per_day", "per_year", "share_per_year", "mean", "sd")
 
 @dataclass(frozen=True)
 class Heading:
-    """A recognised header. ``rank`` is 0 for the field's own name and grows with the looseness of the synonym."""
+    """A recognised header: its field, and the unit that it states.
+
+    ``rank`` is -1 for a column that the user named, 0 for the field's own name, and grows with the looseness of the
+    synonym.
+    """
 
     field: Field
     rank: int = 0
@@ -54,7 +59,7 @@ class Heading:
 
     @property
     def scale(self) -> float:
-        """From the header's unit to the field's. The demand mean and SD are scaled later, to each item's period."""
+        """The factor from the header's unit to the field's. The demand mean and SD are scaled later, by item."""
         days = self.unit_days
         if days is None:
             return self.multiple
@@ -64,13 +69,9 @@ class Heading:
 
     @property
     def _times(self) -> str:
-        return (
-            f"× {self.multiple:,.0f}"
-            if self.multiple > 1
-            else f"÷ {1 / self.multiple:,.0f}"
-            if self.multiple < 1
-            else ""
-        )
+        if self.multiple > 1:
+            return f"× {self.multiple:,.0f}"
+        return f"÷ {1 / self.multiple:,.0f}" if self.multiple < 1 else ""
 
     def describe(self) -> str:
         """The field, with the unit that the column is read in."""
@@ -84,17 +85,19 @@ class Heading:
 
 
 def words(text: str) -> list[str]:
+    """Return a text's words in lower case, with camelCase split, Greek letters spelt out and currencies dropped."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).lower()
     return re.findall(r"[^\W_]+|%", CURRENCY.sub(" ", text.replace("p.a", " pa ")).translate(_GREEK))
 
 
 def is_letter(text: str) -> bool:
+    """Return whether a text is one Latin letter."""
     return bool(re.fullmatch(r"[A-Za-z]", text.strip()))
 
 
-def _keys(said: list[str]) -> list[str]:
+def _keys(name_words: list[str]) -> list[str]:
     """A name with ever more of its optional words left out."""
-    kept = [word for word in said if word not in TIME_UNITS and word not in MULTIPLES]
+    kept = [word for word in name_words if word not in TIME_UNITS and word not in MULTIPLES]
     bare = [
         word for word in kept if word not in _FILLERS and not UNCONVERTIBLE.fullmatch(word) and not _YEAR.match(word)
     ]
@@ -121,18 +124,19 @@ class Vocabulary:
         self.find = lru_cache(maxsize=4096)(self._find)
 
     def _named(self, text: str) -> Heading | None:
+        """Return the field that a text names by a symbol or a synonym, whatever its unit."""
         symbol = re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", text)).replace("−", "-").rstrip(":*=")
         if symbol in self._symbols:
             return self._symbols[symbol]
-        said = words(text)
-        for level, key in enumerate(_keys(said)):
+        text_words = words(text)
+        for level, key in enumerate(_keys(text_words)):
             if known := self._names.get(key):  # "Vendor No." is likelier the supplier than "Vendor Item No." is
                 return (
                     replace(known, rank=known.rank + _LOOSE)
                     if level == 3 and known.field.dimension == "text"
                     else known
                 )
-        if "annual_demand" in self.fields and _DEMAND.intersection(_keys(said)):
+        if "annual_demand" in self.fields and _DEMAND.intersection(_keys(text_words)):
             return Heading(self.fields["annual_demand"], 1)
         pieces = re.split(r"[\s,]+", text.strip(" :"))
         if 1 < len(pieces) < 7:  # a name beside its symbol, as in "Holding cost h"
@@ -143,6 +147,7 @@ class Vocabulary:
         return None
 
     def _find(self, text: str) -> Heading | None:
+        """Return the field and the unit that a header names, or None. ``find`` is this, with a cache."""
         stem = _BRACKETS.sub(" ", _PER_MANY.sub(" ", text))
         if len(text) > 200 or (heading := self._named(stem)) is None:
             return None
@@ -168,40 +173,42 @@ class Vocabulary:
 
 
 def with_unit(heading: Heading, text: str) -> Heading:
-    """The heading, with whatever unit ``text`` states."""
+    """Return the heading with whatever unit ``text`` states: of time, a multiple such as thousands, or percent."""
     field = heading.field
     if field.dimension == "text" or field.choices:
         return heading
-    if field.name in ("unit_cost", "holding_cost") and (many := _PER_MANY.search(text)):
-        count = {"hundred": 100, "thousand": 1000}.get(many[1].lower()) or int(re.sub(r"\D", "", many[1]))
+    per_many = _PER_MANY.search(text) if field.name in ("unit_cost", "holding_cost") else None
+    if per_many:
+        count = {"hundred": 100, "thousand": 1000}.get(per_many[1].lower()) or int(re.sub(r"\D", "", per_many[1]))
         return replace(with_unit(heading, _PER_MANY.sub(" ", text)), multiple=1 / count)
-    inside = [
-        word for part in _BRACKETS.findall(text) if part.strip() not in field.symbols.split() for word in words(part)
-    ]
-    inside = [_SHORT_UNITS.get(word, word) for word in inside]
-    said = words(_BRACKETS.sub(" ", text)) + inside
-    units = [word for word in said if word in TIME_UNITS]
+    bracketed = _bracketed_words(text, field)
+    all_words = words(_BRACKETS.sub(" ", text)) + bracketed
+    time_units = [word for word in all_words if word in TIME_UNITS]
     if field.name.endswith(("_days", "_day")):
         # In "lead_time_days (weeks)" the bracket is the unit and the rest is a name.
-        units = [word for word in inside if word in TIME_UNITS] or units
-    own = set(words(f"{field.name} {field.synonyms} {field.symbols}"))
-    unclear = [] if field.is_share else [word for word in said if UNCONVERTIBLE.fullmatch(word)]
-    if len({TIME_UNITS[word] for word in units}) > 1 or field.dimension not in _TIMED:
-        unclear += units
-    elif not units:
-        unclear += sorted(
-            set(inside)
-            - own
-            - _FILLERS
-            - _NOUNS
-            - _HARMLESS
-            - set(MULTIPLES)
-            - {word for word in inside if word.isdigit()}
-        )
+        time_units = [word for word in bracketed if word in TIME_UNITS] or time_units
     return replace(
         heading,
-        unit_days=TIME_UNITS[units[0]] if units and field.dimension in _TIMED else heading.unit_days,
-        multiple=next((MULTIPLES[word] for word in said if word in MULTIPLES), heading.multiple),
-        percent=heading.percent or bool({"%", "pct", "percent"}.intersection(said)),
-        unclear=" ".join(dict.fromkeys(unclear)),
+        unit_days=TIME_UNITS[time_units[0]] if time_units and field.dimension in _TIMED else heading.unit_days,
+        multiple=next((MULTIPLES[word] for word in all_words if word in MULTIPLES), heading.multiple),
+        percent=heading.percent or bool({"%", "pct", "percent"}.intersection(all_words)),
+        unclear=" ".join(dict.fromkeys(_unclear_words(field, all_words, bracketed, time_units))),
     )
+
+
+def _bracketed_words(text: str, field: Field) -> list[str]:
+    """Return the words in a header's brackets, with d, w and y spelt out. The field's own symbol is no word."""
+    parts = [part for part in _BRACKETS.findall(text) if part.strip() not in field.symbols.split()]
+    return [_SHORT_UNITS.get(word, word) for part in parts for word in words(part)]
+
+
+def _unclear_words(field: Field, all_words: list[str], bracketed: list[str], time_units: list[str]) -> list[str]:
+    """Return the words of a header that state a unit which cannot be honoured."""
+    unclear = [] if field.is_share else [word for word in all_words if UNCONVERTIBLE.fullmatch(word)]
+    if len({TIME_UNITS[word] for word in time_units}) > 1 or field.dimension not in _TIMED:
+        return unclear + time_units
+    if time_units:
+        return unclear
+    # The field needs a unit of time and the header has none, so an unknown word in brackets may be one.
+    known = {*words(f"{field.name} {field.synonyms} {field.symbols}"), *_FILLERS, *_NOUNS, *_HARMLESS, *MULTIPLES}
+    return unclear + sorted({word for word in bracketed if word not in known and not word.isdigit()})

@@ -34,7 +34,7 @@ _EVIDENCE = {
 
 
 class NotANumber(ValueError):
-    """Its text follows the field's name and the cell's value in a message."""
+    """Why a cell is no number. Its text follows the field's name and the cell's value in a message."""
 
 
 def decimal_shown(cells: Iterable[Cell]) -> set[str]:
@@ -85,14 +85,13 @@ def number(cell: Cell, field: Field, decimal: str | None = None, scale: float = 
             return chosen
         raise NotANumber(f"must be {field.limits}")
     if isinstance(cell, str):
-        unit = re.fullmatch(r"[<p]?(.*\d)\s*([a-z().]+)>?", cell.strip().lower())
-        if field.dimension == "days" and unit and (days := time_unit(unit[2])):
-            cell, scale = unit[1], days
-        value, signed = _from_text(cell, decimal)
-        if signed and not field.is_share:
+        if field.dimension == "days":
+            cell, scale = _without_time_unit(cell, scale)
+        value, has_percent_sign = _from_text(cell, decimal)
+        if has_percent_sign and not field.is_share:
             fix = "; a share of unit_cost belongs in holding_rate" if field.name == "holding_cost" else ""
             raise NotANumber(f"is a percentage; type a plain number{fix}")
-        percent |= signed
+        percent |= has_percent_sign
     elif isinstance(cell, bool | np.bool_):
         raise NotANumber("is TRUE or FALSE; type a number")
     elif isinstance(cell, int | float | Decimal | np.number):
@@ -104,8 +103,15 @@ def number(cell: Cell, field: Field, decimal: str | None = None, scale: float = 
     return (float(Decimal(repr(value)) / 100) if percent else value) * scale + 0.0
 
 
+def _without_time_unit(text: str, scale: float) -> tuple[str, float]:
+    """Return the number in a text such as "2 weeks", and the days in its unit; with no unit, the text and ``scale``."""
+    parts = re.fullmatch(r"[<p]?(.*\d)\s*([a-z().]+)>?", text.strip().lower())
+    days = time_unit(parts[2]) if parts else None
+    return (parts[1], days) if parts and days else (text, scale)
+
+
 def _plain(cells: Sequence[Cell], decimal: str | None) -> Floats | None:
-    """All at once, when every cell is a plain number or empty."""
+    """Return a whole column's numbers at once if every cell is a plain number or empty, or else None."""
     kinds = set(map(type, cells))
     if not kinds <= {float, int, str, type(None)}:
         return None
@@ -160,7 +166,7 @@ def quantities(
 ) -> tuple[Floats, dict[int, str]]:
     """Quantities sold, and a sentence about each bad one. In a forecast, a blank is not 0."""
     distinct = set(cells)
-    unsure = [at for at, cell in enumerate(cells) if cell is zeros.EMPTY_OR_ZERO] if grid.is_range else []
+    unsure = [row for row, cell in enumerate(cells) if cell is zeros.EMPTY_OR_ZERO] if grid.is_range else []
     cells = [0.0 if cell is zeros.EMPTY_OR_ZERO else cell for cell in cells] if unsure else cells
     values, bad = numbers(
         cells, QUANTITY, decimal or decimal_mark(decimal_shown(distinct), distinct, grid.usual_decimal)
@@ -168,10 +174,11 @@ def quantities(
     bad |= dict.fromkeys(
         np.flatnonzero(np.abs(values) >= LARGEST).tolist(), f"is too large; it must be below {LARGEST:g}"
     )
-    said = {at: f"quantity = {shown(cells[at])} {reason}." for at, reason in bad.items()}
-    said |= dict.fromkeys(unsure * is_forecast, f"quantity {zeros.UNSURE}.")
-    values[list(said)] = np.nan
-    return values, said
+    problems = {row: f"quantity = {shown(cells[row])} {reason}." for row, reason in bad.items()}
+    if is_forecast:
+        problems |= dict.fromkeys(unsure, f"quantity {zeros.UNSURE}.")
+    values[list(problems)] = np.nan
+    return values, problems
 
 
 def single_number(cell: Cell, name: str, field: Field) -> float:

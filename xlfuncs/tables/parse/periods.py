@@ -20,6 +20,11 @@ from .dates import UNITS, Moment, moment
 
 _PER_YEAR = {"week": (52, 53), "month": (12,), "quarter": (4,)}
 _NUMERIC_DATE = re.compile(r"\s*\d\d?[-./]\d\d?[-./]\d\d")
+_IMPORT_AS_TEXT = "import the file again with this column as text, or pass the original CSV"
+#: Far dates are slips of the pen only while they are at most so many lines, or this share of them.
+_FEW_LINES, _FEW_SHARE = 3, 0.05
+#: A gap sets dates apart if it is longer than a closed season's days, and so many times any gap in the middle.
+_FAR_DAYS, _FAR_TIMES = 120, 6
 
 
 class Spacing(NamedTuple):
@@ -30,6 +35,7 @@ class Spacing(NamedTuple):
 
     @property
     def days(self) -> float:
+        """The days in one period, on average."""
         return PERIOD_DAYS[self.unit] * self.length
 
     def __str__(self) -> str:
@@ -73,19 +79,20 @@ class Context:
 
     @property
     def unit(self) -> str | None:
-        said = re.sub(r"(?i)(year|iso|cal|fiscal)(?=week|month)", " ", self.header)
-        return next((UNITS[word] for word in words(said) if word in UNITS), None)
+        """The period that the header names, as "ISO week" does."""
+        spaced = re.sub(r"(?i)(year|iso|cal|fiscal)(?=week|month)", " ", self.header)
+        return next((UNITS[word] for word in words(spaced) if word in UNITS), None)
 
 
 def times_of(labels: Sequence[Label], context: Context, log: Log) -> Times:
-    """``labels`` are in the order in which they first appear."""
+    """Return the time of each label, and the length of the periods. ``labels`` are in order of first appearance."""
     _refuse_half_converted([label.cell for label in labels], context)
     _refuse_days_without_a_year(labels, context)
-    found, bad = _moments(labels, context)
-    good = [at for at in range(len(labels)) if at not in bad]
+    moment_of, bad = _moments(labels, context)
+    good = [place for place in range(len(labels)) if place not in bad]
     if 2 * len(good) <= len(labels) or (bad and context.is_header):
         raise InputError(f"{context.place(min(bad))}: {shown(labels[min(bad)].cell)} {bad[min(bad)]}.")
-    moments = [found[at] for at in good]
+    moments = [moment_of[place] for place in good]
     if moments[0].is_day:
         days = np.array([each.number for each in moments])
         far = _far_from_the_rest(days)
@@ -101,61 +108,72 @@ def times_of(labels: Sequence[Label], context: Context, log: Log) -> Times:
 def days_of(labels: Sequence[Label], context: Context) -> tuple[dict[int, int], dict[int, str]]:
     """Dates that are no series, by their place: the ordinal of each good one, and what is wrong with each other."""
     _refuse_half_converted([label.cell for label in labels], context)
-    found = _moments(labels, context)[0]
-    days = {at: each.number for at, each in found.items() if each.is_day}
-    return days, {at: "is not a date; write it like 2025-01-31" for at in range(len(labels)) if at not in days}
+    moment_of = _moments(labels, context)[0]
+    days = {place: each.number for place, each in moment_of.items() if each.is_day}
+    return days, {place: "is not a date; write it like 2025-01-31" for place in range(len(labels)) if place not in days}
 
 
 def far_from_the_rest(times: Times, lines: Indices) -> list[int]:
     """The labels of a few stray lines, such as one with a mistyped year. ``lines`` counts the lines of each label."""
-    good = np.array([at for at in range(len(lines)) if at not in times.bad and lines[at]], dtype=np.intp)
+    good = np.array([label for label in range(len(lines)) if label not in times.bad and lines[label]], dtype=np.intp)
     days = times.numbers[good] * (1 if times.dated else round(times.spacing.days))
     far = good[_far_from_the_rest(days)]
-    return list(far.tolist()) if lines[far].sum() <= max(3, 0.05 * lines.sum()) else []
+    return list(far.tolist()) if lines[far].sum() <= max(_FEW_LINES, _FEW_SHARE * lines.sum()) else []
 
 
 def _far_from_the_rest(days: Indices) -> np.ndarray:
     """Days beyond a gap of over four months that is also many times any gap in the middle of the history."""
     distinct = np.unique(days)
-    edge, gaps = max(len(distinct) // 10, 1 + (len(distinct) > 9)), np.diff(distinct)
+    gaps = np.diff(distinct)
+    edge = max(len(distinct) // 10, 2 if len(distinct) > 9 else 1)  # the gaps at each end that may set strays apart
     if len(distinct) < 6:
         return np.zeros(len(days), dtype=bool)
-    wide = np.flatnonzero(gaps > max(120, 6 * gaps[edge:-edge].max()))
+    wide = np.flatnonzero(gaps > max(_FAR_DAYS, _FAR_TIMES * gaps[edge:-edge].max()))
     first = max((at + 1 for at in wide if at < edge), default=0)
     last = min((at for at in wide if at >= edge), default=-1)
     return np.asarray((days < distinct[first]) | (days > distinct[last]))
 
 
 def _refuse_half_converted(cells: Sequence[Cell], context: Context) -> None:
-    """Excel converts the dates that fit its own order of day and month, wrongly, and leaves the others as text."""
-    converted = {
-        at: dt.date.fromordinal(found.number)
-        for at, cell in enumerate(cells)
-        if (not isinstance(cell, str) or re.fullmatch(r"\d{5}|\d{4}-\d\d-\d\d.*", cell)) and (found := moment(cell))
-        if found.is_day
-    }
-    dates, fix = converted.values(), "import the file again with this column as text, or pass the original CSV"
-    left = next((cell for cell in cells if isinstance(cell, str) and _NUMERIC_DATE.match(cell)), None)
-    swapped = [at for at, date in converted.items() if date.day != date.month]
-    if left and swapped and all(date.day <= 12 for date in dates):
+    """Raise an error if Excel seems to have turned some labels into the wrong dates when it opened a text file."""
+    converted = {}
+    for place, cell in enumerate(cells):
+        if not isinstance(cell, str) or re.fullmatch(r"\d{5}|\d{4}-\d\d-\d\d.*", cell):
+            parsed = moment(cell)
+            if parsed and parsed.is_day:
+                converted[place] = dt.date.fromordinal(parsed.number)
+    _refuse_swapped_dates(cells, converted, context)
+    _refuse_years_as_days(cells, converted, context)
+
+
+def _refuse_swapped_dates(cells: Sequence[Cell], converted: dict[int, dt.date], context: Context) -> None:
+    """Refuse a mix of dates and text. Excel converts those that fit its own order of day and month, and no others."""
+    still_text = next((cell for cell in cells if isinstance(cell, str) and _NUMERIC_DATE.match(cell)), None)
+    swapped = [place for place, date in converted.items() if date.day != date.month]
+    if still_text and swapped and all(date.day <= 12 for date in converted.values()):
         raise InputError(
-            f"{context.place(swapped[0])}: {shown(cells[swapped[0]])} was converted to a date while {shown(left)} "
-            f"stayed text, so its day and month are probably swapped; {fix}."
+            f"{context.place(swapped[0])}: {shown(cells[swapped[0]])} was converted to a date while "
+            f"{shown(still_text)} stayed text, so its day and month are probably swapped; {_IMPORT_AS_TEXT}."
         )
+
+
+def _refuse_years_as_days(cells: Sequence[Cell], converted: dict[int, dt.date], context: Context) -> None:
+    """Refuse many months of one year on a few days that run on, as Jan-23, Jan-24 and Jan-25 become in Excel."""
+    dates = converted.values()
     days = {date.day for date in dates}
-    same_days = 1 < len(days) <= 5 and max(days) - min(days) == len(days) - 1 and min(days) > 12 and max(days) < 28
-    if same_days and len({date.year for date in dates}) == 1 and len({date.month for date in dates}) > 5:
-        at = min(converted)
+    like_years = 1 < len(days) <= 5 and max(days) - min(days) == len(days) - 1 and min(days) > 12 and max(days) < 28
+    if like_years and len({date.year for date in dates}) == 1 and len({date.month for date in dates}) > 5:
+        first = min(converted)
         raise InputError(
-            f"{context.place(at)}: {shown(cells[at])} looks like a month and year, such as Jan-{min(days)}, that Excel "
-            f"took for a day; {fix}."
+            f"{context.place(first)}: {shown(cells[first])} looks like a month and year, such as Jan-{min(days)}, "
+            f"that Excel took for a day; {_IMPORT_AS_TEXT}."
         )
 
 
 def _refuse_days_without_a_year(labels: Sequence[Label], context: Context) -> None:
-    """Jan 06 is January 2006, unless Jan 13 and Jan 20 stand beside it and most months between are missing."""
+    """Refuse labels such as Jan 06, Jan 13 and Jan 20, which as months and years would be far apart."""
     parts = [re.fullmatch(r"[^\W\d]{3,}\W*(\d\d)", as_text(label.cell)) for label in labels]
-    if len(labels) < 4 or not all(parts) or not all((found := moment(each.cell)) and found.year for each in labels):
+    if len(labels) < 4 or not all(parts) or not all((parsed := moment(each.cell)) and parsed.year for each in labels):
         return
     numbers = [int(each[1]) for each in parts if each]
     if max(numbers) <= 31 and len(set(numbers)) > 3 and 3 * len(labels) < 12 * (max(numbers) - min(numbers) - 1):
@@ -166,36 +184,39 @@ def _refuse_days_without_a_year(labels: Sequence[Label], context: Context) -> No
 
 
 def _moments(labels: Sequence[Label], context: Context) -> tuple[dict[int, Moment], dict[int, str]]:
-    """Read every label with one order of day and month: the given one, or the only one that fits the most."""
+    """Return what each label names, and what is wrong with each bad one.
+
+    All are read with one order of day and month: the given one, or the only one that fits the most.
+    """
 
     def read(label: Label, order: str) -> Moment | None:
         text = as_text(label.cell)
         if context.unit == "week" and re.fullmatch(r"[2-6]\d[0-5]\d", text) and not label.year:
             return moment(f"{text[:2]} w {text[2:]}")
-        found = moment(label.cell, order)
-        if found and not found.is_day and re.search(r"(?i)\b(ago|back)\b", " ".join(words(context.header))):
-            return found._replace(number=-abs(found.number))
-        return found._replace(year=label.year) if found and not found.is_day and not found.year else found
+        parsed = moment(label.cell, order)
+        if parsed and not parsed.is_day and re.search(r"(?i)\b(ago|back)\b", " ".join(words(context.header))):
+            return parsed._replace(number=-abs(parsed.number))
+        return parsed._replace(year=label.year) if parsed and not parsed.is_day and not parsed.year else parsed
 
     orders = [context.date_order] if context.date_order else ["dmy", "mdy"]
-    tries = [{at: each for at, label in enumerate(labels) if (each := read(label, order))} for order in orders]
-    found = max(tries, key=len)
-    if len(tries[0]) == len(tries[-1]) and (unsure := [at for at in found if found[at] != tries[-1].get(at)]):
+    tries = [{place: each for place, label in enumerate(labels) if (each := read(label, order))} for order in orders]
+    best = max(tries, key=len)
+    if len(tries[0]) == len(tries[-1]) and (unsure := [place for place in best if best[place] != tries[-1].get(place)]):
         raise InputError(
             f"{context.place(unsure[0])}: {shown(labels[unsure[0]].cell)} could be day/month or month/day; "
             "say which with --date-order dmy or --date-order mdy."
         )
-    kinds = {at: (each.is_day, each.unit, each.year is None) for at, each in found.items()}
+    kinds = {place: (each.is_day, each.unit, each.year is None) for place, each in best.items()}
     usual = Counter(kinds.values()).most_common(1)
-    example = next((shown(labels[at].cell) for at, kind in kinds.items() if kind == usual[0][0]), "")
+    example = next((shown(labels[place].cell) for place, kind in kinds.items() if kind == usual[0][0]), "")
     bad = {
-        at: f"is a different kind of period from {example}; use one kind throughout"
-        if at in found
+        place: f"is a different kind of period from {example}; use one kind throughout"
+        if place in best
         else "is not a date or period; write it like 2025-01-31, 2025-W05 or 2025-01"
-        for at in range(len(labels))
-        if at not in found or kinds[at] != usual[0][0]
+        for place in range(len(labels))
+        if place not in best or kinds[place] != usual[0][0]
     }
-    return found, bad
+    return best, bad
 
 
 def month_start(index: int) -> int:
@@ -204,6 +225,7 @@ def month_start(index: int) -> int:
 
 
 def month_of(day: int) -> int:
+    """Return a day's month, as its year × 12 + its number from 0."""
     date = dt.date.fromordinal(day)
     return date.year * 12 + date.month - 1
 
@@ -216,7 +238,10 @@ def _step(numbers: Indices) -> int:
 
 
 def _of_days(days: Indices, sound: np.ndarray, *, ending: bool) -> Times:
-    """Dates may stand for whole weeks, months or longer periods, which their spacing shows."""
+    """Return the periods that dates stand for: days, or whole weeks or months if their spacing shows that.
+
+    Only the ``sound`` dates show the spacing. If they are ``ending``, each is its period's last day.
+    """
     distinct = np.unique(days[sound]).tolist()
     dates, gaps = [dt.date.fromordinal(day) for day in distinct], np.diff(distinct)
     months = np.array([month_of(day) for day in days.tolist()])
@@ -236,6 +261,7 @@ def _of_days(days: Indices, sound: np.ndarray, *, ending: bool) -> Times:
 
 
 def _of_periods(moments: list[Moment], context: Context, log: Log) -> Times:
+    """Return the times of numbered periods, such as 2025-W05 or Mar. They are dated if they have a year."""
     numbers, first = np.array([each.number for each in moments]), moments[0]
     unit = first.unit or context.unit
     if first.year is None:
@@ -283,8 +309,8 @@ def _unit_within_year(numbers: Indices, years: Indices, first: Moment, context: 
     if context.bucket == "week":
         return "week"
     if highest < 12 and not context.bucket:
-        doubt = f"periods numbered up to {highest} are read as months; say which with --bucket month or --bucket week."
-        log.warn("doubtful-periods", context.place(0), doubt)
+        text = f"periods numbered up to {highest} are read as months; say which with --bucket month or --bucket week."
+        log.warn("doubtful-periods", context.place(0), text)
     return "month"
 
 
