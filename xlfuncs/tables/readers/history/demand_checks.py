@@ -1,4 +1,4 @@
-"""Does the history make sense as demand? Unused columns and signs can change what a row means."""
+"""Checks that a history's rows are demand. An unused column, or a quantity's sign, can change what a row means."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -23,6 +23,10 @@ from .rows import Rows
 
 #: Above this share of the units, rows that do not look like demand stop the run; below it they get a warning.
 TOLERATED = 0.05
+#: Negative units are plainly returns while the positive ones are at least so many times as many.
+_SALES_TO_RETURNS = 2
+#: They are plainly issues once they are so many times the positive ones. Between the two, it may be a ledger of both.
+_ISSUES_TO_RETURNS = 5
 
 _NOT_DEMAND = re.compile(
     r"(?:order |goods |stock |positive |negative |partially )?(?:cancel\w*|void\w*|storn\w*|annul\w*|anulad\w*|"
@@ -55,41 +59,37 @@ def check_unused(
     reading: Reading,
     log: Log,
 ) -> dict[int, Diagnostic]:
-    """Stop, or warn, where an unused column says that rows are not demand. Returns the rows that fail their item."""
+    """Ask, or warn, where an unused column says that rows are not demand. Return the rows that fail their item."""
     failed: dict[int, Diagnostic] = {}
-    for at in unused:
-        header = rows.headers[at]
+    for position in unused:
+        header = rows.headers[position]
         is_chosen = any(folded(each.header) == folded(header) and each.operator == "=" for each in where)
-        is_unit = _UNIT_HEADER.fullmatch(said := plain_words(header))
+        header_words = plain_words(header)
+        is_unit = _UNIT_HEADER.fullmatch(header_words)
         if is_chosen or (reading.has_flag(header) if is_unit else reading.is_sorted(header)):
             continue
         if is_unit:
-            failed |= _mixed_units(rows, at, *factorised(rows.cells[at]), item, reading)
-        elif _CANCELLED_HEADER.fullmatch(said) and (kinds := Kinds.of(header, rows.cells[at], np.inf)):
+            failed |= _mixed_units(rows, position, *factorised(rows.cells[position]), item, reading)
+        elif _CANCELLED_HEADER.fullmatch(header_words) and (kinds := Kinds.of(header, rows.cells[position], np.inf)):
             kept = next((each for each in kinds.values if each.lower() in ("0", "false", "no", "n")), "")
             marked = {place: LEAVE_OUT for place, value in enumerate(kinds.values) if value not in (BLANK, kept)}
-            _report_non_demand(rows, at, kinds, marked, units, f'--where "{header}={kept}"', reading, log)
-        elif kinds := Kinds.of(header, rows.cells[at]):
-            _check_kinds(rows, at, kinds, item, units, reading, log)
+            _report_non_demand(rows, position, kinds, marked, units, f'--where "{header}={kept}"', reading, log)
+        elif kinds := Kinds.of(header, rows.cells[position]):
+            _check_kinds(rows, position, kinds, item, units, reading, log)
     return failed
 
 
-def _check_kinds(rows: Rows, at: int, kinds: Kinds, item: Indices, units: Floats, reading: Reading, log: Log) -> None:
-    texts, varies = kinds.words, kinds.varies_within(item)
+def _check_kinds(
+    rows: Rows, position: int, kinds: Kinds, item: Indices, units: Floats, reading: Reading, log: Log
+) -> None:
+    """Report the kinds in a column whose words say that they are not demand, or the column if its words are unknown."""
+    varies = kinds.varies_within(item)
     if not kinds.is_named and not varies:  # it describes the items, as a category does
         return
-    net = np.bincount(kinds.of_line, np.nan_to_num(units))
-    sold = sum(total for text, total in zip(texts, net, strict=True) if not _RETURN.fullmatch(text))
-    odd = {
-        place: SUBTRACT if _RETURN.fullmatch(text) else LEAVE_OUT
-        for place, text in enumerate(texts)
-        if _NOT_DEMAND.fullmatch(text)
-        or (kinds.is_named and len(texts) > 1 and _NOT_DEMAND_THERE.fullmatch(text))
-        or (_RETURN.fullmatch(text) and net[place] * sold > 0)  # with the other sign, returns are netted
-    }
-    if odd:
-        fix = " ".join(f'--where "{kinds.header}!={kinds.values[place]}"' for place in odd)
-        _report_non_demand(rows, at, kinds, odd, units, fix, reading, log)
+    texts = kinds.words
+    if non_demand := _non_demand_kinds(kinds, units):
+        fix = " ".join(f'--where "{kinds.header}!={kinds.values[kind]}"' for kind in non_demand)
+        _report_non_demand(rows, position, kinds, non_demand, units, fix, reading, log)
     elif not all(_DEMAND.fullmatch(text) or _RETURN.fullmatch(text) for text in texts):
         is_one_movement = len(texts) == 1 and re.search(MOVEMENT, plain_words(kinds.header))
         splits = kinds.could_sort and 2 * len(texts) <= len(rows) and not _follows_the_units(kinds, item, units)
@@ -97,50 +97,84 @@ def _check_kinds(rows: Rows, at: int, kinds: Kinds, item: Indices, units: Floats
             reading.warn_unused(rows.grid.name, kinds.header, kinds.examples)
 
 
+def _non_demand_kinds(kinds: Kinds, units: Floats) -> dict[int, str]:
+    """Return what each kind that is not demand probably counts as, by its place among the kinds."""
+    texts = kinds.words
+    net = np.bincount(kinds.of_line, np.nan_to_num(units))
+    sold = sum(total for text, total in zip(texts, net, strict=True) if not _RETURN.fullmatch(text))
+    names_kinds = kinds.is_named and len(texts) > 1
+    counts_as = {}
+    for kind, text in enumerate(texts):
+        is_return = _RETURN.fullmatch(text)
+        is_no_sale = _NOT_DEMAND.fullmatch(text) or (names_kinds and _NOT_DEMAND_THERE.fullmatch(text))
+        if is_no_sale or (is_return and net[kind] * sold > 0):  # with the other sign, returns are netted
+            counts_as[kind] = SUBTRACT if is_return else LEAVE_OUT
+    return counts_as
+
+
 def _follows_the_units(kinds: Kinds, item: Indices, units: Floats) -> bool:
-    """Numbers in proportion to each item's units are their value or their weight."""
-    each = divide(numbers(kinds.values, ANY_NUMBER, ".")[0][kinds.of_line], units, np.nan)
-    one = np.zeros(item.max() + 1)
-    one[item] = each
-    return bool(np.allclose(each, one[item]))
+    """Return whether a column is in proportion to each item's units, as their value or weight is."""
+    ratio = divide(numbers(kinds.values, ANY_NUMBER, ".")[0][kinds.of_line], units, np.nan)
+    ratio_of_item = np.zeros(item.max() + 1)
+    ratio_of_item[item] = ratio
+    return bool(np.allclose(ratio, ratio_of_item[item]))
 
 
 def _report_non_demand(
-    rows: Rows, at: int, kinds: Kinds, odd: Mapping[int, str], units: Floats, fix: str, reading: Reading, log: Log
+    rows: Rows,
+    position: int,
+    kinds: Kinds,
+    counts_as: Mapping[int, str],
+    units: Floats,
+    fix: str,
+    reading: Reading,
+    log: Log,
 ) -> None:
-    """``odd`` has what some kinds, by their place, probably count as."""
-    odd = {place: each for place, each in odd.items() if reading.is_new(kinds.header, kinds.values[place])}
-    size, marked = np.abs(np.nan_to_num(units)), np.isin(kinds.of_line, list(odd))
+    """Ask about rows that are not demand; or only warn, if they hold few of the units.
+
+    ``counts_as`` has what some kinds, by their place, probably count as. ``fix`` has the flags that leave them out.
+    """
+    counts_as = {
+        place: answer for place, answer in counts_as.items() if reading.is_new(kinds.header, kinds.values[place])
+    }
+    size = np.abs(np.nan_to_num(units))
+    marked = np.isin(kinds.of_line, list(counts_as))
     if not size[marked].any():
         return
-    propose(kinds, odd, reading)
-    first, share, header = int(marked.argmax()), size[marked].sum() / size.sum(), kinds.header
+    propose(kinds, counts_as, reading)
+    first = int(marked.argmax())
+    share = size[marked].sum() / size.sum()
+    header = kinds.header
     text = (
-        f"{header} = {shown(rows.cells[at][first])} does not look like demand ({counted(marked.sum(), 'such row')}, "
-        f"{share:.0%} of the units)."
+        f"{header} = {shown(rows.cells[position][first])} does not look like demand "
+        f"({counted(marked.sum(), 'such row')}, {share:.0%} of the units)."
     )
     fix = f'Leave them out with {fix}, or count them with --map "{header}=ignore".'
-    fix += " To subtract them, use minimax setup." * (SUBTRACT in odd.values())
+    if SUBTRACT in counts_as.values():
+        fix += " To subtract them, use minimax setup."
     if share > TOLERATED:
-        reading.ask(header, f"{rows.place(first, at)}: {text}", fix)
+        reading.ask(header, f"{rows.place(first, position)}: {text}", fix)
     else:
-        log.warn("mixed-kinds-of-line", rows.place(first, at), f"{text} {fix}")
+        log.warn("lines-not-demand", rows.place(first, position), f"{text} {fix}")
 
 
 def _mixed_units(
-    rows: Rows, at: int, values: list[Cell], index: Indices, item: Indices, reading: Reading
+    rows: Rows, position: int, values: list[Cell], index: Indices, item: Indices, reading: Reading
 ) -> dict[int, Diagnostic]:
+    """Return an error for each item that is sold in several units, at its first row in a second one."""
     names = [re.sub(r"(?<=x)es$|s$", "", plain_words(as_text(cell))) for cell in values]
     unit = factorised("" if name in _PIECES else name for name in names)[1][index]
     first_row = np.zeros(item.max() + 1, dtype=np.intp)
     first_row[item[::-1]] = np.arange(len(item))[::-1]
-    differing, header, cells = np.flatnonzero(unit != unit[first_row[item]]), rows.headers[at], rows.cells[at]
+    differing = np.flatnonzero(unit != unit[first_row[item]])
+    header = rows.headers[position]
+    cells = rows.cells[position]
     if len(differing) and reading.found.proposes:
         reading.ask(header, "An item is sold in several units, which cannot be added. Convert them in the export.")
     return {
         row: error(
             "mixed-units",
-            rows.place(row, at),
+            rows.place(row, position),
             f"{header} = {shown(cells[row])}, but the item is also sold in {shown(cells[first_row[item[row]]])}, "
             f"and the "
             f'two cannot be added. Convert them to one unit; if that is done, add --map "{header}=ignore".',
@@ -152,13 +186,16 @@ def _mixed_units(
 def with_year(
     rows: Rows, roles: Mapping[str, Candidate], first: Moment | None, among: Collection[int], reading: Reading
 ) -> dict[str, Candidate]:
-    """Periods like the ``first`` need a column of years only if they lack theirs. Its header may be unknown to us."""
+    """Return the roles, with a column of years only if periods like the ``first`` lack theirs.
+
+    A column ``among`` the unused ones is taken by its values, since its header may be unknown to us.
+    """
     if first and (first.is_day or first.year):
         return {role: column for role, column in roles.items() if role != "year"}
-    for at in among if reading.guesses and "year" not in roles else ():
-        values = set(rows.cells[at]) if all(at != each.position for each in roles.values()) else ()
+    for position in among if reading.guesses and "year" not in roles else ():
+        values = set(rows.cells[position]) if all(position != each.position for each in roles.values()) else ()
         if 1 < len(values) < 30 and all(len(as_text(cell)) > 3 and year_of(cell) for cell in values):
-            return {**roles, "year": Candidate(at, rows.headers[at], [])}
+            return {**roles, "year": Candidate(position, rows.headers[position], [])}
     return dict(roles)
 
 
@@ -167,10 +204,8 @@ def as_demand(
 ) -> Floats:
     """The quantities with demand positive, and negative in the rows of the grid that are ``subtracted``."""
     kind = np.array([subtracted[row] for row in rows.rows], dtype=np.intp) if subtracted else np.zeros(0, np.intp)
-    counted_ones, reconciliation = (
-        quantity[kind == 0] if subtracted else quantity,
-        rows.reconciliation or Reconciliation(rows.grid, [], None),
-    )
+    counted_ones = quantity[kind == 0] if subtracted else quantity
+    reconciliation = rows.reconciliation or Reconciliation(rows.grid, [], None)
     if _has_negative_issues(rows.grid.name, header, counted_ones, reading, log):
         quantity = 0.0 - quantity
         reconciliation.reverse_sign()
@@ -178,22 +213,26 @@ def as_demand(
 
 
 def _has_negative_issues(name: str, header: str, quantity: Floats, reading: Reading, log: Log) -> bool:
-    """A stock ledger writes issues as negatives."""
+    """Return whether demand is written as negative numbers, as a stock ledger writes issues."""
     negative = quantity < 0
-    out, into = -quantity[negative].sum(), quantity[quantity > 0].sum()
-    if out <= into / 2:
+    negative_units = -quantity[negative].sum()
+    positive_units = quantity[quantity > 0].sum()
+    if negative_units <= positive_units / _SALES_TO_RETURNS:
         return False
-    if into <= out / 5:
+    if positive_units <= negative_units / _ISSUES_TO_RETURNS:
         log.info("signs-turned", f"{name}: issues are written as negatives, so the sign of every quantity is turned.")
-        if into:
+        if positive_units:
             fix = f' If they are receipts, add --where "{header}<0".' if header else ""
             log.warn(
                 "positives-as-returns",
                 name,
-                f"its positive quantities ({into:,.0f} units) are taken for returns, and netted.{fix}",
+                f"its positive quantities ({positive_units:,.0f} units) are taken for returns, and netted.{fix}",
             )
         return True
-    text = f"it has {out:,.0f} negative units beside {into:,.0f} positive ones, as a ledger of issues and receipts has."
+    text = (
+        f"it has {negative_units:,.0f} negative units beside {positive_units:,.0f} positive ones, "
+        "as a ledger of issues and receipts has."
+    )
     # A setup names every column, so only a flag says that the negatives are meant.
     if reading.has_flag(header):
         return False

@@ -20,15 +20,17 @@ _FEWEST_DATES = 4
 
 
 def by_period(lines: Lines, history: Calendar | None, log: Log) -> Sales:
+    """Return a forecast's lines summed by item and period, with NaN where it has no number."""
     if not len(lines.item):
         raise InputError(f"{lines.name} has no forecast left to read; check its dates.")
     periods = Periods(_spacing(lines, history), int(lines.time.min()), lines.times.dated)
-    period, count = periods.of(lines.time), len(lines.keys)
+    period = periods.of(lines.time)
+    count = len(lines.keys)
     numbers = np.arange(period.min(), period.max() + 1)
     if len(numbers) > MOST_PERIODS or len(numbers) * count > MOST_CELLS:
         raise InputError(f"{lines.name} spans {len(numbers):,} periods, which is not plausible; check its dates.")
-    starts = [periods.start(number) for number in numbers.tolist()] if periods.dated else None
-    calendar, cell = Calendar(*periods.spacing, starts, numbers.tolist()), (period - numbers[0]) * count + lines.item
+    calendar = periods.calendar(numbers)
+    cell = (period - numbers[0]) * count + lines.item
     sums, filled = (
         np.bincount(cell, each, len(numbers) * count).reshape(-1, count)
         for each in (np.nan_to_num(lines.quantity), ~np.isnan(lines.quantity))
@@ -37,7 +39,7 @@ def by_period(lines: Lines, history: Calendar | None, log: Log) -> Sales:
     if periods.spacing == DAY and len(numbers) > 7:  # a weekday that it never has is one on which nothing sells
         is_closed = ~np.isin(numbers % 7, period % 7)[:, None]
         is_given |= is_closed & (np.cumsum(is_given, axis=0) * np.cumsum(is_given[::-1], axis=0)[::-1] > 0)
-    errors = {at: lines.errors[key] for at, key in enumerate(lines.keys) if key in lines.errors}
+    errors = {column: lines.errors[key] for column, key in enumerate(lines.keys) if key in lines.errors}
     for row, item in np.argwhere(sums < 0).tolist():
         text = f"the forecast for {calendar.label(row)} is {sums[row, item]:g}; it must be 0 or more."
         errors.setdefault(item, error("invalid-value", lines.name, text))
@@ -47,15 +49,19 @@ def by_period(lines: Lines, history: Calendar | None, log: Log) -> Sales:
 
 
 def _spacing(lines: Lines, history: Calendar | None) -> Spacing:
-    """The table's own. But a few dates on which the history's periods start stand for those periods."""
-    own, days = lines.times.spacing, np.unique(lines.time)
-    if not (lines.times.dated and history and history.starts) or lines.times.by_week_number or own.unit == "month":
-        return own
-    theirs = Spacing(history.unit, history.length)
-    if theirs.unit == "month":
+    """Return the forecast's own period. But a few dates on which the history's periods start stand for those."""
+    of_forecast, days = lines.times.spacing, np.unique(lines.time)
+    if (
+        not (lines.times.dated and history and history.starts)
+        or lines.times.by_week_number
+        or of_forecast.unit == "month"
+    ):
+        return of_forecast
+    of_history = Spacing(history.unit, history.length)
+    if of_history.unit == "month":
         fits = all(dt.date.fromordinal(day).day == 1 for day in days.tolist())
     else:
-        fits = not ((days - history.starts[-1].toordinal()) % round(theirs.days)).any()
+        fits = not ((days - history.starts[-1].toordinal()) % round(of_history.days)).any()
     if not fits and len(days) == 1 and dt.date.fromordinal(days[0]).day == 1:
         return MONTH
-    return theirs if fits and len(days) < _FEWEST_DATES else own
+    return of_history if fits and len(days) < _FEWEST_DATES else of_forecast

@@ -40,32 +40,38 @@ class Header:
 
 def _split(cell: Cell) -> tuple[Cell, str]:
     """A header as its period and what it measures, as in "Jan-25 Qty"."""
-    if not isinstance(cell, str) or is_moment(cell) or not (found := _MEASURES.search(cell.strip())):
+    if not isinstance(cell, str) or is_moment(cell) or not (measure := _MEASURES.search(cell.strip())):
         return cell, ""
-    return _MEASURES.sub("", cell.strip()), found[0].strip(" _:.-()")
+    return _MEASURES.sub("", cell.strip()), measure[0].strip(" _:.-()")
 
 
 def periods_in(cells: Sequence[Cell]) -> list[int]:
-    return [at for at, cell in enumerate(cells) if not is_blank(cell) and is_moment(_split(cell)[0])]
+    """Return the columns of a row whose cells name a period."""
+    return [column for column, cell in enumerate(cells) if not is_blank(cell) and is_moment(_split(cell)[0])]
 
 
 def period_row(grid: Grid, reading: Reading) -> int | None:
-    """The row with the most periods, since a title may hold dates too."""
-    found = {}
+    """Return the likeliest row of periods, or None. The longest wins among equals, as a title may hold dates too."""
+    scores = {}
     for row in grid.filled_rows():
-        cells, periods = grid.rows[row], periods_in(grid.rows[row])
+        cells = grid.rows[row]
+        periods = periods_in(cells)
         filled = [cell for cell in cells if not is_blank(cell)]
         has_code = any("sku" in might_have_role(cell, reading) for cell in filled if isinstance(cell, str))
         mostly = periods and periods[0] > 0 and 2 * len(periods) > len(filled)
         is_lone = len(periods) == 1 and has_code and reading.table == "forecast" and not is_number(cells[periods[0]])
-        if (len(periods) > 1 or is_lone) and (has_code or mostly) and _in_sequence([cells[at] for at in periods]):
-            found[row] = has_code, not all(is_number(cells[at]) for at in periods), len(periods)
-    return max(found, key=found.__getitem__, default=None)
+        if (
+            (len(periods) > 1 or is_lone)
+            and (has_code or mostly)
+            and _in_sequence([cells[column] for column in periods])
+        ):
+            scores[row] = has_code, not all(is_number(cells[column]) for column in periods), len(periods)
+    return max(scores, key=scores.__getitem__, default=None)
 
 
 def _in_sequence(cells: Sequence[Cell]) -> bool:
-    """Plain numbers are periods only if they run in order, by one if they are small; otherwise they are demand."""
-    if len({found.is_day for cell in cells if (found := moment(cell))}) > 1 and len(cells) < 5:
+    """Return whether cells can be a row of periods. Plain numbers must run in order, by one if they are small."""
+    if len({parsed.is_day for cell in cells if (parsed := moment(cell))}) > 1 and len(cells) < 5:
         return False
     numbers = [int(text) for text in map(as_text, cells) if re.fullmatch(r"-?[0-9]+", text)]
     steps = set(np.diff(numbers).tolist())
@@ -81,60 +87,102 @@ def _is_measure(cell: Cell) -> bool:
 def _repeats(grid: Grid, top: int, periods: list[int]) -> bool:
     """Whether the same few texts stand under every period, in whatever language."""
     width = periods[1] - periods[0]
-    under = {tuple(as_text(grid.cell(top + 1, at + step)) for step in range(width)) for at in periods}
+    under = {tuple(as_text(grid.cell(top + 1, column + step)) for step in range(width)) for column in periods}
     return width > 1 and len(under) == 1 and all(text and not is_number(text) for text in under.pop())
 
 
 def read_header(grid: Grid, top: int, reading: Reading, log: Log) -> Header:
-    """Periods may have their years in a row above, and what they measure in a row above or below."""
+    """Return the header whose row of periods is ``top``.
+
+    Periods may have their years in a row above, and what they measure in a row above or below.
+    """
     periods = periods_in(grid.rows[top])
     first, last = periods[0], periods[-1]
     has_row_below = first < last and (
-        any(_is_measure(grid.cell(top + 1, at)) for at in (first, first + 1)) or _repeats(grid, top, periods)
+        any(_is_measure(grid.cell(top + 1, column)) for column in (first, first + 1)) or _repeats(grid, top, periods)
     )
-    span = range(first, last + (periods[1] - first if has_row_below else 1))
-
-    def across(row: int, start: int = first) -> dict[int, Cell]:
-        """A row's cells over the periods, with merged ones repeated."""
-        cells = [grid.cell(row, at) if row >= 0 else None for at in range(start, span.stop)]
-        return dict(enumerate(filled_down(cells), start))
-
-    own = across(top) if has_row_below else {at: grid.cell(top, at) for at in span}
-    above = [across(row, 0) for row in (top - 1, top - 2)]
-    groups = across(top + 1 if has_row_below else top - 1)
-    labels, measures = {}, {}
-    # Every header between the first period and the last must be one too, or a mistyped one would be lost.
-    for at, cell in own.items():
-        over = [row[at] for row in above]
-        sums_a_year = re.match(r"\d{4}\b", as_text(over[0])) and _SUMMARY.search(as_text(over[0]))
-        if not (is_blank(cell) or _SUMMARY.search(as_text(cell)) or year_in(cell) or sums_a_year):
-            period, measure = _split(cell)
-            labels[at] = Label(period, next(filter(None, map(year_in, [*over, grid.sheet])), None))
-            group = "" if year_in(groups[at]) or is_moment(groups[at]) else as_text(groups[at])
-            measures[at] = measure or group
+    columns_a_period = periods[1] - first if has_row_below else 1
+    span = range(first, last + columns_a_period)
+    start = top + 2 if has_row_below else top + 1
+    labels, measures = _labels_and_measures(grid, top, span, has_row_below=has_row_below)
     if len(set(labels.values())) < len(labels) or any(map(_is_measure, measures.values())):
-        body = range(top + 1 + has_row_below, min(len(grid.rows), top + SAMPLE))
-        under = {name: [at for at in measures if measures[at] == name] for name in dict.fromkeys(measures.values())}
-        cells = {name: [cell for cell in grid.block(body, at) if not is_blank(cell)] for name, at in under.items()}
+        cells = _cells_by_measure(grid, range(start, min(len(grid.rows), top + SAMPLE)), measures)
         chosen = _measure(grid, cells, reading, log)
-        reading.record_columns([each for each in cells.items() if each[0]], {chosen: "quantity"})
-        labels = {at: label for at, label in labels.items() if measures[at] == chosen}
-    rows = [top + 1] * has_row_below + [top]
-    others = {
-        at: next(filter(None, (as_text(grid.cell(row, at)) for row in rows)), "") for at in range(len(grid.rows[top]))
+        reading.record_columns([(name, sample) for name, sample in cells.items() if name], {chosen: "quantity"})
+        labels = {column: label for column, label in labels.items() if measures[column] == chosen}
+    others = _other_headers(grid, top, span, has_row_below=has_row_below)
+    return Header(top, _without_subtotals(labels), others, start, span)
+
+
+def _across(grid: Grid, row: int, columns: range) -> dict[int, Cell]:
+    """Return a row's cells by column, with merged ones repeated. A row above the grid is empty."""
+    cells = [grid.cell(row, column) if row >= 0 else None for column in columns]
+    return dict(zip(columns, filled_down(cells), strict=True))
+
+
+def _labels_and_measures(
+    grid: Grid, top: int, span: range, *, has_row_below: bool
+) -> tuple[dict[int, Label], dict[int, str]]:
+    """Return each period column's label, and what the column measures, which is empty if nothing says.
+
+    Every header in the ``span`` but a total is taken for a period, or a mistyped one would be lost.
+    """
+    cells = _across(grid, top, span) if has_row_below else {column: grid.cell(top, column) for column in span}
+    rows_above = [_across(grid, row, range(span.stop)) for row in (top - 1, top - 2)]
+    groups = _across(grid, top + 1 if has_row_below else top - 1, span)
+    labels = {}
+    measures = {}
+    for column, cell in cells.items():
+        above = [row[column] for row in rows_above]
+        if is_blank(cell) or _is_summary(cell, as_text(above[0])):
+            continue
+        period, measure = _split(cell)
+        year = next(filter(None, map(year_in, [*above, grid.sheet])), None)
+        labels[column] = Label(period, year)
+        group = "" if year_in(groups[column]) or is_moment(groups[column]) else as_text(groups[column])
+        measures[column] = measure or group
+    return labels, measures
+
+
+def _is_summary(cell: Cell, above: str) -> bool:
+    """Return whether a header among the periods is a total, an average or a year, or stands under "2025 Total"."""
+    sums_a_year = re.match(r"\d{4}\b", above) and _SUMMARY.search(above)
+    return bool(_SUMMARY.search(as_text(cell)) or year_in(cell) or sums_a_year)
+
+
+def _cells_by_measure(grid: Grid, rows: range, measures: dict[int, str]) -> dict[str, list[Cell]]:
+    """Return the filled cells of some rows under each measure."""
+    columns_of: dict[str, list[int]] = {}
+    for column, name in measures.items():
+        columns_of.setdefault(name, []).append(column)
+    return {
+        name: [cell for cell in grid.block(rows, columns) if not is_blank(cell)] for name, columns in columns_of.items()
     }
-    if top and any(map(year_in, above[0].values())):  # a header merged over both rows has its text in the upper one
-        others |= {at: as_text(grid.cell(top - 1, at)) for at in range(first) if not others[at]}
-    others = {at: text for at, text in others.items() if text and at not in span}
-    return Header(top, _without_subtotals(labels), others, top + 1 + has_row_below, span)
+
+
+def _other_headers(grid: Grid, top: int, span: range, *, has_row_below: bool) -> dict[int, str]:
+    """Return the headers of the columns outside the periods' ``span``."""
+    # Beside a row of years, a header that is merged over both rows has its text in the upper one.
+    has_years_above = any(map(year_in, _across(grid, top - 1, range(span.stop)).values()))
+    headers = {}
+    for column in range(len(grid.rows[top])):
+        text = as_text(grid.cell(top + 1, column)) if has_row_below else ""
+        text = text or as_text(grid.cell(top, column))
+        if not text and has_years_above and column < span.start:
+            text = as_text(grid.cell(top - 1, column))
+        if text and column not in span:
+            headers[column] = text
+    return headers
 
 
 def _without_subtotals(labels: dict[int, Label]) -> dict[int, Label]:
-    """Quarters among months are their subtotals."""
-    units = {at: (found := moment(label.cell)) and found.unit for at, label in labels.items()}
-    quarters = {at for at, unit in units.items() if unit == "quarter"}
+    """Return the labels without any quarters among months, which are their subtotals."""
+    units = {column: (parsed := moment(label.cell)) and parsed.unit for column, label in labels.items()}
+    quarters = {column for column, unit in units.items() if unit == "quarter"}
     return (
-        {at: label for at, label in labels.items() if at not in quarters} if 2 * len(quarters) < len(labels) else labels
+        {column: label for column, label in labels.items() if column not in quarters}
+        if 2 * len(quarters) < len(labels)
+        else labels
     )
 
 
@@ -143,27 +191,28 @@ def _has_fractions(cells: Sequence[Cell]) -> bool:
 
 
 def _measure(grid: Grid, cells: dict[str, list[Cell]], reading: Reading, log: Log) -> str:
-    """Which of the things that the columns measure is demand in units."""
+    """Return which of the things that the columns measure is demand in units. ``cells`` has a sample of each."""
     measures = list(cells)
-    if mapped := [each for each in measures if role_named(reading.target(each) or "") == "quantity"]:
+    if mapped := [name for name in measures if role_named(reading.target(name) or "") == "quantity"]:
         reading.mark_followed(mapped[:1])
         return mapped[0]
     if len(measures) == 1 and not (_NOT_UNITS_SOLD.search(measures[0]) or CURRENCY.search(measures[0].lower())):
         return measures[0]
-    ranks = {each: rank for each in measures if (rank := rank_in(each, reading)) is not None}
-    best = [each for each, rank in ranks.items() if rank == min(ranks.values())]
-    if not ranks and len(measures) > 1 and not any(map(_is_measure, measures)):  # unknown words: go by the values
-        best = [each for each in measures if not _has_fractions(cells[each])]
-    if len(best) != 1:
-        likely = (best or measures)[0]
-        text = (
-            f"{grid.name} has periods under {some(list(map(shown, measures)), 5)}, and none is clearly demand in units."
-        )
+    best = _likeliest_measures(cells, reading)
+    likely = (best or measures)[0]
+    if len(best) == 1:
+        others = some([shown(name) for name in measures if name != likely])
+        log.info("measure-chosen", f"{grid.name}: took the periods under {shown(likely)}, not {others}.")
+    else:
+        names = some(list(map(shown, measures)), 5)
+        text = f"{grid.name} has periods under {names}, and none is clearly demand in units."
         reading.ask(likely, text, f'If one is, name it, as in --map "{likely}=quantity".')
-        return likely
-    log.info(
-        "measure-chosen",
-        f"{grid.name}: took the periods under {shown(best[0])}, not "
-        f"{some([shown(each) for each in measures if each != best[0]])}.",
-    )
-    return best[0]
+    return likely
+
+
+def _likeliest_measures(cells: dict[str, list[Cell]], reading: Reading) -> list[str]:
+    """Return the measures whose names most surely mean units; if all the names are unknown, those in whole numbers."""
+    ranks = {name: rank for name in cells if (rank := rank_in(name, reading)) is not None}
+    if not ranks and len(cells) > 1 and not any(map(_is_measure, cells)):
+        return [name for name, sample in cells.items() if not _has_fractions(sample)]
+    return [name for name, rank in ranks.items() if rank == min(ranks.values())]

@@ -64,40 +64,40 @@ _IN_STOCK = r"(?:is |was )?(?:in ?stock|available|availability|on shelf)(?: flag
 _OUT_OF_STOCK = r"(?:is |was )?(?:out of stock|oos|stock ?out|stocked out)(?: flag)?"
 
 
-def _rank(patterns: Sequence[str], said: str) -> int | None:
-    return next((rank for rank, pattern in enumerate(patterns) if re.search(pattern, said)), None)
+def _rank(patterns: Sequence[str], header_words: str) -> int | None:
+    """Return the place of the first pattern that a header's words match."""
+    return next((rank for rank, pattern in enumerate(patterns) if re.search(pattern, header_words)), None)
 
 
 def quantity_rank(header: str) -> int | None:
-    """How surely a header means units demanded, from 0 down; None for money and for other quantities."""
-    said = plain_words(header)
-    excluded = re.search(rf"\b(?:{MONEY}|{_NOT_SOLD})\b", re.sub(r"(?:in )?(?:base|stock\w*) (?:uom|unit.*)", "", said))
-    return None if excluded or CURRENCY.search(header.lower()) else _rank(_QUANTITIES, said)
+    """Return how surely a header means units demanded, with 0 the surest; None for money and other quantities."""
+    header_words = plain_words(header)
+    excluded = re.search(
+        rf"\b(?:{MONEY}|{_NOT_SOLD})\b", re.sub(r"(?:in )?(?:base|stock\w*) (?:uom|unit.*)", "", header_words)
+    )
+    return None if excluded or CURRENCY.search(header.lower()) else _rank(_QUANTITIES, header_words)
 
 
 def rank_in(header: str, reading: Reading) -> int | None:
-    """The same; but in a user's forecast, a forecast comes first, and what was really sold is none."""
-    if reading.table == "forecast" and not re.search(rf"\b(?:{MONEY})\b", said := plain_words(header)):
-        if re.search(_FORECAST, said) and not CURRENCY.search(header.lower()):
+    """Return the ``quantity_rank``. But in a user's forecast, a forecast comes first, and real sales have none."""
+    if reading.table == "forecast" and not re.search(rf"\b(?:{MONEY})\b", header_words := plain_words(header)):
+        if re.search(_FORECAST, header_words) and not CURRENCY.search(header.lower()):
             return -1
-        if re.search(r"\b(?:actuals?|sold)\b", said):
+        if re.search(r"\b(?:actuals?|sold)\b", header_words):
             return None
     return quantity_rank(header)
 
 
 def period_unit(header: str) -> str | None:
-    """The period that a header such as "ISO week" or "Fiscal period" counts in."""
-    found = re.fullmatch(_PERIOD_WORDS.format("([a-z]+?)"), plain_words(header))
-    return (
-        None
-        if not found or len(found[1]) < 2
-        else "period"
-        if found[1] in ("period", "periode")
-        else PERIOD_UNITS.get(found[1])
-    )
+    """Return the period that a header such as "ISO week" or "Fiscal period" counts in."""
+    parts = re.fullmatch(_PERIOD_WORDS.format("([a-z]+?)"), plain_words(header))
+    if not parts or len(parts[1]) < 2:
+        return None
+    return "period" if parts[1] in ("period", "periode") else PERIOD_UNITS.get(parts[1])
 
 
 def means_out_of_stock(header: str) -> bool:
+    """Return whether a 1 under this header means out of stock, and not in stock."""
     return bool(re.fullmatch(_OUT_OF_STOCK, plain_words(header)))
 
 
@@ -107,47 +107,41 @@ def might_have_role(header: str, reading: Reading) -> set[str]:
         return {role} if (role := role_named(target)) else set()
     if not reading.guesses:
         return set()
-    said, heading = plain_words(header), ITEMS.find(header)
+    header_words, heading = plain_words(header), ITEMS.find(header)
     tests = {
         "sku": heading and heading.field.name == "sku",
-        "date": _rank(_DATES, said) is not None or period_unit(header),
+        "date": _rank(_DATES, header_words) is not None or period_unit(header),
         "quantity": rank_in(header, reading) is not None,
     }
     return {role for role, passed in tests.items() if passed}
 
 
 def role_named(target: str) -> str | None:
-    """The role that ``--map`` asks for."""
-    said, heading = plain_words(target), ITEMS.find(target)
-    if said.replace(" ", "_") in ROLES:
-        return said.replace(" ", "_")
+    """Return the role that ``--map`` asks for, by its own name or a synonym."""
+    target_words = plain_words(target)
+    name = target_words.replace(" ", "_")
+    if name in ROLES:
+        return name
+    heading = ITEMS.find(target)
     if heading and heading.field.name in ("sku", "location"):
         return heading.field.name
-    return (
-        "date"
-        if _rank(_DATES, said) is not None or period_unit(target)
-        else "quantity"
-        if quantity_rank(target) is not None
-        else None
-    )
+    if _rank(_DATES, target_words) is not None or period_unit(target):
+        return "date"
+    return "quantity" if quantity_rank(target) is not None else None
 
 
 def assign_roles(
     columns: Sequence[Candidate], reading: Reading, options: HistoryReading, roles: Collection[str]
 ) -> dict[str, Candidate]:
-    """A column for as many of ``roles`` as have one. "month" joins them where a date is split over three columns."""
-    chosen: dict[str, Candidate] = {}
-    targets = [reading.target(column.header) or "" for column in columns]
-    for column, target in zip(columns, targets, strict=True):
-        role = "month" if target == "month" and {"date", "year"} <= set(targets) else role_named(target)
-        if role and role in (*roles, "month") and chosen.setdefault(role, column) is not column:
-            raise InputError(
-                f"Both {shown(chosen[role].header)} and {shown(column.header)} are named as {role}; keep one."
-            )
-    reading.mark_followed(column.header for column in chosen.values())
+    """Return a column for as many of the ``roles`` as have one: that which the user named, or else the likeliest.
+
+    "month" joins the roles where a date is split over three columns.
+    """
+    chosen = _named_by_user(columns, reading, roles)
     free = [column for column in columns if reading.target(column.header) is None and column.sample and reading.guesses]
+    # Each role takes its column from those that the ones before it have left.
     finders: dict[str, Callable[[list[Candidate]], Candidate | None]] = {
-        "year": lambda left: next((c for c in left if re.fullmatch(_YEAR, c.header_words) and c.mostly(year_of)), None),
+        "year": _year,
         "date": lambda left: _date(left, reading),
         "in_stock": _in_stock,
         "quantity": lambda left: _quantity(left, reading),
@@ -155,15 +149,38 @@ def assign_roles(
         "location": lambda left: _key(left, "location", options.locations, reading),
     }
     for role, find in finders.items():
-        if role in roles and role not in chosen and (found := find([c for c in free if c not in chosen.values()])):
-            chosen[role] = found
+        if role in roles and role not in chosen:
+            likeliest = find([column for column in free if column not in chosen.values()])
+            if likeliest:
+                chosen[role] = likeliest
     if "year" in chosen and "date" in chosen and period_unit(chosen["date"].header) == "day":
         chosen.update(("month", column) for column in free if period_unit(column.header) == "month")
     return chosen
 
 
+def _named_by_user(columns: Sequence[Candidate], reading: Reading, roles: Collection[str]) -> dict[str, Candidate]:
+    """Return the columns that a flag or the setup gives one of the ``roles``."""
+    named: dict[str, Candidate] = {}
+    targets = [reading.target(column.header) or "" for column in columns]
+    for column, target in zip(columns, targets, strict=True):
+        role = "month" if target == "month" and {"date", "year"} <= set(targets) else role_named(target)
+        if role is None or role not in (*roles, "month"):
+            continue
+        if role in named:
+            both = f"Both {shown(named[role].header)} and {shown(column.header)}"
+            raise InputError(f"{both} are named as {role}; keep one.")
+        named[role] = column
+    reading.mark_followed(column.header for column in named.values())
+    return named
+
+
+def _year(columns: Sequence[Candidate]) -> Candidate | None:
+    named = (column for column in columns if re.fullmatch(_YEAR, column.header_words))
+    return next((column for column in named if column.mostly(year_of)), None)
+
+
 def year_of(cell: Cell) -> int | None:
-    """Under a header that says so, 25 is a year too."""
+    """Return the year in a cell of a column of years, where 25 is a year too."""
     return year_in(cell) or year_in(f"fy{as_text(cell)}")
 
 
@@ -182,7 +199,7 @@ def _best(
 
 
 def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
-    """Whole dates beat period numbers, and among those the shorter period wins."""
+    """Return the likeliest column of dates. Whole dates beat period numbers, of which the shorter period wins."""
     ranked: dict[int, tuple[float, ...]] = {}
     has_month = any(period_unit(column.header) == "month" for column in columns)
     for column in columns:
@@ -190,14 +207,11 @@ def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
         if re.search(_NOT_OF_SALE, column.header_words):
             continue
         if rank is None and unit is None:  # with an unknown header, only unmistakable dates count
-            if column.mostly(
-                lambda cell: (
-                    not is_number(cell) and (each := moment(cell) or moment(cell, "mdy")) and (each.is_day or each.year)
-                )
-            ):
+            if column.mostly(_is_unmistakable_date):
                 ranked[column.position] = (1, 9)
         elif column.mostly(is_day):
-            ranked[column.position] = (0, 3.5 if rank is None else rank, len(column.header_words) * (rank == 2))
+            # Days under a header such as "Week" rank just after an invoice date. Of order dates, the shortest wins.
+            ranked[column.position] = (0, 3.5 if rank is None else rank, len(column.header_words) if rank == 2 else 0)
         elif column.mostly(is_moment) or (unit == "week" and column.mostly(is_number)):
             order = (
                 ["day", "week", "month", "period", None, "quarter"]
@@ -210,11 +224,22 @@ def _date(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
     return _best(ranked, columns, "date", reading)
 
 
+def _is_unmistakable_date(cell: Cell) -> bool:
+    """Return whether a cell is a day or a period with its year, and no plain number."""
+    if is_number(cell):
+        return False
+    parsed = moment(cell) or moment(cell, "mdy")
+    return bool(parsed and (parsed.is_day or parsed.year))
+
+
 def _quantity(columns: Sequence[Candidate], reading: Reading) -> Candidate | None:
+    """Return the likeliest column of units sold, and ask about it if it looks like money."""
     ranks = {
-        c.position: rank for c in columns if (rank := rank_in(c.header, reading)) is not None and c.mostly(is_number)
+        column.position: rank
+        for column in columns
+        if (rank := rank_in(column.header, reading)) is not None and column.mostly(is_number)
     }
-    best = _best({at: (rank,) for at, rank in ranks.items()}, columns, "quantity", reading)
+    best = _best({position: (rank,) for position, rank in ranks.items()}, columns, "quantity", reading)
     if best and ranks[best.position] == _COULD_BE_MONEY and looks_like_money(best, columns):
         reading.ask(
             best.header,
@@ -226,6 +251,7 @@ def _quantity(columns: Sequence[Candidate], reading: Reading) -> Candidate | Non
 
 
 def _in_stock(columns: Sequence[Candidate]) -> Candidate | None:
+    """Return the first column whose header and values say whether the item was in stock."""
     named = (column for column in columns if re.fullmatch(f"{_IN_STOCK}|{_OUT_OF_STOCK}", column.header_words))
     return next((column for column in named if flags_in(column.sample) is not None), None)
 
@@ -242,7 +268,8 @@ def _key(columns: Sequence[Candidate], role: str, known: Collection[str], readin
         if rank is not None:
             # An "ID" that never repeats may number the lines; small numbers match codes by chance.
             is_vague = column.header_words in ("id", "no", "code") and len(distinct) == len(column.sample) > 1
-            ranked[column.position] = (2 * is_vague or not matching, rank)
+            ranked[column.position] = (2 if is_vague else int(not matching), rank)
         elif 2 * len(matching) >= len(distinct) and any(not code.isdigit() or len(code) > 3 for code in matching):
+            # Known codes under an unknown header beat a good header over none of them.
             ranked[column.position] = (0.5, -len(matching))
     return _best(ranked, columns, role, reading)

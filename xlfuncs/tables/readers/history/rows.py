@@ -64,6 +64,11 @@ class Rows:
     def by_header(self) -> dict[str, Sequence[Cell]]:
         return {header: self.cells[at] for at, header in self.headers.items()}
 
+    def without_role(self, roles: Mapping[str, Candidate]) -> list[int]:
+        """Return the columns that have none of the roles."""
+        used = {column.position for column in roles.values()}
+        return [position for position in self.headers if position not in used]
+
     def candidates(self) -> list[Candidate]:
         step = max(len(self) // SAMPLE, 1)
         return [

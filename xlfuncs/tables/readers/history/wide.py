@@ -1,7 +1,7 @@
 """A history with a row an item and a column a period; or the same on its side."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +31,10 @@ from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, wi
 _CALENDAR = re.compile(
     r"(?:(?:iso|fiscal|calendar) )?(?:year|quarter|month|week|day|weekday|dow)(?: (?:name|no|number|of \w+))?"
 )
+#: A text over the periods that is this long is a title. A shorter one, such as "Week", may say what they are.
+_TITLE_LENGTH = 15
+#: So many periods are enough to tell a row of totals, and testing them all would be slow.
+_PERIODS_TESTED = 12
 
 
 class _Transposed(Grid):
@@ -41,7 +45,10 @@ class _Transposed(Grid):
 
 
 def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines | None:
-    """None if the grid has no row, or column, of periods."""
+    """Return a line for each cell of a wide history; or None if the grid has no row, or column, of periods.
+
+    With ``flags``, the cells are in-stock flags and not quantities.
+    """
     top = period_row(grid, reading)
     if top is None and (turned := _transposed(grid, reading, log)):
         grid, top = turned
@@ -55,16 +62,17 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].position, log)
     keys, item = keys_of(rows, roles)
     cells = grid.block(rows.rows, columns)
-    values, failed = (
-        _flags(grid, cells, len(columns)) if flags else read_quantities(grid, rows.rows, columns, cells, reading)
-    )
-    reconciliation.add(len(rows), np.nansum(values) * (not flags))
+    if flags:
+        values, failed = _flags(grid, cells, len(columns))
+    else:
+        values, failed = read_quantities(grid, rows.rows, columns, cells, reading)
+    reconciliation.add(len(rows), 0.0 if flags else np.nansum(values))
     failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[top]))
 
     years = list(map(year_of, rows.cells[roles["year"].position] if "year" in roles else [None] * len(rows)))
     times, label = _times(grid, header, years, options, log)
     if not flags:
-        unused = [at for at in rows.headers if all(at != column.position for column in roles.values())]
+        unused = rows.without_role(roles)
         failed |= demand_checks.check_unused(rows, unused, item, np.nansum(values, axis=1), options.where, reading, log)
         failed |= _repeated(rows, unused, keys, item, years, reading, log)
         values = demand_checks.as_demand(rows, "", values, subtracted, reading, log)
@@ -72,53 +80,90 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     used = _between_blank_ends(grid, values, times.numbers[label], log)
     quantity = settle_blanks(values[used], options.blanks, log)
     of_cell = np.broadcast_to(item[:, None], used.shape)[used]
-    return Lines(grid.name, keys, times, of_cell, label[used], quantity, True, reconciliation, errors, item_of_row=item)
+    return Lines(
+        grid.name,
+        keys,
+        times,
+        item=of_cell,
+        label=label[used],
+        quantity=quantity,
+        is_wide=True,
+        reconciliation=reconciliation,
+        errors=errors,
+        item_of_row=item,
+    )
 
 
 def _transposed(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | None:
-    """A date column with a column an item, on its side, and the row that its dates then form."""
+    """Return a grid that has a column of dates and a column an item on its side, and the row that its dates then form.
+
+    Return None if the grid is not laid out so.
+    """
     for row in grid.filled_rows():
-        filled = {at: as_text(cell) for at, cell in enumerate(grid.rows[row]) if not is_blank(cell)}
-        roles = {at: might_have_role(text, reading) for at, text in filled.items()}
-        dates = [at for at in roles if "date" in roles[at]] or [min(filled) - 1] * (min(filled) > 0)
-        if any(each & {"sku", "quantity"} for each in roles.values()):
+        headers = {column: as_text(cell) for column, cell in enumerate(grid.rows[row]) if not is_blank(cell)}
+        roles = {column: might_have_role(text, reading) for column, text in headers.items()}
+        if any(suggested & {"sku", "quantity"} for suggested in roles.values()):
             return None
-        calendar = {at for at, text in filled.items() if _CALENDAR.fullmatch(plain_words(text))}
-        dates = [at for at in dates if at not in calendar] or dates
-        if len(dates) != 1 or max(filled) <= (left := dates[0]):
-            continue
-        if not all(is_moment(grid.cell(row + below, left)) for below in (1, 2)):
-            continue
-        others = {at for at, text in filled.items() if at in calendar or reading.target(text) == IGNORE} - {left}
-        items = [at for at in filled if at != left and at not in others]
-        columns = grid.columns(range(len(grid.rows)), filled)
-        labels = [cell for cell in columns[left][row + 1 :] if not is_blank(cell)]
-        numeric = [at for at in items if any(map(is_number, columns[at][row + 1 :]))]
-        # Lines of sales under headers that we do not know: a date comes again, or a code stands beside one number.
-        if (is_day(labels[0]) and len(set(labels)) < len(labels) - 1) or len(numeric) < min(len(items), 2):
-            return None
-        turned = [
-            [None] * row + list(columns[at][row:]) if at in columns and at not in others else []
-            for at in range(max(filled) + 1)
-        ]
-        turned[left][row] = "sku"
-        reading.mark_followed([filled.get(left, "")])
-        named = [(filled[at], columns[at][row + 1 :]) for at in sorted({left, *others}) if at in filled]
-        reading.record_columns(named, {filled.get(left, ""): "date"})
-        if others:
-            log.info(
-                "rows-are-no-items",
-                f"{grid.name}: {some([shown(filled[at]) for at in sorted(others)], 9)} are no items.",
-            )
-        return _Transposed(**vars(replace(grid, rows=turned, is_delimited=False))), left
+        calendar = {column for column, text in headers.items() if _CALENDAR.fullmatch(plain_words(text))}
+        date_column = _date_column(grid, row, roles, calendar)
+        if date_column is not None:
+            ignored = {column for column, text in headers.items() if reading.target(text) == IGNORE}
+            return _transposed_at(grid, row, headers, date_column, (calendar | ignored) - {date_column}, reading, log)
     return None
+
+
+def _date_column(grid: Grid, row: int, roles: Mapping[int, set[str]], calendar: set[int]) -> int | None:
+    """Return the one column of dates under a header row, if it has other headers to its right.
+
+    It is the column whose header suggests a date, or else the one to the left of all the headers. A ``calendar``
+    column, such as Year or Weekday, serves only if there is no other.
+    """
+    columns = [column for column, suggested in roles.items() if "date" in suggested]
+    if not columns and min(roles) > 0:
+        columns = [min(roles) - 1]
+    columns = [column for column in columns if column not in calendar] or columns
+    if len(columns) != 1 or max(roles) <= columns[0]:
+        return None
+    return columns[0] if all(is_moment(grid.cell(row + below, columns[0])) for below in (1, 2)) else None
+
+
+def _transposed_at(
+    grid: Grid, row: int, headers: dict[int, str], date_column: int, not_items: set[int], reading: Reading, log: Log
+) -> tuple[Grid, int] | None:
+    """Return what ``_transposed`` does, given the header row and the column of dates."""
+    columns = grid.columns(range(len(grid.rows)), headers)
+    items = [columns[column][row + 1 :] for column in headers if column != date_column and column not in not_items]
+    if _are_lines_of_sales(columns[date_column][row + 1 :], items):
+        return None
+    rows = [
+        [None] * row + list(columns[column][row:]) if column in columns and column not in not_items else []
+        for column in range(max(headers) + 1)
+    ]
+    rows[date_column][row] = "sku"
+    date_header = headers.get(date_column, "")
+    reading.mark_followed([date_header])
+    named = [column for column in sorted({date_column, *not_items}) if column in headers]
+    reading.record_columns([(headers[column], columns[column][row + 1 :]) for column in named], {date_header: "date"})
+    if not_items:
+        names = some([shown(headers[column]) for column in sorted(not_items)], 9)
+        log.info("columns-are-no-items", f"{grid.name}: {names} are no items.")
+    return _Transposed(**vars(replace(grid, rows=rows, is_delimited=False))), date_column
+
+
+def _are_lines_of_sales(dates: Sequence[Cell], others: list[Sequence[Cell]]) -> bool:
+    """Return whether columns are a long history under unknown headers: days repeat, or too few hold numbers."""
+    labels = [cell for cell in dates if not is_blank(cell)]
+    days_repeat = is_day(labels[0]) and len(set(labels)) < len(labels) - 1
+    numeric = sum(any(map(is_number, cells)) for cells in others)
+    return days_repeat or numeric < min(len(others), 2)
 
 
 def _item_rows(
     grid: Grid, header: Header, reconciliation: Reconciliation, reading: Reading, options: HistoryReading, log: Log
 ) -> tuple[Rows, dict[str, Candidate]]:
+    """Return the rows of items, without totals; and which of their columns hold the code, location and year."""
     columns = list(header.labels)
-    body = [at for at in grid.filled_from(header.start) if grid.rows[at] != grid.rows[header.row]]
+    body = [position for position in grid.filled_from(header.start) if grid.rows[position] != grid.rows[header.row]]
     rows = replace(Rows.under(grid, header.others, body, skip=header.span), reconciliation=reconciliation)
     candidates = rows.candidates()
     roles = assign_roles(candidates, reading, options, ("sku", "location", "year"))
@@ -129,16 +174,17 @@ def _item_rows(
         if not left or not (reading.guesses or isinstance(grid, _Transposed)):
             raise InputError(f"{grid.name} has no column of item codes before its periods; add one headed sku.")
         roles["sku"] = left[0]
-    labelled = [at for at in rows.headers if at < columns[0]]
+    labelled = [position for position in rows.headers if position < columns[0]]
     roles = demand_checks.with_year(rows, roles, moment(header.labels[columns[0]].cell), labelled, reading)
     describe(rows, roles, reading.without_setup() if isinstance(grid, _Transposed) else reading, log)
     sums = (
-        set(data_rows(grid, header.row, header.start, columns[:12], roles["sku"].position)[1]) if len(rows) else set()
+        set(data_rows(grid, header.row, header.start, columns[:_PERIODS_TESTED], roles["sku"].position)[1])
+        if len(rows)
+        else set()
     )
     rows = without_totals(rows, labelled, np.isin(rows.rows, list(sums)), log)
-    return with_group_labels(
-        rows, [roles[role].position for role in ("year", "location", "sku") if role in roles], log
-    ), roles
+    grouped = [roles[role].position for role in ("year", "location", "sku") if role in roles]
+    return with_group_labels(rows, grouped, log), roles
 
 
 def read_quantities(
@@ -147,13 +193,14 @@ def read_quantities(
     """Cells listed row by row, as an array of shape (rows, columns); and the first bad cell of each row."""
     values, bad = quantities(cells, grid, reading.decimal, is_forecast=reading.table == "forecast")
     errors: dict[int, Diagnostic] = {}
-    for at, text in bad.items():
-        row, column = divmod(at, len(columns))
+    for position, text in bad.items():
+        row, column = divmod(position, len(columns))
         errors.setdefault(row, error("invalid-value", grid.place(rows[row], columns[column]), text))
     return values.reshape(len(rows), len(columns)), errors
 
 
 def _flags(grid: Grid, cells: list[Cell], width: int) -> tuple[Floats, dict[int, Diagnostic]]:
+    """Return in-stock flags as ``read_quantities`` does quantities. A bad cell stops the run."""
     if (flags := flags_in(cells)) is None:
         odd = next(cell for cell in dict.fromkeys(cells) if flags_in([cell]) is None)
         raise InputError(f"{grid.name} holds {shown(odd)}; a table of in-stock flags must hold only 1 and 0.")
@@ -164,48 +211,54 @@ def _times(
     grid: Grid, header: Header, years: list[int | None], options: HistoryReading, log: Log
 ) -> tuple[Times, Indices]:
     """The periods, and each cell's place among them. Rows of different years have different periods."""
-    columns, distinct_years, year_index = list(header.labels), *factorised(years)
+    columns = list(header.labels)
+    distinct_years, year_index = factorised(years)
     labels = [Label(label.cell, year or label.year) for year in distinct_years for label in header.labels.values()]
 
-    def place(at: int) -> str:
-        return grid.place(header.row, columns[at % len(columns)])
+    def place(position: int) -> str:
+        return grid.place(header.row, columns[position % len(columns)])
 
-    hint = as_text(grid.cell(max(header.row - 1, 0), columns[0])) * (header.row > 0)
-    times = times_of(
-        labels, Context(place, hint if len(hint) < 15 else "", options.date_order, options.bucket, is_header=True), log
-    )
+    above = as_text(grid.cell(header.row - 1, columns[0])) if header.row > 0 else ""
+    caption = above if len(above) < _TITLE_LENGTH else ""
+    times = times_of(labels, Context(place, caption, options.date_order, options.bucket, is_header=True), log)
     numbers = times.numbers.tolist()
     spills_over = [times.by_week_number and "53" in as_text(label.cell) for label in labels]
     seen = [number for number, spills in zip(numbers, spills_over, strict=True) if not spills]
     if len(set(seen)) < len(seen):
-        again = next(at for at, number in enumerate(numbers) if number in numbers[:at])
+        again = next(position for position, number in enumerate(numbers) if number in numbers[:position])
         raise InputError(f"{place(again)}: the period {shown(labels[again].cell)} appears twice; give each its year.")
     if not times.dated and len(set(np.sign(np.diff(numbers[: len(columns)])))) > 1:
         raise InputError(f"{place(0)}: the periods are out of order; give each its year.")
-    for at in far_from_the_rest(times, np.ones(len(labels), dtype=np.intp)):
-        raise InputError(f"{place(at)}: the period {shown(labels[at].cell)} is far from the others; correct it.")
+    for position in far_from_the_rest(times, np.ones(len(labels), dtype=np.intp)):
+        raise InputError(
+            f"{place(position)}: the period {shown(labels[position].cell)} is far from the others; correct it."
+        )
     return times, year_index[:, None] * len(columns) + np.arange(len(columns))
 
 
 def _repeated(
     rows: Rows, unused: list[int], keys: list[Key], item: Indices, years: list[int | None], reading: Reading, log: Log
 ) -> dict[int, Diagnostic]:
-    """Rows of one item are added if another column tells them apart. Otherwise the item fails."""
+    """Return an error for each further row of an item, unless another column tells them apart: then they add up."""
     owners = list(zip(item.tolist(), years, strict=True))
     if len(set(owners)) == len(owners):
         return {}
-    labels = [at for at in unused if not all(is_number(cell) or is_blank(cell) for cell in rows.cells[at])] or unused
+    labels = [
+        position for position in unused if not all(is_number(cell) or is_blank(cell) for cell in rows.cells[position])
+    ] or unused
     if labels:
-        at = max(labels, key=lambda at: len(set(zip(owners, rows.cells[at], strict=True))))
-        if len(set(zip(owners, rows.cells[at], strict=True))) > len(set(owners)):
-            if reading.target(header := rows.headers[at]) and not reading.guesses:
+        position = max(labels, key=lambda position: len(set(zip(owners, rows.cells[position], strict=True))))
+        if len(set(zip(owners, rows.cells[position], strict=True))) > len(set(owners)):
+            if reading.target(header := rows.headers[position]) and not reading.guesses:
                 return {}
-            reading.found.doubts[:] = [each for each in reading.found.doubts if each[1:3] != (rows.grid.name, header)]
+            reading.found.doubts[:] = [
+                each for each in reading.found.doubts if (each.name, each.header) != (rows.grid.name, header)
+            ]
             log.warn(
                 "rows-added-up",
                 rows.grid.name,
                 f"an item's rows for each {shown(header)} are added up. To plan them apart, add "
-                f'--map "{header}=location"; to keep one, --where "{header}={as_text(rows.cells[at][0])}".',
+                f'--map "{header}=location"; to keep one, --where "{header}={as_text(rows.cells[position][0])}".',
             )
             return {}
     first: dict[tuple[int, int | None], int] = {}
@@ -235,7 +288,11 @@ def _between_blank_ends(grid: Grid, values: Floats, time: Indices, log: Log) -> 
 
 
 def settle_blanks(values: Floats, blanks: str | None, log: Log) -> Floats:
-    """A table that writes its zeros means "not recorded" by a blank; one that never does (a pivot table) means zero."""
+    """Return the values with each blank as 0, or left as NaN for "not recorded".
+
+    A table that writes its zeros means "not recorded" by a blank. One that never does, such as a pivot table, means
+    zero.
+    """
     count = np.count_nonzero(np.isnan(values))
     if not count:
         return values
