@@ -16,11 +16,13 @@ from ..sheet.grid import Grid
 from ..sheet.lines import CountedLines, amounts, free_columns, holds_amounts, read_list
 from ..sheet.table import Table
 
-#: A lift with no percent sign may have been meant as one: from here it is doubted, and from here refused.
-_DOUBTED, _REFUSED = 5.0, 20.0
-_CALLED_OFF, _ON = re.compile(r"cancell?ed|rejected|void\w*"), re.compile(r"|active|approved|confirmed|planned|done")
-
-
+#: A lift with no percent sign may have been meant as one: from the first it gets a warning, from the second an error.
+_DOUBTFUL_LIFT, _REFUSED_LIFT = 5.0, 20.0
+#: More warnings of one kind would bury the others.
+_MOST_WARNINGS = 5
+_CALLED_OFF = re.compile(r"cancell?ed|rejected|void\w*")
+_ON = re.compile(r"|active|approved|confirmed|planned|done")
+#: Headers that seem to limit an event to some items, which only codes and locations can do.
 _NARROWS = re.compile(r"\b(?:category|brand|group|family|class|department|range|collection|region|country|channel)\b")
 
 
@@ -31,69 +33,85 @@ def _counts_as(words: str) -> str | None:
 def read_events(
     grid: Grid, reading: Reading, codes: Collection[str], date_order: str | None, log: Log
 ) -> tuple[EventLines | None, EventLines | None]:
-    """Those that change demand, and those that close a supplier. Either is None if it has no lines."""
+    """Return the events that change demand, and those that close a supplier. Either is None if it has no lines."""
     lines = read_list(grid, reading, codes, log, _counts_as)
-    if not len(table := lines.table):
+    table = lines.table
+    if not len(table):
         return None, None
     _ask_about_unused(table, reading, codes, log)
     errors = dict(table.broken)
     start, end = _days(lines, date_order, errors)
-    kinds = [folded(each) or PROMOTION for each in table.texts("kind")]
-    ignored, closes = (np.array(kinds) == each for each in (IGNORE, CLOSED))
+    kinds = [folded(text) or PROMOTION for text in table.texts("kind")]
+    is_ignored = np.array(kinds) == IGNORE
+    is_closure = np.array(kinds) == CLOSED
     extra = amounts(table, "extra_units", errors)
-    lift = amounts(table.emptied("lift", (ignored | closes | ~np.isnan(extra)).tolist()), "lift", errors)
+    needs_no_lift = is_ignored | is_closure | ~np.isnan(extra)
+    lift = amounts(table.emptied("lift", needs_no_lift.tolist()), "lift", errors)
+
     for line, kind in enumerate(kinds):
         if kind not in EVENT_KINDS:
-            errors.setdefault(
-                line,
-                table.problem(
-                    "kind", line, f"must be {PROMOTION}, {IGNORE} or {CLOSED}; for a closed shop, give a lift of -100%"
-                ),
-            )
-    for line in rows_where((ignored | closes) & ~(np.isnan(lift) & np.isnan(extra))):
-        errors.setdefault(
-            line, table.problem("kind", line, "cannot have a lift or extra units; clear one or the other")
-        )
-    for name in table.columns.keys() & {"name", "sku", "location", "supplier"}:
-        for line, text in enumerate(table.texts(name)):
-            if error_in(text) or (name == "name" and not text):
-                errors.setdefault(
-                    line, table.problem(name, line, "is an error; correct it" if text else "is required; type one")
-                )
-    for line in rows_where(lift >= _DOUBTED):
-        column = table.columns["lift"]
-        if "%" not in as_text(column.cells[line]) and not column.heading.percent:
-            times, meant = f"would sell {1 + lift[line]:g} times the usual", f"{lift[line]:g}%"
-            if lift[line] >= _REFUSED:
-                errors.setdefault(line, table.problem("lift", line, f"{times}; type {meant}, or else give extra_units"))
-            else:
-                log.add(
-                    table.problem("lift", line, f"{times}; if you meant {meant}, type that").as_warning("doubtful-lift")
-                )
-    for line in rows_where(~ignored & (end - start > 366))[:5]:
+            reason = f"must be {PROMOTION}, {IGNORE} or {CLOSED}; for a closed shop, give a lift of -100%"
+            errors.setdefault(line, table.problem("kind", line, reason))
+    for line in rows_where((is_ignored | is_closure) & ~(np.isnan(lift) & np.isnan(extra))):
+        reason = "cannot have a lift or extra units; clear one or the other"
+        errors.setdefault(line, table.problem("kind", line, reason))
+    _check_texts(table, errors)
+    _check_large_lifts(table, lift, errors, log)
+    for line in rows_where(~is_ignored & (end - start > 366))[:_MOST_WARNINGS]:
         log.add(table.problem("end", line, "is over a year after its start; check both dates").as_warning("long-event"))
-    texts = table.texts("name"), table.keys(), table.texts("supplier")
-    found = EventLines(grid.name, *texts, start, end, lift, extra, ignored, errors, table.problem)
-    of_demand, closures = (found.take(rows_where(each)) if each.any() else None for each in (~closes, closes))
+
+    names, keys, suppliers = table.texts("name"), table.keys(), table.texts("supplier")
+    events = EventLines(grid.name, names, keys, suppliers, start, end, lift, extra, is_ignored, errors, table.problem)
+    of_demand = None if is_closure.all() else events.take(rows_where(~is_closure))
+    closures = events.take(rows_where(is_closure)) if is_closure.any() else None
     return of_demand, closures
 
 
+def _check_texts(table: Table, errors: dict[int, Diagnostic]) -> None:
+    """Add to ``errors`` each line that has no name, or an Excel error in a text."""
+    for name in table.columns.keys() & {"name", "sku", "location", "supplier"}:
+        for line, text in enumerate(table.texts(name)):
+            if error_in(text):
+                errors.setdefault(line, table.problem(name, line, "is an error; correct it"))
+            elif name == "name" and not text:
+                errors.setdefault(line, table.problem(name, line, "is required; type one"))
+
+
+def _check_large_lifts(table: Table, lift: Floats, errors: dict[int, Diagnostic], log: Log) -> None:
+    """Warn of a lift such as 10 that was probably meant as 10%, and fail the line of one such as 30."""
+    for line in rows_where(lift >= _DOUBTFUL_LIFT):
+        column = table.columns["lift"]
+        if "%" in as_text(column.cells[line]) or column.heading.percent:
+            continue
+        effect = f"would sell {1 + lift[line]:g} times the usual"
+        meant = f"{lift[line]:g}%"
+        if lift[line] >= _REFUSED_LIFT:
+            errors.setdefault(line, column.problem(line, f"{effect}; type {meant}, or else give extra_units"))
+        else:
+            log.add(column.problem(line, f"{effect}; if you meant {meant}, type that").as_warning("doubtful-lift"))
+
+
 def _days(lines: CountedLines, date_order: str | None, errors: dict[int, Diagnostic]) -> tuple[Floats, Floats]:
-    columns, found = lines.table.columns, []
+    """Return each event's first and last day as ordinals, and add the lines with a bad one to ``errors``."""
+    columns = lines.table.columns
+    ends = []
     date_order = date_order or lines.date_order("start", "end")
     for name in ("start", "end"):
         days, bad = lines.days(name, date_order)
         for line in rows_where(np.isnan(days)):
             errors.setdefault(line, bad.get(line) or columns[name].problem(line, "is required; type a date"))
-        found.append(days)
-    for line in rows_where(found[1] < found[0]):
+        ends.append(days)
+    for line in rows_where(ends[1] < ends[0]):
         reason = f"is before its start, {as_text(columns['start'].cells[line])}; correct one of them"
         errors.setdefault(line, columns["end"].problem(line, reason))
-    return found[0], found[1]
+    return ends[0], ends[1]
 
 
 def _ask_about_unused(table: Table, reading: Reading, codes: Collection[str], log: Log) -> None:
-    """An event whose codes are not read would be for every item, and one whose lift is not would be learned."""
+    """Ask about unused columns that may hold an event's items or its lift.
+
+    An event whose codes are not read would be for every item, and one whose lift is not would have it learned.
+    """
     for column in free_columns(table, reading):
         texts = [as_text(cell) for cell in column.sample if not is_blank(cell)]
         if "sku" not in table.columns and 2 * sum(each in codes for each in texts) > len(texts):

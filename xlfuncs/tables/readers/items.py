@@ -12,9 +12,9 @@ from solver import fields
 from solver.base import DEFAULT_PERIOD_DAYS, PERIOD_DAYS, Floats, InputError, Mask
 from solver.items import filled, limit_faults
 
-from ...model.catalogue import Catalogue, in_period
+from ...model.catalogue import Catalogue, LeadTimes, in_period
 from ...model.cells import ERROR_TEXTS, as_text, counted, shown
-from ...model.diagnostics import Log
+from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.keys import Key, Keys
 from ...model.options import INCIDENTAL
 from ..parse import zeros
@@ -28,9 +28,16 @@ from .discontinued import last_days
 _TEXTS = tuple(name for name, field in fields.ITEM.items() if field.dimension == "text")
 _PER_PERIOD = ("demand_mean", "demand_sd")
 _MOST_DUPLICATES_NAMED = 3
+#: Lead times that differ by less than this differ only through floating-point rounding.
+_ROUNDING_DAYS = 1e-9
+
+#: By field, the error of each row whose cell is bad.
+_BadCells = dict[str, dict[int, Diagnostic]]
 
 
 class _Default(NamedTuple):
+    """A default, as an array of one value; and the days in the period that its label names, if any."""
+
     value: Floats
     unit_days: float | None
 
@@ -42,7 +49,11 @@ def read_catalogue(
     ignored: Collection[str] = INCIDENTAL,
     said: Log | None = None,
 ) -> Catalogue:
-    """``ignored`` fields are not read. Of the ``defaults``, later tables win. ``said`` starts the catalogue's log."""
+    """Return the catalogue of a table of items. A bad cell fails its own item, and no other.
+
+    The ``ignored`` fields are not read. Of the ``defaults``, later tables win. The catalogue's log starts as a copy of
+    ``said``.
+    """
     log = said.copy() if said else Log()
     for row, problem in table.broken.items():
         log.fail(row, problem)
@@ -52,49 +63,98 @@ def read_catalogue(
     lead_times, component_errors = assign_components(components, keys, log)
 
     skipped = {*_TEXTS, *ignored}
-    for name, other in permutations(("annual_demand", "demand_mean")):
-        table = table.emptied(name, table.texts(other)) if table.unsure_zeros(name) else table
-    parsed = {name: table.numbers(name) for name in table.columns if name not in skipped}
-    typed = {name: values for name, (values, _) in parsed.items()}
-    settings = {name: each for name, each in _settings(defaults).items() if name not in skipped}
-    values = _with_defaults(table, typed, settings, log)
-    for name in settings.keys() & parsed.keys() & zeros.NONE_UNLESS_DEFAULTED:
-        parsed[name][1].update({row: table.problem(name, row, zeros.UNSURE) for row in table.unsure_zeros(name)})
-    for name, (_, bad) in parsed.items():
-        unneeded = _any_filled(values, fields.outranking(name), len(table))
-        if unneeded.any():  # what is not needed in a row cannot be wrong there, but is kept if it is sound
-            values[name] = np.where(unneeded & fields.ITEM[name].outside(values[name]), np.nan, values[name])
-        for row, problem in bad.items():
-            if row not in table.broken and not unneeded[row]:
-                log.fail(row, problem, name)
-            elif name == "unit_cost" and "on_hand" not in ignored and unneeded[row]:
-                log.note(row, "no-value", f"Its order and excess have no value: {problem}")
+    table = _without_unsure_demand(table)
+    typed, bad_cells = _parse_numbers(table, skipped)
+    default_of = {name: default for name, default in _read_defaults(defaults).items() if name not in skipped}
+    values = _with_defaults(table, typed, default_of, log)
+    for name in default_of.keys() & typed.keys() & zeros.NONE_UNLESS_DEFAULTED:
+        bad_cells[name].update({row: table.problem(name, row, zeros.UNSURE) for row in table.unsure_zeros(name)})
+    _settle_bad_cells(table, values, bad_cells, log, is_for_orders="on_hand" not in ignored)
     if "discontinued" in table.columns:
         values["discontinued"] = last_days(table.columns["discontinued"], log)
+
     for row, problems in component_errors.items():
         for problem in problems:
             log.fail(row, problem)
     if "sku" in table.columns:
         _check_codes(table, keys, log)
-    if lead_times.names and "lead_time_days" in typed:
-        differs = np.abs(lead_times.components.normal_lead_time - typed["lead_time_days"]) > 1e-9
-        for row in np.flatnonzero(lead_times.listed & differs).tolist():
-            log.note(row, "components-override-lead-time", "The components are used in place of lead_time_days.")
-    suppliers = table.texts("supplier") if "supplier" in table.columns else None
-    if supplier := next((each.texts("supplier")[0] for each in reversed(defaults) if "supplier" in each.columns), ""):
-        suppliers = [text or supplier for text in table.texts("supplier")]
-    given = {
-        name: float(each.value[0]) for name, each in settings.items() if name not in _PER_PERIOD or not each.unit_days
-    }
-    defaulted = {name: ~_any_filled(typed, [name], len(table)) for name in given}
+    _note_unused_lead_times(lead_times, typed, log)
+
+    default_values = _plain_defaults(default_of)
+    is_defaulted = {name: ~_any_filled(typed, [name], len(table)) for name in default_values}
     texts = {name: table.texts(name) for name in fields.CARRIED_TEXTS if name in table.columns and name not in ignored}
-    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, given, defaulted, texts)
+    suppliers = _suppliers(table, defaults)
+    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, default_values, is_defaulted, texts)
+
+
+def _without_unsure_demand(table: Table) -> Table:
+    """Return the table with a demand that may be 0 or empty taken as empty, where the row has the other demand."""
+    for name, other in permutations(("annual_demand", "demand_mean")):
+        if table.unsure_zeros(name):
+            table = table.emptied(name, table.texts(other))
+    return table
+
+
+def _parse_numbers(table: Table, skipped: Collection[str]) -> tuple[dict[str, Floats], _BadCells]:
+    """Return each field's numbers as they were typed, and its bad cells."""
+    typed: dict[str, Floats] = {}
+    bad_cells: _BadCells = {}
+    for name in table.columns:
+        if name not in skipped:
+            typed[name], bad_cells[name] = table.numbers(name)
+    return typed, bad_cells
+
+
+def _settle_bad_cells(
+    table: Table, values: dict[str, Floats], bad_cells: _BadCells, log: Log, *, is_for_orders: bool
+) -> None:
+    """Fail each row that has a bad cell, unless another of its fields makes that cell unneeded.
+
+    An unneeded value is blanked in ``values`` if it is outside its limits, and kept if it is sound.
+    """
+    for name, problems in bad_cells.items():
+        unneeded = _any_filled(values, fields.outranking(name), len(table))
+        if unneeded.any():
+            values[name] = np.where(unneeded & fields.ITEM[name].outside(values[name]), np.nan, values[name])
+        for row, problem in problems.items():
+            if row not in table.broken and not unneeded[row]:
+                log.fail(row, problem, name)
+            elif name == "unit_cost" and is_for_orders and unneeded[row]:
+                log.note(row, "no-value", f"Its order and excess have no value: {problem}")
+
+
+def _note_unused_lead_times(lead_times: LeadTimes, typed: dict[str, Floats], log: Log) -> None:
+    """Note each item whose components add up to something other than its typed lead time."""
+    if lead_times.names and "lead_time_days" in typed:
+        differs = np.abs(lead_times.components.normal_lead_time - typed["lead_time_days"]) > _ROUNDING_DAYS
+        for row in rows_where(lead_times.listed & differs):
+            log.note(row, "components-override-lead-time", "The components are used in place of lead_time_days.")
+
+
+def _plain_defaults(default_of: dict[str, _Default]) -> dict[str, float]:
+    """Return the defaults that are one number for all items, unlike a demand that is restated in each one's period."""
+    return {
+        name: float(default.value[0])
+        for name, default in default_of.items()
+        if name not in _PER_PERIOD or not default.unit_days
+    }
+
+
+def _suppliers(table: Table, defaults: Sequence[Table]) -> list[str] | None:
+    """Return each item's supplier, with the default for a blank; or None if there is no column and no default."""
+    default = next((each.texts("supplier")[0] for each in reversed(defaults) if "supplier" in each.columns), "")
+    if not default and "supplier" not in table.columns:
+        return None
+    return [text or default for text in table.texts("supplier")]
 
 
 def with_whole_keys(table: Table, log: Log) -> Table:
-    """In a table by location or by batch, a part of the key may be written once for a group of rows."""
-    for name in ("sku", "location") if table.columns.keys() & {"location", "batch", "expiry_date"} else ():
-        if written_once(texts := table.texts(name)) and (name == "sku" or len(set(texts)) > 2):
+    """Return the table with its codes and locations filled down, where a group of rows has them written once."""
+    if table.columns.keys().isdisjoint({"location", "batch", "expiry_date"}):
+        return table
+    for name in ("sku", "location"):
+        texts = table.texts(name)
+        if written_once(texts) and (name == "sku" or len(set(texts)) > 2):
             column = table.columns[name]
             table = table.with_column(replace(column, cells=filled_down(column.cells)))
             log.info("filled-down", f'{table.grid.name}: a blank under "{column.header}" takes the value above it.')
@@ -102,27 +162,37 @@ def with_whole_keys(table: Table, log: Log) -> Table:
 
 
 def _keys(table: Table, log: Log) -> Keys:
-    """Items are numbered if none has a code. Among codes a number would pass for one, so a name is shown."""
+    """Return the items' keys, with something to show for each that has no code.
+
+    Items are numbered if none has a code. Among codes a number would pass for one, so a name or a row is shown.
+    """
     keys = table.keys()
-    if not (uncoded := keys.numbered):
+    uncoded = keys.numbered
+    if not uncoded:
         return keys
     if len(uncoded) == len(keys):
-        return replace(keys, skus=[str(place + 1) for place in range(len(keys))])
-    names = [list(map(as_text, each.sample)) for each in table.unused_columns() if not each.mostly(is_number)]
-    name = next(
-        (each for each in names if all(each) and len({*each, *keys.skus} - {""}) == 2 * len(each) - len(uncoded)), None
-    )
-    skus = [
-        code or (name[at] if name else f"(row {table.grid.first_row + table.rows[at] + 1})")
-        for at, code in enumerate(keys.skus)
-    ]
+        return replace(keys, skus=[str(row + 1) for row in range(len(keys))])
+    names = _distinct_names(table, keys) or [f"(row {table.grid.first_row + row + 1})" for row in table.rows]
+    skus = [code or name for code, name in zip(keys.skus, names, strict=True)]
     reason = f"is blank ({counted(len(uncoded), 'such row')}), so it is shown as {shown(skus[min(uncoded)])}"
-    log.add(table.columns["sku"].problem(min(uncoded), reason).as_warning("missing-code"))
+    log.add(table.problem("sku", min(uncoded), reason).as_warning("missing-code"))
     return replace(keys, skus=skus)
 
 
-def _settings(defaults: Sequence[Table]) -> dict[str, _Default]:
-    found = {}
+def _distinct_names(table: Table, keys: Keys) -> list[str] | None:
+    """Return the first unused column of text whose cells are all filled, and differ from each other and the codes."""
+    for column in table.unused_columns():
+        if not column.mostly(is_number):
+            names = list(map(as_text, column.sample))
+            code_count = len(names) - len(keys.numbered)
+            if all(names) and len({*names, *keys.skus} - {""}) == len(names) + code_count:
+                return names
+    return None
+
+
+def _read_defaults(defaults: Sequence[Table]) -> dict[str, _Default]:
+    """Return each numeric field's default, from the last table that has one. A bad default stops the run."""
+    default_of = {}
     for table in defaults:
         for name, column in table.columns.items():
             if name == "supplier":
@@ -136,67 +206,79 @@ def _settings(defaults: Sequence[Table]) -> dict[str, _Default]:
             if bad or wrong:
                 raise InputError(str(bad[0] if bad else wrong[0]))
             if not np.isnan(values[0]):
-                found[name] = _Default(values, column.heading.unit_days)
-    return found
+                default_of[name] = _Default(values, column.heading.unit_days)
+    return default_of
 
 
 def _any_filled(values: dict[str, Floats], names: Collection[str], count: int) -> Mask:
-    found = np.zeros(count, dtype=bool)
+    """Return the rows that have a number in any of some fields."""
+    is_filled = np.zeros(count, dtype=bool)
     for name in values.keys() & set(names):
-        found |= ~np.isnan(values[name])
-    return found
+        is_filled |= ~np.isnan(values[name])
+    return is_filled
 
 
-def _has_stand_in(name: str, typed: dict[str, Floats], settings: Collection[str], count: int) -> Mask:
-    """The rows that say in another way what a default says, at least in part from their own cells."""
-    blank, found = np.full(count, np.nan), np.zeros(count, dtype=bool)
-    for way in fields.stand_ins(name):
-        own = [~np.isnan(typed.get(part, blank)) for part in way]
-        usable = [
-            np.where(has, typed.get(part, blank) != 0, part in settings) for has, part in zip(own, way, strict=True)
-        ]
-        found |= own[0] if len(way) == 1 else np.logical_or.reduce(own) & np.logical_and.reduce(usable)
-    return found & np.isnan(typed.get(name, blank))
+def _has_stand_in(name: str, typed: dict[str, Floats], defaulted: Collection[str], count: int) -> Mask:
+    """Return the rows that leave a field blank but give it in another way, at least in part from their own cells.
+
+    A unit cost and a holding rate, for example, stand in for a holding cost.
+    """
+    blank = np.full(count, np.nan)
+    has_stand_in = np.zeros(count, dtype=bool)
+    for parts in fields.stand_ins(name):
+        columns = {part: typed.get(part, blank) for part in parts}
+        any_typed = np.logical_or.reduce([~np.isnan(column) for column in columns.values()])
+        usable = [np.where(np.isnan(column), part in defaulted, column != 0) for part, column in columns.items()]
+        has_stand_in |= any_typed if len(parts) == 1 else any_typed & np.logical_and.reduce(usable)
+    return has_stand_in & np.isnan(typed.get(name, blank))
 
 
 def _with_defaults(
-    table: Table, typed: dict[str, Floats], settings: dict[str, _Default], log: Log
+    table: Table, typed: dict[str, Floats], default_of: dict[str, _Default], log: Log
 ) -> dict[str, Floats]:
-    """Fill blanks, and restate a mean or SD whose header names a period. That period is also the default one."""
-    values, blank = dict(typed), np.full(len(table), np.nan)
+    """Return the typed values with their blanks filled from the defaults.
+
+    A mean or SD whose header names a period is restated in the item's own. That period is also the default one.
+    """
+    values = dict(typed)
+    blank = np.full(len(table), np.nan)
 
     def fill(name: str, default: Floats) -> None:
-        passed_over = _has_stand_in(name, typed, settings, len(table))
+        passed_over = _has_stand_in(name, typed, default_of, len(table))
         values[name] = filled(values.get(name, blank), np.where(passed_over, np.nan, default))
         if passed_over.any():
-            own = " or ".join(" and ".join(way) for way in fields.stand_ins(name))
+            stand_ins = " or ".join(" and ".join(way) for way in fields.stand_ins(name))
             log.info(
                 "default-not-used",
-                f"The default {name} is not used for {counted(passed_over.sum(), 'item')} with {own}.",
+                f"The default {name} is not used for {counted(passed_over.sum(), 'item')} with {stand_ins}.",
             )
 
-    for name, default in settings.items():
+    for name, default in default_of.items():
         if name not in _PER_PERIOD:
             fill(name, default.value)
     units = {name: table.columns[name].heading.unit_days for name in _PER_PERIOD if name in typed}
-    stated = [*units.values(), *(settings[name].unit_days for name in _PER_PERIOD if name in settings)]
+    stated = [*units.values(), *(default_of[name].unit_days for name in _PER_PERIOD if name in default_of)]
     if any(stated):
         periods = (days for days in stated if days and days in PERIOD_DAYS.values())
         values["period"] = filled(values.get("period", blank), next(periods, DEFAULT_PERIOD_DAYS))
     for name in _PER_PERIOD:
         if unit := units.get(name):
             values[name] = in_period(name, values[name], unit, values["period"])
-        if name in settings:
-            value, unit = settings[name]
+        if name in default_of:
+            value, unit = default_of[name]
             fill(name, in_period(name, value, unit, values["period"]) if unit else value)
     return values
 
 
 def _check_codes(table: Table, keys: Keys, log: Log) -> None:
-    column, distinct = table.columns["sku"], set(keys.skus)
+    """Fail the rows whose key is an Excel error, and warn of keys that are on several rows."""
+    column = table.columns["sku"]
+    distinct = set(keys.skus)
     if len(distinct) == len(keys) and ERROR_TEXTS.isdisjoint([*distinct, *(keys.locations or ())]):
         return
-    counts, first, repeats = Counter(keys), dict[Key, int](), []
+    counts = Counter(keys)
+    first: dict[Key, int] = {}
+    repeats = []
     for row, key in enumerate(keys):
         if key.location in ERROR_TEXTS:
             log.fail(row, table.columns["location"].problem(row, "is an error; correct the formula behind it"))

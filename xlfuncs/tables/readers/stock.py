@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver import fields
-from solver.base import Indices, InputError
+from solver.base import Floats, Indices, InputError
 
 from ...model.cells import Cell, as_text, counted, shown, units
 from ...model.diagnostics import Log, note
@@ -27,57 +27,79 @@ _OF_AN_ITEM = ("supplier", "unit_cost", "holding_cost", "lead_time_days", "pack_
 NOT_FROM_A_STOCK_REPORT = (
     "cannot be used from a stock report. If it lists every item, even those with no stock, name it as the items."
 )
+_ADVICE = {"location": "To plan each apart, add", "batch": "To add their stock up, add"}
+#: Sums are rounded to so many decimals, so that 0.1 and 0.2 make 0.3.
+_DECIMALS = 9
 
 
 def with_stock(
-    items: Table, lines: CountedLines, own_units: Mapping[str, str], today: dt.date, date_order: str | None, log: Log
+    items: Table, lines: CountedLines, item_units: Mapping[str, str], today: dt.date, date_order: str | None, log: Log
 ) -> Table:
-    """The items with the sums of their lines, in place of any counts of their own. Expired stock is not stock."""
-    stock, name = lines.table, lines.table.grid.name
-    places = _lines_of_each(stock) if stock.grid is items.grid else _joined(items, lines, log)
-    rows, own = np.array([(row, at) for row, each in enumerate(places) for at in each], np.intp).reshape(-1, 2).T
-    (factors, errors), (expiry, bad) = in_own_units(stock, own_units, log), lines.days("expiry_date", date_order)
-    errors, notes, is_expired = bad | errors | stock.broken, dict(items.notes), expiry < today.toordinal()
-    for field in (each for each in fields.COUNTS if each in stock.columns):
+    """Return the items with the sums of their lines of stock, in place of any counts of their own.
+
+    The lines are converted to the ``item_units``, and stock that has expired is not counted.
+    """
+    stock = lines.table
+    lines_of_item = _lines_of_each(stock) if stock.grid is items.grid else _joined(items, lines, log)
+    pairs = [(item, line) for item, item_lines in enumerate(lines_of_item) for line in item_lines]
+    item_of_pair, line_of_pair = np.array(pairs, np.intp).reshape(-1, 2).T
+    factors, bad_units = in_own_units(stock, item_units, log)
+    expiry, bad_dates = lines.days("expiry_date", date_order)
+    errors = bad_dates | bad_units | stock.broken
+    notes = dict(items.notes)
+
+    def sum_by_item(of_pair: Floats) -> Floats:
+        return np.asarray(np.bincount(item_of_pair, of_pair, len(items)))
+
+    def add_note(item: int, code: str, text: str) -> None:
+        notes[item] = (*notes.get(item, ()), note(code, text))
+
+    for field in (name for name in fields.COUNTS if name in stock.columns):
         values, bad = stock.numbers(field)
         if field == "on_hand":
             lines.reconciliation.change += np.nansum(values * (factors - 1))
             values = lines.signed(values * factors)
-            expired = np.where(is_expired & (values > 0), values, 0.0)
-            lines.reconciliation.leave_out("that have expired", np.count_nonzero(expired[own]), expired[own].sum())
-            for row in np.flatnonzero(gone := np.bincount(rows, expired[own], len(items))).tolist():
-                notes[row] = (
-                    *notes.get(row, ()),
-                    note("expired-stock", f"{units(gone[row])} units have expired, and are not counted."),
-                )
+            expired = np.where((expiry < today.toordinal()) & (values > 0), values, 0.0)
             values = values - expired
+            expired = expired[line_of_pair]
+            lines.reconciliation.leave_out("that have expired", np.count_nonzero(expired), expired.sum())
+            expired_of_item = sum_by_item(expired)
+            for item in np.flatnonzero(expired_of_item).tolist():
+                text = f"{units(expired_of_item[item])} units have expired, and are not counted."
+                add_note(item, "expired-stock", text)
         else:
             values = np.nan_to_num(values) * factors
-        sums = np.bincount(rows, np.where(np.isin(own, list(bad)), 0.0, values[own]), len(items)).round(9)
-        items, errors = items.with_column(_column(stock.columns[field], sums.tolist(), places, items)), errors | bad
-    if (own_words := stock.columns.get("description")) and "description" not in items.columns:
-        items = items.with_column(
-            _column(own_words, [own_words.cells[each[0]] if each else None for each in places], places, items)
-        )
-    for row in (row for row, each in enumerate(places) if not each):
-        notes[row] = (
-            *notes.get(row, ()),
-            note("not-in-stock-report", f"It is not in {name}, so it is taken to have no stock."),
-        )
-    broken = {row: errors[at] for row, at in zip(rows.tolist(), own.tolist(), strict=True) if at in errors}
-    return replace(items, notes=notes, broken=broken | items.broken)
+        sums = sum_by_item(np.where(np.isin(line_of_pair, list(bad)), 0.0, values[line_of_pair])).round(_DECIMALS)
+        items = items.with_column(_column(stock.columns[field], sums.tolist(), lines_of_item, items))
+        errors |= bad
+    for item, item_lines in enumerate(lines_of_item):
+        if not item_lines:
+            add_note(item, "not-in-stock-report", f"It is not in {stock.grid.name}, so it is taken to have no stock.")
+    broken = {item: errors[line] for item, line in pairs if line in errors}
+    return replace(_with_descriptions(items, stock, lines_of_item), notes=notes, broken=broken | items.broken)
+
+
+def _with_descriptions(items: Table, stock: Table, lines_of_item: list[list[int]]) -> Table:
+    """Return the items with the description of each one's first line of stock, if they have none of their own."""
+    descriptions = stock.columns.get("description")
+    if not descriptions or "description" in items.columns:
+        return items
+    cells = [descriptions.cells[lines[0]] if lines else None for lines in lines_of_item]
+    return items.with_column(_column(descriptions, cells, lines_of_item, items))
 
 
 def warn_of_item_columns(stock: Table, reading: Reading, log: Log) -> None:
-    """For a stock report with no table of items beside it, which often has their costs and suppliers too."""
-    found = ((each.header, ITEMS.find(each.header)) for each in free_columns(stock, reading))
-    if headers := [header for header, heading in found if heading and heading.field.name in _OF_AN_ITEM]:
+    """Warn that costs and suppliers in a stock report are not used. It is for a run with no table of items."""
+    headings = ((each.header, ITEMS.find(each.header)) for each in free_columns(stock, reading))
+    if headers := [header for header, heading in headings if heading and heading.field.name in _OF_AN_ITEM]:
         log.warn(
             "not-from-a-stock-report", stock.grid.name, f"{', '.join(map(shown, headers))} {NOT_FROM_A_STOCK_REPORT}"
         )
 
 
 def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]], items: Table) -> Column:
+    """Return a column of the items with a value for each. A cell's address is that of the item's first line."""
+
     def place(row: int) -> str:
         return lines.place(places[row][0]) if places[row] else items.grid.place(items.rows[row])
 
@@ -86,19 +108,23 @@ def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]]
 
 
 def _joined(items: Table, lines: CountedLines, log: Log) -> list[list[int]]:
-    keys, stock, name = items.keys(), lines.table.keys(), lines.table.grid.name
+    """Return each item's lines in a stock report, and warn of items with no line and of lines with no item."""
+    keys = items.keys()
+    stock = lines.table.keys()
+    name = lines.table.grid.name
     places, strays = join(keys, stock, name, log)
     if places and not any(places) and not lines.table.codes_left_out:
         such = f", and it such as {stock[0]}" if len(stock) else ", and it has no lines"
         raise InputError(f"No item is in {name}: the items have codes such as {keys[0]}{such}. Check the export.")
-    if 2 * (absent := sum(not each for each in places)) > len(keys):
+    absent = sum(not each for each in places)
+    if 2 * absent > len(keys):
         log.warn(
             "items-not-in-stock-report",
             name,
             f"it lacks {absent:,} of the items, which are taken to have no stock. Is the export whole?",
         )
     lines.leave_out(strays, "for no item")
-    if strays := [at for at in strays if stock.skus[at] not in items.codes_left_out]:
+    if strays := [line for line in strays if stock.skus[line] not in items.codes_left_out]:
         log.warn(
             "unknown-codes",
             name,
@@ -113,48 +139,62 @@ def _owners(table: Table) -> tuple[list[Cell], Indices]:
 
 
 def _lines_of_each(table: Table) -> list[list[int]]:
+    """Return the lines of each distinct item."""
     keys, item = _owners(table)
     places: list[list[int]] = [[] for _ in keys]
-    for line, at in enumerate(item.tolist()):
-        places[at].append(line)
+    for line, owner in enumerate(item.tolist()):
+        places[owner].append(line)
     return places
 
 
 def one_row_an_item(table: Table) -> Table:
-    """Each item's first line."""
+    """Return the table with only each item's first line."""
     return replace(table.take([lines[0] for lines in _lines_of_each(table)]), broken={})
 
 
 def is_by_batch(table: Table, reading: Reading, ignored: Collection[str]) -> bool:
-    """Whether a table of items has lines of stock to add up. Where that is unclear, it is asked."""
+    """Return whether a table of items has lines of stock to add up. Where that is unclear, it is asked."""
     if "sku" not in table.columns or not (reading.has_history or "on_hand" in table.columns):
         return False
-    if len(set(codes := table.texts("sku"))) == len(codes) or len((found := _owners(table))[0]) == len(codes):
+    if len(set(table.texts("sku"))) == len(table):
         return "expiry_date" in table.columns
-    (keys, item), apart = found, []
+    keys, item = _owners(table)
+    if len(keys) == len(table):
+        return "expiry_date" in table.columns
+    varying = []
     for header, cells in table.original:
         heading = ITEMS.find(reading.target(header) or header)
-        if heading and heading.field.name in ("batch", "expiry_date"):
+        name = heading.field.name if heading else None
+        if name in ("batch", "expiry_date"):
             return True
-        is_free = (header in table.unused and not heading) or (heading and heading.field.name == "description")
-        if is_free and len(set(zip(item.tolist(), cells, strict=True))) > len(keys):
-            apart.append((header, cells))
-    has_own_demand = any(name in table.columns and name not in ignored for name in DEMAND)
-    if not apart or has_own_demand:
+        is_free = name == "description" or (name is None and header in table.unused)
+        if is_free and _distinct_pairs(item, cells) > len(keys):
+            varying.append((header, cells))
+    has_typed_demand = any(name in table.columns and name not in ignored for name in DEMAND)
+    if not varying or has_typed_demand:
         return False
-    if free := [each for each in apart if reading.target(each[0]) != IGNORE]:
-        header, cells = max(free, key=lambda each: len(set(zip(item.tolist(), each[1], strict=True))))
-        # Places serve many items, and a batch only one.
-        likely, other = (
-            ("location", "batch") if len(keys) == 1 or 2 * len(set(cells)) <= len(cells) else ("batch", "location")
-        )
-        examples = " and ".join(map(shown, list(dict.fromkeys(map(as_text, cells)))[:2]))
-        text = f"{table.grid.name} lists an item once for each {shown(header)}, such as {examples}."
-        reading.ask(
-            header, text, f'{_MEANS[likely]} --map "{header}={likely}". {_MEANS[other]} --map "{header}={other}".'
-        )
-        reading.propose(header, likely)
+    _ask_location_or_batch(table, varying, item, len(keys), reading)
     return True
 
 
-_MEANS = {"location": "To plan each apart, add", "batch": "To add their stock up, add"}
+def _distinct_pairs(item: Indices, cells: Sequence[Cell]) -> int:
+    """Return how many lines can be told apart by their item and one more column."""
+    return len(set(zip(item.tolist(), cells, strict=True)))
+
+
+def _ask_location_or_batch(
+    table: Table, varying: list[tuple[str, Sequence[Cell]]], item: Indices, item_count: int, reading: Reading
+) -> None:
+    """Ask whether the column that best tells an item's lines apart holds locations or batches."""
+    unanswered = [(header, cells) for header, cells in varying if reading.target(header) != IGNORE]
+    if not unanswered:
+        return
+    header, cells = max(unanswered, key=lambda column: _distinct_pairs(item, column[1]))
+    # A location serves many items, and a batch only one.
+    is_like_location = item_count == 1 or 2 * len(set(cells)) <= len(cells)
+    likely, other = ("location", "batch") if is_like_location else ("batch", "location")
+    examples = " and ".join(map(shown, list(dict.fromkeys(map(as_text, cells)))[:2]))
+    text = f"{table.grid.name} lists an item once for each {shown(header)}, such as {examples}."
+    fix = f'{_ADVICE[likely]} --map "{header}={likely}". {_ADVICE[other]} --map "{header}={other}".'
+    reading.ask(header, text, fix)
+    reading.propose(header, likely)

@@ -219,8 +219,7 @@ def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
     if "on_hand" in reading.unwanted:
         messages += _drop_status_columns(headings, texts)
     units = unit_columns(texts, headings, cells, vocabulary, reading)
-    for position, unit in units.items():
-        messages.append(info("unit-column", f'"{texts[unit]}" gives the unit of "{texts[position]}".'))
+    messages += _describe_units(units, texts)
 
     def place(position: int, row: int) -> str:
         return grid.place(rows[row] if rows else header.row, position)
@@ -291,6 +290,12 @@ def _drop_status_columns(headings: dict[int, Heading], texts: Mapping[int, str])
             messages.append(info("status-not-used", text))
             del headings[position]
     return messages
+
+
+def _describe_units(units: Mapping[int, int], texts: Mapping[int, str]) -> list[Diagnostic]:
+    return [
+        info("unit-column", f'"{texts[unit]}" gives the unit of "{texts[owner]}".') for owner, unit in units.items()
+    ]
 
 
 def _field_of_each_header(columns: Mapping[str, Column]) -> dict[str, str]:
