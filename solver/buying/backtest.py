@@ -1,4 +1,8 @@
-"""The textbook policies that a backtest compares with ours, and how a policy scores when it is replayed."""
+"""The textbook policies that a backtest compares with ours, and how a policy scores when it is replayed.
+
+The textbook orders the EOQ, and holds the safety stock kσ at which normal demand meets the fill rate: σG(k) = αQ. Here
+σ is the SD of demand in the protection interval, G the unit normal loss, α the shortfall and Q a cycle's demand.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import curves, rounding
-from ..base import DAYS_PER_YEAR, Floats, divide, round_up
+from ..base import DAYS_PER_YEAR, PERIOD_DAYS, Floats, divide, round_up
 from ..calendar import Calendar
 from ..forecast.outlook import Outlook
 from ..items import Items, filled
@@ -20,53 +24,52 @@ from .rule import Rule
 
 
 def whole_periods(days: Floats, period_days: float) -> Floats:
+    """Return the days in the nearest whole number of periods, from one up."""
     return np.maximum(np.round(days / period_days), 1.0) * period_days
 
 
 def needs_days(review_period_days: Floats, period_days: float) -> bool:
-    """Whether some looks fall within periods."""
-    return bool(
-        (
-            np.abs(review_period_days - whole_periods(review_period_days, period_days))
-            > parameters.WHOLE_PERIOD_TOLERANCE * review_period_days
-        ).any()
-    )
+    """Return whether some reviews fall within periods, so that a replay must go day by day."""
+    error = np.abs(review_period_days - whole_periods(review_period_days, period_days))
+    return bool((error > parameters.WHOLE_PERIOD_TOLERANCE * review_period_days).any())
 
 
 def in_whole_periods(items: Items, best: PeriodicPolicy, period_days: float) -> PeriodicPolicy:
-    """A review interval that was chosen, not given, goes to whole periods. R and L are then solved again."""
+    """Return the policy solved again for a review period of whole periods, unless the user gave the review period."""
     days = filled(items.fixed_review_days, whole_periods(filled(best.review_days, period_days), period_days))
-    moved = ~np.isclose(days, best.review_days)
-    if not moved.any():
+    has_moved = ~np.isclose(days, best.review_days)
+    if not has_moved.any():
         return best
-    return best.with_rows(moved, in_chunks(curves.periodic_optimum, replace(items, fixed_review_days=days).take(moved)))
+    moved_items = replace(items, fixed_review_days=days).take(has_moved)
+    return best.with_rows(has_moved, in_chunks(curves.periodic_optimum, moved_items))
+
+
+def textbook_continuous(items: Items, review_period_days: Floats) -> Rule:
+    """Return the textbook (s, Q) rule: the EOQ, with normal safety stock over the lead time and one review period."""
+    size = rounding.nearest_order(items, normal.economic_quantity(items)) * (items.annual_demand > 0)
+    return _textbook(items, size, review_period_days, cycle_demand=size, is_periodic=False)
+
+
+def textbook_periodic(items: Items, period_days: float) -> Rule:
+    """Return the textbook (R, S) rule: a review as often as an EOQ is used up, with the same normal safety stock."""
+    economic_days = whole_periods(divide(normal.economic_quantity(items), items.mean), period_days)
+    days = filled(items.fixed_review_days, filled(whole_periods(items.cycle_days, period_days), economic_days))
+    return _textbook(items, np.zeros(len(items)), days, cycle_demand=items.mean * days, is_periodic=True)
 
 
 def _textbook(
-    items: Items, size: Floats, review_period_days: Floats, cycle_demand: Floats, *, is_periodic: bool
+    items: Items, size: Floats, review_period_days: Floats, *, cycle_demand: Floats, is_periodic: bool
 ) -> Rule:
-    span = items.components.normal_lead_time + review_period_days
-    level = items.mean * span + normal.safety_stock_for(items.variance_over(span), items.shortfall * cycle_demand)
+    interval_days = items.components.normal_lead_time + review_period_days
+    safety_stock = normal.safety_stock_for(items.variance_over(interval_days), items.shortfall * cycle_demand)
+    level = items.mean * interval_days + safety_stock
     level = np.maximum(np.where(rounding.whole_units(items), round_up(level), level), 0.0)
     return Rule.fixed(items, size, level, review_period_days, is_periodic).as_static()
 
 
-def textbook_continuous(items: Items, review_period_days: Floats) -> Rule:
-    """EOQ, and the safety stock that gives the fill rate if demand over the lead time and one look is normal."""
-    size = rounding.nearest_order(items, normal.economic_quantity(items)) * (items.annual_demand > 0)
-    return _textbook(items, size, review_period_days, size, is_periodic=False)
-
-
-def textbook_periodic(items: Items, period_days: float) -> Rule:
-    """The time that an EOQ lasts, and the same normal safety stock over T + L."""
-    economic = whole_periods(divide(normal.economic_quantity(items), items.mean), period_days)
-    days = filled(items.fixed_review_days, filled(whole_periods(items.cycle_days, period_days), economic))
-    return _textbook(items, 0 * days, days, items.mean * days, is_periodic=True)
-
-
 @dataclass(frozen=True)
 class Score:
-    """One entry an item. Units are totals over the replay; orders and cost are per year."""
+    """How a policy did, with one entry an item. Units are totals over the replay; orders and cost are per year."""
 
     demanded: Floats
     served_at_once: Floats
@@ -80,23 +83,33 @@ class Score:
 
     @property
     def fill_rate(self) -> float:
+        """The share of all items' demand that was served at once."""
         return float(divide(self.served_at_once.sum(), self.demanded.sum(), 1.0))
 
     @property
     def weeks_of_stock(self) -> float:
+        """All items' average stock, in weeks of their demand."""
         return float(divide(self.average_stock.sum() * self.weeks, self.demanded.sum(), np.nan))
 
 
 class Scorer:
-    """Replays a policy from its first rule on, and adds up the periods that count.
+    """A replay of a policy from its first rule on, with the totals of the periods that count.
 
-    Continuous review is the mean of two runs, begun a quarter and three quarters of an order above the reorder point.
+    Under continuous review, the result depends on where in its cycle an item starts. So it is the mean of several runs.
     """
 
     def __init__(self, calendar: Calendar, *, daily: bool = False, lateness: Lateness | None = None) -> None:
-        self._calendar, self._daily, self._lateness, self._days = calendar, daily, lateness, 0.0
+        self._calendar = calendar
+        self._daily = daily
+        self._lateness = lateness
         self._replay: Replay | None = None
-        self._sums: list[Any] = [0.0] * 6
+        self._days = 0.0
+        self._demanded: Any = 0.0
+        self._served_at_once: Any = 0.0
+        self._stock_days: Any = 0.0
+        self._orders: Any = 0.0
+        self._order_costs: Any = 0.0
+        self._discounts: Any = 0.0
 
     def run(
         self,
@@ -108,26 +121,35 @@ class Scorer:
         *,
         counts: bool,
     ) -> None:
-        """With no ``outlooks``, the rule looks at the position alone."""
-        outlooks = outlooks or (lambda _: Outlook.steady(0 * demand, 0 * demand))
-        start, end = self._calendar.day_at(period), self._calendar.day_at(period + 1)
+        """Replay one period, and add it to the totals if it ``counts``. With no ``outlooks`` there is no forecast."""
+        outlooks = outlooks or (lambda _: Outlook.steady(np.zeros(len(demand)), np.zeros(len(demand))))
+        start = self._calendar.day_at(period)
+        end = self._calendar.day_at(period + 1)
         if self._replay is None:
-            opening = Replay.opening(rule, outlooks(start), [0.0] if rule.is_periodic.all() else [0.25, 0.75])
-            self._replay, self._holding_cost = (
-                Replay(self._calendar, opening, daily=self._daily, lateness=self._lateness),
-                rule.items.holding_cost,
-            )
-        found = self._replay.run(period, demand, rule, outlooks, buyer)
+            shares = (0.0,) if rule.is_periodic.all() else parameters.BACKTEST_OPENING_SHARES
+            opening = Replay.opening(rule, outlooks(start), shares)
+            self._replay = Replay(self._calendar, opening, daily=self._daily, lateness=self._lateness)
+            self._holding_cost = rule.items.holding_cost
+        runs = self._replay.run(period, demand, rule, outlooks, buyer)
         if counts:
-            means = (demand, *(each.mean(axis=0) for each in found[:5]))
-            self._sums, self._days = (
-                [sum(pair) for pair in zip(self._sums, means, strict=True)],
-                self._days + end - start,
-            )
+            self._days = self._days + end - start
+            self._demanded = self._demanded + demand
+            self._served_at_once = self._served_at_once + runs.served_at_once.mean(axis=0)
+            self._stock_days = self._stock_days + runs.stock_days.mean(axis=0)
+            self._orders = self._orders + runs.orders.mean(axis=0)
+            self._order_costs = self._order_costs + runs.order_costs.mean(axis=0)
+            self._discounts = self._discounts + runs.discounts.mean(axis=0)
 
     def score(self, trial: Any = ...) -> Score:
-        """Of one of the trials along the rule's leading axis, if it has one."""
-        served, stock_days, orders, order_costs, discounts = (each[trial] for each in self._sums[1:])
-        years, stock = self._days / DAYS_PER_YEAR, stock_days / self._days
-        cost = self._holding_cost * stock + order_costs / years
-        return Score(self._sums[0], served, stock, orders / years, cost, self._days / 7, discounts / years)
+        """Return the score so far; of one ``trial`` along the rule's leading axis, if it has one."""
+        years = self._days / DAYS_PER_YEAR
+        average_stock = self._stock_days[trial] / self._days
+        return Score(
+            demanded=self._demanded,
+            served_at_once=self._served_at_once[trial],
+            average_stock=average_stock,
+            orders_per_year=self._orders[trial] / years,
+            annual_cost=self._holding_cost * average_stock + self._order_costs[trial] / years,
+            weeks=self._days / PERIOD_DAYS["week"],
+            discounts=self._discounts[trial] / years,
+        )

@@ -1,4 +1,8 @@
-"""Which days of lead time to buy on today's order."""
+"""Expediting: which days of lead time to buy on today's order.
+
+The components are crashed cheapest first, as in the paper. When to do so is our own rule: only as far as is needed for
+the order to arrive before the projected stock-out.
+"""
 
 from dataclasses import dataclass
 
@@ -21,26 +25,38 @@ class Expediting:
 
 
 def expedite(
-    components: Components, projection: Projection, planned: Floats, quantity: Floats, worth: Floats
+    components: Components, projection: Projection, planned_days: Floats, quantity: Floats, shortage_cost: Floats
 ) -> Expediting:
-    """Buy the cheapest days until the order is in before the stock runs out, or no day is left to buy.
+    """Return the cheapest days to buy, until the order is in before the stock runs out or no day is left to buy.
 
-    Where ``worth`` gives the cost of a unit short, days beyond the ``planned`` lead time must save more than they cost.
+    Where the cost of a unit short is not NaN, days beyond the planned lead time must save more than they cost.
     """
-    schedule, normal, profile = components.schedule(), components.normal_lead_time, projection.profile
-    shortest = schedule.days[-1]
-    daily = divide(profile.cumulative(normal) - profile.cumulative(shortest), normal - shortest)
-    worth_it = components.crashed_below(np.nan_to_num(worth * daily, nan=np.inf))[0]
-    runs_out = np.minimum(projection.stockout_day(worth_it), normal)
-    in_time = np.minimum(np.where(runs_out < normal, np.maximum(round_down(runs_out), worth_it), normal), planned)
+    schedule = components.schedule()
+    profile = projection.profile
+    normal_days = components.normal_lead_time
+    shortest_days = schedule.days[-1]
 
-    unhurried = projection.by(normal).short
-
-    def saved(days: Floats) -> Floats:
-        return np.minimum(unhurried - projection.by(days).short, quantity)
-
-    dearer = schedule.crash_cost(in_time) - schedule.crash_cost(planned)
-    days = np.where(
-        quantity > 0, np.where(dearer > worth * (saved(in_time) - saved(planned)), planned, in_time), normal
+    # A day that costs more than a day's demand going short is never worth buying.
+    daily_demand = divide(
+        profile.cumulative(normal_days) - profile.cumulative(shortest_days), normal_days - shortest_days
     )
-    return Expediting(schedule.days_saved(days), schedule.crash_cost(days), saved(days), ~np.isnan(worth))
+    shortest_worthwhile = components.crashed_below(np.nan_to_num(shortage_cost * daily_demand, nan=np.inf))[0]
+    stockout_day = projection.stockout_day(shortest_worthwhile)
+    before_stockout = np.maximum(round_down(np.minimum(stockout_day, normal_days)), shortest_worthwhile)
+    needed_days = np.minimum(np.where(stockout_day < normal_days, before_stockout, normal_days), planned_days)
+
+    short_if_normal = projection.by(normal_days).short
+
+    def units_saved(days: Floats) -> Floats:
+        return np.minimum(short_if_normal - projection.by(days).short, quantity)
+
+    extra_cost = schedule.crash_cost(needed_days) - schedule.crash_cost(planned_days)
+    extra_saving = shortage_cost * (units_saved(needed_days) - units_saved(planned_days))
+    days = np.where(extra_cost > extra_saving, planned_days, needed_days)
+    days = np.where(quantity > 0, days, normal_days)
+    return Expediting(
+        days_saved=schedule.days_saved(days),
+        cost=schedule.crash_cost(days),
+        units_saved=units_saved(days),
+        was_weighed=~np.isnan(shortage_cost),
+    )

@@ -1,4 +1,11 @@
-"""A shifted gamma distribution with a given mean, variance and skew, from tables, since NumPy has no gamma integral."""
+"""The shifted gamma (Pearson type III) distribution, fitted by the method of moments.
+
+A skew γ gives the shape k = 4 / γ². The distribution is then shifted and scaled to the mean μ and the SD σ, so that
+its tail P(X > y) and its loss function E[max(X − y, 0)] / σ depend only on γ and the score z = (y − μ) / σ.
+
+NumPy has no gamma integral, so the tables are our own: both functions and their inverses are integrated once, by the
+trapezoid rule. A look-up takes the nearest skew, and interpolates along that row.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,13 +16,47 @@ import numpy as np
 
 from ..base import Floats, divide
 
-#: Rows go by the logarithm of the skew. Columns go by asinh of the SDs above the mean; or, for the inverses, by the
-#: logit of the tail or the logarithm of the loss.
-_SKEWS, _SCORES, _LOGITS = (math.log(0.05), math.log(100), 128), (-2.7, 8.0, 700), (-25.0, 12.0, 371)
+
+class _Grid(NamedTuple):
+    """Evenly spaced values along one axis of a table."""
+
+    low: float
+    high: float
+    size: int
+
+    def values(self) -> Floats:
+        return np.linspace(self.low, self.high, self.size)
+
+    def position(self, value: Any) -> Floats:
+        """Return the fractional index of a value, kept just inside the grid."""
+        index = (value - self.low) * ((self.size - 1) / (self.high - self.low))
+        return np.asarray(np.minimum(np.maximum(index, 0), self.size - 1.000001))
+
+
+#: The rows of every table.
+_LOG_SKEWS = _Grid(low=math.log(0.05), high=math.log(100), size=128)
+#: The columns of the tail and the loss: asinh of the score.
+_ASINH_SCORES = _Grid(low=-2.7, high=8.0, size=700)
+#: The columns of their inverses: the logit of the tail, or the logarithm of the loss.
+_LOGITS = _Grid(low=-25.0, high=12.0, size=371)
+#: The density is integrated at this many points: within so many SDs of the mean, and further for a long tail.
+_INTEGRATION_POINTS = 2000
+_INTEGRATION_SDS = 9
+_INTEGRATION_TAIL = 45
+_INTEGRATION_START = 1e-7
+#: A loss of more SDs than this means that the level is nearly always exceeded.
+_CERTAIN_LOSS_SDS = 7
+#: These keep logarithms and quotients finite.
 _TINY = 1e-300
+_MIN_CHANCE = 1e-12
+_MIN_CV = 1e-9
+_MIN_SD = 1e-100
+_MIN_SKEW = 1e-9
 
 
 class _Tables(NamedTuple):
+    """The standardised functions: for one skew, or with a row for each."""
+
     log_tail: Floats
     log_loss: Floats
     score_of_tail: Floats
@@ -24,40 +65,45 @@ class _Tables(NamedTuple):
 
 @cache
 def _tables() -> _Tables:
-    scores, logits, rows = np.sinh(np.linspace(*_SCORES)), np.linspace(*_LOGITS), []
-    for shape in (4 / np.exp(np.linspace(*_SKEWS)) ** 2).tolist():
-        sd = math.sqrt(shape)
-        x = np.geomspace(max(shape - 9 * sd, 1e-7), shape + 9 * sd + 45, 2000)
-        per_log_x = np.exp(shape * np.log(x) - x - math.lgamma(shape))
-        tail = _from_the_top(per_log_x, np.log(x))
-        loss = _from_the_top(tail, x)
-        score, chance = (x - shape) / sd, np.clip(tail / max(tail[0], 1.0), _TINY, 1 - 1e-12)
-        log_loss = np.interp(scores, score, np.log(loss / sd + _TINY))
-        log_loss = np.maximum(log_loss, np.log(np.maximum(-scores, _TINY)))
-        rows.append(
-            (
-                np.interp(scores, score, np.log(chance), left=0.0),
-                log_loss,
-                np.interp(-logits, np.log((1 - chance) / chance), score),
-                np.where(logits < log_loss[0], np.interp(-logits, -log_loss, scores), -np.exp(logits)),
-            )
-        )
+    shapes = 4 / np.exp(_LOG_SKEWS.values()) ** 2
+    scores = np.sinh(_ASINH_SCORES.values())
+    logits = _LOGITS.values()
+    rows = [_table_row(shape, scores, logits) for shape in shapes.tolist()]
     return _Tables(*map(np.array, zip(*rows, strict=True)))
 
 
-def _from_the_top(values: Floats, x: Floats) -> Floats:
-    """The integral from each x to the last."""
-    return np.append(np.cumsum(((values[1:] + values[:-1]) / 2 * np.diff(x))[::-1])[::-1], 0.0)
+def _table_row(shape: float, scores: Floats, logits: Floats) -> _Tables:
+    """Return the four functions of the gamma with this shape and a scale of 1."""
+    sd = math.sqrt(shape)
+    lowest = max(shape - _INTEGRATION_SDS * sd, _INTEGRATION_START)
+    highest = shape + _INTEGRATION_SDS * sd + _INTEGRATION_TAIL
+    x = np.geomspace(lowest, highest, _INTEGRATION_POINTS)
+    density_of_log_x = np.exp(shape * np.log(x) - x - math.lgamma(shape))
+    tail = _upper_integral(density_of_log_x, np.log(x))
+    loss = _upper_integral(tail, x)
+
+    score_of_x = (x - shape) / sd
+    chance = np.clip(tail / max(tail[0], 1.0), _TINY, 1 - _MIN_CHANCE)
+    log_loss = np.interp(scores, score_of_x, np.log(loss / sd + _TINY))
+    # Below all demand, the loss is the distance to the mean.
+    log_loss = np.maximum(log_loss, np.log(np.maximum(-scores, _TINY)))
+    return _Tables(
+        log_tail=np.interp(scores, score_of_x, np.log(chance), left=0.0),
+        log_loss=log_loss,
+        score_of_tail=np.interp(-logits, np.log((1 - chance) / chance), score_of_x),
+        score_of_loss=np.where(logits < log_loss[0], np.interp(-logits, -log_loss, scores), -np.exp(logits)),
+    )
 
 
-def _place(value: Any, grid: tuple[float, float, int]) -> Floats:
-    low, high, count = grid
-    return np.asarray(np.minimum(np.maximum((value - low) * ((count - 1) / (high - low)), 0), count - 1.000001))
+def _upper_integral(values: Floats, x: Floats) -> Floats:
+    """Return the integral from each x to the last."""
+    trapezoids = (values[1:] + values[:-1]) / 2 * np.diff(x)
+    return np.append(np.cumsum(trapezoids[::-1])[::-1], 0.0)
 
 
 @dataclass(frozen=True)
 class Gamma:
-    """One distribution an item.
+    """One shifted gamma distribution an item.
 
     >>> exponential = Gamma.of(np.ones(1), np.ones(1), np.full(1, 2.0))
     >>> exponential.tail(2.0).round(2), exponential.level_with_tail(0.5).round(1)
@@ -66,35 +112,44 @@ class Gamma:
 
     mean: Floats
     sd: Floats
+    #: The row of the tables with the nearest skew.
     row: Any
 
     @classmethod
     def of(cls, mean: Floats, variance: Floats, third_moment: Floats) -> "Gamma":
-        sd = np.sqrt(variance) + 1e-9 * mean + 1e-100
-        skew = np.fmax(divide(third_moment, sd * sd * sd), 1e-9)
-        return cls(mean, sd, (_place(np.log(skew), _SKEWS) + 0.5).astype(np.intp))
-
-    def _read(self, table: Floats, place: Floats) -> Floats:
-        whole = np.fmax(place, 0).astype(np.intp)
-        cell = self.row * table.shape[1] + whole
-        low = table.take(cell)
-        return np.asarray(low + (place - whole) * (table.take(cell + 1) - low))
+        """Return the distribution with this mean, variance and third central moment."""
+        sd = np.sqrt(variance) + _MIN_CV * mean + _MIN_SD
+        skew = np.fmax(divide(third_moment, sd * sd * sd), _MIN_SKEW)
+        nearest_row = (_LOG_SKEWS.position(np.log(skew)) + 0.5).astype(np.intp)
+        return cls(mean=mean, sd=sd, row=nearest_row)
 
     def tail(self, level: Any) -> Floats:
-        """The chance of exceeding a level."""
-        return np.exp(self._read(_tables().log_tail, _place(np.arcsinh((level - self.mean) / self.sd), _SCORES)))
+        """Return the chance of exceeding a level."""
+        return np.exp(self._interpolate(_tables().log_tail, self._column_of(level)))
 
     def loss(self, level: Any) -> Floats:
-        """By how much a level is exceeded, on average."""
-        place = _place(np.arcsinh((level - self.mean) / self.sd), _SCORES)
-        return np.asarray(np.maximum(self.sd * np.exp(self._read(_tables().log_loss, place)), self.mean - level))
+        """Return the loss function: by how much a level is exceeded, on average."""
+        loss = self.sd * np.exp(self._interpolate(_tables().log_loss, self._column_of(level)))
+        return np.asarray(np.maximum(loss, self.mean - level))
 
     def level_with_tail(self, chance: Any) -> Floats:
-        chance = np.clip(chance, 1e-12, 1 - 1e-12)
-        return self.mean + self.sd * self._read(_tables().score_of_tail, _place(np.log(chance / (1 - chance)), _LOGITS))
+        """Return the level that is exceeded with this chance."""
+        chance = np.clip(chance, _MIN_CHANCE, 1 - _MIN_CHANCE)
+        column = _LOGITS.position(np.log(chance / (1 - chance)))
+        return self.mean + self.sd * self._interpolate(_tables().score_of_tail, column)
 
     def level_with_loss(self, loss: Floats) -> Floats:
-        place = _place(np.log(loss / self.sd + _TINY), _LOGITS)
-        return np.where(
-            loss > 7 * self.sd, self.mean - loss, self.mean + self.sd * self._read(_tables().score_of_loss, place)
-        )
+        """Return the level that is exceeded by this much on average."""
+        column = _LOGITS.position(np.log(loss / self.sd + _TINY))
+        level = self.mean + self.sd * self._interpolate(_tables().score_of_loss, column)
+        return np.where(loss > _CERTAIN_LOSS_SDS * self.sd, self.mean - loss, level)
+
+    def _column_of(self, level: Any) -> Floats:
+        return _ASINH_SCORES.position(np.arcsinh((level - self.mean) / self.sd))
+
+    def _interpolate(self, table: Floats, column: Floats) -> Floats:
+        """Return a table's value in each item's row, at a fractional column."""
+        left_column = np.fmax(column, 0).astype(np.intp)
+        cell = self.row * table.shape[1] + left_column
+        left = table.take(cell)
+        return np.asarray(left + (column - left_column) * (table.take(cell + 1) - left))

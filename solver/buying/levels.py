@@ -1,4 +1,15 @@
-"""Today's reorder point and order size, from the forecast for the days that they must cover."""
+"""The reorder point or order-up-to level that meets a fill rate, or that costs least.
+
+For a fill rate, the level is the inverse of the shortfall in ``protection_interval``. For a cost per unit short, it is
+the critical fractile that ``solver.shortage_cost`` derives:
+
+    P(stock-out in a cycle) = hq / (pD + hq(1 − M))
+
+where h is the holding cost, q the demand of a cycle, p the shortage cost, D annual demand and M the backorder rate.
+
+Our own: the variance inflation, with its surprise and its two caps; rounding a level to the unit with the nearer fill
+rate; and sharing a lost sale's cost among the orders that are open.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,223 +17,146 @@ from typing import Any
 import numpy as np
 
 from .. import rounding
-from ..base import DAYS_PER_YEAR, Floats, Mask, divide, round_down, round_up
-from ..forecast.demand_profile import DemandProfile
+from ..base import DAYS_PER_YEAR, Floats, Mask, divide
 from ..forecast.outlook import Outlook
 from ..items import Items
-from ..paper.shortage import safety_stock_for
 from . import parameters
 from .protection_interval import ProtectionIntervalDemand
 from .rule import Rule
 
-
-def inflate_variance(
-    exposure: ProtectionIntervalDemand, variance_inflation: Any, record: Floats
-) -> ProtectionIntervalDemand:
-    """More caution makes the item's lumps larger, and the surprise larger still.
-
-    But an item is held on its own evidence: its lumps grow no larger than its ``record`` period.
-    """
-    counting = np.minimum(exposure.granularity * exposure.mean, exposure.variance)
-    lumps = exposure.variance - counting
-    lumps = np.minimum(lumps * np.sqrt(variance_inflation), np.maximum(lumps, record * exposure.mean - counting))
-    surprise = np.minimum(
-        (parameters.SURPRISE_CV * exposure.mean) ** 2,
-        parameters.SURPRISE_CAP * np.maximum(variance_inflation, 1.0) * exposure.variance,
-    )
-    return replace(exposure, variance=counting + lumps + variance_inflation**1.5 * surprise)
-
-
-def level_for(
-    items: Items, exposure: ProtectionIntervalDemand, shortfall: Any, span_days: Floats, size: "OrderSize"
-) -> Floats:
-    """The reorder point or target level that gives a fill rate; or, with a shortage cost, that costs least."""
-    level = np.zeros(np.broadcast_shapes(np.shape(shortfall), exposure.variance.shape))
-    if size.is_periodic.any():
-        level += exposure.target_level(shortfall)
-    if not size.is_periodic.all():
-        level = np.where(size.is_periodic, level, exposure.reorder_point(shortfall, size.width, size.undershoot))
-    if (whole := rounding.whole_units(items)).any():
-        level = level + whole * _to_the_nearer_rate(exposure, level)
-    if np.isnan(items.shortage_cost).all():
-        return level
-    # As ``solver.shortage_cost`` derives it: the chance of a stock-out at which a unit more saves what it costs.
-    cycle, lost = (
-        np.where(size.is_periodic, exposure.review_period_mean, size.width + size.undershoot),
-        1 - items.backorder_rate,
-    )
-    cost = items.shortage_cost / np.maximum(divide(exposure.mean, cycle), 1.0) ** (
-        parameters.LOST_SALE_SHARING_EXPONENT * lost
-    )
-    holding = items.holding_cost * cycle
-    losing = cost * divide(exposure.mean, span_days) * DAYS_PER_YEAR + holding * lost
-    chance = np.fmin(divide(holding, losing), 0.99)
-    priced = np.where(
-        size.is_periodic, exposure.whole_span.level_with_tail(chance), exposure.ahead.level_with_tail(chance)
-    )
-    return np.where(np.isnan(items.shortage_cost), level, priced)
-
-
-def _to_the_nearer_rate(exposure: ProtectionIntervalDemand, level: Floats) -> Floats:
-    """What to add so that a level rounds to the unit with the nearer fill rate, which matters to a slow mover."""
-    low, high = (exposure.ahead.tail(np.floor(level) + step) + 1e-300 for step in (0.5, 1.5))
-    decay = np.clip(np.log(low / high), 1e-3, 10)
-    return np.asarray(0.5 - np.log(2 / (1 + np.exp(-decay))) / decay)
+#: These keep the tail's rate of decay, per unit, finite and above zero.
+_MIN_DECAY = 1e-3
+_MAX_DECAY = 10
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class OrderSize:
-    """Under continuous review, an order lifts the position to at most ``width`` above the reorder point.
-
-    One that goes right up to there also makes up the ``undershoot``.
-    """
+    """How far above the reorder point an order lifts the inventory position."""
 
     is_periodic: Mask
+    #: S − s, or a static rule's order quantity. It is 0 under periodic review.
     width: Floats
+    #: The mean undershoot, which an order up to S makes up too. It is 0 where orders are multiples of the width.
     undershoot: Floats
 
-    def fill_rate(self, exposure: ProtectionIntervalDemand, level: Floats) -> Floats:
-        """NaN with no demand."""
-        continuous = exposure.shortfall(level, self.width, self.undershoot)
-        return np.where(
-            exposure.mean > 0, 1 - np.where(self.is_periodic, exposure.shortfall_at(level), continuous), np.nan
-        )
+    def fill_rate(self, demand: ProtectionIntervalDemand, level: Floats) -> Floats:
+        """Return the fill rate of a reorder point or order-up-to level; NaN where there is no demand."""
+        continuous = demand.shortfall(level, self.width, self.undershoot)
+        shortfall = np.where(self.is_periodic, demand.shortfall_at(level), continuous)
+        return np.where(demand.mean > 0, 1 - shortfall, np.nan)
 
 
 @dataclass(frozen=True)
 class Levels:
-    """``level`` is the reorder point or target, and ``unrounded`` what it was before rounding, or NaN."""
+    """Today's levels, with one entry an item."""
 
+    #: The reorder point; or, under periodic review, the order-up-to level.
     level: Floats
+    #: That level before it was rounded to whole units, or NaN.
     unrounded: Floats
     size: OrderSize
     #: Whether a limit on cover or shelf life holds the level below what the fill rate needs.
     is_capped: Mask
-    #: What the levels must cover, before any caution; None if no item follows the forecast.
+    #: What the levels must cover, before variance inflation; None if no item follows the forecast.
     demand: ProtectionIntervalDemand | None
-    #: How many times the usual share may go short, because so little will sell then.
+    #: How many times the usual shortfall is allowed, because a peak is about to end.
     shortfall_relaxation: Floats
 
 
-def levels_of(rule: Rule, outlook: Outlook) -> Levels:
-    none, rule = np.zeros(len(rule.items)), _moved(rule, outlook)
-    standing = Levels(
-        rule.level, rule.unrounded, OrderSize(rule.is_periodic, rule.size, none), none > 0, None, none + 1
-    )
-    if not rule.follows_forecast.any():
-        return standing
-    found = _time_phased(rule, outlook)
-    if (follows := rule.follows_forecast).all():
-        return found
-    size = replace(found.size, width=np.where(follows, found.size.width, rule.size))
-    level, unrounded = np.where(follows, found.level, rule.level), np.where(follows, found.unrounded, rule.unrounded)
-    return Levels(level, unrounded, size, found.is_capped & follows, found.demand, found.shortfall_relaxation)
-
-
-def _moved(rule: Rule, outlook: Outlook) -> Rule:
-    """A standing level moves with what the buyer knows of its span, and its safety stock with the SD of that."""
-    if outlook.profile.changes is None or rule.follows_forecast.all():
-        return rule
-    span = rule.lead_time_days + rule.review_period_days
-    usual, mean = outlook.baseline().profile.cumulative(span), outlook.profile.cumulative(span)
-    usual_variance, variance = outlook.baseline().variance(usual, span), outlook.variance(mean, span)
-    safety = rule.level - usual
-    level = np.maximum(mean + safety * np.where(safety > 0, np.sqrt(divide(variance, usual_variance, 1.0)), 1.0), 0)
-    level, moves = np.where(rule.level % 1 == 0, round_up(level), level), ~np.isclose(mean, usual)
-    return replace(rule, level=np.where(moves, level, rule.level), unrounded=np.where(moves, np.nan, rule.unrounded))
-
-
 def protection_interval_demand(rule: Rule, outlook: Outlook, review_period_days: Floats) -> ProtectionIntervalDemand:
-    """What an order placed today must cover, if the next is so many days away."""
-    span = rule.lead_time_days + review_period_days
-    lead, mean = outlook.profile.cumulative(rule.lead_time_days), outlook.profile.cumulative(span)
-    lateness = (divide(mean, span) * rule.items.lead_time_sd_days) ** 2
+    """Return the demand that an order placed today must cover, if the next review is so many days away."""
+    interval_days = rule.lead_time_days + review_period_days
+    lead_time_mean = outlook.profile.cumulative(rule.lead_time_days)
+    mean = outlook.profile.cumulative(interval_days)
     return ProtectionIntervalDemand(
-        lead, np.maximum(mean - lead, 0.0), outlook.variance(mean, span), lateness, outlook.granularity
+        lead_time_mean=lead_time_mean,
+        review_period_mean=np.maximum(mean - lead_time_mean, 0.0),
+        variance=outlook.variance(mean, interval_days),
+        lateness_variance=(divide(mean, interval_days) * rule.items.lead_time_sd_days) ** 2,
+        granularity=outlook.granularity,
     )
 
 
-def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
-    items, profile, span = rule.items, outlook.profile, rule.lead_time_days + rule.review_period_days
-    plain, mean = protection_interval_demand(rule, outlook, rule.review_period_days), profile.cumulative(span)
-    lead, lateness = plain.lead_time_mean, plain.lateness_variance
-    exposure, whole = inflate_variance(plain, rule.variance_inflation, outlook.peak_demand), rounding.whole_units(items)
-    # Before a season nothing may be due to sell in the span, and then there is nothing to hold or order.
-    sells, smallest = mean > 0, rounding.allowed_orders(items, 0 * mean)[1]
+def inflate_variance(
+    demand: ProtectionIntervalDemand, variance_inflation: Any, peak_demand: Floats
+) -> ProtectionIntervalDemand:
+    """Return the demand with the variance that safety stock is held against.
 
-    # Just after a peak, safety stock against the peak's errors would serve little demand, and be left over for long.
-    after = (profile.cumulative(span + profile.calendar.period_days) - lead) / (
-        rule.review_period_days + profile.calendar.period_days
-    )
-    easing = np.maximum(divide(divide(mean, span), after, 1.0) ** 2 / 2, 1.0)
-
-    quantity = 0 * mean if rule.is_periodic.all() else np.fmin(_economic(rule, profile, plain, easing), items.max_order)
-    undershoot = plain.undershoot * (smallest <= np.maximum(quantity, outlook.granularity)) * (not rule.worst_case)
-    width = quantity - undershoot
-    width = np.maximum(np.where(whole, np.round(width), width), smallest)
-    ceiling = np.fmin(
-        demand_in(profile, items.max_cover_days), demand_in(profile, rule.lead_time_days + items.shelf_life_days)
-    )
-    if not np.isnan(ceiling).all():  # smaller orders, before a lower fill rate
-        ceiling = np.where(whole, round_down(ceiling), ceiling)
-        room = ceiling - exposure.target_level(rule.shortfall)
-        width = np.maximum(np.fmin(width, np.where(whole, round_down(room), room)), smallest)
-    size = OrderSize(rule.is_periodic, width * (sells & ~rule.is_periodic), undershoot)
-
-    if rule.worst_case:
-        # A look in which next to nothing sells, as in a closed shop, would allow no shortage at all.
-        usual = np.maximum(mean, outlook.baseline().profile.cumulative(span))
-        look = np.maximum(plain.review_period_mean, divide(usual, span) * rule.review_period_days / 2)
-        cycle = np.where(rule.is_periodic, look, np.maximum(size.width, look))
-        needed = (
-            mean + safety_stock_for(plain.variance + lateness, np.minimum(rule.shortfall, 0.499) * cycle) + whole / 2
-        )
-    else:
-        needed = level_for(
-            items,
-            exposure,
-            np.minimum(rule.shortfall * easing, np.maximum(rule.shortfall, parameters.MAX_RELAXED_SHORTFALL)),
-            span,
-            size,
-        )
-    if profile.changes:
-        # An event meets the stock wherever it stands, and not spread evenly above the reorder point.
-        begins = profile.change_between(profile.changes.added, rule.lead_time_days, span) > plain.review_period_mean / 2
-        needed = np.maximum(
-            needed, (mean - rule.shortfall * (size.width + plain.review_period_mean)) * (begins & ~rule.is_periodic)
-        )
-    floor = mean + items.min_safety_stock
-    needed = np.fmax(np.maximum(needed, 0.0) * sells, np.where(whole, round_up(floor), floor))
-    exact = np.fmin(needed, np.maximum(ceiling - smallest * ~rule.is_periodic, 0.0))
-    level = np.where(whole, np.ceil(exact - 0.5) + 0.0, exact)
-    if (is_last := rule.is_ending & (size.width > 0) & (level + 1.5 * quantity > ceiling)).any():
-        size = replace(size, width=np.where(is_last, np.maximum(ceiling - level, smallest), size.width))
-    return Levels(level, np.where(whole, exact, np.nan), size, exact < needed - whole / 2, plain, easing)
-
-
-def demand_in(profile: DemandProfile, days: Floats) -> Floats:
-    """NaN where the days are."""
-    blank = np.isnan(days)
-    return days if blank.all() else np.where(blank, np.nan, profile.cumulative(np.nan_to_num(days)))
-
-
-def _economic(rule: Rule, profile: DemandProfile, exposure: ProtectionIntervalDemand, easing: Floats) -> Floats:
-    """The demand of the days that an economic order would last, once the reorder point's span is over.
-
-    Those days depend on the rate of demand in them, so the two are found by turns. An order's stock also does some of
-    the work of safety stock, which makes a larger one pay: by the cube root below, for an exponential tail.
+    That is the Poisson variance of whole units, plus the excess over it, plus a surprise that the past did not show.
+    The inflation widens the excess a little and the surprise a lot.
     """
-    items, start = rule.items, rule.lead_time_days + rule.review_period_days
-    variance = (exposure.variance + exposure.lateness_variance) / easing
-    days = np.full(len(items), profile.calendar.period_days)
-    for turn in range(4):
-        rate = np.maximum(profile.cumulative(start + days) - exposure.mean, 0.0) / days
-        squared = 2 * rate * DAYS_PER_YEAR * rule.cost_per_order / items.holding_cost
-        if rule.worst_case:  # eq. 14
-            alpha = np.minimum(rule.shortfall, 0.499)
-            quantity = np.sqrt((squared + variance / (2 * alpha)) / (1 - 2 * alpha * items.backorder_rate))
-        else:
-            quantity = np.cbrt(squared * (np.sqrt(squared) + 4 * np.sqrt(variance)))
-        lasts = np.clip(divide(quantity, rate, np.inf), 1.0, parameters.MAX_ORDER_COVER_DAYS)
-        days = np.sqrt(days * lasts) if turn else lasts
-    return np.asarray(np.clip(profile.cumulative(start + days) - exposure.mean, 0.0, quantity))
+    poisson = np.minimum(demand.granularity * demand.mean, demand.variance)
+    excess = demand.variance - poisson
+    inflated_excess = np.minimum(
+        excess * variance_inflation**parameters.EXCESS_INFLATION_EXPONENT,
+        _max_excess_variance(excess, poisson, demand.mean, peak_demand),
+    )
+    surprise = np.minimum(
+        (parameters.SURPRISE_CV * demand.mean) ** 2,
+        parameters.SURPRISE_CAP * np.maximum(variance_inflation, 1.0) * demand.variance,
+    )
+    inflated_surprise = variance_inflation**parameters.SURPRISE_INFLATION_EXPONENT * surprise
+    return replace(demand, variance=poisson + inflated_excess + inflated_surprise)
+
+
+def _max_excess_variance(excess: Floats, poisson: Floats, mean: Floats, peak_demand: Floats) -> Floats:
+    """Return the cap on inflation: the variance if all demand came in lots as large as the item's busiest period."""
+    return np.maximum(excess, peak_demand * mean - poisson)
+
+
+def relaxed_shortfall(shortfall: Floats, relaxation: Floats) -> Floats:
+    """Return the shortfall that is allowed, given ``Levels.shortfall_relaxation``."""
+    return np.minimum(shortfall * relaxation, np.maximum(shortfall, parameters.MAX_RELAXED_SHORTFALL))
+
+
+def level_for(
+    items: Items, demand: ProtectionIntervalDemand, shortfall: Any, interval_days: Floats, size: OrderSize
+) -> Floats:
+    """Return the reorder point or order-up-to level with this shortfall; or, given a shortage cost, the cheapest."""
+    level = _fill_rate_level(items, demand, shortfall, size)
+    has_no_cost = np.isnan(items.shortage_cost)
+    if has_no_cost.all():
+        return level
+    return np.where(has_no_cost, level, _least_cost_level(items, demand, interval_days, size))
+
+
+def _fill_rate_level(items: Items, demand: ProtectionIntervalDemand, shortfall: Any, size: OrderSize) -> Floats:
+    level = np.zeros(np.broadcast_shapes(np.shape(shortfall), demand.variance.shape))
+    if size.is_periodic.any():
+        level += demand.target_level(shortfall)
+    if not size.is_periodic.all():
+        level = np.where(size.is_periodic, level, demand.reorder_point(shortfall, size.width, size.undershoot))
+    is_whole = rounding.whole_units(items)
+    if is_whole.any():
+        level = level + is_whole * _shift_to_nearer_fill_rate(demand, level)
+    return level
+
+
+def _shift_to_nearer_fill_rate(demand: ProtectionIntervalDemand, level: Floats) -> Floats:
+    """Return what to add so that a level rounds to the unit with the nearer fill rate, which matters to a slow mover.
+
+    Between two units the shortfall falls as exp(−decay × x). It is halfway down at x = ln(2 / (1 + exp(−decay))) /
+    decay, which is before x = ½.
+    """
+    tail_below = demand.lead_time_plus_undershoot.tail(np.floor(level) + 0.5) + _TINY
+    tail_above = demand.lead_time_plus_undershoot.tail(np.floor(level) + 1.5) + _TINY
+    decay = np.clip(np.log(tail_below / tail_above), _MIN_DECAY, _MAX_DECAY)
+    halfway = np.log(2 / (1 + np.exp(-decay))) / decay
+    return np.asarray(0.5 - halfway)
+
+
+def _least_cost_level(items: Items, demand: ProtectionIntervalDemand, interval_days: Floats, size: OrderSize) -> Floats:
+    """Return the level at the critical fractile, where a unit more saves what it costs."""
+    cycle_demand = np.where(size.is_periodic, demand.review_period_mean, size.width + size.undershoot)
+    lost_share = 1 - items.backorder_rate
+    open_orders = np.maximum(divide(demand.mean, cycle_demand), 1.0)
+    shortage_cost = items.shortage_cost / open_orders ** (parameters.LOST_SALE_SHARING_EXPONENT * lost_share)
+    holding = items.holding_cost * cycle_demand
+    shortage = shortage_cost * divide(demand.mean, interval_days) * DAYS_PER_YEAR + holding * lost_share
+    stockout_chance = np.fmin(divide(holding, shortage), parameters.MAX_STOCKOUT_CHANCE)
+    return np.where(
+        size.is_periodic,
+        demand.whole_interval.level_with_tail(stockout_chance),
+        demand.lead_time_plus_undershoot.level_with_tail(stockout_chance),
+    )

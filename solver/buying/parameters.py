@@ -64,19 +64,50 @@ MIN_SHORTFALL_RESPONSE = 1.02
 #: In a history's second year, an inflation below 1 counts by the part of that year gone, to this power. Tuned.
 DEFLATION_RAMP_EXPONENT = 2
 
-# The variance and the levels
+# levels.py
 
+#: The variance beyond Poisson's is multiplied by the variance inflation to this power. Tuned.
+EXCESS_INFLATION_EXPONENT = 0.5
 #: At a variance inflation of 1, the SD of a surprise that the past did not show, as a share of the forecast. Tuned.
 SURPRISE_CV = 0.15
-#: A very steady item is spared part of that: the surprise is at most this many times its own variance. Tuned.
+#: A very steady item is spared part of that: the surprise is at most this many times its own variance, times any
+#: inflation above 1. Tuned.
 SURPRISE_CAP = 4.0
-#: Just after a peak, the allowed shortfall is relaxed to this at most. Tuned.
+#: The surprise's variance is multiplied by the variance inflation to this power. Tuned.
+SURPRISE_INFLATION_EXPONENT = 1.5
+#: As a peak ends, the allowed shortfall is relaxed to this at most. Tuned.
 MAX_RELAXED_SHORTFALL = 0.3
 #: A lost sale is lost once, but falls in the protection interval of each of the n orders then open. So each bears its
 #: cost over n to this power. Tuned, to be near what the best levels for Poisson demand imply.
 LOST_SALE_SHARING_EXPONENT = 2 / 3
-#: No economic order is for more days of demand than this. Tuned.
+#: However low the shortage cost, the chance of a stock-out in a cycle is at most this. Tuned.
+MAX_STOCKOUT_CHANCE = 0.99
+
+# order_quantity.py
+
+#: The c in Q³ = EOQ² × (EOQ + cσ): how much the SD of demand adds to the order quantity. Tuned.
+ORDER_QUANTITY_SD_WEIGHT = 4
+#: How many times the order quantity and the rate of demand that it serves are solved in turn. Tuned.
+ORDER_QUANTITY_ITERATIONS = 4
+#: An economic order is for the demand of at least and at most this many days. Tuned.
+MIN_ORDER_COVER_DAYS = 1.0
 MAX_ORDER_COVER_DAYS = DAYS_PER_YEAR
+#: The largest shortfall α in a plan for the worst case. Derived: the paper's equation 14 divides by 1 − 2α when all
+#: shortages are backordered, so α must be below one half.
+MAX_WORST_CASE_SHORTFALL = 0.499
+
+# time_phased.py
+
+#: Where daily demand in the protection interval is f times that after the order arrives, the allowed shortfall is
+#: multiplied by f to this power, over the divisor, if that is above 1. Tuned.
+PEAK_RELAXATION_EXPONENT = 2
+PEAK_RELAXATION_DIVISOR = 2
+#: In a plan for the worst case, a review period's demand counts as at least this share of the usual. Tuned.
+MIN_REVIEW_DEMAND_SHARE = 0.5
+#: An event begins if it makes up more than this share of the demand in the review period after the lead time. Tuned.
+EVENT_DEMAND_SHARE = 0.5
+#: An ending item's order is its last if fewer than this many order quantities remain above the reorder point. Tuned.
+LAST_ORDER_QUANTITIES = 1.5
 
 # decision.py
 
@@ -89,6 +120,9 @@ GRACE_DAYS = 3.0
 WARM_UP_DAYS = 56
 #: A review period within this share of a whole number of periods is replayed as that. Tuned.
 WHOLE_PERIOD_TOLERANCE = 0.03
+#: Continuous review is run once from each of these shares of an order above the reorder point. Derived: the midpoints
+#: of the two halves of a uniform position.
+BACKTEST_OPENING_SHARES = (0.25, 0.75)
 
 # suppliers/order_days.py
 
@@ -106,19 +140,26 @@ MAX_OVERSTOCK_DAYS = 10 * DAYS_PER_YEAR
 #: No supplier's cycle is longer than this many days. Tuned.
 MAX_ORDER_CYCLE_DAYS = DAYS_PER_YEAR
 
-# The joint order
+# suppliers/waiting.py
 
 #: A supplier's order may wait while the shortage expected by the next review is within this share of what a whole cycle
 #: is allowed. The rest is for the earlier reviews. Tuned.
 WAITING_SHORTAGE_SHARE = 0.75
-#: An order is worth its cost once it is for this share of the demand in the supplier's cycle. Tuned.
-MIN_ORDER_CYCLE_SHARE = 0.5
-#: The same, if the open orders show that one was placed within this share of a cycle. Tuned.
-MIN_REPEAT_ORDER_CYCLE_SHARE = 0.85
 #: One item is urgent if ordering today saves more than this share of its demand from going short, and either it has
 #: nothing left, or one such review period would use up the shortage allowed in the next figure's days. Tuned.
 URGENT_SHORTFALL = 0.5
 URGENT_ALLOWANCE_DAYS = 150.0
+#: A review period counts there as at least this many days. Tuned.
+URGENT_MIN_REVIEW_DAYS = 7.0
+
+# suppliers/joint.py
+
+#: An order is worth its cost once it is for this share of the demand in the supplier's cycle. Tuned.
+MIN_ORDER_CYCLE_SHARE = 0.5
+#: The same, if the open orders show that one was placed within this share of a cycle. Tuned.
+MIN_REPEAT_ORDER_CYCLE_SHARE = 0.85
+#: The cycle that an order covers is a whole number of review periods, or of this many days if that is less. Tuned.
+MAX_CYCLE_STEP_DAYS = 7.0
 #: An item with static levels joins an order if it would be due within this share of a cycle, at a demand that is the
 #: next figure's SDs above its mean. Tuned.
 CAN_ORDER_CYCLE_SHARE = 0.8
@@ -130,6 +171,8 @@ CAN_ORDER_SAFETY_FACTOR = 1.0
 SAVING_HORIZON_DAYS = DAYS_PER_YEAR
 #: The same for a supplier's minimum. Tuned.
 MINIMUM_HORIZON_DAYS = 2 * DAYS_PER_YEAR
+#: A unit that may never sell is charged for this many days of holding. Tuned.
+MAX_HOLDING_DAYS = 10 * DAYS_PER_YEAR
 
 # suppliers/budget.py
 
@@ -148,5 +191,19 @@ DELAY_HALF_LIFE_ORDERS = 4.0
 FEW_ORDERS = 3
 #: In an item's variance of delay, its supplier's pooled variance counts as this many degrees of freedom. Tuned.
 POOLED_VARIANCE_ORDERS = 8.0
-#: No delay is an outlier within this many days above its supplier's upper quantile. Tuned.
+#: A delay is capped at a fence above this quantile of its supplier's. Tuned.
+OUTLIER_QUANTILE = 0.9
+#: The fence is this many times as far above that quantile as the quantile is above the median. Tuned.
+OUTLIER_SPREADS = 3
+#: The fence is at least this many days above the quantile. Tuned.
 OUTLIER_MIN_DAYS = 28.0
+#: Bessel's correction of a supplier's variance, n / (n − 1) for n effective orders, is at most this. Tuned.
+MAX_BESSEL_CORRECTION = 2.0
+#: An item has a variance of its own only with more effective orders than this. Tuned.
+MIN_ORDERS_FOR_VARIANCE = 1.2
+#: The variance within items is pooled only from at least this many degrees of freedom. Tuned.
+MIN_POOLED_FREEDOM = 2
+#: An item clearly differs from its supplier if its mean delay is more than this many standard errors away. Tuned.
+CLEAR_DEPARTURE_ERRORS = 2
+#: With n orders, the credibility of an item's own mean delay is at most n² / (n² + this). Tuned.
+ITEM_CREDIBILITY_CAP_OFFSET = 1.5

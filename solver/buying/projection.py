@@ -1,7 +1,7 @@
-"""Where stock is heading, from the forecast and the orders on their way. Time is in days from today.
+"""The projected available balance: where stock is heading, from the forecast and the open orders.
 
-Demand is even within a period, so the projection is exact for every day although it only visits the arrivals.
-Stock and quantities may have leading axes, so that a replay can try several rules at once.
+Time is in days from today. Demand is even within a period, so the projection is exact for every day although it only
+visits the arrivals. Stock and quantities may have leading axes, so that a replay can try several rules at once.
 """
 
 from dataclasses import dataclass
@@ -10,99 +10,116 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Floats, Indices
+from ..base import ROUNDING, Floats, Indices
 from ..forecast.demand_profile import DemandProfile
 
 
-def serve(net: Floats, wanted: Floats, backorder_rate: Floats) -> tuple[Floats, Floats, Floats]:
-    """Meet demand from stock less backorders. Returns that ``net`` stock afterwards, the units sold, and those lost."""
-    sold = np.minimum(np.maximum(net, 0.0), wanted)
-    lost = (wanted - sold) * (1 - backorder_rate)
-    return net - wanted + lost, sold, lost
+def serve(net: Floats, demand: Floats, backorder_rate: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the net stock after meeting some demand, the units served at once, and the units lost."""
+    served = np.minimum(np.maximum(net, 0.0), demand)
+    lost = (demand - served) * (1 - backorder_rate)
+    return net - demand + lost, served, lost
 
 
 class Arrivals(NamedTuple):
-    """One entry an order on its way. It can serve demand from the start of its day."""
+    """The open orders, with one entry an order. Each can serve demand from the start of its day."""
 
     item: Indices
     day: Floats
     quantity: Floats
 
     def joined(self, other: "Arrivals") -> "Arrivals":
+        """Return these orders, followed by the others."""
         return Arrivals(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
 
     def of_items(self, picked: Indices, count: int) -> "Arrivals":
-        """Those of some of ``count`` items, which are numbered again."""
-        place = np.full(count, -1)
-        place[picked] = np.arange(len(picked))
-        kept = place[self.item] >= 0
-        return self.take(kept)._replace(item=place[self.item[kept]])
+        """Return the orders of some of ``count`` items, which are numbered again."""
+        new_number = np.full(count, -1)
+        new_number[picked] = np.arange(len(picked))
+        is_kept = new_number[self.item] >= 0
+        return self.take(is_kept)._replace(item=new_number[self.item[is_kept]])
 
     def take(self, lines: Any) -> "Arrivals":
-        return Arrivals(self.item[lines], self.day[lines], self.quantity[..., lines])
+        """Return some of the orders."""
+        return Arrivals(item=self.item[lines], day=self.day[lines], quantity=self.quantity[..., lines])
 
     def in_turn(self) -> list["Arrivals"]:
-        """Every item's first order, then every item's second, and so on."""
-        order = np.lexsort((self.day, self.item))
-        turn = np.arange(len(order)) - np.searchsorted(self.item[order], self.item[order])
-        turns = np.split(order[np.argsort(turn, kind="stable")], np.cumsum(np.bincount(turn))[:-1])
-        return [self.take(lines) for lines in turns]
+        """Return every item's first order, then every item's second, and so on, so that each turn is array code."""
+        by_item_and_day = np.lexsort((self.day, self.item))
+        items = self.item[by_item_and_day]
+        turn = np.arange(len(items)) - np.searchsorted(items, items)
+        by_turn = by_item_and_day[np.argsort(turn, kind="stable")]
+        return [self.take(lines) for lines in np.split(by_turn, np.cumsum(np.bincount(turn))[:-1])]
 
 
 class Outcome(NamedTuple):
-    """Stock less backorders on some day; and the units not served at once by then, and those of them that are lost."""
+    """The state of each item on some day."""
 
+    #: Stock on hand less backorders.
     net: Floats
+    #: The units not served at once by then, and those of them that are lost.
     short: Floats
     lost: Floats
 
 
 @dataclass(frozen=True)
 class Stock:
-    """``net`` is today's stock on hand less backorders. ``on_order`` is the sum of the ``arrivals``."""
+    """Today's stock and open orders."""
 
+    #: Stock on hand less backorders.
     net: Floats
+    #: The sum of each item's ``arrivals``.
     on_order: Floats
     arrivals: Arrivals
 
     @classmethod
     def with_nothing_on_order(cls, net: Floats) -> "Stock":
-        """With nothing on order."""
-        return cls(net, 0 * net, Arrivals(np.zeros(0, np.intp), np.zeros(0), net[..., :0]))
+        """Return this net stock with no open orders."""
+        arrivals = Arrivals(item=np.zeros(0, np.intp), day=np.zeros(0), quantity=net[..., :0])
+        return cls(net=net, on_order=np.zeros_like(net), arrivals=arrivals)
 
     @cached_property
-    def turns(self) -> list[Arrivals]:
+    def arrivals_in_turn(self) -> list[Arrivals]:
+        """The result of ``Arrivals.in_turn``, sorted only once."""
         return self.arrivals.in_turn()
 
 
 @dataclass(frozen=True)
 class Projection:
+    """The course of the stock if demand is as forecast, and nothing more is ordered."""
+
     stock: Stock
     backorder_rate: Floats
     profile: DemandProfile
 
     def by(self, day: Floats) -> Outcome:
-        """Each item on a day of its own."""
-        net, count = self.stock.net.copy(), len(day)
-        (short, lost), demanded = np.zeros((2, *net.shape)), np.zeros(count)
-        for items, due, quantity in (*self.stock.turns, Arrivals(np.arange(count), day, np.zeros(count))):
-            wanted = np.maximum(self.profile.cumulative(np.minimum(due, day[items]), items) - demanded[items], 0.0)
-            own: Any = (..., items)
-            after, sold, gone = serve(net[own], wanted, self.backorder_rate[items])
-            net[own] = after + quantity * (due <= day[items])
-            demanded[items] += wanted
-            short[own] += wanted - sold
-            lost[own] += gone
-        return Outcome(net, short, lost)
+        """Return the outcome for each item, on a day of its own."""
+        count = len(day)
+        net = self.stock.net.copy()
+        short = np.zeros(net.shape)
+        lost = np.zeros(net.shape)
+        demand_so_far = np.zeros(count)
+        # An empty order on the day itself carries each item on from its last arrival.
+        closing = Arrivals(item=np.arange(count), day=day, quantity=np.zeros(count))
+        for items, due, quantity in (*self.stock.arrivals_in_turn, closing):
+            demand = np.maximum(self.profile.cumulative(np.minimum(due, day[items]), items) - demand_so_far[items], 0.0)
+            net_after, served, newly_lost = serve(net[..., items], demand, self.backorder_rate[items])
+            net[..., items] = net_after + quantity * (due <= day[items])
+            demand_so_far[items] += demand
+            short[..., items] += demand - served
+            lost[..., items] += newly_lost
+        return Outcome(net=net, short=short, lost=lost)
 
     def stockout_day(self, start: Floats) -> Floats:
-        """When demand first goes unmet, from a day on; infinite if it never does."""
-        net, now, supplied = self.by(start).net, start.copy(), np.ones(len(start), dtype=bool)
-        for items, due, quantity in self.stock.turns:
-            wanted = self.profile.cumulative(due, items) - self.profile.cumulative(now[items], items)
-            coming = supplied[items] & (due > start[items])
-            in_time = coming & (wanted <= np.maximum(net[items], 0.0) * (1 + 1e-12))
-            supplied[items] &= in_time | ~coming
-            net[items] += (quantity - wanted) * in_time
-            now[items] = np.where(in_time, due, now[items])
-        return np.maximum(self.profile.days_of_supply(self.profile.cumulative(now) + np.maximum(net, 0.0)), now)
+        """Return when demand first goes unmet, from a day on; infinite if it never does."""
+        net = self.by(start).net
+        day = start.copy()  # the last arrival that came in time
+        has_lasted = np.ones(len(start), dtype=bool)
+        for items, due, quantity in self.stock.arrivals_in_turn:
+            demand = self.profile.cumulative(due, items) - self.profile.cumulative(day[items], items)
+            is_awaited = has_lasted[items] & (due > start[items])
+            is_in_time = is_awaited & (demand <= np.maximum(net[items], 0.0) * (1 + ROUNDING))
+            has_lasted[items] &= is_in_time | ~is_awaited
+            net[items] += (quantity - demand) * is_in_time
+            day[items] = np.where(is_in_time, due, day[items])
+        return np.maximum(self.profile.days_of_supply(self.profile.cumulative(day) + np.maximum(net, 0.0)), day)

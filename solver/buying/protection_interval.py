@@ -1,8 +1,25 @@
-"""What an order must cover, and the share of it that a stock level leaves short.
+"""The fill rate of an (R, s, S) policy under gamma demand, with undershoot.
 
-A unit is served at once if the position after the last look, one lead time ago, exceeded all that was demanded since.
-That is the demand of the lead time, and of the part of a look that came before the unit. So the share short is the
-chance that this *demand ahead* reaches the position, which lies between the reorder point and an order above it.
+Every review period R, an inventory position at or below the reorder point s is raised to the order-up-to level S. The
+order arrives a lead time L later, so the position must cover the demand of L + R days: the *protection interval*.
+
+A unit is served at once if the position after the last review, one lead time ago, exceeded all that was demanded
+since. That is X = D + U: the lead time's demand D, plus the part U of a review period's demand that came before the
+unit. U is distributed as the *undershoot* of a reorder point. For gamma demand with mean m in a review period and
+variance θm, its moments are
+
+    E[U] = (m + θ) / 2,   E[U²] = E[U] × 2(m + 2θ) / 3,   E[U³] = E[U²] × 3(m + 3θ) / 4.
+
+The *shortfall*, one minus the fill rate, is the chance that X reaches the position. With G(y) = E[max(X − y, 0)], the
+loss function, and Q the mean order:
+
+    (R, S):      P(X > S)
+    (R, s, nQ):  [G(s) − G(s + Q)] / Q
+    (R, s, S):   [G(s) − G(s + Q − a) + a P(X > S)] / Q,   where Q = S − s + E[U]
+
+Our own approximations: X is a shifted gamma with the right three moments; the position is at S for a = max(E[U],
+min(m, Q)) units of each order, and uniform above s for the rest; whole units add Poisson moments and half a unit of
+continuity correction; and nearly certain demand takes the loss over the whole interval instead.
 """
 
 from dataclasses import dataclass
@@ -14,14 +31,16 @@ import numpy as np
 from ..base import Floats, Mask, divide
 from .gamma import Gamma
 
-_HALVINGS = 4
+#: The reorder point is bracketed by this many bisections, and then interpolated.
+_BISECTIONS = 4
+#: A narrower width, in SDs, would leave only noise in the difference of two losses.
+_MIN_WIDTH_SDS = 1e-3
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class ProtectionIntervalDemand:
-    """Expected demand over the lead time and over the look that follows, and the variance of their sum.
-
-    Demand is taken to be negative binomial where it comes in whole units (``unit`` 1), and otherwise gamma (0).
+    """The expected demand of the lead time and of the review period that follows, and the variance of their sum.
 
     >>> weekly = ProtectionIntervalDemand(*np.array([[200.0], [100.0], [1200.0], [0.0], [1.0]]))
     >>> weekly.reorder_point(0.02, np.array([250.0])).round(), weekly.target_level(0.02).round()
@@ -31,89 +50,115 @@ class ProtectionIntervalDemand:
     lead_time_mean: Floats
     review_period_mean: Floats
     variance: Floats
-    #: What an uncertain lead time adds.
+    #: The variance that an uncertain lead time adds.
     lateness_variance: Floats
+    #: 1 where demand comes in whole units, and is negative binomial; 0 where it is continuous, and gamma.
     granularity: Floats
 
     @property
     def mean(self) -> Floats:
+        """The expected demand of the whole protection interval."""
         return self.lead_time_mean + self.review_period_mean
-
-    @cached_property
-    def _dispersion(self) -> tuple[Floats, Floats]:
-        """Variance over mean: the part that whole units explain, and the rest."""
-        dispersion = divide(self.variance, self.mean)
-        counting = np.minimum(self.granularity, dispersion)
-        return counting, dispersion - counting
-
-    def _counted(self, mean: Floats, variance: Floats, third: Floats) -> Gamma:
-        """Demand whose rate has these moments, once it has come in whole units and at an uncertain time."""
-        unit = self._dispersion[0]
-        return Gamma.of(
-            mean, variance + unit * mean + self.lateness_variance, third + 3 * unit * variance + unit**2 * mean
-        )
-
-    @cached_property
-    def ahead(self) -> Gamma:
-        lump, lead = self._dispersion[1], self.lead_time_mean
-        first = (self.review_period_mean + lump) / 2
-        second = first * (self.review_period_mean + 2 * lump) * 2 / 3
-        third = second * (self.review_period_mean + 3 * lump) * 3 / 4
-        skewed = third - 3 * first * second + 2 * first * first * first
-        return self._counted(lead + first, lump * lead + second - first**2, 2 * lump**2 * lead + skewed)
-
-    @cached_property
-    def whole_span(self) -> Gamma:
-        lump = self._dispersion[1]
-        return self._counted(self.mean, lump * self.mean, 2 * lump**2 * self.mean)
 
     @property
     def undershoot(self) -> Floats:
-        """How far below the reorder point the position is, on average, when an order is placed."""
-        return (self.review_period_mean + self._dispersion[1]) / 2
+        """E[U]: how far below the reorder point the position is, on average, when an order is placed."""
+        return (self.review_period_mean + self._overdispersion) / 2
 
     @cached_property
-    def _is_steady(self) -> Mask:
-        """The moment within the look matters more than demand's own noise. The demand ahead is then far from a gamma,
-        and the share short comes from the loss over the whole span."""
-        return np.asarray(self.review_period_mean**2 / 12 > self.variance + self.lateness_variance)
-
-    def shortfall(self, point: Floats, width: Floats, undershoot: Any = None) -> Floats:
-        """The share short when the position lies evenly over ``width`` above a reorder point.
-
-        An order up to the top of that width makes up the ``undershoot`` too. The position is then at the top for at
-        least one look's demand, and lies evenly above the reorder point for the rest of the order.
-        """
-        width = np.maximum(width, 1e-3 * self.ahead.sd)
-        at_the_top, order = 0.0, width
-        if undershoot is not None:
-            order = width + undershoot
-            at_the_top = np.maximum(undershoot, np.minimum(self.review_period_mean, order) * (undershoot > 0))
-        short = self.ahead.loss(point) - self.ahead.loss(point + order - at_the_top)
-        if undershoot is not None:
-            short = short + at_the_top * self.shortfall_at(point + width)
-        return np.asarray(np.minimum(np.maximum(divide(short, order), 1e-300), 1.0))
-
-    def shortfall_at(self, target: Floats) -> Floats:
-        """The share short when every look brings the position up to a target."""
-        found = self.ahead.tail(target - self.granularity / 2)
-        if not self._is_steady.any():
-            return found
-        return np.where(
-            self._is_steady, np.minimum(divide(self.whole_span.loss(target), self.review_period_mean), 1.0), found
+    def lead_time_plus_undershoot(self) -> Gamma:
+        """The distribution of X = D + U."""
+        scale = self._overdispersion
+        # The undershoot's moments about zero, and then its third about the mean.
+        first = self.undershoot
+        second = first * (self.review_period_mean + 2 * scale) * 2 / 3
+        third = second * (self.review_period_mean + 3 * scale) * 3 / 4
+        third_central = third - 3 * first * second + 2 * first * first * first
+        return self._distribution(
+            mean=self.lead_time_mean + first,
+            variance=scale * self.lead_time_mean + second - first**2,
+            third_moment=2 * scale**2 * self.lead_time_mean + third_central,
         )
 
+    @cached_property
+    def whole_interval(self) -> Gamma:
+        """The distribution of demand over the whole protection interval."""
+        scale = self._overdispersion
+        return self._distribution(mean=self.mean, variance=scale * self.mean, third_moment=2 * scale**2 * self.mean)
+
+    def shortfall(self, point: Floats, width: Floats, undershoot: Any = None) -> Floats:
+        """Return the shortfall of a reorder point s, where ``width`` is S − s.
+
+        With no ``undershoot``, orders are multiples of the width, and the position is uniform over it.
+        """
+        demand = self.lead_time_plus_undershoot
+        width = np.maximum(width, _MIN_WIDTH_SDS * demand.sd)
+        if undershoot is None:
+            mean_order = width
+            units_short = demand.loss(point) - demand.loss(point + mean_order)
+        else:
+            mean_order = width + undershoot
+            units_at_top = np.maximum(undershoot, np.minimum(self.review_period_mean, mean_order) * (undershoot > 0))
+            short_below_top = demand.loss(point) - demand.loss(point + mean_order - units_at_top)
+            units_short = short_below_top + units_at_top * self.shortfall_at(point + width)
+        return np.asarray(np.minimum(np.maximum(divide(units_short, mean_order), _TINY), 1.0))
+
+    def shortfall_at(self, target: Floats) -> Floats:
+        """Return the shortfall when every review raises the position to an order-up-to level."""
+        from_tail = self.lead_time_plus_undershoot.tail(target - self.granularity / 2)
+        if not self._uses_whole_interval.any():
+            return from_tail
+        from_loss = np.minimum(divide(self.whole_interval.loss(target), self.review_period_mean), 1.0)
+        return np.where(self._uses_whole_interval, from_loss, from_tail)
+
     def target_level(self, shortfall: Any) -> Floats:
-        found = self.ahead.level_with_tail(shortfall) + self.granularity / 2
-        if not self._is_steady.any():
-            return found
-        return np.where(self._is_steady, self.whole_span.level_with_loss(shortfall * self.review_period_mean), found)
+        """Return the order-up-to level with this shortfall: the inverse of ``shortfall_at``."""
+        from_tail = self.lead_time_plus_undershoot.level_with_tail(shortfall) + self.granularity / 2
+        if not self._uses_whole_interval.any():
+            return from_tail
+        from_loss = self.whole_interval.level_with_loss(shortfall * self.review_period_mean)
+        return np.where(self._uses_whole_interval, from_loss, from_tail)
 
     def reorder_point(self, shortfall: Any, width: Floats, undershoot: Any = None) -> Floats:
-        """The inverse of ``shortfall``."""
-        low, step = self.target_level(shortfall) - width - self.granularity / 2, width + self.granularity
-        for _ in range(_HALVINGS):
+        """Return the reorder point with this shortfall: the inverse of ``shortfall``.
+
+        It lies within one width below the order-up-to level that has the same shortfall.
+        """
+        low = self.target_level(shortfall) - width - self.granularity / 2
+        step = width + self.granularity
+        for _ in range(_BISECTIONS):
             step = step / 2
-            low = low + step * (self.shortfall(low + step, width, undershoot) > shortfall)
-        above, below = (np.log(self.shortfall(each, width, undershoot) / shortfall) for each in (low, low + step))
-        return np.asarray(low + step * np.clip(divide(above, above - below), 0, 1))
+            is_too_low = self.shortfall(low + step, width, undershoot) > shortfall
+            low = low + step * is_too_low
+        # Within so narrow a bracket, the logarithm of the shortfall is nearly straight.
+        error_at_low = np.log(self.shortfall(low, width, undershoot) / shortfall)
+        error_at_high = np.log(self.shortfall(low + step, width, undershoot) / shortfall)
+        return np.asarray(low + step * np.clip(divide(error_at_low, error_at_low - error_at_high), 0, 1))
+
+    @cached_property
+    def _poisson_dispersion(self) -> Floats:
+        """The part of the variance-to-mean ratio that whole units explain."""
+        return np.minimum(self.granularity, divide(self.variance, self.mean))
+
+    @cached_property
+    def _overdispersion(self) -> Floats:
+        """θ: the rest of the variance-to-mean ratio, which is the gamma's scale."""
+        return divide(self.variance, self.mean) - self._poisson_dispersion
+
+    @cached_property
+    def _uses_whole_interval(self) -> Mask:
+        return _is_nearly_certain(self)
+
+    def _distribution(self, mean: Floats, variance: Floats, third_moment: Floats) -> Gamma:
+        """Return the demand whose rate has these moments, once whole units and an uncertain lead time are added."""
+        poisson = self._poisson_dispersion
+        return Gamma.of(
+            mean=mean,
+            variance=variance + poisson * mean + self.lateness_variance,
+            third_moment=third_moment + 3 * poisson * variance + poisson**2 * mean,
+        )
+
+
+def _is_nearly_certain(demand: ProtectionIntervalDemand) -> Mask:
+    """Return where a uniform undershoot, with variance m² / 12, varies more than demand. X is then far from a gamma."""
+    return np.asarray(demand.review_period_mean**2 / 12 > demand.variance + demand.lateness_variance)

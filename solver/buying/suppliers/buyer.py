@@ -12,7 +12,7 @@ from ...forecast.outlook import Outlook
 from ..projection import Stock
 from ..replay import Buyer, PlacedOrders, Replay
 from ..rule import Rule
-from .joint import with_look
+from .independent import with_review_period
 from .order_cycle import OrderCycle
 from .order_days import EVERY_DAY
 from .purchase import purchase
@@ -21,60 +21,86 @@ from .terms import Terms
 
 @dataclass(frozen=True)
 class TermsBuyer(Buyer):
-    """``date`` gives the ordinal of a day of the replay."""
+    """A buyer who keeps to the suppliers' terms and the budget."""
 
     terms: Terms
     order_cycle: OrderCycle
+    #: From a day of the replay to its date's ordinal.
     date: Callable[[float], float]
 
     def is_open(self, day: float) -> Mask | bool:
+        """Return which items' suppliers take orders on a day."""
         return self.terms.days.is_open(self.date(day))
 
-    def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, looks: Mask) -> PlacedOrders:
-        """Each trial is a shop of its own. A purchase order's costs are shared by its lines."""
-        terms, shape = self.terms, stock.net.shape
-        found = PlacedOrders(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape, dtype=bool))
-        shortfall, variance_inflation = (
-            np.broadcast_to(each, shape) for each in (rule.shortfall, rule.variance_inflation)
+    def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, is_reviewed: Mask) -> PlacedOrders:
+        """Return a day's orders. Each trial along the leading axes has purchase orders of its own."""
+        shape = stock.net.shape
+        placed = PlacedOrders(
+            quantity=np.zeros(shape),
+            costs=np.zeros(shape),
+            discounts=np.zeros(shape),
+            was_limited=np.zeros(shape, dtype=bool),
         )
-        for at in np.ndindex(shape[:-1]):
-            own = Stock(
-                stock.net[at], stock.on_order[at], stock.arrivals._replace(quantity=stock.arrivals.quantity[at])
+        shortfall = np.broadcast_to(rule.shortfall, shape)
+        variance_inflation = np.broadcast_to(rule.variance_inflation, shape)
+        prices = self.terms.prices
+        for trial in np.ndindex(shape[:-1]):
+            arrivals = stock.arrivals._replace(quantity=stock.arrivals.quantity[trial])
+            bought = purchase(
+                rule=replace(rule, shortfall=shortfall[trial], variance_inflation=variance_inflation[trial]),
+                outlook=outlook,
+                stock=Stock(net=stock.net[trial], on_order=stock.on_order[trial], arrivals=arrivals),
+                terms=self.terms,
+                order_cycle=self.order_cycle,
+                today=self.date(day),
+                is_bought=np.ones_like(is_reviewed),
+                is_reviewed=is_reviewed,
             )
-            tried = replace(rule, shortfall=shortfall[at], variance_inflation=variance_inflation[at])
-            bought = purchase(tried, outlook, own, terms, self.order_cycle, self.date(day), np.ones_like(looks), looks)
-            quantity, lines = bought.quantity, bought.quantity > 0
-            found.quantity[at], found.was_limited[at] = quantity, bought.decision.is_limited
-            found.costs[at] = lines * (
-                rule.cost_per_order + divide(terms.order_cost + terms.freight(quantity), terms.total(lines))
-            )
-            found.discounts[at] = np.nan_to_num(terms.prices.base) * quantity - terms.prices.value(quantity)
-        return found
+            placed.quantity[trial] = bought.quantity
+            placed.costs[trial] = self._ordering_costs(rule, bought.quantity)
+            placed.discounts[trial] = np.nan_to_num(prices.base) * bought.quantity - prices.value(bought.quantity)
+            placed.was_limited[trial] = bought.decision.is_limited
+        return placed
+
+    def _ordering_costs(self, rule: Rule, quantity: Floats) -> Floats:
+        """Return each line's own cost, plus an equal share of its purchase order's cost and freight."""
+        is_ordered = quantity > 0
+        shared_cost = divide(self.terms.order_cost + self.terms.freight(quantity), self.terms.total(is_ordered))
+        return is_ordered * (rule.cost_per_order + shared_cost)
 
 
 def expected_purchases(
-    rule: Rule, outlook: Outlook, stock: Stock, prices: Floats, buyer: TermsBuyer | None, looks: Calendar
+    rule: Rule, outlook: Outlook, stock: Stock, prices: Floats, buyer: TermsBuyer | None, reviews: Calendar
 ) -> Floats:
-    """The value of each item's orders after today, by period of ``looks``, if demand is as forecast.
+    """Return the value of each item's orders after today, by period of ``reviews``, if demand is as forecast.
 
-    ``stock`` has today's orders among its arrivals. Deliveries are on time. Order days and free freight, which only
-    move an order by days, are left out, and so is the budget.
+    ``stock`` has today's orders among its arrivals. Deliveries are on time.
     """
-    step, profile, spent = looks.period_days, outlook.profile, np.zeros((len(looks), len(prices)))
-    rule = with_look(rule, np.maximum(rule.review_period_days, step))
+    step_days = reviews.period_days
+    profile = outlook.profile
+    rule = with_review_period(rule, np.maximum(rule.review_period_days, step_days))
     if buyer:
-        days = replace(buyer.terms.days, weekdays=np.full(len(prices), EVERY_DAY))
-        buyer = replace(buyer, terms=replace(buyer.terms, days=days, freight_cost=0 * prices, budget=None))
-    replay = Replay.after_an_order(looks, stock, rule)
-    for period in range(len(looks)):
-        cover = rule.items.max_cover_days - step * period * rule.is_ending
-        cover = np.where(ended := rule.is_ending & (cover <= rule.lead_time_days), 0.0, cover)
-        now = replace(rule, items=replace(rule.items, max_cover_days=cover))
-        demand = np.maximum(profile.cumulative(step * (period + 1)) - profile.cumulative(step * period), 0.0) * ~ended
-        found = replay.run(period, demand, now, partial(_later, outlook), buyer)
-        spent[period] = (found.units * prices - found.discounts) * ~ended
-    return spent
+        buyer = replace(buyer, terms=_lasting_terms(buyer.terms))
+    replay = Replay.after_an_order(reviews, stock, rule)
+    spend = np.zeros((len(reviews), len(prices)))
+    for period in range(len(reviews)):
+        # An ending item's limit on cover is its last day, which draws nearer.
+        cover_days = rule.items.max_cover_days - step_days * period * rule.is_ending
+        has_ended = rule.is_ending & (cover_days <= rule.lead_time_days)
+        items = replace(rule.items, max_cover_days=np.where(has_ended, 0.0, cover_days))
+        forecast = profile.cumulative(step_days * (period + 1)) - profile.cumulative(step_days * period)
+        demand = np.maximum(forecast, 0.0) * ~has_ended
+        totals = replay.run(period, demand, replace(rule, items=items), partial(_seen_later, outlook), buyer)
+        spend[period] = (totals.units * prices - totals.discounts) * ~has_ended
+    return spend
 
 
-def _later(outlook: Outlook, days: float) -> Outlook:
+def _lasting_terms(terms: Terms) -> Terms:
+    """Return the terms without order days and freight, which only move an order by days, and without today's budget."""
+    count = len(terms.supplier)
+    any_weekday = replace(terms.days, weekdays=np.full(count, EVERY_DAY))
+    return replace(terms, days=any_weekday, freight_cost=np.zeros(count), budget=None)
+
+
+def _seen_later(outlook: Outlook, days: float) -> Outlook:
     return replace(outlook, profile=outlook.profile.later(days))

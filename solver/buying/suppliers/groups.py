@@ -8,22 +8,29 @@ from ...base import Floats, Indices
 
 
 def total(group: Indices, values: Any) -> Floats:
+    """Return the sum of each member's group."""
     return np.asarray(np.bincount(group, values)[group], dtype=float)
 
 
 def least(group: Indices, values: Floats) -> Floats:
-    """NaN is no value."""
-    found = np.full(group.max(initial=0) + 1, np.inf)
-    np.fmin.at(found, group, values)
-    return found[group]
+    """Return the minimum of each member's group. NaN is ignored, and a group of nothing else gives infinity."""
+    minimum = np.full(group.max(initial=0) + 1, np.inf)
+    np.fmin.at(minimum, group, values)
+    return minimum[group]
+
+
+def greatest(group: Indices, values: Floats) -> Floats:
+    """Return the maximum of each member's group, ignoring NaN."""
+    return -least(group, -values)
 
 
 def running(group: Indices, values: Floats) -> Floats:
-    """The total up to and with each member. The groups must be in rising order."""
+    """Return the group's total up to and with each member. The groups must be in rising order."""
     sums = np.cumsum(values)
-    return np.asarray(sums - (sums - values)[np.searchsorted(group, group)])
+    first_member = np.searchsorted(group, group)
+    return np.asarray(sums - (sums - values)[first_member])
 
 
 def remaining(group: Indices, values: Floats) -> Floats:
-    """The total from each member on."""
+    """Return the group's total from each member on. The groups must be in rising order."""
     return running(-group[::-1], values[::-1])[::-1]

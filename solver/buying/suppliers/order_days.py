@@ -8,38 +8,48 @@ import numpy as np
 from ...base import Floats, Indices, Mask
 from .. import parameters
 
+#: A set of weekdays has a bit for each, with Monday the lowest.
 EVERY_DAY = 0b1111111
+_WEEK = 7
 
-#: For each set of weekdays and each weekday: the days until one of the set, and the days since.
-_UNTIL, _SINCE = (
-    np.array(
-        [
-            [next((wait for wait in range(7) if days >> (day + way * wait) % 7 & 1), 0) for day in range(7)]
-            for days in range(EVERY_DAY + 1)
-        ]
-    )
-    for way in (1, -1)
-)
+
+def _days_to_order_day(weekdays: int, weekday: int, direction: int) -> int:
+    """Return the days from a weekday to the nearest of a set, forwards (1) or backwards (−1); 0 for an empty set."""
+    for days in range(_WEEK):
+        if weekdays & (1 << ((weekday + direction * days) % _WEEK)):
+            return days
+    return 0
+
+
+def _table(direction: int) -> Indices:
+    """Return those days, with a row for each set of weekdays and a column for each weekday."""
+    sets = range(EVERY_DAY + 1)
+    return np.array([[_days_to_order_day(weekdays, day, direction) for day in range(_WEEK)] for weekdays in sets])
+
+
+_DAYS_UNTIL = _table(direction=1)
+_DAYS_SINCE = _table(direction=-1)
 
 
 class Closures(NamedTuple):
-    """One entry a closure and item. Orders are taken again on the day that it ``ends``."""
+    """When suppliers are closed, with one entry a closure and item. Orders are taken again on the ``end`` day."""
 
     item: Indices
     start: Floats
     end: Floats
 
 
-NEVER = Closures(np.zeros(0, np.intp), np.zeros(0), np.zeros(0))
+NEVER = Closures(item=np.zeros(0, np.intp), start=np.zeros(0), end=np.zeros(0))
 
 
 def _weekday(day: Floats) -> Indices:
-    return np.asarray((day.astype(np.intp) - 1) % 7)
+    """Return 0 for Monday, up to 6 for Sunday."""
+    return np.asarray((day.astype(np.intp) - 1) % _WEEK)
 
 
 @dataclass(frozen=True)
 class OrderDays:
-    """``weekdays`` has a bit a day for each item, with Monday the lowest.
+    """Each item's set of weekdays on which its supplier takes orders, and the closures.
 
     >>> thursdays = OrderDays(np.array([0b1000]))
     >>> thursdays.first_open(1.0), thursdays.next_look(4.0, np.zeros(1))
@@ -50,48 +60,61 @@ class OrderDays:
     closures: Closures = NEVER
 
     def take(self, rows: Any) -> "OrderDays":
-        place = np.full(len(self.weekdays), -1)
-        place[rows] = np.arange(len(weekdays := self.weekdays[rows]))
+        """Return the order days of some of the items, which are numbered again."""
+        weekdays = self.weekdays[rows]
+        new_number = np.full(len(self.weekdays), -1)
+        new_number[rows] = np.arange(len(weekdays))
         item, start, end = self.closures
-        kept = place[item] >= 0
-        return OrderDays(weekdays, Closures(place[item[kept]], start[kept], end[kept]))
+        is_kept = new_number[item] >= 0
+        closures = Closures(item=new_number[item[is_kept]], start=start[is_kept], end=end[is_kept])
+        return OrderDays(weekdays=weekdays, closures=closures)
 
     @property
     def longest_gap(self) -> Floats:
         """The most days from one order day to the next; 0 where any day will do."""
-        return np.asarray((_UNTIL[self.weekdays].max(axis=1) + 1.0) * (self.weekdays != EVERY_DAY))
+        return np.where(self.weekdays == EVERY_DAY, 0.0, _DAYS_UNTIL[self.weekdays].max(axis=1) + 1.0)
 
     def is_open(self, day: float) -> Mask:
+        """Return which items can be ordered on a day."""
         return np.asarray(self.first_open(day) == day)
 
     def first_open(self, day: Any) -> Floats:
-        """On or after a day."""
-        found, (item, start, end) = day + np.zeros(len(self.weekdays)), self.closures
+        """Return each item's first order day on or after a day."""
+        item, start, end = self.closures
+        candidate = day + np.zeros(len(self.weekdays))
         while True:
-            found = found + _UNTIL[self.weekdays, _weekday(found)]
-            if not (shut := (start <= found[item]) & (found[item] < end)).any():
-                return np.asarray(found)
-            np.maximum.at(found, item[shut], end[shut])
+            candidate = candidate + _DAYS_UNTIL[self.weekdays, _weekday(candidate)]
+            is_closed = (start <= candidate[item]) & (candidate[item] < end)
+            if not is_closed.any():
+                return np.asarray(candidate)
+            np.maximum.at(candidate, item[is_closed], end[is_closed])
 
     def last_open(self, day: Floats) -> Floats:
-        """On or before a day."""
-        found, (item, start, end) = day, self.closures
+        """Return each item's last order day on or before a day."""
+        item, start, end = self.closures
+        candidate = day
         while True:
-            found = found - _SINCE[self.weekdays, _weekday(found)]
-            if not (shut := (start <= found[item]) & (found[item] < end)).any():
-                return np.asarray(found)
-            np.minimum.at(found, item[shut], start[shut] - 1)
+            candidate = candidate - _DAYS_SINCE[self.weekdays, _weekday(candidate)]
+            is_closed = (start <= candidate[item]) & (candidate[item] < end)
+            if not is_closed.any():
+                return np.asarray(candidate)
+            np.minimum.at(candidate, item[is_closed], start[is_closed] - 1)
 
     def next_look(self, today: float, review_period_days: Floats) -> Floats:
-        """The days until a buyer who would look again after ``look_days`` can order again.
+        """Return the days until the next review at which an order can be placed: the review period, or longer.
 
-        After a closure, one who looks weekly comes back on their usual weekday.
+        After a closure, a buyer who reviews weekly comes back on their usual weekday.
         """
-        usual, (item, start, end) = np.maximum(np.round(review_period_days), 1.0), self.closures
-        day, step = today + usual, np.minimum(usual, 7.0)[item]
-        while (
-            shut := (start <= np.maximum(day[item], today + parameters.CLOSURE_NOTICE_DAYS)) & (day[item] < end)
-        ).any():
-            np.maximum.at(day, item[shut], (day[item] + np.ceil((end - day[item]) / step) * step)[shut])
-        days = self.first_open(day) - today
-        return np.where(days > usual, days, review_period_days)
+        item, start, end = self.closures
+        usual_days = np.maximum(np.round(review_period_days), 1.0)
+        step_days = np.minimum(usual_days, _WEEK)[item]
+        review_day = today + usual_days
+        while True:
+            planned = review_day[item]
+            is_closed = (start <= np.maximum(planned, today + parameters.CLOSURE_NOTICE_DAYS)) & (planned < end)
+            if not is_closed.any():
+                break
+            after_closure = planned + np.ceil((end - planned) / step_days) * step_days
+            np.maximum.at(review_day, item[is_closed], after_closure[is_closed])
+        days = self.first_open(review_day) - today
+        return np.where(days > usual_days, days, review_period_days)

@@ -12,11 +12,16 @@ from .. import parameters
 from ..decision import Decision, decide
 from ..projection import Stock
 from ..rule import Rule
-from .basket import Basket, topped_up, with_breaks, with_free_freight
+from .basket import Basket, topped_up, with_free_freight, with_price_breaks
 from .budget import within_budget
-from .joint import IndependentOrders, joint_order
+from .independent import IndependentOrders
+from .joint import joint_order
 from .order_cycle import OrderCycle
 from .terms import TOLERANCE, Terms
+from .waiting import is_safe_to_wait
+
+#: Differences of quantities are rounded to this many decimals, so that noise does not count as a change.
+_DECIMALS = 9
 
 
 class HoldReason(IntEnum):
@@ -31,32 +36,43 @@ class HoldReason(IntEnum):
 
 @dataclass(frozen=True)
 class Purchase:
-    """One entry an item. Unless it is ``held``, its ``quantity`` is the decision's, plus what is added, less what is
-    ``deferred``."""
+    """What is bought today, with one entry an item."""
 
     rule: Rule
     decision: Decision
+    #: Unless the line is held: the decision's quantity, plus the three additions below, less what is deferred.
     quantity: Floats
     for_a_price: Floats
     for_the_minimum: Floats
     for_free_freight: Floats
+    #: What the budget leaves for later.
     deferred: Floats
+    #: A ``HoldReason``.
     held: Indices
-    #: It is not due yet, but joins its supplier's order.
+    #: Whether the item is not due yet, but joins its supplier's order.
     joins: Mask
 
     @classmethod
     def plain(cls, rule: Rule, outlook: Outlook, stock: Stock, may_order: Mask) -> "Purchase":
-        """With no terms."""
-        decision, none = decide(rule, outlook, stock), np.zeros(len(may_order))
+        """Return the purchase where there are no suppliers' terms and no budget."""
+        decision = decide(rule, outlook, stock)
+        count = len(may_order)
         return cls(
-            rule, decision, decision.quantity * may_order, none, none, none, none, none.astype(np.intp), none > 0
+            rule=rule,
+            decision=decision,
+            quantity=decision.quantity * may_order,
+            for_a_price=np.zeros(count),
+            for_the_minimum=np.zeros(count),
+            for_free_freight=np.zeros(count),
+            deferred=np.zeros(count),
+            held=np.full(count, HoldReason.NO, dtype=np.intp),
+            joins=np.zeros(count, dtype=bool),
         )
 
     @property
     def top_up(self) -> Floats:
-        """What is left of those units, once the budget has been kept."""
-        return np.maximum((self.for_the_minimum + self.for_free_freight - self.deferred).round(9), 0.0)
+        """The units added for the minimum and for free freight that are left once the budget has been kept."""
+        return np.maximum((self.for_the_minimum + self.for_free_freight - self.deferred).round(_DECIMALS), 0.0)
 
 
 def purchase(
@@ -67,29 +83,58 @@ def purchase(
     order_cycle: OrderCycle,
     today: float,
     is_bought: Mask,
-    looks: Any = True,
+    is_reviewed: Any = True,
 ) -> Purchase:
-    """Decide which suppliers get an order; go up to price breaks, minimums and free freight; then keep the budget.
+    """Return today's orders. ``today`` is the date's ordinal.
 
-    ``today`` is the date's ordinal. An item that nobody ``looks`` at today is not due, but may still top an order up.
+    An item that is not reviewed today is not due, but may still top an order up.
     """
-    alone = IndependentOrders.of(rule, outlook, stock, terms, today, may_order := is_bought & looks)
-    rule, decision, waits = joint_order(alone, order_cycle, today)
-    basket = Basket.of(rule, terms, outlook.profile, decision, is_bought & terms.days.is_open(today) & ~waits)
-    decided = decision.quantity * (alone.may_order & ~waits)
-    priced = with_breaks(basket, decided)
+    # 1. Which suppliers get an order, and for which items.
+    may_order = is_bought & is_reviewed
+    independent = IndependentOrders.of(rule, outlook, stock, terms, today, may_order)
+    rule, decision, waits = joint_order(independent, order_cycle, today)
+    decided = decision.quantity * (independent.may_order & ~waits)
 
-    enough = topped_up(basket, priced, terms.min_value, parameters.MINIMUM_HORIZON_DAYS)
-    out_of_reach = terms.order_value(enough) < terms.min_value * (1 - TOLERANCE)
-    can_wait = (terms.total(enough > priced) > 0) | (out_of_reach & (terms.total(priced) > 0))
-    if can_wait.any():
-        can_wait &= alone.is_safe_to_wait(enough)
-    decided, priced, enough = (each * ~(out_of_reach | can_wait) for each in (decided, priced, enough))
-    wanted = with_free_freight(basket, enough)
+    # 2. Up to price breaks, and to each supplier's minimum.
+    basket = Basket.of(rule, terms, outlook.profile, decision, is_bought & terms.days.is_open(today) & ~waits)
+    at_breaks = with_price_breaks(basket, decided)
+    at_minimum = topped_up(basket, at_breaks, terms.min_value, parameters.MINIMUM_HORIZON_DAYS)
+
+    # 3. An order that was below its minimum waits if that is safe, or if the minimum is out of reach.
+    is_out_of_reach = terms.order_value(at_minimum) < terms.min_value * (1 - TOLERANCE)
+    was_below_minimum = (terms.total(at_minimum > at_breaks) > 0) | (is_out_of_reach & (terms.total(at_breaks) > 0))
+    waits_for_minimum = _waits_for_minimum(independent, was_below_minimum, at_minimum)
+    is_placed = ~(is_out_of_reach | waits_for_minimum)
+    decided = decided * is_placed
+    at_breaks = at_breaks * is_placed
+    at_minimum = at_minimum * is_placed
+
+    # 4. Up to free freight, and then down to the budget.
+    wanted = with_free_freight(basket, at_minimum)
     quantity = within_budget(rule, outlook, terms, decision.position + decision.lost_before_arrival, wanted)
 
     is_held = (decision.quantity > 0) & may_order & (decided == 0)
-    reasons = ~is_held, ~alone.may_order, waits, can_wait
-    held = np.select(reasons, list(HoldReason)[:-1], HoldReason.MINIMUM_OUT_OF_REACH)
-    added = (priced - decided).round(9), (enough - priced).round(9), (wanted - enough).round(9)
-    return Purchase(rule, decision, quantity, *added, (wanted - quantity).round(9), held, (decided > 0) & ~alone.is_due)
+    reasons = {
+        HoldReason.NO: ~is_held,
+        HoldReason.CLOSED: ~independent.may_order,
+        HoldReason.NOT_WORTH_AN_ORDER: waits,
+        HoldReason.BELOW_THE_MINIMUM: waits_for_minimum,
+    }
+    return Purchase(
+        rule=rule,
+        decision=decision,
+        quantity=quantity,
+        for_a_price=(at_breaks - decided).round(_DECIMALS),
+        for_the_minimum=(at_minimum - at_breaks).round(_DECIMALS),
+        for_free_freight=(wanted - at_minimum).round(_DECIMALS),
+        deferred=(wanted - quantity).round(_DECIMALS),
+        held=np.select(list(reasons.values()), list(reasons), HoldReason.MINIMUM_OUT_OF_REACH),
+        joins=(decided > 0) & ~independent.is_due,
+    )
+
+
+def _waits_for_minimum(independent: IndependentOrders, was_below_minimum: Mask, topped_up_quantity: Floats) -> Mask:
+    """Return the items whose supplier's order waits for more demand, and is not topped up today."""
+    if not was_below_minimum.any():
+        return was_below_minimum
+    return was_below_minimum & is_safe_to_wait(independent, topped_up_quantity)

@@ -16,10 +16,11 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Terms:
-    """One entry an item, which repeats its supplier's terms. An absent term is 0, but for the free freight."""
+    """The suppliers' terms, repeated for each of their items. An absent term is 0, but for the free freight."""
 
     #: Items with the same number go on one purchase order.
     supplier: Indices
+    #: The cost of a purchase order, and the least that one may be worth.
     order_cost: Floats
     min_value: Floats
     #: Freight is paid on an order worth less than ``free_freight``, which may be infinite.
@@ -27,23 +28,27 @@ class Terms:
     free_freight: Floats
     days: OrderDays
     prices: Prices
+    #: The most that all of today's orders may cost.
     budget: float | None = None
 
     def take(self, rows: Any) -> "Terms":
+        """Return the terms of some of the items."""
         arrays = {name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
         return replace(self, **arrays, days=self.days.take(rows), prices=self.prices.take(rows))
 
     def total(self, values: Any) -> Floats:
-        """For each item, the sum over its supplier's items."""
+        """Return, for each item, the sum over its supplier's items."""
         return groups.total(self.supplier, values)
 
     def least(self, values: Floats) -> Floats:
+        """Return, for each item, the minimum over its supplier's items, ignoring NaN."""
         return groups.least(self.supplier, values)
 
     def order_value(self, quantity: Floats) -> Floats:
+        """Return, for each item, what its supplier's whole order is worth."""
         return self.total(self.prices.value(quantity))
 
     def freight(self, quantity: Floats) -> Floats:
-        """What each item's supplier charges for today's order."""
+        """Return what each item's supplier charges for today's order."""
         is_charged = (self.total(quantity) > 0) & (self.order_value(quantity) < self.free_freight * (1 - TOLERANCE))
         return np.asarray(self.freight_cost * is_charged)
