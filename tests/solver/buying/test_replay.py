@@ -26,7 +26,9 @@ def run(demand, rule, opening, expected=0.0, calendar=DAYS, daily=False):
         Replay(calendar, np.array([opening]), daily=daily),
         Outlook.steady(np.full(1, expected), np.zeros(1)),
     )
-    periods = [replay.run(at, np.array([units * 1.0]), rule, lambda _: outlook) for at, units in enumerate(demand)]
+    periods = [
+        replay.run(period, np.array([units * 1.0]), rule, lambda _: outlook) for period, units in enumerate(demand)
+    ]
     totals = dict(zip(periods[0]._fields, np.sum(periods, axis=0)[:, 0], strict=True))
     return totals | {"net": replay.net[0], "on_order": replay.on_order[0]}
 
@@ -78,8 +80,8 @@ def test_demand_that_will_be_lost_before_an_order_arrives_is_not_ordered():
     has(run([0], rule(0, 12, 2, rate=1, review=1), 3, expected=4), on_order=9)
 
 
-def test_looks_within_a_week():
-    # 10 a day, r 20 and two days of lead time. A daily look is in time; the week's one look sees 30 and orders nothing.
+def test_reviews_within_a_week():
+    # 10 a day, r 20 and two days of lead time. A daily review is in time; a weekly one sees 30 and orders nothing.
     weeks = Calendar.undated(0, 7.0)
     has(run([70], rule(100, 20, 2), 30, calendar=weeks, daily=True), served_at_once=70, orders=1)
     has(run([70], rule(100, 20, 2), 30, calendar=weeks), served_at_once=30, orders=0)

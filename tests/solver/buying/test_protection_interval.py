@@ -1,4 +1,4 @@
-"""The tabled gamma against SciPy, and the share short against a simulation."""
+"""The tabled gamma against SciPy, and the shortfall against a simulation."""
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from solver.buying.protection_interval import ProtectionIntervalDemand
 
 
 @pytest.mark.parametrize("shape", [0.1, 1, 5, 100])
-def test_the_tables(shape):
+def test_the_gamma_tables(shape):
     gamma, chances = Gamma.of(*np.array([[shape], [shape], [2.0 * shape]])), np.array([0.3, 0.02, 0.001])
     levels = stats.gamma.isf(chances, shape)
     assert gamma.level_with_tail(chances) == approx(levels, rel=0.02) and gamma.tail(levels) == approx(
@@ -23,20 +23,23 @@ def test_the_tables(shape):
 @pytest.mark.parametrize(
     "mean, dispersion, lead, width", [(100, 4, 2, 250), (100, 30, 2, 30), (0.5, 3, 2, 2), (3, 8, 2, 6), (10, 50, 1, 40)]
 )
-def test_the_share_short_of_negative_binomial_demand(mean, dispersion, lead, width, shortfall):
-    exposure = ProtectionIntervalDemand(
+def test_the_shortfall_of_negative_binomial_demand(mean, dispersion, lead, width, shortfall):
+    interval = ProtectionIntervalDemand(
         *np.array([[mean * lead], [mean], [dispersion * mean * (lead + 1)], [0], [1.0]])
     )
-    width, undershoot = np.array([width * 1.0]), exposure.undershoot
-    exact = exposure.reorder_point(shortfall, width, undershoot)
-    assert exposure.shortfall(exact, width, undershoot) == approx([shortfall], rel=0.02)
+    width, undershoot = np.array([width * 1.0]), interval.undershoot
+    exact = interval.reorder_point(shortfall, width, undershoot)
+    assert interval.shortfall(exact, width, undershoot) == approx([shortfall], rel=0.02)
 
     demand = np.random.default_rng(0).negative_binomial(mean / (dispersion - 1), 1 / dispersion, (200, 2000))
-    point, positions = exact.round(), [exact.round() + width + 0 * demand[0]]
+    point, positions = exact.round(), [exact.round() + width + np.zeros(demand.shape[1])]
     for units in demand:
         positions.append(np.where(positions[-1] - units <= point, point + width, positions[-1] - units))
     short = sum(
-        (demand[at] - np.clip(positions[at - lead] - demand[at - lead : at].sum(axis=0), 0, demand[at])).sum()
-        for at in range(40, 200)
+        (
+            demand[period]
+            - np.clip(positions[period - lead] - demand[period - lead : period].sum(axis=0), 0, demand[period])
+        ).sum()
+        for period in range(40, 200)
     )
-    assert exposure.shortfall(point, width, undershoot) == approx([short / demand[40:].sum()], rel=0.12)
+    assert interval.shortfall(point, width, undershoot) == approx([short / demand[40:].sum()], rel=0.12)
