@@ -29,12 +29,17 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 addin = typer.Typer(no_args_is_help=True, help="Put the cell functions into Excel.")
 app.add_typer(addin, name="addin")
 
+#: The exit codes: some item or check has an error; the run as a whole could not be done; the user stopped it.
+SOME_FAILED = 1
+STOPPED = 2
+INTERRUPTED = 130
+
 Kind = StrEnum("Kind", "policy catalogue buying functions lambda")
 Force = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
 
 def _run(action: Callable[[], int | None]) -> None:
-    """Turn every way of failing into one line and an exit code."""
+    """Run a command's action and exit with its code. Every way of failing becomes one line and an exit code."""
     try:
         code = action() or 0
     except InputError as error:
@@ -42,11 +47,11 @@ def _run(action: Callable[[], int | None]) -> None:
         code = _fail(*getattr(error, "lines", [str(error)]))
     except KeyboardInterrupt:
         terminal.say("Interrupted. No file was left half-written.")
-        code = 130
+        code = INTERRUPTED
     except MemoryError:
         code = _fail("out of memory; split the input into smaller files.")
     except OSError as error:
-        code = _after(error)
+        code = _after_os_error(error)
     except Exception as error:
         if os.environ.get("MINIMAX_DEBUG"):
             raise
@@ -54,12 +59,14 @@ def _run(action: Callable[[], int | None]) -> None:
     raise typer.Exit(code)
 
 
-def _after(error: OSError) -> int:
+def _after_os_error(error: OSError) -> int:
+    """Report an error of the system, unless it is only that nobody reads the output, and return the exit code."""
     closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
     if isinstance(error, BrokenPipeError) or (closed_on_windows and _is_closed(sys.stdout)):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0  # the reader, such as head, has all that it wants
-    return _fail(f"{error.strerror or error}{f' ({error.filename})' if error.filename else ''}.")
+    file = f" ({error.filename})" if error.filename else ""
+    return _fail(f"{error.strerror or error}{file}.")
 
 
 def _is_closed(stream: TextIO) -> bool:
@@ -73,48 +80,64 @@ def _is_closed(stream: TextIO) -> bool:
 def _fail(reason: str, *details: str) -> int:
     """Print why the command stopped, and return its exit code."""
     terminal.say(PREFIXES[Severity.ERROR] + reason, *details)
-    return 2
+    return STOPPED
 
 
 def _report(call: Callable[..., "Result"], output: str | None, format: str, **keywords: Any) -> int:
-    """Make one call, save and print its result, and give the exit code."""
+    """Call one of the public functions, save and print its result, and return the exit code."""
     if keywords.get("live") and not (output and output.lower().endswith(".xlsx")):
         raise InputError("--live writes a workbook; add -o with an .xlsx name.")
-    to_a_folder = bool(output) and is_folder(output or "") and call is xlfuncs.orders
-    if output and not to_a_folder:  # before the work, not after it
-        given = (*keywords.values(), *(keywords["history"] or ()))
-        check_output(Path(output), [each for each in given if isinstance(each, Path)])
+    to_a_folder = output and call is xlfuncs.orders and is_folder(output)
+    if output and not to_a_folder:
+        check_output(Path(output), _input_paths(keywords))  # before the work, not after it
     with terminal.progress_bar() as progress:
         result = call(progress=progress, **keywords)
         progress("Writing", None)
         diagnostics = list(result.diagnostics)
         if output:
             result.save(output, on_diagnostic=diagnostics.append)
-        if output and not to_a_folder:
-            diagnostics.append(info("written", f"Wrote {output}"))
+            if not to_a_folder:  # an export to a folder says what it wrote
+                diagnostics.append(info("written", f"Wrote {output}"))
+    _print(result, format, diagnostics, is_saved=bool(output))
+    return SOME_FAILED if result.failed else 0
+
+
+def _input_paths(keywords: dict[str, Any]) -> list[Path]:
+    values = [*keywords.values(), *(keywords["history"] or ())]
+    return [value for value in values if isinstance(value, Path)]
+
+
+def _print(result: "Result", format: str, diagnostics: list[Diagnostic], *, is_saved: bool) -> None:
+    """Print a summary or every row on standard output, and then the diagnostics on standard error."""
     if format == "table":
         terminal.show(*result.screen())
     else:
         terminal.show_rows(result.listing, format)
     sys.stdout.flush()
     terminal.say_briefly(diagnostics)
-    if format == "table" and not output and len(result.listing) > 1:
+    if format == "table" and not is_saved and len(result.listing) > 1:
         terminal.say("For every row, add -o with an .xlsx name, or --format csv.")
-    return 1 if result.failed else 0
 
 
-def _plain(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {key: value.value if isinstance(value, StrEnum) else value for key, value in arguments.items()}
+def _as_keywords(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return Typer's arguments as the public functions take them, with each choice as plain text."""
+    return {name: value.value if isinstance(value, StrEnum) else value for name, value in arguments.items()}
 
 
-def _planning_command(name: str, call: str, summary: str, *own: inspect.Parameter, first: str = "items") -> None:
-    """``call`` is loaded only when it is run, so that the add-in's commands need none of the file readers."""
+def _planning_command(
+    name: str, function_name: str, summary: str, *extra_flags: inspect.Parameter, first: str = "items"
+) -> None:
+    """Add a command that calls a public function, with a flag for each table and option. ``first`` is its argument.
+
+    The function is loaded only when it is run, so that the add-in's commands need none of the file readers.
+    """
 
     def command(**arguments: Any) -> None:
-        _run(lambda: _report(getattr(xlfuncs, call), **_plain(arguments)))
+        _run(lambda: _report(getattr(xlfuncs, function_name), **_as_keywords(arguments)))
 
     is_buying = name in ("orders", "lead-times")
-    app.command(name, help=summary)(flags.with_flags(command, *flags.RESULTS, *own, is_buying=is_buying, first=first))
+    flagged = flags.with_flags(command, *flags.RESULTS, *extra_flags, is_buying=is_buying, first=first)
+    app.command(name, help=summary)(flagged)
 
 
 _planning_command(
@@ -131,7 +154,7 @@ _planning_command(
 
 
 def _setup(**arguments: Any) -> None:
-    _run(lambda: terminal.show(*xlfuncs.setup(**_plain(arguments))))
+    _run(lambda: terminal.show(*xlfuncs.setup(**_as_keywords(arguments))))
 
 
 app.command("setup", help="Write a workbook in which to settle, once, how your exports are read.")(
@@ -182,7 +205,7 @@ def export(
             on_diagnostic=diagnostics.append,
         )
         terminal.say_briefly(diagnostics)
-        return 1 if any(each.severity is Severity.ERROR for each in diagnostics) else 0
+        return SOME_FAILED if any(each.severity is Severity.ERROR for each in diagnostics) else 0
 
     _run(action)
 
@@ -244,7 +267,7 @@ def doctor() -> None:
     def action() -> int:
         checks = examine(Profile.current().addin)
         terminal.show(*map(str, checks))
-        return 0 if all(check.fix is None for check in checks) else 1
+        return 0 if all(check.fix is None for check in checks) else SOME_FAILED
 
     _run(action)
 
@@ -273,6 +296,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

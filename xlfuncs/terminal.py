@@ -26,11 +26,12 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def plain(text: str) -> str:
-    """Text that cannot move the cursor, change colours or reorder the line."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    """Return a text escaped so that it cannot move the cursor, change colours or reorder the line."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def say(*lines: str) -> None:
+    """Print lines on standard error."""
     for line in lines:
         print(plain(line), file=sys.stderr)
 
@@ -49,6 +50,7 @@ def say_briefly(diagnostics: Iterable[Diagnostic]) -> None:
 
 
 def show(*blocks: str | Section) -> None:
+    """Print lines and tables on standard output."""
     for block in blocks:
         if isinstance(block, str):
             print(plain(block))
@@ -57,25 +59,25 @@ def show(*blocks: str | Section) -> None:
 
 
 def _show_table(title: str, listing: Listing) -> None:
-    """A table whose numbers are never cut short, however narrow the terminal."""
+    """Print a table whose numbers are never cut short, however narrow the terminal."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     formats = [field.number_format for field in listing.fields]
     rows = [[plain(text) for text in map(formatted, row, formats)] for row in listing.rows()]
-    needed = 0
-    for at, field in enumerate(listing.fields):
-        width = max(Text(text).cell_len for text in (*field.label.split(), *(row[at] for row in rows)))
+    table_width = 0
+    for column, field in enumerate(listing.fields):
+        width = max(Text(text).cell_len for text in (*field.label.split(), *(row[column] for row in rows)))
         table.add_column(Text(field.label), justify="left" if field.dimension == "text" else "right", width=width)
-        needed += width + 3
+        table_width += width + 3
     for row in rows:
         table.add_row(*map(Text, row))
     console = Console()
-    console.width = max(console.width, needed)
+    console.width = max(console.width, table_width)
     console.print(Text(f"\n{plain(title)}", "bold"))
     console.print(table)
 
 
 def show_rows(listing: Listing, kind: str) -> None:
-    """Every row, as CSV or JSON."""
+    """Print every row, as CSV or JSON."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     if sys.stdout.isatty():
@@ -87,8 +89,9 @@ def show_rows(listing: Listing, kind: str) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
-    """Takes a stage's name and the share of it that is done, if known. Shows only on a terminal, while working."""
-    console, columns = Console(stderr=True), (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
+    """Show a bar on a terminal while working. Yield a function of a stage's name and the share done, if known."""
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     with Progress(
         *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     ) as bar:

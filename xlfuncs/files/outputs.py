@@ -16,10 +16,12 @@ from solver.base import InputError
 from ..model.cells import Cell, Rows, as_text
 from ..views.listing import Listing
 
+#: The start of a text that a spreadsheet would run as a formula. A negative number is not one.
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?$)[=+\-@\t\r]")
 
 
 def check_output(output: Path, inputs: Iterable[Path]) -> None:
+    """Refuse an output that is of an unknown kind, or is one of the inputs."""
     if output.suffix.lower() not in (".xlsx", ".csv", ".json"):
         raise InputError(f"The output {output.name} must end in .xlsx, .csv or .json.")
     if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
@@ -27,6 +29,7 @@ def check_output(output: Path, inputs: Iterable[Path]) -> None:
 
 
 def is_folder(output: str | PathLike[str]) -> bool:
+    """Return whether an output is a folder, or is written as one."""
     return fspath(output).endswith(("/", "\\")) or Path(output).is_dir()
 
 
@@ -43,9 +46,11 @@ class Dialect:
     guards_text: bool = True
 
     def text(self, text: str) -> str:
-        return _as_text([text])[0] if self.guards_text else text
+        """Return a text as it is written."""
+        return _guarded([text])[0] if self.guards_text else text
 
     def cell(self, cell: Cell) -> str:
+        """Return any cell as it is written."""
         if isinstance(cell, dt.date):
             return cell.strftime(self.date_format)
         if type(cell) is float:
@@ -54,9 +59,9 @@ class Dialect:
 
 
 def delimited(rows: Rows, dialect: Dialect) -> bytes:
-    """The header stays as its system wrote it."""
+    """Return the content of a CSV file for another system. The header stays as its system wrote it."""
     text = io.StringIO()
-    lines = _Lines(text, dialect.line_end)
+    lines = _LineEndWriter(text, dialect.line_end)
     csv.writer(lines, delimiter=dialect.separator, lineterminator="\r\n").writerows(
         [rows[0], *(map(dialect.cell, row) for row in rows[1:])]
     )
@@ -69,35 +74,44 @@ def delimited(rows: Rows, dialect: Dialect) -> bytes:
         ) from None
 
 
-class _Lines:
-    """The csv module quotes only the line breaks that end its own lines. So it gets both, and one is taken off."""
+class _LineEndWriter:
+    """A file for ``csv.writer`` that replaces the CR LF at the end of each row.
+
+    The csv module quotes only the line breaks that end its own rows. So it is told to use both, whatever is wanted.
+    """
 
     def __init__(self, file: IO[str], end: str = "\n") -> None:
-        self._write, self._end = file.write, end
+        self._write = file.write
+        self._end = end
 
     def write(self, line: str) -> None:
         self._write(line[:-2] + self._end)
 
 
-def _as_text(texts: Iterable[str]) -> list[str]:
+def _guarded(texts: Iterable[str]) -> list[str]:
+    """Return the texts with an apostrophe before each that a spreadsheet would run."""
     return [f"'{text}" if text and _FORMULA.match(text) else text for text in texts]
 
 
 def write_csv(file: IO[str], listing: Listing) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    writer = csv.writer(_Lines(file), lineterminator="\r\n")
-    writer.writerow(_as_text(field.name for field in listing.fields))
+    """Write a listing under its field names. Text that a spreadsheet would run gets an apostrophe in front."""
+    writer = csv.writer(_LineEndWriter(file), lineterminator="\r\n")
+    writer.writerow(_guarded(field.name for field in listing.fields))
     for columns in listing.batches():
-        for at, field in enumerate(listing.fields):
+        for index, field in enumerate(listing.fields):
             if field.dimension == "text":
-                columns[at] = _as_text(columns[at])
+                columns[index] = _guarded(columns[index])
         writer.writerows(zip(*columns, strict=True))
 
 
 def write_json(file: IO[str], listing: Listing) -> None:
+    """Write a listing as an array of objects, one to a line."""
     encode = json.JSONEncoder(allow_nan=False).encode
     file.write("[")
-    file.writelines(f"{',' if at else ''}\n{encode(row)}" for at, row in enumerate(listing.records()))
+    separator = ""
+    for record in listing.records():
+        file.write(f"{separator}\n{encode(record)}")
+        separator = ","
     file.write("\n]\n")
 
 
@@ -105,11 +119,20 @@ WRITERS = {"csv": write_csv, "json": write_json}
 
 
 def write_text_file(file: IO[bytes], listing: Listing, kind: str) -> None:
-    """Excel reads a CSV as UTF-8 only if it has a byte-order mark, which other programs would rather not see."""
-    texts = (set(listing.cells(field.name)) for field in listing.fields if field.dimension == "text")
-    marked = kind == "csv" and not all(
-        text.isascii() for column in (*texts, listing.columns) for text in column if text
-    )
-    stream = io.TextIOWrapper(file, "utf-8-sig" if marked else "utf-8", newline="")
+    """Write a listing as "csv" or "json".
+
+    Excel reads a CSV as UTF-8 only if it has a byte-order mark, which other programs would rather not see. So the mark
+    is there only when it is needed.
+    """
+    needs_mark = kind == "csv" and not _is_ascii(listing)
+    stream = io.TextIOWrapper(file, "utf-8-sig" if needs_mark else "utf-8", newline="")
     WRITERS[kind](stream, listing)
     stream.detach()
+
+
+def _is_ascii(listing: Listing) -> bool:
+    texts = set(listing.columns)
+    for field in listing.fields:
+        if field.dimension == "text":
+            texts.update(listing.cells(field.name))
+    return all(text.isascii() for text in texts if text)

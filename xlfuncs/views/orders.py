@@ -19,8 +19,9 @@ from . import suppliers
 from .listing import Listing, text_field
 from .plan import error_column, key_listing, own_listing
 
+_SALES_FIGURES = ("recent_sales", "forecast_sales", "last_year_sales")
+_SALES = ("sales", *_SALES_FIGURES)
 #: The columns of the day's work; those before the notes are printed.
-_SALES = ("sales", "recent_sales", "forecast_sales", "last_year_sales")
 TODAY = (
     *("sku", "location", "description", "status", "order_now", "top_up", "deferred", "order_value", "flag"),
     *("abc_class", *_SALES, "position", "stock_level", "covers_until", "check", "reason", "error", "notes"),
@@ -30,9 +31,18 @@ TODAY = (
 #: The same in a cell, where every column is always there.
 IN_A_CELL = (
     *("sku", "location", "description", "supplier", "status", "order_now", "order_value", "days_of_cover"),
-    *("stockout_date", "check", "reason", "position", *_SALES[1:], "covers_until", "order_by_date", "excess_units"),
+    *("stockout_date", "check", "reason", "position", *_SALES_FIGURES, "covers_until", "order_by_date", "excess_units"),
     *("notes", "error"),
 )
+_TO_CHECK = (
+    *("sku", "location", "description", "order_now", "order_value", "at_risk", "check", *_SALES, "position"),
+    *("covers_until", "supplier", "reason", "line"),
+)
+_EXCESS = (
+    *("sku", "location", "description", "supplier", "excess_value", "excess_units", "position", "on_order"),
+    *("days_of_cover", "notes"),
+)
+#: The status of a line that has an error.
 FAILED = "error"
 #: An empty column, for a sparkline.
 SPARKLINE = text_field("sales", "Sales, last year")
@@ -41,90 +51,131 @@ _FURTHEST_DAYS = 36_500
 
 
 def spread(orders: Orders, values: Floats) -> Floats:
-    whole = np.full(len(orders.catalogue), np.nan)
-    whole[orders.rows] = values
-    return whole
+    """Return the planned items' values with a place for every catalogue row. A row with an error gets NaN."""
+    by_row = np.full(len(orders.catalogue), np.nan)
+    by_row[orders.rows] = values
+    return by_row
 
 
 def dates(orders: Orders, days: Floats) -> list[dt.date | None]:
-    """The day in which each moment falls; none for one a lifetime away."""
-    whole = spread(orders, round_down(np.minimum(days, 2 * _FURTHEST_DAYS) + 1e-9))
-    offsets = np.where(whole < _FURTHEST_DAYS, whole, -1).astype(int).tolist()
-    dates = {offset: orders.today + dt.timedelta(offset) for offset in set(offsets) - {-1}}
-    return list(map(dates.get, offsets))
+    """Return, for every catalogue row, the date that is so many days from today; or None if it is a lifetime away."""
+    whole_days = spread(orders, round_down(np.minimum(days, 2 * _FURTHEST_DAYS) + 1e-9))
+    no_date = -1
+    offsets = np.where(whole_days < _FURTHEST_DAYS, whole_days, no_date).astype(int).tolist()
+    date_by_offset = {offset: orders.today + dt.timedelta(offset) for offset in set(offsets) - {no_date}}
+    return list(map(date_by_offset.get, offsets))
 
 
-def _words(orders: Orders, words: Sequence[str], places: Indices) -> np.ndarray:
-    whole = np.full(len(orders.catalogue), -1)
-    whole[orders.rows] = places
-    return np.take(np.array([*words, None], dtype=object), whole)
+def _chosen_texts(orders: Orders, texts: Sequence[str], choices: Indices) -> np.ndarray:
+    """Return, for every catalogue row, the text at its item's index in ``choices``. A row with an error gets None."""
+    by_row = np.full(len(orders.catalogue), -1)
+    by_row[orders.rows] = choices
+    return np.take(np.array([*texts, None], dtype=object), by_row)
 
 
-def order_listing(found: OrderList) -> Listing:
-    """One line an item, in input order."""
-    orders, beside = found.orders, found.metrics
-    catalogue, stock, fast = orders.catalogue, orders.positions, orders.expediting
-    count, cost, saved = len(catalogue), catalogue.column("unit_cost"), fast.days_saved.sum(axis=0)
-    normal = catalogue.normal_lead_time()[orders.rows]
-    numbers = {
+def order_listing(order_list: OrderList) -> Listing:
+    """Return the order list with one line an item, in input order. Every other view of it starts from this."""
+    columns = {
+        **_item_columns(order_list.orders),
+        **_number_columns(order_list),
+        **_date_columns(order_list),
+        **_explanation_columns(order_list),
+    }
+    return Listing(list(result_fields.ORDER_LINE.values()), columns)
+
+
+def _item_columns(orders: Orders) -> dict[str, Any]:
+    """Return the columns that say which item a line is about."""
+    catalogue = orders.catalogue
+
+    def column(texts: Sequence[str] | None) -> list[str | None]:
+        return [text or None for text in texts] if texts else [None] * len(catalogue)
+
+    return {
+        "location": column(None),  # unless the keys have one
+        **key_listing(catalogue.keys).columns,
+        "supplier": column(catalogue.suppliers),
+        "description": column(catalogue.texts.get("description")),
+        "supplier_sku": column(catalogue.texts.get("supplier_sku")),
+    }
+
+
+def _number_columns(order_list: OrderList) -> dict[str, Floats]:
+    """Return the quantities, and what they are worth."""
+    orders = order_list.orders
+    metrics = order_list.metrics
+    is_expedited = orders.expediting.days_saved.sum(axis=0) > 0
+    by_item = {
         "order_now": orders.quantity,
         "unit_price": orders.unit_price,
         "top_up": orders.purchase.top_up,
         "deferred": orders.purchase.deferred,
         "position": orders.projection.stock.net + orders.projection.stock.on_order,
-        **{name: getattr(beside, name) for name in _SALES[1:]},
+        "recent_sales": metrics.recent_sales,
+        "forecast_sales": metrics.forecast_sales,
+        "last_year_sales": metrics.last_year_sales,
         "days_of_cover": orders.days_of_cover,
         "excess_units": orders.excess,
-        "on_hand": stock.on_hand[orders.rows],
-        "on_order": stock.on_order[orders.rows],
-        "backorders": stock.backorders[orders.rows],
+        "on_hand": orders.positions.on_hand[orders.rows],
+        "on_order": orders.positions.on_order[orders.rows],
+        "backorders": orders.positions.backorders[orders.rows],
         "stock_level": orders.level,
-        "expedite_cost": np.where(saved > 0, fast.cost, np.nan),
+        "expedite_cost": np.where(is_expedited, orders.expediting.cost, np.nan),
         "expected_fill_rate": orders.expected_fill_rate,
-        "units_saved": np.where(saved > 0, fast.units_saved, np.nan),
+        "units_saved": np.where(is_expedited, orders.expediting.units_saved, np.nan),
     }
-    columns: dict[str, Any] = {name: spread(orders, values) for name, values in numbers.items()}
-    columns |= {
-        "location": [None] * count,
-        **key_listing(catalogue.keys).columns,
-        "supplier": [each or None for each in catalogue.suppliers] if catalogue.suppliers else [None] * count,
-        "status": _words(orders, STATUSES, orders.status),
-        "abc_class": _words(orders, "ABC", beside.abc_class),
-        "reason": _words(orders, found.reasons, np.arange(len(orders.rows))),
-        "check": [joined(found.checks.get(row, ())) or None for row in range(count)],
-        "covers_until": dates(orders, beside.covers_until),
-        **{
-            name: [each or None for each in catalogue.texts.get(name, [""] * count)]
-            for name in ("description", "supplier_sku")
-        },
-        "order_value": columns["order_now"] * columns["unit_price"],
-        "excess_value": columns["excess_units"] * cost,
+    columns = {name: spread(orders, values) for name, values in by_item.items()}
+    columns["order_value"] = columns["order_now"] * columns["unit_price"]
+    columns["excess_value"] = columns["excess_units"] * orders.catalogue.column("unit_cost")
+    return columns
+
+
+def _date_columns(order_list: OrderList) -> dict[str, list[dt.date | None]]:
+    orders = order_list.orders
+    normal_lead_time = orders.catalogue.normal_lead_time()[orders.rows]
+    days_to_arrive = np.ceil(normal_lead_time - orders.expediting.days_saved.sum(axis=0) - 1e-9)
+    return {
+        "covers_until": dates(orders, order_list.metrics.covers_until),
         "stockout_date": dates(orders, orders.stockout_day),
         "order_by_date": dates(orders, orders.order_by_day),
-        "arrival_date": dates(orders, np.where(orders.quantity > 0, np.ceil(normal - saved - 1e-9), np.inf)),
-        "notes": [joined(orders.log.notes.get(row, ())) or None for row in range(count)],
-        "expedite": list(map({int(orders.rows[item]): text for item, text in advice(orders)}.get, range(count))),
-        "error": error_column(orders.log, count),
+        "arrival_date": dates(orders, np.where(orders.quantity > 0, days_to_arrive, np.inf)),
     }
-    return Listing(list(result_fields.ORDER_LINE.values()), columns)
+
+
+def _explanation_columns(order_list: OrderList) -> dict[str, Any]:
+    """Return each line's status and class, and all that is said about it."""
+    orders = order_list.orders
+    rows = range(len(orders.catalogue))
+    expediting_advice = {int(orders.rows[item]): text for item, text in advice(orders)}
+    return {
+        "status": _chosen_texts(orders, STATUSES, orders.status),
+        "abc_class": _chosen_texts(orders, "ABC", order_list.metrics.abc_class),
+        "reason": _chosen_texts(orders, order_list.reasons, np.arange(len(orders.rows))),
+        "check": [joined(order_list.checks.get(row, ())) or None for row in rows],
+        "notes": [joined(orders.log.notes.get(row, ())) or None for row in rows],
+        "expedite": [expediting_advice.get(row) for row in rows],
+        "error": error_column(orders.log, len(rows)),
+    }
 
 
 def with_own_columns(lines: Listing, orders: Orders) -> Listing:
-    """After them, as text under their own headers: the user's columns that are not read as a field."""
-    own = {each.name: each for each in lines.fields}
+    """Return the lines followed by the user's columns that are not read as a field, as text under their headers."""
+    fields = {field.name: field for field in lines.fields}
     columns = dict(lines.columns)
     for field, cells in orders.catalogue.origin.own_columns(as_numbers=False):
+        if field.name:  # it is read as that field
+            continue
         name = field.label
-        while not field.name and name in own:
+        while name in fields:
             name += " (input)"
-        if not field.name:
-            own[name], columns[name] = text_field(name, field.label), [each or None for each in as_texts(cells)]
-    return Listing(list(own.values()), columns)
+        fields[name] = text_field(name, field.label)
+        columns[name] = [text or None for text in as_texts(cells)]
+    return Listing(list(fields.values()), columns)
 
 
-def _without_empty(orders: Orders, lines: Listing) -> Listing:
+def _without_empty_columns(orders: Orders, lines: Listing) -> Listing:
     catalogue = orders.catalogue
-    empty = {
+    is_empty = {
         "location": not catalogue.keys.locations,
         "supplier": not any(catalogue.suppliers or ()),
         "error": not orders.log.errors,
@@ -135,98 +186,100 @@ def _without_empty(orders: Orders, lines: Listing) -> Listing:
         "backorders": not orders.positions.backorders.any(),
         **dict.fromkeys(("order_value", "excess_value", "unit_price"), catalogue.blank("unit_cost").all()),
     }
-    return lines.without(*(name for name, is_empty in empty.items() if is_empty))
+    return lines.without(*(name for name in is_empty if is_empty[name]))
 
 
 def urgency(orders: Orders) -> list[int]:
-    """The rows by status, then by how soon they run out. Those with an error come first, since they may be anything."""
-    return [
-        *sorted(orders.log.errors),
-        *orders.rows[np.lexsort((-orders.quantity, orders.stockout_day, orders.status))].tolist(),
-    ]
+    """Return the rows by status, then by how soon they run out. Errors come first, since they may hide anything."""
+    items = np.lexsort((-orders.quantity, orders.stockout_day, orders.status))
+    return [*sorted(orders.log.errors), *orders.rows[items].tolist()]
 
 
 def has_history(orders: Orders) -> bool:
+    """Return whether the run has any sales to show."""
     return orders.sales is not None and not orders.sales.is_blank
 
 
-def _said_once(found: OrderList, lines: Listing) -> Listing:
-    """No note says again what the check does."""
-    notes = lines.cells("notes")
-    for row, check in found.checks.items():
-        checked = {each.text for each in check}
-        notes[row] = joined(each for each in found.orders.log.notes.get(row, ()) if each.text not in checked) or None
-    return replace(lines, columns={**lines.columns, "notes": notes})
+def _without_repeated_notes(order_list: OrderList, lines: Listing) -> Listing:
+    """Return the lines without the notes that only repeat their checks."""
+    cells = lines.cells("notes")
+    for row, checks in order_list.checks.items():
+        check_texts = {check.text for check in checks}
+        notes = order_list.orders.log.notes.get(row, ())
+        cells[row] = joined(note for note in notes if note.text not in check_texts) or None
+    return replace(lines, columns={**lines.columns, "notes": cells})
 
 
-def for_reading(found: OrderList, lines: Listing) -> Listing:
-    """In input order, without the columns that are empty."""
+def for_reading(order_list: OrderList, lines: Listing) -> Listing:
+    """Return the lines for a workbook or the terminal: in input order, with room for sparklines and no empty column."""
     sparklines = Listing([SPARKLINE], {"sales": [None] * len(lines)})
-    return _without_empty(found.orders, _said_once(found, lines).beside(sparklines))
+    lines = _without_repeated_notes(order_list, lines).beside(sparklines)
+    return _without_empty_columns(order_list.orders, lines)
 
 
-def most_urgent_first(found: OrderList) -> Listing:
-    """For a cell. A line that failed says so where the eye is."""
-    lines = _said_once(found, order_listing(found))
-    status, check, errors = map(lines.cells, ("status", "check", "error"))
-    for row in found.orders.log.errors:
-        status[row], check[row] = FAILED, errors[row]
-    lines = replace(lines, columns={**lines.columns, "status": status, "check": check})
-    return lines.only(*IN_A_CELL).take(urgency(found.orders))
+def most_urgent_first(order_list: OrderList) -> Listing:
+    """Return the lines for a cell. A line that failed says so under Status and Check, which are seen first."""
+    lines = _without_repeated_notes(order_list, order_listing(order_list))
+    statuses = lines.cells("status")
+    checks = lines.cells("check")
+    errors = lines.cells("error")
+    for row in order_list.orders.log.errors:
+        statuses[row] = FAILED
+        checks[row] = errors[row]
+    lines = replace(lines, columns={**lines.columns, "status": statuses, "check": checks})
+    return lines.only(*IN_A_CELL).take(urgency(order_list.orders))
 
 
 def own_columns(orders: Orders) -> Listing:
-    """All that the lines do not show already."""
+    """Return the user's columns that the lines do not show already."""
     return own_listing(orders.catalogue, without=result_fields.ORDER_LINE)
 
 
-def to_check(found: OrderList, lines: Listing) -> Listing:
-    """From lines in input order: those with a check, the most money at risk first."""
-    at_risk = spread(found.orders, found.metrics.at_risk) * found.orders.catalogue.column("unit_cost")
-    lines = lines if np.isnan(at_risk).all() else lines.beside(Listing([_AT_RISK], {"at_risk": at_risk}))
-    names = ("sku", "location", "description", "order_now", "order_value", "at_risk", "check", *_SALES, "position")
-    return lines.only(*names, "covers_until", "supplier", "reason", "line").take(found.checks)
+def to_check(order_list: OrderList, lines: Listing) -> Listing:
+    """Return the lines that have a check, the most money at risk first. ``lines`` are in input order."""
+    orders = order_list.orders
+    value_at_risk = spread(orders, order_list.metrics.at_risk) * orders.catalogue.column("unit_cost")
+    if not np.isnan(value_at_risk).all():
+        lines = lines.beside(Listing([_AT_RISK], {"at_risk": value_at_risk}))
+    return lines.only(*_TO_CHECK).take(order_list.checks)
 
 
 def excess(lines: Listing) -> Listing:
-    """The lines with excess, the most valuable first."""
-    units, values = lines.cells("excess_units"), lines.cells("excess_value")
-    rows = sorted((row for row in range(len(lines)) if units[row]), key=lambda row: (-(values[row] or 0), -units[row]))
-    names = (
-        "sku",
-        "location",
-        "description",
-        "supplier",
-        "excess_value",
-        "excess_units",
-        "position",
-        "on_order",
-        "days_of_cover",
-        "notes",
-    )
-    return lines.only(*names).take(rows)
+    """Return the lines with excess stock, the most valuable first."""
+    units = lines.cells("excess_units")
+    values = lines.cells("excess_value")
+    rows = [row for row in range(len(lines)) if units[row]]
+    rows.sort(key=lambda row: (-(values[row] or 0), -units[row]))
+    return lines.only(*_EXCESS).take(rows)
 
 
-def headlines(found: OrderList) -> list[str]:
-    orders = found.orders
-    counts, cost = (
-        np.bincount(orders.status, minlength=len(STATUSES)),
-        orders.catalogue.column("unit_cost")[orders.rows],
-    )
-    statuses = [f"{count:,} {status}" for status, count in zip(STATUSES, counts.tolist(), strict=True) if count]
-    statuses += [f"{len(orders.log.errors):,} with an error"] * bool(orders.log.errors)
-
-    def amount(units: Floats, cost: Floats) -> str:
-        lacking = np.count_nonzero((units > 0) & np.isnan(cost))
-        value = f", worth {np.nansum(units * cost):,.2f}" + (
-            f" without the {lacking:,} that have no unit_cost" if lacking else ""
-        )
-        return counted(np.count_nonzero(units), "item") + (value if lacking < np.count_nonzero(units) else "")
-
-    return [
-        f"Order today, {orders.today}: {amount(orders.quantity, orders.unit_price)}.",
+def headlines(order_list: OrderList) -> list[str]:
+    """Return the few sentences that sum up an order list."""
+    orders = order_list.orders
+    counts = np.bincount(orders.status, minlength=len(STATUSES)).tolist()
+    statuses = [f"{count:,} {status}" for status, count in zip(STATUSES, counts, strict=True) if count]
+    if orders.log.errors:
+        statuses.append(f"{len(orders.log.errors):,} with an error")
+    sentences = [
+        f"Order today, {orders.today}: {_items_and_worth(orders.quantity, orders.unit_price)}.",
         *suppliers.headlines(orders),
         f"Of {counted(len(orders.catalogue), 'item')}: {', '.join(statuses)}.",
-        *([f"Check {counted(len(found.checks), 'line')} before you order."] if found.checks else []),
-        *([f"Excess stock: {amount(orders.excess, cost)}."] if orders.excess.any() else []),
     ]
+    if order_list.checks:
+        sentences.append(f"Check {counted(len(order_list.checks), 'line')} before you order.")
+    if orders.excess.any():
+        unit_cost = orders.catalogue.column("unit_cost")[orders.rows]
+        sentences.append(f"Excess stock: {_items_and_worth(orders.excess, unit_cost)}.")
+    return sentences
+
+
+def _items_and_worth(units: Floats, unit_cost: Floats) -> str:
+    """Return how many items have any units, and what those are worth, as far as their costs are known."""
+    item_count = np.count_nonzero(units)
+    unpriced_count = np.count_nonzero((units > 0) & np.isnan(unit_cost))
+    text = counted(item_count, "item")
+    if unpriced_count < item_count:
+        text += f", worth {np.nansum(units * unit_cost):,.2f}"
+        if unpriced_count:
+            text += f" without the {unpriced_count:,} that have no unit_cost"
+    return text

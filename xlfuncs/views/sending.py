@@ -5,7 +5,7 @@ import hashlib
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solver.base import InputError
 
@@ -27,10 +27,12 @@ RULE_FIELDS = (
 
 @dataclass(frozen=True)
 class Column:
-    """``field`` is ours that fills it, if any, and ``value`` fills what is then blank."""
+    """A column of the file that another system imports."""
 
     header: str
+    #: The field of ours that fills it, if any.
     field: str = ""
+    #: What fills the cells that are then blank.
     value: Cell = None
     #: It belongs to the order or the item, and so is on the first of its rows only.
     is_once: bool = False
@@ -40,10 +42,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Target:
-    """``grouped_by`` has the fields whose lines are one record."""
+    """A system to export to, or its import template."""
 
     name: str
     columns: Sequence[Column]
+    #: Lines that agree in these fields are one record.
     grouped_by: tuple[str, ...] = ("supplier",)
     #: What to tell the user.
     advice: str = ""
@@ -52,101 +55,136 @@ class Target:
 
 @dataclass(frozen=True)
 class ToSend:
-    """Order lines, or else rules. ``fingerprint`` is that of the order list as it was first written."""
+    """The order lines, or else the reorder rules, that are to be exported."""
 
     lines: list[Line]
+    #: The orders' date. Rules have none.
     today: dt.date | None = None
+    #: That of the order list as it was first written, so that an order keeps its reference when it is changed.
     fingerprint: str = ""
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
     @property
     def is_orders(self) -> bool:
+        """Whether the lines are orders, rather than rules."""
         return self.today is not None
 
     def groups(self, by: tuple[str, ...] = ("supplier",)) -> list[list[Line]]:
-        """An order's lines gain its reference and dates. Sorting the workbook changes nothing here."""
-        found = defaultdict[tuple[str, ...], list[Line]](list)
+        """Return the lines of each record. Orders are sorted, so that sorting the workbook changes nothing."""
+        groups = defaultdict[tuple[str, ...], list[Line]](list)
         for line in self.lines:
-            found[
-                tuple((line.get(name) or "").casefold() if self.is_orders else line.get(name) or "" for name in by)
-            ].append(line)
+            key = tuple(line.get(name) or "" for name in by)
+            if self.is_orders:
+                key = tuple(part.casefold() for part in key)
+            groups[key].append(line)
         if not self.is_orders:
-            return list(found.values())
-        return [
-            self._order(key, sorted(found[key], key=lambda line: (line["sku"], line.get("location") or "")))
-            for key in sorted(found)
-        ]
+            return list(groups.values())
+        return [self._order(key, groups[key]) for key in sorted(groups)]
 
     def _order(self, key: tuple[str, ...], lines: list[Line]) -> list[Line]:
+        """Return an order's lines by item, each with its number and value, and the order's reference and dates."""
         digest = hashlib.sha256("\0".join([self.fingerprint, *filter(None, key)]).encode()).hexdigest()[:8].upper()
-        last = max(filter(None, (line.get("deliver_by") for line in lines)), default=None)
-        shared = {"reference": f"MM-{self.today:%Y%m%d}-{digest}", "order_date": self.today, "last_delivery": last}
-        return [
-            line
-            | shared
-            | {
-                "line": at,
-                "value": None if line.get("unit_price") is None else round(line["quantity"] * line["unit_price"], 6),
-            }
-            for at, line in enumerate(lines, 1)
-        ]
+        shared = {
+            "reference": f"MM-{self.today:%Y%m%d}-{digest}",
+            "order_date": self.today,
+            "last_delivery": max(filter(None, (line.get("deliver_by") for line in lines)), default=None),
+        }
+        by_item = sorted(lines, key=lambda line: (line["sku"], line.get("location") or ""))
+        return [line | shared | {"line": number, "value": _value(line)} for number, line in enumerate(by_item, 1)]
+
+
+def _value(line: Line) -> float | None:
+    price = line.get("unit_price")
+    return None if price is None else round(line["quantity"] * price, 6)
 
 
 def rule_of(point: float, quantity: float, *, in_parts: bool = False) -> Line:
-    """To order a quantity when the position is at or below a point, in whole units unless it comes ``in_parts``.
+    """Return the rule to order a quantity at or below a point, in whole units unless the item comes ``in_parts``.
 
     >>> rule = rule_of(64.86, 142.06)
     >>> [rule[name] for name in ("reorder_point", "order_quantity", "minimum", "maximum")]
     [64, 142, 65, 206]
     """
-    scale, size = (1000, quantity) if in_parts else (1, max(round(quantity), 1))
-    steps = math.floor(max(point, 0) * scale + 1e-9)
-    level, above = (steps / scale, (steps + 1) / scale) if in_parts else (steps, steps + 1)
-    found = {"reorder_point": level, "order_quantity": size, "minimum": above, "maximum": round(level + size, 6)}
-    return found | {"safety_stock": 0, "policy": "Fixed Reorder Qty."}
+    level: float
+    if in_parts:
+        thousandths = math.floor(max(point, 0) * 1000 + 1e-9)
+        level = thousandths / 1000
+        just_above = (thousandths + 1) / 1000
+    else:
+        level = math.floor(max(point, 0) + 1e-9)
+        just_above = level + 1
+        quantity = max(round(quantity), 1)
+    return {
+        "reorder_point": level,
+        "order_quantity": quantity,
+        "minimum": just_above,  # a system orders below its minimum, but at or below its reorder point
+        "maximum": round(level + quantity, 6),
+        "safety_stock": 0,
+        "policy": "Fixed Reorder Qty.",
+    }
 
 
 def with_values(target: Target, values: Mapping[str, Cell]) -> Target:
-    """``values`` fill blanks, by a column's header or its field. A built-in system also takes further columns."""
+    """Return a target whose blanks ``values`` fill, by header or field. A built-in system also takes more columns."""
     columns = list(target.columns)
     for name, value in values.items():
-        places = [at for at, each in enumerate(columns) if name.casefold() == each.header.strip().casefold()]
-        places = places or [at for at, each in enumerate(columns) if name.casefold() == each.field]
-        if not places and target.is_template:
-            headers = some([shown(each.header) for each in columns], 40)
+        if places := _columns_named(columns, name):
+            for place in places:
+                columns[place] = replace(columns[place], value=value, is_optional=False)
+        elif target.is_template:
+            headers = some([shown(column.header) for column in columns], 40)
             raise InputError(f"--set {shown(name)} is no column of {target.name}; its columns are {headers}.")
-        if not places:
-            is_of_a_line = "/" in name or "." in name or name.endswith(")")
-            columns.append(
-                Column(name, value=value, is_once=not is_of_a_line and any(each.is_once for each in columns))
-            )
-        for at in places:
-            columns[at] = Column(columns[at].header, columns[at].field, value, columns[at].is_once)
-    return Target(target.name, columns, target.grouped_by, target.advice, target.is_template)
+        else:
+            is_of_a_line = "/" in name or "." in name or name.endswith(")")  # as in "lines/taxes" or "Rate (Items)"
+            is_once = not is_of_a_line and any(column.is_once for column in columns)
+            columns.append(Column(name, value=value, is_once=is_once))
+    return replace(target, columns=columns)
+
+
+def _columns_named(columns: Sequence[Column], name: str) -> list[int]:
+    """Return the places of the columns with a header, or else of those with a field, of that name."""
+    name = name.casefold()
+    by_header = [place for place, column in enumerate(columns) if column.header.strip().casefold() == name]
+    return by_header or [place for place, column in enumerate(columns) if column.field == name]
 
 
 def filled_in(target: Target, groups: list[list[Line]]) -> tuple[Rows, list[Diagnostic]]:
-    """The header and the rows; and what is to be said of the columns that have blanks."""
-    lines = [(line, at == 0) for group in groups for at, line in enumerate(group)]
-    columns, empty, partly, omitted = list[list[Cell]](), list[str](), list[str](), list[str]()
+    """Return the header and the rows of a file, and diagnostics on the columns that have blanks."""
+    columns: list[list[Cell]] = []
+    empty: list[str] = []
+    partly_empty: list[str] = []
+    omitted: list[str] = []
     for column in target.columns:
-        own = (line.get(column.field) for line, _ in lines)
-        cells = [column.value if is_blank(cell) else cell for cell in own]
-        needed = [cell for cell, (_, is_first) in zip(cells, lines, strict=True) if is_first or not column.is_once]
-        if (blanks := sum(map(is_blank, needed))) and blanks == len(needed):
-            (omitted if column.is_optional else empty).append(shown(column.header))
-            if column.is_optional:
-                continue
+        cells, due = _cells(column, groups)
+        blanks = sum(map(is_blank, due))
+        is_empty = 0 < blanks == len(due)
+        if is_empty and column.is_optional:
+            omitted.append(shown(column.header))
+            continue
+        if is_empty:
+            empty.append(shown(column.header))
         elif blanks:
-            partly.append(f"{shown(column.header)} on {counted(blanks, 'row')}")
-        shown_once = (
-            cell if is_first or not column.is_once else None for cell, (_, is_first) in zip(cells, lines, strict=True)
-        )
-        columns.append([column.header, *shown_once])
+            partly_empty.append(f"{shown(column.header)} on {counted(blanks, 'row')}")
+        columns.append([column.header, *cells])
     fix = 'Fill one with --set "HEADER=VALUE".'
     diagnostics = []
-    if empty or partly:
-        diagnostics.append(warning("empty-columns", "", f"left empty: {', '.join(empty + partly)}. {fix}"))
+    if empty or partly_empty:
+        diagnostics.append(warning("empty-columns", "", f"left empty: {', '.join(empty + partly_empty)}. {fix}"))
     if omitted:
         diagnostics.append(info("omitted-columns", f"Left to {target.name}'s own default: {', '.join(omitted)}. {fix}"))
     return [list(row) for row in zip(*columns, strict=True)], diagnostics
+
+
+def _cells(column: Column, groups: list[list[Line]]) -> tuple[list[Cell], list[Cell]]:
+    """Return a column's cells, and those of them that ought to have a value."""
+    cells: list[Cell] = []
+    due = []
+    for group in groups:
+        for index, line in enumerate(group):
+            if column.is_once and index > 0:
+                cells.append(None)
+                continue
+            cell = line.get(column.field)
+            cells.append(column.value if is_blank(cell) else cell)
+            due.append(cells[-1])
+    return cells, due
