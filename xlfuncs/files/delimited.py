@@ -24,8 +24,14 @@ _MARKS = (
 _FIX = "save it as CSV UTF-8, or name its code page with --encoding (such as cp1250, cp1251 or cp932)"
 
 
+def _marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark names, if there is one."""
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
 def _decode(data: bytes, name: str, encoding: str | None, messages: list[Diagnostic]) -> str:
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
+    """Return a file's text. With no mark or encoding, it is UTF-16, UTF-8 or, with a message, Western Windows."""
+    encoding = _marked_encoding(data) or encoding
     head = data[:4000]
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -40,13 +46,13 @@ def _decode(data: bytes, name: str, encoding: str | None, messages: list[Diagnos
         rb"[\xa1-\xff]{4}|(?:[\x82-\x9f][\x40-\xfc]){4}|[\x81\x8d\x8f\x90\x9d\x00]|\xc3[\x80-\xbf]", data
     ):
         raise InputError(f"{name} is not {encoding or 'UTF-8 or Western Windows'} text (see line {line}); {_FIX}.")
-    said = f"{name} is not UTF-8, so it is read as Western Windows text (cp1252). If accents look wrong, {_FIX}."
-    messages.append(info("encoding-assumed", said))
+    text = f"{name} is not UTF-8, so it is read as Western Windows text (cp1252). If accents look wrong, {_FIX}."
+    messages.append(info("encoding-assumed", text))
     return data.decode("cp1252")
 
 
 def _separator(sample: str) -> str:
-    """The one that splits the most lines into the same number of cells."""
+    """Return the separator that splits the most lines into the same number of cells."""
 
     def score(separator: str) -> tuple[int, bool]:
         try:
@@ -60,20 +66,25 @@ def _separator(sample: str) -> str:
 
 
 def _hint(text: str) -> re.Match[str] | None:
+    """Return the match of a first line such as sep=; with which Excel is told the separator."""
     return re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\n|\r)', text, re.IGNORECASE)
 
 
 def dialect_of(data: bytes, name: str) -> Dialect:
-    """To write a file as this one is written."""
-    said: list[Diagnostic] = []
-    hint = _hint(text := _decode(data, name, None, said))
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), "cp1252" if said else "utf-8")
+    """Return how a file is written, so that another can be written in the same way."""
+    messages: list[Diagnostic] = []
+    text = _decode(data, name, None, messages)
+    is_western = any(message.code == "encoding-assumed" for message in messages)
+    hint = _hint(text)
     return Dialect(
-        hint[1] if hint else _separator(text[:60_000]), encoding, "\n" if "\n" in text and "\r" not in text else "\r\n"
+        separator=hint[1] if hint else _separator(text[:60_000]),
+        encoding=_marked_encoding(data) or ("cp1252" if is_western else "utf-8"),
+        line_end="\n" if "\n" in text and "\r" not in text else "\r\n",
     )
 
 
 def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[Diagnostic]) -> Grid:
+    """Return a text file's cells, all as text. An encoding that had to be assumed is added to ``messages``."""
     text = _decode(data, name, encoding, messages).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name} is not a text file or a workbook; save it as .xlsx or .csv.")

@@ -34,7 +34,8 @@ class Document:
 
     def __init__(self, source: Any, role: str, encoding: str | None = None) -> None:
         """``source`` is a path, or a table from Python, which is then called by its ``role``."""
-        self.messages, self.names = list[Diagnostic](), dict[str, str]()
+        self.messages: list[Diagnostic] = []
+        self.names: dict[str, str] = {}
         self._grids: dict[str, Grid] = {}
         self.path = Path(source) if isinstance(source, str | PathLike) else None
         #: The filled rows that are hidden, on each sheet that has been read.
@@ -73,7 +74,7 @@ class Document:
 
     @contextmanager
     def _readable(self) -> Iterator[None]:
-        """Each library has its own exceptions for a damaged file, and the Rust one may panic."""
+        """Turn any failure to read into an InputError. Each library has its own exceptions, and one may panic."""
         try:
             yield
         except (InputError, KeyboardInterrupt, MemoryError):
@@ -119,10 +120,11 @@ class Document:
         self.sheets = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def find(self, name: str) -> str | None:
-        """The sheet of that name, in any case."""
+        """Return the sheet of that name, in any case."""
         return next((sheet for sheet in self.all_sheets if sheet.strip().casefold() == name.strip().casefold()), None)
 
     def grid(self, sheet: str) -> Grid:
+        """Return a sheet's cells, which are read when they are first asked for."""
         if sheet not in self._grids:
             with self._readable():
                 survey = self._survey(sheet)

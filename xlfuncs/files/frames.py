@@ -15,23 +15,30 @@ _PLAIN = frozenset({str, int, bool, type(None), dt.date, dt.datetime})
 
 
 def grid_of(table: Any, name: str) -> Grid:
-    """A list of dicts, a list of rows under a header, or a pandas or Polars data frame. A missing value is a blank."""
-    if hasattr(table, "iter_rows"):
-        rows = [table.columns, *table.iter_rows()]
-    elif hasattr(table, "itertuples"):
-        rows = _pandas_rows(table)
-    elif not hasattr(table, "__iter__") or isinstance(table, Mapping):
-        rows = [None]
-    elif (rows := list(table)) and all(isinstance(row, Mapping) for row in rows):
-        header = list(dict.fromkeys(key for row in rows for key in row))
-        rows = [header, *([row.get(key) for key in header] for row in rows)]
-    if not all(isinstance(row, list | tuple | np.ndarray) for row in rows):
+    """Return the cells of a list of dicts, a list of rows under a header, or a pandas or Polars data frame."""
+    rows = _rows(table)
+    if rows is None or not all(isinstance(row, list | tuple | np.ndarray) for row in rows):
         raise InputError(f"{name} must be a path, a list of dicts, a list of rows under a header, or a data frame.")
     return Grid([[cell if type(cell) in _PLAIN else _cell(cell) for cell in row] for row in rows], name)
 
 
+def _rows(table: Any) -> list[Any] | None:
+    """Return a table's header and rows, or None if it is no table."""
+    if hasattr(table, "iter_rows"):  # Polars
+        return [table.columns, *table.iter_rows()]
+    if hasattr(table, "itertuples"):
+        return _pandas_rows(table)
+    if not hasattr(table, "__iter__") or isinstance(table, Mapping):
+        return None
+    rows = list(table)
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        return [header, *([row.get(key) for key in header] for row in rows)]
+    return rows
+
+
 def _pandas_rows(frame: Any) -> Rows:
-    """An index is a column too, unless it only numbers the rows."""
+    """Return a frame's header and rows. Its index is a column too, unless it only numbers the rows."""
     named = any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu"
     index = list(frame.index.names) if named else []
     if index == [None] and frame.index.dtype.kind == "M":
@@ -45,6 +52,7 @@ def _pandas_rows(frame: Any) -> Rows:
 
 
 def _cell(value: Any) -> Cell:
+    """Return a NumPy or pandas value as a plain one. A missing value is a blank."""
     if isinstance(value, np.datetime64):
         return value.astype("datetime64[s]").item()
     if isinstance(value, np.generic):

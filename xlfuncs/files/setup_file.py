@@ -23,22 +23,25 @@ from .inputs import Request, Source, has_lines
 
 
 def opened(items: Any, encoding: str | None, table: str = "items") -> Any:
-    """A workbook as a document, so that it can be told from a setup without being opened twice."""
+    """Return a workbook as a document, and anything else as it is. So it need not be opened twice to tell its kind."""
     is_workbook = isinstance(items, str | PathLike) and Path(items).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
     return Document(items, table, encoding) if is_workbook else items
 
 
 def is_setup(items: Any) -> bool:
+    """Return whether this is a setup workbook, even one that has lost a sheet."""
     return isinstance(items, Document) and sum(bool(items.find(sheet)) for sheet in names.SHEETS) >= 3
 
 
 def inside(folder: Path, path: Path) -> bool:
-    """Even by way of links."""
+    """Return whether a path is in or under a folder, once links are followed."""
     return path.resolve().is_relative_to(folder.resolve())
 
 
 @dataclass(frozen=True)
 class SetupFile:
+    """A setup workbook as it was read."""
+
     path: Path
     sources: Mapping[str, Sequence[Source]]
     setup: Setup
@@ -51,6 +54,7 @@ class SetupFile:
 
     @classmethod
     def read(cls, book: Document) -> "SetupFile":
+        """Return what a setup workbook holds."""
         about = _grid(book, names.ABOUT, needed=False)
         stamped = {as_text(about.cell(row, 1)): as_text(about.cell(row, 2)) for row in about.filled_from(0)}
         if not (version := stamped.get("Format version", "1")).isdecimal() or int(version) > FORMATS["setup"]:
@@ -59,24 +63,28 @@ class SetupFile:
                 "upgrade minimax-inventory."
             )
         files, columns, values, settings = (_grid(book, sheet) for sheet in names.SHEETS)
-        path, typed = book.path or Path(), _grid(book, names.TYPED, needed=False)
+        path = book.path or Path()
+        typed = _grid(book, names.TYPED, needed=False)
         return cls(
-            path,
-            _sources(files, path.parent),
-            read_setup(columns, values),
-            settings,
-            None if typed.is_empty() else typed,
-            _unread_questions(columns, values, stamped.get(names.FINGERPRINT)),
-            {name: _grid(book, each.sheets[0], needed=False) for name, each in TABLES.items() if each.is_told},
+            path=path,
+            sources=_sources(files, path.parent),
+            setup=read_setup(columns, values),
+            settings=settings,
+            typed=None if typed.is_empty() else typed,
+            unread_questions=_unread_questions(columns, values, stamped.get(names.FINGERPRINT)),
+            side_tables={
+                name: _grid(book, each.sheets[0], needed=False) for name, each in TABLES.items() if each.is_told
+            },
         )
 
     def request(self, flags: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> Request:
-        """With ``flags`` added, and with some tables from other ``sources``."""
-        own, log = said_in(self.settings, from_files=True), Log()
-        said, sources = overridden(own, flags), {**self.sources, **sources}
-        if "sheet" in said:
-            sources["items"] = [each._replace(sheet=said["sheet"]) for each in sources.get("items", ())]
-        request = Request.of(said, sources)
+        """Return the setup's request, with ``flags`` added, and with some tables from other ``sources``."""
+        settings = overridden(said_in(self.settings, from_files=True), flags)
+        sources = {**self.sources, **sources}
+        if "sheet" in settings:
+            sources["items"] = [source._replace(sheet=settings["sheet"]) for source in sources.get("items", ())]
+        request = Request.of(settings, sources)
+        log = Log()
         if count := len({(*key[:2], text) for key, text in self.unread_questions.items()}):
             text = f"its answers to {counted(count, 'open question')} are only proposals"
             log.warn(
@@ -84,7 +92,7 @@ class SetupFile:
             )
         if "today" not in flags:
             warn_of_a_fixed_day(request, self.path.name, log)
-        if assumed := [label for label in said["places"] if self._is_assumed(label)]:
+        if assumed := [label for label in settings["places"] if self._is_assumed(label)]:
             log.info("assumed-settings", f"{self.path.name}: still assumed on Settings: {', '.join(assumed)}.")
         side_tables = {name: grid for name, grid in self.side_tables.items() if has_lines(grid)}
         return replace(
@@ -92,7 +100,8 @@ class SetupFile:
         )
 
     def _is_assumed(self, label: str) -> bool:
-        rows = ([self.settings.cell(row, at) for at in range(3)] for row in self.settings.filled_from(0))
+        """Return whether a setting still has our starting value, and its mark as an assumption."""
+        rows = ([self.settings.cell(row, column) for column in range(3)] for row in self.settings.filled_from(0))
         return label in STARTING and any(
             (name, value) == (label, STARTING[label].value) and as_text(meaning).startswith(names.ASSUMPTION)
             for name, value, meaning in rows
@@ -100,6 +109,7 @@ class SetupFile:
 
 
 def warn_of_a_fixed_day(request: Request, name: str, log: Log) -> None:
+    """Warn if a workbook's Settings keep the run at some day other than today."""
     if (today := request.settings.options.today) and today != dt.date.today():
         log.warn("fixed-today", name, f"its Settings fix today at {today}; clear that cell to plan for the real date.")
 
@@ -111,11 +121,13 @@ def _grid(book: Document, name: str, *, needed: bool = True) -> Grid:
 
 
 def _sources(files: Grid, folder: Path) -> dict[str, list[Source]]:
+    """Return the sources that the sheet Files lists, by table."""
     sources: dict[str, list[Source]] = {}
     for (name, file, sheet), places in rows_under(files, ("Table", "File", "Sheet")):
         if is_blank(file) and is_blank(sheet):
             continue
-        table, written = table_named(name, places[0]), PureWindowsPath(file)
+        table = table_named(name, places[0])
+        written = PureWindowsPath(file)
         if not file:
             raise InputError(f"{places[1]}: the file is blank; name the one that has the sheet {shown(sheet)}.")
         # The name is checked as text first: on Windows, even looking for a network path sends a password.
@@ -132,6 +144,7 @@ def _sources(files: Grid, folder: Path) -> dict[str, list[Source]]:
 
 
 def _unread_questions(columns: Grid, values: Grid, proposed: str | None) -> dict[tuple[str, ...], str]:
+    """Return the setup's questions if its answers are still as they were ``proposed``, and otherwise none."""
     try:
         rows = [texts for texts, _ in rows_under(columns, ("Table", "Header", "Field", "Question"))]
         rows += [texts for texts, _ in rows_under(values, ("Table", "Header", "Value", "Counts as", "Question"))]

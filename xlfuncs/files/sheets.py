@@ -48,7 +48,7 @@ def asked_for(document: Document, wanted: str) -> str:
 
 
 def looks_like(kind: TableKind, grid: Grid, reading: Reading) -> bool:
-    """Whether some row could be the header of a list, or of a forecast."""
+    """Return whether some row could be the header of a list, or of a forecast."""
     rows = [grid.rows[row] for row in grid.filled_rows()]
     if kind.required:
         reading = replace(reading, unwanted=())
@@ -72,7 +72,7 @@ def _side_table_sheets(document: Document, reading: Reading) -> set[str]:
 
 
 def items_sheet(document: Document, wanted: str | None, reading: Reading, taken: Sequence[str] = ()) -> str:
-    """The sheet asked for, the one called Items, or the only one that looks like items."""
+    """Return the sheet asked for, the one called Items, or the only one that looks like items."""
     if wanted is not None or is_our_plan(document):
         return asked_for(document, wanted or "Plan")
     others = {document.find(name) for name in (*COMPONENTS, *HISTORY, DEFAULTS, *TABLES["open_orders"].sheets, *taken)}
@@ -107,7 +107,7 @@ def _item_fields_named(grid: Grid, reading: Reading) -> int:
 
 
 def components_sheet(document: Document, reading: Reading, items: str | None = None) -> str | None:
-    """The sheet of that name, or the only one with their header. In a file of their own, any only sheet will do."""
+    """Return the sheet of that name, or the only one with their header; or the only sheet of a file of their own."""
     if sheet := named(document, *COMPONENTS):
         has_header = sheet != "Crash plan" or has_component_header(document.grid(sheet), reading)
         return sheet if sheet != items and has_header else None
@@ -124,7 +124,7 @@ def components_sheet(document: Document, reading: Reading, items: str | None = N
 
 
 def list_sheet(document: Document, kind: TableKind) -> str:
-    """The sheet of the table's name, or else the first."""
+    """Return the sheet of the table's name, or else the first."""
     if not (sheet := named(document, *kind.sheets) or next(iter(document.sheets), None)):
         raise InputError(f"{document.name} has no worksheet; give a workbook with a table in it.")
     return sheet
@@ -162,5 +162,5 @@ def _with_one_sheet_of_sales(document: Document, sheets: list[str]) -> list[str]
 
 
 def says_in_stock(document: Document, sheet: str) -> bool:
-    """Whether a sheet or file is named as one of in-stock flags."""
+    """Return whether a sheet or file is named as one of in-stock flags."""
     return bool(_IN_STOCK.search(sheet) or (len(document.all_sheets) == 1 and _IN_STOCK.search(document.name)))

@@ -40,7 +40,7 @@ FIELDS = (
 
 
 def _amounts(trial: Trial) -> dict[str, np.ndarray]:
-    """The fields that add up across items."""
+    """Return the fields that add up across items."""
     score = trial.score
     return {
         "items": np.ones(len(trial.rows), dtype=int),
@@ -54,6 +54,7 @@ def _amounts(trial: Trial) -> dict[str, np.ndarray]:
 
 
 def total_rows(trials: list[Trial]) -> Listing:
+    """Return a row for each policy, over all its items."""
     rows = [
         {"review": each.review, "policy": each.policy}
         | {"fill_rate_asked": each.mean_asked, "fill_rate_delivered": each.score.fill_rate}
@@ -66,8 +67,11 @@ def total_rows(trials: list[Trial]) -> Listing:
 
 
 def item_rows(backtest: Backtest) -> Listing:
-    def of(trial: Trial) -> Listing:
-        score, count = trial.score, len(trial.rows)
+    """Return a row for each item under each policy."""
+
+    def rows_of(trial: Trial) -> Listing:
+        score = trial.score
+        count = len(trial.rows)
         columns = {
             **key_listing(backtest.catalogue.keys.take(trial.rows.tolist())).columns,
             "review": [trial.review] * count,
@@ -79,12 +83,13 @@ def item_rows(backtest: Backtest) -> Listing:
         }
         return Listing(FIELDS, columns)
 
-    return Listing.stacked(FIELDS, [of(trial) for trial in backtest.trials])
+    return Listing.stacked(FIELDS, [rows_of(trial) for trial in backtest.trials])
 
 
 def backtest_listing(backtest: Backtest) -> Listing:
-    """The totals, which have no sku; each item under each policy; and the items with an error."""
-    log, keys = backtest.log, backtest.catalogue.keys
+    """Return the totals, which have no sku; then each item under each policy; then the items with an error."""
+    log = backtest.log
+    keys = backtest.catalogue.keys
     failed = [
         {"sku": keys[row].sku, "location": keys[row].location or None, "error": log.error_text(row)}
         for row in sorted(log.errors)
@@ -93,18 +98,19 @@ def backtest_listing(backtest: Backtest) -> Listing:
 
 
 def fell_short(items: Listing) -> Listing:
-    """The minimax rows that delivered less than was asked, most units short first."""
+    """Return the minimax rows that delivered less than was asked, most units short first."""
     short = [
-        (row["review"], -row["units_short"], at)
-        for at, row in enumerate(items.records())
+        (row["review"], -row["units_short"], index)
+        for index, row in enumerate(items.records())
         if row["policy"] == "minimax"
         and row["units_demanded"]
         and row["fill_rate_delivered"] < row["fill_rate_asked"] - 1e-9
     ]
-    return items.take(at for *_, at in sorted(short))
+    return items.take(index for *_, index in sorted(short))
 
 
 def headlines(backtest: Backtest) -> list[str]:
+    """Return the few sentences that sum up a backtest."""
     ours = backtest.trials[0]
     short = np.count_nonzero(ours.score.served_at_once < (ours.asked - 1e-9) * ours.score.demanded)
     delivered = (
@@ -115,6 +121,7 @@ def headlines(backtest: Backtest) -> list[str]:
 
 
 def totals(backtest: Backtest) -> Section:
+    """Return each policy's totals, under its name."""
     names = [f"{trial.review.capitalize()}, {trial.policy}" for trial in backtest.trials]
     figures = total_rows(backtest.trials).without("sku", "review", "policy", "error", "location")
     figures = figures if any(figures.cells("discounts")) else figures.without("discounts")
@@ -122,6 +129,7 @@ def totals(backtest: Backtest) -> Section:
 
 
 def trade_off(backtest: Backtest) -> Section:
+    """Return what each of several fill rates would have delivered and cost."""
     names = [trial.review.capitalize() for trial in backtest.trade_off]
     figures = total_rows(backtest.trade_off).only(
         "fill_rate_asked", "fill_rate_delivered", "weeks_of_stock", "average_stock", "annual_cost"

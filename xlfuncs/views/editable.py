@@ -5,9 +5,11 @@ The export reads these columns back by their labels.
 
 import datetime as dt
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 
+from solver.base import Floats
 from solver.fields import Field
 
 from ..planning.orders.order_list import Orders
@@ -39,62 +41,80 @@ _BROKEN = (
 )
 
 
-def break_fields(at: int) -> tuple[Field, Field]:
-    """The quantity and the price of a break. That at 0 is the price below any."""
+def break_fields(number: int) -> tuple[Field, Field]:
+    """Return the columns of a price break's quantity and price. Break 0 has the price below every break."""
     return (
-        Field(f"from_{at}", f"Break {at}: from", "", "", number_format="General"),
-        Field(f"price_{at}", f"Break {at}: price", "", "", number_format="General"),
+        Field(f"from_{number}", f"Break {number}: from", "", "", number_format="General"),
+        Field(f"price_{number}", f"Break {number}: price", "", "", number_format="General"),
     )
 
 
 def formulas(hidden: list[str]) -> dict[str, str]:
-    """By field name. The price has one only where the ``hidden`` columns hold breaks."""
-    price, breaks = 'IF({price_0}="","",{price_0})', sum(name.startswith("from_") for name in hidden)
-    for at in range(1, breaks + 1):
-        price = f"IF(AND({{from_{at}}}>0,N({{order_now}})>={{from_{at}}}),{{price_{at}}},{price})"
-    return {"flag": _BROKEN, "order_value": _VALUE} | ({"unit_price": price} if breaks else {})
+    """Return the formulas of a line by field name. The price has one only where the ``hidden`` columns hold breaks."""
+    by_name = {"flag": _BROKEN, "order_value": _VALUE}
+    break_count = sum(name.startswith("from_") for name in hidden)
+    if break_count:
+        price = 'IF({price_0}="","",{price_0})'
+        for number in range(1, break_count + 1):
+            price = f"IF(AND({{from_{number}}}>0,N({{order_now}})>={{from_{number}}}),{{price_{number}}},{price})"
+        by_name["unit_price"] = price
+    return by_name
 
 
 def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:
-    """From lines in input order. Also returns the names of the columns to hide.
-
-    A supplier is asked to deliver as it quotes, however late we expect it to be.
-    """
-    catalogue, items, measured = orders.catalogue, orders.rule.items, orders.catalogue.supply.measured
-    lead = (measured.if_punctual.normal_lead_time if measured else catalogue.normal_lead_time())[orders.rows]
+    """Return the lines, in input order, with their rules and delivery dates; and the names of the columns to hide."""
+    items = orders.rule.items
+    rules = {"listed": orders.quantity, "pack": items.pack_size, "least": items.min_order, "most": items.max_order}
+    hidden = list(HIDDEN.values())
+    for field, values in _price_breaks(orders):
+        hidden.append(field)
+        rules[field.name] = values
     suppliers = lines.cells("supplier")
     for row, name in zip(orders.rows.tolist(), names_of(orders), strict=True):
         suppliers[row] = name or None
-    rules = {"listed": orders.quantity, "pack": items.pack_size, "least": items.min_order, "most": items.max_order}
-    hidden = list(HIDDEN.values())
-    if orders.terms and len((prices := orders.terms.prices).min_quantity):
-        rules["price_0"], hidden = prices.base, [*hidden, break_fields(0)[1]]
-        for at, pair in enumerate(zip(prices.min_quantity, prices.price, strict=True), 1):
-            hidden += break_fields(at)
-            rules |= {field.name: values for field, values in zip(break_fields(at), pair, strict=True)}
     columns = {name: spread(orders, values) for name, values in rules.items()} | {
         "line": np.arange(1, len(lines) + 1),
         "flag": [None] * len(lines),
-        "deliver_by": dates(orders, np.ceil(lead - orders.expediting.days_saved.sum(axis=0) - 1e-9)),
+        "deliver_by": _delivery_dates(orders),
         "supplier": suppliers,
     }
-    return lines.beside(Listing([FLAG, DELIVER_BY, *hidden], columns)), [each.name for each in hidden]
+    return lines.beside(Listing([FLAG, DELIVER_BY, *hidden], columns)), [field.name for field in hidden]
+
+
+def _price_breaks(orders: Orders) -> Iterator[tuple[Field, Floats]]:
+    """Yield the base price, and then each break's quantity and price; or nothing, if no item has a break."""
+    if not orders.terms or not len(orders.terms.prices.min_quantity):
+        return
+    prices = orders.terms.prices
+    yield break_fields(0)[1], prices.base
+    for number, (quantity, price) in enumerate(zip(prices.min_quantity, prices.price, strict=True), 1):
+        quantity_field, price_field = break_fields(number)
+        yield quantity_field, quantity
+        yield price_field, price
+
+
+def _delivery_dates(orders: Orders) -> list[dt.date | None]:
+    """Return the dates to ask for. A supplier is asked to deliver as it quotes, however late we expect it to be."""
+    measured = orders.catalogue.supply.measured
+    quoted_days = measured.if_punctual.normal_lead_time if measured else orders.catalogue.normal_lead_time()
+    return dates(orders, np.ceil(quoted_days[orders.rows] - orders.expediting.days_saved.sum(axis=0) - 1e-9))
 
 
 def fingerprint(today: dt.date, lines: Listing) -> str:
-    """The same for the same list, however it is then changed by hand."""
+    """Return a short code for a list as it was written, which stays the same however it is then changed by hand."""
     ordered = (line for line in lines.only("order_now", "sku", "location", "supplier").rows() if line[0])
     texts = sorted("|".join(str(cell) for cell in line if cell) for line in ordered)
     return hashlib.sha256(repr((str(today), texts)).encode()).hexdigest()[:12].upper()
 
 
 def to_send(orders: Orders, lines: Listing) -> ToSend:
-    """The list as it stands, from lines in input order."""
-    ruled, own = with_rules(orders, lines)[0], orders.catalogue.origin.own_columns(as_numbers=False)
-    names = ("sku", "location", "supplier", "supplier_sku", "description", "unit_price", "deliver_by", "order_now")
-    columns = {OWN + field.label.casefold(): cells for field, cells in own} | {
-        name: ruled.cells(name) for name in names
-    }
-    columns["quantity"] = columns.pop("order_now")
-    found = [{name: cells[row] for name, cells in columns.items()} for row in orders.rows[orders.quantity > 0].tolist()]
-    return ToSend(found, orders.today, fingerprint(orders.today, lines))
+    """Return the lines that have something to order, as an export takes them. ``lines`` are in input order."""
+    ruled, _ = with_rules(orders, lines)
+    own_columns = orders.catalogue.origin.own_columns(as_numbers=False)
+    columns = {OWN + field.label.casefold(): cells for field, cells in own_columns}
+    for name in ("sku", "location", "supplier", "supplier_sku", "description", "unit_price", "deliver_by"):
+        columns[name] = ruled.cells(name)
+    columns["quantity"] = ruled.cells("order_now")
+    ordered_rows = orders.rows[orders.quantity > 0].tolist()
+    order_lines = [{name: cells[row] for name, cells in columns.items()} for row in ordered_rows]
+    return ToSend(order_lines, orders.today, fingerprint(orders.today, lines))

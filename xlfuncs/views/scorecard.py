@@ -39,27 +39,31 @@ AMOUNTS = ("items", "lateness_cost", "day_saves", "breakeven_per_day")
 
 
 def scorecard_listing(card: Scorecard) -> Listing:
-    measured, record, count = card.measured, card.measured.statistics, len(card.measured.names)
-    priced, known = ~np.isnan(card.lateness_cost), np.where(record.is_known, 0.0, np.nan)
+    """Return a row for each supplier: the dearest lateness first, and then the latest."""
+    measured = card.measured
+    record = measured.statistics
+    count = len(measured.names)
+    priced = ~np.isnan(card.lateness_cost)
+    nan_if_unknown = np.where(record.is_known, 0.0, np.nan)
 
     def total(values: Floats) -> Floats:
         return np.bincount(measured.after_due.supplier[priced], values[priced], count + 1).astype(float)
 
     items = total(1.0 * priced)
-    amount = np.where(items > 0, 0.0, np.nan)
+    nan_if_unpriced = np.where(items > 0, 0.0, np.nan)
     columns = {
         "orders": record.orders,
         "quoted_days": np.where(record.quoted > 0, record.quoted, measured.promised),
-        "lead_time_days": record.quoted + record.delay + known,
-        "lead_time_sd_days": np.where(record.orders > 1, record.sd.round(9), np.nan) + known,
-        "nine_in_ten_days": record.quoted + record.delays[len(record.delays) * 9 // 10 - 1] + known,
+        "lead_time_days": record.quoted + record.delay + nan_if_unknown,
+        "lead_time_sd_days": np.where(record.orders > 1, record.sd.round(9), np.nan) + nan_if_unknown,
+        "nine_in_ten_days": record.quoted + record.delays[len(record.delays) * 9 // 10 - 1] + nan_if_unknown,
         "on_time": record.on_time,
         "still_open": measured.still_open,
         "left_out": measured.left_out,
         "items": items.astype(int),
-        "lateness_cost": np.maximum(total(card.lateness_cost), 0.0) + amount,
-        "day_saves": total(card.day_saves) + amount,
-        "breakeven_per_day": divide(total(card.day_saves), total(card.orders)) + amount,
+        "lateness_cost": np.maximum(total(card.lateness_cost), 0.0) + nan_if_unpriced,
+        "day_saves": total(card.day_saves) + nan_if_unpriced,
+        "breakeven_per_day": divide(total(card.day_saves), total(card.orders)) + nan_if_unpriced,
     }
     notes = np.select(
         [~record.is_known, record.orders < FEW_ORDERS],
@@ -76,15 +80,18 @@ def scorecard_listing(card: Scorecard) -> Listing:
 
 
 def for_reading(rows: Listing) -> Listing:
-    """Without the columns that are empty."""
+    """Return the rows without the columns that are empty."""
     empty = [name for name in ("still_open", "left_out", "notes") if not any(rows.cells(name))]
     empty += [name for name in ("quoted_days", "on_time") if set(rows.cells(name)) == {None}]
-    return rows.without(*empty, *AMOUNTS * (not any(rows.cells("items"))))
+    if not any(rows.cells("items")):
+        empty += AMOUNTS
+    return rows.without(*empty)
 
 
 def by_item(card: Scorecard) -> Listing:
-    """The items that have a record, the dearest lateness first."""
-    catalogue, measured = card.catalogue, card.measured
+    """Return the items that have a record, the dearest lateness first."""
+    catalogue = card.catalogue
+    measured = card.measured
     rows = np.flatnonzero(~np.isnan(measured.after_due.scale))
     columns = {
         "supplier": np.array([*measured.names, None], dtype=object)[measured.after_due.supplier],
@@ -94,11 +101,12 @@ def by_item(card: Scorecard) -> Listing:
         "lateness_cost": np.maximum(card.lateness_cost, 0.0),
         "day_saves": card.day_saves,
     }
-    found = key_listing(catalogue.keys).beside(Listing(FIELDS, columns).only(*columns))
-    return found.take(rows[np.argsort(-np.nan_to_num(card.lateness_cost[rows]), kind="stable")].tolist())
+    listing = key_listing(catalogue.keys).beside(Listing(FIELDS, columns).only(*columns))
+    return listing.take(rows[np.argsort(-np.nan_to_num(card.lateness_cost[rows]), kind="stable")].tolist())
 
 
 def headlines(card: Scorecard, rows: Listing) -> list[str]:
+    """Return the few sentences that sum up a scorecard."""
     orders = counted(sum(rows.cells("orders")), "order")
     lines = [f"Measured {orders} from {counted(len(rows), 'supplier')}, as of {card.today}."]
     late = [row for row in rows.records() if (row["lead_time_days"] or 0) >= (row["quoted_days"] or np.inf) + 1]

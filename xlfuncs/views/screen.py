@@ -18,11 +18,16 @@ from .plan import plan_listing
 from .summary import Section
 
 MOST_ROWS = 20
+_ORDER_COLUMNS = (
+    *("sku", "location", "description", "status", "order_now", "top_up", "deferred", "order_value", "supplier"),
+    *("days_of_cover", "stockout_date", "order_by_date"),
+)
 
 Screen = list[str | Section]
 
 
 def formatted(cell: Cell, number_format: str) -> str:
+    """Return a cell as text, as Excel shows it under one of our number formats."""
     if not isinstance(cell, int | float):
         return str(cell or "")
     if number_format == "General":
@@ -32,6 +37,7 @@ def formatted(cell: Cell, number_format: str) -> str:
 
 
 def _one_item(results: Results) -> Screen:
+    """Return one item's policies side by side, with their notes."""
     (corner, *models), *figures, (_, *notes) = item.side_by_side(results, for_cell=False)
     rows = [
         [label, *(formatted(cell, "0.00%" if "fill rate" in label else "0.00") for cell in cells)]
@@ -40,19 +46,19 @@ def _one_item(results: Results) -> Screen:
     extra = plan_listing(results).only(*EXTRA_RESULT).without("location")
     rows += [[each.label, formatted(extra.cells(each.name)[0], each.number_format), "", ""] for each in extra.fields]
     fields = [text_field(corner, corner), *(Field(model, model, "", "") for model in models)]
-    table = Listing(fields, {field.name: [row[at] for row in rows] for at, field in enumerate(fields)})
+    table = Listing(fields, {field.name: [row[column] for row in rows] for column, field in enumerate(fields)})
     noted = [f"{model}: {text}" for model, text in zip(models, notes, strict=True) if text]
     return [Section(f"Item {results.catalogue.keys.skus[0]}", table), "", *results.headlines, *noted]
 
 
 def _notes(keys: Keys, log: Log) -> list[str]:
-    """The items' own notes, if there are few."""
+    """Return the items' own notes, if there are few."""
     lines = [f"{keys.name(row)}: {joined(notes)}" for row, notes in sorted(log.notes.items())[: MOST_ROWS + 1]]
     return ["", *lines] if 0 < len(lines) <= MOST_ROWS else []
 
 
 def of_plan(results: Results) -> Screen:
-    """One item side by side; otherwise a summary, with the rows themselves if they are few."""
+    """Return one item side by side; or else a summary, with the rows themselves if they are few."""
     if len(results.catalogue) == 1 and not results.log.errors and not results.estimate:
         return _one_item(results)
     if not len(results.rows):
@@ -68,6 +74,7 @@ def of_plan(results: Results) -> Screen:
 
 
 def of_backtest(backtest: Backtest) -> Screen:
+    """Return the headlines, each policy's totals, and what other fill rates would have cost."""
     title, totals = backtests.totals(backtest)
     return [
         *backtests.headlines(backtest),
@@ -76,34 +83,22 @@ def of_backtest(backtest: Backtest) -> Screen:
     ]
 
 
-def of_orders(found: OrderList, lines: Listing) -> Screen:
-    orders, lines = found.orders, order_views.for_reading(found, lines)
-    names = (
-        "sku",
-        "location",
-        "description",
-        "status",
-        "order_now",
-        "top_up",
-        "deferred",
-        "order_value",
-        "supplier",
-        "days_of_cover",
-    )
-    shown = lines.only(*names, "stockout_date", "order_by_date").take(order_views.urgency(orders)[:MOST_ROWS])
-    title = "Most urgent first" + (f", the top {MOST_ROWS}" if len(lines) > MOST_ROWS else "")
+def of_orders(order_list: OrderList, lines: Listing) -> Screen:
+    """Return the headlines, the most urgent lines, and the first few checks."""
+    orders = order_list.orders
     keys = orders.catalogue.keys
-    checks = [f"Check {keys.name(row)}: {joined(check)}" for row, check in list(found.checks.items())[: MOST_ROWS // 2]]
-    return [
-        *order_views.headlines(found),
-        Section(title, shown),
-        *[""] * bool(checks),
-        *checks,
-        *_notes(keys, orders.log),
-    ]
+    most_urgent = order_views.urgency(orders)[:MOST_ROWS]
+    table = order_views.for_reading(order_list, lines).only(*_ORDER_COLUMNS).take(most_urgent)
+    title = "Most urgent first" + (f", the top {MOST_ROWS}" if len(lines) > MOST_ROWS else "")
+    screen: Screen = [*order_views.headlines(order_list), Section(title, table)]
+    if order_list.checks:
+        first_checks = list(order_list.checks.items())[: MOST_ROWS // 2]
+        screen += ["", *(f"Check {keys.name(row)}: {joined(checks)}" for row, checks in first_checks)]
+    return [*screen, *_notes(keys, orders.log)]
 
 
 def of_scorecard(card: Scorecard, rows: Listing) -> Screen:
+    """Return the headlines, and the suppliers that are latest."""
     shown = scorecard.for_reading(rows).without("notes").take(range(min(len(rows), MOST_ROWS)))
     title = "The latest first" + (f", the top {MOST_ROWS}" if len(rows) > MOST_ROWS else "")
     return [*scorecard.headlines(card, rows), Section(title, shown)]

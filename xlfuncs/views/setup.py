@@ -16,12 +16,16 @@ FINGERPRINT = "As proposed"
 
 
 class FileRow(NamedTuple):
+    """A row of Files: where one table is."""
+
     table: str
     file: str
     sheet: str
 
 
 class ColumnRow(NamedTuple):
+    """A row of Columns: which field one column of an export holds."""
+
     table: str
     header: str
     examples: str
@@ -30,6 +34,8 @@ class ColumnRow(NamedTuple):
 
 
 class ValueRow(NamedTuple):
+    """A row of Values: how the lines with one value in a column count."""
+
     table: str
     header: str
     value: str
@@ -40,6 +46,8 @@ class ValueRow(NamedTuple):
 
 
 class SettingRow(NamedTuple):
+    """A row of Settings: an option, or the default for an item field."""
+
     setting: str
     value: Cell
     meaning: str
@@ -48,12 +56,14 @@ class SettingRow(NamedTuple):
 
 
 def fingerprint(rows: Iterable[Sequence[Cell]]) -> str:
-    """Of answers and their questions. While it is what it was, nobody has answered or dismissed any."""
+    """Return a short code for answers and their questions. While it is unchanged, nobody has dealt with any."""
     return "x" + hashlib.sha256(repr(sorted([as_text(cell) for cell in row] for row in rows)).encode()).hexdigest()[:12]
 
 
 @dataclass(frozen=True)
 class SetupContent:
+    """All that a setup workbook is filled with."""
+
     files: Sequence[FileRow]
     columns: Sequence[ColumnRow]
     values: Sequence[ValueRow]
@@ -84,8 +94,9 @@ class SetupContent:
         return fingerprint([*columns, *values])
 
     def next_steps(self, name: str, launchers: Sequence[str]) -> list[str]:
+        """Return the lines that tell the user what was written, and what to do with it."""
         questions = self.questions
-        click = f"double-click {' or '.join(launchers)}; or " * bool(launchers)
+        click = f"double-click {' or '.join(launchers)}; or " if launchers else ""
         return [
             f"Wrote {name}, with {counted(len(questions), 'open question')}.",
             *(f"  {text}" for _, text in questions),

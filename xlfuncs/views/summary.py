@@ -18,54 +18,65 @@ from .listing import Listing, text_field
 from .plan import by_review, fill_rate_field, key_listing
 
 WHOLE = "#,##0"
+_COSTS = {"annual_cost": "Annual cost", **result_fields.COST_SPLIT}
 
 
 class Section(NamedTuple):
+    """A table under a title."""
+
     title: str
     table: Listing
 
 
 def whole_field(name: str, label: str) -> Field:
+    """Return a field that is shown in whole numbers."""
     return Field(name, label, "", "", number_format=WHOLE)
 
 
 def totals(results: Results) -> Section:
-    """Each model's cost split and demand-weighted fill rates, over the items for which it has an answer."""
-    plan, from_history = results.plan, results.estimate is not None
+    """Return each model's cost split and demand-weighted fill rates, over the items for which it has an answer."""
+    rows = [
+        {"model": name} | _model_totals(results, policy, is_periodic=name != MODELS[0])
+        for name, policy in _models(results).items()
+    ]
+    shown = [text_field("model", "Model"), whole_field("items", "Items")]
+    if results.estimate is not None and results.estimate.forecast is not None:
+        shown.append(result_fields.EXTRA_RESULT["expected_fill_rate"])
+    shown.append(fill_rate_field(results))
+    shown += [whole_field(name, label) for name, label in _COSTS.items()]
+    return Section("Totals by model", Listing.of_rows(shown, rows))
+
+
+def _models(results: Results) -> dict[str, Policy]:
+    """Return the policies to compare, by the names that they are shown under."""
+    plan = results.plan
     models: dict[str, Policy] = {MODELS[0]: plan.continuous}
     if not plan.items.cycle_basis.all():
         models["Periodic, each item's basis" if plan.items.cycle_basis.any() else MODELS[1]] = plan.periodic
-    models["Periodic review" if from_history else MODELS[2]] = plan.periodic_cycle
-    costs, rows = {"annual_cost": "Annual cost", **result_fields.COST_SPLIT}, list[dict[str, Cell]]()
-    for name, policy in models.items():
-        answered = np.isfinite(policy.annual_cost)
-        rates = {"guaranteed_fill_rate": policy.guaranteed_fill_rate}
-        if results.estimate:
-            expected = results.total_fill_rates[bool(rows)] if results.total_fill_rates else np.full(1, np.nan)
-            rates["expected_fill_rate"] = filled(expected, policy.guaranteed_fill_rate)
-        demand = plan.items.annual_demand[answered]
-        rows.append(
-            {"model": name, "items": int(answered.sum())}
-            | {
-                key: float(divide(demand @ rate[answered], demand.sum(), 1.0))
-                for key, rate in rates.items()
-                if answered.any()
-            }
-            | {part: float(getattr(policy, part)[answered].sum()) for part in costs}
-        )
-    is_forecast = results.estimate is not None and results.estimate.forecast is not None
-    shown = [
-        *[result_fields.EXTRA_RESULT["expected_fill_rate"]] * is_forecast,
-        fill_rate_field(results),
-        *map(whole_field, costs, costs.values()),
-    ]
-    return Section(
-        "Totals by model", Listing.of_rows([text_field("model", "Model"), whole_field("items", "Items"), *shown], rows)
-    )
+    models[MODELS[2] if results.estimate is None else "Periodic review"] = plan.periodic_cycle
+    return models
+
+
+def _model_totals(results: Results, policy: Policy, *, is_periodic: bool) -> dict[str, Cell]:
+    answered = np.isfinite(policy.annual_cost)
+    row: dict[str, Cell] = {name: float(getattr(policy, name)[answered].sum()) for name in _COSTS}
+    row["items"] = int(answered.sum())
+    if not answered.any():
+        return row
+    rates = {"guaranteed_fill_rate": policy.guaranteed_fill_rate}
+    if results.estimate:
+        expected = results.total_fill_rates[is_periodic] if results.total_fill_rates else np.full(1, np.nan)
+        rates["expected_fill_rate"] = filled(expected, policy.guaranteed_fill_rate)
+    demand = results.plan.items.annual_demand[answered]
+    for name, rate in rates.items():
+        row[name] = float(divide(demand @ rate[answered], demand.sum(), 1.0))
+    return row
 
 
 def headlines(results: Results) -> list[str]:
-    plan, errors = results.plan, results.log.errors
+    """Return the few sentences that sum up a plan."""
+    plan = results.plan
+    errors = results.log.errors
     failed = f"; {len(errors):,} with an error" if errors else ""
     lines = [f"Planned {len(results.rows):,} of {counted(len(results.catalogue), 'item')}{failed}.", *results.headlines]
     if gaining := np.count_nonzero(plan.crash_saving):
@@ -74,8 +85,9 @@ def headlines(results: Results) -> list[str]:
         )
     elif len(results.rows):
         lines.append("No lead time is worth paying to shorten.")
-    if np.isfinite(price := plan.price_of_periodic_review).any():
-        extra, same = np.nansum(price), "fill rate" if results.estimate else "guarantee"
+    if np.isfinite(plan.price_of_periodic_review).any():
+        extra = np.nansum(plan.price_of_periodic_review)
+        same = "fill rate" if results.estimate else "guarantee"
         lines.append(
             f"At the same {same}, periodic review costs {abs(extra):,.2f} a year {'more' if extra >= 0 else 'less'}."
         )
@@ -83,6 +95,7 @@ def headlines(results: Results) -> list[str]:
 
 
 def gains(results: Results, most: int = 10) -> Section:
+    """Return the items that save most by paying for a shorter lead time."""
     plan = results.plan
     best = np.argsort(-plan.crash_saving, kind="stable")[:most]
     best = best[plan.crash_saving[best] > 0]
@@ -103,15 +116,16 @@ def gains(results: Results, most: int = 10) -> Section:
 
 
 def counts(results: Results) -> Section:
+    """Return how many items have each kind of note, and how many have an error."""
     log = results.log
-    found = {note.title: int(np.count_nonzero(results.plan.flags & bit)) for note, bit in notes.BITS.items()}
-    found |= {"Other notes": len(log.notes), "Warnings": len(log.warnings)}
-    found = {title: count for title, count in found.items() if count} | {"Rows with an error": len(log.errors)}
+    by_title = {note.title: int(np.count_nonzero(results.plan.flags & bit)) for note, bit in notes.BITS.items()}
+    by_title |= {"Other notes": len(log.notes), "Warnings": len(log.warnings)}
+    by_title = {title: count for title, count in by_title.items() if count} | {"Rows with an error": len(log.errors)}
     shown = [text_field("what", "What"), whole_field("count", "Count")]
-    return Section("Notes and errors", Listing(shown, {"what": list(found), "count": list(found.values())}))
+    return Section("Notes and errors", Listing(shown, {"what": list(by_title), "count": list(by_title.values())}))
 
 
 def by_model(results: Results) -> list[Section]:
-    """Every row's policy, a table a model, for a run small enough to read."""
+    """Return every row's policy, a table a model, for a run small enough to read."""
     tables = (each.without("breakeven_per_day", "notes", "error") for each in by_review(results))
     return list(map(Section, ("Continuous review", "Periodic review"), tables))

@@ -20,7 +20,7 @@ _LINE = (
 
 
 class Order(NamedTuple):
-    """``terms`` are the supplier's, in words."""
+    """One supplier's order of today. ``terms`` are the supplier's, in words."""
 
     supplier: str
     lines: Listing
@@ -28,6 +28,8 @@ class Order(NamedTuple):
 
 
 class Total(NamedTuple):
+    """The size of one supplier's order and the freight that it bears, followed by the supplier's terms."""
+
     supplier: str
     lines: int
     value: float
@@ -38,86 +40,102 @@ class Total(NamedTuple):
 
 
 def totals(orders: Orders) -> list[Total]:
-    """For every supplier: the largest order first, and the items with none last."""
-    written, terms = names_of(orders), orders.terms
-    _, first, supplier = np.unique([each.casefold() for each in written], return_index=True, return_inverse=True)
-    sums = (
-        np.bincount(supplier, each)
-        for each in (orders.quantity > 0, np.nan_to_num(orders.quantity * orders.unit_price))
-    )
-    none = np.zeros(len(written))
-    own = (
-        (terms.freight(orders.quantity), terms.min_value, terms.free_freight, terms.freight_cost)
-        if terms
-        else (none, none, none + np.inf, none)
-    )
-    columns = (
-        [written[at] for at in first.tolist()],
-        *(each.tolist() for each in sums),
-        *(each[first].tolist() for each in own),
-    )
-    found = map(Total._make, zip(*columns, strict=True))
-    return sorted(found, key=lambda each: (not each.supplier, -each.value, -each.lines))
+    """Return every supplier's total: the largest order first, and the items with no supplier last."""
+    names = names_of(orders)
+    _, first_items, supplier = np.unique([name.casefold() for name in names], return_index=True, return_inverse=True)
+    line_counts = np.bincount(supplier, orders.quantity > 0).tolist()
+    values = np.bincount(supplier, np.nan_to_num(orders.quantity * orders.unit_price)).tolist()
+    terms = orders.terms
+    freight = terms.freight(orders.quantity) if terms else np.zeros(len(names))
+    supplier_totals = [
+        Total(
+            supplier=names[item],
+            lines=line_count,
+            value=value,
+            freight=freight[item].item(),
+            min_value=terms.min_value[item].item() if terms else 0.0,
+            free_freight=terms.free_freight[item].item() if terms else np.inf,
+            freight_cost=terms.freight_cost[item].item() if terms else 0.0,
+        )
+        for item, line_count, value in zip(first_items.tolist(), line_counts, values, strict=True)
+    ]
+    return sorted(supplier_totals, key=lambda total: (not total.supplier, -total.value, -total.lines))
 
 
 def names_of(orders: Orders) -> list[str]:
-    """For each line, its supplier as that is first written, where terms make its spellings one."""
-    if not (written := orders.catalogue.suppliers):
+    """Return each item's supplier. Where terms make several spellings one, it is spelt as it first is."""
+    written = orders.catalogue.suppliers
+    if not written:
         return [""] * len(orders.rows)
-    first: dict[str, str] = {}
-    names = {
-        name: first.setdefault(supplier_key(name) if orders.terms else name, name) for name in dict.fromkeys(written)
-    }
+    first_spellings: dict[str, str] = {}
+    names = {}
+    for name in dict.fromkeys(written):
+        key = supplier_key(name) if orders.terms else name
+        names[name] = first_spellings.setdefault(key, name)
     return [names[written[row]] for row in orders.rows.tolist()]
 
 
 def by_supplier(orders: Orders, lines: Listing, rows: list[int]) -> list[Order]:
-    """From lines in input order: those with something to order, in the order of ``rows``."""
-    shown, groups, names = lines.only(*_LINE), defaultdict(list), names_of(orders)
+    """Return today's order for each supplier, with its lines in the order of ``rows``. ``lines`` are in input order."""
+    shown = lines.only(*_LINE)
     shown = shown.without(*(name for name in ("expedite", "top_up") if not any(shown.cells(name))))
-    items = {int(orders.rows[item]): item for item in np.flatnonzero(orders.quantity).tolist()}
-    for row in (each for each in rows if each in items):
-        groups[names[items[row]]].append(row)
-    return [
-        Order(name, shown.take(own), _terms(orders, items[own[0]]))
-        for name, own in sorted(groups.items(), key=lambda each: (not each[0], each[0].casefold()))
+    names = names_of(orders)
+    item_of_row = {int(orders.rows[item]): item for item in np.flatnonzero(orders.quantity).tolist()}
+    rows_by_supplier = defaultdict(list)
+    for row in rows:
+        if row in item_of_row:
+            rows_by_supplier[names[item_of_row[row]]].append(row)
+    supplier_orders = [
+        Order(name, shown.take(ordered), _terms(orders, item_of_row[ordered[0]]))
+        for name, ordered in rows_by_supplier.items()
     ]
+    return sorted(supplier_orders, key=lambda order: (not order.supplier, order.supplier.casefold()))
 
 
 def _terms(orders: Orders, item: int) -> str:
-    if not (terms := orders.terms):
+    """Return the terms of an item's supplier in words."""
+    terms = orders.terms
+    if not terms:
         return ""
-    minimum, freight, free = terms.min_value[item], terms.freight_cost[item], terms.free_freight[item]
-    below = f" below {free:,.2f}" * bool(free < np.inf)
-    return " ".join(
-        [f"The minimum is {minimum:,.2f}."] * bool(minimum) + [f"Freight is {freight:,.2f}{below}."] * bool(freight)
-    )
+    sentences = []
+    if minimum := terms.min_value[item]:
+        sentences.append(f"The minimum is {minimum:,.2f}.")
+    if freight := terms.freight_cost[item]:
+        free_from = terms.free_freight[item]
+        below = f" below {free_from:,.2f}" if free_from < np.inf else ""
+        sentences.append(f"Freight is {freight:,.2f}{below}.")
+    return " ".join(sentences)
 
 
 def headlines(orders: Orders) -> list[str]:
-    if not (terms := orders.terms):
+    """Return the sentences on today's purchase orders, and on what a budget puts off."""
+    terms = orders.terms
+    if not terms:
         return []
-    bought, said, ordering = orders.purchase, [], orders.quantity > 0
-    firsts = np.flatnonzero(ordering)[np.unique(terms.supplier[ordering], return_index=True)[1]]
-    if len(firsts) and any(orders.catalogue.suppliers or ()):
-        freight, added = terms.freight(orders.quantity)[firsts].sum(), np.nansum(bought.top_up * orders.unit_price)
-        more = f", with {added:,.2f} of top-ups" * bool(added) + f", and {freight:,.2f} of freight on top" * bool(
-            freight
+    sentences = []
+    is_ordered = orders.quantity > 0
+    if is_ordered.any() and any(orders.catalogue.suppliers or ()):
+        first_items = np.flatnonzero(is_ordered)[np.unique(terms.supplier[is_ordered], return_index=True)[1]]
+        text = f"That is {counted(len(first_items), 'purchase order')}"
+        if top_ups := np.nansum(orders.purchase.top_up * orders.unit_price):
+            text += f", with {top_ups:,.2f} of top-ups"
+        if freight := terms.freight(orders.quantity)[first_items].sum():
+            text += f", and {freight:,.2f} of freight on top"
+        sentences.append(f"{text}.")
+    deferred = orders.purchase.deferred
+    if deferred.any():
+        deferred_value = (terms.prices.value(orders.quantity + deferred) - terms.prices.value(orders.quantity)).sum()
+        cut_lines = counted(np.count_nonzero(deferred), "line")
+        value_at_risk = np.nansum(at_risk_of_the_budget(orders) * terms.prices.base)
+        sentences.append(
+            f"The budget of {terms.budget:,.2f} puts off {deferred_value:,.2f}, on {cut_lines}. "
+            f"Stock worth about {value_at_risk:,.2f} more may go short before the next orders can come."
         )
-        said.append(f"That is {counted(len(firsts), 'purchase order')}{more}.")
-    if bought.deferred.any():
-        wanted = (terms.prices.value(orders.quantity + bought.deferred) - terms.prices.value(orders.quantity)).sum()
-        cut = counted(np.count_nonzero(bought.deferred), "line")
-        risk = np.nansum(at_risk_of_the_budget(orders) * terms.prices.base)
-        said.append(
-            f"The budget of {terms.budget:,.2f} puts off {wanted:,.2f}, on {cut}. "
-            f"Stock worth about {risk:,.2f} more may go short before the next orders can come."
-        )
-    return said
+    return sentences
 
 
 def purchases_listing(orders: Orders) -> Listing:
-    """A row a supplier, the largest first, and a column a month."""
+    """Return the purchases to expect: a row a supplier, the largest first, and a column a month."""
     months, values = purchases(orders)
     names, supplier = np.unique(names_of(orders), return_inverse=True)
     sums = np.array([np.bincount(supplier, each, len(names)) for each in values])
