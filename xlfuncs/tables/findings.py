@@ -1,4 +1,4 @@
-"""What reading the tables found: open questions, columns in doubt, each table's account, and a setup to propose."""
+"""What reading the tables found: open questions, unexplained columns, reconciliations, and a setup to propose."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from .reconciliation import Reconciliation
 
 
 class Question(NamedTuple):
-    """``fix`` names the flags that settle it. With a ``header``, a row of the setup does too."""
+    """Something that the user must settle. ``fix`` names the flags that do; with a ``header``, a setup can too."""
 
     table: str
     header: str
@@ -44,12 +44,16 @@ class UnusedColumn(NamedTuple):
 
 
 class SeenColumn(NamedTuple):
+    """A column as a proposed setup lists it, with the field that it was taken for."""
+
     header: str
     examples: list[str]
     field: str
 
 
 class SeenValue(NamedTuple):
+    """A kind of line as a proposed setup lists it, with how much it holds and what it was taken to count as."""
+
     value: str
     lines: int
     units: float | None
@@ -58,7 +62,10 @@ class SeenValue(NamedTuple):
 
 @dataclass
 class Findings:
-    """Unless it ``gathers``, the first question is raised at once. Unless it ``proposes``, no setup is kept."""
+    """What reading finds, for all the tables of a run.
+
+    Unless it ``gathers``, the first question is raised at once. Unless it ``proposes``, no setup is kept.
+    """
 
     gathers: bool = False
     proposes: bool = False
@@ -83,7 +90,7 @@ class Findings:
     failed: set[str] = field(default_factory=set)
 
     def ask(self, question: Question) -> None:
-        """The caller goes on with the likely answer, so that one run finds every question."""
+        """Record a question. The caller goes on with the likely answer, so that one run finds every question."""
         if not self.gathers:
             raise InputError(str(question))
         if question not in self.questions:
@@ -91,7 +98,7 @@ class Findings:
 
     @contextmanager
     def attempt(self, table: str) -> Iterator[None]:
-        """An error ends the reading of one table only."""
+        """Turn an error in the block into a question, so that it ends the reading of one table only."""
         try:
             yield
         except InputError as error:
@@ -103,6 +110,7 @@ class Findings:
         self.columns = {key: column for key, column in self.columns.items() if key[0] != table}
 
     def stop_if_unsure(self, log: Log) -> None:
+        """Raise the open questions as one error, if there are any."""
         if self.questions:
             self._warn(log)
         if len(lines := list(dict.fromkeys(map(str, self.questions)))) == 1:
@@ -112,6 +120,7 @@ class Findings:
             raise Questions([f"There are {len(lines)} questions; minimax setup lets you answer them once.", *numbered])
 
     def report(self, log: Log) -> None:
+        """Log each table's reconciliation, and warn of the unused columns that may change the answer."""
         for reconciliation in self.reconciliations:
             log.info("reconciliation", str(reconciliation))
         self._warn(log)

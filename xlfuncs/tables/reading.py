@@ -14,7 +14,8 @@ from .schema import public_name
 from .setup import IGNORE, Setup, folded
 from .sheet.grid import Grid
 
-_EXAMPLES = 4
+#: A proposed setup shows so many values of each column, from among its first cells, since all would be slow.
+_EXAMPLES, _CELLS_SEARCHED = 4, 2000
 
 
 class Mapped(NamedTuple):
@@ -38,34 +39,40 @@ class Reading:
     found: Findings = field(default_factory=Findings)
 
     def of(self, table: str) -> "Reading":
+        """Return the same reading for another table."""
         return self if table == self.table else replace(self, table=table)
 
     def without_setup(self) -> "Reading":
-        """For a sheet that the user types in, which is no export."""
+        """Return the reading for a sheet that the user types in, which is no export and has no setup."""
         return replace(self, setup=Setup(), found=Findings(seen=self.found.seen, followed=self.found.followed))
 
     def with_own_flags(self) -> "Reading":
-        """A ``--map`` for another table leaves a column of that header unused, unless this table then lacks a field."""
+        """Return the reading without any ``--map`` that is for another table.
+
+        Such a flag leaves a column of its header unused here, so it is dropped if this table then lacks a field.
+        """
         return replace(self, mapping=[each for each in self.mapping if self.table in each.tables])
 
     @property
     def guesses(self) -> bool:
+        """Whether columns may be guessed, which they may unless the setup lists this table's."""
         return self.table not in self.setup.columns
 
     def target(self, header: str) -> str | None:
-        """What the user said that a column is."""
+        """Return the field that the user gave a header, or "ignore", or None. A flag outranks the setup."""
         if not self.mapping and self.guesses:
             return None
         key = folded(header)
-        for each in self.mapping:
-            if folded(each.header) == key:
-                self.found.seen.add(each.header)
-                if self.table in each.tables or self.guesses:
-                    return each.target if self.table in each.tables else IGNORE
+        for flag in self.mapping:
+            if folded(flag.header) == key:
+                self.found.seen.add(flag.header)
+                if self.table in flag.tables or self.guesses:
+                    return flag.target if self.table in flag.tables else IGNORE
         answer = self.setup.columns.get(self.table, {}).get(key)
         return answer.text if answer else None
 
     def has_flag(self, header: str) -> bool:
+        """Return whether a ``--map`` for this table names a header."""
         return any(folded(each.header) == folded(header) and self.table in each.tables for each in self.mapping)
 
     def is_sorted(self, header: str) -> bool:
@@ -74,43 +81,50 @@ class Reading:
         return self.has_flag(header) or (bool(self.setup.kinds(*key)) and key not in self.found.have_new_kinds)
 
     def is_new(self, header: str, value: str) -> bool:
+        """Return whether the setup does not list a value of a column."""
         return folded(value) not in self.setup.kinds(self.table, header)
 
     def mark_followed(self, headers: Iterable[str]) -> None:
+        """Record that any ``--map`` of these headers has been followed."""
         keys = set(map(folded, headers))
         self.found.followed.update(each.header for each in self.mapping if folded(each.header) in keys)
 
     def ask(self, header: str, text: str, fix: str = "") -> None:
+        """Raise a question about a column, or about the table if ``header`` is empty."""
         self.found.ask(Question(self.table, header, text, fix))
 
     def ask_if_it_is(self, header: str, name: str, text: str, fix: str) -> None:
-        """A field has no column, and this one is the likeliest."""
+        """Ask whether a column, which is the likeliest, holds a field that has none."""
         short = f"No header says which column is the {name}. Is it this one?"
         self.found.ask(Question(self.table, header, text, fix, short))
         self.propose(header, name)
 
     def warn_unused(self, name: str, header: str, holds: str) -> None:
+        """Record that an unused column of the grid ``name`` may change the answer, and what it ``holds``."""
         self.found.doubts.append(UnusedColumn(self.table, name, header, holds))
 
     def reconciliation(self, grid: Grid, columns: Sequence[int]) -> Reconciliation:
+        """Start the reconciliation of a grid whose units are in some ``columns``, and return it."""
         self.found.reconciliations.append(reconciliation := Reconciliation(grid, columns, self.decimal))
         return reconciliation
 
     def record_columns(self, columns: Iterable[tuple[str, Sequence[Cell]]], taken: Mapping[str, str]) -> None:
         """Record a table's columns, and the field that some of their headers were ``taken`` for."""
+        searched = _CELLS_SEARCHED if self.found.proposes else 0
         for header, cells in columns:
-            filled = (as_text(cell) for cell in islice(cells, 2000 * self.found.proposes) if not is_blank(cell))
+            filled = (as_text(cell) for cell in islice(cells, searched) if not is_blank(cell))
             seen = SeenColumn(header, list(dict.fromkeys(filled))[:_EXAMPLES], public_name(taken.get(header, IGNORE)))
             self.found.columns.setdefault((self.table, folded(header)), seen)
             if (target := self.target(header)) and (self.has_flag(header) or not self.guesses):
                 self.propose(header, target)
 
     def propose(self, header: str, name: str) -> None:
+        """Put a field's name against a header in the proposed setup."""
         if seen := self.found.columns.get(key := (self.table, folded(header))):
             self.found.columns[key] = seen._replace(field=name)
 
     def refuse_unfollowed(self) -> None:
-        """A ``--map`` is obeyed or refused, never dropped."""
+        """Raise an error for any ``--map`` that was not followed, so that none is silently dropped."""
         for header, name, _ in self.mapping:
             if header not in self.found.seen:
                 raise InputError(f'--map "{header}={name}" matches no header; check its spelling, or leave it out.')
@@ -126,12 +140,12 @@ class Reading:
         texts = {folded(as_text(cell)) for grid in grids for row in grid.filled_rows() for cell in grid.rows[row]}
         failed, seen = self.table in self.found.failed, self.found.columns
         mapped = {each.target for each in self.mapping if self.table in each.tables}
-        own = self.setup.columns.get(self.table, {})
+        answers = self.setup.columns.get(self.table, {})
         missing = [
             header
             for key, header in needed.items()
             if (self.table, key) not in seen and not (failed and key in texts)
-            if not (key in own and own[key].text in mapped - {IGNORE})
+            if not (key in answers and answers[key].text in mapped - {IGNORE})
         ]
         if missing and not self.found.proposes:
             self.found.questions[:] = [each for each in self.found.questions if each.table != self.table]

@@ -1,4 +1,4 @@
-"""The account of one table: its lines and units as read, as left out and why, and as used."""
+"""The reconciliation of one table: its lines and units as read, as left out and why, and as used."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,16 +15,19 @@ from .sheet.grid import Grid
 
 
 class Amount(NamedTuple):
+    """A number of lines, and the units in them."""
+
     lines: int = 0
     units: float = 0.0
 
     def plus(self, lines: SupportsInt, units: float) -> "Amount":
+        """Return the amount with more lines and units."""
         return Amount(self.lines + int(lines), self.units + float(units))
 
 
 @dataclass
 class Reconciliation:
-    """``columns`` are those of the grid that hold the units; none if the table has no units."""
+    """Where a table's lines and units went. ``columns`` are the grid's that hold the units, if any do."""
 
     grid: Grid
     columns: Sequence[int]
@@ -38,39 +41,46 @@ class Reconciliation:
     by_key: tuple[Sequence[Key], Indices, Floats] | None = None
 
     def units_in(self, rows: Sequence[int]) -> Floats:
-        """Of each of some rows of the grid. A bad cell has none."""
+        """Return the units in each of some rows of the grid. A bad cell has none."""
         if not len(rows) or not self.columns:
             return np.zeros(len(rows))
         values = quantities(self.grid.block(rows, self.columns), self.grid, self.decimal)[0]
         return np.asarray(np.nansum(values.reshape(len(rows), -1), axis=1))
 
     def add(self, lines: SupportsInt, units: float) -> None:
+        """Count lines and units as read."""
         self.read = self.read.plus(lines, units)
 
     def leave_out(self, why: str, lines: SupportsInt, units: float) -> None:
-        """Of those that were added. ``why`` follows the amount in a sentence."""
+        """Count as left out some that were counted as read. ``why`` follows the amount in a sentence."""
         if lines or units:
             self.left_out[why] = self.left_out.get(why, Amount()).plus(lines, units)
 
     def skip(self, why: str, rows: Sequence[int]) -> None:
-        """Rows of the grid that are left out before they are added."""
-        self.add(len(rows), units := self.units_in(rows).sum())
+        """Count some rows of the grid both as read and as left out."""
+        units = self.units_in(rows).sum()
+        self.add(len(rows), units)
         self.leave_out(why, len(rows), units)
 
     def reverse_sign(self) -> None:
-        """Issues were written as negatives."""
+        """Reverse the sign of the units so far, for a table that writes issues as negatives."""
         self.read, self.change = self.read._replace(units=-self.read.units), -self.change
         self.left_out = {why: each._replace(units=-each.units) for why, each in self.left_out.items()}
 
     def _worded(self, amount: Amount) -> str:
-        units = f"{amount.units + 0.0:,.3f}".rstrip("0").rstrip(".")
-        parts = [counted(amount.lines, "line")] * (bool(amount.lines) or not amount.units)
-        return ", ".join(parts + [f"{units} unit{'s' * (units != '1')}"] * bool(self.columns))
+        parts = []
+        if amount.lines or not amount.units:
+            parts.append(counted(amount.lines, "line"))
+        if self.columns:
+            units = f"{amount.units + 0.0:,.3f}".rstrip("0").rstrip(".")  # adding 0.0 turns -0.0 into 0.0
+            parts.append("1 unit" if units == "1" else f"{units} units")
+        return ", ".join(parts)
 
     def __str__(self) -> str:
         used = self.read.plus(0, self.change)
         steps = [f"left out {self._worded(amount)} {why}" for why, amount in self.left_out.items()]
-        steps += [f"subtracted {self._worded(self.subtracted)}"] * bool(self.subtracted.lines or self.subtracted.units)
+        if self.subtracted.lines or self.subtracted.units:
+            steps.append(f"subtracted {self._worded(self.subtracted)}")
         for amount in self.left_out.values():
             used = used.plus(-amount.lines, -amount.units)
         if not steps and not self.change:

@@ -15,6 +15,8 @@ FILES, HISTORY, KNOWN, SUPPLY, SERVICE = "Reading files", "History", "What you k
 
 @dataclass(frozen=True)
 class TableKind:
+    """The declaration of one input table."""
+
     name: str
     help: str
     fields: Mapping[str, Field]
@@ -33,11 +35,14 @@ class TableKind:
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
+        """The headers that name this table's fields."""
         return Vocabulary(self.name, self.fields)
 
 
 @dataclass(frozen=True)
 class Option:
+    """The declaration of one option, which is a flag, a keyword and a row of a sheet of settings."""
+
     name: str
     help: str
     panel: str | None = None

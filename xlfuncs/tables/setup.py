@@ -30,7 +30,7 @@ def answers_for(table: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Answer:
-    """``about`` is the header or the value, as it was written."""
+    """One answer in a setup. ``about`` is the header or the value, as it was written."""
 
     about: str
     text: str
@@ -39,15 +39,17 @@ class Answer:
 
 @dataclass(frozen=True)
 class Setup:
-    """By table, then by folded header; and for ``values``, then by folded value."""
+    """A setup's answers: by table, then by folded header; and for ``values``, then by folded value."""
 
     columns: Mapping[str, Mapping[str, Answer]] = field(default_factory=dict)
     values: Mapping[str, Mapping[str, Mapping[str, Answer]]] = field(default_factory=dict)
 
     def kinds(self, table: str, header: str) -> Mapping[str, Answer]:
+        """Return what each listed value of a column counts as."""
         return self.values.get(table, {}).get(folded(header), {})
 
     def kinds_matter(self, table: str, header: str) -> bool:
+        """Return whether any value of a column is left out or subtracted."""
         return any(each.text != COUNT for each in self.kinds(table, header).values())
 
     def needed(self, table: str) -> dict[str, str]:
@@ -62,11 +64,11 @@ def rows_under(grid: Grid, headers: Sequence[str]) -> Iterator[tuple[list[str], 
     """The texts and the places of each filled row's cells under some headers."""
     wanted = list(map(folded, headers))
     for top in grid.filled_rows():
-        if set(wanted) <= set(found := [folded(as_text(cell)) for cell in grid.rows[top]]):
+        if set(wanted) <= set(row_headers := [folded(as_text(cell)) for cell in grid.rows[top]]):
             break
     else:
         raise InputError(f"{grid.name} needs the headers {', '.join(headers)}; put them back, or run minimax setup.")
-    columns = list(map(found.index, wanted))
+    columns = list(map(row_headers.index, wanted))
     for row in grid.filled_from(top + 1):
         texts, places = [as_text(grid.cell(row, at)) for at in columns], [grid.place(row, at) for at in columns]
         if error := error_in(texts[-1]):
@@ -76,6 +78,7 @@ def rows_under(grid: Grid, headers: Sequence[str]) -> Iterator[tuple[list[str], 
 
 
 def table_named(text: str, place: str) -> str:
+    """Return the table that a cell names. ``place`` is its address, for the error if it names none."""
     if (name := folded(text).replace(" ", "_")) not in TABLES:
         raise InputError(f"{place}: {shown(text)} is no table; it must be one of {', '.join(TABLES)}.")
     return name
@@ -87,7 +90,7 @@ def _add(answers: dict[str, Answer], answer: Answer) -> None:
 
 
 def read_setup(columns: Grid, values: Grid) -> Setup:
-    """From the Columns and Values sheets, or the same as ranges. Either may be empty."""
+    """Return the setup in the Columns and Values sheets, or the same as ranges. Either may be empty."""
     fields, kinds = dict[str, dict[str, Answer]](), dict[str, dict[str, dict[str, Answer]]]()
     for (name, header, text), places in () if columns.is_empty() else rows_under(columns, ("Table", "Header", "Field")):
         table, text = table_named(name, places[0]), folded(text)
@@ -98,6 +101,6 @@ def read_setup(columns: Grid, values: Grid) -> Setup:
     for (name, header, value, text), places in () if values.is_empty() else rows_under(values, headers):
         if folded(text) not in COUNTS_AS:
             raise InputError(f"{places[3]}: Counts as is {shown(text)}; it must be count, subtract or leave out.")
-        own = kinds.setdefault(table_named(name, places[0]), {}).setdefault(folded(header), {})
-        _add(own, Answer(value or BLANK, folded(text), places[3]))
+        answers = kinds.setdefault(table_named(name, places[0]), {}).setdefault(folded(header), {})
+        _add(answers, Answer(value or BLANK, folded(text), places[3]))
     return Setup(fields, kinds)

@@ -14,6 +14,7 @@ from ..parse.numbers import ANY_NUMBER, is_number, numbers
 from ..parse.units import CURRENCY
 from .synonyms import words
 
+#: A guess about a column goes by about so many of its cells, so that a long table takes no longer.
 SAMPLE = 400
 UNITS = (
     r"qty|quantity|quantities|units|pcs|pieces|menge|anzahl|stuck|quantite|qte|cantidad|unidades|quantita|aantal|"
@@ -35,33 +36,38 @@ class Candidate(NamedTuple):
 
     @property
     def header_words(self) -> str:
+        """The header in plain words."""
         return plain_words(self.header)
 
     @property
     def distinct(self) -> int:
+        """How many different values the sample has."""
         return len(set(self.sample))
 
     @property
     def says_code(self) -> bool:
+        """Whether the header has a word for a code."""
         return bool(re.search(_CODE, self.header_words))
 
     @property
     def is_identifier(self) -> bool:
-        """Numbers that name a thing: its header says so, they are long and equally so, or they count the lines."""
+        """Whether it names things: its header says so, or its numbers are equally long or count lines."""
         texts = list(map(as_text, self.sample))
-        if (said := bool(re.search(_NUMBERS_LINES, self.header_words)) or self.says_code) or not all(
+        if (by_header := bool(re.search(_NUMBERS_LINES, self.header_words)) or self.says_code) or not all(
             map(str.isdecimal, texts)
         ):
-            return said
+            return by_header
         steps = set(np.diff([int(text) for text in texts]).tolist())
         return (len(set(map(len, texts))) == 1 and len(texts[0]) > 4) or (len(texts) > 3 and steps == {1})
 
     @property
     def says_units(self) -> bool:
+        """Whether the header has a word for a quantity."""
         return bool(re.search(rf"\b(?:{UNITS}|stock)\b", self.header_words))
 
     @property
     def says_other_measure(self) -> bool:
+        """Whether the header names a weight, a size, a time, a rate or a limit."""
         return bool(
             re.search(
                 r"\b(?:weight|volume|length|width|height|depth|days|date|rate|percent|min|max)\b|%", self.header_words
@@ -70,22 +76,24 @@ class Candidate(NamedTuple):
 
     @property
     def says_money(self) -> bool:
+        """Whether the header has a word for money, or it or the first cells have a currency."""
         signs = (CURRENCY.search(as_text(cell).lower()) for cell in (self.header, *self.sample[:5]))
         return bool(re.search(rf"\b(?:{MONEY})\b", self.header_words)) or any(signs)
 
     def mostly(self, test: Callable[[Cell], object]) -> bool:
+        """Return whether over half of the sample passes a test."""
         return 2 * sum(bool(test(cell)) for cell in self.sample) > len(self.sample)
 
 
 def plain_words(header: str) -> str:
     """A header in lower case without accents or punctuation, and without a pivot table's "Sum of"."""
     bare = "".join(each for each in unicodedata.normalize("NFKD", header) if not unicodedata.combining(each))
-    said = " ".join(words(bare)).removeprefix("sum of ")
-    return " ".join(re.findall(_JOINED, said)) if re.fullmatch(f"(?:{_JOINED})+", said) else said
+    text = " ".join(words(bare)).removeprefix("sum of ")
+    return " ".join(re.findall(_JOINED, text)) if re.fullmatch(f"(?:{_JOINED})+", text) else text
 
 
 def looks_like_money(column: Candidate, others: Sequence[Candidate] = ()) -> bool:
-    """It has a currency sign or cents, or is always a whole number of times a price."""
+    """Return whether a column has a currency sign or cents, or is always a whole number of times a price."""
     texts = [cell if isinstance(cell, str) else f"{cell:.6f}".rstrip("0") for cell in column.sample if is_number(cell)]
     cents = sum(bool(re.search(r"\d[.,]\d\d$", text.strip())) for text in texts)
     if any(CURRENCY.search(text.lower()) for text in texts) or 4 * cents > len(texts):
@@ -100,15 +108,17 @@ def looks_like_money(column: Candidate, others: Sequence[Candidate] = ()) -> boo
 
 
 def is_day(cell: Cell) -> bool:
-    return bool((found := moment(cell) or moment(cell, "mdy")) and found.is_day)
+    """Return whether a cell names one day, in either order of day and month."""
+    return bool((parsed := moment(cell) or moment(cell, "mdy")) and parsed.is_day)
 
 
 def holds_dates(column: Candidate) -> bool:
+    """Return whether most of a column's cells are days, and no plain numbers."""
     return column.mostly(lambda cell: not is_number(cell) and is_day(cell))
 
 
 def likely_units(columns: Sequence[Candidate]) -> Candidate | None:
-    """By its values, in any language: numbers that are no money or identifiers, and that differ."""
+    """Return the likeliest column of units by its values: numbers that differ, and are no money or identifiers."""
 
     def unlikeliness(column: Candidate) -> tuple[bool, ...]:
         return column.is_identifier, looks_like_money(column, columns), not column.says_units, column.distinct == 1
@@ -119,7 +129,10 @@ def likely_units(columns: Sequence[Candidate]) -> Candidate | None:
 
 
 def likely_code(columns: Sequence[Candidate], known: Collection[str], *, repeats: bool) -> Candidate | None:
-    """By its values: those of the ``known`` codes, or else short labels. In a history, a code ``repeats``."""
+    """Return the likeliest column of codes by its values: the ``known`` codes, or else short labels.
+
+    In a history, a code ``repeats``.
+    """
     wanted = set(map(loose, known))
 
     def unlikeliness(column: Candidate) -> tuple[float, ...]:

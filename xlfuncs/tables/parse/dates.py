@@ -61,8 +61,8 @@ class Moment(NamedTuple):
 
 def year_in(cell: Cell) -> int | None:
     """The year that a cell names alone, as 2025, "FY25" or "Year 2025" do."""
-    found = re.fullmatch(r"(?:[^\W\d]+ ?)?((?:19|20)\d\d)(?:\.0)?|[fc]y ?(\d\d)", as_text(cell).lower())
-    return _year(found[1] or found[2]) if found and not ((period := moment(cell)) and period.year) else None
+    digits = re.fullmatch(r"(?:[^\W\d]+ ?)?((?:19|20)\d\d)(?:\.0)?|[fc]y ?(\d\d)", as_text(cell).lower())
+    return _year(digits[1] or digits[2]) if digits and not ((period := moment(cell)) and period.year) else None
 
 
 def moment(cell: Cell, order: str = "dmy") -> Moment | None:
@@ -149,12 +149,13 @@ def _from_text(text: str, order: str) -> Moment | None:
 
 
 def is_moment(cell: Cell) -> bool:
+    """Return whether a cell names a date or a period, in either order of day and month."""
     return bool(moment(cell) or moment(cell, "mdy"))
 
 
 def one_date(cell: Cell, name: str) -> dt.date:
     """A date that stands alone, with no others to show whether its day or its month comes first."""
-    days = {found.number for order in ("dmy", "mdy") if (found := moment(cell, order)) and found.is_day}
+    days = {parsed.number for order in ("dmy", "mdy") if (parsed := moment(cell, order)) and parsed.is_day}
     if len(days) != 1:
         raise InputError(f"{name} is {shown(cell)}, which is not clearly one day; write it like 2025-01-31.")
     return dt.date.fromordinal(days.pop())

@@ -25,6 +25,7 @@ def factorised(values: Iterable[Cell]) -> tuple[list[Cell], Indices]:
 
 
 def blanks_in(cells: Sequence[Cell]) -> Mask:
+    """Return which cells are blank."""
     distinct = set(cells)
     if not any(map(is_blank, distinct)):
         return np.zeros(len(cells), dtype=bool)
@@ -34,5 +35,5 @@ def blanks_in(cells: Sequence[Cell]) -> Mask:
 def flags_in(cells: Sequence[Cell]) -> Floats | None:
     """Yes and no as 1 and 0, and a blank as NaN; None if the cells hold anything else."""
     distinct, index = factorised(cells)
-    found = [_FLAGS.get(as_text(cell).lower()) for cell in distinct]
-    return None if None in found else np.array(found, dtype=float)[index]
+    flags = [_FLAGS.get(as_text(cell).lower()) for cell in distinct]
+    return None if None in flags else np.array(flags, dtype=float)[index]

@@ -26,5 +26,6 @@ _NONE = frozenset({"", "min_order_value", "extra_units", *NONE_UNLESS_DEFAULTED}
 
 
 def is_as_blank(field: Field) -> bool:
+    """Return whether a field's 0 can be taken for a blank, because it cannot be 0 or the two mean the same."""
     cannot_be_zero = bool(field.choices or field.outside(0.0))
     return cannot_be_zero or field.zero_is_none or field.blank == "0" or field.name in _NONE

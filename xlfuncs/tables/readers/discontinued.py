@@ -31,21 +31,24 @@ NEVER = 0.0
 def with_status_columns(
     headings: Mapping[int, Heading], texts: Mapping[int, str], cells: Mapping[int, Sequence[Cell]], reading: Reading
 ) -> dict[int, Heading]:
-    """Words such as Discontinued count under any header. Amounts under "Blocked" are stock, and say nothing of it."""
-    found, field = dict(headings), fields.ITEM["discontinued"]
-    for at, text in texts.items() if reading.guesses and field.name not in reading.unwanted else ():
+    """Return the headings, with each column whose values say that items are discontinued.
+
+    Words such as Discontinued count under any header. Amounts under "Blocked" are stock, and say nothing of it.
+    """
+    revised, field = dict(headings), fields.ITEM["discontinued"]
+    for position, text in texts.items() if reading.guesses and field.name not in reading.unwanted else ():
         if reading.target(text) is not None:
             continue
-        if at in found:
-            if found[at].field is field and any(
-                is_number(cell) and flags_in([cell]) is None for cell in set(cells[at])
+        if position in revised:
+            if revised[position].field is field and any(
+                is_number(cell) and flags_in([cell]) is None for cell in set(cells[position])
             ):
-                del found[at]
-        elif kinds := Kinds.of(text, cells[at], FEW_KINDS):
+                del revised[position]
+        elif kinds := Kinds.of(text, cells[position], FEW_KINDS):
             all_live = kinds.is_named and any(kinds.words) and all(map(_LIVE.fullmatch, kinds.words))
             if all_live or any(map(_STOPPED.fullmatch, kinds.words)):
-                found[at] = Heading(field, 1)
-    return found
+                revised[position] = Heading(field, 1)
+    return revised
 
 
 def last_days(column: Column, log: Log) -> Floats:

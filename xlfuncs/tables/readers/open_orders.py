@@ -30,8 +30,14 @@ def _counts_as(words: str) -> str | None:
 
 
 def read_open_orders(
-    grid: Grid, reading: Reading, codes: Collection[str], own_units: Mapping[str, str], date_order: str | None, log: Log
+    grid: Grid,
+    reading: Reading,
+    codes: Collection[str],
+    item_units: Mapping[str, str],
+    date_order: str | None,
+    log: Log,
 ) -> tuple[OpenOrders, CountedLines]:
+    """Return what is still to arrive of each line, in the item's own unit; and the lines themselves."""
     lines = read_list(grid, reading, codes, log, _counts_as)
     table = lines.table
     quantity, errors = table.numbers("open_quantity")
@@ -47,7 +53,7 @@ def read_open_orders(
             quantity, errors = quantity - come, bad | errors
         else:
             reading.propose(received.header, IGNORE)
-    factors, bad = in_own_units(table, own_units, log)
+    factors, bad = in_own_units(table, item_units, log)
     lines.reconciliation.change += np.nansum(quantity * (factors - 1))
 
     if "due_date" not in table.columns and (dates := next(filter(holds_dates, free_columns(table, reading)), None)):
@@ -62,7 +68,7 @@ def read_open_orders(
 
 
 def _netted(quantity: Floats, item: Indices, due: Floats) -> Floats:
-    """Lines that are subtracted come off their item's earliest orders."""
+    """Return the quantities, with each negative line taken off its item's earliest orders."""
     if not (quantity < 0).any():
         return quantity
     owed, left = np.bincount(item, np.where(quantity < 0, -quantity, 0.0)), np.maximum(quantity, 0.0)

@@ -81,16 +81,17 @@ def _in_own_unit(table: Table, name: str, unit_days: float | None) -> list[Cell]
     ]
 
 
-def _overlaid(items: Table, typed: Table, name: str, lines: dict[int, int]) -> Table:
-    old, new = items.columns.get(name), typed.columns[name]
+def _overlaid(items: Table, overrides: Table, name: str, lines: dict[int, int]) -> Table:
+    """Return the items with one field overridden. ``lines`` has the row of the overrides for some of the items."""
+    old, new = items.columns.get(name), overrides.columns[name]
     if name == "discontinued" and old:  # each column says yes in its own way, and any one of them stops an item
         cells = [new.cells[lines[row]] if row in lines else None for row in range(len(items))]
-        own = Column(new.heading, new.header, cells, lambda row: new.place(lines.get(row, 0)))
-        return replace(items, columns=items.columns | {name: replace(old, more=(*old.more, own))})
+        added = Column(new.heading, new.header, cells, lambda row: new.place(lines.get(row, 0)))
+        return replace(items, columns=items.columns | {name: replace(old, more=(*old.more, added))})
     unit_days = (old or new).heading.unit_days if name in ("demand_mean", "demand_sd") else None
     if name in ("demand_mean", "demand_sd") and bool(unit_days) != bool(new.heading.unit_days):
         raise InputError(f"{new.place(0)}: name the period in both headers of {name}, or in neither.")
-    cells, values = _in_own_unit(items, name, unit_days), _in_own_unit(typed, name, unit_days)
+    cells, values = _in_own_unit(items, name, unit_days), _in_own_unit(overrides, name, unit_days)
     for item, row in lines.items():
         cells[item] = values[row]
 

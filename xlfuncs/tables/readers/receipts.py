@@ -31,7 +31,7 @@ def _counts_as(words: str) -> str | None:
 def read_receipts(
     grid: Grid, reading: Reading, codes: Collection[str], date_order: str | None, log: Log
 ) -> ReceiptLines | None:
-    """None if it has no lines."""
+    """Return the past orders, or None if the table has no lines. A fault fails its own line alone."""
     lines = read_list(grid, reading, codes, log, _counts_as)
     if not len(table := lines.table):
         return None
@@ -44,8 +44,8 @@ def read_receipts(
     require_texts(table, bad, *named)
     date_order = date_order or lines.date_order(*(name for name in _DATES if name in table.columns))
     for name in _DATES:
-        found, unread = lines.days(name, date_order)
-        days, bad = [*days, found], unread | bad
+        ordinals, unread = lines.days(name, date_order)
+        days, bad = [*days, ordinals], unread | bad
     (ordered, received, promised), quantity = days, amounts(table, "quantity", bad)
     for name, wrong, reason in (
         ("order_date", np.isnan(ordered), "is required; type a date"),

@@ -13,10 +13,13 @@ from ..sheet.table import Table
 
 @dataclass(frozen=True)
 class ReplacedCodes:
+    """Which codes the items replace."""
+
     supersession: Supersession
 
     @classmethod
     def of(cls, items: Table) -> "ReplacedCodes":
+        """Return the replaced codes that a table of items names."""
         return cls(Supersession.of(items.keys(), items.texts(REPLACES), items.texts(LIKE)))
 
     def renamed(self, lines: Keys, name: str, log: Log) -> Keys:

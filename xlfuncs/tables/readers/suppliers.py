@@ -24,7 +24,7 @@ def weekdays_in(text: str) -> int | None:
     >>> weekdays_in("Mon, Thursdays"), weekdays_in("Sat to Mon"), weekdays_in("T")
     (9, 97, None)
     """
-    text, found = re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", _SETS.get(text.lower(), text.lower())), 0
+    text, bits = re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", _SETS.get(text.lower(), text.lower())), 0
     for part in filter(None, re.split(r"\band\b|[\s,;/&+.]+", text)):
         ends = [
             [
@@ -37,12 +37,12 @@ def weekdays_in(text: str) -> int | None:
         if len(ends) > 2 or any(len(each) != 1 for each in ends):
             return None
         for step in range((ends[-1][0] - ends[0][0]) % 7 + 1):
-            found |= 1 << (ends[0][0] + step) % 7
-    return found if found or not text else None
+            bits |= 1 << (ends[0][0] + step) % 7
+    return bits if bits or not text else None
 
 
 def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | None:
-    """None if it has no lines. A fault fails its own line alone."""
+    """Return the suppliers' terms, or None if the table has no lines. A fault fails its own line alone."""
     if not len(table := read_list(grid, reading, (), log).table):
         return None
     errors = dict(table.broken)
@@ -60,6 +60,7 @@ def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | No
 
 
 def read_prices(grid: Grid, reading: Reading, codes: Collection[str], log: Log) -> PriceLines | None:
+    """Return the price breaks, or None if the table has no lines. A fault fails its own line alone."""
     if not len(table := read_list(grid, reading, codes, log).table):
         return None
     errors: dict[int, Diagnostic] = dict(table.broken)

@@ -7,9 +7,11 @@ from typing import Any
 
 from ...model.cells import Cell, column_letters, is_blank
 
+#: A header is sought in so many filled rows, which leaves room for a report's title and filters.
 HEADER_WITHIN = 60
 #: Spare rows below a range's last value are answered too, but not the million of a whole-column reference.
 MOST_SPARE_ROWS = 10_000
+#: A row with more columns than this beyond the headers is taken to end in a stray cell.
 _MOST_UNNAMED_COLUMNS = 50
 
 
@@ -42,6 +44,7 @@ class Grid:
         return cls(rows or [[None]], name, is_range=True, cut=len(value) - height)
 
     def place(self, row: int, column: int | None = None) -> str:
+        """Return the address of a row or a cell, as a message gives it."""
         row += self.first_row + 1
         if column is None:
             return f"{self.name} row {row}"
@@ -50,9 +53,11 @@ class Grid:
         return f"{self.name}{' ' if self.is_delimited else '!'}{column_letters(column)}{row}"
 
     def cell(self, row: int, column: int) -> Cell:
+        """Return a cell, or None beyond the end of the grid or the row."""
         return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
 
     def is_empty(self) -> bool:
+        """Return whether every cell is blank."""
         return next(self.filled_from(0), None) is None
 
     def filled_from(self, start: int) -> Iterator[int]:
@@ -79,14 +84,23 @@ class Grid:
         lengths = sorted(set(map(len, data))) or [0]
         most = len(wanted) + len(skip) + _MOST_UNNAMED_COLUMNS
         width = max((length for length in lengths if length <= most), default=0)
-        found = {*range(width), *wanted}.difference(skip)
+        positions = {*range(width), *wanted}.difference(skip)
         if lengths != [width]:
-            beyond = {at for row in data if len(row) > width for at in range(width, len(row)) if not is_blank(row[at])}
-            return {
-                at: [row[at] if at < len(row) else None for row in data]
-                for at in sorted(found | beyond.difference(skip))
+            beyond = {
+                column
+                for row in data
+                if len(row) > width
+                for column in range(width, len(row))
+                if not is_blank(row[column])
             }
-        return {at: [row[at] for row in data] if at < width else [None] * len(data) for at in sorted(found)}
+            return {
+                column: [row[column] if column < len(row) else None for row in data]
+                for column in sorted(positions | beyond.difference(skip))
+            }
+        return {
+            column: [row[column] for row in data] if column < width else [None] * len(data)
+            for column in sorted(positions)
+        }
 
     def block(self, rows: Sequence[int], columns: Sequence[int]) -> list[Cell]:
         """The cells where rows and columns cross, row by row."""

@@ -7,6 +7,7 @@ from ...model.cells import Cell, is_blank
 
 
 def filled_down(cells: Sequence[Cell]) -> list[Cell]:
+    """Return the cells with each blank replaced by the last value above it."""
     return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))
 
 

@@ -31,11 +31,12 @@ class Header(NamedTuple):
 
 
 def _heading(text: str, vocabulary: Vocabulary, reading: Reading) -> Heading | None:
+    """Return the field of one header: that which the user gave it, or else that which its words name."""
     reading = reading.of(vocabulary.table)
     if (target := reading.target(text)) is None and not reading.guesses:
         # A row of units under the header is part of the text that a setup lists.
-        listed = reading.setup.columns[reading.table].items()
-        target = next((each.text for key, each in listed if key.rpartition(" (")[0] == folded(text)), IGNORE)
+        answers = reading.setup.columns[reading.table].items()
+        target = next((each.text for key, each in answers if key.rpartition(" (")[0] == folded(text)), IGNORE)
     heading = None if (target or "").startswith(UNIT_OF) else vocabulary.find(text if target is None else target)
     if heading and target is not None:
         heading = replace(with_unit(heading, text), rank=-1, unclear="")
@@ -47,37 +48,45 @@ def headings_in(
 ) -> dict[int, Heading]:
     """The recognised headers of a row, by column."""
     cells = row.items() if isinstance(row, Mapping) else enumerate(row)
-    found = {at: _heading(cell, vocabulary, reading) for at, cell in cells if isinstance(cell, str) and cell}
-    return {at: heading for at, heading in found.items() if heading}
+    headings = {column: _heading(cell, vocabulary, reading) for column, cell in cells if isinstance(cell, str) and cell}
+    return {column: heading for column, heading in headings.items() if heading}
 
 
 def header_row(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> tuple[int, dict[int, Heading]]:
     """The row that names the most fields; failing that, the first with the most text."""
-    found = {row: headings_in(grid.rows[row], vocabulary, reading) for row in grid.filled_rows()}
-    if not found:
+    headings_of_row = {row: headings_in(grid.rows[row], vocabulary, reading) for row in grid.filled_rows()}
+    if not headings_of_row:
         raise InputError(f"{grid.name} is empty; it needs a header row and at least one row below it.")
 
-    coded = [row for row in found if any(each.field.name == "sku" for each in found[row].values())] or [len(grid.rows)]
+    coded = [
+        row for row in headings_of_row if any(each.field.name == "sku" for each in headings_of_row[row].values())
+    ] or [len(grid.rows)]
 
     def score(row: int) -> tuple[float, int, float]:
         # A lone letter may be one of the paper's symbols, but is as likely to be an item's code.
         names = sum(
-            {each.field.name: 0.4 if is_letter(grid.rows[row][at]) else 1.0 for at, each in found[row].items()}.values()
+            {
+                each.field.name: 0.4 if is_letter(grid.rows[row][column]) else 1.0
+                for column, each in headings_of_row[row].items()
+            }.values()
         )
         texts = sum(isinstance(cell, str) and not is_blank(cell) and not is_number(cell) for cell in grid.rows[row])
         has_numbers = any(map(is_number, grid.rows[row]))  # then its words are more likely values
         is_below_codes = row > coded[0] and row not in coded
-        return (
-            (names, 0, 0)
-            if names > 1 + 2 * (has_numbers or is_below_codes)
-            else (0, texts + (names > 0 and not is_below_codes) - has_numbers, names)
-        )
+        names_by_chance = 3 if has_numbers or is_below_codes else 1
+        if names > names_by_chance:
+            return names, 0, 0
+        return 0, texts + (names > 0 and not is_below_codes) - has_numbers, names
 
-    best = max(found, key=score)
-    return best, found[best]
+    best = max(headings_of_row, key=score)
+    return best, headings_of_row[best]
 
 
 def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
+    """Return a table's header: its best row, alone or joined to a neighbour, whichever names more fields.
+
+    A row of units below it becomes part of it.
+    """
     top = header_row(grid, vocabulary, reading)[0]
 
     def header(texts: dict[int, str], start: int) -> Header:
@@ -86,29 +95,36 @@ def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
         )
 
     def worth(each: Header) -> tuple[int, int]:
-        return len({one.field.name for one in each.headings.values()}), sum(
-            bool(one.unit_days) for one in each.headings.values()
-        )
+        headings = each.headings.values()
+        return len({one.field.name for one in headings}), sum(bool(one.unit_days) for one in headings)
 
     options = [header(_texts(grid, top), top + 1)]
     for upper in (top - 1, top):
         if upper >= 0 and all(_could_be_header(grid, row) for row in (upper, upper + 1)):
             texts = _joined(grid, upper, vocabulary, reading)
-            codes = [at for at, each in options[0].headings.items() if each.field.name == "sku" and upper == top]
+            codes = [
+                column for column, each in options[0].headings.items() if each.field.name == "sku" and upper == top
+            ]
             if all(
-                is_blank(grid.cell(top + 1, at)) or texts[at] != options[0].texts[at] for at in codes
+                is_blank(grid.cell(top + 1, column)) or texts[column] != options[0].texts[column] for column in codes
             ):  # else an item
                 options.append(header(texts, upper + 2))
     if len(more := _rows_of_more_header(grid, top)) > 1:
         texts = {
-            at: " ".join(as_text(grid.cell(row, at)) for row in more[-2:]).strip() for at in _texts(grid, more[-1])
+            column: " ".join(as_text(grid.cell(row, column)) for row in more[-2:]).strip()
+            for column in _texts(grid, more[-1])
         }
         options.append(header(options[0].texts | texts, more[-1] + 1))
     best = max(options, key=worth)
     if units := _unit_row(grid, best.start, best.headings):
-        texts = {at: f"{text} ({units[at]})" if at in units else text for at, text in best.texts.items()}
+        texts = {
+            column: f"{text} ({units[column]})" if column in units else text for column, text in best.texts.items()
+        }
         return Header(
-            top, best.start + 1, texts, {at: with_unit(each, texts[at]) for at, each in best.headings.items()}
+            top,
+            best.start + 1,
+            texts,
+            {column: with_unit(each, texts[column]) for column, each in best.headings.items()},
         )
     return best
 
@@ -124,32 +140,32 @@ def _texts(grid: Grid, row: int) -> dict[int, str]:
 
 
 def _could_be_header(grid: Grid, row: int) -> bool:
-    """Text in some cell but the first, where a title would be, and no values."""
+    """Return whether a row has text beyond its first cell, where a title would be, and no values."""
     texts = _texts(grid, row) if row < len(grid.rows) else {}
     return max(texts, default=0) > 0 and not any(re.match(r"[\d#$€£]", text) for text in texts.values())
 
 
 def _joined(grid: Grid, upper: int, vocabulary: Vocabulary, reading: Reading) -> dict[int, str]:
-    """Two rows as one. An upper cell may be merged over several lower ones."""
+    """Return the texts of two header rows as one. An upper cell may be merged over several lower ones."""
     above, below = _texts(grid, upper), _texts(grid, upper + 1)
-    spread = filled_down([above.get(at) for at in range(max([*above, *below]) + 1)])
+    spread = filled_down([above.get(column) for column in range(max([*above, *below]) + 1)])
     joined = {}
-    for at in sorted({*above, *below}):
-        over, under = spread[at] or "", below.get(at, "")
+    for column in sorted({*above, *below}):
+        over, under = spread[column] or "", below.get(column, "")
         both = f"{over} {under}".strip()
         heading = _heading(both, vocabulary, reading)
         # "Weekly" over the demand columns says nothing of a lead time further along.
-        strayed = at not in above and over.lower() in TIME_UNITS and heading and "demand" not in heading.field.name
-        tried = [under] if strayed or reading.target(under) else [both, under, f"{under} {over}", above.get(at, "")]
-        joined[at] = next(
+        strayed = column not in above and over.lower() in TIME_UNITS and heading and "demand" not in heading.field.name
+        tried = [under] if strayed or reading.target(under) else [both, under, f"{under} {over}", above.get(column, "")]
+        joined[column] = next(
             (text for text in tried if _heading(text, vocabulary, reading) or reading.target(text)),
-            f"{above.get(at, '')} {under}".strip(),
+            f"{above.get(column, '')} {under}".strip(),
         )
     return joined
 
 
 def _without_stray_letters(texts: Mapping[int, str], headings: dict[int, Heading], table: str) -> dict[int, Heading]:
-    """A lone letter is one of the paper's symbols only in a table written in those symbols."""
+    """Return the headings without lone letters, unless the table is written in the paper's symbols."""
     letters = {at for at, heading in headings.items() if is_letter(texts[at]) and heading.rank >= 0}
     numeric = [at for at, heading in headings.items() if heading.field.dimension != "text"]
     symbols = letters | {at for at in numeric if not texts[at].isascii()}

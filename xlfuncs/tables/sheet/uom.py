@@ -32,14 +32,21 @@ def size_of(unit: str) -> tuple[str, float]:
     return _SIZES.get(name or "unit", (name, 1.0))
 
 
-def in_own_units(lines: Table, own: Mapping[str, str], log: Log) -> tuple[Floats, dict[int, Diagnostic]]:
-    """What to multiply each line by, and the lines that cannot be converted. ``own`` has units by loose code."""
+def in_own_units(lines: Table, item_units: Mapping[str, str], log: Log) -> tuple[Floats, dict[int, Diagnostic]]:
+    """Return what to multiply each line by, and the lines that cannot be converted.
+
+    ``item_units`` has each item's unit by its loose code.
+    """
     factors, bad = np.ones(len(lines)), dict[int, Diagnostic]()
     if column := lines.columns.get("uom"):
-        units = zip(lines.texts("uom"), (own.get(loose(code), "") for code in lines.texts("sku")), strict=True)
+        units = zip(lines.texts("uom"), (item_units.get(loose(code), "") for code in lines.texts("sku")), strict=True)
         pairs, index = factorised(units)
-        for at, (unit, wanted) in enumerate(pairs):
-            (measure, size), (own_measure, own_size), rows = size_of(unit), size_of(wanted), np.flatnonzero(index == at)
+        for pair, (unit, wanted) in enumerate(pairs):
+            (measure, size), (own_measure, own_size), rows = (
+                size_of(unit),
+                size_of(wanted),
+                np.flatnonzero(index == pair),
+            )
             if unit and wanted and measure == own_measure:
                 factors[rows] = size / own_size
             elif unit and wanted:

@@ -32,7 +32,10 @@ def has_sales(grid: Grid) -> bool:
 def read_history(
     grids: Sequence[Grid], reading: Reading, options: HistoryReading, log: Log, in_stock: Sequence[Grid] = ()
 ) -> Sales:
-    """``in_stock`` grids are laid out as histories are, and hold 1 for a period in stock and 0 for one out of it."""
+    """Return the sales in some grids, summed by item and period.
+
+    The ``in_stock`` grids are laid out as histories are, and hold 1 for a period in stock and 0 for one out of it.
+    """
     sheets = [_lines(grid, reading.of("history"), options, log, flags=False) for grid in grids]
     flags = [_lines(grid, reading.of("in_stock"), options.for_flags(), log, flags=True) for grid in in_stock]
     for condition in options.where:
@@ -42,30 +45,32 @@ def read_history(
 
 
 def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history: Calendar | None, log: Log) -> Sales:
-    """Laid out as a history is, in periods of any length."""
-    own, said = (
-        replace(options, blanks="missing", where=(), bucket=options.bucket or (history.unit if history else None)),
-        Log(),
-    )
-    lines = _lines(grid, reading.of("forecast"), own, said, flags=False)
-    log.add(*(each for each in said.messages if each.code not in ("blank-cells", "blank-quantities")), *said.warnings)
+    """Return the user's forecast, which is laid out as a history is, in periods of any length."""
+    bucket = options.bucket or (history.unit if history else None)
+    options = replace(options, blanks="missing", where=(), bucket=bucket)
+    forecast_log = Log()
+    lines = _lines(grid, reading.of("forecast"), options, forecast_log, flags=False)
+    # A blank in a forecast always means no forecast, so the messages about what blanks count as are dropped.
+    log.add(*(message for message in forecast_log.messages if message.code not in ("blank-cells", "blank-quantities")))
+    log.add(*forecast_log.warnings)
     return by_period(lines, history, log)
 
 
 def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
+    """Return one grid's lines. It is tried as a long history, then as a wide one, then as a long one with questions."""
     rows = grid.filled_rows()
     if (header := long.find_header(grid, reading, options, flags=flags)) and header.is_complete:
         return long.read(grid, header, reading, options, log, flags=flags)
     is_long = header is not None and header.roles.keys() >= {"sku", "date"}
     if not is_long and (lines := wide.read(grid, reading, options, log, flags=flags)):
         return lines
-    if len((own := reading.with_own_flags()).mapping) < len(reading.mapping):
-        return _lines(grid, own, options, log, flags=flags)
+    if len((with_own_flags := reading.with_own_flags()).mapping) < len(reading.mapping):
+        return _lines(grid, with_own_flags, options, log, flags=flags)
     if header := header or long.any_header(grid, reading, options):
         return long.read(grid, header.completed(grid, reading, options), reading, options, log, flags=flags)
-    found = ", ".join(shown(cell) for cell in grid.rows[rows[0]][:8] if not is_blank(cell)) if rows else "nothing"
+    first_cells = ", ".join(shown(cell) for cell in grid.rows[rows[0]][:8] if not is_blank(cell)) if rows else "nothing"
     kind = "forecast" if reading.table == "forecast" else "history"
     raise InputError(
-        f"{grid.name} is not a {kind}; it starts with {found}. It needs the columns sku, date and quantity "
+        f"{grid.name} is not a {kind}; it starts with {first_cells}. It needs the columns sku, date and quantity "
         '(name them with --map "HEADER=date"), or a sku column and one column a period.'
     )

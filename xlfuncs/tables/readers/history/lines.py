@@ -28,10 +28,11 @@ class Condition(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
-        found = re.fullmatch(r"\s*(.+?)\s*(!=|=|<(?=[\s\d.-]+$)|>(?=[\s\d.-]+$))\s*(.*?)\s*", text, re.DOTALL)
-        if not found:
+        """Return the condition in a text such as "Status!=Cancelled" or "Qty<0"."""
+        parts = re.fullmatch(r"\s*(.+?)\s*(!=|=|<(?=[\s\d.-]+$)|>(?=[\s\d.-]+$))\s*(.*?)\s*", text, re.DOTALL)
+        if not parts:
             raise InputError(f'--where "{text}" must have the form HEADER=VALUE or HEADER!=VALUE.')
-        return cls(*found.groups())
+        return cls(*parts.groups())
 
     def __str__(self) -> str:
         return "".join(self)
@@ -58,6 +59,7 @@ class HistoryReading:
     locations: Collection[str] = ()
 
     def for_flags(self) -> "HistoryReading":
+        """Return the options for a table of in-stock flags, in which a blank says nothing."""
         return replace(self, blanks="missing")
 
 
@@ -83,4 +85,5 @@ class Lines:
 
     @property
     def time(self) -> Indices:
+        """The time of each line: a day's ordinal, or a period's number."""
         return np.asarray(self.times.numbers[self.label])

@@ -30,10 +30,14 @@ from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, wi
 
 #: In so many lines, some item has sold twice.
 _FEWEST_TO_REPEAT = 8
+#: So many cells of a row are searched for headers. Only a wide history has more, and searching them is slow.
+_HEADER_WIDTH = 200
 
 
 @dataclass(frozen=True)
 class Header:
+    """The header row of a long history: its texts by column, the column of each role, and a sample of every column."""
+
     row: int
     texts: dict[int, str]
     roles: dict[str, Candidate]
@@ -43,10 +47,11 @@ class Header:
 
     @property
     def is_complete(self) -> bool:
+        """Whether the code, the date and the numbers each have a column."""
         return self.roles.keys() >= {"sku", "date", self.measure}
 
     def completed(self, grid: Grid, reading: Reading, options: HistoryReading) -> "Header":
-        """With the likely column for each role that has none, and a question about it."""
+        """Return the header with the likeliest column for each role that has none, and ask about it."""
         roles = dict(self.roles)
         reading.record_columns(
             [(each.header, each.sample) for each in self.sample], {c.header: role for role, c in roles.items()}
@@ -59,7 +64,7 @@ class Header:
             }.get(role, likely_units(free))
             text = (
                 f"{grid.name} has no column that is clearly its {role}"
-                f"{', in units and not money' * (role == 'quantity')}. "
+                f"{', in units and not money' if role == 'quantity' else ''}. "
                 f"Its headers are {', '.join(map(shown, self.texts.values()))}."
             )
             if likely is None:
@@ -73,7 +78,7 @@ def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags:
     """The row that suggests the most roles, unless it is a row of periods."""
     suggested = {
         row: set[str]().union(
-            *(might_have_role(cell, reading) for cell in grid.rows[row][:200] if isinstance(cell, str))
+            *(might_have_role(cell, reading) for cell in grid.rows[row][:_HEADER_WIDTH] if isinstance(cell, str))
         )
         for row in grid.filled_rows()
         if len(periods_in(grid.rows[row])) < 2
@@ -90,7 +95,7 @@ def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags:
 
 
 def any_header(grid: Grid, reading: Reading, options: HistoryReading) -> Header | None:
-    """In words that we do not know: the last row of three texts or more before a row with a date."""
+    """Return a header in unknown words: the first row of three texts or more that has a date in the row below."""
     for top, below in pairwise(grid.filled_rows()):
         texts = [cell for cell in grid.rows[top] if not is_blank(cell)]
         is_header = len(texts) > 2 and not any(is_number(cell) or is_day(cell) for cell in texts)
@@ -102,49 +107,72 @@ def any_header(grid: Grid, reading: Reading, options: HistoryReading) -> Header 
 def _header_at(grid: Grid, top: int, reading: Reading, options: HistoryReading, *, flags: bool) -> Header:
     texts = {at: as_text(cell) for at, cell in enumerate(grid.rows[top]) if not is_blank(cell)}
     below = range(top + 1, len(grid.rows))
-    sample = Rows.under(grid, texts, below[:: max(len(below) // SAMPLE, 1) | 1]).candidates()
+    step = max(len(below) // SAMPLE, 1) | 1  # odd, so that both of two alternating kinds of row are sampled
+    sample = Rows.under(grid, texts, below[::step]).candidates()
     roles = assign_roles(sample, reading, options, ROLES)
     return Header(top, texts, roles, "in_stock" if flags and "in_stock" in roles else "quantity", sample)
 
 
 def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
-    repeated, measure = grid.rows[header.row], header.roles[header.measure]
-    rows = Rows.under(grid, header.texts, [at for at in grid.filled_from(header.row + 1) if grid.rows[at] != repeated])
+    """Return a line for each row of a long history. With ``flags``, its numbers are in-stock flags, not quantities."""
+    header_cells = grid.rows[header.row]
+    measure = header.roles[header.measure]
+    body = [row for row in grid.filled_from(header.row + 1) if grid.rows[row] != header_cells]
+    rows = Rows.under(grid, header.texts, body)
     if not len(rows):
         raise InputError(f"{grid.name} has a header but no sales below it.")
     roles = _with_year(rows, _with_real_codes(rows, header, reading, options), reading)
     describe(rows, roles, reading, log)
-    reconciliation = reading.reconciliation(grid, [] if flags else [measure.position])
-    rows, subtracted = sorted_rows(
-        _sales_rows(replace(rows, reconciliation=reconciliation), roles, measure.position, log), roles, reading
-    )
-    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].position, log)
-    keys, item = keys_of(rows, roles)
-    unused = [at for at in rows.headers if all(at != column.position for column in roles.values())]
 
-    quantity, failed = (_flags(rows, measure), {}) if flags else _quantities(rows, measure, reading, options, log)
-    reconciliation.add(len(rows), np.nansum(quantity) * (not flags))
-    if not flags:
+    # Keep the rows that are sales of an item.
+    reconciliation = reading.reconciliation(grid, [] if flags else [measure.position])
+    rows = _sales_rows(replace(rows, reconciliation=reconciliation), roles, measure.position, log)
+    rows, subtracted = sorted_rows(rows, roles, reading)
+    rows = filtered(rows, options.where, reading, log)
+    rows = with_codes(rows, roles["sku"].position, log)
+    keys, item = keys_of(rows, roles)
+    unused = rows.without_role(roles)
+
+    # Read their quantities.
+    failed: dict[int, Diagnostic] = {}
+    if flags:
+        quantity = _flags(rows, measure)
+        reconciliation.add(len(rows), 0.0)
+    else:
+        quantity, failed = _quantities(rows, measure, reading, options, log)
+        reconciliation.add(len(rows), np.nansum(quantity))
         failed |= demand_checks.check_unused(rows, unused, item, quantity, options.where, reading, log)
         quantity = demand_checks.as_demand(rows, measure.header, quantity, subtracted, reading, log)
-    failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[header.row]))
+    failed |= split_rows(grid, rows.rows, rows.cells, len(header_cells))
+
+    # Read their dates.
     times, label = _times(rows, roles, options, log)
     keep = _dated(rows, roles["date"].position, times, label, failed, log)
-    reconciliation.leave_out(
-        "with a bad or stray date", np.count_nonzero(~keep), np.nansum(quantity[~keep]) * (not flags)
-    )
+    undated_units = 0.0 if flags else np.nansum(quantity[~keep])
+    reconciliation.leave_out("with a bad or stray date", np.count_nonzero(~keep), undated_units)
     if not times.dated:
         _check_years_are_apart(rows, roles["date"], item[keep], times, label[keep], bool(unused), log)
-    in_stock = _flags(rows, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None
-    errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
     return Lines(
-        grid.name, keys, times, item[keep], label[keep], quantity[keep], False, reconciliation, errors, in_stock
+        grid.name,
+        keys,
+        times,
+        item=item[keep],
+        label=label[keep],
+        quantity=quantity[keep],
+        is_wide=False,
+        reconciliation=reconciliation,
+        errors={keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)},
+        in_stock=_flags(rows, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None,
     )
 
 
 def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: HistoryReading) -> dict[str, Candidate]:
-    """A "code" that differs on every line numbers the lines, or the orders."""
-    roles, code, name = dict(header.roles), header.roles["sku"], rows.grid.name
+    """Return the roles, and ask for another column of codes if this one differs on every line.
+
+    Such a "code" numbers the lines or the orders.
+    """
+    roles = dict(header.roles)
+    code = roles["sku"]
     cells = rows.cells[code.position]
     if len(cells) < _FEWEST_TO_REPEAT or reading.target(code.header) or len(set(cells)) < len(cells):
         return roles
@@ -152,38 +180,45 @@ def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: Hist
         cells
     ):
         return roles
-    text = f"{shown(code.header)} differs on every line of {name}, so it does not look like an item code."
+    text = f"{shown(code.header)} differs on every line of {rows.grid.name}, so it does not look like an item code."
     free = [each for each in header.sample if each not in roles.values() and reading.target(each.header) is None]
     other = likely_code(free, options.skus, repeats=True)
     other = other if other and other.distinct < len(other.sample) else None
-    own = f'--map "{code.header}=sku"'
+    keep_flag = f'--map "{code.header}=sku"'
     if other:
-        reading.ask(other.header, text, f'Name the right one, as in --map "{other.header}=sku"; or keep it with {own}.')
+        reading.ask(
+            other.header, text, f'Name the right one, as in --map "{other.header}=sku"; or keep it with {keep_flag}.'
+        )
     else:
-        reading.ask(code.header, text, f"Export the item codes too; or, if each item did sell once, add {own}.")
+        reading.ask(code.header, text, f"Export the item codes too; or, if each item did sell once, add {keep_flag}.")
     return roles | {"sku": other or code}
 
 
 def _with_year(rows: Rows, roles: dict[str, Candidate], reading: Reading) -> dict[str, Candidate]:
-    """A column of years is of use only to periods that lack theirs."""
+    """Return the roles, with a column of years only if the periods lack theirs."""
     first = next(filter(None, map(moment, rows.cells[roles["date"].position][:SAMPLE])), None)
     return demand_checks.with_year(rows, roles, first, list(rows.headers), reading)
 
 
 def _sales_rows(rows: Rows, roles: Mapping[str, Candidate], measure: int, log: Log) -> Rows:
+    """Return the rows without totals and group headings, and with labels that are written once filled down."""
     code, date = roles["sku"].position, roles["date"].position
     distinct, index = factorised(rows.cells[date])
     undated = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
-    rows = without_totals(rows, [at for at in rows.headers if at != measure], undated, log)
+    rows = without_totals(rows, [position for position in rows.headers if position != measure], undated, log)
     no_date = blanks_in(rows.cells[date])
     # Where a code is written once, a row with only the code heads its group, perhaps with its subtotal.
     no_code = blanks_in(rows.cells[code])
     heads_group = no_date & ~no_code & np.roll(no_code, -1) & written_once(rows.cells[code])
     by_group = [roles[role].position for role in ("year", "month", "location", "sku") if role in roles]
     if no_date.any() and not heads_group.any() and _shares_date_above(rows, date, no_date):
-        once = [at for at in rows.headers if at not in (code, measure) and (blanks_in(rows.cells[at]) >= no_date).all()]
-        for at in once:
-            rows = rows.with_column(at, _from_first_of_group(rows.cells[at], no_date))
+        once = [
+            position
+            for position in rows.headers
+            if position not in (code, measure) and (blanks_in(rows.cells[position]) >= no_date).all()
+        ]
+        for position in once:
+            rows = rows.with_column(position, _from_first_of_group(rows.cells[position], no_date))
         log.info("filled-down", f"A blank under {shown(rows.headers[date])} takes the value above it.")
     rows = with_group_labels(rows, by_group, log)
     no_date, no_code = blanks_in(rows.cells[date]), blanks_in(rows.cells[code])
@@ -194,20 +229,22 @@ def _shares_date_above(rows: Rows, date: int, no_date: Mask) -> bool:
     """Whether undated rows continue the order above: its number is blank there too, or repeats only there."""
     if no_date[0]:
         return False
-    for at, cells in rows.cells.items():
+    for position, cells in rows.cells.items():
         index = factorised(cells)[1]
         continues = blanks_in(cells) | (index == np.roll(index, 1))
-        if at != date and no_date.sum() > 1 and (continues == no_date).all():
+        if position != date and no_date.sum() > 1 and (continues == no_date).all():
             return True
     return written_once(rows.cells[date])
 
 
 def _from_first_of_group(cells: Sequence[Cell], continues: Mask) -> list[Cell]:
+    """Return the cells, with each row that ``continues`` a group given the cell of the group's first."""
     first = np.maximum.accumulate(np.where(continues, 0, np.arange(len(cells))))
     return [cells[row] for row in first.tolist()]
 
 
 def _flags(rows: Rows, column: Candidate) -> Floats:
+    """Return a column as 1 for in stock and 0 for out of it. A bad cell stops the run."""
     flags = flags_in(rows.cells[column.position])
     if flags is None:
         row = next(row for row, cell in enumerate(rows.cells[column.position]) if flags_in([cell]) is None)
@@ -220,6 +257,7 @@ def _flags(rows: Rows, column: Candidate) -> Floats:
 def _quantities(
     rows: Rows, column: Candidate, reading: Reading, options: HistoryReading, log: Log
 ) -> tuple[Floats, dict[int, Diagnostic]]:
+    """Return each row's quantity, with NaN for one not recorded; and the error of each bad cell."""
     heading = with_unit(Heading(QUANTITY), column.header)
     if any(map(UNCONVERTIBLE.fullmatch, heading.unclear.split())) and reading.target(column.header) is None:
         log.warn(
@@ -250,28 +288,29 @@ def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, 
     def place(at: int) -> str:
         return rows.place(int((index == at).argmax()), date.position)
 
-    return times_of(
-        labels, Context(place, date.header, options.date_order, options.bucket, is_header=False), log
-    ), index
+    context = Context(place, date.header, options.date_order, options.bucket, is_header=False)
+    return times_of(labels, context, log), index
 
 
-def _dated(rows: Rows, at: int, times: Times, label: Indices, failed: dict[int, Diagnostic], log: Log) -> Mask:
+def _dated(rows: Rows, position: int, times: Times, label: Indices, failed: dict[int, Diagnostic], log: Log) -> Mask:
     """The rows whose date can be used. A bad date is added to ``failed``; a stray one is left out with a warning."""
-    cells = rows.cells[at]
+    cells = rows.cells[position]
     bad = np.isin(label, list(times.bad))
     for row in np.flatnonzero(bad).tolist():
-        failed[row] = error("invalid-date", rows.place(row, at), f"date = {shown(cells[row])} {times.bad[label[row]]}.")
+        failed[row] = error(
+            "invalid-date", rows.place(row, position), f"date = {shown(cells[row])} {times.bad[label[row]]}."
+        )
     far = np.isin(label, far_from_the_rest(times, np.bincount(label)))
     for row in np.flatnonzero(far)[:3].tolist():
         text = f"is far from the other dates, and is left out ({counted(far.sum(), 'such row')}); correct it."
-        log.warn("doubtful-date", rows.place(row, at), f"date = {shown(cells[row])} {text}")
+        log.warn("doubtful-date", rows.place(row, position), f"date = {shown(cells[row])} {text}")
     return ~bad & ~far
 
 
 def _check_years_are_apart(
     rows: Rows, date: Candidate, item: Indices, times: Times, label: Indices, has_other_columns: bool, log: Log
 ) -> None:
-    """Weeks or months without a year that come round again for one item are probably of different years."""
+    """Stop, or warn, if an item's weeks or months have no year and come round again."""
     pairs = item * len(times.numbers) + label
     if times.spacing.unit == "day" or len(times.numbers) > 53 or len(np.unique(pairs)) == len(pairs):
         return

@@ -34,22 +34,24 @@ class Rows:
 
     @classmethod
     def under(cls, grid: Grid, headers: Mapping[int, str], rows: Sequence[int], skip: range = range(0)) -> "Rows":
+        """Return some rows of a grid, in each column that has a header or a value, but for those to ``skip``."""
         cells = grid.columns(rows, headers, skip)
         named = {
-            at: headers.get(at) or f"Column {column_letters(at)}"
-            for at, column in cells.items()
-            if headers.get(at) or any(column)
+            position: headers.get(position) or f"Column {column_letters(position)}"
+            for position, column in cells.items()
+            if headers.get(position) or any(column)
         }
-        return cls(grid, named, rows, {at: cells[at] for at in named})
+        return cls(grid, named, rows, {position: cells[position] for position in named})
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def place(self, row: int, at: int) -> str:
-        return self.grid.place(self.rows[row], at)
+    def place(self, row: int, position: int) -> str:
+        """Return a cell's address."""
+        return self.grid.place(self.rows[row], position)
 
     def kept(self, keep: Mask, why: str) -> "Rows":
-        """``why`` the others are left out."""
+        """Return the rows to ``keep``, and record ``why`` the others are left out."""
         if keep.all():
             return self
         if self.reconciliation:
@@ -58,10 +60,12 @@ class Rows:
         cells = {at: [column[row] for row in picked] for at, column in self.cells.items()}
         return replace(self, rows=[self.rows[row] for row in picked], cells=cells)
 
-    def with_column(self, at: int, cells: Sequence[Cell]) -> "Rows":
-        return replace(self, cells={**self.cells, at: cells})
+    def with_column(self, position: int, cells: Sequence[Cell]) -> "Rows":
+        """Return the rows with other cells in one column."""
+        return replace(self, cells={**self.cells, position: cells})
 
     def by_header(self) -> dict[str, Sequence[Cell]]:
+        """Return each column's cells by its header."""
         return {header: self.cells[at] for at, header in self.headers.items()}
 
     def without_role(self, roles: Mapping[str, Candidate]) -> list[int]:
@@ -70,30 +74,31 @@ class Rows:
         return [position for position in self.headers if position not in used]
 
     def candidates(self) -> list[Candidate]:
+        """Return each column with a sample of its filled cells."""
         step = max(len(self) // SAMPLE, 1)
         return [
-            Candidate(at, header, [cell for cell in self.cells[at][::step] if not is_blank(cell)])
-            for at, header in self.headers.items()
+            Candidate(position, header, [cell for cell in self.cells[position][::step] if not is_blank(cell)])
+            for position, header in self.headers.items()
         ]
 
 
 def without_totals(rows: Rows, labelled: Collection[int], undated: Mask, log: Log) -> Rows:
     """Drop rows labelled "Total", or "X Total" for another label X. An ``undated`` row needs only to look like one."""
     total = np.zeros(len(rows), dtype=bool)
-    for at in labelled:
-        worded = (cell for cell in set(rows.cells[at]) if type(cell) is str and not cell.isdigit())
+    for position in labelled:
+        worded = (cell for cell in set(rows.cells[position]) if type(cell) is str and not cell.isdigit())
         texts = {cell: cell.strip() for cell in worded if TOTAL.fullmatch(cell.strip())}
         if not texts:
             continue
-        labels = {as_text(cell).casefold() for cell in set(rows.cells[at])}
+        labels = {as_text(cell).casefold() for cell in set(rows.cells[position])}
         sure = {
             cell
             for cell, text in texts.items()
             if BARE_TOTAL.fullmatch(text)
             or BARE_TOTAL.sub("", text).removeprefix(" for").strip(" :-").casefold() in labels
         }
-        total |= np.array([cell in sure for cell in rows.cells[at]]) | (
-            undated & np.array([cell in texts for cell in rows.cells[at]])
+        total |= np.array([cell in sure for cell in rows.cells[position]]) | (
+            undated & np.array([cell in texts for cell in rows.cells[position]])
         )
     if total.any():
         first = rows.grid.place(rows.rows[int(total.argmax())])
@@ -106,32 +111,34 @@ def with_group_labels(rows: Rows, columns: Sequence[int], log: Log) -> Rows:
 
     Codes that come round again are not such labels: the blanks between them are lines with no item, such as freight.
     """
-    blanks = {at: blanks_in(rows.cells[at]) for at in columns}
+    blanks = {position: blanks_in(rows.cells[position]) for position in columns}
     typed = rows.cells
-    for at in columns:
-        if not blanks[at].any():
+    for position in columns:
+        if not blanks[position].any():
             continue
-        together = [typed[other] for other in columns if (blanks[other] == blanks[at]).all()]
-        labels = [None if blank else label for blank, *label in zip(blanks[at], *together, strict=True)]
-        groups = [tuple(rows.cells[other][row] for other in columns) for row in np.flatnonzero(~blanks[at]).tolist()]
+        together = [typed[other] for other in columns if (blanks[other] == blanks[position]).all()]
+        labels = [None if blank else label for blank, *label in zip(blanks[position], *together, strict=True)]
+        groups = [
+            tuple(rows.cells[other][row] for other in columns) for row in np.flatnonzero(~blanks[position]).tolist()
+        ]
         if written_once([label and tuple(label) for label in labels]) and (
-            at != columns[-1] or len(set(groups)) == len(groups)
+            position != columns[-1] or len(set(groups)) == len(groups)
         ):
-            rows = rows.with_column(at, filled_down(typed[at]))
-            log.info("filled-down", f"A blank under {shown(rows.headers[at])} takes the value above it.")
+            rows = rows.with_column(position, filled_down(typed[position]))
+            log.info("filled-down", f"A blank under {shown(rows.headers[position])} takes the value above it.")
     return rows
 
 
 def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log) -> Rows:
     """Keep the rows that meet every ``--where``; several with = on one column are alternatives."""
     keep = np.ones(len(rows), dtype=bool)
-    for at, header in rows.headers.items():
-        mine, wanted = [each for each in where if folded(each.header) == folded(header)], list[Mask]()
-        for condition in mine:
+    for position, header in rows.headers.items():
+        conditions, wanted = [each for each in where if folded(each.header) == folded(header)], list[Mask]()
+        for condition in conditions:
             reading.found.filtered.add(condition.header)
-            matches = condition.matches(rows.cells[at])
+            matches = condition.matches(rows.cells[position])
             if not matches.any():
-                values = some([shown(cell) for cell in dict.fromkeys(rows.cells[at])], 6)
+                values = some([shown(cell) for cell in dict.fromkeys(rows.cells[position])], 6)
                 log.warn(
                     "filter-matches-nothing",
                     rows.grid.name,
@@ -147,7 +154,7 @@ def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log)
 
 
 def sorted_rows(rows: Rows, roles: Mapping[str, Candidate], reading: Reading) -> tuple[Rows, dict[int, int]]:
-    """Without the kinds of line that the setup leaves out; and the kind of each row of the grid that it subtracts."""
+    """Return the rows without the kinds that the setup leaves out; and, by grid row, the kinds that it subtracts."""
     if rows.reconciliation is None or not (reading.setup.values or reading.found.proposes):
         return rows, {}
     unused = [header for at, header in rows.headers.items() if all(at != each.position for each in roles.values())]
@@ -191,6 +198,7 @@ def keys_of(rows: Rows, roles: Mapping[str, Candidate]) -> tuple[list[Key], Indi
 
 
 def describe(rows: Rows, roles: Mapping[str, Candidate], reading: Reading, log: Log) -> None:
+    """Log which column was taken for which role, and record the columns for a proposed setup."""
     reading.record_columns(rows.by_header().items(), {column.header: role for role, column in roles.items()})
     taken = ", ".join(
         f"{shown(column.header)} as {role}" for role, column in sorted(roles.items(), key=lambda each: each[1].position)
@@ -198,7 +206,7 @@ def describe(rows: Rows, roles: Mapping[str, Candidate], reading: Reading, log: 
     used = {each.position for each in roles.values()}
     unused = [
         shown(header)
-        for at, header in rows.headers.items()
-        if at not in used and not all(map(is_blank, rows.cells[at]))
+        for position, header in rows.headers.items()
+        if position not in used and not all(map(is_blank, rows.cells[position]))
     ]
     log.info("columns-read", f"{rows.grid.name}: took {taken}." + (f" Not used: {some(unused, 20)}." if unused else ""))
