@@ -15,7 +15,7 @@ import xlfuncs
 from solver import InputError
 from solver.buying.projection import Arrivals, Projection, Stock
 from solver.calendar import Calendar
-from solver.forecast.demand_profile import Pace
+from solver.forecast.demand_profile import DemandProfile
 
 TODAY = dt.date(2026, 3, 2)
 #: 10 a day for certain, 14 days' lead time and 20 of safety stock: r = 160, Q = 100; reviewed weekly, R = 230.
@@ -167,7 +167,7 @@ def test_the_projection_against_a_walk_through_every_day(seed):
     expected, net, rate = rng.integers(1, 70, (5, 4)) * 1.0, rng.uniform(-20, 200, 4), rng.choice([0, 0.5, 1], 4)
     arrivals = Arrivals(rng.integers(0, 4, 7), rng.integers(0, 40, 7) * 1.0, rng.uniform(1, 90, 7))
     stock = Stock(net, np.bincount(arrivals.item, arrivals.quantity, 4), arrivals)
-    projection = Projection(stock, rate, Pace(expected, Calendar.undated(0, 7.0), 3))
+    projection = Projection(stock, rate, DemandProfile(expected, Calendar.undated(0, 7.0), 3))
     short, first = np.zeros(4), np.full(4, np.inf)
     for today in range(45):
         net = net + np.bincount(arrivals.item, arrivals.quantity * (arrivals.day == today), 4)
