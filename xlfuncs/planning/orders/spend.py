@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.base import Floats
 from solver.buying.projection import Arrivals, Stock
+from solver.buying.rule import Rule
 from solver.buying.suppliers.buyer import TermsBuyer, expected_purchases
 from solver.calendar import Calendar
 
@@ -26,23 +27,41 @@ class Purchases(NamedTuple):
 
 
 def purchases(orders: Orders) -> Purchases:
-    """By the day of ordering, with today's orders: for the rest of this month, and six whole ones."""
-    today, stock, ordering = orders.today, orders.projection.stock, np.flatnonzero(orders.quantity)
-    firsts = (np.datetime64(today, "M") + np.arange(MONTHS + 1 + (today.day > 1))).astype("datetime64[D]")
-    ends = (firsts[1:] - np.datetime64(today)).astype(float)
-    placed = Arrivals(ordering, orders.rule.lead_time_days[ordering], orders.quantity[ordering])
-    stock = Stock(stock.net, stock.on_order + orders.quantity, stock.arrivals.joined(placed))
+    """Return the value ordered in the rest of this month and in six whole ones, with today's orders."""
+    today = orders.today
+    month_count = MONTHS if today.day == 1 else MONTHS + 1
+    month_starts = (np.datetime64(today, "M") + np.arange(month_count + 1)).astype("datetime64[D]")
+    month_end_days = (month_starts[1:] - np.datetime64(today)).astype(float)
+
+    weekly = _weekly_purchases(orders, month_end_days[-1])
+    weekly[0] += np.nan_to_num(orders.quantity * orders.unit_price)
+    month_of_week = np.searchsorted(month_end_days, 7 * np.arange(len(weekly)), side="right")
+    values = np.array([weekly[month_of_week == month].sum(axis=0) for month in range(month_count)])
+    return Purchases(month_starts[:-1].tolist(), values)
+
+
+def _weekly_purchases(orders: Orders, days: float) -> Floats:
+    """Return the value of each line's later orders (across) by week (down), from following its rule."""
     buyer = None
     if orders.terms and orders.order_cycle:
-        buyer = TermsBuyer(orders.terms, orders.order_cycle, lambda day: today.toordinal() + day)
-    rule, ended, weeks = orders.usual_rule, orders.has_ended, 1 if len(orders.rows) <= MOST_WEEKLY else 2
-    items = replace(rule.items, max_cover_days=np.where(ended, 0.0, rule.items.max_cover_days))
-    rule = replace(rule, items=items, is_ending=rule.is_ending | ended)
-    days = np.arange(0, ends[-1], 7 * weeks)
-    prices, looks = orders.catalogue.column("unit_cost")[orders.rows], Calendar("week", weeks, None, days.tolist())
-    spent = expected_purchases(rule, orders.outlook, stock, np.nan_to_num(prices), buyer, looks)
-    # A fortnight's orders are spread over its two weeks.
-    spent = np.repeat(spent / weeks, weeks, axis=0)
-    spent[0] += np.nan_to_num(orders.quantity * orders.unit_price)
-    month = np.searchsorted(ends, 7 * np.arange(len(spent)), side="right")
-    return Purchases(firsts[:-1].tolist(), np.array([spent[month == at].sum(axis=0) for at in range(len(ends))]))
+        buyer = TermsBuyer(orders.terms, orders.order_cycle, lambda day: orders.today.toordinal() + day)
+    step_weeks = 1 if len(orders.rows) <= MOST_WEEKLY else 2
+    reviews = Calendar("week", step_weeks, None, np.arange(0, days, 7 * step_weeks).tolist())
+    prices = np.nan_to_num(orders.catalogue.column("unit_cost")[orders.rows])
+    spent = expected_purchases(_coming_rule(orders), orders.outlook, _after_today(orders), prices, buyer, reviews)
+    return np.repeat(spent / step_weeks, step_weeks, axis=0)  # a fortnight's orders are spread over its two weeks
+
+
+def _after_today(orders: Orders) -> Stock:
+    """Return the stock with today's orders on their way."""
+    stock = orders.projection.stock
+    ordered = np.flatnonzero(orders.quantity)
+    placed = Arrivals(item=ordered, day=orders.rule.lead_time_days[ordered], quantity=orders.quantity[ordered])
+    return Stock(stock.net, stock.on_order + orders.quantity, stock.arrivals.joined(placed))
+
+
+def _coming_rule(orders: Orders) -> Rule:
+    """Return the usual rule, but with no days left for the items that have ended."""
+    rule = orders.usual_rule
+    items = replace(rule.items, max_cover_days=np.where(orders.has_ended, 0.0, rule.items.max_cover_days))
+    return replace(rule, items=items, is_ending=rule.is_ending | orders.has_ended)
