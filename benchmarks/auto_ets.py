@@ -17,7 +17,7 @@ from service import PeerForecast, protection_interval, replayed, score_of, tuned
 from statsforecast.models import AutoETS
 
 from solver.base import DAYS_PER_YEAR
-from xlfuncs.planning.backtest import REVIEWS
+from xlfuncs.planning.contenders import REVIEWS
 
 SAMPLE_SIZE = 40
 #: The periods that are forecast, which is more than any protection interval here.

@@ -19,7 +19,8 @@ from solver.buying.rule import Rule
 from xlfuncs.files.inputs import load
 from xlfuncs.keywords import request_and_options
 from xlfuncs.model.diagnostics import Log
-from xlfuncs.planning.backtest import REVIEWS, replay_catalogue
+from xlfuncs.planning.backtest import replay_catalogue
+from xlfuncs.planning.contenders import REVIEWS
 
 ASKED = (0.95, 0.98)
 #: The other ways to plan, each of which needs a backtest of its own.

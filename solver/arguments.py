@@ -9,7 +9,7 @@ from . import fields
 from .base import Floats, InputError
 from .items import Fault, Items, build, complete_components, component_faults, faults, limit_faults
 from .lead_time import Components
-from .shortage_cost import priced
+from .shortage_cost import with_implied_periodic_shortfall, with_implied_shortfall
 
 Shape = tuple[int, ...]
 
@@ -112,4 +112,5 @@ def to_items(inputs: Mapping[str, Any], **more: Any) -> tuple[Items, Shape, dict
         lined_up = part.reshape(len(part), *(1,) * (len(shape) - len(lead_shape)), *lead_shape)
         return np.broadcast_to(lined_up, (len(part), *shape)).reshape(len(part), count)
 
-    return priced(build(values, Components(*map(spread, vars(components).values())))), shape, flat
+    items = build(values, Components(*map(spread, vars(components).values())))
+    return with_implied_periodic_shortfall(with_implied_shortfall(items)), shape, flat

@@ -29,8 +29,7 @@ from .keywords import documents_keywords, flags_and_sources, request_and_options
 from .model.diagnostics import Log
 from .model.options import CURRENT, DEMAND, ESTIMATES
 from .planning.backtest import replay_catalogue
-from .planning.explain.orders import noted_orders
-from .planning.pipeline import plan_catalogue, run_pipeline
+from .planning.pipeline import list_orders, plan_catalogue
 from .planning.suppliers.scorecard import scorecard
 from .result import DiagnosticHandler, Result, attach_diagnostics, bulk_work, reported
 from .tables.load import Inputs
@@ -182,10 +181,7 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
     request, options = request_and_options(items, keywords, is_buying=True)
     with _loaded(request, options.ignored, progress) as inputs:
         progress("Solving", None)
-        order_list = noted_orders(
-            run_pipeline(inputs.catalogue, inputs.sales, options, inputs.side_tables, inputs.open_orders),
-            inputs.open_orders,
-        )
+        order_list = list_orders(inputs.catalogue, inputs.sales, options, inputs.side_tables, inputs.open_orders)
         lines = order_listing(order_list)
     return Result(
         diagnostics=run_diagnostics(inputs.catalogue.keys, order_list.orders.log),

@@ -15,8 +15,7 @@ from solver.forecast import FEWEST_PERIODS, Forecast
 from ..model.cells import Cell, Rows, as_text, is_blank, shown
 from ..model.diagnostics import Log
 from ..planning.demand.forecast_only import NOT_OF_DEMAND, TOO_FEW, forecast_of
-from ..planning.explain.orders import noted_orders
-from ..planning.pipeline import plan_catalogue, run_pipeline
+from ..planning.pipeline import list_orders, plan_catalogue
 from ..planning.suppliers.scorecard import scorecard
 from ..tables.findings import Findings
 from ..tables.load import Inputs, Sources, assemble
@@ -198,8 +197,7 @@ def MINIMAX_ORDERS(
     inputs = _read(settings, columns, values, items=items, **tables, **side_tables)
     if word == "list" and not len(inputs.items):
         raise InputError("items has no rows below its header; add a row for each item.")
-    prepared = run_pipeline(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
-    found = noted_orders(prepared, inputs.open_orders)
+    found = list_orders(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
     if word == "list":
         rows = warnings.in_a_column(_fitted(most_urgent_first(found)), found.orders.log.warnings)
     else:

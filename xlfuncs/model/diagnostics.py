@@ -52,7 +52,7 @@ class Diagnostic(NamedTuple):
 
 
 #: Diagnostics as they are found, each with the number of its item.
-Notes = Iterator[tuple[int, str]]
+Notes = Iterator[tuple[int, Diagnostic]]
 
 
 def info(code: str, text: str) -> Diagnostic:
@@ -80,6 +80,12 @@ def joined(diagnostics: Iterable[Diagnostic]) -> str:
     return " ".join(map(str, diagnostics))
 
 
+def apart_from(notes: Iterable[Diagnostic], checks: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Return a row's notes without those that its checks already say."""
+    codes = {check.code for check in checks}
+    return [each for each in notes if each.code not in codes]
+
+
 def rows_where(mask: Mask) -> list[int]:
     """Return the positions at which a mask is true."""
     return list(np.flatnonzero(mask).tolist())
@@ -102,6 +108,15 @@ class Log:
         """Return a log with the same entries, which can be added to without changing this one."""
         return Log(**{name: part.copy() for name, part in vars(self).items()})
 
+    def errors_only(self) -> "Log":
+        """Return a new log that has only this one's errors."""
+        return Log(errors=self.errors.copy(), reported=self.reported.copy())
+
+    def followed_by(self, later: "Log") -> "Log":
+        """Return this log with what a ``later`` one has added since it began as ``errors_only`` of the same run."""
+        notes = self.notes | {row: self.notes.get(row, ()) + added for row, added in later.notes.items()}
+        return Log(later.errors, notes, self.warnings + later.warnings, self.messages + later.messages, later.reported)
+
     def add(self, *diagnostics: Diagnostic) -> None:
         """Record messages and warnings about the run."""
         for diagnostic in diagnostics:
@@ -111,9 +126,6 @@ class Log:
     def add_note(self, row: int, diagnostic: Diagnostic) -> None:
         """Record a note or a check on one row."""
         self.notes[row] = (*self.notes.get(row, ()), diagnostic)
-
-    def add_text(self, row: int, text: str) -> None:
-        self.add_note(row, note("note", str(text), needs_check=isinstance(text, Doubt)))
 
     def fail(self, row: int, diagnostic: Diagnostic, *names: str) -> None:
         """Give a row an error, which accounts for the fields named."""
@@ -135,7 +147,3 @@ class Log:
     def error_text(self, row: int) -> str | None:
         """Return a row's errors as one text, or None if it has none."""
         return joined(self.errors[row]) if row in self.errors else None
-
-
-class Doubt(str):
-    __slots__ = ()

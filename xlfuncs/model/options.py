@@ -34,6 +34,8 @@ class Options:
     today: dt.date | None = None
     #: For an order list, which reads the stock, and whose periodic orders meet the fill rate unless told otherwise.
     is_buying: bool = False
+    #: For a caller that has no use for periodic review, which is then not solved.
+    continuous_only: bool = False
     #: The most that one order list may be worth.
     budget: float | None = None
 

@@ -12,8 +12,8 @@ from solver.base import Floats, Indices, round_down
 from solver.fields import Field
 
 from ..model.cells import as_texts, counted
-from ..model.diagnostics import joined
-from ..planning.explain.orders import OrderList, advice
+from ..model.diagnostics import apart_from, joined
+from ..planning.explain.orders import OrderList, expediting_notes
 from ..planning.orders.order_list import STATUSES, Orders
 from . import suppliers
 from .listing import Listing, text_field
@@ -146,7 +146,7 @@ def _explanation_columns(order_list: OrderList) -> dict[str, Any]:
     """Return each line's status and class, and all that is said about it."""
     orders = order_list.orders
     rows = range(len(orders.catalogue))
-    expediting_advice = {int(orders.rows[item]): text for item, text in advice(orders)}
+    expediting_advice = {int(orders.rows[item]): note.text for item, note in expediting_notes(orders)}
     return {
         "status": _chosen_texts(orders, STATUSES, orders.status),
         "abc_class": _chosen_texts(orders, "ABC", order_list.metrics.abc_class),
@@ -204,9 +204,7 @@ def _without_repeated_notes(order_list: OrderList, lines: Listing) -> Listing:
     """Return the lines without the notes that only repeat their checks."""
     cells = lines.cells("notes")
     for row, checks in order_list.checks.items():
-        check_texts = {check.text for check in checks}
-        notes = order_list.orders.log.notes.get(row, ())
-        cells[row] = joined(note for note in notes if note.text not in check_texts) or None
+        cells[row] = joined(apart_from(order_list.orders.log.notes.get(row, ()), checks)) or None
     return replace(lines, columns={**lines.columns, "notes": cells})
 
 

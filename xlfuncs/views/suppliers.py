@@ -7,7 +7,6 @@ import numpy as np
 
 from ..model.cells import counted
 from ..model.supply import supplier_key
-from ..planning.explain.suppliers import at_risk_of_the_budget
 from ..planning.orders.order_list import Orders
 from ..planning.orders.spend import purchases
 from .listing import Listing, text_field
@@ -126,7 +125,7 @@ def headlines(orders: Orders) -> list[str]:
     if deferred.any():
         deferred_value = (terms.prices.value(orders.quantity + deferred) - terms.prices.value(orders.quantity)).sum()
         cut_lines = counted(np.count_nonzero(deferred), "line")
-        value_at_risk = np.nansum(at_risk_of_the_budget(orders) * terms.prices.base)
+        value_at_risk = np.nansum(orders.short_for_the_budget * terms.prices.base)
         sentences.append(
             f"The budget of {terms.budget:,.2f} puts off {deferred_value:,.2f}, on {cut_lines}. "
             f"Stock worth about {value_at_risk:,.2f} more may go short before the next orders can come."

@@ -1,4 +1,8 @@
-"""Stage one: demand for the items that have none typed, from their sales."""
+"""The forecast stage: demand for the items that have none typed, from their sales.
+
+It gives two things. An order list uses the ``outlook``, which is expected demand by date. A static plan uses one mean
+and SD for each item: those of the busiest protection interval that starts while the plan stands.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -13,39 +17,46 @@ from solver.items import Items, filled
 from solver.plan import in_chunks
 
 from ...model.catalogue import Catalogue, in_period
-from ...model.diagnostics import Log
+from ...model.diagnostics import Log, rows_where
 from ...model.options import Options
 from ...model.sales import Sales
-from .like_items import with_borrowed
+from .like_items import with_borrowed_history
 from .phase_out import days_left
+
+#: No protection interval is forecast further than this, so that an absurd lead time cannot overflow.
+_LONGEST_SPAN_DAYS = 100 * DAYS_PER_YEAR
+#: An item counts as forecast by the user if they have forecast this many coming days.
+_USER_FORECAST_DAYS = 28.0
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """What a history says, for every row. It is kept apart from the catalogue, which holds only what was typed."""
+    """What a history says of every catalogue row. It is kept apart from the catalogue, which has what was typed."""
 
     sales: Sales
-    #: The fields to plan with: typed where they were, and otherwise estimated.
+    #: The item fields to plan with: typed where they were, and otherwise estimated.
     values: dict[str, Floats]
     mean_estimated: Mask
     sd_estimated: Mask
     #: How many periods each estimate rests on.
     periods: Floats
-    #: What an order is a multiple of, where no pack size is given.
-    smallest: Floats
-    #: How many periods a plan stands, and how many lie between the history and the plan.
+    #: What an order is a multiple of, where no pack size is given: 1, or less for goods that are sold by weight.
+    default_pack: Floats
+    #: How many periods a plan stands, and how many lie between the end of the history and the plan.
     periods_per_plan: int
     skip: int
     log: Log
-    #: None for the plain mean and SD. The outlook is today's, with any typed mean or SD in place of the forecast's.
+    #: The rows whose stock is set from the forecast.
+    follows_forecast: Mask
+    #: The rows that have stopped selling although they have stock on the shelf, and are planned no demand.
+    is_dead_stock: Mask
+    #: Both are None under the plain mean and SD. The outlook is today's, with any typed mean or SD worked in.
     forecast: Forecast | None = None
     outlook: Outlook | None = None
-    #: The rows whose stock is set from the forecast, and those that have stopped selling with stock on the shelf.
-    follows_forecast: Mask | None = None
-    dead_on_the_shelf: Mask | None = None
 
     @property
     def used(self) -> Mask:
+        """The rows whose mean or SD is estimated."""
         return self.mean_estimated | self.sd_estimated
 
     @property
@@ -53,133 +64,205 @@ class Estimate:
         """The rows whose next month the user has forecast, so that what we make of their history hardly matters."""
         if not (self.sales.user_forecast and self.outlook):
             return np.zeros(len(self.periods), dtype=bool)
-        return np.asarray(
-            ~np.isnan(self.sales.user_forecast.between(self.outlook.profile.today + np.array([0.0, 28.0]))[0])
-        )
+        next_month = self.outlook.profile.today + np.array([0.0, _USER_FORECAST_DAYS])
+        return np.asarray(~np.isnan(self.sales.user_forecast.between(next_month)[0]))
 
 
-def estimate(catalogue: Catalogue, sales: Sales, options: Options, checked: Log, seen: int | None = None) -> Estimate:
-    """``sales`` has a column for each catalogue row. A backtest's plan has ``seen`` only its first periods."""
-    calendar, log = sales.calendar, checked.copy()
-    no_mean, no_sd = catalogue.blank("demand_mean", "annual_demand"), catalogue.blank("demand_sd")
-    # A history does not rescale typed figures.
-    own_period = np.where(catalogue.blank("demand_mean", "demand_sd"), PERIOD_DAYS[calendar.unit], DEFAULT_PERIOD_DAYS)
-    period = filled(catalogue.column("period"), own_period)
-    demand = with_borrowed(sales, seen)
-    recorded = ForecastAdjustments(demand, calendar, len(demand), sales.events).recorded()
-    _fail_without_sales(catalogue, replace(sales, demand=recorded), no_mean, no_sd, log)
+def estimate_demand(
+    catalogue: Catalogue, sales: Sales, options: Options, validated: Log, origin: int | None = None
+) -> Estimate:
+    """Return each row's demand, from ``sales`` that are aligned with the catalogue.
 
-    past = demand[:seen]
+    A backtest gives a forecast ``origin``: the number of periods that its plan may see.
+    """
+    demand = with_borrowed_history(sales, origin)
+    estimate = _sample_estimate(catalogue, sales, demand[:origin], options, validated.copy())
+    _fail_without_sales(catalogue, estimate, demand)
+    if options.estimate == "sample":
+        return estimate
+    # A backtest's forecast goes on taking in sales for as long as its plan stands.
+    end = origin and origin + estimate.periods_per_plan - 1
+    forecast = Forecast.of(demand[:end], sales.calendar, origin, sales.events, sales.user_forecast)
+    return _with_forecast(catalogue, estimate, forecast, options, is_backtest=origin is not None)
+
+
+def _sample_estimate(catalogue: Catalogue, sales: Sales, past: Floats, options: Options, log: Log) -> Estimate:
+    """Return the estimate from the plain mean and SD of the ``past``."""
+    calendar = sales.calendar
+    mean_estimated = catalogue.blank("demand_mean", "annual_demand")
+    sd_estimated = catalogue.blank("demand_sd")
+    # A history's period is the default only where nothing is typed, so that it never rescales a typed figure.
+    nothing_typed = catalogue.blank("demand_mean", "demand_sd")
+    period = filled(
+        catalogue.column("period"), np.where(nothing_typed, PERIOD_DAYS[calendar.unit], DEFAULT_PERIOD_DAYS)
+    )
+    is_on_cycle_basis = options.is_buying or not sales.is_blank
+
     mean, variance = sample_moments(past)
     values = {
         "period": period,
-        "service_basis": filled(catalogue.column("service_basis"), 1.0 * (options.is_buying or not sales.is_blank)),
+        "service_basis": filled(catalogue.column("service_basis"), float(is_on_cycle_basis)),
         "review_lag_days": filled(catalogue.column("review_lag_days"), 0.0),
-        **_demand(catalogue, mean, variance, calendar.period_days, period),
+        **_typed_or_estimated(catalogue, mean, variance, calendar.period_days, period),
     }
     # Goods that are sold by weight are ordered to two or three digits.
-    by_weight = (no_mean | no_sd) & (past % 1 > 0).any(axis=0)
-    smallest = np.where(by_weight, np.minimum(10 ** (np.floor(np.log10(mean + ~by_weight)) - 1), 1.0), 1.0)
-    times = options.periods_per_plan(calendar.period_days), int(calendar.periods_until(options.today))
-    periods = np.count_nonzero(~np.isnan(past), axis=0) * 1.0
-    plain = Estimate(sales, values, no_mean, no_sd, periods, smallest, *times, log)
-    return plain if options.estimate == "sample" else _with_forecast(catalogue, plain, demand, options, seen)
+    is_by_weight = (mean_estimated | sd_estimated) & (past % 1 > 0).any(axis=0)
+    second_digit = 10 ** (np.floor(np.log10(np.where(is_by_weight, mean, 1.0))) - 1)
+    no_row = np.zeros(len(catalogue), dtype=bool)
+    return Estimate(
+        sales=sales,
+        values=values,
+        mean_estimated=mean_estimated,
+        sd_estimated=sd_estimated,
+        periods=np.count_nonzero(~np.isnan(past), axis=0).astype(float),
+        default_pack=np.where(is_by_weight, np.minimum(second_digit, 1.0), 1.0),
+        periods_per_plan=options.periods_per_plan(calendar.period_days),
+        skip=int(calendar.periods_until(options.today)),
+        log=log,
+        follows_forecast=no_row,
+        is_dead_stock=no_row,
+    )
 
 
-def _demand(catalogue: Catalogue, mean: Floats, variance: Floats, days: float, period: Floats) -> dict[str, Floats]:
-    """The mean and SD per each item's period: as typed, or from these, which are per so many days."""
-    no_mean = catalogue.blank("demand_mean", "annual_demand")
+def _typed_or_estimated(
+    catalogue: Catalogue, mean: Floats, variance: Floats, unit_days: float, period: Floats
+) -> dict[str, Floats]:
+    """Return the demand mean and SD per each item's period: as typed, or else from these, which are per unit_days."""
+    estimated_mean = in_period("demand_mean", mean, unit_days, period)
+    estimated_sd = in_period("demand_sd", np.sqrt(variance), unit_days, period)
+    has_no_mean = catalogue.blank("demand_mean", "annual_demand")
     return {
-        "demand_mean": np.where(no_mean, in_period("demand_mean", mean, days, period), catalogue.column("demand_mean")),
-        "demand_sd": filled(catalogue.column("demand_sd"), in_period("demand_sd", np.sqrt(variance), days, period)),
+        "demand_mean": np.where(has_no_mean, estimated_mean, catalogue.column("demand_mean")),
+        "demand_sd": filled(catalogue.column("demand_sd"), estimated_sd),
     }
 
 
 def _with_forecast(
-    catalogue: Catalogue, plain: Estimate, demand: Floats, options: Options, seen: int | None
+    catalogue: Catalogue, estimate: Estimate, forecast: Forecast, options: Options, *, is_backtest: bool
 ) -> Estimate:
-    """A typed mean or SD replaces that figure alone. With both, or an SD and its calibration, all is typed."""
-    calendar, period, typed = plain.sales.calendar, plain.values["period"], catalogue.column
-    events, given = plain.sales.events, plain.sales.user_forecast
-    forecast = Forecast.of(demand[: seen and seen + plain.periods_per_plan - 1], calendar, seen, events, given)
-    follows = plain.sd_estimated | (plain.mean_estimated & catalogue.blank("calibration"))
-    outlook = forecast.baseline_outlook(None if seen else calendar.day_of(options.today))
-    dead = outlook.is_dormant & plain.mean_estimated & (seen is None)
-    dead &= dead.any() and _on_the_shelf(catalogue)
-    own, yearly = in_period("demand_mean", typed("demand_mean"), period, np.ones(1)), typed("annual_demand")
-    daily = np.where(yearly == 0, 0.0, np.where(np.isnan(own), yearly / DAYS_PER_YEAR, own))
-    outlook = outlook.with_mean(np.where(dead, 0.0, np.maximum(daily, 0.0)))
+    """Return the estimate with the forecast in place of the plain mean and SD.
 
-    lag = filled(typed("review_lag_days"), np.where(follows, calendar.period_days, 0.0))
-    span = np.clip(np.nan_to_num(catalogue.normal_lead_time() + lag), 0, 100 * DAYS_PER_YEAR)
-    usual_mean, variance = outlook.busiest_span(span, plain.periods_per_plan)
-    outlook = replace(outlook, variance_scale=filled(divide(typed("demand_sd") ** 2 / period, variance, 1.0), 1.0))
-    mean, outlook, changed = usual_mean, forecast.adjusted(outlook), dict[str, Floats]()
+    A typed mean or SD replaces that figure alone. With both, or with an SD and its calibration, the item is planned as
+    typed, and does not follow the forecast.
+    """
+    calendar, period = estimate.sales.calendar, estimate.values["period"]
+    follows_forecast = estimate.sd_estimated | (estimate.mean_estimated & catalogue.blank("calibration"))
+    review_lag_days = filled(catalogue.column("review_lag_days"), np.where(follows_forecast, calendar.period_days, 0.0))
+    protection_days = np.clip(np.nan_to_num(catalogue.normal_lead_time() + review_lag_days), 0, _LONGEST_SPAN_DAYS)
+
+    # The baseline, with what was typed. Stock on the shelf rules out a stock-out as the cause of a long silence.
+    outlook = forecast.baseline_outlook(None if is_backtest else calendar.day_of(options.today))
+    is_dead_stock = outlook.is_dormant & estimate.mean_estimated & (not is_backtest)
+    if is_dead_stock.any():
+        is_dead_stock &= _has_stock(catalogue)
+    outlook = outlook.with_mean(np.where(is_dead_stock, 0.0, _typed_daily_mean(catalogue, period)))
+    baseline_mean, variance = outlook.busiest_span(protection_days, estimate.periods_per_plan)
+    typed_variance = catalogue.column("demand_sd") ** 2 / period
+    outlook = replace(outlook, variance_scale=filled(divide(typed_variance, variance, 1.0), 1.0))
+    demand = _typed_or_estimated(catalogue, baseline_mean, variance, 1.0, period)
+
+    # Events, and the user's own forecast.
+    outlook = forecast.adjusted(outlook)
     if outlook.profile.changes:
-        mean, variance = outlook.busiest_span(span, plain.periods_per_plan)
-        # An order list moves a standing rule's level day by day, so its plan stays as typed.
-        moves = ~np.isclose(mean, usual_mean) & (follows | (not options.is_buying))
-        moves &= ~(days_left(catalogue, options.day_after(calendar)) <= 0)
-        changed = {"demand_mean": mean * period, "demand_sd": np.sqrt(variance * period)}
-        as_typed = _demand(catalogue, mean, variance, 1.0, period)
-        changed = {name: np.where(moves, values, as_typed[name]) for name, values in changed.items()}
-        changed["annual_demand"] = np.where(moves, np.nan, yearly)
-        dead &= ~forecast.adjustments.will_sell(outlook.profile.today, forecast.origin)
+        mean, variance = outlook.busiest_span(protection_days, estimate.periods_per_plan)
+        # An order list moves a static rule's level day by day, so there its plan stays as typed.
+        is_moved = ~np.isclose(mean, baseline_mean) & (follows_forecast | (not options.is_buying))
+        is_moved &= ~(days_left(catalogue, options.day_after(calendar)) <= 0)
+        unmoved = _typed_or_estimated(catalogue, mean, variance, 1.0, period)
+        demand = {
+            "demand_mean": np.where(is_moved, mean * period, unmoved["demand_mean"]),
+            "demand_sd": np.where(is_moved, np.sqrt(variance * period), unmoved["demand_sd"]),
+            "annual_demand": np.where(is_moved, np.nan, catalogue.column("annual_demand")),
+        }
+        is_dead_stock &= ~forecast.adjustments.will_sell(outlook.profile.today, forecast.origin)
 
-    # Calibrated rows start from a calibration of 0, and are planned in whole units if they are sold in them.
-    has_room = ~(np.floor(typed("max_order")) < np.fmax(typed("min_order"), 1.0))
-    whole = follows & has_room & (forecast.granularity > 0) & (not options.worst_case)
-    values = {
-        "review_lag_days": lag,
-        "calibration": np.where(follows, np.nan if options.worst_case else 0.0, typed("calibration")),
-        "pack_size": filled(typed("pack_size"), np.where(whole, 1.0, np.nan)),
-        **_demand(catalogue, mean, variance, 1.0, period),
-        **changed,
+    model_fields = _model_fields(catalogue, forecast, follows_forecast, options)
+    return replace(
+        estimate,
+        values=estimate.values | demand | model_fields | {"review_lag_days": review_lag_days},
+        periods=forecast.history_periods.astype(float),
+        follows_forecast=follows_forecast,
+        is_dead_stock=is_dead_stock,
+        forecast=forecast,
+        outlook=outlook,
+    )
+
+
+def _typed_daily_mean(catalogue: Catalogue, period: Floats) -> Floats:
+    """Return the demand a day that was typed as a mean or as an annual demand, or NaN."""
+    from_mean = in_period("demand_mean", catalogue.column("demand_mean"), period, np.ones(1))
+    annual = catalogue.column("annual_demand")
+    return np.maximum(np.where(annual == 0, 0.0, filled(from_mean, annual / DAYS_PER_YEAR)), 0.0)
+
+
+def _model_fields(
+    catalogue: Catalogue, forecast: Forecast, follows_forecast: Mask, options: Options
+) -> dict[str, Floats]:
+    """Return the fields that put a forecast item on the logistic curve, and in whole units if it is sold in them."""
+    if options.worst_case:
+        return {"calibration": np.where(follows_forecast, np.nan, catalogue.column("calibration"))}
+    no_unit_fits = np.floor(catalogue.column("max_order")) < np.fmax(catalogue.column("min_order"), 1.0)
+    in_whole_units = follows_forecast & ~no_unit_fits & (forecast.granularity > 0)
+    return {
+        "calibration": np.where(follows_forecast, 0.0, catalogue.column("calibration")),
+        "pack_size": filled(catalogue.column("pack_size"), np.where(in_whole_units, 1.0, np.nan)),
     }
-    parts = {"forecast": forecast, "outlook": outlook, "follows_forecast": follows, "dead_on_the_shelf": dead}
-    return replace(plain, values=plain.values | values, periods=forecast.history_periods * 1.0, **parts)  # type: ignore[arg-type]
 
 
-def _on_the_shelf(catalogue: Catalogue) -> Mask:
+def _has_stock(catalogue: Catalogue) -> Mask:
     on_hand = catalogue.column("on_hand") if "on_hand" in catalogue.values else catalogue.origin.unread("on_hand")
     return on_hand > np.nan_to_num(catalogue.column("backorders"))
 
 
-def _fail_without_sales(catalogue: Catalogue, sales: Sales, no_mean: Mask, no_sd: Mask, log: Log) -> None:
-    needed, recorded = no_mean | no_sd, np.count_nonzero(~np.isnan(sales.demand), axis=0)
+def _fail_without_sales(catalogue: Catalogue, estimate: Estimate, demand: Floats) -> None:
+    """Give an error, in the estimate's log, to each row that needs a history and has a bad or too short one."""
+    sales, log = estimate.sales, estimate.log
+    needs_history = estimate.used
     for row, problem in sales.errors.items():
-        if needed[row]:
+        if needs_history[row]:
             log.fail(row, problem)
+
+    recorded = ForecastAdjustments(demand, sales.calendar, len(demand), sales.events).recorded()
+    periods = np.count_nonzero(~np.isnan(recorded), axis=0)
+    has_enough = periods >= FEWEST_PERIODS
     if sales.user_forecast:
-        recorded += FEWEST_PERIODS * ~np.isnan(sales.user_forecast.units).all(axis=0)
-    for row in np.flatnonzero(needed & (recorded < FEWEST_PERIODS)).tolist():
-        if row not in sales.errors and ("demand_sd", row) not in log.reported:
-            why = f"fewer than {FEWEST_PERIODS} periods" if recorded[row] else "no periods"
-            why += " that no event ignores" * bool(sales.events and sales.events.ignored.any())
-            reason = f"is required, since the history has {why} for {catalogue.keys[row]}; type it or check the code"
-            log.fail(row, catalogue.origin.problem("demand_sd" if no_sd[row] else "demand_mean", row, reason))
+        has_enough |= ~np.isnan(sales.user_forecast.units).all(axis=0)
+    for row in rows_where(needs_history & ~has_enough):
+        if row in sales.errors or ("demand_sd", row) in log.reported:
+            continue
+        lack = f"fewer than {FEWEST_PERIODS} periods" if periods[row] else "no periods"
+        if sales.events and sales.events.ignored.any():
+            lack += " that no event ignores"
+        reason = f"is required, since the history has {lack} for {catalogue.keys[row]}; type it or check the code"
+        field = "demand_sd" if estimate.sd_estimated[row] else "demand_mean"
+        log.fail(row, catalogue.origin.problem(field, row, reason))
 
 
-def with_periodic_demand(items: Items, rows: Indices, found: Estimate) -> Items:
-    """The items with their forecast for periodic review, whose span is the review interval and the lead time."""
-    if found.outlook is None or found.follows_forecast is None or not len(rows):
+def with_periodic_demand(items: Items, rows: Indices, estimate: Estimate) -> Items:
+    """Return the items of some rows with their demand for periodic review, which has a longer protection interval."""
+    if estimate.outlook is None or not len(rows):
         return items
-    reviewed = replace(items, fixed_review_days=filled(items.fixed_review_days, items.cycle_days))
-    review = logistic.review_days(reviewed, 0.0)
-    if (plain := np.isnan(items.calibration) & found.used[rows]).any():
-        review[plain] = np.fmin(
-            in_chunks(curves.periodic_optimum, reviewed.take(plain)).review_days,
-            np.fmax(reviewed.fixed_review_days[plain], DAYS_PER_YEAR),
-        )
-    span = np.minimum(np.nan_to_num(review + items.components.normal_lead_time), 100 * DAYS_PER_YEAR)
-    every = np.maximum(round_up(np.nan_to_num(review) / found.sales.calendar.period_days), 1)
-    mean, variance = (
-        each * (items.annual_demand > 0)
-        for each in found.outlook.take(rows).busiest_span(span, found.periods_per_plan, every)
+    review_days = _likely_review_days(items, estimate.used[rows])
+    protection_days = np.minimum(np.nan_to_num(review_days + items.components.normal_lead_time), _LONGEST_SPAN_DAYS)
+    review_periods = np.maximum(round_up(np.nan_to_num(review_days) / estimate.sales.calendar.period_days), 1)
+    mean, variance = estimate.outlook.take(rows).busiest_span(
+        protection_days, estimate.periods_per_plan, review_periods
     )
-    unknown = found.sd_estimated[rows] | (found.follows_forecast[rows] & np.isnan(items.periodic_variance))
+    has_demand = items.annual_demand > 0
+    takes_variance = estimate.sd_estimated[rows] | (estimate.follows_forecast[rows] & np.isnan(items.periodic_variance))
     return replace(
         items,
-        periodic_mean=np.where(found.mean_estimated[rows], mean, items.periodic_mean),
-        periodic_variance=np.where(unknown, variance, items.periodic_variance),
+        periodic_mean=np.where(estimate.mean_estimated[rows], mean * has_demand, items.periodic_mean),
+        periodic_variance=np.where(takes_variance, variance * has_demand, items.periodic_variance),
     )
+
+
+def _likely_review_days(items: Items, is_estimated: Mask) -> Floats:
+    """Return the review interval that each item would get with its demand for continuous review."""
+    items = replace(items, fixed_review_days=filled(items.fixed_review_days, items.cycle_days))
+    review_days = logistic.review_days(items, 0.0)
+    in_worst_case = np.isnan(items.calibration) & is_estimated
+    if in_worst_case.any():
+        optimum = in_chunks(curves.periodic_optimum, items.take(in_worst_case)).review_days
+        review_days[in_worst_case] = np.fmin(optimum, np.fmax(items.fixed_review_days[in_worst_case], DAYS_PER_YEAR))
+    return review_days

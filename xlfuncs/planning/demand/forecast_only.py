@@ -15,7 +15,7 @@ from ...model.options import Options
 from ...model.sales import Sales
 from ...model.side_tables import SideTables
 from .align import align_history
-from .like_items import with_borrowed
+from .like_items import with_borrowed_history
 
 #: The item fields that a forecast does not read.
 NOT_OF_DEMAND = set(fields.ITEM) - {
@@ -45,7 +45,7 @@ def forecast_of(
     catalogue, sales = align_history(catalogue, history, side_tables, replace(options, estimate="forecast"))
     if sales is None:
         raise InputError("history is empty; give past sales.")
-    calendar, demand, log = sales.calendar, with_borrowed(sales, None), catalogue.log.copy()
+    calendar, demand, log = sales.calendar, with_borrowed_history(sales, None), catalogue.log.copy()
     for row, problem in sales.errors.items():
         log.fail(row, problem)
     for row in rows_where(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS):

@@ -21,7 +21,7 @@ def launch_of(sold: Floats) -> int:
     return int(np.append(sold > 0, True).argmax())
 
 
-def with_borrowed(sales: Sales, seen: int | None) -> Floats:
+def with_borrowed_history(sales: Sales, seen: int | None) -> Floats:
     """The demand, with each borrower's filled in up to its first sale. Only the periods ``seen`` set its size."""
     demand, waiting = sales.demand.copy() if sales.like_items else sales.demand, list(sales.like_items)
     while waiting:

@@ -1,6 +1,10 @@
-"""What a planner would notice in an item's history, as notes."""
+"""What a planner would notice in an item's history, as notes.
+
+Its thresholds decide only what is mentioned, and are set by judgement.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,117 +13,137 @@ from solver.forecast import Forecast
 from solver.forecast.tracking import Shift
 
 from ...model.cells import counted, units
-from ...model.diagnostics import Doubt, Log, Notes, rows_where
+from ...model.diagnostics import Log, Notes, note, rows_where
 from ..demand.estimate import Estimate
 
 #: A season is worth a note when it multiplies or divides demand by this much.
 MARKED_SEASON = 1.5
-#: With a life of no more weeks than this, an order rests on very little.
+#: A season counts as just over only if its index was that much above this, so that leaving a mild time is not noted.
+USUAL_INDEX_AFTER = 0.8
+#: A new item with a life of no more weeks than this needs a check.
 FEW_WEEKS = 4
+#: What would be said alike of more rows than this is said once.
 FEW_ROWS = 10
+#: For how many years an outlier, and a level shift, are still mentioned.
+OUTLIER_YEARS = 2
+LEVEL_SHIFT_YEARS = 0.5
 
 
-def history_notes(found: Estimate, log: Log) -> Notes:
-    """Each note, with its row. Those on the level are for the rows whose mean is estimated.
-
-    What would be said of many rows alike goes into the ``log``, once.
-    """
-    calendar, forecast, periods = found.sales.calendar, found.forecast, found.periods
-    new = forecast.is_new if forecast else np.zeros(len(periods), dtype=bool)
-    own = found.mean_estimated & ~found.has_user_forecast
-    short = own & (periods * calendar.period_days < DAYS_PER_YEAR - 1)
-    for row in rows_where(new & short):
-        text = f"New item: planned from the {counted(int(periods[row]), calendar.noun)} since its first sale."
-        yield row, Doubt(text) if periods[row] * calendar.period_days <= 7 * FEW_WEEKS else text
-    if len(calendar) >= calendar.year or np.count_nonzero(short) <= FEW_ROWS:
-        yield from (
-            (row, "Less than a year of history, so a season may be missing.") for row in rows_where(~new & short)
-        )
-    else:
-        log.info("short-history", "The history is less than a year long, so a season may be missing.")
-    if forecast is None or found.dead_on_the_shelf is None:
+def history_notes(estimate: Estimate, log: Log) -> Notes:
+    """Yield the notes on each row's history. Those on its level are only for a row that takes its mean from it."""
+    uses_history = estimate.mean_estimated & ~estimate.has_user_forecast
+    yield from _short_histories(estimate, uses_history, log)
+    forecast = estimate.forecast
+    if forecast is None:
         return
-    for row in rows_where(found.sd_estimated & ~found.mean_estimated & (forecast.states.level[0] == 0)):
-        yield row, "It has no recent sales to measure, so its SD is assumed; type demand_sd if you know it."
-    dead = found.dead_on_the_shelf
-    for row, note in (
-        *_silences(forecast, dead),
-        *_runs(forecast),
-        *_seasons(forecast, found.periods_per_plan, found.skip),
-    ):
-        if own[row] and not (dead[row] and note.startswith("A season")):
-            yield row, note
+    for row in rows_where(estimate.sd_estimated & ~estimate.mean_estimated & (forecast.states.level[0] == 0)):
+        text = "It has no recent sales to measure, so its SD is assumed; type demand_sd if you know it."
+        yield row, note("assumed-sd", text)
+    yield from _silences(forecast, uses_history, estimate.is_dead_stock)
+    yield from _shifts(forecast, uses_history)
+    yield from _seasons(forecast, uses_history & ~estimate.is_dead_stock, estimate.periods_per_plan, estimate.skip)
 
 
-def _silences(forecast: Forecast, dead_on_the_shelf: Mask) -> Notes:
-    silence, quiet, stopped = (
-        each[0]
-        for each in (forecast.states.periods_since_sale, forecast.states.is_dormant, forecast.states.has_stopped)
-    )
-    sudden = (forecast.shifts.ongoing.periods > 0) & (forecast.shifts.ongoing.level == 0)
-    long = (forecast.states.level[0] > 0) & (silence >= forecast.calendar.year)
-    for row in rows_where(quiet | stopped | sudden | long):
-        none = f"no sale for {counted(int(silence[row]), forecast.calendar.noun)}"
-        if dead_on_the_shelf[row]:
-            text = f"Sales have stopped: {none} with stock on the shelf, so no more is planned. Is the count right?"
-        elif stopped[row]:
-            text = f"Sales have stopped: {none}, so no stock is planned. If it was out of stock, type its demand."
-        elif sudden[row] and quiet[row]:
-            text = f"Looks like a stock-out: {none}, so the forecast is that from before. Check that it still sells."
-        elif sudden[row]:
-            text = f"It usually sells, but has had {none}. The forecast is that from before."
+def _short_histories(estimate: Estimate, uses_history: Mask, log: Log) -> Notes:
+    calendar = estimate.sales.calendar
+    days = estimate.periods * calendar.period_days
+    is_new = estimate.forecast.is_new if estimate.forecast else np.zeros(len(days), dtype=bool)
+    is_short = uses_history & (days < DAYS_PER_YEAR - 1)
+    for row in rows_where(is_new & is_short):
+        text = f"New item: planned from the {counted(int(estimate.periods[row]), calendar.noun)} since its first sale."
+        yield row, note("new-item", text, needs_check=days[row] <= 7 * FEW_WEEKS)
+    if len(calendar) < calendar.year and np.count_nonzero(is_short) > FEW_ROWS:
+        log.info("short-history", "The history is less than a year long, so a season may be missing.")
+        return
+    for row in rows_where(~is_new & is_short):
+        yield row, note("short-history", "Less than a year of history, so a season may be missing.")
+
+
+def _silences(forecast: Forecast, rows: Mask, is_dead_stock: Mask) -> Notes:
+    """Yield a check for each of the ``rows`` that has not sold for a suspiciously long time."""
+    states, ongoing = forecast.states, forecast.shifts.ongoing
+    periods = states.periods_since_sale[0]
+    is_dormant = states.is_dormant[0]
+    has_stopped = states.has_stopped[0]
+    is_sudden = (ongoing.periods > 0) & (ongoing.level == 0)
+    is_long = (states.level[0] > 0) & (periods >= forecast.calendar.year)
+    for row in rows_where(rows & (is_dormant | has_stopped | is_sudden | is_long)):
+        silence = f"no sale for {counted(int(periods[row]), forecast.calendar.noun)}"
+        if is_dead_stock[row]:
+            text = f"Sales have stopped: {silence} with stock on the shelf, so no more is planned. Is the count right?"
+        elif has_stopped[row]:
+            text = f"Sales have stopped: {silence}, so no stock is planned. If it was out of stock, type its demand."
+        elif is_sudden[row] and is_dormant[row]:
+            text = f"Looks like a stock-out: {silence}, so the forecast is that from before. Check that it still sells."
+        elif is_sudden[row]:
+            text = f"It usually sells, but has had {silence}. The forecast is that from before."
         else:
-            text = f"Sales may have stopped: {none}. Check before you order."
-        yield row, Doubt(text)
+            text = f"Sales may have stopped: {silence}. Check before you order."
+        yield row, note("no-recent-sales", text, needs_check=True)
 
 
-def _runs(forecast: Forecast) -> Notes:
-    calendar, (episode, step, unsettled) = forecast.calendar, forecast.shifts
+class _Stretch(NamedTuple):
+    """The periods of one row's shift: how many, the label of the first, and what they sold."""
 
-    def described(run: Shift, rows: Mask) -> Iterator[tuple[int, int, str, float]]:
-        """Each row's number of periods, the first of them, and their sales."""
-        for row in rows_where(rows & (run.periods > 0)):
-            end, count = int(run.last[row]) + 1, int(run.periods[row])
-            yield row, count, calendar.label(end - count), float(np.nansum(forecast.demand[end - count : end, row]))
+    row: int
+    periods: int
+    first: str
+    sold: float
 
-    for row, count, first, sold in described(episode, episode.last > len(calendar) - 2 * calendar.year):
+
+def _stretches(forecast: Forecast, shift: Shift, rows: Mask) -> Iterator[_Stretch]:
+    for row in rows_where(rows & (shift.periods > 0)):
+        end = int(shift.last[row]) + 1
+        start = end - int(shift.periods[row])
+        sold = float(np.nansum(forecast.demand[start:end, row]))
+        yield _Stretch(row, end - start, forecast.calendar.label(start), sold)
+
+
+def _shifts(forecast: Forecast, rows: Mask) -> Notes:
+    """Yield a note for each recent outlier, each recent level shift, and each shift that may yet be either."""
+    calendar = forecast.calendar
+    outlier, level_shift, ongoing = forecast.shifts.outlier, forecast.shifts.level_shift, forecast.shifts.ongoing
+
+    is_recent = outlier.last > len(calendar) - OUTLIER_YEARS * calendar.year
+    for row, periods, first, sold in _stretches(forecast, outlier, rows & is_recent):
         what = f"One-off order: {units(sold)} in {first}"
-        if count > 1:
-            what = f"One-off peak: {units(sold)} in the {counted(count, calendar.noun)} from {first}"
-        yield row, f"{what} is left out, and no stock is held for another."
-    for row, _, first, _ in described(
-        step, (step.last > len(calendar) - calendar.year / 2) & (forecast.states.level[0] > 0)
-    ):
-        change = f"from about {units(step.baseline[row])} to {units(step.level[row])} a {calendar.noun}"
-        yield row, f"Sales stepped {change} in {first}, and the forecast follows."
-    for row, count, _, sold in described(unsettled, unsettled.level > 0):
-        way = "above" if unsettled.level[row] > unsettled.baseline[row] else "below"
-        recent = f"{units(sold)} in the last {counted(count, calendar.noun) if count > 1 else calendar.noun}"
-        yield (
-            row,
-            Doubt(f"Sales of {recent} are far {way} the usual. The forecast follows part of the way; will it last?"),
-        )
+        if periods > 1:
+            what = f"One-off peak: {units(sold)} in the {counted(periods, calendar.noun)} from {first}"
+        yield row, note("outlier", f"{what} is left out, and no stock is held for another.")
+
+    is_recent = level_shift.last > len(calendar) - LEVEL_SHIFT_YEARS * calendar.year
+    for row, _, first, _ in _stretches(forecast, level_shift, rows & is_recent & (forecast.states.level[0] > 0)):
+        change = f"from about {units(level_shift.baseline[row])} to {units(level_shift.level[row])} a {calendar.noun}"
+        yield row, note("level-shift", f"Sales stepped {change} in {first}, and the forecast follows.")
+
+    for row, periods, _, sold in _stretches(forecast, ongoing, rows & (ongoing.level > 0)):
+        direction = "above" if ongoing.level[row] > ongoing.baseline[row] else "below"
+        recent = f"{units(sold)} in the last {counted(periods, calendar.noun) if periods > 1 else calendar.noun}"
+        text = f"Sales of {recent} are far {direction} the usual. The forecast follows part of the way; will it last?"
+        yield row, note("ongoing-shift", text, needs_check=True)
 
 
-def _seasons(forecast: Forecast, standing: int, skip: int) -> Notes:
-    """Compare the last month with the months of the coming quarter, and with the one just before it."""
+def _seasons(forecast: Forecast, rows: Mask, periods_per_plan: int, skip: int) -> Notes:
+    """Yield a note where a month of the coming quarter is far above the last, or one of the last two far above it."""
     calendar = forecast.calendar
     month = max(calendar.year // 12, 1)
 
-    def index(start: int) -> Floats:
+    def indices_of_month(start: int) -> Floats:
         return forecast.index_ahead(np.maximum(skip + start + np.arange(month), -calendar.year))
 
-    starts = list(range(0, max(calendar.year // 4, standing), month))
-    coming = np.array([index(start).mean(axis=0) for start in starts])
-    recent = index(-month).mean(axis=0)
-    peak, selling = np.maximum(recent, index(-2 * month).mean(axis=0)), forecast.states.level[0] > 0
-    rising = selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(recent, 1.0))
-    busiest = [skip + start + index(start).argmax(axis=0) for start in starts]
-    for row in rows_where(rising):
-        when = calendar.label(len(calendar) + int(busiest[coming[:, row].argmax()][row]))
-        yield (
-            row,
-            f"A season is coming: demand peaks around {when}, at {coming[:, row].max():.1f} times its yearly mean.",
-        )
-    for row in rows_where(selling & ~rising & (peak > MARKED_SEASON * np.maximum(coming[0], 0.8))):
-        yield row, "A season is just over, so the forecast is well below recent sales."
+    starts = range(0, max(calendar.year // 4, periods_per_plan), month)
+    coming = np.array([indices_of_month(start).mean(axis=0) for start in starts])
+    last_month = indices_of_month(-month).mean(axis=0)
+    recent_peak = np.maximum(last_month, indices_of_month(-2 * month).mean(axis=0))
+    is_selling = rows & (forecast.states.level[0] > 0)
+
+    is_coming = is_selling & (coming.max(axis=0) > MARKED_SEASON * np.maximum(last_month, 1.0))
+    busiest_period = [skip + start + indices_of_month(start).argmax(axis=0) for start in starts]
+    for row in rows_where(is_coming):
+        when = calendar.label(len(calendar) + int(busiest_period[coming[:, row].argmax()][row]))
+        text = f"A season is coming: demand peaks around {when}, at {coming[:, row].max():.1f} times its yearly mean."
+        yield row, note("season-coming", text)
+
+    is_over = is_selling & ~is_coming & (recent_peak > MARKED_SEASON * np.maximum(coming[0], USUAL_INDEX_AFTER))
+    for row in rows_where(is_over):
+        yield row, note("season-over", "A season is just over, so the forecast is well below recent sales.")

@@ -1,8 +1,12 @@
-"""The words of an order list: what limits a line, why it has no order, and what to chase or shorten."""
+"""The explain stage of an order list: each line's reason, notes and check.
+
+This module has the notes on a line's limits, its open orders and its lead time. Notes come by line, not by row.
+"""
 
 import datetime as dt
 import math
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -10,154 +14,202 @@ from solver.base import DAYS_PER_YEAR
 from solver.buying.decision import NOISE
 from solver.paper.notes import BITS, Note
 
-from ...model.cells import units
-from ...model.diagnostics import Diagnostic, Doubt, Notes, Severity, rows_where
-from ...model.side_tables import OpenOrders
+from ...model.cells import counted, units
+from ...model.diagnostics import Diagnostic, Log, Notes, note, rows_where
+from ..demand.estimate import Estimate
 from ..demand.phase_out import why_ended
 from ..orders.metrics import OrderLineMetrics
-from ..orders.order_list import Orders, order_list
-from ..pipeline import Prepared
-from ..policy.solve import cost_of_cover, lasting_years, limit_named
+from ..orders.order_list import Orders, Status
+from ..policy.limits import FILL_RATE_TOLERANCE, spoils_first
+from ..results import Planned
+from .demand import explain_demand
 from .exceptions import checks
+from .limits import limit_name, limit_notes, years_of_stock_notes
 from .reasons import reasons
 from .suppliers import supplier_notes, warn_of_minimums
 
-#: The plan's notes that bear on a standing rule's orders, under continuous and under periodic review.
-_WARNINGS = (
-    (Note.MISMATCH, Note.NEGATIVE_SAFETY, Note.LARGE_ORDER, Note.UNDERSHOOT, Note.NO_PERIODIC),
-    (Note.MISMATCH, Note.WEAKER, Note.PERIODIC_NEGATIVE_SAFETY, Note.LONG_REVIEW),
-)
+#: A history is stale when a whole period, and more than this many days, are missing before today. Set by judgement.
+STALE_DAYS = 14
+#: The paper's notes that bear on the orders of a static rule, under each review model.
+_CONTINUOUS_NOTES = (Note.MISMATCH, Note.NEGATIVE_SAFETY, Note.LARGE_ORDER, Note.UNDERSHOOT, Note.NO_PERIODIC)
+_PERIODIC_NOTES = (Note.MISMATCH, Note.WEAKER, Note.PERIODIC_NEGATIVE_SAFETY, Note.LONG_REVIEW)
 
 
 @dataclass(frozen=True)
 class OrderList:
-    """The ``orders``, whose log has all their notes; and what a buyer judges each line by."""
+    """A finished order list: its numbers, with every diagnostic in their log, and its words."""
 
     orders: Orders
     metrics: OrderLineMetrics
+    #: By line.
     reasons: list[str]
-    #: By row, the most money at risk first.
+    #: By catalogue row, the most money at risk first.
     checks: dict[int, tuple[Diagnostic, ...]]
 
 
-def noted_orders(prepared: Prepared, open_orders: OpenOrders | None) -> OrderList:
-    orders = order_list(prepared, open_orders)
-    log, rows = orders.log.copy(), orders.rows.tolist()
-    kinds = (supplier_notes, _limits, _no_order, _arrivals, advice, _dear_advice)
-    for notes in (_from_the_plan(orders, prepared), *(kind(orders) for kind in kinds)):
-        for item, note in notes:
-            log.add_text(rows[item], note)
-    for item in rows_where(orders.has_ended):
-        coming = orders.projection.stock.on_order[item]
-        still = f" {units(coming)} are still on order." * bool(coming)
-        log.notes[rows[item]] = (
-            Diagnostic("discontinued", Severity.NOTE, "", why_ended(orders.catalogue, rows[item]) + still),
-        )
+def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) -> OrderList:
+    """Return the order list with its words."""
+    log = explain_demand(planned).followed_by(orders.log)
+    if planned.estimate:
+        _warn_if_stale(planned.estimate, orders.today, log)
     warn_of_minimums(orders, log)
-    beside = OrderLineMetrics.of(orders)
-    marked = checks(orders, beside, log)
-    return OrderList(replace(orders, log=log), beside, reasons(orders), marked)
 
-
-def _from_the_plan(orders: Orders, prepared: Prepared) -> Notes:
-    plan, rule, places = prepared.plan, orders.rule, np.searchsorted(prepared.rows, orders.rows)
-    for is_periodic, warnings in enumerate(_WARNINGS):
-        if not (standing := ~rule.follows_forecast & (rule.is_periodic == is_periodic)).any():
-            continue
-        flags, item_at = plan.flags[places], dict(zip(places[standing].tolist(), rows_where(standing), strict=True))
-        for note in warnings:
-            applies = standing & ((note is not Note.NO_PERIODIC) | ~np.isnan(rule.items.fixed_review_days))
-            yield from ((item, note.sentence) for item in rows_where(applies & (flags & BITS[note] > 0)))
-        for place, text in cost_of_cover(plan, None, is_periodic=bool(is_periodic)):
-            if place in item_at:
-                yield item_at[place], text
-
-
-def _limits(orders: Orders) -> Notes:
-    decision, rule, ordering = orders.decision, orders.rule, orders.quantity > 0
-    for item in rows_where(decision.levels.is_capped & (orders.expected_fill_rate < 1 - rule.shortfall - 5e-4)):
-        change = f"from {1 - rule.shortfall[item]:.1%} to {orders.expected_fill_rate[item]:.1%} or less"
-        limit = limit_named(rule.items, item, rule.lead_time_days[item])
-        if limit == "shelf_life_days" or not rule.is_ending[item]:
-            yield item, f"{limit} lowers the fill rate {change}."
-    for item in rows_where(rule.is_ending & (decision.levels.is_capped | decision.held_by_cover | ordering)):
-        last = orders.today + dt.timedelta(rule.items.max_cover_days[item] - 1)
-        yield item, f"It is bought only for demand up to {last}, its last day."
-    for item in rows_where(ordering & (decision.lost_before_arrival >= 0.5)):
-        lost = units(np.round(decision.lost_before_arrival[item]))
-        yield item, f"About {lost} units will be lost before this order arrives, and are not ordered."
-    for item in rows_where(decision.held_by_max_order):
-        yield item, "max_order holds this order below what is needed; order again soon."
-    by_cover = decision.held_by_cover & ~rule.is_ending
-    for held, limit in ((by_cover, "max_cover_days"), (decision.held_by_shelf_life, "shelf_life_days")):
-        yield from ((item, f"{limit} holds this order down.") for item in rows_where(held & ordering))
-        for item in rows_where(held & ~ordering & (decision.quantity == 0)):
-            yield item, f"No order: even the smallest is more than {limit} allows. Ask for a smaller one."
-    after = (decision.position + orders.quantity) * (ordering & rule.follows_forecast)
-    yield from lasting_years(after, orders.projection.profile.cumulative(DAYS_PER_YEAR))
-
-
-def _no_order(orders: Orders) -> Notes:
-    """An item that is out, or will run out, has an order or the reason why not."""
-    decision, on_order = orders.decision, orders.projection.stock.on_order
-    unexplained = (
-        (orders.status < 2)
-        & (orders.quantity + decision.quantity == 0)
-        & ~decision.held_by_cover
-        & ~decision.held_by_shelf_life
+    rows = orders.rows.tolist()
+    notes = chain(
+        _static_plan_notes(orders, metrics, is_periodic=False),
+        _static_plan_notes(orders, metrics, is_periodic=True),
+        supplier_notes(orders),
+        _limit_notes(orders),
+        _no_order_notes(orders),
+        _open_order_notes(orders),
+        expediting_notes(orders),
+        _dear_expediting_notes(orders),
     )
-    for item in rows_where(unexplained):
-        if on_order[item] > 0:
-            yield item, f"No new order: the {units(on_order[item])} on order are enough, once they come."
-        elif decision.levels.is_capped[item] or orders.level[item] == 0:
-            yield item, "No order: its limits, or its costs, leave no room for stock yet."
+    for line, line_note in notes:
+        log.add_note(rows[line], line_note)
+    for line in rows_where(orders.has_ended):  # nothing else matters of an item that is no longer bought
+        log.notes[rows[line]] = (_ended_note(orders, line),)
+
+    marked = checks(orders, metrics, log)
+    return OrderList(replace(orders, log=log), metrics, reasons(orders), marked)
+
+
+def _warn_if_stale(estimate: Estimate, today: dt.date, log: Log) -> None:
+    calendar = estimate.sales.calendar
+    missing_days = calendar.day_of(today) - calendar.day_of(None)
+    if estimate.skip and missing_days > STALE_DAYS and estimate.used.any():
+        log.warn(
+            "stale-history",
+            "History",
+            f"it is stale: it ends with {calendar.label(-1)}, {counted(round(missing_days), 'day')} before {today}. "
+            f"Add the sales since; or, to order as of then, --today {calendar.start(len(calendar))}.",
+        )
+
+
+def _ended_note(orders: Orders, line: int) -> Diagnostic:
+    text = why_ended(orders.catalogue, int(orders.rows[line]))
+    on_order = orders.projection.stock.on_order[line]
+    return note("discontinued", f"{text} {units(on_order)} are still on order." if on_order else text)
+
+
+def _static_plan_notes(orders: Orders, metrics: OrderLineMetrics, *, is_periodic: bool) -> Notes:
+    """Yield the plan's own notes, for the lines that follow its static levels under one review model."""
+    rule = orders.rule
+    is_static = ~rule.follows_forecast & (rule.is_periodic == is_periodic)
+    for paper_note in _PERIODIC_NOTES if is_periodic else _CONTINUOUS_NOTES:
+        applies = is_static & (metrics.plan_flags & BITS[paper_note] > 0)
+        if paper_note is Note.NO_PERIODIC:  # it matters only to an item that asked for periodic review
+            applies &= ~np.isnan(rule.items.fixed_review_days)
+        diagnostic = note(paper_note.name.lower().replace("_", "-"), paper_note.sentence)
+        yield from ((line, diagnostic) for line in rows_where(applies))
+    for effect in metrics.limit_effects:
+        if effect.is_periodic == is_periodic:
+            yield from ((line, diagnostic) for line, diagnostic in limit_notes(effect) if is_static[line])
+
+
+def _limit_notes(orders: Orders) -> Notes:
+    """Yield what each limit did to today's level and order, and any stock that wants a limit."""
+    decision, rule = orders.decision, orders.rule
+    is_ordered = orders.quantity > 0
+    asked = 1 - rule.shortfall
+    is_shelf_life = spoils_first(rule.items, rule.lead_time_days)
+    is_lowered = decision.levels.is_capped & (orders.expected_fill_rate < asked - FILL_RATE_TOLERANCE)
+    for line in rows_where(is_lowered & (is_shelf_life | ~rule.is_ending)):
+        change = f"from {asked[line]:.1%} to {orders.expected_fill_rate[line]:.1%} or less"
+        yield line, note("limit-lowers-fill-rate", f"{limit_name(is_shelf_life[line])} lowers the fill rate {change}.")
+    for line in rows_where(rule.is_ending & (decision.levels.is_capped | decision.held_by_cover | is_ordered)):
+        last_day = orders.today + dt.timedelta(rule.items.max_cover_days[line] - 1)
+        yield line, note("last-day", f"It is bought only for demand up to {last_day}, its last day.")
+    for line in rows_where(is_ordered & (decision.lost_before_arrival >= 0.5)):
+        lost = units(np.round(decision.lost_before_arrival[line]))
+        yield (
+            line,
+            note("lost-sales", f"About {lost} units will be lost before this order arrives, and are not ordered."),
+        )
+    for line in rows_where(decision.held_by_max_order):
+        yield line, note("order-held-down", "max_order holds this order below what is needed; order again soon.")
+
+    holds = {"max_cover_days": decision.held_by_cover & ~rule.is_ending, "shelf_life_days": decision.held_by_shelf_life}
+    for limit, is_held in holds.items():
+        for line in rows_where(is_held & is_ordered):
+            yield line, note("order-held-down", f"{limit} holds this order down.")
+        for line in rows_where(is_held & ~is_ordered & (decision.quantity == 0)):
+            text = f"No order: even the smallest is more than {limit} allows. Ask for a smaller one."
+            yield line, note("smallest-order-exceeds-limit", text)
+
+    position_after = np.where(is_ordered & rule.follows_forecast, decision.position + orders.quantity, 0.0)
+    yield from years_of_stock_notes(position_after, orders.projection.profile.cumulative(DAYS_PER_YEAR))
+
+
+def _no_order_notes(orders: Orders) -> Notes:
+    """Yield why an item that is out, or will run out, has no order, where no other note says so."""
+    decision, on_order = orders.decision, orders.projection.stock.on_order
+    runs_out = (orders.status == Status.OUT_OF_STOCK) | (orders.status == Status.WILL_RUN_OUT)
+    wants_none = (orders.quantity == 0) & (decision.quantity == 0)
+    for line in rows_where(runs_out & wants_none & ~decision.held_by_cover & ~decision.held_by_shelf_life):
+        if on_order[line] > 0:
+            text = f"No new order: the {units(on_order[line])} on order are enough, once they come."
+        elif decision.levels.is_capped[line] or orders.level[line] == 0:
+            text = "No order: its limits, or its costs, leave no room for stock yet."
         else:
-            yield item, f"No order until the position is down to {units(orders.level[item])}: the plan allows this gap."
+            text = f"No order until the position is down to {units(orders.level[line])}: the plan allows this gap."
+        yield line, note("no-order", text)
 
 
-def _arrivals(orders: Orders) -> Notes:
-    stock, counts = orders.projection.stock, orders.positions
-    if not counts.dated:
-        for item in rows_where(
-            (stock.on_order > 0) & (orders.days_of_cover < orders.rule.lead_time_days) & (stock.net > 0)
-        ):
-            by = orders.today + dt.timedelta(int(orders.days_of_cover[item]))
-            yield item, f"What is on order has no due date, and is needed by {by}."
-    for item in rows_where((overdue := counts.overdue[orders.rows]) > 0):
-        days = counts.overdue_until[orders.rows[item]]
+def _open_order_notes(orders: Orders) -> Notes:
+    """Yield the open orders to chase: those with no date, those overdue, and those that come after the stock-out."""
+    stock, incoming = orders.projection.stock, orders.positions.incoming
+    if not incoming.is_dated:
+        is_needed_soon = (stock.on_order > 0) & (stock.net > 0) & (orders.days_of_cover < orders.rule.lead_time_days)
+        for line in rows_where(is_needed_soon):
+            needed_by = orders.today + dt.timedelta(int(orders.days_of_cover[line]))
+            yield line, note("undated-open-orders", f"What is on order has no due date, and is needed by {needed_by}.")
+
+    overdue = incoming.overdue[orders.rows]
+    for line in rows_where(overdue > 0):
+        days = incoming.overdue_days[orders.rows[line]]
         when = "counted as arriving today"
         if days > 0:
             when = f"expected by {orders.today + dt.timedelta(math.ceil(days))}, going by the receipts"
-        yield item, Doubt(f"Open orders for {overdue[item]:,g} are overdue, and are {when}: chase them.")
-    item_of, day, quantity = stock.arrivals
-    late = np.bincount(item_of, quantity * (day > orders.stockout_day[item_of] + NOISE), len(orders.rows))
-    uncounted = stock.net + stock.on_order - orders.decision.position > NOISE
-    for item in rows_where(late > 0):
-        then = " This list does not wait for them." * bool(uncounted[item])
-        text = f"Open orders for {late[item]:,g} arrive after the stock-out: ask for them sooner.{then}"
-        yield item, Doubt(text) if then else text
+        text = f"Open orders for {overdue[line]:,g} are overdue, and are {when}: chase them."
+        yield line, note("overdue-orders", text, needs_check=True)
+
+    arrivals = stock.arrivals
+    is_after_stockout = arrivals.day > orders.stockout_day[arrivals.item] + NOISE
+    late = np.bincount(arrivals.item, arrivals.quantity * is_after_stockout, len(orders.rows))
+    is_not_counted = stock.net + stock.on_order - orders.decision.position > NOISE
+    for line in rows_where(late > 0):
+        text = f"Open orders for {late[line]:,g} arrive after the stock-out: ask for them sooner."
+        if is_not_counted[line]:
+            text += " This list does not wait for them."
+        yield line, note("orders-after-stockout", text, needs_check=is_not_counted[line])
 
 
-def advice(orders: Orders) -> Notes:
-    """What to shorten, in words."""
-    found = orders.expediting
-    for item in rows_where(found.days_saved.sum(axis=0) > NOISE):
-        names, days = orders.catalogue.lead_times.names_of(int(orders.rows[item])), found.days_saved[:, item].tolist()
+def expediting_notes(orders: Orders) -> Notes:
+    """Yield which parts of the lead time to shorten on today's order, what that costs, and what it saves."""
+    expediting = orders.expediting
+    for line in rows_where(expediting.days_saved.sum(axis=0) > NOISE):
+        names = orders.catalogue.lead_times.names_of(int(orders.rows[line]))
         parts = ", ".join(
-            f"{name} by {saved:,.3g} day{'s' * (saved != 1)}"
-            for name, saved in zip(names, days, strict=False)
-            if saved > NOISE
+            f"{name} by {days:,.3g} {'day' if days == 1 else 'days'}"
+            for name, days in zip(names, expediting.days_saved[:, line].tolist(), strict=False)
+            if days > NOISE
         )
-        saved, cost = found.units_saved[item], found.cost[item]
-        gain = (
-            f"saves {saved:,.{int(saved < 10)}f} units of shortage" if saved > NOISE else "is what the plan counts on"
+        saved = expediting.units_saved[line]
+        gain = "is what the plan counts on"
+        if saved > NOISE:
+            gain = f"saves {saved:,.{1 if saved < 10 else 0}f} units of shortage"
+        yield (
+            line,
+            note("expedite", f"Shorten {parts}: it costs {expediting.cost[line]:,.2f} on this order, and {gain}."),
         )
-        yield item, f"Shorten {parts}: it costs {cost:,.2f} on this order, and {gain}."
 
 
-def _dear_advice(orders: Orders) -> Notes:
-    found, rule = orders.expediting, orders.rule
-    beyond_the_plan = found.cost - (rule.cost_per_order - rule.items.order_cost)
-    worth = found.units_saved * orders.catalogue.column("unit_cost")[orders.rows]
-    for item in rows_where((beyond_the_plan > worth + NOISE) & ~found.was_weighed):
-        yield item, "That is more than those units cost; give a shortage_cost, and only days that pay are bought."
+def _dear_expediting_notes(orders: Orders) -> Notes:
+    """Yield a note where shortening costs more than the units that it saves, and no shortage cost says that it pays."""
+    expediting, rule = orders.expediting, orders.rule
+    planned_cost = rule.cost_per_order - rule.items.order_cost
+    value_saved = expediting.units_saved * orders.catalogue.column("unit_cost")[orders.rows]
+    for line in rows_where((expediting.cost - planned_cost > value_saved + NOISE) & ~expediting.was_weighed):
+        text = "That is more than those units cost; give a shortage_cost, and only days that pay are bought."
+        yield line, note("dear-expediting", text)

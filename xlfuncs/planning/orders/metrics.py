@@ -1,71 +1,131 @@
 """What a buyer judges an order line by: its sales, its forecast, how long it covers, and how much it matters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.base import DAYS_PER_YEAR, Floats, Indices, divide
 from solver.items import filled
+from solver.paper.notes import continuous_flags
 
 from ...model.sales import Sales
+from ..policy.limits import LimitEffect, limit_effect
+from ..policy.solve import Policy
 from .order_list import Orders
 
-#: The shares of a year's value with which classes A and B end.
+#: The shares of a year's value with which classes A and B end, as is usual in an ABC analysis.
 ABC = (0.8, 0.95)
-#: At risk is what would not sell in a year, by the forecast and recent sales; but at least this share of an order.
+#: However sure it is to sell, this share of an order counts as at risk. Set by judgement.
 LEAST_AT_RISK = 0.1
 
 
 @dataclass(frozen=True)
 class OrderLineMetrics:
-    """One entry an order line. Sales are those of a quarter, and NaN where the history does not show them."""
+    """One entry an order line."""
 
+    #: Each is for a quarter: the last, the coming one, and that a year ago. NaN where the history does not show it.
     recent_sales: Floats
     forecast_sales: Floats
     last_year_sales: Floats
-    #: In days from today.
+    #: The days until the stock, the open orders and today's order are all sold.
     covers_until: Floats
     #: 0 for A, 1 for B and 2 for C.
     abc_class: Indices
-    #: The units of the order that are at risk; and the unit cost, or else what the holding cost suggests.
+    #: The units of the order that would not sell in a year, going by the forecast and the recent sales.
     at_risk: Floats
+    #: The unit cost, or else what the holding cost suggests.
     worth: Floats
+    #: For the lines with static levels: the plan's ``solver.paper.notes`` as bits, and what their limits cost.
+    plan_flags: Indices
+    limit_effects: Sequence[LimitEffect]
 
     @classmethod
-    def of(cls, orders: Orders) -> "OrderLineMetrics":
-        profile, stock, quarter = orders.projection.profile, orders.projection.stock, DAYS_PER_YEAR / 4
-        recent, last_year = np.full((2, len(orders.rows)), np.nan)
-        if sales := orders.sales:
-            calendar, now = sales.calendar, sales.calendar.periods_at(sales.calendar.day_of(orders.today))
-            periods = 3 / calendar.length if calendar.unit == "month" else quarter / calendar.period_days
-            recent = _sold(sales, len(calendar) - periods, len(calendar))[orders.rows]
-            if -1e-6 <= now - calendar.year <= len(calendar) - periods:
-                last_year = _sold(sales, now - calendar.year, now - calendar.year + periods)[orders.rows]
-            quarter = calendar.day_at(now + periods) - calendar.day_at(now)
-        lost = orders.projection.by(orders.rule.lead_time_days * (orders.quantity > 0)).lost
-        supply, worth = stock.net + stock.on_order + orders.quantity, _worth(orders)
-        covers = np.where(supply > 0, profile.days_of_supply(np.maximum(supply + lost, 0.0)), np.inf)
+    def of(cls, orders: Orders, policy: Policy) -> "OrderLineMetrics":
+        """Return the metrics of an order list, which was decided under this policy."""
+        profile, stock = orders.projection.profile, orders.projection.stock
+        quarter = _quarter(orders)
+        supply = stock.net + stock.on_order + orders.quantity
+        lost_before_arrival = orders.projection.by(orders.rule.lead_time_days * (orders.quantity > 0)).lost
+        days_of_supply = profile.days_of_supply(np.maximum(supply + lost_before_arrival, 0.0))
         yearly = profile.cumulative(DAYS_PER_YEAR)
-        sure_to_sell = np.fmin(yearly, (yearly + 4 * recent) / 2)
-        at_risk = np.clip(supply - sure_to_sell, LEAST_AT_RISK * orders.quantity, orders.quantity)
-        return cls(recent, profile.cumulative(quarter), last_year, covers, _classes(yearly * worth), at_risk, worth)
+        sure_to_sell = np.fmin(yearly, (yearly + 4 * quarter.recent_sales) / 2)
+        worth = _worth(orders)
+        plan_flags, limit_effects = _of_the_static_plan(orders, policy)
+        return cls(
+            recent_sales=quarter.recent_sales,
+            forecast_sales=profile.cumulative(quarter.days),
+            last_year_sales=quarter.last_year_sales,
+            covers_until=np.where(supply > 0, days_of_supply, np.inf),
+            abc_class=_abc_classes(yearly * worth),
+            at_risk=np.clip(supply - sure_to_sell, LEAST_AT_RISK * orders.quantity, orders.quantity),
+            worth=worth,
+            plan_flags=plan_flags,
+            limit_effects=limit_effects,
+        )
 
 
-def _sold(sales: Sales, first: float, last: float) -> Floats:
-    """Between two moments, counted in periods."""
-    periods = np.arange(max(int(first), 0), min(int(np.ceil(last)), len(sales.calendar)))
-    share, sold = np.minimum(periods + 1, last) - np.maximum(periods, first), sales.as_sold(periods)
+class _Quarter(NamedTuple):
+    days: float
+    recent_sales: Floats
+    last_year_sales: Floats
+
+
+def _quarter(orders: Orders) -> _Quarter:
+    """Return the coming quarter's length, which is three months in a monthly history, and the sales beside it."""
+    days = DAYS_PER_YEAR / 4
+    unknown = np.full(len(orders.rows), np.nan)
+    sales = orders.sales
+    if sales is None:
+        return _Quarter(days, unknown, unknown)
+    calendar = sales.calendar
+    periods = 3 / calendar.length if calendar.unit == "month" else days / calendar.period_days
+    now = calendar.periods_at(calendar.day_of(orders.today))
+    a_year_ago = now - calendar.year
+    last_year_sales = unknown
+    if -1e-6 <= a_year_ago <= len(calendar) - periods:
+        last_year_sales = _sold(sales, a_year_ago, a_year_ago + periods)[orders.rows]
+    return _Quarter(
+        days=calendar.day_at(now + periods) - calendar.day_at(now),
+        recent_sales=_sold(sales, len(calendar) - periods, len(calendar))[orders.rows],
+        last_year_sales=last_year_sales,
+    )
+
+
+def _sold(sales: Sales, start: float, end: float) -> Floats:
+    """Return each row's sales between two moments, which are counted in periods. A part of a period has its share."""
+    periods = np.arange(max(int(start), 0), min(int(np.ceil(end)), len(sales.calendar)))
+    share = np.minimum(periods + 1, end) - np.maximum(periods, start)
+    sold = sales.as_sold(periods)
     return np.where(np.isnan(sold).all(axis=0), np.nan, (share @ np.nan_to_num(sold)).round(9))
 
 
 def _worth(orders: Orders) -> Floats:
-    cost, holding = orders.catalogue.column("unit_cost")[orders.rows], orders.rule.items.holding_cost
-    both = cost > 0
-    return filled(cost, holding * (np.median(cost[both] / holding[both]) if both.any() else 1.0))
+    """Return each unit's cost. An item with none takes its holding cost, at the usual ratio of the two."""
+    unit_cost = orders.catalogue.column("unit_cost")[orders.rows]
+    holding_cost = orders.rule.items.holding_cost
+    has_cost = unit_cost > 0
+    ratio = np.median(unit_cost[has_cost] / holding_cost[has_cost]) if has_cost.any() else 1.0
+    return filled(unit_cost, holding_cost * ratio)
 
 
-def _classes(value: Floats) -> Indices:
-    """The item that crosses a line is in the class before it, and so are others of the same value."""
+def _abc_classes(value: Floats) -> Indices:
+    """Return each item's class. One that crosses a boundary is in the class before it, with others of equal value."""
     ranked = np.sort(value)[::-1]
-    above = (np.cumsum(ranked) - ranked)[np.searchsorted(-ranked, -value)]
-    return np.where(value > 0, np.searchsorted(ABC, divide(above, value.sum()) + 1e-9, side="right"), len(ABC))
+    value_above = (np.cumsum(ranked) - ranked)[np.searchsorted(-ranked, -value)]
+    classes = np.searchsorted(ABC, divide(value_above, value.sum()) + 1e-9, side="right")
+    return np.where(value > 0, classes, len(ABC))
+
+
+def _of_the_static_plan(orders: Orders, policy: Policy) -> tuple[Indices, list[LimitEffect]]:
+    """Return the plan's flags by line, and its limits' effect under each review model that a static line has."""
+    is_static = ~orders.rule.follows_forecast
+    if not is_static.any():
+        return np.zeros(len(orders.rows), dtype=np.intp), []
+    plan = policy.plan
+    items = np.searchsorted(policy.valid.rows, orders.rows)
+    flags = plan.flags if policy.valid.needs_periodic_review else continuous_flags(plan.items, plan.continuous)
+    models = np.unique(orders.rule.is_periodic[is_static]).tolist()
+    effects = [limit_effect(plan, None, is_periodic=is_periodic) for is_periodic in models]
+    return flags[items], [effect.take(items) for effect in effects if effect]

@@ -1,16 +1,23 @@
-"""The last stage: from each item's policy and stock, what to order today."""
+"""The order stage: from each item's rule, outlook and stock, the numbers of today's order list.
+
+The quantity itself is decided in ``solver/buying/decision.py``, and suppliers' terms are applied in
+``solver/buying/suppliers/purchase.py``. This module gathers what they need, and adds each line's status and dates.
+"""
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 
-from solver.base import DAYS_PER_YEAR, Floats, Indices, Mask, divide
+from solver.base import Floats, Indices, Mask
 from solver.buying.decision import NOISE, Decision
 from solver.buying.expediting import Expediting, expedite
+from solver.buying.inflation_search import VarianceInflation
 from solver.buying.levels import inflate_variance
-from solver.buying.projection import Projection, Stock
+from solver.buying.projection import Projection
 from solver.buying.rule import Rule
+from solver.buying.suppliers.budget import expected_short
 from solver.buying.suppliers.order_cycle import OrderCycle
 from solver.buying.suppliers.purchase import HoldReason, Purchase, purchase
 from solver.buying.suppliers.terms import Terms
@@ -18,233 +25,217 @@ from solver.forecast.outlook import Outlook
 from solver.items import filled
 
 from ...model.catalogue import Catalogue
-from ...model.cells import counted
 from ...model.diagnostics import Log
 from ...model.sales import Sales
 from ...model.side_tables import OpenOrders
 from ..demand import phase_out
-from ..pipeline import Prepared
-from .position import InventoryPositions, counts_of
+from ..demand.estimate import Estimate
+from ..results import Planned
+from .excess import excess_stock, shared_with_replaced_items
+from .position import InventoryPositions, inventory_positions
+from .timing import order_by_days
 
-#: Most urgent first.
-STATUSES = ("out of stock", "will run out", "order now", "waiting", "fine", "excess", "discontinued")
-#: A history is stale when a whole period, and more than this many days, are missing before today.
-STALE_DAYS = 14
+
+class Status(IntEnum):
+    """What a line needs from the buyer, most urgent first."""
+
+    OUT_OF_STOCK = 0
+    WILL_RUN_OUT = 1
+    ORDER_NOW = 2
+    WAITING = 3
+    FINE = 4
+    EXCESS = 5
+    DISCONTINUED = 6
+
+
+#: Each status as a line shows it.
+STATUSES = tuple(status.name.lower().replace("_", " ") for status in Status)
 
 
 @dataclass(frozen=True)
 class Orders:
-    """Arrays have one entry for each of ``rows``, which have no error. Days count from today, and may be infinite."""
+    """The numbers of an order list. Arrays have one entry a line, and ``rows`` gives each line's catalogue row.
+
+    A row with an error has no line. Days count from today, and are infinite for never.
+    """
 
     catalogue: Catalogue
     log: Log
     today: dt.date
     rows: Indices
+    #: For every row of the catalogue.
     positions: InventoryPositions
     sales: Sales | None
-    #: The rule on a day like any other; today's may look further ahead.
+    #: The rule on a day like any other. Today's ``rule`` may cover longer, until a supplier's next order.
     usual_rule: Rule
     terms: Terms | None
     order_cycle: OrderCycle | None
     outlook: Outlook
+    #: Where the stock is heading without today's order.
     projection: Projection
     purchase: Purchase
     excess: Floats
     days_of_cover: Floats
     stockout_day: Floats
     order_by_day: Floats
-    #: Each one's place in ``STATUSES``.
+    #: A ``Status``.
     status: Indices
     expediting: Expediting
     #: NaN for an item that does not follow a forecast, or cannot be bought as it should.
     expected_fill_rate: Floats
-    #: The part of the position that is under the codes which it replaces.
+    #: The part of the position that is under the codes which the item replaces.
     inherited: Floats
+    #: How many more units go short, before the next order can come, for what the budget puts off.
+    short_for_the_budget: Floats
 
     @property
     def has_ended(self) -> Mask:
-        return np.asarray(self.status == STATUSES.index("discontinued"))
+        """Whether the item is no longer bought."""
+        return np.asarray(self.status == Status.DISCONTINUED)
 
     @property
     def rule(self) -> Rule:
+        """The rule that today's order was decided by."""
         return self.purchase.rule
 
     @property
     def decision(self) -> Decision:
-        """Before the suppliers' terms and the budget."""
+        """The order before the suppliers' terms and the budget."""
         return self.purchase.decision
 
     @property
     def quantity(self) -> Floats:
+        """What to order today."""
         return self.purchase.quantity
 
     @property
-    def unit_price(self) -> Floats:
-        return self.terms.prices.at(self.quantity) if self.terms else self.catalogue.column("unit_cost")[self.rows]
-
-    def supplier(self, item: int) -> str:
-        return (self.catalogue.suppliers and self.catalogue.suppliers[self.rows[item]]) or "its supplier"
-
-    @property
     def level(self) -> Floats:
+        """Today's reorder point, or order-up-to level."""
         return self.decision.levels.level
 
+    @property
+    def unit_price(self) -> Floats:
+        """The price at today's quantity."""
+        return self.terms.prices.at(self.quantity) if self.terms else self.catalogue.column("unit_cost")[self.rows]
 
-def order_list(prepared: Prepared, open_orders: OpenOrders | None) -> Orders:
-    """The numbers of the list. ``order_notes`` adds its words."""
-    catalogue, today = prepared.catalogue, prepared.options.today or dt.date.today()
-    counts = counts_of(catalogue, open_orders, today, prepared.log)
-    log, kept = counts.log.copy(), ~np.isin(prepared.rows, list(counts.log.errors))
-    whole = _rule(prepared)
-    rows, rule = prepared.rows[kept], whole.take(kept)
+    def supplier(self, line: int) -> str:
+        """Return a line's supplier, as a sentence names it."""
+        return (self.catalogue.suppliers and self.catalogue.suppliers[self.rows[line]]) or "its supplier"
+
+
+def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
+    """Return today's order for each item that has a policy and a sound stock count."""
+    catalogue, policy = planned.catalogue, planned.policy
+    today = planned.options.today or dt.date.today()
+
+    # Each line's stock, rule and outlook.
+    positions = inventory_positions(catalogue, open_orders, today, policy.valid.log)
+    has_line = ~np.isin(policy.valid.rows, list(positions.log.errors))
+    rows = policy.valid.rows[has_line]
+    stock, inherited = positions.with_successors(catalogue.supersession.successor[: len(catalogue)], rows)
     days_left = phase_out.days_left(catalogue, today)[rows]
-    rule = _until(rule, days_left)
-    outlook = _outlook(prepared, rule, rows, today, log)
-    stock, inherited = counts.with_successors(catalogue.supersession.successor[: len(catalogue)], rows)
-    projection, has_ended = (
-        Projection(stock, rule.items.backorder_rate, outlook.profile),
-        days_left <= rule.lead_time_days,
-    )
-    usual_rule, terms, order_cycle = rule, None, None
-    if prepared.supplier_adjusted and len(rows):
-        terms, order_cycle = (
-            prepared.supplier_adjusted.terms.take(kept),
-            prepared.supplier_adjusted.order_cycle.take(kept),
-        )
-        bought = purchase(rule, outlook, stock, terms, order_cycle, today.toordinal(), ~has_ended)
+    policy_rule = policy.rule()
+    usual_rule = _until_the_last_day(policy_rule.take(has_line), days_left)
+    outlook = _outlook(planned.estimate, usual_rule, rows)
+    has_ended = days_left <= usual_rule.lead_time_days
+
+    # The order.
+    terms = order_cycle = None
+    if policy.valid.supplier_adjusted and len(rows):
+        terms = policy.valid.supplier_adjusted.terms.take(has_line)
+        order_cycle = policy.valid.supplier_adjusted.order_cycle.take(has_line)
+        bought = purchase(usual_rule, outlook, stock, terms, order_cycle, today.toordinal(), ~has_ended)
     else:
-        bought = Purchase.plain(rule, outlook, stock, ~has_ended)
-    rule, decision = bought.rule, bought.decision
+        bought = Purchase.plain(usual_rule, outlook, stock, ~has_ended)
+    rule = bought.rule
 
-    profile, levels, lead, ordering = outlook.profile, decision.levels, rule.lead_time_days, bought.quantity > 0
-    waits = (bought.held != HoldReason.NO) | (bought.deferred > 0)
-    is_out = (stock.net < 0) | ((stock.net == 0) & (profile.cumulative(lead + rule.review_period_days + 1) > 0))
-    stockout = np.where(is_out, 0.0, projection.stockout_day(np.zeros(len(rows))))
-    cover = np.where(stock.net < 0, 0.0, profile.days_of_supply(np.maximum(stock.net, 0.0)))
-    excess = _excess(rule, outlook, stock, decision, order_cycle) * ~(ordering & rule.follows_forecast)
-    excess, cover = _with_old_codes(catalogue, rows, stock, inherited, outlook, excess, cover)
-    order_by = np.where(ordering, 0.0, _order_by(rule, outlook, decision))
-    if terms:
-        order_by = np.where(
-            ordering, 0.0, _on_an_order_day(terms, today.toordinal(), np.where(waits, 0.0, order_by), bought)
-        )
-    order_by = np.where(order_by + lead >= days_left, np.inf, order_by)
-    stockout = np.where(has_ended & is_out, np.inf, stockout)
-    status = np.select(
-        [has_ended, is_out, stockout < lead - NOISE, ordering, waits, excess <= NOISE], [6, 0, 1, 2, 3, 4], 5
+    # What it leaves.
+    profile = outlook.profile
+    projection = Projection(stock, rule.items.backorder_rate, profile)
+    is_out = (stock.net < 0) | ((stock.net == 0) & (profile.cumulative(rule.protection_days + 1) > 0))
+    stockout_day = np.where(is_out, np.where(has_ended, np.inf, 0.0), projection.stockout_day(np.zeros(len(rows))))
+    days_of_cover = np.where(stock.net < 0, 0.0, profile.days_of_supply(np.maximum(stock.net, 0.0)))
+    excess = excess_stock(bought, outlook, stock, order_cycle)
+    excess, days_of_cover = shared_with_replaced_items(
+        catalogue, rows, stock, inherited, profile, excess, days_of_cover
     )
-    worth = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
-    expediting = expedite(rule.items.components, projection, lead, bought.quantity, worth)
-    expected = np.full(len(rows), np.nan)
-    if levels.demand and prepared.calibration:
-        cautions = prepared.calibration.variance_inflation(whole.shortfall)
-        exposure = inflate_variance(levels.demand, cautions.typical[kept], outlook.peak_demand)
-        rates = levels.size.fill_rate(exposure, levels.level) ** cautions.excess_shortfall[kept]
-        rates = np.where(levels.is_capped, rates, 1 - (1 - rates) / levels.shortfall_relaxation)
-        is_unfunded = (bought.deferred > 0) | (bought.held == HoldReason.MINIMUM_OUT_OF_REACH)
-        expected = np.where(rule.follows_forecast & ~is_unfunded, rates, np.nan)
-    found = bought, excess, cover, stockout, order_by, status, expediting, expected, inherited
-    sales = prepared.estimate.sales if prepared.estimate else None
+    expected_fill_rate = np.full(len(rows), np.nan)
+    if policy.calibration:
+        inflation = policy.calibration.variance_inflation(policy_rule.shortfall)
+        expected_fill_rate = _expected_fill_rate(bought, outlook, inflation.take(has_line))
+    shortage_cost = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
+
     return Orders(
-        catalogue, log, today, rows, counts, sales, usual_rule, terms, order_cycle, outlook, projection, *found
+        catalogue=catalogue,
+        log=positions.log,
+        today=today,
+        rows=rows,
+        positions=positions,
+        sales=planned.estimate.sales if planned.estimate else None,
+        usual_rule=usual_rule,
+        terms=terms,
+        order_cycle=order_cycle,
+        outlook=outlook,
+        projection=projection,
+        purchase=bought,
+        excess=excess,
+        days_of_cover=days_of_cover,
+        stockout_day=stockout_day,
+        order_by_day=order_by_days(bought, profile, terms, today, days_left),
+        status=_status(bought, has_ended, is_out, stockout_day, excess),
+        expediting=expedite(rule.items.components, projection, rule.lead_time_days, bought.quantity, shortage_cost),
+        expected_fill_rate=expected_fill_rate,
+        inherited=inherited,
+        short_for_the_budget=_short_for_the_budget(bought, usual_rule, outlook),
     )
 
 
-def _with_old_codes(
-    catalogue: Catalogue,
-    rows: Indices,
-    stock: Stock,
-    inherited: Floats,
-    outlook: Outlook,
-    excess: Floats,
-    cover: Floats,
-) -> tuple[Floats, Floats]:
-    """A replaced item's stock sells first, at its heir's pace. So any excess is the heir's own before it is that."""
-    heirs = catalogue.supersession.successor[rows]
-    if not len(old := np.flatnonzero((heirs != rows) & np.isin(heirs, rows))):
-        return excess, cover
-    successor, position = np.searchsorted(rows, heirs[old]), np.maximum(stock.net + stock.on_order, 0.0)
-    own = np.where(inherited > 0, np.clip(position - inherited, 0.0, excess), excess)
-    own[old] = (excess - own)[successor] * np.minimum(divide(position[old], inherited[successor]), 1.0)
-    cover = cover.copy()
-    cover[old] = outlook.profile.take(successor).days_of_supply(np.maximum(stock.net[old], 0.0))
-    return own, cover
-
-
-def _rule(prepared: Prepared) -> Rule:
-    """Periodic review for an item with a fixed interval, where that model has an answer; otherwise continuous."""
-    plan, is_periodic = prepared.plan, ~np.isnan(prepared.items.fixed_review_days)
-    if not is_periodic.any():
-        return prepared.rule(plan)
-    return prepared.rule(plan, plan.periodic).where(
-        is_periodic & ~np.isnan(plan.periodic.review_days), prepared.rule(plan)
-    )
-
-
-def _until(rule: Rule, days_left: Floats) -> Rule:
-    """An item that is to be discontinued holds no more than the days that it has left."""
+def _until_the_last_day(rule: Rule, days_left: Floats) -> Rule:
+    """Return the rule under which an item that is to be discontinued holds no more than the days that it has left."""
     if not (days_left > 0).any():
         return rule
     is_ending = (days_left > 0) & ~(rule.items.max_cover_days < days_left)
-    cover = np.where(is_ending, days_left, rule.items.max_cover_days)
-    return replace(rule, items=replace(rule.items, max_cover_days=cover), is_ending=is_ending)
+    max_cover_days = np.where(is_ending, days_left, rule.items.max_cover_days)
+    return replace(rule, items=replace(rule.items, max_cover_days=max_cover_days), is_ending=is_ending)
 
 
-def _outlook(prepared: Prepared, rule: Rule, rows: Indices, today: dt.date, log: Log) -> Outlook:
-    if found := prepared.estimate:
-        calendar = found.sales.calendar
-        missing = calendar.day_of(today) - calendar.day_of(None)
-        if found.skip and missing > STALE_DAYS and found.used.any():
-            log.warn(
-                "stale-history",
-                "History",
-                f"it is stale: it ends with {calendar.label(-1)}, {counted(round(missing), 'day')} before {today}. "
-                f"Add the sales since; or, to order as of then, --today {calendar.start(len(calendar))}.",
-            )
-    if found and found.outlook:
-        return found.outlook if len(rows) == len(found.periods) else found.outlook.take(rows)
-    return Outlook.steady(rule.items.mean, rule.items.variance)
+def _outlook(estimate: Estimate | None, rule: Rule, rows: Indices) -> Outlook:
+    """Return the expected demand of some rows: the forecast, or else a steady rate at each item's mean."""
+    if estimate is None or estimate.outlook is None:
+        return Outlook.steady(rule.items.mean, rule.items.variance)
+    return estimate.outlook if len(rows) == len(estimate.periods) else estimate.outlook.take(rows)
 
 
-def _excess(rule: Rule, outlook: Outlook, stock: Stock, decision: Decision, order_cycle: OrderCycle | None) -> Floats:
-    """What is above the most that the rule would hold, or will not be sold within its shelf life.
-
-    Levels that follow a forecast move from look to look, so there a look's demand and a pack more are no excess.
-    """
-    levels, profile, life = decision.levels, outlook.profile, rule.items.shelf_life_days
-    above = decision.position - levels.level - levels.size.width
-    start = rule.lead_time_days + rule.review_period_days
-    slack = profile.cumulative(start + outlook.profile.calendar.period_days) - profile.cumulative(start)
-    slack += np.nan_to_num(np.fmax(rule.items.pack_size, rule.items.min_order)) * (levels.level + levels.size.width > 0)
-    if profile.changes:  # stock for an event in the coming quarter has only come early
-        above -= np.maximum(profile.change_between(profile.changes.added, start, start + 91), 0.0)
-    if order_cycle:  # nor is what a supplier's terms have us buy
-        days = 2 * np.maximum(order_cycle.days, np.minimum(order_cycle.shortest, DAYS_PER_YEAR))
-        ahead = profile.cumulative(start + days) - profile.cumulative(start)
-        above *= above > np.fmax(ahead + 2 * np.sqrt(outlook.variance(ahead, days)), order_cycle.smallest)
-    above *= ~rule.follows_forecast | (above > slack)
-    return np.fmax(np.maximum(above, 0.0), stock.net - profile.cumulative(np.nan_to_num(life)) + 0 * life) + 0.0
+def _status(bought: Purchase, has_ended: Mask, is_out: Mask, stockout_day: Floats, excess: Floats) -> Indices:
+    """Return the first status that applies to each line."""
+    conditions = {
+        Status.DISCONTINUED: has_ended,
+        Status.OUT_OF_STOCK: is_out,
+        Status.WILL_RUN_OUT: stockout_day < bought.rule.lead_time_days - NOISE,
+        Status.ORDER_NOW: bought.quantity > 0,
+        Status.WAITING: (bought.held != HoldReason.NO) | (bought.deferred > 0),
+        Status.FINE: excess <= NOISE,
+    }
+    return np.select(list(conditions.values()), list(conditions), Status.EXCESS)
 
 
-def _order_by(rule: Rule, outlook: Outlook, decision: Decision) -> Floats:
-    """When the position reaches the level, or one lead time before it runs out, if that is sooner.
-
-    A level that follows the forecast is then the demand of the span that begins on that day, and today's safety stock.
-    """
-    profile, look = outlook.profile, np.maximum(rule.review_period_days, NOISE)
-    span = (rule.lead_time_days + rule.review_period_days) * (rule.follows_forecast | (profile.changes is not None))
-    due = np.maximum(
-        profile.days_of_supply(np.maximum(decision.position - decision.levels.level + profile.cumulative(span), 0.0))
-        - span,
-        0,
-    )
-    due = np.where(rule.is_periodic & np.isfinite(due), (np.floor(due / look) + 1) * look, due)
-    return np.asarray(np.clip(profile.days_of_supply(np.maximum(decision.position, 0)) - rule.lead_time_days, 0.0, due))
+def _expected_fill_rate(bought: Purchase, outlook: Outlook, inflation: VarianceInflation) -> Floats:
+    """Return the fill rate that an item can expect from today's levels, at the typical item's variance inflation."""
+    levels = bought.decision.levels
+    if levels.demand is None:
+        return np.full(len(bought.quantity), np.nan)
+    demand = inflate_variance(levels.demand, inflation.typical, outlook.peak_demand)
+    fill_rate = levels.size.fill_rate(demand, levels.level) ** inflation.excess_shortfall
+    # Just after a peak a larger share may go short, but of so little demand that it counts for that much less.
+    fill_rate = np.where(levels.is_capped, fill_rate, 1 - (1 - fill_rate) / levels.shortfall_relaxation)
+    is_unfunded = (bought.deferred > 0) | (bought.held == HoldReason.MINIMUM_OUT_OF_REACH)
+    return np.where(bought.rule.follows_forecast & ~is_unfunded, fill_rate, np.nan)
 
 
-def _on_an_order_day(terms: Terms, today: int, due: Floats, bought: Purchase) -> Floats:
-    """The last day by then on which the supplier takes an order; or else the next, for a line with no order today."""
-    look = np.where(bought.held == HoldReason.CLOSED, 1.0, np.maximum(np.round(bought.rule.review_period_days), 1.0))
-    day = today + np.floor(np.minimum(due, 1e5) + 1e-9)
-    last, soonest = terms.days.last_open(day), terms.days.first_open(today + np.where(due > 0, 1.0, look))
-    return np.where(due < 1e5, np.where(last > today, last, soonest) - today, due)
+def _short_for_the_budget(bought: Purchase, usual_rule: Rule, outlook: Outlook) -> Floats:
+    if not bought.deferred.any():
+        return bought.deferred
+    position = bought.decision.position + bought.decision.lost_before_arrival + bought.quantity
+    as_cut = expected_short(usual_rule, outlook, position)
+    in_full = expected_short(usual_rule, outlook, position + bought.deferred)
+    return np.maximum(as_cut - in_full, 0.0)

@@ -1,7 +1,8 @@
-"""What each item has today: on hand, owed, and on its way."""
+"""Each item's inventory position today: what is on hand, what is owed, and what is on its way."""
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,112 +11,140 @@ from solver.buying.projection import Arrivals, Stock
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted
-from ...model.diagnostics import Doubt, Log, rows_where
+from ...model.diagnostics import Log, note, rows_where
 from ...model.matching import join
 from ...model.side_tables import OpenOrders
 
 
-@dataclass(frozen=True)
-class InventoryPositions:
-    """For every row of a catalogue. ``arrivals`` name rows, and ``overdue`` has the units of them that are late."""
+class Incoming(NamedTuple):
+    """What is on order. The ``arrivals`` name catalogue rows, and the other arrays have one entry a row."""
 
-    on_hand: Floats
-    backorders: Floats
     on_order: Floats
     arrivals: Arrivals
     #: Whether the arrivals have due dates. If not, they count from today.
-    dated: bool
+    is_dated: bool
+    #: The units that are past their due date, and in how many days the last of them is expected.
     overdue: Floats
-    #: In how many days the last of those is expected.
-    overdue_until: Floats
+    overdue_days: Floats
+
+
+@dataclass(frozen=True)
+class InventoryPositions:
+    """The stock of every catalogue row."""
+
+    on_hand: Floats
+    backorders: Floats
+    incoming: Incoming
+    #: Every row's errors; but only those notes, warnings and messages that are about the stock.
     log: Log
 
     @property
-    def net(self) -> Floats:
-        return self.on_hand - self.backorders
+    def on_order(self) -> Floats:
+        """What is ordered from suppliers, and not yet received."""
+        return self.incoming.on_order
 
     def with_successors(self, successor: Indices, rows: Indices) -> tuple[Stock, Floats]:
-        """The stock of some rows, each with that of the rows whose ``heir`` it is; and the position that those add."""
-        is_old = successor != np.arange(len(successor))
-        net, on_order = (
-            np.bincount(successor[is_old], each[is_old], len(successor)).astype(float)
-            for each in (self.net, self.on_order)
-        )
-        passed_on = self.arrivals.take(is_old[self.arrivals.item])
-        arrivals = self.arrivals.joined(passed_on._replace(item=successor[passed_on.item])).of_items(
-            rows, len(successor)
-        )
-        return Stock((self.net + net)[rows], (self.on_order + on_order)[rows], arrivals), (net + on_order)[rows]
+        """Return the stock of some rows, each with that of the rows that it replaces; and the position so inherited."""
+        count = len(successor)
+        is_replaced = successor != np.arange(count)
+
+        def inherited(values: Floats) -> Floats:
+            return np.bincount(successor[is_replaced], values[is_replaced], count).astype(float)
+
+        net = self.on_hand - self.backorders
+        on_order, arrivals = self.on_order, self.incoming.arrivals
+        passed_on = arrivals.take(is_replaced[arrivals.item])
+        arrivals = arrivals.joined(passed_on._replace(item=successor[passed_on.item])).of_items(rows, count)
+        stock = Stock((net + inherited(net))[rows], (on_order + inherited(on_order))[rows], arrivals)
+        return stock, (inherited(net) + inherited(on_order))[rows]
 
 
-def counts_of(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> InventoryPositions:
-    """An item cannot be ordered while the stock of one that it replaces is in doubt."""
-    counts = _counted(catalogue, open_orders, today, planned)
-    for old in (row for row in rows_where(catalogue.supersession.is_replaced) if row in counts.log.errors):
-        reason = f"cannot be followed while {catalogue.keys[old]} has an error; correct that"
-        counts.log.fail(
-            successor := int(catalogue.supersession.successor[old]),
-            catalogue.origin.problem("replaces", successor, reason),
-        )
-    return counts
-
-
-def _counted(catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log) -> InventoryPositions:
-    log, on_hand = planned.copy(), catalogue.column("on_hand")
-    for row in np.flatnonzero(np.isnan(on_hand)).tolist():
+def inventory_positions(
+    catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log
+) -> InventoryPositions:
+    """Return every row's stock. A table of open orders takes the place of the items' on_order column."""
+    log = planned.errors_only()
+    on_hand = catalogue.column("on_hand")
+    for row in rows_where(np.isnan(on_hand)):
         if ("on_hand", row) not in log.reported:
             log.fail(row, catalogue.origin.problem("on_hand", row, "is required; type 0 if there is no stock"))
-    for row in np.flatnonzero(on_hand < 0).tolist():
-        log.add_text(row, Doubt(f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed."))
-    backorders, typed = (np.nan_to_num(catalogue.column(name)) for name in ("backorders", "on_order"))
-    if open_orders is None:
-        rows = np.flatnonzero(typed > 0)
-        return InventoryPositions(
-            on_hand,
-            backorders,
-            typed,
-            Arrivals(rows, np.zeros(len(rows)), typed[rows]),
-            False,
-            0 * typed,
-            0 * typed,
-            log,
-        )
+    for row in rows_where(on_hand < 0):
+        text = f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed."
+        log.add_note(row, note("negative-stock", text, needs_check=True))
 
-    places, strays = join(catalogue.keys, open_orders.keys, open_orders.name, log)
+    typed_on_order = np.nan_to_num(catalogue.column("on_order"))
+    if open_orders is None:
+        incoming = _undated(typed_on_order)
+    else:
+        incoming = _from_open_orders(catalogue, open_orders, today, log)
+        _warn_if_typed_is_more(catalogue, typed_on_order, incoming.on_order, log)
+    _fail_successors(catalogue, log)
+    return InventoryPositions(on_hand, np.nan_to_num(catalogue.column("backorders")), incoming, log)
+
+
+def _undated(on_order: Floats) -> Incoming:
+    rows = np.flatnonzero(on_order > 0)
+    arrivals = Arrivals(item=rows, day=np.zeros(len(rows)), quantity=on_order[rows])
+    nothing = np.zeros(len(on_order))
+    return Incoming(on_order, arrivals, is_dated=False, overdue=nothing, overdue_days=nothing)
+
+
+def _from_open_orders(catalogue: Catalogue, open_orders: OpenOrders, today: dt.date, log: Log) -> Incoming:
+    """Return the open orders by row. One is expected on its due date, or as late as the receipts suggest."""
+    rows, lines = _matched_lines(catalogue, open_orders, log)
+    quantity = open_orders.quantity[lines]
+    has_no_date = np.isnan(open_orders.due[lines])
+    due_days = np.nan_to_num(open_orders.due[lines] - today.toordinal())
+
+    def by_row(values: Floats) -> Floats:
+        return np.bincount(rows, values, len(catalogue)).astype(float)
+
+    undated = by_row(quantity * has_no_date)
+    for row in rows_where(undated != 0):
+        text = f"Open orders for {undated[row]:,g} have no due date, and are counted as arriving in time."
+        log.note(row, "undated-open-orders", text)
+
+    expected_days = np.maximum(due_days, 0.0)
+    measured = catalogue.supply.measured
+    if measured:
+        expected_days = measured.after_due.expected(rows, due_days, catalogue.normal_lead_time()) * ~has_no_date
+    is_overdue = due_days < 0
+    overdue_days = np.zeros(len(catalogue))
+    np.maximum.at(overdue_days, rows, expected_days * is_overdue)
+    return Incoming(
+        on_order=by_row(quantity),
+        arrivals=Arrivals(item=rows, day=expected_days, quantity=quantity),
+        is_dated=True,
+        overdue=by_row(quantity * is_overdue),
+        overdue_days=overdue_days,
+    )
+
+
+def _matched_lines(catalogue: Catalogue, open_orders: OpenOrders, log: Log) -> tuple[Indices, Indices]:
+    """Return the row and the line of each open order that counts. A bad line fails its row."""
+    lines_by_row, strays = join(catalogue.keys, open_orders.keys, open_orders.name, log)
     if strays:
-        text = (
-            f"it has {counted(len(strays), 'line')} for no item, such as {open_orders.keys[strays[0]]}; check the "
-            f"codes."
-        )
-        log.warn("unknown-codes", open_orders.name, text)
-    pairs = [(row, line) for row, own in enumerate(places) for line in own]
+        text = f"it has {counted(len(strays), 'line')} for no item, such as {open_orders.keys[strays[0]]}"
+        log.warn("unknown-codes", open_orders.name, f"{text}; check the codes.")
+    pairs = [(row, line) for row, lines in enumerate(lines_by_row) for line in lines]
     for row, line in pairs:
         if line in open_orders.errors:
             log.fail(row, open_orders.errors[line])
-    rows, lines = np.array([pair for pair in pairs if pair[0] not in log.errors], dtype=np.intp).reshape(-1, 2).T
-    quantity, days = open_orders.quantity[lines], open_orders.due[lines] - today.toordinal()
-    for row in np.flatnonzero(undated := np.bincount(rows, quantity * np.isnan(days), len(catalogue))).tolist():
-        log.note(
-            row,
-            "undated-open-orders",
-            f"Open orders for {undated[row]:,g} have no due date, and are counted as arriving in time.",
-        )
-    days = np.nan_to_num(days)
-    on_order = np.bincount(rows, quantity, len(catalogue)).astype(float)
-    if differing := [row for row in np.flatnonzero(typed > on_order + 1e-9).tolist() if row not in log.errors]:
-        reason = f"is more than its open orders, which are used in its place ({counted(len(differing), 'such item')})"
-        log.add(
-            catalogue.origin.problem("on_order", differing[0], reason, typed[differing[0]]).as_warning(
-                "on-order-differs"
-            )
-        )
-    overdue = np.bincount(rows, quantity * (days < 0), len(catalogue)).astype(float)
-    expected = np.maximum(days, 0.0)
-    if measured := catalogue.supply.measured:
-        expected = measured.after_due.expected(rows, days, catalogue.normal_lead_time())
-        expected *= ~np.isnan(open_orders.due[lines])
-    back_by = np.zeros(len(catalogue))
-    np.maximum.at(back_by, rows, expected * (days < 0))
-    return InventoryPositions(
-        on_hand, backorders, on_order, Arrivals(rows, expected, quantity), True, overdue, back_by, log
-    )
+    sound = np.array([(row, line) for row, line in pairs if row not in log.errors], dtype=np.intp).reshape(-1, 2)
+    return sound[:, 0], sound[:, 1]
+
+
+def _warn_if_typed_is_more(catalogue: Catalogue, typed: Floats, on_order: Floats, log: Log) -> None:
+    rows = [row for row in rows_where(typed > on_order + 1e-9) if row not in log.errors]
+    if rows:
+        reason = f"is more than its open orders, which are used in its place ({counted(len(rows), 'such item')})"
+        log.add(catalogue.origin.problem("on_order", rows[0], reason, typed[rows[0]]).as_warning("on-order-differs"))
+
+
+def _fail_successors(catalogue: Catalogue, log: Log) -> None:
+    """Fail each item that replaces one with an error, since the stock that it inherits is in doubt."""
+    for replaced in rows_where(catalogue.supersession.is_replaced):
+        if replaced in log.errors:
+            successor = int(catalogue.supersession.successor[replaced])
+            reason = f"cannot be followed while {catalogue.keys[replaced]} has an error; correct that"
+            log.fail(successor, catalogue.origin.problem("replaces", successor, reason))

@@ -1,65 +1,89 @@
-"""From checked values to the solver's items, and what is to be said about their policies."""
+"""The policy stage: each item's fill rate, order size, level and lead time, and the rule that carries them out."""
 
-from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver import curves
-from solver.base import Floats, Indices
-from solver.items import Items, build, filled, given
-from solver.paper.policy import PeriodicPolicy
+from solver.buying.rule import Rule, static_rule
+from solver.items import Items
+from solver.paper.policy import ContinuousPolicy, PeriodicPolicy
 from solver.plan import Plan
 
-from ...model.catalogue import Catalogue
-from ...model.diagnostics import Log
-
-TOO_EXTREME = "The numbers are too large or too small to compute with; restate them in other units."
-#: Stock that would last longer than this gets a note.
-MANY_YEARS = 2.0
+from ...model.options import Options
+from .allocate import allocated_fill_rates, at_shortfall
+from .calibrate import SafetyStockCalibration
+from .items import ValidItems
 
 
-def sound_items(catalogue: Catalogue, log: Log, supplied: Mapping[str, Floats]) -> tuple[Items, Indices]:
-    """The rows that have no error as the solver's items, and those rows. ``supplied`` fields replace typed ones."""
-    components = catalogue.lead_times.with_fixed(catalogue.column("lead_time_days"))
-    values, rows = {**catalogue.values, **supplied}, np.arange(len(catalogue))
-    if log.errors:
-        rows = np.delete(rows, list(log.errors))
-        components, values = components.take(rows), {name: column[rows] for name, column in values.items()}
-    return build(values, components), rows
+@dataclass(frozen=True)
+class Policy:
+    """The valid items' solved ``plan``, and the calibration at the fill rates that they were given."""
+
+    valid: ValidItems
+    plan: Plan
+    calibration: SafetyStockCalibration | None
+    worst_case: bool
+
+    def rule(self) -> Rule:
+        """Return each item's rule: periodic if it has a fixed review interval and an answer, and else continuous."""
+        has_interval = ~np.isnan(self.valid.items.fixed_review_days)
+        if not has_interval.any():
+            return self.continuous_rule()
+        periodic = self.plan.periodic
+        return self.periodic_rule(periodic).where(
+            has_interval & ~np.isnan(periodic.review_days), self.continuous_rule()
+        )
+
+    def continuous_rule(self) -> Rule:
+        """Return the rule of every item under continuous review."""
+        return self._rule(self.plan.items, self.plan.continuous)
+
+    def periodic_rule(self, policy: PeriodicPolicy) -> Rule:
+        """Return the rule of every item under a periodic policy."""
+        return self._rule(self.plan.reviewed, policy)
+
+    def _rule(self, items: Items, policy: ContinuousPolicy | PeriodicPolicy) -> Rule:
+        rule = static_rule(items, policy, self.valid.is_estimated, self.valid.default_pack)
+        if self.valid.supplier_adjusted:
+            rule = self.valid.supplier_adjusted.rule_without_terms(rule)
+        if self.calibration is None:
+            return rule
+        return replace(
+            rule,
+            follows_forecast=self.calibration.follows_forecast,
+            variance_inflation=self.calibration.variance_inflation(rule.shortfall).applied,
+            worst_case=self.worst_case,
+        )
 
 
-def lasting_years(most_stock: Floats, yearly_demand: Floats) -> Iterator[tuple[int, str]]:
-    """Notes, by item, on stock that would last for years."""
-    for item in np.flatnonzero((yearly_demand > 0) & (most_stock > MANY_YEARS * yearly_demand)).tolist():
-        years = most_stock[item] / yearly_demand[item]
-        yield item, f"Stock would last up to {years:,.1f} years; max_cover_days limits that."
+def choose_policy(valid: ValidItems, calibration: SafetyStockCalibration | None, options: Options) -> Policy:
+    """Return the items' policy at their own fill rates, or at those that reach an overall rate at least cost."""
+    items = valid.items
+    if options.overall_fill_rate is not None and len(items):
+        to_share = with_static_levels(items, calibration, options, also_periodic=False)
+        fill_rates = allocated_fill_rates(to_share, options.overall_fill_rate, valid.fill_rate_floors)
+        items = at_shortfall(items, 1 - fill_rates)
+        calibration = calibration and calibration.replayed_for(items.shortfall)
+    if _uses_static_levels(items, calibration, options):
+        items = with_static_levels(items, calibration, options, also_periodic=valid.needs_periodic_review)
+    return Policy(valid, Plan(items), calibration, options.worst_case)
 
 
-def limit_named(items: Items, item: int, lead_time_days: float) -> str:
-    """Which of an item's two limits in days is the tighter."""
-    spoils_first = items.shelf_life_days[item] + lead_time_days < np.nan_to_num(items.max_cover_days[item], nan=np.inf)
-    return "shelf_life_days" if spoils_first else "max_cover_days"
+def with_static_levels(
+    items: Items, calibration: SafetyStockCalibration | None, options: Options, *, also_periodic: bool
+) -> Items:
+    """Return the items ready to solve. Typed demand, and the worst case, go to the paper's models as they are."""
+    if calibration is None or options.worst_case:
+        return items
+    return calibration.with_static_levels(items, also_periodic=also_periodic)
 
 
-def cost_of_cover(plan: Plan, expected: Floats | None, *, is_periodic: bool) -> Iterator[tuple[int, str]]:
-    """Notes, by item, on the fill rate that a limit on cover or shelf life takes away under one review model."""
-    if not given(plan.items.max_position) and not given(plan.items.shelf_life_days):
-        return
-    items, policy = (plan.reviewed, plan.periodic) if is_periodic else (plan.items, plan.continuous)
-    lead_time, cap = (policy.lead_time_days, policy.crash_cost_per_order), items.most_stock(policy.lead_time_days)
-    if isinstance(policy, PeriodicPolicy):
-        smallest = np.zeros(len(items))
-        lacking = curves.periodic_meeting(items, policy.review_days, *lead_time).target_level - policy.target_level
-    else:
-        smallest = policy.order_quantity
-        lacking = curves.continuous_meeting(items, smallest, *lead_time).reorder_point - policy.reorder_point
-    rate = policy.guaranteed_fill_rate
-    if expected is not None:
-        rate = np.where(np.isnan(items.calibration), rate, filled(expected, rate))
-    for item in np.flatnonzero((lacking > 1e-9 * cap) & (rate < 1 - items.shortfall - 5e-4)).tolist():
-        change = f"{'periodic ' * is_periodic}fill rate from {1 - items.shortfall[item]:.1%} to {rate[item]:.1%}"
-        yield item, f"{limit_named(items, item, lead_time[0][item])} lowers the {change}."
-    for item in np.flatnonzero(smallest > cap * (1 + 1e-9)).tolist():
-        limit = limit_named(items, item, lead_time[0][item])
-        then = "so it is placed only when stock runs out" if limit == "max_cover_days" else "so some of it would spoil"
-        yield item, f"The smallest order is more than {limit} allows, {then}."
+def _uses_static_levels(items: Items, calibration: SafetyStockCalibration | None, options: Options) -> bool:
+    """Return whether anything depends on a forecast item's static levels.
+
+    An order list works out such an item's levels from the day's forecast. All that it takes from the plan is the lead
+    time worth paying for.
+    """
+    if calibration is None:
+        return False
+    return not options.is_buying or bool((items.components.can_be_shortened & calibration.follows_forecast).any())

@@ -1,72 +1,63 @@
-"""Items as their suppliers' terms have them bought: at the best price break, and in their supplier's rhythm."""
+"""Items as their suppliers' terms have them bought: at the best price break, and on their supplier's order cycle.
+
+A static plan must build the terms into each item, since an ERP knows nothing else: the item bears a share of its
+supplier's order cost, and takes a price break that pays as its smallest order. An order list keeps the order size and
+lead time that this gives, but weighs the terms afresh each day. So its rule has the item's own cost and limits.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.base import Floats, Indices, Mask, divide
+from solver.base import Floats, Mask
 from solver.buying.rule import Rule
 from solver.buying.suppliers.order_cycle import OrderCycle, with_order_cycles
 from solver.buying.suppliers.prices import at_the_best_break
 from solver.buying.suppliers.terms import Terms
-from solver.items import Items, filled
+from solver.items import Items
 from solver.plan import Plan
-
-from ...model.catalogue import Catalogue
-from ...model.diagnostics import Notes, rows_where
 
 
 @dataclass(frozen=True)
 class SupplierAdjustedItems:
-    """One entry a sound row. A plan's items bear a share of their supplier's cost, and a break as their minimum."""
+    """The terms that were built into the valid items, and what the items had before. One entry an item."""
 
     terms: Terms
     order_cycle: OrderCycle
-    #: What each item has by itself.
+    #: The item's own order cost, which is that of its line on a purchase order; and its own smallest order.
     line_cost: Floats
     min_order: Floats
 
     @classmethod
     def of(
-        cls, items: Items, terms: Terms, holds_at_a_rate: Mask, *, stands: bool
+        cls, items: Items, terms: Terms, holds_at_a_rate: Mask, *, is_static_plan: bool
     ) -> tuple[Items, "SupplierAdjustedItems"]:
-        """Levels that ``stand`` in an ERP must also last from one order day to the next."""
-        if stands:
+        """Return the items with the terms built in, and the record of that.
+
+        The levels of a static plan must also last from one order day to the next.
+        """
+        if is_static_plan:
             items = replace(items, review_lag_days=np.maximum(items.review_lag_days, terms.days.longest_gap))
-        shared, order_cycle = with_order_cycles(items, terms, meets_values=stands)
-        if (priced := at_the_best_break(shared, terms.prices, holds_at_a_rate)) is not shared:
-            own = replace(items, min_order=priced.min_order, holding_cost=priced.holding_cost)
-            shared, order_cycle = with_order_cycles(own, terms, meets_values=stands)
-        return shared, cls(terms, order_cycle, items.order_cost, items.min_order)
+        adjusted, order_cycle = with_order_cycles(items, terms, meets_values=is_static_plan)
+        at_breaks = at_the_best_break(adjusted, terms.prices, holds_at_a_rate)
+        if at_breaks is not adjusted:  # a break makes an item's orders larger, which moves its supplier's cycle
+            larger = replace(items, min_order=at_breaks.min_order, holding_cost=at_breaks.holding_cost)
+            adjusted, order_cycle = with_order_cycles(larger, terms, meets_values=is_static_plan)
+        return adjusted, cls(terms, order_cycle, line_cost=items.order_cost, min_order=items.min_order)
 
-    def own_items(self, items: Items) -> Items:
-        return replace(items, order_cost=self.line_cost, min_order=self.min_order, cycle_days=self.line_cost * np.nan)
+    def without_terms(self, items: Items) -> Items:
+        """Return the items with their own order cost and smallest order, and on no cycle."""
+        no_cycle = np.full(len(items), np.nan)
+        return replace(items, order_cost=self.line_cost, min_order=self.min_order, cycle_days=no_cycle)
 
-    def own_rule(self, rule: Rule) -> Rule:
-        """A rule from a plan, with the item's own cost and limits: each day's purchase weighs the terms afresh."""
+    def rule_without_terms(self, rule: Rule) -> Rule:
+        """Return a plan's rule with the item's own cost and limits."""
         share = rule.items.order_cost - self.line_cost
-        return replace(rule, items=self.own_items(rule.items), cost_per_order=rule.cost_per_order - share)
+        return replace(rule, items=self.without_terms(rule.items), cost_per_order=rule.cost_per_order - share)
 
     def price_fields(self, plan: Plan) -> dict[str, Floats]:
+        """Return the result fields that price breaks add: the price paid, and the annual cost with purchases."""
         if not len(self.terms.prices.min_quantity):
             return {}
         price = self.terms.prices.at(plan.continuous.order_quantity)
         return {"unit_price": price, "total_cost": plan.continuous.annual_cost + price * plan.items.annual_demand}
-
-    def notes(self, plan: Plan, catalogue: Catalogue, rows: Indices) -> Notes:
-        """By item."""
-        items, days, sells = plan.items, self.order_cycle.days, plan.items.annual_demand > 0
-        every, share = np.round(divide(filled(items.cycle_days, 0.0), days)), items.order_cost - self.line_cost
-        for item in rows_where(sells & (days > 0)):
-            name = catalogue.suppliers[rows[item]] if catalogue.suppliers else ""
-            which = {0: "", 1: ", each time with this item"}.get(
-                every[item], f", with this item on 1 order in {every[item]:.0f}"
-            )
-            cost = f"; its cost includes {share[item]:,.2f} an order of the supplier's" * bool(share[item] >= 0.005)
-            yield item, f"Order from {name} every {days[item]:,.0f} days{which}{cost}."
-        for item in rows_where(
-            sells & (items.review_lag_days == self.terms.days.longest_gap) & (items.review_lag_days > 0)
-        ):
-            yield item, f"The reorder point covers the {items.review_lag_days[item]:g} days between order days."
-        for item in rows_where(items.min_order > np.nan_to_num(self.min_order)):
-            yield item, f"The price break at {items.min_order[item]:,g} pays."

@@ -2,24 +2,28 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.base import DAYS_PER_YEAR, Floats, InputError, divide
 
 from ...model.catalogue import Catalogue
-from ...model.diagnostics import Log
+from ...model.diagnostics import Log, joined
 from ...model.options import Options
 from ...model.sales import Sales
 from ...model.side_tables import OpenOrders, SideTables
 from ...model.supply import MeasuredLeadTimes
-from ..pipeline import Prepared, run_pipeline
+from ..explain.demand import explain_demand
+from ..pipeline import run_pipeline
+from ..policy.solve import choose_policy
+from ..results import Planned
 from .lead_times import with_lead_times
 
 
 @dataclass(frozen=True)
 class Scorecard:
-    """The amounts are for each row of the catalogue, a year, and NaN where it cannot be planned or has no record."""
+    """The measured lead times. The amounts are by catalogue row, a year, and NaN for a row with no plan or receipts."""
 
     catalogue: Catalogue
     log: Log
@@ -32,44 +36,61 @@ class Scorecard:
     orders: Floats
 
 
+class _Amounts(NamedTuple):
+    lateness_cost: Floats
+    day_saves: Floats
+    orders: Floats
+
+
 def scorecard(
     catalogue: Catalogue, sales: Sales | None, options: Options, side_tables: SideTables, open_orders: OpenOrders | None
 ) -> Scorecard:
+    """Return the suppliers' scorecard. The catalogue may be empty, and lateness is then not priced."""
     if not side_tables.receipts:
         raise InputError("There are no receipts to measure; give supplier or sku, order_date and receipt_date.")
-    today, amounts = options.today or dt.date.today(), np.full((3, len(catalogue)), np.nan)
-    if not len(catalogue):
-        catalogue = with_lead_times(catalogue, side_tables, open_orders, today)
-        log = catalogue.log
-    else:
-        prepared = run_pipeline(catalogue, sales, replace(options, budget=None), side_tables, open_orders)
-        catalogue, log = prepared.catalogue, prepared.log.copy()
-        if not len(prepared.rows):
-            first = log.error_text(min(log.errors))
-            log.warn(
-                "lateness-not-priced",
-                catalogue.origin.name,
-                f"no item can be planned, so lateness is not priced. {first}",
-            )
+    today = options.today or dt.date.today()
+    amounts = np.full((len(_Amounts._fields), len(catalogue)), np.nan)
+    if len(catalogue):
+        options = replace(options, budget=None, continuous_only=True)
+        planned = run_pipeline(catalogue, sales, options, side_tables, open_orders)
+        catalogue = planned.catalogue
+        log = explain_demand(planned)
+        rows = planned.policy.valid.rows
+        if not len(rows):
+            text = f"no item can be planned, so lateness is not priced. {log.error_text(min(log.errors))}"
+            log.warn("lateness-not-priced", catalogue.origin.name, text)
             log.errors.clear()
         elif catalogue.supply.measured:
-            amounts[:, prepared.rows] = _amounts(prepared, catalogue.supply.measured)
-    if not (measured := catalogue.supply.measured):
-        raise InputError(
-            f"No line of {side_tables.receipts.name} can be measured. {' '.join(map(str, log.warnings[:3]))}"
-        )
-    return Scorecard(catalogue, log, today, measured, *(amounts + 0 * measured.after_due.scale))
+            amounts[:, rows] = _amounts(planned, catalogue.supply.measured)
+    else:
+        catalogue = with_lead_times(catalogue, side_tables, open_orders, today)
+        log = catalogue.log
+
+    measured = catalogue.supply.measured
+    if not measured:
+        raise InputError(f"No line of {side_tables.receipts.name} can be measured. {joined(log.warnings[:3])}")
+    has_no_receipts = np.isnan(measured.after_due.scale)
+    return Scorecard(catalogue, log, today, measured, *np.where(has_no_receipts, np.nan, amounts))
 
 
-def _amounts(prepared: Prepared, measured: MeasuredLeadTimes) -> Floats:
-    """A day's worth is the paper's break-even price, on every order of a year."""
-    items, real, none = prepared.items, prepared.plan.continuous, np.zeros(len(prepared.rows))
-    punctual = replace(
-        items, components=measured.if_punctual.take(prepared.rows), lead_time_sd_days=none, lead_time_variance=none
+def _amounts(planned: Planned, measured: MeasuredLeadTimes) -> _Amounts:
+    """Return the valid items' amounts. A day's worth is the paper's break-even price, on every order of a year."""
+    valid = planned.policy.valid
+    real = planned.policy.plan.continuous
+    zeros = np.zeros(len(valid.rows))
+    punctual_items = replace(
+        valid.items, components=measured.if_punctual.take(valid.rows), lead_time_sd_days=zeros, lead_time_variance=zeros
     )
-    cost = real.annual_cost - replace(prepared, items=punctual).plan.continuous.annual_cost
-    orders = lines = divide(items.annual_demand, real.order_quantity)
-    if bought := prepared.supplier_adjusted:
-        together = divide(DAYS_PER_YEAR * lines, bought.order_cycle.days * bought.terms.total(lines))
-        orders = np.where(bought.order_cycle.days > 0, together, lines)
-    return np.array([cost, real.breakeven_per_day * lines, orders])
+    punctual = choose_policy(replace(valid, items=punctual_items), planned.policy.calibration, planned.options)
+
+    lines_a_year = divide(valid.items.annual_demand, real.order_quantity)
+    orders = lines_a_year
+    if valid.supplier_adjusted:
+        cycle_days = valid.supplier_adjusted.order_cycle.days
+        supplier_lines = valid.supplier_adjusted.terms.total(lines_a_year)
+        orders = np.where(cycle_days > 0, divide(DAYS_PER_YEAR * lines_a_year, cycle_days * supplier_lines), orders)
+    return _Amounts(
+        lateness_cost=real.annual_cost - punctual.plan.continuous.annual_cost,
+        day_saves=real.breakeven_per_day * lines_a_year,
+        orders=orders,
+    )

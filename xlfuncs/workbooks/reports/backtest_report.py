@@ -4,7 +4,8 @@ from itertools import groupby
 from typing import IO
 
 from ...model.diagnostics import Diagnostic
-from ...planning.backtest import RATES, REVIEWS, Backtest
+from ...planning.backtest import Backtest
+from ...planning.contenders import RATES, REVIEWS
 from ...views import backtest as views
 from ...views.plan import key_listing
 from ...views.summary import Section

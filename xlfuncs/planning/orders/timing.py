@@ -1,0 +1,52 @@
+"""By when each item must next be ordered."""
+
+import datetime as dt
+
+import numpy as np
+
+from solver.base import Floats
+from solver.buying.decision import NOISE
+from solver.buying.suppliers.purchase import HoldReason, Purchase
+from solver.buying.suppliers.terms import Terms
+from solver.forecast.demand_profile import DemandProfile
+
+#: A day further off than this is as good as never, and is not moved to an order day.
+_NEVER_DAYS = 1e5
+
+
+def order_by_days(
+    bought: Purchase, profile: DemandProfile, terms: Terms | None, today: dt.date, days_left: Floats
+) -> Floats:
+    """Return the days until each line's next order: 0 for today's, and infinity if it would come after the last day."""
+    days = _days_until_due(bought, profile)
+    if terms:
+        is_waiting = (bought.held != HoldReason.NO) | (bought.deferred > 0)
+        days = _on_an_order_day(terms, today.toordinal(), np.where(is_waiting, 0.0, days), bought)
+    days = np.where(bought.quantity > 0, 0.0, days)
+    return np.where(days + bought.rule.lead_time_days >= days_left, np.inf, days)
+
+
+def _days_until_due(bought: Purchase, profile: DemandProfile) -> Floats:
+    """Return when the position reaches the level, or one lead time before it runs out, if that is sooner.
+
+    A level that moves with demand is then the demand of the protection interval that begins on that day, plus today's
+    safety stock. Periodic review waits for its next review.
+    """
+    rule, decision = bought.rule, bought.decision
+    level_moves = rule.follows_forecast | (profile.changes is not None)
+    interval = np.where(level_moves, rule.protection_days, 0.0)
+    above_safety_stock = np.maximum(decision.position - decision.levels.level + profile.cumulative(interval), 0.0)
+    due = np.maximum(profile.days_of_supply(above_safety_stock) - interval, 0)
+    review_days = np.maximum(rule.review_period_days, NOISE)
+    due = np.where(rule.is_periodic & np.isfinite(due), (np.floor(due / review_days) + 1) * review_days, due)
+    last_chance = profile.days_of_supply(np.maximum(decision.position, 0)) - rule.lead_time_days
+    return np.asarray(np.clip(last_chance, 0.0, due))
+
+
+def _on_an_order_day(terms: Terms, today: int, due: Floats, bought: Purchase) -> Floats:
+    """Return the days until the supplier's last order day by the time ``due``; or, with none, until its next."""
+    review_days = np.maximum(np.round(bought.rule.review_period_days), 1.0)
+    is_due_later = (due > 0) | (bought.held == HoldReason.CLOSED)
+    next_chance = terms.days.first_open(today + np.where(is_due_later, 1.0, review_days))
+    last_chance = terms.days.last_open(today + np.floor(np.minimum(due, _NEVER_DAYS) + 1e-9))
+    return np.where(due < _NEVER_DAYS, np.where(last_chance > today, last_chance, next_chance) - today, due)
