@@ -347,3 +347,12 @@ USER_BIAS_THRESHOLD = 2
 MAX_UNDER_FORECAST = 2.0
 #: The past periods with which the errors of the user's forecast and of ours count alike. Tuned.
 USER_HALF_CREDIBILITY_PERIODS = 4.0
+
+# New items that are like others (xlfuncs/planning/demand/like_items.py)
+
+#: The assumed size of a new item counts as this many years of its donor's sales, but as at least this many of its own
+#: units. Tuned.
+LIKE_ITEM_PRIOR_YEARS = 1 / 13
+LIKE_ITEM_PRIOR_UNITS = 5.0
+#: A donor has ended once it has not sold for this many times its usual gap between sales. Tuned.
+DONOR_ENDED_GAPS = 6.0

@@ -13,6 +13,9 @@ from solver.lead_time import Components
 
 from .cells import code_key
 
+#: A lead time differs from its quote once it, or its SD, is this many days from it. Set by judgement.
+DIFFERS_DAYS = 1.0
+
 
 @lru_cache(maxsize=2**14)
 def supplier_key(name: str) -> str:

@@ -31,7 +31,7 @@ NOT_OF_DEMAND = set(fields.ITEM) - {
 TOO_FEW = f"history needs at least {FEWEST_PERIODS} periods."
 
 
-class Forecasted(NamedTuple):
+class ForecastTable(NamedTuple):
     """``ahead`` has a row for each of the ``labels``, and a column an item."""
 
     labels: list[str]
@@ -41,18 +41,22 @@ class Forecasted(NamedTuple):
 
 def forecast_of(
     catalogue: Catalogue, history: Sales | None, side_tables: SideTables, options: Options, periods: int
-) -> Forecasted:
+) -> ForecastTable:
+    """Return each item's expected demand in so many periods from today on, with events and the user's forecast."""
     catalogue, sales = align_history(catalogue, history, side_tables, replace(options, estimate="forecast"))
     if sales is None:
         raise InputError("history is empty; give past sales.")
-    calendar, demand, log = sales.calendar, with_borrowed_history(sales, None), catalogue.log.copy()
+    demand = with_borrowed_history(sales, None)
+    log = catalogue.log.copy()
     for row, problem in sales.errors.items():
         log.fail(row, problem)
     for row in rows_where(np.count_nonzero(~np.isnan(demand), axis=0) < FEWEST_PERIODS):
         if row not in log.errors:
             log.fail(row, error("too-few-periods", "", TOO_FEW))
-    outlook = Forecast.of(demand, calendar, None, sales.events, sales.user_forecast).outlook(
-        calendar.day_of(options.today), periods=periods
-    )
+
+    calendar = sales.calendar
+    forecast = Forecast.of(demand, calendar, None, sales.events, sales.user_forecast)
+    outlook = forecast.outlook(calendar.day_of(options.today), periods=periods)
     first = len(calendar) + int(calendar.periods_until(options.today))
-    return Forecasted([calendar.label(first + step) for step in range(periods)], outlook.profile.by_period, log)
+    labels = [calendar.label(first + step) for step in range(periods)]
+    return ForecastTable(labels, outlook.profile.by_period, log)

@@ -1,4 +1,7 @@
-"""From receipts and open orders to each row's real lead time."""
+"""From receipts and open orders to each row's real lead time.
+
+This module matches the lines and finds each one's quote. ``solver/buying/suppliers/lead_times.py`` has the statistics.
+"""
 
 import datetime as dt
 from dataclasses import replace
@@ -13,21 +16,23 @@ from solver.buying.suppliers.lead_times import Deliveries, LeadTimeStatistics
 from solver.items import filled
 
 from ...model.catalogue import Catalogue
-from ...model.cells import counted, shown, some
+from ...model.cells import counted
 from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import OpenOrders, ReceiptLines, SideTables
-from ...model.supply import MeasuredLeadTimes
+from ...model.supply import DIFFERS_DAYS, MeasuredLeadTimes
+from ..explain.lead_times import report_lead_times
 from .receipt_matcher import ReceiptMatcher
-from .terms import quotes
+from .terms import quoted_lead_times
 
-#: An order that has been open for longer is taken to be forgotten.
+#: An order that has been open for longer is taken to be forgotten. Set by judgement.
 FORGOTTEN_DAYS = 365
-#: A lead time, or its SD, is worth a word once it is this many days from the quote.
-DIFFERS_DAYS = 1.0
+#: At most this many faulty lines are named.
 _MOST_NAMED = 3
 
 
-class _Lines(NamedTuple):
+class _OrderLines(NamedTuple):
+    """Order lines with their ``Matches``. Dates are ordinals, and ``received`` is NaN while a line is open."""
+
     supplier: Indices
     row: Indices
     code: Indices
@@ -36,168 +41,178 @@ class _Lines(NamedTuple):
     promised: Floats
     quantity: Floats
 
-    def take(self, lines: Mask) -> "_Lines":
-        return _Lines._make(each[lines] for each in self)
+    def take(self, lines: Mask) -> "_OrderLines":
+        return _OrderLines._make(values[lines] for values in self)
+
+    def joined(self, other: "_OrderLines") -> "_OrderLines":
+        return _OrderLines._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
 
 
-def _left_out(lines: ReceiptLines, today: dt.date) -> dict[int, Diagnostic]:
-    day, found = today.toordinal(), dict(lines.impossible)
-    for name, wrong, reason in (
-        ("order_date", lines.ordered > day, f"is after today, {today}"),
-        ("receipt_date", lines.received > day, f"is after today, {today}; clear it while the order is open"),
-        (
-            "order_date",
-            np.isnan(lines.received) & (lines.ordered < day - FORGOTTEN_DAYS),
-            "has been open for over a year; close it",
-        ),
-    ):
-        for line in rows_where(wrong):
-            found.setdefault(line, lines.problem(name, line, reason))
-    return found
+class _Quotes(NamedTuple):
+    """The quoted lead times in days, with NaN for none. One supplier more, the last, is for rows with no receipts."""
 
+    #: By row: its quote, and its supplier's number.
+    of_row: Floats
+    supplier: Indices
+    #: By supplier: the mean of its items' quotes, or else its own; and whether its items' quotes differ.
+    usual: Floats
+    varies: Mask
 
-def _with_open_orders(past: _Lines, orders: OpenOrders, owners: ReceiptMatcher, quoted: Floats, today: int) -> _Lines:
-    """For the suppliers whose receipts list no open order themselves."""
-    supplier, row, code = owners.of_lines([""] * len(orders.keys), orders.keys)
-    ordered = filled(orders.ordered, orders.due - np.append(quoted, np.nan)[row])
-    counts = np.isin(supplier, past.supplier) & ~np.isin(supplier, past.supplier[np.isnan(past.received)])
-    counts &= (orders.quantity > 0) & (ordered <= today) & (ordered >= today - FORGOTTEN_DAYS)
-    counts[list(orders.errors)] = False
-    # Where receipts name no item, a whole order is one line.
-    code = np.where(np.isin(supplier, past.supplier[past.row >= 0]), code, 0)
-    promised = np.where(orders.due >= ordered, orders.due, np.nan)
-    still_open = _Lines(supplier, row, code, np.round(ordered), ordered * np.nan, promised, orders.quantity).take(
-        counts
-    )
-    return _Lines._make(np.concatenate(pair) for pair in zip(past, still_open, strict=True))
+    @classmethod
+    def of(cls, catalogue: Catalogue, side_tables: SideTables, matcher: ReceiptMatcher) -> "_Quotes":
+        count = len(matcher.names) + 1
+        of_row = np.where(catalogue.normal_lead_time() >= 0, catalogue.normal_lead_time(), np.nan)
+        supplier = np.array([matcher.numbers.get(key, count - 1) for key in matcher.row_suppliers], dtype=np.intp)
+        listed = quoted_lead_times(side_tables.suppliers) if side_tables.suppliers else {}
+        of_supplier = np.array([*(listed.get(key, np.nan) for key in matcher.numbers), np.nan])
+        usual = filled(_means(supplier, of_row, count), of_supplier)
+        varies = _means(supplier, np.abs(of_row - usual[supplier]), count) > 1e-9
+        return cls(of_row, supplier, usual, varies)
 
-
-def _shares(past: _Lines) -> Floats:
-    """Each delivery's part of its order line: by units, where all its parts have them."""
-    keys = np.array([past.ordered, past.code, past.supplier])
-    order, line = np.lexsort(keys), np.empty(len(past.code), dtype=np.intp)
-    line[order] = np.cumsum(np.append(False, np.diff(keys[:, order]).any(axis=0)))
-    units = np.where(np.isnan(groups.total(line, past.quantity)), 1.0, past.quantity)
-    return units / groups.total(line, units)
+    def of_lines(self, rows: Indices) -> Floats:
+        """Return the quote of each line's row, or NaN where that is −1."""
+        return np.append(self.of_row, np.nan)[rows]
 
 
 def with_lead_times(
     catalogue: Catalogue, side_tables: SideTables, open_orders: OpenOrders | None, today: dt.date
 ) -> Catalogue:
-    """The measured lead time and its SD replace the quote, for every row whose supplier has a record."""
-    if not (lines := side_tables.receipts):
+    """Return the catalogue with a measured lead time and SD in place of the quote, wherever a supplier has receipts."""
+    receipts = side_tables.receipts
+    if not receipts:
         return catalogue
-    log, owners, quoted = catalogue.log.copy(), ReceiptMatcher(catalogue, lines), catalogue.normal_lead_time()
-    quoted, wrong = np.where(quoted >= 0, quoted, np.nan), _left_out(lines, today)
-    read = _Lines(*owners.of_receipts, lines.ordered, lines.received, lines.promised, lines.quantity)
-    is_wrong = np.isin(np.arange(len(read.row)), list(wrong))
-    _say_what_is_left_out(lines, wrong, rows_where(~is_wrong & (read.supplier < 0)), log)
-    if not len((past := read.take(~is_wrong & (read.supplier >= 0))).row):
+    log = catalogue.log.copy()
+    matcher = ReceiptMatcher(catalogue, receipts)
+    read = _OrderLines(*matcher.receipts, receipts.ordered, receipts.received, receipts.promised, receipts.quantity)
+    faults = _faulty_lines(receipts, today)
+    is_faulty = np.isin(np.arange(len(read.row)), list(faults))
+    _warn_of_left_out(receipts, faults, rows_where(~is_faulty & (read.supplier < 0)), log)
+    lines = read.take(~is_faulty & (read.supplier >= 0))
+    if not len(lines.row):
         return replace(catalogue, log=log)
+
+    quotes = _Quotes.of(catalogue, side_tables, matcher)
     if open_orders:
-        past = _with_open_orders(past, open_orders, owners, quoted, today.toordinal())
+        lines = lines.joined(_still_open(open_orders, lines, matcher, quotes, today.toordinal()))
+    count = len(quotes.usual)
+    first_rows = matcher.first_rows()
+    statistics = LeadTimeStatistics.of(_deliveries(lines, first_rows, quotes, today.toordinal()), count)
+    is_measured = statistics.is_known[quotes.supplier] & ~(catalogue.column("lead_time_days") < 0)
+    days, sd_days = _row_lead_times(statistics, quotes, first_rows, is_measured)
 
-    count, first, listed = (
-        len(owners.names) + 1,
-        owners.first_rows(),
-        quotes(side_tables.suppliers) if side_tables.suppliers else {},
-    )
-    supplier = np.array([owners.numbers.get(key, count - 1) for key in owners.of_rows], dtype=np.intp)
-    usual = np.array([*(listed.get(key, np.nan) for key in owners.numbers), np.nan])
-    usual = filled(_means(supplier, quoted, count), usual)
-    varies = _means(supplier, np.abs(quoted - usual[supplier]), count) > 1e-9
-    record = LeadTimeStatistics.of(_deliveries(past, first, quoted, usual, varies, today.toordinal()), count)
-
-    base = np.nan_to_num(filled(quoted, usual[supplier]))
-    days, sd = record.of_items(supplier, base)
-    known = np.where(record.is_known[supplier] & ~(catalogue.column("lead_time_days") < 0), 0.0, np.nan)
-    days, sd = np.maximum(base + (days - base)[first], 0).round(1) + known, sd[first].round(1) + known
-    still_open = np.unique(np.array([past.supplier, past.ordered], np.intp)[:, np.isnan(past.received)], axis=1)[0]
+    open_lines = lines.take(np.isnan(lines.received))
+    supplier_of_open_order = np.unique(np.array([open_lines.supplier, open_lines.ordered], np.intp), axis=1)[0]
+    spread_scale = np.where(is_measured, divide(sd_days, statistics.sd[quotes.supplier]), np.nan)
     measured = MeasuredLeadTimes(
-        names=owners.names,
-        statistics=record,
-        promised=_means(past.supplier, past.promised - past.ordered, count),
-        still_open=np.bincount(still_open, minlength=count),
-        left_out=np.bincount(read.supplier[is_wrong & (read.supplier >= 0)], minlength=count),
-        after_due=Lateness(record.lateness, supplier, 1 + known),
-        after_lead_time=Lateness(record.delays - record.delay, supplier, divide(sd, record.sd[supplier]) + known),
-        quoted=quoted,
+        names=matcher.names,
+        statistics=statistics,
+        promised=_means(lines.supplier, lines.promised - lines.ordered, count),
+        still_open=np.bincount(supplier_of_open_order, minlength=count),
+        left_out=np.bincount(read.supplier[is_faulty & (read.supplier >= 0)], minlength=count),
+        after_due=Lateness(statistics.lateness, quotes.supplier, np.where(is_measured, 1.0, np.nan)),
+        after_lead_time=Lateness(statistics.delays - statistics.delay, quotes.supplier, spread_scale),
+        quoted=quotes.of_row,
         days=days,
-        is_late=(days - quoted >= DIFFERS_DAYS) | (sd >= DIFFERS_DAYS),
-        unmeasured=catalogue.lead_times.with_fixed(filled(quoted, days)),
+        is_late=(days - quotes.of_row >= DIFFERS_DAYS) | (sd_days >= DIFFERS_DAYS),
+        unmeasured=catalogue.lead_times.with_fixed(filled(quotes.of_row, days)),
         typed_sd_days=np.fmax(catalogue.column("lead_time_sd_days"), 0.0),
-        if_punctual=catalogue.lead_times.with_fixed(np.fmin(quoted, days)),
+        if_punctual=catalogue.lead_times.with_fixed(np.fmin(quotes.of_row, days)),
     )
-    _say_what_differs(lines.name, measured, sd, log)
-    return replace(catalogue.with_lead_times(days, sd), log=log, supply=replace(catalogue.supply, measured=measured))
+    report_lead_times(receipts.name, measured, sd_days, log)
+    supply = replace(catalogue.supply, measured=measured)
+    return replace(catalogue.with_lead_times(days, sd_days), log=log, supply=supply)
 
 
-def _deliveries(past: _Lines, first: Indices, quoted: Floats, usual: Floats, varies: Mask, today: int) -> Deliveries:
-    """A line with no item has its supplier's ``usual`` quote; or its promise, where the quote ``varies`` by item."""
-    promised, item = past.promised - past.ordered, np.append(first, -1)[past.row]
-    quote = filled(np.where(varies[past.supplier], promised, np.nan), usual[past.supplier])
-    quote = filled(np.append(quoted, np.nan)[past.row], quote)
-    taken = filled(past.received, today) - past.ordered, np.isnan(past.received), _shares(past)
-    return Deliveries(past.supplier, item, past.ordered, *taken, np.nan_to_num(quote), filled(promised, quote))
+def _faulty_lines(receipts: ReceiptLines, today: dt.date) -> dict[int, Diagnostic]:
+    """Return the first fault of each line that cannot be measured."""
+    day = today.toordinal()
+    is_forgotten = np.isnan(receipts.received) & (receipts.ordered < day - FORGOTTEN_DAYS)
+    faults = dict(receipts.impossible)
+    for field, is_wrong, reason in (
+        ("order_date", receipts.ordered > day, f"is after today, {today}"),
+        ("receipt_date", receipts.received > day, f"is after today, {today}; clear it while the order is open"),
+        ("order_date", is_forgotten, "has been open for over a year; close it"),
+    ):
+        for line in rows_where(is_wrong):
+            faults.setdefault(line, receipts.problem(field, line, reason))
+    return faults
+
+
+def _warn_of_left_out(receipts: ReceiptLines, faults: dict[int, Diagnostic], strays: list[int], log: Log) -> None:
+    if faults:
+        text = f"left out {counted(len(faults), 'line')} with impossible dates or other faults, as follows."
+        log.warn("receipts-left-out", receipts.name, text)
+        log.add(*(faults[line].as_warning() for line in sorted(faults)[:_MOST_NAMED]))
+    if strays:
+        text = (
+            f"it has {counted(len(strays), 'line')} with no supplier, for no item, such as {receipts.keys[strays[0]]}."
+        )
+        log.warn("unknown-codes", receipts.name, text)
+
+
+def _still_open(
+    orders: OpenOrders, past: _OrderLines, matcher: ReceiptMatcher, quotes: _Quotes, today: int
+) -> _OrderLines:
+    """Return the open orders of the suppliers whose receipts list no open order themselves.
+
+    One with no order date is taken to have been placed a quoted lead time before it is due.
+    """
+    supplier, row, code = matcher.open_orders(orders.keys)
+    ordered = filled(orders.ordered, orders.due - quotes.of_lines(row))
+    counts = np.isin(supplier, past.supplier) & ~np.isin(supplier, past.supplier[np.isnan(past.received)])
+    counts &= (orders.quantity > 0) & (ordered <= today) & (ordered >= today - FORGOTTEN_DAYS)
+    counts[list(orders.errors)] = False
+    receipts_name_items = np.isin(supplier, past.supplier[past.row >= 0])
+    return _OrderLines(
+        supplier=supplier,
+        row=row,
+        code=np.where(receipts_name_items, code, 0),  # otherwise a whole order is one line, as in the receipts
+        ordered=np.round(ordered),
+        received=np.full(len(row), np.nan),
+        promised=np.where(orders.due >= ordered, orders.due, np.nan),
+        quantity=orders.quantity,
+    ).take(counts)
+
+
+def _deliveries(lines: _OrderLines, first_rows: Indices, quotes: _Quotes, today: int) -> Deliveries:
+    """Return the lines in days. One with no item has its supplier's usual quote, or its promise if quotes vary."""
+    promised = lines.promised - lines.ordered
+    without_an_item = filled(np.where(quotes.varies[lines.supplier], promised, np.nan), quotes.usual[lines.supplier])
+    quoted = filled(quotes.of_lines(lines.row), without_an_item)
+    return Deliveries(
+        supplier=lines.supplier,
+        item=np.append(first_rows, -1)[lines.row],
+        ordered=lines.ordered,
+        days=filled(lines.received, today) - lines.ordered,
+        is_open=np.isnan(lines.received),
+        share=_shares(lines),
+        quoted=np.nan_to_num(quoted),
+        promised=filled(promised, quoted),
+    )
+
+
+def _shares(lines: _OrderLines) -> Floats:
+    """Return each delivery's part of its order line: by units where all its parts have them, and else equal."""
+    keys = np.array([lines.ordered, lines.code, lines.supplier])
+    order = np.lexsort(keys)
+    order_line = np.empty(len(order), dtype=np.intp)
+    order_line[order] = np.cumsum(np.append(False, np.diff(keys[:, order]).any(axis=0)))
+    units = np.where(np.isnan(groups.total(order_line, lines.quantity)), 1.0, lines.quantity)
+    return units / groups.total(order_line, units)
+
+
+def _row_lead_times(
+    statistics: LeadTimeStatistics, quotes: _Quotes, first_rows: Indices, is_measured: Mask
+) -> tuple[Floats, Floats]:
+    """Return each row's lead time and its SD, to a tenth of a day, or NaN. An item's locations share its delay."""
+    quoted = np.nan_to_num(filled(quotes.of_row, quotes.usual[quotes.supplier]))
+    days, sd_days = statistics.of_items(quotes.supplier, quoted)
+    days = np.maximum(quoted + (days - quoted)[first_rows], 0)
+    return np.where(is_measured, days.round(1), np.nan), np.where(is_measured, sd_days[first_rows].round(1), np.nan)
 
 
 def _means(group: Indices, values: Floats, count: int) -> Floats:
-    known = ~np.isnan(values)
-    return divide(np.bincount(group[known], values[known], count), np.bincount(group[known], minlength=count), np.nan)
-
-
-def _say_what_is_left_out(lines: ReceiptLines, wrong: dict[int, Diagnostic], strays: list[int], log: Log) -> None:
-    if wrong:
-        log.warn(
-            "receipts-left-out",
-            lines.name,
-            f"left out {counted(len(wrong), 'line')} with impossible dates or other faults, as follows.",
-        )
-        log.warnings.extend(wrong[line] for line in sorted(wrong)[:_MOST_NAMED])
-    if strays:
-        first = lines.keys[strays[0]]
-        log.warn(
-            "unknown-codes",
-            lines.name,
-            f"it has {counted(len(strays), 'line')} with no supplier, for no item, such as {first}.",
-        )
-
-
-def _say_what_differs(name: str, measured: MeasuredLeadTimes, sd: Floats, log: Log) -> None:
-    quoted, days = measured.quoted, measured.days
-    record, known, supplier = measured.statistics, ~np.isnan(days), measured.after_due.supplier
-    differs = known & (~(np.abs(days - quoted) < DIFFERS_DAYS) | (sd >= DIFFERS_DAYS))
-    for row, own, spread, said in zip(
-        rows_where(differs), *(each[differs].tolist() for each in (days, sd, quoted)), strict=True
-    ):
-        quote = f", where {said:,.4g} are quoted" * (said == said)
-        log.note(
-            row, "measured-lead-time", f"Receipts give a lead time of {own:,g} days with an SD of {spread:,g}{quote}."
-        )
-    used = set(supplier.tolist())
-    worst = sorted(set(supplier[differs].tolist()), key=lambda at: -abs(record.delay[at]) - record.sd[at])
-    named = [
-        f"{measured.names[at]} takes {record.quoted[at] + record.delay[at]:,.1f} days"
-        + f" for {record.quoted[at]:,.3g} quoted" * bool(record.quoted[at])
-        for at in worst
-    ]
-    if len(days):
-        ending = f": {some(named, 5)}." if named else "; none differs from its quote by a day."
-        log.info(
-            "lead-times-measured",
-            f"{name}: measured the lead time of {known.sum():,} of {counted(len(days), 'item')}{ending}",
-        )
-    unused = [shown(each) for at, each in enumerate(measured.names) if at not in used]
-    if unused and not known.all():
-        log.warn(
-            "unknown-supplier",
-            name,
-            f"no item is from {some(unused)}, and some items have no receipts; check the names.",
-        )
-    elif unused and len(days):
-        log.info("unknown-supplier", f"{name}: no item is from {some(unused)}, so those receipts change no plan.")
-    if lone := int(record.outliers.sum()):
-        log.info(
-            "outlying-delays",
-            f"{name}: {counted(lone, 'lone line')}, far later than the supplier's others, count as less late.",
-        )
+    """Return the mean of the known values in each of so many groups, or NaN."""
+    is_known = ~np.isnan(values)
+    totals = np.bincount(group[is_known], values[is_known], count)
+    return divide(totals, np.bincount(group[is_known], minlength=count), np.nan)

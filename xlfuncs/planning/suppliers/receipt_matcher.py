@@ -1,4 +1,6 @@
-"""Which supplier, and which of a catalogue's rows, a past or open order is about."""
+"""Match past and open orders to their suppliers, and to the catalogue's rows."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,51 +13,81 @@ from ...model.side_tables import ReceiptLines
 from ...model.supply import supplier_key
 
 
+class Matches(NamedTuple):
+    """One entry a line."""
+
+    #: The number of its supplier among those with receipts, and its catalogue row. Each is −1 for none.
+    supplier: Indices
+    row: Indices
+    #: A number for its item code, which is 0 for a line with none.
+    code: Indices
+
+
 class ReceiptMatcher:
-    """An item with no supplier takes that of its latest receipt; or else it is a supplier of its own."""
+    """Numbers the suppliers that have receipts, and finds each line's supplier and row.
 
-    def __init__(self, catalogue: Catalogue, lines: ReceiptLines) -> None:
-        self._keys, self._index, self._codes = catalogue.keys, Index(catalogue.keys.skus), {"": 0}
-        self._named = list(catalogue.suppliers or [""] * len(catalogue))
-        if not all(self._named):
-            latest = {lines.keys.skus[at]: lines.suppliers[at] for at in np.argsort(lines.ordered).tolist()}
-            for code, name in latest.items():
-                for row in self._index.rows(code) if code else ():
-                    self._named[row] = self._named[row] or name or f"Item {catalogue.keys.skus[row]}"
-        self.of_rows = list(map(supplier_key, self._named))
+    An item with no supplier takes that of its latest receipt; or else it is a supplier of its own.
+    """
+
+    def __init__(self, catalogue: Catalogue, receipts: ReceiptLines) -> None:
+        self._keys = catalogue.keys
+        self._index = Index(catalogue.keys.skus)
+        self._code_numbers = {"": 0}
+        self._supplier_names = self._with_missing_suppliers(
+            list(catalogue.suppliers or [""] * len(catalogue)), receipts
+        )
+        #: Each row's supplier, as ``supplier_key`` spells it.
+        self.row_suppliers = list(map(supplier_key, self._supplier_names))
         #: The suppliers of the receipts: each one's number by its key, and its name as it was first written.
-        self.numbers, self.names = dict[str, int](), list[str]()
-        self.of_receipts = self.of_lines(list(lines.suppliers), lines.keys, are_receipts=True)
+        self.numbers: dict[str, int] = {}
+        self.names: list[str] = []
+        self.receipts = self._match(list(receipts.suppliers), receipts.keys, are_receipts=True)
 
-    def _of_a_line(self, name: str, code: str, location: str, is_receipt: bool) -> tuple[int, int, int]:
-        key, row = supplier_key(name), -1
-        for each in self._index.rows(code) if code else ():
-            if (not name or self.of_rows[each] == key) and (
-                row < 0 or (location and self._keys[each].location == location)
-            ):
-                row = each
+    def open_orders(self, keys: Keys) -> Matches:
+        """Return the matches of open orders, which name no supplier."""
+        return self._match([""] * len(keys), keys, are_receipts=False)
+
+    def first_rows(self) -> Indices:
+        """Return for each row the first with its code and supplier. An item's locations share that row's record."""
+        first: dict[tuple[str, str], int] = {}
+        pairs = zip(self._keys.skus, self.row_suppliers, strict=True)
+        return np.array([first.setdefault(pair, row) for row, pair in enumerate(pairs)], dtype=np.intp)
+
+    def _with_missing_suppliers(self, names: list[str], receipts: ReceiptLines) -> list[str]:
+        if all(names):
+            return names
+        oldest_first = np.argsort(receipts.ordered).tolist()
+        latest_supplier = {receipts.keys.skus[line]: receipts.suppliers[line] for line in oldest_first}
+        for code, supplier in latest_supplier.items():
+            for row in self._index.rows(code) if code else ():
+                names[row] = names[row] or supplier or f"Item {self._keys.skus[row]}"
+        return names
+
+    def _match(self, suppliers: list[str], keys: Keys, *, are_receipts: bool) -> Matches:
+        """Return the lines' matches. Each distinct supplier, code and location is looked up once."""
+        distinct: dict[tuple[str, str, str], int] = {}
+        lines = zip(suppliers, keys.skus, keys.locations or [""] * len(keys), strict=True)
+        positions = [distinct.setdefault(line, len(distinct)) for line in lines]
+        matches = np.array([self._match_one(*line, is_receipt=are_receipts) for line in distinct], dtype=np.intp)
+        return Matches._make(matches.reshape(-1, len(Matches._fields))[positions].T)
+
+    def _match_one(self, name: str, code: str, location: str, *, is_receipt: bool) -> tuple[int, int, int]:
+        row = self._row(name, code, location)
         if row >= 0:
-            name, key = self._named[row], self.of_rows[row]
+            name = self._supplier_names[row]
         elif code and not name and not len(self._keys):
-            key = supplier_key(name := f"Item {code}")
+            name = f"Item {code}"
+        key = supplier_key(name)
         if is_receipt and name and key not in self.numbers:
             self.numbers[key] = len(self.names)
             self.names.append(name)
-        return self.numbers.get(key, -1), row, self._codes.setdefault(code, len(self._codes))
+        return self.numbers.get(key, -1), row, self._code_numbers.setdefault(code, len(self._code_numbers))
 
-    def of_lines(
-        self, suppliers: list[str], keys: Keys, *, are_receipts: bool = False
-    ) -> tuple[Indices, Indices, Indices]:
-        """Each line's supplier or −1, its row or −1, and a number for its code, which is 0 for none."""
-        found: dict[tuple[str, str, str], int] = {}
-        lines = zip(suppliers, keys.skus, keys.locations or [""] * len(keys), strict=True)
-        places = [found.setdefault(each, len(found)) for each in lines]
-        distinct = np.array([self._of_a_line(*each, are_receipts) for each in found], dtype=np.intp)
-        supplier, row, code = distinct.reshape(-1, 3)[places].T
-        return supplier, row, code
-
-    def first_rows(self) -> Indices:
-        """An item's locations share its record, which is kept on the first with the same supplier."""
-        first: dict[tuple[str, str], int] = {}
-        pairs = enumerate(zip(self._keys.skus, self.of_rows, strict=True))
-        return np.array([first.setdefault(pair, row) for row, pair in pairs], dtype=np.intp)
+    def _row(self, name: str, code: str, location: str) -> int:
+        """Return the row with a code and any supplier named: that at the location, or else the first; or −1."""
+        key = supplier_key(name)
+        rows = [row for row in self._index.rows(code) if not name or self.row_suppliers[row] == key] if code else []
+        at_the_location = [row for row in rows if location and self._keys[row].location == location]
+        if at_the_location:
+            return at_the_location[-1]
+        return rows[0] if rows else -1
