@@ -29,9 +29,6 @@ class Origin(Protocol):
     def value(self, name: str, row: int) -> Cell:
         """Return a field's number, even if planning ignores it; or its text if it has none; or None for a blank."""
 
-    def unread(self, name: str) -> Floats:
-        """The numbers in a column that looks like a field but was not read as one; NaN where there are none."""
-
     def problem(self, name: str, row: int, reason: str, value: float = np.nan) -> Diagnostic:
         """Return an error about a field, at its cell or else at its row."""
 
@@ -104,6 +101,9 @@ class Catalogue:
     defaulted: Mapping[str, Mask] = field(default_factory=dict)
     #: The columns of text that the table has, such as descriptions.
     texts: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    #: The stock on hand where the table shows it, although the run does not use it: it tells dead stock from a
+    #: stock-out. NaN where it is not known.
+    unused_on_hand: Floats | float = np.nan
     supply: Supply = field(default_factory=Supply)
 
     @cached_property

@@ -210,7 +210,7 @@ def _model_fields(
 
 
 def _has_stock(catalogue: Catalogue) -> Mask:
-    on_hand = catalogue.column("on_hand") if "on_hand" in catalogue.values else catalogue.origin.unread("on_hand")
+    on_hand = catalogue.values.get("on_hand", catalogue.unused_on_hand)
     return on_hand > np.nan_to_num(catalogue.column("backorders"))
 
 

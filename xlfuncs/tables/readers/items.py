@@ -18,7 +18,8 @@ from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.keys import Key, Keys
 from ...model.options import INCIDENTAL
 from ..parse import zeros
-from ..parse.numbers import is_number
+from ..parse.numbers import is_number, numbers
+from ..schema import ITEMS
 from ..sheet.group_labels import filled_down, written_once
 from ..sheet.origin import TableOrigin
 from ..sheet.table import Table
@@ -84,7 +85,25 @@ def read_catalogue(
     is_defaulted = {name: ~_any_filled(typed, [name], len(table)) for name in default_values}
     texts = {name: table.texts(name) for name in fields.CARRIED_TEXTS if name in table.columns and name not in ignored}
     suppliers = _suppliers(table, defaults)
-    return Catalogue(keys, values, lead_times, TableOrigin(table), log, suppliers, default_values, is_defaulted, texts)
+    return Catalogue(
+        keys=keys,
+        values=values,
+        lead_times=lead_times,
+        origin=TableOrigin(table),
+        log=log,
+        suppliers=suppliers,
+        defaults=default_values,
+        defaulted=is_defaulted,
+        texts=texts,
+        unused_on_hand=_unused_on_hand(table),
+    )
+
+
+def _unused_on_hand(table: Table) -> Floats | float:
+    """Return the numbers of the one unused column that names the stock on hand, or else NaN. A bad cell is NaN."""
+    headings = ((ITEMS.find(header), cells) for header, cells in table.original if header in table.unused)
+    columns = [cells for heading, cells in headings if heading and heading.field.name == "on_hand"]
+    return numbers(columns[0], fields.ITEM["on_hand"], table.decimal)[0] if len(columns) == 1 else np.nan
 
 
 def _without_unsure_demand(table: Table) -> Table:

@@ -6,15 +6,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from solver.base import Floats
-from solver.fields import ITEM, Field
+from solver.fields import Field
 
 from ...model.cells import DATE_FORMAT, Cell, as_text, is_blank
 from ...model.diagnostics import Diagnostic, error
-from ..parse.numbers import numbers
-from ..schema import ITEMS
 from .table import Table
 
 _EXACT_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,9})(?:\.\d+)?")
@@ -47,14 +42,6 @@ class TableOrigin:
             return as_text(column.cells[row])
         values, bad = self.table.numbers(name)
         return as_text(column.cells[row]) if row in bad else float(values[row])
-
-    def unread(self, name: str) -> Floats:
-        """Return the numbers of the one unused column that names a field, or else NaN."""
-        headings = ((ITEMS.find(header), cells) for header, cells in self.table.original if header in self.table.unused)
-        columns = [cells for heading, cells in headings if heading and heading.field.name == name]
-        if len(columns) != 1:
-            return np.full(len(self.table), np.nan)
-        return numbers(columns[0], ITEM[name], self.table.decimal)[0]
 
     def place(self, row: int) -> str:
         """Return a row's address."""
