@@ -16,7 +16,7 @@ from .model.cells import Cell, Rows, as_text, counted, is_blank, some
 from .model.diagnostics import Diagnostic, info, warning
 from .tables.schema import ITEMS
 from .views import systems
-from .views.sending import OWN, Line, Target, ToSend, filled_in, with_values
+from .views.sending import USER_COLUMN_PREFIX, Line, Target, ToSend, filled_in, with_values
 from .workbooks.reports import purchase_order
 
 _DATE_PARTS = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d"}
@@ -98,7 +98,11 @@ def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one
 
 def _completed(to_send: ToSend, values: Mapping[str, Cell]) -> ToSend:
     """Return the lines with their unit of measure, a name for systems that know no codes, and any supplier set."""
-    headings = ((name, ITEMS.find(name.removeprefix(OWN))) for name in to_send.lines[0] if name.startswith(OWN))
+    headings = (
+        (name, ITEMS.find(name.removeprefix(USER_COLUMN_PREFIX)))
+        for name in to_send.lines[0]
+        if name.startswith(USER_COLUMN_PREFIX)
+    )
     unit_column = next((name for name, heading in headings if heading and heading.field.name == "uom"), "")
     supplier = next((as_text(value) for name, value in values.items() if name.casefold() == "supplier"), "")
 

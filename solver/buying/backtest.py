@@ -28,7 +28,7 @@ def whole_periods(days: Floats, period_days: float) -> Floats:
     return np.maximum(np.round(days / period_days), 1.0) * period_days
 
 
-def needs_days(review_period_days: Floats, period_days: float) -> bool:
+def needs_daily_steps(review_period_days: Floats, period_days: float) -> bool:
     """Return whether some reviews fall within periods, so that a replay must go day by day."""
     error = np.abs(review_period_days - whole_periods(review_period_days, period_days))
     return bool((error > parameters.WHOLE_PERIOD_TOLERANCE * review_period_days).any())

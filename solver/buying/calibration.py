@@ -21,7 +21,7 @@ import numpy as np
 
 from ..base import Floats, Indices
 from ..forecast import Forecast
-from ..forecast.arrays import at
+from ..forecast.arrays import in_rows
 from ..forecast.sampling import Sample, sample_of
 from . import parameters
 from .inflation_search import THIRDS, ReplayedShortage, VarianceInflation, credibility_of, log_inflations
@@ -131,7 +131,7 @@ class Calibration:
         was_limited = np.zeros(replay.net.shape, dtype=bool)
         for period in range(self.start, end):
             outcome = replay.run(period, demand[period], rule, partial(hindcast.outlook, seen=period))
-            level_when_ordered = at(hindcast.states.level, np.maximum(period - lead_periods - self.start, 0))
+            level_when_ordered = in_rows(hindcast.states.level, np.maximum(period - lead_periods - self.start, 0))
             recency = 0.5 ** ((end - period) / (parameters.CALIBRATION_HALF_LIFE_YEARS * calendar.year))
             weight = self.thirds.membership(level_when_ordered) * (period >= first_counted) * recency
             demanded += weight * demand[period]

@@ -124,7 +124,7 @@ def _loses_sales(items: Items) -> bool:
 def _projected_to_arrival(rule: Rule, profile: DemandProfile, stock: Stock) -> Outcome:
     """Return the stock when today's order would arrive. Only lost sales and shelf lives need it; otherwise it is 0."""
     if _loses_sales(rule.items) or not np.isnan(rule.items.shelf_life_days).all():
-        return Projection(stock, rule.items.backorder_rate, profile).by(rule.lead_time_days)
+        return Projection(stock, rule.items.backorder_rate, profile).outcome_on(rule.lead_time_days)
     zeros = np.zeros(stock.net.shape)
     return Outcome(net=zeros, short=zeros, lost=zeros)
 

@@ -45,10 +45,10 @@ def expedite(
     before_stockout = np.maximum(round_down(np.minimum(stockout_day, normal_days)), shortest_worthwhile)
     needed_days = np.minimum(np.where(stockout_day < normal_days, before_stockout, normal_days), planned_days)
 
-    short_if_normal = projection.by(normal_days).short
+    short_if_normal = projection.outcome_on(normal_days).short
 
     def units_saved(days: Floats) -> Floats:
-        return np.minimum(short_if_normal - projection.by(days).short, quantity)
+        return np.minimum(short_if_normal - projection.outcome_on(days).short, quantity)
 
     extra_cost = schedule.crash_cost(needed_days) - schedule.crash_cost(planned_days)
     extra_saving = shortage_cost * (units_saved(needed_days) - units_saved(planned_days))

@@ -124,7 +124,7 @@ def level_for(
 def _fill_rate_level(items: Items, demand: ProtectionIntervalDemand, shortfall: Any, size: OrderSize) -> Floats:
     level = np.zeros(np.broadcast_shapes(np.shape(shortfall), demand.variance.shape))
     if size.is_periodic.any():
-        level += demand.target_level(shortfall)
+        level += demand.order_up_to_level(shortfall)
     if not size.is_periodic.all():
         level = np.where(size.is_periodic, level, demand.reorder_point(shortfall, size.width, size.undershoot))
     is_whole = rounding.whole_units(items)

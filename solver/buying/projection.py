@@ -92,7 +92,7 @@ class Projection:
     backorder_rate: Floats
     profile: DemandProfile
 
-    def by(self, day: Floats) -> Outcome:
+    def outcome_on(self, day: Floats) -> Outcome:
         """Return the outcome for each item, on a day of its own."""
         count = len(day)
         net = self.stock.net.copy()
@@ -112,7 +112,7 @@ class Projection:
 
     def stockout_day(self, start: Floats) -> Floats:
         """Return when demand first goes unmet, from a day on; infinite if it never does."""
-        net = self.by(start).net
+        net = self.outcome_on(start).net
         day = start.copy()  # the last arrival that came in time
         has_lasted = np.ones(len(start), dtype=bool)
         for items, due, quantity in self.stock.arrivals_in_turn:

@@ -43,7 +43,7 @@ class ProtectionIntervalDemand:
     """The expected demand of the lead time and of the review period that follows, and the variance of their sum.
 
     >>> weekly = ProtectionIntervalDemand(*np.array([[200.0], [100.0], [1200.0], [0.0], [1.0]]))
-    >>> weekly.reorder_point(0.02, np.array([250.0])).round(), weekly.target_level(0.02).round()
+    >>> weekly.reorder_point(0.02, np.array([250.0])).round(), weekly.order_up_to_level(0.02).round()
     (array([288.]), array([345.]))
     """
 
@@ -111,7 +111,7 @@ class ProtectionIntervalDemand:
         from_loss = np.minimum(divide(self.whole_interval.loss(target), self.review_period_mean), 1.0)
         return np.where(self._uses_whole_interval, from_loss, from_tail)
 
-    def target_level(self, shortfall: Any) -> Floats:
+    def order_up_to_level(self, shortfall: Any) -> Floats:
         """Return the order-up-to level with this shortfall: the inverse of ``shortfall_at``."""
         from_tail = self.lead_time_plus_undershoot.level_with_tail(shortfall) + self.granularity / 2
         if not self._uses_whole_interval.any():
@@ -124,7 +124,7 @@ class ProtectionIntervalDemand:
 
         It lies within one width below the order-up-to level that has the same shortfall.
         """
-        low = self.target_level(shortfall) - width - self.granularity / 2
+        low = self.order_up_to_level(shortfall) - width - self.granularity / 2
         step = width + self.granularity
         for _ in range(_BISECTIONS):
             step = step / 2

@@ -144,7 +144,7 @@ def _width_within_limit(
     """Return the width that fits under the highest position. Orders get smaller before the fill rate gets lower."""
     if np.isnan(max_position).all():
         return width
-    room = max_position - demand.target_level(rule.shortfall)
+    room = max_position - demand.order_up_to_level(rule.shortfall)
     room = np.where(rounding.whole_units(rule.items), round_down(room), room)
     return np.maximum(np.fmin(width, room), smallest_order)
 

@@ -32,7 +32,7 @@ def running_totals(values: Any) -> Floats:
     return np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
 
 
-def at(values: Any, rows: Any) -> Any:
+def in_rows(values: Any, rows: Any) -> Any:
     """Return ``values[rows[i], i]`` for each item i."""
     return values[rows, np.arange(values.shape[1])]
 

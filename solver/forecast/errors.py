@@ -27,7 +27,7 @@ from .arrays import SMALL, TINY, RunningSums
 NEGLIGIBLE_DISPERSION = 1e-6
 
 
-def block_of(year: int) -> int:
+def block_periods(year: int) -> int:
     """Return the number of periods in a block: about a month, and at least two."""
     return max(round(year / parameters.BLOCKS_PER_YEAR), 2)
 
@@ -42,7 +42,7 @@ def span_factor(persistence: Floats, periods: Floats, year: int) -> Floats:
 
     It grows in line with the span up to a block, and then as its square root. The level's drift comes on top.
     """
-    block = block_of(year)
+    block = block_periods(year)
     blocks = np.maximum(periods - 1, 0) / (block - 1)
     drift = parameters.LEVEL_DRIFT_PER_YEAR * np.maximum(periods - block, 0) / year
     return np.asarray(persistence * np.minimum(blocks, np.sqrt(blocks)) + drift)
@@ -137,7 +137,7 @@ class ForecastErrors(RunningSums):
 
     def persistence(self, year: int) -> Floats:
         """Return ρ: a weighted mean of the measured persistence and the prior, and at least 0."""
-        block = block_of(year)
+        block = block_periods(year)
         lags = min(block - 1, parameters.MAX_PERSISTENCE_LAGS)
         blocks = self.count / block * (self.block_size > 0)
         measured = self.block_squares / (self.raw_dispersion * self.block_size + SMALL) - 1

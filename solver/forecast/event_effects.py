@@ -63,7 +63,7 @@ def measure_effects(
     event_baseline = exact.total(baseline)
     recorded_days = exact.total(on_sale * period_days)
 
-    stated_daily = np.nan_to_num(events.extra) / events.days
+    stated_daily = np.nan_to_num(events.extra_units) / events.days
     without_stated_units = sold - events.spread(stated_daily, edges, item_count) * period_days
     series = events.series_numbers()
     lift = np.nan_to_num(events.lift)

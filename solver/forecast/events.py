@@ -27,7 +27,7 @@ class Events:
     end: Floats
     #: The share added, and the units added in all; NaN where they are not stated.
     lift: Floats
-    extra: Floats
+    extra_units: Floats
     #: Whether the sales of its days are to be left out of the history.
     ignored: Mask
 
@@ -57,7 +57,7 @@ class Events:
     @property
     def is_learned(self) -> Mask:
         """Whether each entry's lift is to be estimated, since neither it nor the extra units are stated."""
-        return np.asarray(np.isnan(self.lift) & np.isnan(self.extra) & ~self.ignored)
+        return np.asarray(np.isnan(self.lift) & np.isnan(self.extra_units) & ~self.ignored)
 
     @property
     def is_closed(self) -> Mask:

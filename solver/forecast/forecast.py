@@ -61,16 +61,16 @@ class Forecast:
         cls,
         demand: Floats,
         calendar: Calendar,
-        first: int | None = None,
+        origin: int | None = None,
         events: Events | None = None,
-        given: UserForecast | None = None,
+        user_forecast: UserForecast | None = None,
     ) -> "Forecast":
         """Return the forecast of some ``demand``, in which NaN is a period that was not recorded.
 
-        Seasons and lifts are estimated from the ``first`` periods, or from all. ``given`` is the user's own forecast.
+        Seasons and lifts are estimated from the periods before the forecast ``origin``, or from all.
         """
-        origin = len(demand[:first])
-        adjustments = ForecastAdjustments(demand, calendar, origin, events, given).with_event_effects()
+        origin = len(demand[:origin])
+        adjustments = ForecastAdjustments(demand, calendar, origin, events, user_forecast).with_event_effects()
         history = remove_events(adjustments)
         seasons = Seasons.of(history.take(slice(None), origin).without_events(), calendar.year)
         return cls._fit(adjustments, history, seasons, origin)
@@ -105,8 +105,8 @@ class Forecast:
         """The periods of the history."""
         return self.adjustments.calendar
 
-    def hindcast(self, items: Indices, first: int) -> "Forecast":
-        """Return the forecasts of some items from the earlier origin ``first`` up to this one, with the same seasons.
+    def hindcast(self, items: Indices, origin: int) -> "Forecast":
+        """Return the forecasts of some items from an earlier ``origin`` up to this one, with the same seasons.
 
         The user's past forecasts stand in for ours only where their coming ones will.
         """
@@ -115,7 +115,7 @@ class Forecast:
         if user_forecast is not None:
             user_forecast = user_forecast.going_on_after(self.calendar.day_at(self.origin))
         adjustments = replace(adjustments, demand=adjustments.demand[: self.origin], user_forecast=user_forecast)
-        return self._fit(adjustments, self.baseline_history.take(items, self.origin), self.seasons, first)
+        return self._fit(adjustments, self.baseline_history.take(items, self.origin), self.seasons, origin)
 
     def _row(self, seen: int | None) -> int:
         """Return the row of ``states`` after so many periods."""

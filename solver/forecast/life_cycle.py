@@ -20,7 +20,7 @@ import numpy as np
 
 from ..base import Floats, Indices, Mask, divide
 from . import parameters
-from .arrays import at, running_totals
+from .arrays import in_rows, running_totals
 
 #: Keeps the probability of a late first sale from underflowing.
 _MAX_EXPONENT = 50
@@ -109,12 +109,12 @@ class LifeCycle:
         ``is_sudden_stop`` marks the zeros that the shift detector has already found significant.
         """
         last_sale = np.maximum.accumulate((self.sold > 0) * np.arange(len(self.sold))[:, None], axis=0)[rows]
-        periods_since_sale = self.recorded_count[rows] - at(self.recorded_count, last_sale)
+        periods_since_sale = self.recorded_count[rows] - in_rows(self.recorded_count, last_sale)
         has_sold = self.sale_count[rows] > 0
 
         off_season = parameters.OFF_SEASON_INDEX
         selling_time = running_totals(np.maximum(index - off_season, 0) * self.launched)[1:] / (1 - off_season)
-        time_to_last_sale = at(selling_time, last_sale)
+        time_to_last_sale = in_rows(selling_time, last_sale)
         p_value = divide(time_to_last_sale, selling_time[rows], 1.0) ** np.maximum(self.sale_count[rows] - 1, 0)
         recent_p_value = self._p_value_of_recent_sales(index, last_sale, rows)
         is_significant = (
@@ -140,8 +140,8 @@ class LifeCycle:
         periods, items = np.nonzero(self.sold)
         time_of_nth_sale = np.zeros((len(selling_time) + 1, selling_time.shape[1]))
         time_of_nth_sale[self.sale_count[periods, items], items] = selling_time[periods, items]
-        start = at(time_of_nth_sale, np.maximum(self.sale_count[rows] - recent, 0))
-        share = divide(at(selling_time, last_sale) - start, selling_time[rows] - start, 1.0)
+        start = in_rows(time_of_nth_sale, np.maximum(self.sale_count[rows] - recent, 0))
+        share = divide(in_rows(selling_time, last_sale) - start, selling_time[rows] - start, 1.0)
         return np.where(self.sale_count[rows] > recent, share ** (recent - 1), 1.0)
 
 

@@ -38,8 +38,8 @@ class Lifts(NamedTuple):
     daily: Floats
     daily_sd: Floats
     #: The number of past events of its name: those of its item, and those of any item that began in different weeks.
-    own_events: Floats
-    all_events: Floats
+    item_event_count: Floats
+    name_event_count: Floats
 
     def take(self, entries: Any) -> "Lifts":
         """Return the lifts of some entries."""
@@ -123,10 +123,10 @@ def estimate_lifts(events: Events, effects: EventEffects, is_past: Mask, today: 
     return Lifts(
         share=np.maximum(np.nan_to_num(events.lift) + expected[of_entry] * share_factor, -1.0),
         share_sd=(sd * ~is_routine)[of_entry] * share_factor,
-        daily=np.nan_to_num(events.extra) / events.days + expected[of_entry] * units_factor,
+        daily=np.nan_to_num(events.extra_units) / events.days + expected[of_entry] * units_factor,
         daily_sd=sd[of_entry] * units_factor,
-        own_events=series.total(is_observed)[of_entry],
-        all_events=occasions[of_entry],
+        item_event_count=series.total(is_observed)[of_entry],
+        name_event_count=occasions[of_entry],
     )
 
 

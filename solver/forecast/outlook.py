@@ -120,17 +120,17 @@ class Outlook:
         autocorrelated = persistent * span_factor(self.persistence, periods, calendar.year)
         return np.asarray(mean * (poisson + excess + autocorrelated) * self.variance_scale)
 
-    def busiest_span(self, span_days: Floats, standing: int, every: Any = 1) -> tuple[Floats, Floats]:
+    def busiest_span(self, span_days: Floats, plan_periods: int, review_periods: Any = 1) -> tuple[Floats, Floats]:
         """Return the mean and variance a day of the busiest span that starts at a review.
 
-        The reviews come ``every`` so many periods, within the next ``standing`` periods.
+        The reviews are ``review_periods`` apart, within the next ``plan_periods``.
         """
         profile = self.profile
         span = np.maximum(span_days, 1.0)
         periods_so_far = profile.calendar.periods_at(profile.today)
-        start_days = profile.calendar.day_at(periods_so_far + np.arange(standing)) - profile.today
+        start_days = profile.calendar.day_at(periods_so_far + np.arange(plan_periods)) - profile.today
         span_demands = [
-            (profile.cumulative(day + span) - profile.cumulative(day)) * (period % every == 0)
+            (profile.cumulative(day + span) - profile.cumulative(day)) * (period % review_periods == 0)
             for period, day in enumerate(start_days)
         ]
         mean = np.max(span_demands, axis=0)

@@ -14,7 +14,7 @@ import numpy as np
 from ..base import Floats, Mask
 from . import parameters
 from .arrays import SMALL, TINY, running_totals
-from .errors import NEGLIGIBLE_DISPERSION, ForecastErrors, block_of, error_discount
+from .errors import NEGLIGIBLE_DISPERSION, ForecastErrors, block_periods, error_discount
 from .level import SLOWEST, SmoothingEnsemble
 from .life_cycle import LifeCycle
 from .shifts import ShiftDetector
@@ -40,7 +40,7 @@ class ForecastStates(NamedTuple):
 class Shift(NamedTuple):
     """Each item's latest run of some kind: its last period, its length (0 for none), its level, and that before it."""
 
-    last: Floats
+    last_period: Floats
     periods: Floats
     level: Floats
     baseline: Floats
@@ -52,7 +52,7 @@ class Shift(NamedTuple):
 
     def record(self, detector: ShiftDetector, items: Mask, last: int) -> None:
         """Note the current run of some items, which ends with the period ``last``."""
-        self.last[items] = last
+        self.last_period[items] = last
         self.periods[items] = detector.periods[items]
         self.level[items] = (detector.rate * ~detector.is_sudden_stop)[items]
         self.baseline[items] = detector.baseline[items]
@@ -194,7 +194,7 @@ class _Tracker:
 
     def _update_block_errors(self, period: int, discount: Floats) -> None:
         """Take in the block that ends with this period, where it was all observed and holds no outlier or shift."""
-        block = block_of(self.year)
+        block = block_periods(self.year)
         start = period + 1 - block
         if start <= 0:
             return
@@ -230,7 +230,7 @@ class _Tracker:
         """Return whether each run goes against a recent level shift."""
         previous = self.latest.level_shift
         is_opposite = self.detector.sign * (previous.level - previous.baseline) < 0
-        return is_opposite & (period - previous.last < parameters.REVERSAL_YEARS * self.year)
+        return is_opposite & (period - previous.last_period < parameters.REVERSAL_YEARS * self.year)
 
     def _estimate(self, period: int) -> None:
         """Work out the level, slope and errors for the next period."""

@@ -18,7 +18,7 @@ import numpy as np
 from ..base import Floats, Indices, divide
 from . import parameters
 from .arrays import TINY, running_totals
-from .errors import block_of, error_half_life
+from .errors import block_periods, error_half_life
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def _best_power(error: Floats, relative_size: Floats, offset: Floats, weight: Fl
 
 def _persistence(error: Floats, periods: Indices, year: int) -> Floats:
     """Return the variance ratio of blocks of errors, less 1, shrunk towards the mean of all items."""
-    block = block_of(year)
+    block = block_periods(year)
     totals = running_totals(error)
     squares = running_totals(error**2)
     squares_of_sums = (totals[block:] - totals[:-block]) ** 2

@@ -6,7 +6,7 @@ from typing import Any
 
 from solver import InputError
 
-from ..tables.settings import overridden, said_in
+from ..tables.settings import overridden, settings_in
 from ..views.formats import BUYING_LIST, BUYING_SETTINGS, EXAMPLE_CODE, EXAMPLE_LAST_SALE, EXAMPLE_WEEKS
 from . import sheets
 from .documents import Document
@@ -24,7 +24,7 @@ def with_settings(book: Document, flags: Mapping[str, Any]) -> dict[str, Any]:
     """Return the template's Settings, with flags added or in their place."""
     if (sheet := book.find(BUYING_SETTINGS)) is None:
         raise InputError(f"{book.name} has no sheet {BUYING_SETTINGS}; put it back, or give it that name again.")
-    return overridden(said_in(book.grid(sheet), from_files=True), flags)
+    return overridden(settings_in(book.grid(sheet), from_files=True), flags)
 
 
 def has_example_sales(book: Document) -> bool:

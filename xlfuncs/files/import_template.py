@@ -13,7 +13,7 @@ from ..model.cells import as_text, is_blank, shown, some
 from ..model.diagnostics import Diagnostic, info
 from ..tables.guess.synonyms import words
 from ..tables.sheet.grid import Grid
-from ..views.sending import ORDER_FIELDS, OWN, RULE_FIELDS, Column, Target
+from ..views.sending import ORDER_FIELDS, RULE_FIELDS, USER_COLUMN_PREFIX, Column, Target
 from .delimited import dialect_of
 from .documents import Document
 from .outputs import Dialect
@@ -85,7 +85,9 @@ def read_template(
         amounts=_example_texts(grid, example_rows, columns, ("quantity", "unit_price", "value")),
         dates=_example_texts(grid, example_rows, columns, _DATES),
     )
-    filled = ", ".join(f"{shown(each.header)} with {each.field.removeprefix(OWN)}" for each in columns if each.field)
+    filled = ", ".join(
+        f"{shown(each.header)} with {each.field.removeprefix(USER_COLUMN_PREFIX)}" for each in columns if each.field
+    )
     return target, dialect, [info("template-columns", f"{book.name}: filled {filled}.")]
 
 
@@ -98,11 +100,11 @@ def _mapped_fields(
         if header.casefold() not in map(str.casefold, headers):
             raise InputError(f'--map "{header}={typed}" matches no header of {template}; check its spelling.')
         name = typed.casefold()
-        if name not in (*fields, "ignore") and OWN + name not in own:
+        if name not in (*fields, "ignore") and USER_COLUMN_PREFIX + name not in own:
             raise InputError(
                 f'--map "{header}={name}": that is no field or column. The fields are {", ".join(fields)}.'
             )
-        chosen[header.casefold()] = name if name in fields else OWN + name
+        chosen[header.casefold()] = name if name in fields else USER_COLUMN_PREFIX + name
     return chosen
 
 
@@ -125,7 +127,7 @@ def _field_of(header: str, synonyms: Mapping[str, str], own: Collection[str]) ->
     bare = re.sub(r"^.*/|\((?:items|lines)\)", "", header, flags=re.IGNORECASE)
     if field := fields.get("".join(words(header))) or fields.get("".join(words(bare))):
         return field
-    own_name = OWN + header.strip(" *").casefold()
+    own_name = USER_COLUMN_PREFIX + header.strip(" *").casefold()
     return own_name if own_name in own else ""
 
 

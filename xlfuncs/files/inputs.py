@@ -102,8 +102,8 @@ def load(
     findings = findings or Findings(gathers=True)
     unwanted = set(STOCK) & set(ignored)
     has_history = bool(request.sources.get("history"))
-    reading = Reading(settings.mapping, settings.decimal, unwanted, has_history, request.setup, found=findings)
-    finder = _TableFinder(request, reading, log, Sources(typed=request.typed, needs_no_items=needs_no_items))
+    reading = Reading(settings.mapping, settings.decimal, unwanted, has_history, request.setup, findings=findings)
+    finder = _TableFinder(request, reading, log, Sources(overrides=request.typed, needs_no_items=needs_no_items))
     with findings.attempt("components"):
         finder.find_components()
     with findings.attempt("items"):
@@ -111,7 +111,7 @@ def load(
     with findings.attempt("history"):
         finder.find_history()
     for kind in TABLES.values():
-        if (kind.required or kind.is_told) and finder.is_needed(kind, uses_stock="on_hand" not in ignored):
+        if (kind.required or kind.is_typed_by_user) and finder.is_needed(kind, uses_stock="on_hand" not in ignored):
             with findings.attempt(kind.name):
                 finder.find_list(kind)
     inputs = assemble(finder.tables, settings, reading, ignored, log)
@@ -186,7 +186,7 @@ class _TableFinder:
         for text in table.unused:
             self.log.info("unused-label", f'{sheet}: "{text}" is not a field and is not used.')
         self.tables.defaults.append(table)
-        self.reading.found.defaulted.update(name for name in table.columns if table.texts(name)[0])
+        self.reading.findings.defaulted.update(name for name in table.columns if table.texts(name)[0])
 
     def find_history(self) -> None:
         """Find the sheets of sales, and those that say when each item was in stock."""
@@ -259,7 +259,11 @@ class _TableFinder:
     def _find_beside_items(self, kind: TableKind, document: Document) -> None:
         sheet = sheets.named(document, *kind.sheets)
         if sheet and sheet != self.items_sheet:
-            is_filled = self._holds_table(kind, document, sheet) if kind.shown_by else has_sales(document.grid(sheet))
+            is_filled = (
+                self._holds_table(kind, document, sheet)
+                if kind.fields_to_recognise
+                else has_sales(document.grid(sheet))
+            )
             self.tables.grids[kind.name] = [self._grid(document, sheet)] if is_filled else []
 
     def _holds_table(self, kind: TableKind, document: Document, sheet: str) -> bool:
@@ -315,4 +319,4 @@ def _expected_headers(kind: TableKind) -> str:
         return "supplier or sku, order_date, receipt_date"
     if not kind.required:
         return "item codes and periods"
-    return ", ".join(list(kind.fields)[: max(kind.shown_by, 3)])
+    return ", ".join(list(kind.fields)[: max(kind.fields_to_recognise, 3)])

@@ -21,7 +21,7 @@ from ..tables.sheet.grid import Grid
 from ..tables.sheet.total_rows import TOTAL
 from ..views import editable
 from ..views.formats import FORMATS
-from ..views.sending import OWN, Line, ToSend
+from ..views.sending import USER_COLUMN_PREFIX, Line, ToSend
 from .documents import Document
 
 _LINE = result_fields.ORDER_LINE
@@ -154,7 +154,9 @@ def _own_columns(places: Mapping[str, int]) -> dict[str, int]:
     """Return the columns that are the user's, by the names that they have in a line."""
     ours = {field.label for field in (*_LINE.values(), editable.FLAG, editable.DELIVER_BY, *editable.HIDDEN.values())}
     return {
-        OWN + label.removesuffix(" (input)").casefold(): column for label, column in places.items() if label not in ours
+        USER_COLUMN_PREFIX + label.removesuffix(" (input)").casefold(): column
+        for label, column in places.items()
+        if label not in ours
     }
 
 

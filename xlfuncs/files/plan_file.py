@@ -17,7 +17,7 @@ from ..tables.readers.own_plan import unescaped
 from ..tables.schema import ITEMS
 from ..tables.sheet.grid import Grid
 from ..tables.sheet.total_rows import BARE_TOTAL, data_rows
-from ..views.sending import OWN, Line, ToSend, rule_of
+from ..views.sending import USER_COLUMN_PREFIX, Line, ToSend, rule_of
 
 _LEVELS = ("reorder_point", "order_quantity")
 _FIELDS = {**result_fields.RESULT, **result_fields.EXTRA_RESULT}
@@ -68,7 +68,9 @@ def _header(grid: Grid) -> tuple[int, dict[str, int]]:
     """Return the header's row, and the column of each of our fields and of the user's own columns."""
     for top in grid.filled_rows():
         headers = list(enumerate(map(as_text, grid.rows[top])))[::-1]  # so that the first of two equal headers counts
-        places = {_NAMES.get("".join(words(text))) or OWN + text.casefold(): column for column, text in headers}
+        places = {
+            _NAMES.get("".join(words(text))) or USER_COLUMN_PREFIX + text.casefold(): column for column, text in headers
+        }
         if places.keys() >= {"sku", *_LEVELS}:
             item_fields = ((heading.field.name, column) for column, text in headers if (heading := ITEMS.find(text)))
             return top, {name: column for name, column in item_fields if name in ("supplier", "description")} | places

@@ -13,7 +13,7 @@ from ..model.cells import Cell, some
 from ..model.diagnostics import Log
 from ..tables.findings import Findings, SeenColumn
 from ..tables.schema import TABLES, public_name
-from ..tables.settings import overridden, said_in
+from ..tables.settings import overridden, settings_in
 from ..tables.setup import BLANK, IGNORE, Setup, answers_for, folded
 from ..views.setup import ColumnRow, FileRow, SetupContent, ValueRow
 from ..views.starting import STARTING
@@ -32,7 +32,7 @@ def propose(
     old: SetupFile | None, flags: Mapping[str, Any], sources: Mapping[str, Sequence[Source]], path: Path
 ) -> SetupContent:
     """Return the content of a setup to be written at ``path``. ``old`` has the answers to keep."""
-    old_settings = said_in(old.settings, from_files=True) if old else {}
+    old_settings = settings_in(old.settings, from_files=True) if old else {}
     settings = overridden(old_settings, flags)
     request = old.request(flags, sources) if old else Request.of(settings, sources)
     files = _file_rows(request, path)
@@ -209,4 +209,6 @@ class _Proposal:
 
     def _doubt(self, key: Key) -> str:
         """Return what an unused column holds, if it may change the answer. Otherwise it is empty."""
-        return next((each.holds for each in self.findings.doubts if (each.table, folded(each.header)) == key), "")
+        return next(
+            (each.holds for each in self.findings.unused_columns if (each.table, folded(each.header)) == key), ""
+        )

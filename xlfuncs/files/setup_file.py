@@ -12,7 +12,7 @@ from solver.base import InputError
 from ..model.cells import as_text, counted, is_blank, shown
 from ..model.diagnostics import Log
 from ..tables.schema import TABLES
-from ..tables.settings import overridden, said_in
+from ..tables.settings import overridden, settings_in
 from ..tables.setup import Setup, folded, read_setup, rows_under, table_named
 from ..tables.sheet.grid import Grid
 from ..views import setup as names
@@ -73,13 +73,15 @@ class SetupFile:
             typed=None if typed.is_empty() else typed,
             unread_questions=_unread_questions(columns, values, stamped.get(names.FINGERPRINT)),
             side_tables={
-                name: _grid(book, each.sheets[0], needed=False) for name, each in TABLES.items() if each.is_told
+                name: _grid(book, each.sheets[0], needed=False)
+                for name, each in TABLES.items()
+                if each.is_typed_by_user
             },
         )
 
     def request(self, flags: Mapping[str, Any], sources: Mapping[str, Sequence[Source]]) -> Request:
         """Return the setup's request, with ``flags`` added, and with some tables from other ``sources``."""
-        settings = overridden(said_in(self.settings, from_files=True), flags)
+        settings = overridden(settings_in(self.settings, from_files=True), flags)
         sources = {**self.sources, **sources}
         if "sheet" in settings:
             sources["items"] = [source._replace(sheet=settings["sheet"]) for source in sources.get("items", ())]

@@ -19,7 +19,7 @@ from .documents import Document
 HISTORY = TABLES["history"].sheets
 COMPONENTS = TABLES["components"].sheets
 DEFAULTS = "Defaults"
-_SIDE_TABLES = [kind.sheets[0] for kind in TABLES.values() if kind.shown_by]
+_SIDE_TABLES = [kind.sheets[0] for kind in TABLES.values() if kind.fields_to_recognise]
 _IN_STOCK = re.compile(r"(?i)in[ _-]?stock|availab")
 
 
@@ -53,8 +53,8 @@ def looks_like(kind: TableKind, grid: Grid, reading: Reading) -> bool:
     if kind.required:
         reading = replace(reading, unwanted=())
         named = ({each.field.name for each in headings_in(row, kind.vocabulary, reading).values()} for row in rows)
-        needed = min(kind.shown_by, len(kind.required))
-        return any(len(each & set(kind.required)) >= needed and len(each) >= kind.shown_by for each in named)
+        needed = min(kind.fields_to_recognise, len(kind.required))
+        return any(len(each & set(kind.required)) >= needed and len(each) >= kind.fields_to_recognise for each in named)
     roles = (
         set[str]().union(*(might_have_role(cell, reading) for cell in row if isinstance(cell, str))) for row in rows
     )
@@ -65,7 +65,7 @@ def _side_table_sheets(document: Document, reading: Reading) -> set[str]:
     """Return the sheets of events, of a forecast, and about suppliers."""
     sheets = set()
     for kind in TABLES.values():
-        sheet = named(document, *kind.sheets) if kind.shown_by else None
+        sheet = named(document, *kind.sheets) if kind.fields_to_recognise else None
         if sheet and looks_like(kind, document.grid(sheet), reading.of(kind.name)):
             sheets.add(sheet)
     return sheets

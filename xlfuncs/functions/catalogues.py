@@ -25,7 +25,7 @@ from ..tables.readers.history import has_sales
 from ..tables.readers.history.period_row import period_row
 from ..tables.reading import Reading
 from ..tables.schema import TABLES
-from ..tables.settings import Settings, read_settings, said_in
+from ..tables.settings import Settings, read_settings, settings_in
 from ..tables.setup import read_setup
 from ..tables.sheet.grid import Grid
 from ..tables.sheet.table import Table
@@ -53,7 +53,7 @@ _HELP = {name: f"{each.help} Include its header row." for name, each in TABLES.i
 
 
 def _settings(options: Cell, today: Cell) -> Settings:
-    said = said_in(ranges.table_grid(options, "options"))
+    said = settings_in(ranges.table_grid(options, "options"))
     if not is_blank(day := arguments.only(today, "today")):
         said["today"] = day
     return read_settings(said)
@@ -62,7 +62,7 @@ def _settings(options: Cell, today: Cell) -> Settings:
 def _reading(settings: Settings, columns: Cell, values: Cell, *, has_history: bool) -> Reading:
     setup = read_setup(ranges.table_grid(columns, "columns"), ranges.table_grid(values, "values"))
     unwanted = set(fields.STOCK) & settings.options.ignored
-    return Reading(settings.mapping, settings.decimal, unwanted, has_history, setup, found=Findings(gathers=True))
+    return Reading(settings.mapping, settings.decimal, unwanted, has_history, setup, findings=Findings(gathers=True))
 
 
 def _sources(**tables: Cell) -> Sources:

@@ -35,7 +35,7 @@ class Origin(Protocol):
     def place(self, row: int) -> str:
         """Return the address of a row."""
 
-    def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
+    def user_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
         """Return the user's columns other than the key. A label is the header, and a name what it was read as."""
 
 

@@ -31,7 +31,7 @@ class EventLines:
     start: Floats
     end: Floats
     lift: Floats
-    extra: Floats
+    extra_units: Floats
     ignored: Mask
     errors: Mapping[int, Diagnostic]
     problem: ProblemAt
@@ -39,7 +39,7 @@ class EventLines:
     def take(self, lines: list[int]) -> "EventLines":
         """Return some of the lines."""
         arrays: dict[str, Any] = {
-            name: getattr(self, name)[lines] for name in ("start", "end", "lift", "extra", "ignored")
+            name: getattr(self, name)[lines] for name in ("start", "end", "lift", "extra_units", "ignored")
         }
         return replace(
             self,

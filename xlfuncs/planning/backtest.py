@@ -14,7 +14,7 @@ import numpy as np
 
 from solver.base import Floats, Indices, InputError, Mask, round_up
 from solver.buying import parameters
-from solver.buying.backtest import Score, Scorer, needs_days
+from solver.buying.backtest import Score, Scorer, needs_daily_steps
 from solver.buying.replay import Outlooks
 from solver.buying.rule import Rule
 from solver.calendar import Calendar
@@ -180,7 +180,7 @@ def _scorer(catalogue: Catalogue, replayed_rows: Indices, contender: Contender, 
     """Return a policy's scorer. It goes day by day where a review, or an order day, falls within a period."""
     supply = catalogue.supply
     rows = replayed_rows[contender.among]
-    is_daily = needs_days(contender.rule.review_period_days, calendar.period_days)
+    is_daily = needs_daily_steps(contender.rule.review_period_days, calendar.period_days)
     if supply.terms and calendar.period_days > 1:
         first_weekdays = {int(calendar.ordinal_at(calendar.day_at(period)) - 1) % 7 for period in range(len(calendar))}
         is_daily |= not all((supply.terms.days.weekdays[rows] >> weekday & 1).all() for weekday in first_weekdays)

@@ -70,7 +70,7 @@ class Findings:
     gathers: bool = False
     proposes: bool = False
     questions: list[Question] = field(default_factory=list)
-    doubts: list[UnusedColumn] = field(default_factory=list)
+    unused_columns: list[UnusedColumn] = field(default_factory=list)
     reconciliations: list[Reconciliation] = field(default_factory=list)
     #: By table and folded header; and for ``values``, then by folded value.
     columns: dict[tuple[str, str], SeenColumn] = field(default_factory=dict)
@@ -126,11 +126,11 @@ class Findings:
         self._warn(log)
 
     def _warn(self, log: Log) -> None:
-        if self.doubts:
-            named = "; ".join(f"{shown(each.header)} in {each.name} ({each.holds})" for each in self.doubts)
+        if self.unused_columns:
+            named = "; ".join(f"{shown(each.header)} in {each.name} ({each.holds})" for each in self.unused_columns)
             log.warn(
                 "unused-columns",
                 "Unused columns",
                 f"these may change the answer, and every line counts as it is: {named}. Say what they mean with "
-                f'minimax setup; or, for one that does not matter, add --map "{self.doubts[0].header}=ignore".',
+                f'minimax setup; or, for one that does not matter, add --map "{self.unused_columns[0].header}=ignore".',
             )

@@ -56,7 +56,7 @@ def sales_of_items(sales: Sales, items: Table, named: Keys, reading: Reading) ->
     strays = {sales.keys[place] for place in _strays(named, sales.keys, "the history")}
     if not strays:
         return sales
-    for reconciliation in reading.found.reconciliations:
+    for reconciliation in reading.findings.reconciliations:
         if reconciliation.by_key:
             keys, lines, units = reconciliation.by_key
             places = [place for place, key in enumerate(keys) if key in strays]

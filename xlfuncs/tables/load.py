@@ -49,7 +49,7 @@ class Sources:
     layout: Layout | None = None
     defaults: list[Table] = field(default_factory=list)
     #: Overrides: item fields that the user typed against item codes, apart from the export.
-    typed: Grid | None = None
+    overrides: Grid | None = None
     #: The tables that are typed into a setup. They are no exports, so it has no answers about them.
     by_hand: set[str] = field(default_factory=set)
     #: For a scorecard of lead times, to which the items and all their fields are optional.
@@ -79,7 +79,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     A fault in one table does not stop the others from being read, so that one run raises every question. ``log``
     collects what the user should know about how they were read, even if the run then fails.
     """
-    findings = reading.found
+    findings = reading.findings
     if any(map(sources.one, _TABLES_BY_SUPPLIER)):
         reading = replace(reading, unwanted=set(reading.unwanted) - {"supplier"})
     loader = _Loader(sources, settings, reading, ignored, log)
@@ -141,11 +141,11 @@ class _Loader:
         is_by_hand = table in self.sources.by_hand
         if is_by_hand:
             reading = replace(reading, setup=Setup())
-        with reading.found.attempt(table):
+        with reading.findings.attempt(table):
             yield reading
         reading.check_columns(self.sources.grids.get(table, ()))
         if is_by_hand:
-            reading.found.forget_columns(table)
+            reading.findings.forget_columns(table)
 
     def read_items(self) -> tuple[Layout | None, CountedLines | None]:
         """Return the items with their components; and their lines, if they stand under a header."""
@@ -168,7 +168,7 @@ class _Loader:
                 locations = set(layout.items.texts("location") if layout else ()) - {""}
                 options = replace(options, skus=skus, locations=locations)
                 sales = read_history(histories, self.reading, options, self.log, in_stock)
-            elif (in_stock or options.where) and "history" not in self.reading.found.failed:
+            elif (in_stock or options.where) and "history" not in self.reading.findings.failed:
                 raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
         return sales
 
@@ -179,7 +179,7 @@ class _Loader:
             if grid := self.sources.one("stock"):
                 stock = read_list(grid, reading, codes, self.log)
                 stock = replace(stock, table=with_whole_keys(stock.table, self.log))
-                if not has_items and "items" not in reading.found.failed:
+                if not has_items and "items" not in reading.findings.failed:
                     warn_of_item_columns(stock.table, reading, self.log)
         return stock
 
@@ -266,9 +266,9 @@ class _Loader:
         self, items: Table, stock: CountedLines | None, item_units: Mapping[str, str]
     ) -> tuple[Table, ReplacedCodes]:
         """Return the items with the stock report's counts and then the overrides; and the codes that they replace."""
-        if self.reading.found.questions:  # the run will stop, and a join on guessed columns would add false errors
+        if self.reading.findings.questions:  # the run will stop, and a join on guessed columns would add false errors
             return items, ReplacedCodes.of(items)
-        overrides = self.sources.typed
+        overrides = self.sources.overrides
         # An override may say which code an item replaces, and the stock needs that before the overrides are applied.
         replaced_codes = ReplacedCodes.of(with_overrides(items, overrides, self.reading, Log()) if overrides else items)
         if stock:
@@ -285,7 +285,7 @@ class _Loader:
         """Ask for each required field that no table gives. A table with a fault is trusted to give its fields."""
         if self.sources.needs_no_items:
             return
-        failed = self.reading.found.failed
+        failed = self.reading.findings.failed
         supplied = {*self.ignored, *_fields_from_side_tables(side_tables, failed)}
         if sales or side_tables.forecast or failed & {"history", "forecast"}:
             supplied.update(DEMAND)

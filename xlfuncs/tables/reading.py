@@ -36,7 +36,7 @@ class Reading:
     has_history: bool = False
     setup: Setup = field(default_factory=Setup)
     table: str = "items"
-    found: Findings = field(default_factory=Findings)
+    findings: Findings = field(default_factory=Findings)
 
     def of(self, table: str) -> "Reading":
         """Return the same reading for another table."""
@@ -44,7 +44,7 @@ class Reading:
 
     def without_setup(self) -> "Reading":
         """Return the reading for a sheet that the user types in, which is no export and has no setup."""
-        return replace(self, setup=Setup(), found=Findings(seen=self.found.seen, followed=self.found.followed))
+        return replace(self, setup=Setup(), findings=Findings(seen=self.findings.seen, followed=self.findings.followed))
 
     def with_own_flags(self) -> "Reading":
         """Return the reading without any ``--map`` that is for another table.
@@ -65,7 +65,7 @@ class Reading:
         key = folded(header)
         for flag in self.mapping:
             if folded(flag.header) == key:
-                self.found.seen.add(flag.header)
+                self.findings.seen.add(flag.header)
                 if self.table in flag.tables or self.guesses:
                     return flag.target if self.table in flag.tables else IGNORE
         answer = self.setup.columns.get(self.table, {}).get(key)
@@ -78,7 +78,7 @@ class Reading:
     def is_sorted(self, header: str) -> bool:
         """Whether the user has said how each kind of line in a column counts."""
         key = self.table, folded(header)
-        return self.has_flag(header) or (bool(self.setup.kinds(*key)) and key not in self.found.have_new_kinds)
+        return self.has_flag(header) or (bool(self.setup.kinds(*key)) and key not in self.findings.have_new_kinds)
 
     def is_new(self, header: str, value: str) -> bool:
         """Return whether the setup does not list a value of a column."""
@@ -87,48 +87,48 @@ class Reading:
     def mark_followed(self, headers: Iterable[str]) -> None:
         """Record that any ``--map`` of these headers has been followed."""
         keys = set(map(folded, headers))
-        self.found.followed.update(each.header for each in self.mapping if folded(each.header) in keys)
+        self.findings.followed.update(each.header for each in self.mapping if folded(each.header) in keys)
 
     def ask(self, header: str, text: str, fix: str = "") -> None:
         """Raise a question about a column, or about the table if ``header`` is empty."""
-        self.found.ask(Question(self.table, header, text, fix))
+        self.findings.ask(Question(self.table, header, text, fix))
 
     def ask_if_it_is(self, header: str, name: str, text: str, fix: str) -> None:
         """Ask whether a column, which is the likeliest, holds a field that has none."""
         short = f"No header says which column is the {name}. Is it this one?"
-        self.found.ask(Question(self.table, header, text, fix, short))
+        self.findings.ask(Question(self.table, header, text, fix, short))
         self.propose(header, name)
 
     def warn_unused(self, name: str, header: str, holds: str) -> None:
         """Record that an unused column of the grid ``name`` may change the answer, and what it ``holds``."""
-        self.found.doubts.append(UnusedColumn(self.table, name, header, holds))
+        self.findings.unused_columns.append(UnusedColumn(self.table, name, header, holds))
 
     def reconciliation(self, grid: Grid, columns: Sequence[int]) -> Reconciliation:
         """Start the reconciliation of a grid whose units are in some ``columns``, and return it."""
-        self.found.reconciliations.append(reconciliation := Reconciliation(grid, columns, self.decimal))
+        self.findings.reconciliations.append(reconciliation := Reconciliation(grid, columns, self.decimal))
         return reconciliation
 
     def record_columns(self, columns: Iterable[tuple[str, Sequence[Cell]]], taken: Mapping[str, str]) -> None:
         """Record a table's columns, and the field that some of their headers were ``taken`` for."""
-        searched = _CELLS_SEARCHED if self.found.proposes else 0
+        searched = _CELLS_SEARCHED if self.findings.proposes else 0
         for header, cells in columns:
             filled = (as_text(cell) for cell in islice(cells, searched) if not is_blank(cell))
             seen = SeenColumn(header, list(dict.fromkeys(filled))[:_EXAMPLES], public_name(taken.get(header, IGNORE)))
-            self.found.columns.setdefault((self.table, folded(header)), seen)
+            self.findings.columns.setdefault((self.table, folded(header)), seen)
             if (target := self.target(header)) and (self.has_flag(header) or not self.guesses):
                 self.propose(header, target)
 
     def propose(self, header: str, name: str) -> None:
         """Put a field's name against a header in the proposed setup."""
-        if seen := self.found.columns.get(key := (self.table, folded(header))):
-            self.found.columns[key] = seen._replace(field=name)
+        if seen := self.findings.columns.get(key := (self.table, folded(header))):
+            self.findings.columns[key] = seen._replace(field=name)
 
     def refuse_unfollowed(self) -> None:
         """Raise an error for any ``--map`` that was not followed, so that none is silently dropped."""
         for header, name, _ in self.mapping:
-            if header not in self.found.seen:
+            if header not in self.findings.seen:
                 raise InputError(f'--map "{header}={name}" matches no header; check its spelling, or leave it out.')
-            if header not in self.found.followed and name.lower() != IGNORE and name not in self.unwanted:
+            if header not in self.findings.followed and name.lower() != IGNORE and name not in self.unwanted:
                 raise InputError(
                     f'--map "{header}={name}" cannot be followed: the table with that header has no use for {name}.'
                 )
@@ -138,7 +138,7 @@ class Reading:
         if not (needed := self.setup.needed(self.table)) or not grids:
             return
         texts = {folded(as_text(cell)) for grid in grids for row in grid.filled_rows() for cell in grid.rows[row]}
-        failed, seen = self.table in self.found.failed, self.found.columns
+        failed, seen = self.table in self.findings.failed, self.findings.columns
         mapped = {each.target for each in self.mapping if self.table in each.tables}
         answers = self.setup.columns.get(self.table, {})
         missing = [
@@ -147,8 +147,8 @@ class Reading:
             if (self.table, key) not in seen and not (failed and key in texts)
             if not (key in answers and answers[key].text in mapped - {IGNORE})
         ]
-        if missing and not self.found.proposes:
-            self.found.questions[:] = [each for each in self.found.questions if each.table != self.table]
-            self.found.failed.add(self.table)
+        if missing and not self.findings.proposes:
+            self.findings.questions[:] = [each for each in self.findings.questions if each.table != self.table]
+            self.findings.failed.add(self.table)
             text = f"{grids[0].name} has no column {', '.join(map(shown, missing))}, which the setup uses."
             self.ask("", text, "Export it again with that column; or, if it has a new name, run minimax setup again.")

@@ -29,9 +29,9 @@ class TableKind:
     repeats: bool = False
     panel: str | None = None
     #: The buyer types it, so a setup has a sheet for it.
-    is_told: bool = False
+    is_typed_by_user: bool = False
     #: A sheet of its name may be about something else, unless its header has so many of its fields.
-    shown_by: int = 0
+    fields_to_recognise: int = 0
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -69,15 +69,15 @@ TABLES = {each.name: each for each in (
     TableKind("stock", "A stock report: sku and on_hand. An item's batches and bins are added up.", fields.STOCK_LINE,
         ("Stock",), ("sku", "on_hand"), "on_hand", only_for_orders=True),
     TableKind("events", "Promotions, closures and days to ignore: name, start and end.", fields.EVENT, ("Events",),
-        ("name", "start", "end"), panel=KNOWN, is_told=True, shown_by=2),
+        ("name", "start", "end"), panel=KNOWN, is_typed_by_user=True, fields_to_recognise=2),
     TableKind("forecast", "Your own forecast, laid out as a history. It replaces ours where it has a number.",
-        fields.SALE, ("Forecast",), panel=KNOWN, is_told=True, shown_by=2),
+        fields.SALE, ("Forecast",), panel=KNOWN, is_typed_by_user=True, fields_to_recognise=2),
     TableKind("suppliers", "Each supplier's order cost, quote, order days, minimum and freight.", fields.SUPPLIER,
-        ("Suppliers",), ("supplier",), panel=SUPPLY, is_told=True, shown_by=2),
+        ("Suppliers",), ("supplier",), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=2),
     TableKind("prices", "Price breaks: sku, min_quantity and unit_cost.", fields.PRICE, ("Prices",),
-        ("sku", "min_quantity", "unit_cost"), panel=SUPPLY, is_told=True, shown_by=3),
+        ("sku", "min_quantity", "unit_cost"), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=3),
     TableKind("receipts", "Past orders, for real lead times: supplier or sku, order_date and receipt_date.",
-        fields.RECEIPT, ("Receipts",), ("order_date", "receipt_date"), panel=SUPPLY, shown_by=3),
+        fields.RECEIPT, ("Receipts",), ("order_date", "receipt_date"), panel=SUPPLY, fields_to_recognise=3),
 )}
 
 OPTIONS = {each.name: each for each in (

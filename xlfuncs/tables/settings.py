@@ -156,7 +156,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
     return Settings(defaults, mapping, decimal, history, options)
 
 
-def said_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
+def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
     """Return the settings in a grid, as ``read_settings`` takes them.
 
     Each row has an option or an item field, and then its value.

@@ -53,7 +53,7 @@ def _ahead(found: Estimate, rows: Indices) -> Floats:
 def forecast_listing(results: Results, found: Estimate) -> Listing:
     """Demand in each coming period, one row a planned item."""
     calendar, ahead = found.sales.calendar, _ahead(found, results.rows).round(3)
-    labels = [calendar.label(len(calendar) + found.skip + step) for step in range(len(ahead))]
+    labels = [calendar.label(len(calendar) + found.periods_until_plan + step) for step in range(len(ahead))]
     return key_listing(results.catalogue.keys.take(results.rows.tolist())).beside(periods_listing(labels, ahead))
 
 
@@ -63,8 +63,8 @@ def limited(count: int, which: str) -> str:
 
 def of_forecasts(results: Results, found: Estimate) -> Charts:
     calendar, items = found.sales.calendar, results.plan.items
-    picked = np.argsort(-items.annual_demand * found.used[results.rows], kind="stable")[:MOST_ITEMS]
-    rows, start = results.rows[picked], len(calendar) + found.skip
+    picked = np.argsort(-items.annual_demand * found.is_estimated[results.rows], kind="stable")[:MOST_ITEMS]
+    rows, start = results.rows[picked], len(calendar) + found.periods_until_plan
     ahead = _ahead(found, rows)
 
     def x(periods: range) -> Floats:

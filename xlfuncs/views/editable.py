@@ -15,7 +15,7 @@ from solver.fields import Field
 from ..planning.orders.order_list import Orders
 from .listing import Listing, text_field
 from .orders import dates, spread
-from .sending import OWN, ToSend
+from .sending import USER_COLUMN_PREFIX, ToSend
 from .suppliers import names_of
 
 TODAY, TOTALS = "Today", "Totals"
@@ -110,8 +110,8 @@ def fingerprint(today: dt.date, lines: Listing) -> str:
 def to_send(orders: Orders, lines: Listing) -> ToSend:
     """Return the lines that have something to order, as an export takes them. ``lines`` are in input order."""
     ruled, _ = with_rules(orders, lines)
-    own_columns = orders.catalogue.origin.own_columns(as_numbers=False)
-    columns = {OWN + field.label.casefold(): cells for field, cells in own_columns}
+    own_columns = orders.catalogue.origin.user_columns(as_numbers=False)
+    columns = {USER_COLUMN_PREFIX + field.label.casefold(): cells for field, cells in own_columns}
     for name in ("sku", "location", "supplier", "supplier_sku", "description", "unit_price", "deliver_by"):
         columns[name] = ruled.cells(name)
     columns["quantity"] = ruled.cells("order_now")

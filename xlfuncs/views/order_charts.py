@@ -87,7 +87,7 @@ def of_stock(found: OrderList, lines: Listing) -> Charts:
     x, beside_sales = days + today, bool(series)
 
     def on_the_shelf(projection: Projection) -> Floats:
-        return np.maximum([projection.by(day + 0 * lead).net for day in days], 0.0)
+        return np.maximum([projection.outcome_on(day + 0 * lead).net for day in days], 0.0)
 
     ordered = Arrivals(np.arange(len(picked)), lead, orders.quantity[picked])
     series += [

@@ -162,7 +162,7 @@ def with_own_columns(lines: Listing, orders: Orders) -> Listing:
     """Return the lines followed by the user's columns that are not read as a field, as text under their headers."""
     fields = {field.name: field for field in lines.fields}
     columns = dict(lines.columns)
-    for field, cells in orders.catalogue.origin.own_columns(as_numbers=False):
+    for field, cells in orders.catalogue.origin.user_columns(as_numbers=False):
         if field.name:  # it is read as that field
             continue
         name = field.label

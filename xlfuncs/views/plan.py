@@ -157,7 +157,7 @@ def own_listing(catalogue: Catalogue, without: Collection[str] = ()) -> Listing:
     """Return the user's columns, but for those read as the fields ``without``, under names that no result has."""
     columns = [
         (replace(field, name=f"own {index}"), cells)
-        for index, (field, cells) in enumerate(catalogue.origin.own_columns())
+        for index, (field, cells) in enumerate(catalogue.origin.user_columns())
         if field.name not in without
     ]
     return Listing([field for field, _ in columns], {field.name: cells for field, cells in columns})

@@ -12,9 +12,9 @@ from solver.base import InputError
 from ..model.cells import Cell, Rows, counted, is_blank, shown, some
 from ..model.diagnostics import Diagnostic, info, warning
 
-#: By field name; and the user's own columns by their headers in lower case, after ``OWN``.
+#: By field name; and the user's own columns by their headers in lower case, after ``USER_COLUMN_PREFIX``.
 Line = dict[str, Cell]
-OWN = "own:"
+USER_COLUMN_PREFIX = "own:"
 ORDER_FIELDS = (
     *("reference", "supplier", "order_date", "location", "sku", "supplier_sku", "description", "quantity", "uom"),
     *("unit_price", "value", "deliver_by", "last_delivery", "line"),

@@ -35,7 +35,7 @@ class IndependentOrders:
         cls, rule: Rule, outlook: Outlook, stock: Stock, terms: Terms, today: float, may_order: Mask
     ) -> "IndependentOrders":
         """Return the independent orders on the date whose ordinal is ``today``."""
-        review_days = terms.days.next_look(today, rule.review_period_days)
+        review_days = terms.days.days_to_next_review(today, rule.review_period_days)
         is_postponed = review_days > rule.review_period_days
         return cls(
             rule=with_review_period(rule, review_days),

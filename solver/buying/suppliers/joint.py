@@ -61,7 +61,7 @@ def _can_order_rule(orders: IndependentOrders, cycle_days: Floats, today: float)
     """Return the rule for an order after which the supplier's next is a cycle away."""
     rule = orders.rule
     step_days = np.clip(orders.usual_review_days, 1.0, parameters.MAX_CYCLE_STEP_DAYS)
-    next_order_days = orders.terms.days.next_look(today, multiples(cycle_days, step_days) * step_days)
+    next_order_days = orders.terms.days.days_to_next_review(today, multiples(cycle_days, step_days) * step_days)
     time_phased = replace(rule, review_period_days=np.maximum(next_order_days, rule.review_period_days))
     return time_phased.where(rule.follows_forecast, _static_can_order_rule(orders, cycle_days))
 

@@ -181,7 +181,7 @@ class LeadTimeStatistics:
             _delivery_weights=weight,
         )
 
-    def of_items(self, supplier: Indices, quoted: Floats) -> tuple[Floats, Floats]:
+    def item_lead_times(self, supplier: Indices, quoted: Floats) -> tuple[Floats, Floats]:
         """Return the lead time and its SD, for items with these suppliers and quotes."""
         # The supplier's delay. With few orders it is mixed with the quote, which counts as one order with no delay.
         has_few = (self.orders < parameters.FEW_ORDERS) & (self.quoted > 0)

@@ -52,7 +52,7 @@ class OrderDays:
     """Each item's set of weekdays on which its supplier takes orders, and the closures.
 
     >>> thursdays = OrderDays(np.array([0b1000]))
-    >>> thursdays.first_open(1.0), thursdays.next_look(4.0, np.zeros(1))
+    >>> thursdays.first_open(1.0), thursdays.days_to_next_review(4.0, np.zeros(1))
     (array([4.]), array([7.]))
     """
 
@@ -100,7 +100,7 @@ class OrderDays:
                 return np.asarray(candidate)
             np.minimum.at(candidate, item[is_closed], start[is_closed] - 1)
 
-    def next_look(self, today: float, review_period_days: Floats) -> Floats:
+    def days_to_next_review(self, today: float, review_period_days: Floats) -> Floats:
         """Return the days until the next review at which an order can be placed: the review period, or longer.
 
         After a closure, a buyer who reviews weekly comes back on their usual weekday.

@@ -48,12 +48,12 @@ class Purchase:
     #: What the budget leaves for later.
     deferred: Floats
     #: A ``HoldReason``.
-    held: Indices
+    hold_reason: Indices
     #: Whether the item is not due yet, but joins its supplier's order.
     joins: Mask
 
     @classmethod
-    def plain(cls, rule: Rule, outlook: Outlook, stock: Stock, may_order: Mask) -> "Purchase":
+    def without_terms(cls, rule: Rule, outlook: Outlook, stock: Stock, may_order: Mask) -> "Purchase":
         """Return the purchase where there are no suppliers' terms and no budget."""
         decision = decide(rule, outlook, stock)
         count = len(may_order)
@@ -65,7 +65,7 @@ class Purchase:
             for_the_minimum=np.zeros(count),
             for_free_freight=np.zeros(count),
             deferred=np.zeros(count),
-            held=np.full(count, HoldReason.NO, dtype=np.intp),
+            hold_reason=np.full(count, HoldReason.NO, dtype=np.intp),
             joins=np.zeros(count, dtype=bool),
         )
 
@@ -128,7 +128,7 @@ def purchase(
         for_the_minimum=(at_minimum - at_breaks).round(_DECIMALS),
         for_free_freight=(wanted - at_minimum).round(_DECIMALS),
         deferred=(wanted - quantity).round(_DECIMALS),
-        held=np.select(list(reasons.values()), list(reasons), HoldReason.MINIMUM_OUT_OF_REACH),
+        hold_reason=np.select(list(reasons.values()), list(reasons), HoldReason.MINIMUM_OUT_OF_REACH),
         joins=(decided > 0) & ~independent.is_due,
     )
 

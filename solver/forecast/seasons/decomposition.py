@@ -16,7 +16,7 @@ import numpy as np
 
 from ...base import Floats, Indices, Mask, divide
 from .. import parameters
-from ..arrays import at, running_totals
+from ..arrays import in_rows, running_totals
 
 
 class Component(NamedTuple):
@@ -94,6 +94,6 @@ def interpolate_gaps(sold: Floats, gaps: Mask) -> Floats:
     previous = np.maximum.accumulate(periods * is_recorded, axis=0)
     following = np.minimum.accumulate(np.where(is_recorded, periods, len(sold) - 1)[::-1], axis=0)[::-1]
     progress = divide(periods - previous, following - previous)
-    line = at(sold, previous) + (at(sold, following) - at(sold, previous)) * progress
+    line = in_rows(sold, previous) + (in_rows(sold, following) - in_rows(sold, previous)) * progress
     is_short = following - previous <= parameters.MAX_INTERPOLATED_PERIODS + 1
     return np.where(gaps & is_short, line, sold)

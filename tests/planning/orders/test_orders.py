@@ -178,7 +178,7 @@ def test_the_projection_against_a_walk_through_every_day(seed):
             short + unmet,
             np.where(unmet > 0, np.minimum(first, today), first),
         )
-    found = projection.by(np.full(4, 45.0))
+    found = projection.outcome_on(np.full(4, 45.0))
     assert found.net == approx(net) and found.short == approx(short, abs=1e-9)
     assert np.minimum(np.floor(projection.stockout_day(np.zeros(4)) + 1e-9), 45) == approx(np.minimum(first, 45))
 

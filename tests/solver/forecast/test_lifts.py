@@ -24,7 +24,7 @@ def weekly_events(items, weeks, lift=np.nan):
         start=start,
         end=start + 7,
         lift=np.full(count, lift),
-        extra=np.full(count, np.nan),
+        extra_units=np.full(count, np.nan),
         ignored=np.zeros(count, dtype=bool),
     )
 
@@ -71,7 +71,7 @@ def test_fast_items_keep_their_own_lifts():
     true_lifts = [0.0, 0.5, 1.0, 2.0, 4.0]
     lifts = coming_lifts(promoted_sales(5000, true_lifts))
     assert lifts.share == approx(true_lifts, abs=0.1)
-    assert list(lifts.own_events) == [5] * 5
+    assert list(lifts.item_event_count) == [5] * 5
 
 
 def test_slow_items_are_shrunk_to_the_lift_that_they_share():
@@ -85,7 +85,7 @@ def test_an_item_with_no_past_event_takes_the_lift_of_the_others():
     events = weekly_events(np.arange(20), PAST_WEEKS).joined(weekly_events([20], [WEEKS + 2]))
     lifts = lifts_of(events, promoted_sales(500, [1.5] * 20 + [0]))
     assert lifts.share[-1] == approx(1.5, abs=0.05)
-    assert (lifts.own_events[-1], lifts.all_events[-1]) == (0, 5)
+    assert (lifts.item_event_count[-1], lifts.name_event_count[-1]) == (0, 5)
 
 
 def test_events_that_do_nothing_get_next_to_no_lift():

@@ -38,7 +38,7 @@ def test_poisson_sales_of_any_size_have_a_z_score_with_an_sd_of_one(mean):
 def test_a_short_peak_is_an_outlier_and_leaves_no_trace():
     states, shifts = tracked([*STEADY, 900.0, 700.0, *STEADY[:4]])
     outlier = shifts.outlier
-    assert (outlier.last[0], outlier.periods[0], outlier.level[0]) == approx((41, 2, 800))
+    assert (outlier.last_period[0], outlier.periods[0], outlier.level[0]) == approx((41, 2, 800))
     assert outlier.baseline[0] == approx(100, abs=2)
     assert states.level[0, 0] == approx(100, abs=2)
     assert states.peak_demand[0, 0] == approx(105)

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.base import Floats, Indices
 from solver.forecast import FEWEST_PERIODS
-from solver.forecast.errors import block_of
+from solver.forecast.errors import block_periods
 
 from .estimate import Estimate
 
@@ -32,7 +32,7 @@ def user_forecast_accuracy(estimate: Estimate | None) -> ForecastAccuracy | None
     if forecast is None or not forecast.adjustments.user_forecast:
         return None
     calendar, end = forecast.calendar, forecast.origin
-    horizon = block_of(calendar.year) - 1 if calendar.year > 12 else 0
+    horizon = block_periods(calendar.year) - 1 if calendar.year > 12 else 0
     start = min(max(end - calendar.year, FEWEST_PERIODS + horizon), end)
     sold = forecast.adjustments.recorded()[start:end]
     edges = calendar.day_at(np.arange(start, end + 1.0))

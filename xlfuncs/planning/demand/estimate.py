@@ -44,7 +44,7 @@ class Estimate:
     default_pack: Floats
     #: How many periods a plan stands, and how many lie between the end of the history and the plan.
     periods_per_plan: int
-    skip: int
+    periods_until_plan: int
     log: Log
     #: The rows whose stock is set from the forecast.
     follows_forecast: Mask
@@ -55,7 +55,7 @@ class Estimate:
     outlook: Outlook | None = None
 
     @property
-    def used(self) -> Mask:
+    def is_estimated(self) -> Mask:
         """The rows whose mean or SD is estimated."""
         return self.mean_estimated | self.sd_estimated
 
@@ -117,7 +117,7 @@ def _sample_estimate(catalogue: Catalogue, sales: Sales, past: Floats, options: 
         periods=np.count_nonzero(~np.isnan(past), axis=0).astype(float),
         default_pack=np.where(is_by_weight, np.minimum(second_digit, 1.0), 1.0),
         periods_per_plan=options.periods_per_plan(calendar.period_days),
-        skip=int(calendar.periods_until(options.today)),
+        periods_until_plan=int(calendar.periods_until(options.today)),
         log=log,
         follows_forecast=no_row,
         is_dead_stock=no_row,
@@ -217,7 +217,7 @@ def _has_stock(catalogue: Catalogue) -> Mask:
 def _fail_without_sales(catalogue: Catalogue, estimate: Estimate, demand: Floats) -> None:
     """Give an error, in the estimate's log, to each row that needs a history and has a bad or too short one."""
     sales, log = estimate.sales, estimate.log
-    needs_history = estimate.used
+    needs_history = estimate.is_estimated
     for row, problem in sales.errors.items():
         if needs_history[row]:
             log.fail(row, problem)
@@ -242,7 +242,7 @@ def with_periodic_demand(items: Items, rows: Indices, estimate: Estimate) -> Ite
     """Return the items of some rows with their demand for periodic review, which has a longer protection interval."""
     if estimate.outlook is None or not len(rows):
         return items
-    review_days = _likely_review_days(items, estimate.used[rows])
+    review_days = _likely_review_days(items, estimate.is_estimated[rows])
     protection_days = np.minimum(np.nan_to_num(review_days + items.components.normal_lead_time), _LONGEST_SPAN_DAYS)
     review_periods = np.maximum(round_up(np.nan_to_num(review_days) / estimate.sales.calendar.period_days), 1)
     mean, variance = estimate.outlook.take(rows).busiest_span(

@@ -121,7 +121,7 @@ def _entries(lines: EventLines, catalogue: Catalogue, calendar: Calendar, log: L
         start=calendar.days_at_dates(lines.start)[line],
         end=calendar.days_at_dates(lines.end + 1)[line],
         lift=lines.lift[line],
-        extra=lines.extra[line],
+        extra_units=lines.extra_units[line],
         ignored=lines.ignored[line],
     )
     return events.take(events.days > 0)
@@ -152,7 +152,7 @@ def _without_repeats(events: Events, lines: EventLines) -> Events:
     is_repeat = _is_as_before(events.item, events.ignored, events.name, events.start, events.end)
     preferred = np.maximum.accumulate(np.where(is_repeat, 0, np.arange(len(events))))
     is_as_close = closeness[events.line] == closeness[events.line[preferred]]
-    adds_units = is_repeat & is_as_close & (events.extra > 0) & ~_is_as_before(events.line)
+    adds_units = is_repeat & is_as_close & (events.extra_units > 0) & ~_is_as_before(events.line)
     return replace(events, lift=np.where(adds_units, np.nan, events.lift)).take(~is_repeat | adds_units)
 
 

@@ -71,7 +71,7 @@ def event_notes(lines: EventLines, catalogue: Catalogue, estimate: Estimate) -> 
 
     lead_time_days = np.nan_to_num(catalogue.normal_lead_time())[events.item]
     is_soon = (end > 0) & (start < lead_time_days + NOTICE_DAYS) & ~events.ignored
-    is_unknown = events.is_learned & (lifts.all_events == 0)
+    is_unknown = events.is_learned & (lifts.name_event_count == 0)
     matters = (added != 0) & (~events.is_learned | (np.abs(added) > SLIGHT_LIFT * without + np.sqrt(without)))
     is_in_user_forecast = _is_in_user_forecast(estimate, events)
 
@@ -89,7 +89,7 @@ def event_notes(lines: EventLines, catalogue: Catalogue, estimate: Estimate) -> 
             text = f"{event} adds nothing, since no earlier one shows its lift; type one."
             yield row, note("event-without-lift", text, needs_check=True)
         else:
-            evidence = _evidence(int(lifts.own_events[entry])) if events.is_learned[entry] else ""
+            evidence = _evidence(int(lifts.item_event_count[entry])) if events.is_learned[entry] else ""
             effect = "adds" if added[entry] > 0 else "takes away"
             yield row, note("event", f"{event} {effect} about {units(abs(added[entry]))} units{evidence}.")
 
@@ -120,7 +120,7 @@ def warn_of_event_gaps(lines: EventLines, estimate: Estimate, log: Log) -> None:
     lifts = forecast.adjustments.lifts(forecast.origin)
     today = outlook.profile.today
 
-    unknown = events.take(events.is_learned & (lifts.all_events == 0) & (events.end > today))
+    unknown = events.take(events.is_learned & (lifts.name_event_count == 0) & (events.end > today))
     first_of_each_name = np.unique(unknown.name, return_index=True)[1]
     for line in unknown.line[first_of_each_name].tolist()[:MOST_LIFT_WARNINGS]:
         reason = "has no earlier event with sales to learn from; type its lift"

@@ -41,7 +41,9 @@ def history_notes(estimate: Estimate, log: Log) -> Notes:
         yield row, note("assumed-sd", text)
     yield from _silences(forecast, uses_history, estimate.is_dead_stock)
     yield from _shifts(forecast, uses_history)
-    yield from _seasons(forecast, uses_history & ~estimate.is_dead_stock, estimate.periods_per_plan, estimate.skip)
+    yield from _seasons(
+        forecast, uses_history & ~estimate.is_dead_stock, estimate.periods_per_plan, estimate.periods_until_plan
+    )
 
 
 def _short_histories(estimate: Estimate, uses_history: Mask, log: Log) -> Notes:
@@ -93,7 +95,7 @@ class _Stretch(NamedTuple):
 
 def _stretches(forecast: Forecast, shift: Shift, rows: Mask) -> Iterator[_Stretch]:
     for row in rows_where(rows & (shift.periods > 0)):
-        end = int(shift.last[row]) + 1
+        end = int(shift.last_period[row]) + 1
         start = end - int(shift.periods[row])
         sold = float(np.nansum(forecast.demand[start:end, row]))
         yield _Stretch(row, end - start, forecast.calendar.label(start), sold)
@@ -104,14 +106,14 @@ def _shifts(forecast: Forecast, rows: Mask) -> Notes:
     calendar = forecast.calendar
     outlier, level_shift, ongoing = forecast.shifts.outlier, forecast.shifts.level_shift, forecast.shifts.ongoing
 
-    is_recent = outlier.last > len(calendar) - OUTLIER_YEARS * calendar.year
+    is_recent = outlier.last_period > len(calendar) - OUTLIER_YEARS * calendar.year
     for row, periods, first, sold in _stretches(forecast, outlier, rows & is_recent):
         what = f"One-off order: {units(sold)} in {first}"
         if periods > 1:
             what = f"One-off peak: {units(sold)} in the {counted(periods, calendar.noun)} from {first}"
         yield row, note("outlier", f"{what} is left out, and no stock is held for another.")
 
-    is_recent = level_shift.last > len(calendar) - LEVEL_SHIFT_YEARS * calendar.year
+    is_recent = level_shift.last_period > len(calendar) - LEVEL_SHIFT_YEARS * calendar.year
     for row, _, first, _ in _stretches(forecast, level_shift, rows & is_recent & (forecast.states.level[0] > 0)):
         change = f"from about {units(level_shift.baseline[row])} to {units(level_shift.level[row])} a {calendar.noun}"
         yield row, note("level-shift", f"Sales stepped {change} in {first}, and the forecast follows.")

@@ -77,7 +77,7 @@ def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) 
 def _warn_if_stale(estimate: Estimate, today: dt.date, log: Log) -> None:
     calendar = estimate.sales.calendar
     missing_days = calendar.day_of(today) - calendar.day_of(None)
-    if estimate.skip and missing_days > STALE_DAYS and estimate.used.any():
+    if estimate.periods_until_plan and missing_days > STALE_DAYS and estimate.is_estimated.any():
         log.warn(
             "stale-history",
             "History",

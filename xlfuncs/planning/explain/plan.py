@@ -33,7 +33,7 @@ def explain_plan(planned: Planned, results: Results, *, has_budget: bool) -> Res
 
     headlines = []
     estimate = results.estimate
-    if estimate and (estimate.used.any() or not estimate.sales.is_blank):
+    if estimate and (estimate.is_estimated.any() or not estimate.sales.is_blank):
         headlines.append(_estimate_headline(planned, estimate))
     if results.overall_rate:
         headlines += _overall_rate_headlines(planned, results.overall_rate)
@@ -71,7 +71,7 @@ def _years_of_stock(results: Results) -> Notes:
     is_our_choice = np.full(len(results.rows), results.overall_rate is not None)
     if estimate and estimate.outlook:
         yearly_demand = estimate.outlook.profile.cumulative(DAYS_PER_YEAR, results.rows)
-        is_our_choice |= estimate.used[results.rows]
+        is_our_choice |= estimate.is_estimated[results.rows]
     most_stock = plan.continuous.reorder_point + plan.continuous.order_quantity
     return years_of_stock_notes(np.where(is_our_choice, most_stock, 0.0), yearly_demand)
 
@@ -80,7 +80,7 @@ def _estimate_headline(planned: Planned, estimate: Estimate) -> str:
     valid, calibration = planned.policy.valid, planned.policy.calibration
     items = counted(valid.is_estimated.sum(), "item")
     without_demand = np.count_nonzero(valid.is_estimated & (valid.items.annual_demand == 0))
-    typed_count = np.count_nonzero(~estimate.used)
+    typed_count = np.count_nonzero(~estimate.is_estimated)
     typed = f" Typed demand is kept for {typed_count:,}." if typed_count else ""
     if estimate.forecast is None:
         return f"Took the plain mean and SD for {items}, {without_demand:,} with no demand.{typed}"
@@ -93,8 +93,9 @@ def _estimate_headline(planned: Planned, estimate: Estimate) -> str:
         method = "Stock is set from each item's own errors; there is too little to check them by a replay."
     calendar = estimate.sales.calendar
     new_count = np.count_nonzero(valid.is_estimated & estimate.forecast.is_new[valid.rows])
+    first_period = calendar.label(len(calendar) + estimate.periods_until_plan)
     return (
-        f"Forecast {items} from {calendar.label(len(calendar) + estimate.skip)} on, for a plan that stands a "
+        f"Forecast {items} from {first_period} on, for a plan that stands a "
         f"{planned.options.replan_every}: {new_count:,} new, {without_demand:,} with no demand.{typed} {method}"
     )
 

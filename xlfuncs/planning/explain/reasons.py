@@ -108,7 +108,7 @@ def _lines(orders: Orders) -> Iterable[_Line]:
         "for_the_minimum": bought.for_the_minimum,
         "for_free_freight": bought.for_free_freight,
         "deferred": bought.deferred,
-        "hold_reason": bought.held,
+        "hold_reason": bought.hold_reason,
         "order_now": orders.quantity,
         "decimals": _decimals(orders, position),
     }

@@ -30,7 +30,7 @@ def warn_of_minimums(orders: Orders, log: Log) -> None:
     """Warn once of each supplier that gets no order because its minimum cannot be reached."""
     if not orders.terms:
         return
-    lines = rows_where(orders.purchase.held == HoldReason.MINIMUM_OUT_OF_REACH)
+    lines = rows_where(orders.purchase.hold_reason == HoldReason.MINIMUM_OUT_OF_REACH)
     for line in {orders.supplier(line): line for line in lines}.values():
         text = f"some items are due, but {_out_of_reach(orders, orders.terms, line)}"
         log.warn("minimum-out-of-reach", "Suppliers", text)
@@ -38,9 +38,9 @@ def warn_of_minimums(orders: Orders, log: Log) -> None:
 
 def _held_lines(orders: Orders, terms: Terms) -> Notes:
     next_order_day = terms.days.first_open(orders.today.toordinal())
-    for line in rows_where(orders.purchase.held != HoldReason.NO):
+    for line in rows_where(orders.purchase.hold_reason != HoldReason.NO):
         supplier = orders.supplier(line)
-        reason = orders.purchase.held[line]
+        reason = orders.purchase.hold_reason[line]
         if reason == HoldReason.CLOSED:
             text = f"No order today: {supplier} takes its next on {dt.date.fromordinal(int(next_order_day[line]))}."
         elif reason == HoldReason.NOT_WORTH_AN_ORDER:
@@ -62,7 +62,7 @@ def _out_of_reach(orders: Orders, terms: Terms, line: int) -> str:
 def _early_lines(orders: Orders, terms: Terms) -> Notes:
     is_ordered = orders.quantity > 0
     review_days = orders.usual_rule.review_period_days
-    days_to_next_order = terms.days.next_look(orders.today.toordinal(), review_days)
+    days_to_next_order = terms.days.days_to_next_review(orders.today.toordinal(), review_days)
     is_before_closure = days_to_next_order > np.maximum(review_days, 1) + terms.days.longest_gap
     for line in rows_where(is_ordered & is_before_closure):
         reopening = orders.today + dt.timedelta(days_to_next_order[line])

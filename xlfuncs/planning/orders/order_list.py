@@ -146,7 +146,7 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         order_cycle = policy.valid.supplier_adjusted.order_cycle.take(has_line)
         bought = purchase(usual_rule, outlook, stock, terms, order_cycle, today.toordinal(), ~has_ended)
     else:
-        bought = Purchase.plain(usual_rule, outlook, stock, ~has_ended)
+        bought = Purchase.without_terms(usual_rule, outlook, stock, ~has_ended)
     rule = bought.rule
 
     # What it leaves.
@@ -213,7 +213,7 @@ def _status(bought: Purchase, has_ended: Mask, is_out: Mask, stockout_day: Float
         Status.OUT_OF_STOCK: is_out,
         Status.WILL_RUN_OUT: stockout_day < bought.rule.lead_time_days - NOISE,
         Status.ORDER_NOW: bought.quantity > 0,
-        Status.WAITING: (bought.held != HoldReason.NO) | (bought.deferred > 0),
+        Status.WAITING: (bought.hold_reason != HoldReason.NO) | (bought.deferred > 0),
         Status.FINE: excess <= NOISE,
     }
     return np.select(list(conditions.values()), list(conditions), Status.EXCESS)
@@ -228,7 +228,7 @@ def _expected_fill_rate(bought: Purchase, outlook: Outlook, inflation: VarianceI
     fill_rate = levels.size.fill_rate(demand, levels.level) ** inflation.excess_shortfall
     # Just after a peak a larger share may go short, but of so little demand that it counts for that much less.
     fill_rate = np.where(levels.is_capped, fill_rate, 1 - (1 - fill_rate) / levels.shortfall_relaxation)
-    is_unfunded = (bought.deferred > 0) | (bought.held == HoldReason.MINIMUM_OUT_OF_REACH)
+    is_unfunded = (bought.deferred > 0) | (bought.hold_reason == HoldReason.MINIMUM_OUT_OF_REACH)
     return np.where(bought.rule.follows_forecast & ~is_unfunded, fill_rate, np.nan)
 
 

@@ -20,7 +20,7 @@ def order_by_days(
     """Return the days until each line's next order: 0 for today's, and infinity if it would come after the last day."""
     days = _days_until_due(bought, profile)
     if terms:
-        is_waiting = (bought.held != HoldReason.NO) | (bought.deferred > 0)
+        is_waiting = (bought.hold_reason != HoldReason.NO) | (bought.deferred > 0)
         days = _on_an_order_day(terms, today.toordinal(), np.where(is_waiting, 0.0, days), bought)
     days = np.where(bought.quantity > 0, 0.0, days)
     return np.where(days + bought.rule.lead_time_days >= days_left, np.inf, days)
@@ -46,7 +46,7 @@ def _days_until_due(bought: Purchase, profile: DemandProfile) -> Floats:
 def _on_an_order_day(terms: Terms, today: int, due: Floats, bought: Purchase) -> Floats:
     """Return the days until the supplier's last order day by the time ``due``; or, with none, until its next."""
     review_days = np.maximum(np.round(bought.rule.review_period_days), 1.0)
-    is_due_later = (due > 0) | (bought.held == HoldReason.CLOSED)
+    is_due_later = (due > 0) | (bought.hold_reason == HoldReason.CLOSED)
     next_chance = terms.days.first_open(today + np.where(is_due_later, 1.0, review_days))
     last_chance = terms.days.last_open(today + np.floor(np.minimum(due, _NEVER_DAYS) + 1e-9))
     return np.where(due < _NEVER_DAYS, np.where(last_chance > today, last_chance, next_chance) - today, due)

@@ -69,7 +69,7 @@ def valid_items(
         rows=rows,
         items=items,
         supplier_adjusted=supplier_adjusted,
-        is_estimated=estimate.used[rows] if estimate else np.zeros(len(rows), dtype=bool),
+        is_estimated=estimate.is_estimated[rows] if estimate else np.zeros(len(rows), dtype=bool),
         default_pack=estimate.default_pack[rows] if estimate else np.ones(len(rows)),
         needs_periodic_review=needs_periodic_review,
     )

@@ -206,7 +206,7 @@ def _row_lead_times(
 ) -> tuple[Floats, Floats]:
     """Return each row's lead time and its SD, to a tenth of a day, or NaN. An item's locations share its delay."""
     quoted = np.nan_to_num(filled(quotes.of_row, quotes.usual[quotes.supplier]))
-    days, sd_days = statistics.of_items(quotes.supplier, quoted)
+    days, sd_days = statistics.item_lead_times(quotes.supplier, quoted)
     days = np.maximum(quoted + (days - quoted)[first_rows], 0)
     return np.where(is_measured, days.round(1), np.nan), np.where(is_measured, sd_days[first_rows].round(1), np.nan)
 

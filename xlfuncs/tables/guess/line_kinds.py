@@ -130,7 +130,7 @@ def sorted_by_setup(
     ``columns`` are by header, and have a cell for each of the grid's ``rows``.
     """
     sorting = Sorting({}, np.zeros(len(rows), dtype=np.intp))
-    proposes = reading.found.proposes
+    proposes = reading.findings.proposes
     worth_listing = _headers_worth_listing(unused, reading) if proposes else set()
     units = reconciliation.units_in(rows) if proposes and reconciliation.columns else None
     for header, cells in columns.items():
@@ -147,14 +147,14 @@ def sorted_by_setup(
         if proposes:
             _record(kinds, counts_as, units, reading)
             if _is_worth_sorting(kinds):
-                reading.found.may_sort.add((reading.table, folded(header)))
+                reading.findings.may_sort.add((reading.table, folded(header)))
     return sorting
 
 
 def _headers_worth_listing(unused: Sequence[str], reading: Reading) -> set[str]:
     """Return the headers whose values a setup may list: the unused ones, and those that may be wrongly guessed."""
-    asked = {question.header for question in reading.found.questions if question.table == reading.table}
-    of_codes = {column.header for column in reading.found.columns.values() if column.field == "sku"}
+    asked = {question.header for question in reading.findings.questions if question.table == reading.table}
+    of_codes = {column.header for column in reading.findings.columns.values() if column.field == "sku"}
     return set(unused) | (asked - of_codes)
 
 
@@ -167,7 +167,7 @@ def _check_for_new_kinds(kinds: Kinds, name: str, reading: Reading) -> None:
         text = f"{name}: {shown(kinds.header)} has a new kind of line: {some(list(map(shown, new)), 5)}."
         reading.ask(kinds.header, text, "Run minimax setup again, and say on Values how it counts.")
     else:
-        reading.found.have_new_kinds.add((reading.table, folded(kinds.header)))
+        reading.findings.have_new_kinds.add((reading.table, folded(kinds.header)))
 
 
 def _is_worth_sorting(kinds: Kinds) -> bool:
@@ -180,7 +180,7 @@ def _is_worth_sorting(kinds: Kinds) -> bool:
 
 def _record(kinds: Kinds, counts_as: Sequence[str], units: Floats | None, reading: Reading) -> None:
     """Add each kind's lines and units to the findings, for a proposed setup."""
-    seen = reading.found.values.setdefault((reading.table, folded(kinds.header)), {})
+    seen = reading.findings.values.setdefault((reading.table, folded(kinds.header)), {})
     lines, totals = np.bincount(kinds.of_line).tolist(), np.bincount(kinds.of_line, units).tolist()
     for value, count, total, answer in zip(kinds.values, lines, totals, counts_as, strict=True):
         before = seen.get(folded(value), SeenValue(value, 0, 0.0, answer))
@@ -190,8 +190,8 @@ def _record(kinds: Kinds, counts_as: Sequence[str], units: Floats | None, readin
 
 def propose(kinds: Kinds, counts_as: Mapping[int, str], reading: Reading) -> None:
     """Record what some values' words suggest, by their place."""
-    reading.found.sorted_by_words.add(key := (reading.table, folded(kinds.header)))
-    seen = reading.found.values.get(key, {})
+    reading.findings.sorted_by_words.add(key := (reading.table, folded(kinds.header)))
+    seen = reading.findings.values.get(key, {})
     for kind, answer in counts_as.items():
         if (value := folded(kinds.values[kind])) in seen and value not in reading.setup.kinds(*key):
             seen[value] = seen[value]._replace(counts_as=answer)

@@ -87,7 +87,7 @@ def ask_for_codes(items: Table, others: Mapping[str, Keys], ignored: Collection[
     has_typed_demand = "demand_sd" in items.columns and "demand_sd" not in ignored and items.columns.keys() & DEMAND[:2]
     needed = {name: keys for name, keys in others.items() if keys and not (name == "sales" and has_typed_demand)}
     header = _likely_code_header(items, {code for keys in needed.values() for code in keys.skus}, reading)
-    if needed or (header and reading.found.proposes and reading.guesses):
+    if needed or (header and reading.findings.proposes and reading.guesses):
         wanted = " and ".join(needed) or "fields"
         text = f"{items.grid.name} has no column of item codes by which to find each item's {wanted}."
         fix = f'Its headers are {items.quoted_headers(12)}; name the right one with --map "{header or "HEADER"}=sku".'

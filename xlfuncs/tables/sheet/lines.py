@@ -119,7 +119,7 @@ def read_list(
     kind = TABLES[reading.table]
     table = read_table(grid, kind.vocabulary, reading)
     if not table.columns.keys() >= set(kind.required):
-        reading.found.forget_columns(kind.name)
+        reading.findings.forget_columns(kind.name)
         reading = reading.with_own_flags()
         table = read_table(grid, kind.vocabulary, reading)
     for name in kind.required:

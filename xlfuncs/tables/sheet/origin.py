@@ -54,7 +54,7 @@ class TableOrigin:
         place = "" if self.table.header_row is None else self.place(row)
         return error("invalid-value", place, f"{name}{'' if math.isnan(value) else f' = {value:g}'} {reason}.")
 
-    def own_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
+    def user_columns(self, *, as_numbers: bool = True) -> list[tuple[Field, Sequence[Cell]]]:
         """Return the user's columns apart from the keys, each with a field that says how to show it.
 
         With ``as_numbers``, plain numbers from a text file become numbers.

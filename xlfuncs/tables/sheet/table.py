@@ -323,7 +323,7 @@ def _with_code(grid: Grid, header: Header, vocabulary: Vocabulary, reading: Read
     A header such as "Código Produto" will do, if its values tell the rows apart.
     """
     needs_codes = reading.has_history or "on_hand" not in reading.unwanted
-    may_guess = reading.guesses and reading.found.gathers and vocabulary.table == "items"
+    may_guess = reading.guesses and reading.findings.gathers and vocabulary.table == "items"
     if not (needs_codes and may_guess) or any(heading.field.name == "sku" for heading in header.headings.values()):
         return header.headings
     rows = range(header.start, min(header.start + SAMPLE, len(grid.rows)))

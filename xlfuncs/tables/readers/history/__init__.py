@@ -39,7 +39,7 @@ def read_history(
     sheets = [_lines(grid, reading.of("history"), options, log, flags=False) for grid in grids]
     flags = [_lines(grid, reading.of("in_stock"), options.for_flags(), log, flags=True) for grid in in_stock]
     for condition in options.where:
-        if condition.header not in reading.found.filtered:
+        if condition.header not in reading.findings.filtered:
             raise InputError(f'--where "{condition}": the history has no column {shown(condition.header)}; check it.')
     return sum_by_period(sheets, flags, options, log)
 

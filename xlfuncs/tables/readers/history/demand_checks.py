@@ -169,7 +169,7 @@ def _mixed_units(
     differing = np.flatnonzero(unit != unit[first_row[item]])
     header = rows.headers[position]
     cells = rows.cells[position]
-    if len(differing) and reading.found.proposes:
+    if len(differing) and reading.findings.proposes:
         reading.ask(header, "An item is sold in several units, which cannot be added. Convert them in the export.")
     return {
         row: error(

@@ -135,7 +135,7 @@ def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log)
     for position, header in rows.headers.items():
         conditions, wanted = [each for each in where if folded(each.header) == folded(header)], list[Mask]()
         for condition in conditions:
-            reading.found.filtered.add(condition.header)
+            reading.findings.filtered.add(condition.header)
             matches = condition.matches(rows.cells[position])
             if not matches.any():
                 values = some([shown(cell) for cell in dict.fromkeys(rows.cells[position])], 6)
@@ -155,7 +155,7 @@ def filtered(rows: Rows, where: Sequence[Condition], reading: Reading, log: Log)
 
 def sorted_rows(rows: Rows, roles: Mapping[str, Candidate], reading: Reading) -> tuple[Rows, dict[int, int]]:
     """Return the rows without the kinds that the setup leaves out; and, by grid row, the kinds that it subtracts."""
-    if rows.reconciliation is None or not (reading.setup.values or reading.found.proposes):
+    if rows.reconciliation is None or not (reading.setup.values or reading.findings.proposes):
         return rows, {}
     unused = [header for at, header in rows.headers.items() if all(at != each.position for each in roles.values())]
     sorting = sorted_by_setup(rows.by_header(), unused, rows.rows, rows.reconciliation, reading)

@@ -251,8 +251,8 @@ def _repeated(
         if len(set(zip(owners, rows.cells[position], strict=True))) > len(set(owners)):
             if reading.target(header := rows.headers[position]) and not reading.guesses:
                 return {}
-            reading.found.doubts[:] = [
-                each for each in reading.found.doubts if (each.name, each.header) != (rows.grid.name, header)
+            reading.findings.unused_columns[:] = [
+                each for each in reading.findings.unused_columns if (each.name, each.header) != (rows.grid.name, header)
             ]
             log.warn(
                 "rows-added-up",
