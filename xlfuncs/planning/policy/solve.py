@@ -45,7 +45,7 @@ class Policy:
     def _rule(self, items: Items, policy: ContinuousPolicy | PeriodicPolicy) -> Rule:
         rule = static_rule(items, policy, self.valid.is_estimated, self.valid.default_pack)
         if self.valid.supplier_adjusted:
-            rule = self.valid.supplier_adjusted.rule_without_terms(rule)
+            rule = self.valid.supplier_adjusted.rule_without_terms(rule, policy.crash_cost_per_order)
         if self.calibration is None:
             return rule
         return replace(

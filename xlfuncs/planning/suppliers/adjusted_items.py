@@ -50,10 +50,9 @@ class SupplierAdjustedItems:
         no_cycle = np.full(len(items), np.nan)
         return replace(items, order_cost=self.line_cost, min_order=self.min_order, cycle_days=no_cycle)
 
-    def rule_without_terms(self, rule: Rule) -> Rule:
-        """Return a plan's rule with the item's own cost and limits."""
-        share = rule.items.order_cost - self.line_cost
-        return replace(rule, items=self.without_terms(rule.items), cost_per_order=rule.cost_per_order - share)
+    def rule_without_terms(self, rule: Rule, crash_cost: Floats | float = 0.0) -> Rule:
+        """Return a plan's rule with the item's own limits, and its own cost of an order with any ``crash_cost``."""
+        return replace(rule, items=self.without_terms(rule.items), cost_per_order=self.line_cost + crash_cost)
 
     def price_fields(self, plan: Plan) -> dict[str, Floats]:
         """Return the result fields that price breaks add: the price paid, and the annual cost with purchases."""
