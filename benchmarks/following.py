@@ -13,7 +13,7 @@ from catalogues import DATA, read
 from common import ROOT, geometric_mean, on_every_core
 from figures import COST_RATIO, FILL_RATE, MEAN_COST_RATIO, POINTS, Kind, Report, command_line
 
-sys.path.append(str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests" / "support"))
 from simulator import Shop
 
 ASKED = (0.95, 0.98)

@@ -14,7 +14,7 @@ from catalogues import read
 from common import ROOT
 from figures import COST_RATIO, FILL_RATE, Kind, Report, command_line
 
-sys.path.append(str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests" / "support"))
 from simulator import LateShop, Shop
 
 ASKED = 0.98
