@@ -56,7 +56,7 @@ class Items:
     periodic_variance: Floats
     periodic_shortfall: Floats
     periodic_calibration: Floats
-    #: The days between its orders, where its supplier's rhythm sets them.
+    #: The days between its orders, where its supplier's order cycle sets them.
     cycle_days: Floats
     components: Components
 
@@ -71,10 +71,13 @@ class Items:
         return replace(self, cycle_basis=np.full(len(self), cycle))
 
     def for_periodic_review(self) -> "Items":
-        names = ("mean", "variance", "shortfall", "calibration")
-        own = {name: values for name in names if given(values := getattr(self, f"periodic_{name}"))}
-        own = {name: filled(values, getattr(self, name)) for name, values in own.items()}
-        return replace(self, **own, fixed_review_days=filled(self.fixed_review_days, self.cycle_days))
+        """Return the items with each periodic field, where it is given, in place of the field of the same name."""
+        periodic: dict[str, Any] = {}
+        for name in ("mean", "variance", "shortfall", "calibration"):
+            values = getattr(self, f"periodic_{name}")
+            if given(values):
+                periodic[name] = filled(values, getattr(self, name))
+        return replace(self, **periodic, fixed_review_days=filled(self.fixed_review_days, self.cycle_days))
 
     def uncrashed(self) -> "Items":
         return replace(self, components=self.components.uncrashed())
@@ -94,6 +97,7 @@ def given(values: Floats) -> bool:
 
 
 def filled(values: Floats, otherwise: Floats | float) -> Floats:
+    """Return the values with each NaN, which is a blank, replaced."""
     return np.where(np.isnan(values), otherwise, values)
 
 
@@ -116,7 +120,7 @@ def faults(values: Values, count: int, supplied: Collection[str] = ()) -> list[F
     def blank(name: str) -> Mask:
         return ~absent if name in supplied else np.isnan(values[name]) if name in values else absent
 
-    found = [
+    candidates = [
         *limit_faults(values, fields.ITEM),
         Fault("annual_demand", blank("annual_demand") & blank("demand_mean"), "is required; type it or demand_mean"),
         *(Fault(name, blank(name), "is required; fill it in") for name in ("demand_sd", "order_cost")),
@@ -129,30 +133,30 @@ def faults(values: Values, count: int, supplied: Collection[str] = ()) -> list[F
     ]
     if "unit_cost" in values:
         free = blank("holding_cost") & (values["unit_cost"] == 0)
-        found.append(Fault("unit_cost", free, "must be above 0, or holding_cost must be filled in"))
+        candidates.append(Fault("unit_cost", free, "must be above 0, or holding_cost must be filled in"))
     if "max_order" in values:
         most, none = values["max_order"], np.full(count, np.nan)
         least, pack = values.get("min_order", none), values.get("pack_size", none)
         with np.errstate(all="ignore"):
             no_pack_fits = np.fmax(round_up(least / pack), 1) > round_down(most / pack)
-        found.append(Fault("max_order", least > most, "is below min_order; raise it or lower min_order"))
+        candidates.append(Fault("max_order", least > most, "is below min_order; raise it or lower min_order"))
         reason = "leaves no whole pack between min_order and max_order; widen the limits or change pack_size"
-        found.append(Fault("max_order", no_pack_fits & ~(least > most), reason))
-    return [fault for fault in found if np.count_nonzero(fault.rows)]
+        candidates.append(Fault("max_order", no_pack_fits & ~(least > most), reason))
+    return [fault for fault in candidates if np.count_nonzero(fault.rows)]
 
 
 def component_faults(rows: Floats) -> list[Fault]:
     """What is wrong with rows of (normal days, minimum days, crash cost per day)."""
     normal, minimum, cost = rows.T
     values = {"normal_days": normal, "minimum_days": minimum, "crash_cost_per_day": cost}
-    found = [
+    candidates = [
         *limit_faults(values, fields.COMPONENT),
         Fault("normal_days", np.isnan(normal), "is required; fill it in"),
         Fault("minimum_days", minimum > normal, "is above normal_days; it can be at most the normal duration"),
         Fault("minimum_days", np.isnan(minimum) & (cost > 0), "is required beside a crash cost; fill it in"),
         Fault("crash_cost_per_day", np.isnan(cost) & (minimum < normal), "is required; type 0 if crashing is free"),
     ]
-    return [fault for fault in found if np.count_nonzero(fault.rows)]
+    return [fault for fault in candidates if np.count_nonzero(fault.rows)]
 
 
 def complete_components(rows: Floats) -> Floats:

@@ -73,9 +73,12 @@ def join(items: Keys, others: Keys, name: str, log: Log, *, for_all: bool = Fals
             summed_count += bool(places[-1])
     if others.locations and summed_count:
         _report_summed_locations(summed_count, name, log, is_doubtful=lacks_item_locations)
+    return Join(places, strays=_untaken(places, len(others)))
 
+
+def _untaken(places: list[list[int]], line_count: int) -> list[int]:
     taken = {line for lines in places for line in lines}
-    return Join(places, strays=[line for line in range(len(others)) if line not in taken])
+    return [line for line in range(line_count) if line not in taken]
 
 
 def _lines_by_key_and_code(

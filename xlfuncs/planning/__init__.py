@@ -1,1 +1,1 @@
-"""Items and their sales, and the stages that turn them into plans. A stage never changes its input."""
+"""The stages that turn a catalogue into a plan or an order list. ``pipeline.py`` lists them in their order."""
