@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -75,3 +76,9 @@ def test_every_import_follows_the_layout():
 )
 def test_an_import_against_the_layout_is_caught(module, source, expected):
     assert violations(module, source) == {expected}
+
+
+def test_no_folder_has_more_than_twenty_modules():
+    paths = [path for top in ("solver", "xlfuncs", "tests", "benchmarks") for path in (ROOT / top).rglob("*.py")]
+    folder, count = Counter(path.parent for path in paths).most_common(1)[0]
+    assert count <= 20, folder
