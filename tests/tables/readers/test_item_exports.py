@@ -58,3 +58,19 @@ def test_our_own_plan_can_be_read_back(minimax, name):
     rows = xlfuncs.backtest(name, history=history, set=costs).rows
     assert {row["sku"] for row in rows if row["policy"] == "current"} == {None, "=A1", "007"}
     assert not any(row["error"] for row in rows)
+
+
+def test_a_column_of_units_needs_no_header(minimax):
+    header = ["sku", "annual_demand", "demand_sd", "order_cost", "holding_cost", "fill_rate", "lead time", ""]
+    (row,) = minimax.rows(minimax.csv([header, ["A", 600, 7, 200, 20, 0.98, 2, "weeks"]]))
+    assert row["lead_time_days"] == 14
+    assert 'A column with no header gives the unit of "lead time".' in minimax.said
+
+
+def test_stock_that_is_added_up_from_a_text_file_reaches_the_order_workbook(minimax):
+    header = ["sku", "batch", "on hand", "annual_demand", "demand_sd", "order_cost", "holding_cost", "lead time"]
+    lines = [["A", batch, units, 600, 7, 200, 20, 14] for batch, units in ((1, 5), (2, 6))]
+    arguments = minimax.csv([header, *lines]), "--set", "fill_rate=98%", "-o", "orders.xlsx"
+    (row,) = minimax.rows(*arguments, command="orders")
+    assert row["on_hand"] == 11
+    assert Path("orders.xlsx").exists()

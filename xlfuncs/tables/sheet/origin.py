@@ -73,10 +73,14 @@ class TableOrigin:
 
 
 def _as_numbers(cells: Sequence[Cell], *, is_field: bool) -> Sequence[Cell]:
-    """Return a text file's cells with plain numbers as numbers. A column of no field changes wholly or not at all."""
-    if any("," in cell for cell in cells if cell) or not (is_field or all(map(_is_exact, cells))):
+    """Return a text file's cells with plain numbers as numbers. A column of no field changes wholly or not at all.
+
+    A cell is a number already where it is the sum of an item's lines, or was typed in a setup.
+    """
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if any("," in text for text in texts) or not (is_field or all(map(_is_exact, texts))):
         return cells
-    return [float(cell) if cell and _is_exact(cell) else cell for cell in cells]
+    return [float(cell) if isinstance(cell, str) and cell and _is_exact(cell) else cell for cell in cells]
 
 
 def _display_field(header: str, read_as: Field | None, cells: Sequence[Cell]) -> Field:

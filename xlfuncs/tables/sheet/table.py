@@ -293,9 +293,11 @@ def _drop_status_columns(headings: dict[int, Heading], texts: Mapping[int, str])
 
 
 def _describe_units(units: Mapping[int, int], texts: Mapping[int, str]) -> list[Diagnostic]:
-    return [
-        info("unit-column", f'"{texts[unit]}" gives the unit of "{texts[owner]}".') for owner, unit in units.items()
-    ]
+    messages = []
+    for owner, unit in units.items():
+        column = f'"{texts[unit]}"' if unit in texts else "A column with no header"
+        messages.append(info("unit-column", f'{column} gives the unit of "{texts[owner]}".'))
+    return messages
 
 
 def _field_of_each_header(columns: Mapping[str, Column]) -> dict[str, str]:
