@@ -32,6 +32,12 @@ def steady(weeks=104, items=1, mean=20, seed=0):
     return np.random.default_rng(seed).poisson(mean, (weeks, items)).astype(float)
 
 
+def noisy(seed, *stretches, noise=0.2):
+    """Sales from stretches of (periods, mean), with this much noise beyond a Poisson's."""
+    rng, mean = np.random.default_rng(seed), np.concatenate([np.full(count, units) for count, units in stretches])
+    return rng.poisson(rng.gamma(noise**-2, mean * noise**2))
+
+
 def christmas(weeks):
     """A seasonal index whose mean is 1, with a peak in weeks 46 to 50 of each 52."""
     index = 1 + 3 * np.exp(-(((np.arange(weeks) % 52 - 48) / 2.5) ** 2))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from histories import monday, wide
+from histories import monday, noisy, wide
 from pytest import approx
 
 import xlfuncs
@@ -56,12 +56,6 @@ def test_a_plan_too_holds_nothing_for_an_item_that_is_dead_on_the_shelf():
     given = files("dead_on_the_shelf")
     (row,) = xlfuncs.plan(given["items"], history=given["history"]).rows
     assert row["reorder_point"] == 0 and "with stock on the shelf" in row["notes"]
-
-
-def noisy(seed, *stretches, noise=0.2):
-    """Sales from stretches of (periods, mean), with this much noise beyond a Poisson's."""
-    rng, mean = np.random.default_rng(seed), np.concatenate([np.full(count, units) for count, units in stretches])
-    return rng.poisson(rng.gamma(noise**-2, mean * noise**2))
 
 
 def weekly(sales, **fields):
