@@ -107,6 +107,13 @@ class Page:
             number += 1
         return rows
 
+    def replace_rows(self, table, rows):
+        """Write the page with new rows in one table."""
+        first = self._lines.index(f"<!-- {table} -->") + 3
+        lines = self._lines.copy()
+        lines[first : first + len(self.tables[table])] = [f"| {' | '.join(row)} |" for row in rows]
+        self.path.write_text("\n".join(lines), "utf-8")
+
     def save(self):
         """Write the page with the tables as they stand."""
         for number, row in self._rows_by_line.items():

@@ -42,17 +42,27 @@ HEURISTICS = [
     ),
     ("Lost sale's cost shared among open orders", "shortage cost", {_PARAMETERS + "LOST_SALE_SHARING_EXPONENT": 0.0}),
     ("Floor under the level as an event begins", "events", {_BUYING + "time_phased._raised_for_event": _unchanged}),
-    # This needs items with static levels.
     ("Static levels move with events", "events", {_BUYING + "time_phased._moved_with_events": _unchanged}),
-    # This needs items with an end date.
     ("One last order for an ending item", "events", {_BUYING + "time_phased._with_last_order": _unchanged}),
+    # The calibration
+    ("Variance inflation from replaying the last year", "sales", {_PARAMETERS + "MIN_CREDIBILITY": 1.0}),
+    ("An inflation for each third of the items", "sales", {_PARAMETERS + "HALF_CREDIBILITY_ITEMS_PER_THIRD": 1e12}),
+    ("The outer thirds are centred further out", "sales", {_PARAMETERS + "THIRD_CENTRE_SPREAD": 1e-9}),
+    ("Recent periods weigh more in the replay", "sales", {_PARAMETERS + "CALIBRATION_HALF_LIFE_YEARS": 1e12}),
+    ("Cap on one item's share of the shortage", "sales", {_PARAMETERS + "MAX_ITEM_SHORTAGE_SHARE": 1e12}),
+    ("Cap on the largest items' weight in the total", "sales", {_PARAMETERS + "WEIGHT_CAP_RANK": 1}),
+    ("More inflation where the total needs it", "sales", {_BUYING + "inflation_search._uplift_for_the_total": _zero}),
+    ("Fast items take most of that uplift", "sales", {_PARAMETERS + "UPLIFT_SHARES": np.ones(3)}),
+    ("The total aims below the allowed shortage", "sales", {_PARAMETERS + "TARGET_SHORTAGE_SHARE": 1.0}),
+    ("An unavoidable shortage is not chased", "sales", {_PARAMETERS + "UNAVOIDABLE_SHORTFALL_MARGIN": 0.0}),
+    ("A flat response to inflation teaches nothing", "sales", {_PARAMETERS + "MIN_SHORTFALL_RESPONSE": 0.0}),
+    ("A first year cannot lower the inflation", "sales", {_PARAMETERS + "DEFLATION_RAMP_EXPONENT": 0}),
     # The order quantity
     ("Larger orders for uncertain demand", "sales", {_PARAMETERS + "ORDER_QUANTITY_SD_WEIGHT": 0}),
     ("Order quantity iterated on the demand it serves", "sales", {_PARAMETERS + "ORDER_QUANTITY_ITERATIONS": 1}),
     ("No order for more than a year", "sales", {_PARAMETERS + "MAX_ORDER_COVER_DAYS": 1e6}),
     # The decision
     ("No order for an item that stopped selling", "sales", {_BUYING + "decision._has_stopped_selling": _never}),
-    # This matters most where there are packs.
     ("Rounding an order down to the nearer pack", "sales", {_BUYING + "decision._is_nearer_below": _never}),
     (
         "Sales lost before arrival are not ordered",
@@ -69,6 +79,12 @@ HEURISTICS = [
     ("Open orders that come too late are bridged", "late suppliers", {_PARAMETERS + "GRACE_DAYS": 1e6}),
     ("Days of grace for a late order", "late suppliers", {_PARAMETERS + "GRACE_DAYS": 0.0}),
     # Joint orders
+    (
+        "Safety stock shortens a supplier's cycle",
+        "joint orders",
+        {_SUPPLIERS + "order_cycle._Problem.safety_stock_weight": _zero},
+    ),
+    ("Overstocked items lengthen a supplier's cycle", "joint orders", {_PARAMETERS + "OVERSTOCK_CYCLES": 1e12}),
     ("A due order waits while little goes short", "joint orders", {_PARAMETERS + "WAITING_SHORTAGE_SHARE": 0.0}),
     ("One item running out forces the order", "joint orders", {_SUPPLIERS + "waiting._runs_out": _never}),
     ("A small joint order waits", "joint orders", {_SUPPLIERS + "joint._is_worth_placing": _always}),
@@ -83,14 +99,12 @@ HEURISTICS = [
         "joint orders",
         {_SUPPLIERS + "independent.IndependentOrders.takes_part": _always},
     ),
-    # These two need items with static levels.
     (
         "Items with static levels join an order early",
         "joint orders",
         {_SUPPLIERS + "joint._static_can_order_rule": lambda orders, _: orders.rule},
     ),
     ("Safety margin in a static can-order point", "joint orders", {_PARAMETERS + "CAN_ORDER_SAFETY_FACTOR": 0.0}),
-    # This needs a closure, and reviews more often than weekly.
     ("Buying a week ahead of a closure", "joint orders", {_PARAMETERS + "CLOSURE_NOTICE_DAYS": 0.0}),
     # Minimums, free freight and price breaks
     ("An order below the minimum waits if safe", "joint orders", {_SUPPLIERS + "purchase.is_safe_to_wait": _never}),
@@ -105,13 +119,10 @@ HEURISTICS = [
         {_SUPPLIERS + "basket._trimmed": lambda basket, too_few, enough, value: enough},
     ),
     ("Small new lines count against free freight", "joint orders", {_SUPPLIERS + "basket._small_line_cost": _zero}),
-    # This needs price breaks.
     ("A price break must also beat the EOQ", "joint orders", {_SUPPLIERS + "basket._at_least_eoq": _unchanged}),
     # The budget
     ("Shortage weighed over several horizons", "budget", {_PARAMETERS + "BUDGET_HORIZON_WEIGHTS": {1: 1.0}}),
-    # This needs reviews more often than weekly.
     ("The budget looks at least a week ahead", "budget", {_PARAMETERS + "BUDGET_MIN_REVIEW_DAYS": 0.0}),
-    # This needs suppliers' minimums.
     ("Second try for a crowded-out minimum", "budget", {_SUPPLIERS + "budget._best_minimum_missed": lambda *_: None}),
     # Lead times from receipts
     ("Recent deliveries weigh more", "late suppliers", {_PARAMETERS + "DELAY_HALF_LIFE_DAYS": 1e12}),
@@ -123,7 +134,6 @@ HEURISTICS = [
         "late suppliers",
         {_SUPPLIERS + "lead_times._scaled_if_early": _unchanged},
     ),
-    # These four need receipts that name their items.
     ("An item's own mean delay", "late suppliers", {_SUPPLIERS + "lead_times._credibility": _zero}),
     ("An item's own variance of delay", "late suppliers", {_PARAMETERS + "POOLED_VARIANCE_ORDERS": 1e12}),
     (

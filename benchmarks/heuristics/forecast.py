@@ -58,7 +58,6 @@ HEURISTICS = [
         {"solver.forecast.parameters.PRECISION_WINSORIZED_SHARE": 0.0},
     ),
     ("Shrink a small catalogue's seasonal prior", "sales", {"solver.forecast.parameters.NO_SEASON_PRIOR_PAIRS": 1e-9}),
-    ("Keep the seasonal index above a floor", "sales", {"solver.forecast.parameters.MIN_SEASONAL_INDEX": 1e-6}),
     # Level and trend
     (
         "Smooth the level more slowly for rare sales",
@@ -222,7 +221,6 @@ HEURISTICS = [
         "events",
         {"solver.forecast.baseline._has_uncertain_lift": lambda *_: False},
     ),
-    ("Leave out periods that were nearly closed", "events", {"solver.forecast.parameters.MIN_EVENT_FACTOR": 1e-6}),
     ("Keep the periods of a long event", "events", {"solver.forecast.parameters.LONG_EVENT_YEARS": 1e6}),
     (
         "Keep event periods where few others remain",
