@@ -45,7 +45,6 @@ HEURISTICS = [
         {"solver.forecast.parameters.MIN_LOADING": 1.0, "solver.forecast.parameters.MAX_LOADING": 1.0},
     ),
     ("Cap a peak that other years do not confirm", "sales", {"solver.forecast.parameters.UNCONFIRMED_PEAK_CAP": 1e12}),
-    ("Trust one clear peak in a first year", "sales", {"solver.forecast.parameters.CLEAR_PEAK_RELIABILITY": 0.0}),
     (
         "Give an item with few sales no own season",
         "sales",

@@ -93,18 +93,6 @@ RELIABILITY_POWER = 1.3
 FULL_SEASON_SALES = 4
 #: The whole units that it must have sold for that. Tuned.
 FULL_SEASON_UNITS = 20
-#: The prior reliability of one clear peak, in a history of under two years. Tuned.
-CLEAR_PEAK_RELIABILITY = 0.7
-#: A clear peak stays high for a year over this either way: one week. Tuned.
-CLEAR_PEAK_REACHES_PER_YEAR = 52
-#: A clear peak's departure is above this, as a share of the moving average. Tuned.
-CLEAR_PEAK_DEPARTURE = 1.0
-#: It is also above this many times the median change from one period to the next. Tuned.
-CLEAR_PEAK_NOISE_RATIO = 6
-#: The departures of the first and last periods are below this share of a clear peak's. Tuned.
-CLEAR_PEAK_END_SHARE = 0.25
-#: An item with a clear peak has a sale in more than this share of the periods. Tuned.
-CLEAR_PEAK_SELLING_SHARE = 0.75
 
 # --- level.py and forecast.py ---
 

@@ -7,8 +7,8 @@ d is the item's departure in a period, g the catalogue's, β the item's loading,
 prior variance of a loading. r is the reliability of the own departure, c its correlation with itself a year earlier,
 and u the sampling variance of c. The prior mean r₀ and the prior variance v are estimated from all the items.
 
-Our own: the form of r₀; the cap on a peak that other years do not confirm; a higher prior for one clear peak in a first
-year; no own season for an item with few sales; and raising r to a power.
+Our own: the form of r₀; the cap on a peak that other years do not confirm; no own season for an item with few
+sales; and raising r to a power.
 """
 
 from collections.abc import Iterator
@@ -102,34 +102,15 @@ def item_components(departure: Floats, is_valid: Mask, year: int) -> Iterator[It
         )
 
 
-def reliability(component: ItemComponent, prior: ReliabilityPrior, least_prior: Floats, sold: Floats) -> Floats:
-    """Return each item's reliability r for a component. Its prior mean is at least ``least_prior``."""
+def reliability(component: ItemComponent, prior: ReliabilityPrior, sold: Floats) -> Floats:
+    """Return each item's reliability r for a component."""
     prior_mean = np.minimum(divide(prior.signal_variance, component.mean_square), prior.max_mean)
-    prior_mean = np.maximum(prior_mean, least_prior)
     variance_of_a_pair = (1 - component.correlation**2) ** 2 + parameters.MIN_CORRELATION_VARIANCE
     sampling_variance = divide(variance_of_a_pair, component.pairs, np.inf)
     surprise = component.correlation - prior_mean
     posterior = prior_mean + surprise * prior.variance / (prior.variance + sampling_variance)
     posterior *= _sales_credibility(sold)
     return np.asarray(np.clip(posterior, 0, parameters.MAX_RELIABILITY) ** parameters.RELIABILITY_POWER)
-
-
-def first_year_reliability(departure: Floats, sold: Floats, year: int) -> Floats:
-    """Return each item's least prior reliability. It is above 0 only for one clear peak, in under two years."""
-    if len(sold) >= 2 * year:
-        return np.zeros(sold.shape[1])
-    return np.where(_has_clear_peak(departure, sold, year), parameters.CLEAR_PEAK_RELIABILITY, 0.0)
-
-
-def _has_clear_peak(departure: Floats, sold: Floats, year: int) -> Mask:
-    """Return which items sell steadily, sold far more for weeks on end, and start and end near their baseline."""
-    reach = year // parameters.CLEAR_PEAK_REACHES_PER_YEAR
-    sustained_height = np.min(shifted_copies(departure, reach), axis=0).max(axis=0)
-    noise = np.median(np.abs(np.diff(departure, axis=0)), axis=0) if len(departure) > 1 else np.inf
-    is_high = sustained_height > np.maximum(parameters.CLEAR_PEAK_DEPARTURE, parameters.CLEAR_PEAK_NOISE_RATIO * noise)
-    has_low_ends = np.maximum(departure[0], departure[-1]) < sustained_height * parameters.CLEAR_PEAK_END_SHARE
-    sells_steadily = (sold > 0).mean(axis=0) > parameters.CLEAR_PEAK_SELLING_SHARE
-    return np.asarray(is_high & has_low_ends & sells_steadily)
 
 
 def _cap_unconfirmed_peaks(ratio: Floats, is_valid: Mask, group_ratio: Floats, year: int) -> Floats:

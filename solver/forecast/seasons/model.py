@@ -10,7 +10,7 @@ from ..life_cycle import LifeCycle
 from ..sampling import sample_of
 from .decomposition import from_earlier_years, moving_average
 from .group import GroupSeason, group_season
-from .item import ReliabilityPrior, first_year_reliability, item_components, item_season, reliability
+from .item import ReliabilityPrior, item_components, item_season, reliability
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,8 @@ class Seasons:
         average = moving_average(sold, on_sale, year)
         is_valid = average > 0
         season = item_season(sold, average, self.group.observed, year)
-        least_prior = first_year_reliability(season.departure, sold, year)
         index = np.maximum(1 + self.group.expected[:, None] * season.loading, parameters.MIN_SEASONAL_INDEX)
         for component, prior in zip(item_components(season.departure, is_valid, year), self.priors, strict=True):
-            item_reliability = reliability(component, prior, least_prior, sold)
+            item_reliability = reliability(component, prior, sold)
             index += from_earlier_years(component.departure, is_valid, year, item_reliability)
         return np.maximum(index, parameters.MIN_SEASONAL_INDEX)
