@@ -19,14 +19,6 @@ HEURISTICS = [
         {"solver.forecast.parameters.MISFIT_WEIGHT_POWER": 0},
     ),
     (
-        "Winsorize the items in the group season",
-        "sales",
-        {
-            "solver.forecast.parameters.SMALL_GROUP_WINSORIZED_ITEMS": 0,
-            "solver.forecast.parameters.LARGE_GROUP_WINSORIZED_ITEMS": 0,
-        },
-    ),
-    (
         "Keep steady growth out of the group season",
         "sales",
         {"solver.forecast.seasons.group._growth_at_the_ends": lambda *_: 1.0},

@@ -40,12 +40,6 @@ GROUP_WEIGHT_WINSORIZED_SHARE = 0.35
 TOLERATED_MISFIT_RATIO = 1.5
 #: The power of that misfit by which its weight then falls. Tuned.
 MISFIT_WEIGHT_POWER = 2
-#: The items winsorized at each end of a period's mean, in a small group. Tuned.
-SMALL_GROUP_WINSORIZED_ITEMS = 1
-#: The items winsorized at each end of a period's mean, in a large group. Tuned.
-LARGE_GROUP_WINSORIZED_ITEMS = 2
-#: The fewest items of a large group. Tuned.
-LARGE_GROUP_ITEMS = 20
 #: The group's smooth component reaches a year over this either way: one week. Tuned.
 GROUP_SMOOTHING_REACHES_PER_YEAR = 52
 #: The prior reliability of a group season that has no sampling noise. Tuned.

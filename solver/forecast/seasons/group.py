@@ -6,8 +6,8 @@ g is the catalogue's observed departure in a period, y an item's sales, m their 
 The expected departure G is the mean of g in earlier years, shrunk by its reliability (decomposition.py). That is the
 correlation of g with itself a year earlier, pulled towards a prior which is all there is until a second year shows.
 
-Our own: the weights, which saturate with an item's size and fall with its misfit; the winsorized mean; the correction
-for growth at the ends of the history; and the prior.
+Our own: the weights, which saturate with an item's size and fall with its misfit; the correction for growth at the
+ends of the history; and the prior.
 """
 
 from typing import NamedTuple
@@ -42,7 +42,7 @@ def group_season(sold: Floats, on_sale: Mask, average: Floats, year: int) -> Gro
     total_weight = weight.sum(axis=1)
     is_valid = total_weight > 0
 
-    terms = _winsorized_terms(ratio, weight)
+    terms = weight * (ratio - 1)
     observed = centered_departure(1 + divide(terms.sum(axis=1), total_weight), is_valid, year)
     sampling_variance = divide(terms.var(axis=1) * ratio.shape[1], total_weight**2).mean()
     detrended = (1 + observed) / _growth_at_the_ends(sold, on_sale, item_weight, year) - 1
@@ -61,19 +61,11 @@ def _item_weights(ratio: Floats, average: Floats) -> Floats:
     size_weight = winsorize_top(mean / (mean + parameters.HALF_WEIGHT_DEMAND), parameters.GROUP_WEIGHT_WINSORIZED_SHARE)
 
     weight = size_weight * (average > 0)
-    first_estimate = divide(_winsorized_terms(ratio, weight).sum(axis=1), weight.sum(axis=1))
+    first_estimate = divide((weight * (ratio - 1)).sum(axis=1), weight.sum(axis=1))
     misfit = divide((weight * (ratio - 1 - first_estimate[:, None]) ** 2).sum(axis=0), periods)
     tolerated_misfit = parameters.TOLERATED_MISFIT_RATIO * np.median(misfit[mean > 0])
     fit = np.minimum(divide(tolerated_misfit, misfit, 1.0), 1.0)
     return np.asarray(size_weight * fit**parameters.MISFIT_WEIGHT_POWER)
-
-
-def _winsorized_terms(ratio: Floats, weight: Floats) -> Floats:
-    """Return the terms w (y / m − 1) of each period in order, with the most extreme at each end cut to the next."""
-    terms = np.sort(weight * (ratio - 1), axis=1)
-    is_large_group = ratio.shape[1] >= parameters.LARGE_GROUP_ITEMS
-    cut = parameters.LARGE_GROUP_WINSORIZED_ITEMS if is_large_group else parameters.SMALL_GROUP_WINSORIZED_ITEMS
-    return np.asarray(np.clip(terms, terms[:, [cut]], terms[:, [-1 - cut]]))
 
 
 def _reliability(component: Component, sampling_variance: float, year: int) -> float:
