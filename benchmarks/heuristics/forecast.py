@@ -125,7 +125,6 @@ HEURISTICS = [
     # Outliers and level shifts
     ("Leave out a lone peak", "sales", {"solver.forecast.shifts.ShiftDetector._is_isolated_peak": lambda *_: False}),
     ("Keep a peak that follows another", "sales", {"solver.forecast.parameters.MIN_YEARS_BETWEEN_OUTLIERS": -1e6}),
-    ("Keep a peak little above earlier ones", "sales", {"solver.forecast.parameters.OUTLIER_PEAK_RATIO": 0.0}),
     (
         "Leave out a short fall or a stock-out",
         "sales",

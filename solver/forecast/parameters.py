@@ -205,8 +205,6 @@ MIN_RISE_RATIO = 1.6
 MAX_FALL_RATIO = 0.6
 #: A run is still selling if it has a sale in this share of its periods after the first. Tuned.
 MIN_SELLING_SHARE = 0.7
-#: A high outlier is above this many times the item's peak demand. Tuned.
-OUTLIER_PEAK_RATIO = 1.5
 #: A rise within this many years of a high outlier is demand that recurs. Tuned.
 MIN_YEARS_BETWEEN_OUTLIERS = 1.15
 #: A significant run of more than this many years is a level shift. Tuned.

@@ -165,9 +165,8 @@ class ShiftDetector:
         self.is_outlier = self.is_provisional | (falls & self._has_one_stray_sale())
 
     def _is_isolated_peak(self, year: int) -> Mask:
-        """Return whether a rise is well above all other periods, and the first in a while. Peaks that recur stay."""
-        is_first = self.periods_since_outlier - self.periods > parameters.MIN_YEARS_BETWEEN_OUTLIERS * year
-        return is_first & (self.rate > parameters.OUTLIER_PEAK_RATIO * self.peak_demand)
+        """Return whether a rise is the first in a while. Peaks that recur are demand, and stay."""
+        return self.periods_since_outlier - self.periods > parameters.MIN_YEARS_BETWEEN_OUTLIERS * year
 
     def _is_clean_fall(self) -> Mask:
         """Return whether a fall has sales in most periods, or in none. One in between is left to the smoothers."""
