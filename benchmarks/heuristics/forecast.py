@@ -195,7 +195,6 @@ HEURISTICS = [
     ),
     ("Give longer events a shallower lift", "events", {"solver.forecast.parameters.MIN_LENGTH_ELASTICITY": 0.0}),
     ("Cap an item's largest lift", "events", {"solver.forecast.parameters.MIN_EVENTS_TO_CAP": 10**6}),
-    ("Shrink a pooled lift that may be chance", "events", {"solver.forecast.parameters.POOLED_LIFT_THRESHOLD": 0.0}),
     (
         "Let an item unlike the rest keep its lift",
         "events",

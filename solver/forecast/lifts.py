@@ -8,8 +8,8 @@ events of one item and name. m is a series' weighted mean lift, v the variance o
 pooled lift of all the items under that name, and τ² the variance of their true lifts about μ. c is the coefficient of
 variation of the lift from one event to the next.
 
-Our own: the weights; the effect of an event's length; the cap on a series' largest lift; shrinking μ towards 0; a
-larger τ² for an item far from the rest; learning in units a day where an item hardly sells otherwise; and leaving the
+Our own: the weights; the effect of an event's length; the cap on a series' largest lift; a larger τ² for an item far
+from the rest; learning in units a day where an item hardly sells otherwise; and leaving the
 variance of frequent, erratic events to the item's ordinary forecast errors.
 """
 
@@ -109,7 +109,7 @@ def estimate_lifts(events: Events, effects: EventEffects, is_past: Mask, today: 
 
     occasions = _occasions(series, is_observed)
     is_pooled = (series.total(observations.weight) > 0) & ~in_units
-    pooled_lift = _pooled_lift(series, means, is_pooled, occasions)
+    pooled_lift = _pooled_lift(series, means, is_pooled)
     prior_variance = _variance_between_items(series, means, is_pooled, pooled_lift)
     credibility = np.where(in_units, 1.0, is_pooled * prior_variance / (prior_variance + means.variance))
     expected = np.where(in_units, np.maximum(means.mean, 0), pooled_lift + credibility * (means.mean - pooled_lift))
@@ -238,14 +238,11 @@ def _occasions(series: _Series, is_observed: Mask) -> Floats:
     return np.bincount(names, minlength=events.name.max(initial=0) + 1)[series.name].astype(float)
 
 
-def _pooled_lift(series: _Series, means: _SeriesMeans, is_pooled: Mask, occasions: Floats) -> Floats:
-    """Return μ for each series: the precision-weighted mean lift of its name, shrunk towards 0 if it may be chance."""
+def _pooled_lift(series: _Series, means: _SeriesMeans, is_pooled: Mask) -> Floats:
+    """Return μ for each series: the precision-weighted mean lift of its name."""
     size_penalty = parameters.POOLING_RELATIVE_VARIANCE * np.minimum(means.mean, parameters.MAX_RELATIVE_LIFT) ** 2
     weight = is_pooled / (means.noise_variance + parameters.MIN_LIFT_VARIANCE + size_penalty)
-    pooled = series.mean_of_name(means.mean, weight)
-    sampling_variance = divide(series.mean_of_name(weight * means.variance, weight), series.total_of_name(weight))
-    variance = sampling_variance + divide(parameters.COMMON_SHOCK_SD**2, occasions)
-    return pooled * np.maximum(1 - parameters.POOLED_LIFT_THRESHOLD * divide(variance, pooled**2, 1.0), 0)
+    return series.mean_of_name(means.mean, weight)
 
 
 def _variance_between_items(series: _Series, means: _SeriesMeans, is_pooled: Mask, pooled_lift: Floats) -> Floats:

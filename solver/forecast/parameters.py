@@ -287,10 +287,6 @@ MIN_SHARE_OF_NAME_VARIATION = 0.25
 MIN_MEAN_LIFT_VARIANCE = 1e-4
 #: In a series' pooling weight, this share of its squared lift is added to its variance. Tuned.
 POOLING_RELATIVE_VARIANCE = 0.05
-#: The SD, as a lift, of the luck that all items share on the days of one event. Tuned.
-COMMON_SHOCK_SD = 0.15
-#: The square of the z below which a pooled lift is taken for 0. Tuned.
-POOLED_LIFT_THRESHOLD = 2
 #: The square of the z beyond which a series' lift is too far from the pooled one for chance. Tuned.
 OUTLYING_LIFT_Z_SQUARED = 6.0
 #: The coefficient of variation above which a series' lifts are erratic. Tuned.
