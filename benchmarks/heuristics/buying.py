@@ -31,7 +31,7 @@ HEURISTICS = [
     # The variance and the levels
     ("Variance for a surprise", "sales", {_PARAMETERS + "SURPRISE_CV": 0.0}),
     ("Cap on the surprise for steady items", "sales", {_PARAMETERS + "SURPRISE_CAP": 1e12}),
-    ("Cap on inflated variance at peak demand", "sales", {_BUYING + "levels._max_excess_variance": lambda *_: np.inf}),
+    ("Cap on inflated variance at peak demand", "sales", {_BUYING + "levels._max_overdispersion": lambda *_: np.inf}),
     ("Relaxed fill rate as a peak ends", "sales", {_PARAMETERS + "PEAK_RELAXATION_EXPONENT": 0}),
     ("Limit on relaxing the fill rate", "sales", {_PARAMETERS + "MAX_RELAXED_SHORTFALL": 0.999}),
     ("Rounding a level to the nearer fill rate", "sales", {_BUYING + "levels._shift_to_nearer_fill_rate": _zero}),

@@ -214,7 +214,10 @@ def _has_stopped_selling(rule: Rule, outlook: Outlook, stock: Stock) -> Mask:
 
 
 def _in_whole_packs(wanted: Floats, rule: Rule, width: Floats, deficit: Floats) -> Floats:
-    """Return the order in whole packs, between the item's smallest and largest order."""
+    """Return the order in whole packs, between the item's smallest and largest order.
+
+    An order up to a level goes to the nearer pack, which may be the one below. Any other goes up.
+    """
     has_packs = ~np.isnan(rule.items.pack_size)
     below, above = rounding.allowed_orders(rule.items, wanted * (1 - NOISE * has_packs))
     may_round_down = rule.orders_up_to & (width > 0) & (below > deficit + NOISE)  # it still clears the reorder point

@@ -83,26 +83,26 @@ def inflate_variance(
 ) -> ProtectionIntervalDemand:
     """Return the demand with the variance that safety stock is held against.
 
-    That is the Poisson variance of whole units, plus the excess over it, plus a surprise that the past did not show.
-    The inflation widens the excess a little and the surprise a lot.
+    That is the Poisson variance of whole units, plus the overdispersion, plus a surprise that the past did not show.
+    The inflation widens the overdispersion a little and the surprise a lot. Even at 1, the surprise is added.
     """
     poisson = np.minimum(demand.granularity * demand.mean, demand.variance)
-    excess = demand.variance - poisson
-    inflated_excess = np.minimum(
-        excess * variance_inflation**parameters.EXCESS_INFLATION_EXPONENT,
-        _max_excess_variance(excess, poisson, demand.mean, peak_demand),
+    overdispersion = demand.variance - poisson
+    inflated_overdispersion = np.minimum(
+        overdispersion * variance_inflation**parameters.OVERDISPERSION_INFLATION_EXPONENT,
+        _max_overdispersion(overdispersion, poisson, demand.mean, peak_demand),
     )
     surprise = np.minimum(
         (parameters.SURPRISE_CV * demand.mean) ** 2,
         parameters.SURPRISE_CAP * np.maximum(variance_inflation, 1.0) * demand.variance,
     )
     inflated_surprise = variance_inflation**parameters.SURPRISE_INFLATION_EXPONENT * surprise
-    return replace(demand, variance=poisson + inflated_excess + inflated_surprise)
+    return replace(demand, variance=poisson + inflated_overdispersion + inflated_surprise)
 
 
-def _max_excess_variance(excess: Floats, poisson: Floats, mean: Floats, peak_demand: Floats) -> Floats:
+def _max_overdispersion(overdispersion: Floats, poisson: Floats, mean: Floats, peak_demand: Floats) -> Floats:
     """Return the cap on inflation: the variance if all demand came in lots as large as the item's busiest period."""
-    return np.maximum(excess, peak_demand * mean - poisson)
+    return np.maximum(overdispersion, peak_demand * mean - poisson)
 
 
 def relaxed_shortfall(shortfall: Floats, relaxation: Floats) -> Floats:

@@ -22,12 +22,13 @@ from .protection_interval import ProtectionIntervalDemand
 from .rule import Rule
 
 
-def economic_order_quantity(
+def order_quantity(
     rule: Rule, profile: DemandProfile, demand: ProtectionIntervalDemand, shortfall_relaxation: Floats
 ) -> Floats:
-    """Return the demand of the days that an economic order would last, once the protection interval is over.
+    """Return Q: the economic order quantity, made larger for uncertain demand as this module's equation says.
 
-    Those days depend on the rate of demand in them, so the two are found by a damped fixed-point iteration.
+    It is the demand of the days that such an order would last, once the protection interval is over. Those days depend
+    on the rate of demand in them, so the two are found by a damped fixed-point iteration.
     """
     interval_days = rule.lead_time_days + rule.review_period_days
     variance = (demand.variance + demand.lateness_variance) / shortfall_relaxation

@@ -67,7 +67,7 @@ DEFLATION_RAMP_EXPONENT = 2
 # levels.py
 
 #: The variance beyond Poisson's is multiplied by the variance inflation to this power. Tuned.
-EXCESS_INFLATION_EXPONENT = 0.5
+OVERDISPERSION_INFLATION_EXPONENT = 0.5
 #: At a variance inflation of 1, the SD of a surprise that the past did not show, as a share of the forecast. Tuned.
 SURPRISE_CV = 0.15
 #: A very steady item is spared part of that: the surprise is at most this many times its own variance, times any

@@ -52,7 +52,7 @@ class ProtectionIntervalDemand:
     variance: Floats
     #: The variance that an uncertain lead time adds.
     lateness_variance: Floats
-    #: 1 where demand comes in whole units, and is negative binomial; 0 where it is continuous, and gamma.
+    #: 1 where demand comes in whole units, and otherwise 0. With 1, the gamma gets a negative binomial's moments.
     granularity: Floats
 
     @property

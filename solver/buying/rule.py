@@ -1,7 +1,7 @@
 """An item's replenishment rule: its policy as a buyer follows it, with its lead time, review period and limits.
 
 A rule is *static* if it has a fixed reorder point and order quantity, (s, nQ), or a fixed order-up-to level, (R, S).
-Otherwise it *follows the forecast*: ``levels.py`` works out its levels anew on each day.
+Otherwise it *follows the forecast*: ``time_phased.py`` works out its levels anew on each day.
 """
 
 from dataclasses import dataclass, replace

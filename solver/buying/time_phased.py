@@ -2,8 +2,9 @@
 
     S − s = Q − E[U]
 
-Q is the economic order quantity and E[U] the mean undershoot. The reorder point s is the level that meets the fill
-rate, given that width. Under periodic review there is only S, and the width is 0.
+Q is the order quantity of ``order_quantity.py``, and E[U] the mean undershoot: how far below s the position is when an
+order is placed. The reorder point s is the level that meets the fill rate, given that *width* S − s. Under periodic
+review there is only S, and the width is 0.
 
 Our own: relaxing the fill rate as a peak ends; a floor under the level as an event begins; and moving a static level
 with an event.
@@ -21,7 +22,7 @@ from ..items import Items
 from ..paper.shortage import safety_stock_for
 from . import parameters
 from .levels import Levels, OrderSize, inflate_variance, level_for, protection_interval_demand, relaxed_shortfall
-from .order_quantity import economic_order_quantity
+from .order_quantity import order_quantity
 from .protection_interval import ProtectionIntervalDemand
 from .rule import Rule
 
@@ -64,7 +65,7 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     relaxation = _relaxation_after_peak(rule, profile, mean, demand.lead_time_mean)
     max_position = _max_position(rule, profile)
 
-    # 2. The order size, S − s.
+    # 2. The order size, S − s. It takes the forecast's own variance, so that the inflation moves only the level.
     smallest_order = rounding.allowed_orders(items, np.zeros(len(items)))[1]
     quantity = _order_quantity(rule, profile, demand, relaxation)
     size = _order_size(rule, demand, quantity, smallest_order)
@@ -121,7 +122,7 @@ def _order_quantity(rule: Rule, profile: DemandProfile, demand: ProtectionInterv
     """Return the mean order to aim at. Periodic review has none."""
     if rule.is_periodic.all():
         return np.zeros(len(rule.items))
-    return np.fmin(economic_order_quantity(rule, profile, demand, relaxation), rule.items.max_order)
+    return np.fmin(order_quantity(rule, profile, demand, relaxation), rule.items.max_order)
 
 
 def _order_size(rule: Rule, demand: ProtectionIntervalDemand, quantity: Floats, smallest_order: Floats) -> OrderSize:

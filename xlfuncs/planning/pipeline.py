@@ -62,7 +62,7 @@ def run_pipeline(
         valid = valid_items(catalogue, estimate, options, log)
         calibration = calibrate(valid, estimate, options)
         policy = choose_policy(valid, calibration, options)
-        if not policy.plan.overflowed.any():
+        if not policy.has_overflowed.any():
             return Planned(catalogue, options, side_tables, estimate, policy, user_forecast_accuracy(estimate))
         # Only solving shows that an item's numbers are absurd. It fails, and the others are planned without it.
-        catalogue = with_overflow_errors(catalogue, valid.rows[policy.plan.overflowed])
+        catalogue = with_overflow_errors(catalogue, valid.rows[policy.has_overflowed])

@@ -60,7 +60,8 @@ def urgency_of(orders: IndependentOrders, quantity: Floats, cycle_days: Floats) 
 def is_safe_to_wait(orders: IndependentOrders, quantity: Floats) -> Mask:
     """Return whether each item's supplier can wait for the next review, in place of an order of this ``quantity``.
 
-    A guarantee holds if the worst shortage by the next review is within what is allowed of so large an order.
+    Both kinds of item must allow it. One with a guarantee does if its worst shortage by the next review is within what
+    is allowed of so large an order. Those that follow the forecast are judged together, by ``urgency_of``.
     """
     rule = orders.rule
     review_days = np.maximum(rule.review_period_days, orders.next_chance_days)
@@ -69,7 +70,8 @@ def is_safe_to_wait(orders: IndependentOrders, quantity: Floats) -> Mask:
     shortage = worst_shortage(demand.variance + demand.lateness_variance, safety_stock)
     is_safe = (shortage <= rule.shortfall * quantity) & ~(safety_stock < np.nan_to_num(rule.items.min_safety_stock))
     breaks_guarantee = orders.terms.total(orders.is_due & orders.is_guaranteed & ~is_safe) > 0
-    urgency = urgency_of(orders, quantity, cycle_days=np.zeros(len(quantity)))
+    no_cycle = np.zeros(len(quantity))  # so the shortage is weighed against this order alone
+    urgency = urgency_of(orders, quantity, cycle_days=no_cycle)
     return np.asarray(~breaks_guarantee & ~urgency.before_next_review)
 
 

@@ -23,6 +23,8 @@ from ...model.sales import Sales
 from .like_items import with_borrowed_history
 from .phase_out import days_left
 
+#: The ``calibration`` field that puts an item on the logistic curve as it is. A blank there asks for the worst case.
+_LOGISTIC = 0.0
 #: No protection interval is forecast further than this, so that an absurd lead time cannot overflow.
 _LONGEST_SPAN_DAYS = 100 * DAYS_PER_YEAR
 #: An item counts as forecast by the user if they have forecast this many coming days.
@@ -147,6 +149,7 @@ def _with_forecast(
     """
     calendar, period = estimate.sales.calendar, estimate.values["period"]
     follows_forecast = estimate.sd_estimated | (estimate.mean_estimated & catalogue.blank("calibration"))
+    # A forecast item's stock is taken to be reviewed once a period of its history, unless it says otherwise.
     review_lag_days = filled(catalogue.column("review_lag_days"), np.where(follows_forecast, calendar.period_days, 0.0))
     protection_days = np.clip(np.nan_to_num(catalogue.normal_lead_time() + review_lag_days), 0, _LONGEST_SPAN_DAYS)
 
@@ -204,7 +207,7 @@ def _model_fields(
     no_unit_fits = np.floor(catalogue.column("max_order")) < np.fmax(catalogue.column("min_order"), 1.0)
     in_whole_units = follows_forecast & ~no_unit_fits & (forecast.granularity > 0)
     return {
-        "calibration": np.where(follows_forecast, 0.0, catalogue.column("calibration")),
+        "calibration": np.where(follows_forecast, _LOGISTIC, catalogue.column("calibration")),
         "pack_size": filled(catalogue.column("pack_size"), np.where(in_whole_units, 1.0, np.nan)),
     }
 

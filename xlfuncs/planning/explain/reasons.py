@@ -2,6 +2,9 @@
 
     Reorder point 310 (280 for 28 days + 30 safety) - position 95 + 200 for the 20 days after + 5 for whole packs = 420.
 
+The words are for the buyer, and do not follow the calculation. The level is solved as a whole, and its "safety" is what
+is left of it after the demand. The order's width is solved in units, and its days are how long those will last.
+
 Each term is rounded as it is shown, and the last takes up what the rounding leaves, so the sum always adds up.
 """
 

@@ -75,6 +75,7 @@ class Orders:
     projection: Projection
     purchase: Purchase
     excess: Floats
+    #: The cover is that of the stock on hand alone. The stock-out day counts the open orders too, but not today's.
     days_of_cover: Floats
     stockout_day: Floats
     order_by_day: Floats

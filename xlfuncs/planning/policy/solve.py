@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver.base import Mask
 from solver.buying.rule import Rule, static_rule
 from solver.items import Items
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy
@@ -23,6 +24,8 @@ class Policy:
     plan: Plan
     calibration: SafetyStockCalibration | None
     worst_case: bool
+    #: The items whose numbers are too large or too small to solve.
+    has_overflowed: Mask
 
     def rule(self) -> Rule:
         """Return each item's rule: periodic if it has a fixed review interval and an answer, and else continuous."""
@@ -66,7 +69,9 @@ def choose_policy(valid: ValidItems, calibration: SafetyStockCalibration | None,
         calibration = calibration and calibration.replayed_for(items.shortfall)
     if _uses_static_levels(items, calibration, options):
         items = with_static_levels(items, calibration, options, also_periodic=valid.needs_periodic_review)
-    return Policy(valid, Plan(items), calibration, options.worst_case)
+    # Continuous review is solved here. Periodic review is solved when it is first asked for, if it ever is.
+    plan = Plan(items)
+    return Policy(valid, plan, calibration, options.worst_case, has_overflowed=plan.overflowed)
 
 
 def with_static_levels(
