@@ -183,7 +183,7 @@ def _decided_sum(line: _Line) -> str:
         (not_ordered, "that the late orders bring" if line.too_late > NOISE else "that will be lost, not owed")
     )
     terms = [(line.rounded(amount), words) for amount, words in terms]
-    rest = line.decided - start_value - sum(amount for amount, _ in terms)
+    rest = line.rounded(line.decided) - start_value - sum(amount for amount, _ in terms)
     terms.append((line.rounded(rest), " ".join(line.adjustment).strip()))
     return _capitalised(start) + _signed(line, terms)
 
