@@ -23,8 +23,12 @@ LEAST_COST_CHANGE = 0.005
 LEAST_FILL_RATE_CHANGE = 0.002
 TABLE = "heuristics"
 NO_REASON = "Nothing"
-#: The tests of acceptable lines.
-CASES = [f"tests/planning/{folder}" for folder in ("demand", "explain", "orders", "suppliers")] + ["tests/solver"]
+#: The tests of acceptable lines. The last is one that a released workbook checks for itself.
+CASES = [
+    *(f"tests/planning/{folder}" for folder in ("demand", "orders", "suppliers", "explain")),
+    "tests/solver",
+    "tests/test_promises.py::test_the_released_self_check_of_an_item_with_constant_sales_passes",
+]
 #: Runs pytest with the heuristics that are named on standard input switched off.
 _PYTEST = """
 import sys, pytest, heuristics

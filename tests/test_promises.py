@@ -79,3 +79,10 @@ def test_a_filled_in_buying_template_of_every_format_still_runs():
 def test_a_changed_order_workbook_of_every_format_is_still_exported(tmp_path):
     xlfuncs.export(ROOT / "tests" / "formats" / "orders-1.xlsx", to="odoo", output=tmp_path / "out.csv")
     assert ",Acme,2026-03-02,007,500,1.99,2026-03-16" in (tmp_path / "out.csv").read_text("utf-8")
+
+
+def test_the_released_self_check_of_an_item_with_constant_sales_passes():
+    """Every copy of functions.xlsx expects the economic order quantity here, and otherwise says FAIL."""
+    items = [["SKU", "Order cost", "Holding cost", "Fill rate", "Lead time (days)"], ["A1", 52, 5, 0.95, 14]]
+    history = [["SKU", *(f"Week {week}" for week in range(1, 6))], ["A1", *[10] * 5]]
+    assert xlfuncs.MINIMAX_PLAN(items, history)[1][1] == round((2 * 520 * 52 / 5) ** 0.5)
