@@ -55,13 +55,13 @@ def test_the_first_page_from_two_exports_to_next_week(minimax):
         said += result.output
     assert [each.split()[0] for each in commands] == ["setup", "orders", "export", "export", "backtest"]
     assert all(line in said for line in re.search(r"(?s)```text\n(.*?)\n```", text)[1].splitlines())
-    assert ",00112,248,11.5," in Path("import.csv").read_text() and "orders 248," in text
+    assert ",00112,259,11.5," in Path("import.csv").read_text() and "orders 259," in text
     assert len(list(Path("orders").glob("*Highland Roasters*.xlsx"))) == 1 and Path("shop.cmd").exists()
 
-    minimax.csv([["Item no", "Qty", "Due date"], ["00112", 248, "2026-11-16"]], "open.csv")
+    minimax.csv([["Item no", "Qty", "Due date"], ["00112", 259, "2026-11-16"]], "open.csv")
     assert minimax(*shlex.split(re.search(r"`minimax (setup shop.xlsx --open.*?)`", text)[1])).exit_code == 0
     beans = minimax.rows("shop.xlsx", "--today", "2026-11-02", command="orders")[0]
-    assert (beans["on_order"], beans["order_now"]) == (248, 0)
+    assert (beans["on_order"], beans["order_now"]) == (259, 0)
 
 
 def with_the_manuals_ranges():
