@@ -201,7 +201,7 @@ def _bridging_late_orders(
     """Return the order, cut to what lasts until the late orders come, with the usual safety stock."""
     if not late.quantity.any():
         return wanted
-    mean = profile.cumulative(rule.lead_time_days + rule.review_period_days)
+    mean = profile.cumulative(rule.protection_days)
     safety_stock = np.maximum(filled(levels.unrounded, levels.level) - mean, 0.0)
     bridge = late.demand_to_bridge + safety_stock - position - lost
     if_they_counted = np.minimum(wanted - late.quantity, wanted)

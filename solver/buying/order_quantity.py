@@ -30,7 +30,7 @@ def order_quantity(
     It is the demand of the days that such an order would last, once the protection interval is over. Those days depend
     on the rate of demand in them, so the two are found by a damped fixed-point iteration.
     """
-    interval_days = rule.lead_time_days + rule.review_period_days
+    interval_days = rule.protection_days
     variance = (demand.variance + demand.lateness_variance) / shortfall_relaxation
     cover_days = np.full(len(rule.items), profile.calendar.period_days)
     for iteration in range(parameters.ORDER_QUANTITY_ITERATIONS):

@@ -56,7 +56,7 @@ def demand_in(profile: DemandProfile, days: Floats) -> Floats:
 def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     items = rule.items
     profile = outlook.profile
-    interval_days = rule.lead_time_days + rule.review_period_days
+    interval_days = rule.protection_days
 
     # 1. The demand that the levels must cover, and the most stock that the item's limits allow.
     mean = profile.cumulative(interval_days)
@@ -100,7 +100,7 @@ def _relaxation_after_peak(rule: Rule, profile: DemandProfile, mean: Floats, lea
 
     Safety stock against the errors of a peak that is over would serve little demand, and be left over for long.
     """
-    interval_days = rule.lead_time_days + rule.review_period_days
+    interval_days = rule.protection_days
     period_days = profile.calendar.period_days
     demand_after_arrival = profile.cumulative(interval_days + period_days) - lead_time_mean
     rate_after_arrival = demand_after_arrival / (rule.review_period_days + period_days)
@@ -154,7 +154,7 @@ def _worst_case_level(
     rule: Rule, outlook: Outlook, demand: ProtectionIntervalDemand, mean: Floats, size: OrderSize
 ) -> Floats:
     """Return the paper's level, which meets the fill rate under any distribution with this mean and variance."""
-    interval_days = rule.lead_time_days + rule.review_period_days
+    interval_days = rule.protection_days
     # A review period in which next to nothing sells, as in a closed shop, would allow no shortage at all.
     usual_mean = np.maximum(mean, outlook.baseline().profile.cumulative(interval_days))
     usual_review_demand = divide(usual_mean, interval_days) * rule.review_period_days
@@ -175,7 +175,7 @@ def _raised_for_event(
     """
     if profile.changes is None:
         return level
-    interval_days = rule.lead_time_days + rule.review_period_days
+    interval_days = rule.protection_days
     event_demand = profile.change_between(profile.changes.added, rule.lead_time_days, interval_days)
     begins = event_demand > demand.review_period_mean * parameters.EVENT_DEMAND_SHARE
     floor = mean - rule.shortfall * (size.width + demand.review_period_mean)
@@ -207,7 +207,7 @@ def _moved_with_events(rule: Rule, outlook: Outlook) -> Rule:
     """Return the rule with its static level moved by events and the user's forecast. Safety stock follows the SD."""
     if outlook.profile.changes is None:
         return rule
-    interval_days = rule.lead_time_days + rule.review_period_days
+    interval_days = rule.protection_days
     baseline = outlook.baseline()
     usual_mean = baseline.profile.cumulative(interval_days)
     mean = outlook.profile.cumulative(interval_days)

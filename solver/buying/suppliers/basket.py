@@ -54,7 +54,7 @@ class Basket:
             rule=rule,
             terms=terms,
             profile=profile,
-            covered_demand=above_level + profile.cumulative(rule.lead_time_days + rule.review_period_days),
+            covered_demand=above_level + profile.cumulative(rule.protection_days),
             usual_order=decision.levels.size.width,
             largest_order=np.where(may_order, decision.largest_order, 0.0),
         )
@@ -72,7 +72,7 @@ class Basket:
 
     def needed_within(self, days: Any) -> Floats:
         """Return the units that are needed within so many days."""
-        demand = self.profile.cumulative(self.rule.lead_time_days + self.rule.review_period_days + days)
+        demand = self.profile.cumulative(self.rule.protection_days + days)
         return demand - self.covered_demand
 
     def holding_cost(self, quantity: Floats) -> Floats:
@@ -87,7 +87,7 @@ class Basket:
 
     def _days_until_needed(self, nth_unit: Floats) -> Floats:
         sold_on = self.profile.days_of_supply(np.maximum(self.covered_demand + nth_unit, 0.0))
-        interval_days = self.rule.lead_time_days + self.rule.review_period_days
+        interval_days = self.rule.protection_days
         return np.clip(sold_on - interval_days, 0.0, parameters.MAX_HOLDING_DAYS)
 
 

@@ -71,7 +71,7 @@ class IndependentOrders:
     def days_until_due(self) -> Floats:
         """The days until the position falls to the reorder point."""
         profile = self.outlook.profile
-        interval_days = self.rule.lead_time_days + self.rule.review_period_days
+        interval_days = self.rule.protection_days
         above_safety_stock = self.position - self.decision.levels.level + profile.cumulative(interval_days)
         return np.maximum(profile.days_of_supply(np.maximum(above_safety_stock, 0)) - interval_days, 0)
 

@@ -102,8 +102,8 @@ def _share_of_variance_at_risk(orders: IndependentOrders, rule: Rule) -> Floats:
 
     A surge brings the supplier's next order forward, so the days after the next review need none.
     """
-    days_at_risk = orders.rule.lead_time_days + orders.rule.review_period_days
-    days_covered = rule.lead_time_days + rule.review_period_days
+    days_at_risk = orders.rule.protection_days
+    days_covered = rule.protection_days
     return np.where(orders.is_guaranteed, 1.0, divide(days_at_risk, days_covered, 1.0))
 
 
