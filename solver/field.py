@@ -40,8 +40,8 @@ class Field:
     @property
     def header(self) -> str:
         """The label with its unit, in a form that is read back as this field."""
-        is_said = self.unit in ("", "days") or self.choices or "cost per day" in self.label
-        return self.label if is_said else f"{self.label} ({self.unit})"
+        needs_no_unit = self.unit in ("", "days") or self.choices or "cost per day" in self.label
+        return self.label if needs_no_unit else f"{self.label} ({self.unit})"
 
     @property
     def limits(self) -> str:

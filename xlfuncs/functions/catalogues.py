@@ -53,10 +53,10 @@ _HELP = {name: f"{each.help} Include its header row." for name, each in TABLES.i
 
 
 def _settings(options: Cell, today: Cell) -> Settings:
-    said = settings_in(ranges.table_grid(options, "options"))
+    typed = settings_in(ranges.table_grid(options, "options"))
     if not is_blank(day := arguments.only(today, "today")):
-        said["today"] = day
-    return read_settings(said)
+        typed["today"] = day
+    return read_settings(typed)
 
 
 def _reading(settings: Settings, columns: Cell, values: Cell, *, has_history: bool) -> Reading:
@@ -89,12 +89,12 @@ def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> In
     inputs = assemble(sources, settings, reading, settings.options.ignored, Log())
     if inputs.items.header_row is None:
         raise InputError("items must be a table, with a header row and a row an item.")
-    _doubt_zeros(sources, inputs)
+    _warn_if_zeros_may_be_blanks(sources, inputs)
     return inputs
 
 
-def _doubt_zeros(sources: Sources, inputs: Inputs) -> None:
-    """Counts of 0 are taken as they come. An empty cell in any range makes it likely that they are what was typed."""
+def _warn_if_zeros_may_be_blanks(sources: Sources, inputs: Inputs) -> None:
+    """Warn that a quantity of 0 may be an empty cell, unless some range shows that this Excel sends empty cells."""
     rows = {name: grid.rows for name, (grid,) in sources.grids.items()}
     if any(None in row for each in rows.values() for row in each):
         return
@@ -197,11 +197,11 @@ def MINIMAX_ORDERS(
     inputs = _read(settings, columns, values, items=items, **tables, **side_tables)
     if word == "list" and not len(inputs.items):
         raise InputError("items has no rows below its header; add a row for each item.")
-    found = list_orders(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
+    order_list = list_orders(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
     if word == "list":
-        rows = warnings.in_a_column(_fitted(most_urgent_first(found)), found.orders.log.warnings)
+        rows = warnings.in_a_column(_fitted(most_urgent_first(order_list)), order_list.orders.log.warnings)
     else:
-        rows = _beside(order_listing(found), inputs.items, found.orders.log)
+        rows = _beside(order_listing(order_list), inputs.items, order_list.orders.log)
     # Not every host turns a date into one, and a bare serial number would say nothing.
     return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
 
@@ -232,8 +232,8 @@ def MINIMAX_LEAD_TIMES(
     inputs = assemble(replace(sources, needs_no_items=True), settings, reading, settings.options.ignored, Log())
     card = scorecard(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
     listing, log = scorecard_listing(card), card.log
-    said = [f"{len(log.errors):,} items are not priced: {log.error_text(min(log.errors))}"] if log.errors else []
-    return warnings.in_notes(_fitted(listing), [*said, *log.warnings])
+    unpriced = [f"{len(log.errors):,} items are not priced: {log.error_text(min(log.errors))}"] if log.errors else []
+    return warnings.in_notes(_fitted(listing), [*unpriced, *log.warnings])
 
 
 @cell_function(
@@ -279,12 +279,12 @@ def MINIMAX_FORECAST(
     sources = _sources(history=history, events=events, forecast=forecast)
     sources = _with_any_items(sources, items)
     inputs = assemble(sources, settings, reading.of("items"), NOT_OF_DEMAND, log)
-    _doubt_zeros(sources, inputs)
-    found = forecast_of(inputs.catalogue, inputs.sales, inputs.side_tables, settings.options, int(count))
+    _warn_if_zeros_may_be_blanks(sources, inputs)
+    forecasts = forecast_of(inputs.catalogue, inputs.sales, inputs.side_tables, settings.options, int(count))
     keys = key_listing(inputs.catalogue.keys)
-    rows = _forecast_rows(found.ahead, {row: found.log.error_text(row) for row in found.log.errors})
+    rows = _forecast_rows(forecasts.ahead, {row: forecasts.log.error_text(row) for row in forecasts.log.errors})
     keyed = ([*(cell and fit(cell) for cell in key), *row] for key, row in zip(keys.rows(), rows, strict=True))
-    return warnings.in_corner([[*keys.labels, *found.labels], *keyed], found.log.warnings)
+    return warnings.in_corner([[*keys.labels, *forecasts.labels], *keyed], forecasts.log.warnings)
 
 
 def _forecast_rows(ahead: np.ndarray, errors: Mapping[int, Any]) -> Rows:

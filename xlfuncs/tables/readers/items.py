@@ -48,14 +48,14 @@ def read_catalogue(
     components: Table | None,
     defaults: Sequence[Table] = (),
     ignored: Collection[str] = INCIDENTAL,
-    said: Log | None = None,
+    earlier_log: Log | None = None,
 ) -> Catalogue:
     """Return the catalogue of a table of items. A bad cell fails its own item, and no other.
 
     The ``ignored`` fields are not read. Of the ``defaults``, later tables win. The catalogue's log starts as a copy of
-    ``said``.
+    ``earlier_log``.
     """
-    log = said.copy() if said else Log()
+    log = earlier_log.copy() if earlier_log else Log()
     for row, problem in table.broken.items():
         log.fail(row, problem)
     log.notes.update(table.notes)
