@@ -43,6 +43,7 @@ HEURISTICS = [
     ("Lost sale's cost shared among open orders", "shortage cost", {_PARAMETERS + "LOST_SALE_SHARING_EXPONENT": 0.0}),
     ("Floor under the level as an event begins", "events", {_BUYING + "time_phased._raised_for_event": _unchanged}),
     ("Static levels move with events", "events", {_BUYING + "time_phased._moved_with_events": _unchanged}),
+    ("One last order for an ending item", "events", {_BUYING + "time_phased._with_last_order": _unchanged}),
     # The calibration
     ("Variance inflation from replaying the last year", "sales", {_PARAMETERS + "MIN_CREDIBILITY": 1.0}),
     ("An inflation for each third of the items", "sales", {_PARAMETERS + "HALF_CREDIBILITY_ITEMS_PER_THIRD": 1e12}),

@@ -106,6 +106,8 @@ PEAK_RELAXATION_DIVISOR = 2
 MIN_REVIEW_DEMAND_SHARE = 0.5
 #: An event begins if it makes up more than this share of the demand in the review period after the lead time. Tuned.
 EVENT_DEMAND_SHARE = 0.5
+#: An ending item's order is its last if fewer than this many order quantities remain above the reorder point. Tuned.
+LAST_ORDER_QUANTITIES = 1.5
 
 # decision.py
 

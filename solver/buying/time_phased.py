@@ -6,8 +6,8 @@ Q is the order quantity of ``order_quantity.py``, and E[U] the mean undershoot: 
 order is placed. The reorder point s is the level that meets the fill rate, given that *width* S − s. Under periodic
 review there is only S, and the width is 0.
 
-Our own: relaxing the fill rate as a peak ends; a floor under the level as an event begins; and moving a static level
-with an event.
+Our own: relaxing the fill rate as a peak ends; a floor under the level as an event begins; one last order for an item
+that is phased out; and moving a static level with an event.
 """
 
 from dataclasses import replace
@@ -88,7 +88,7 @@ def _time_phased(rule: Rule, outlook: Outlook) -> Levels:
     return Levels(
         level=level,
         unrounded=np.where(is_whole, unrounded, np.nan),
-        size=size,
+        size=_with_last_order(size, rule, level, quantity, smallest_order, max_position),
         is_capped=unrounded < needed - is_whole / 2,
         demand=demand,
         shortfall_relaxation=relaxation,
@@ -187,6 +187,16 @@ def _raised_to_min_safety_stock(level: Floats, items: Items, mean: Floats) -> Fl
     floor = mean + items.min_safety_stock
     floor = np.where(rounding.whole_units(items), round_up(floor), floor)
     return np.asarray(np.fmax(np.maximum(level, 0.0) * (mean > 0), floor))
+
+
+def _with_last_order(
+    size: OrderSize, rule: Rule, level: Floats, quantity: Floats, smallest_order: Floats, max_position: Floats
+) -> OrderSize:
+    """Return the size that buys all the remaining demand of an ending item, where a further order would be small."""
+    is_last = rule.is_ending & (size.width > 0) & (level + parameters.LAST_ORDER_QUANTITIES * quantity > max_position)
+    if not is_last.any():
+        return size
+    return replace(size, width=np.where(is_last, np.maximum(max_position - level, smallest_order), size.width))
 
 
 def _static(rule: Rule, outlook: Outlook) -> Levels:
