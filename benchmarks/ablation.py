@@ -70,15 +70,15 @@ def failing_tests(names, tests, *flags):
 def reasons_from_cases(names, cases):
     """Return the test that needs each of some heuristics, where one does.
 
-    To save time, all are first switched off together, and each is then tried on the tests that this breaks.
+    To save time, all are first switched off together, and each is then tried on the tests that this breaks. Since one
+    can hide the loss of another, any that is still not needed is then tried on every test.
     """
     broken = [test for tests in on_every_core(failing_tests, [(names, [case]) for case in cases]) for test in tests]
-    if not broken:
-        return {}
-    failures = on_every_core(failing_tests, [([name], broken, "-x") for name in names])
-    test_names = {
-        name: re.search(r"::(\w+)", tests[0])[1] for name, tests in zip(names, failures, strict=True) if tests
-    }
+    failures = dict.fromkeys(names, ())
+    for tests in filter(None, (broken, cases)):
+        left = [name for name in names if not failures[name]]
+        failures.update(zip(left, on_every_core(failing_tests, [([name], tests, "-x") for name in left]), strict=True))
+    test_names = {name: re.search(r"::(\w+)", tests[0])[1] for name, tests in failures.items() if tests}
     return {name: f"The case: {test.removeprefix('test_').replace('_', ' ')}" for name, test in test_names.items()}
 
 
