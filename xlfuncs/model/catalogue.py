@@ -15,6 +15,7 @@ from solver.lead_time import Components
 from .cells import Cell
 from .diagnostics import Diagnostic, Log, rows_where
 from .keys import Keys
+from .purchasing import Lots, OtherSuppliers, Purchasing
 from .supersession import LIKE, REPLACES, Supersession
 from .supply import Supply
 
@@ -94,6 +95,7 @@ class Catalogue:
     lead_times: LeadTimes
     origin: Origin
     log: Log
+    purchasing: Purchasing
     suppliers: Sequence[str] | None = None
     #: The defaults that were given, for carrying into an output.
     defaults: Mapping[str, float] = field(default_factory=dict)
@@ -105,6 +107,11 @@ class Catalogue:
     #: stock-out. NaN where it is not known.
     unused_on_hand: Floats | float = np.nan
     supply: Supply = field(default_factory=Supply)
+    lots: Lots | None = None
+    other_suppliers: OtherSuppliers | None = None
+    #: By a key of the ``supersession``, and the row that replaces it or is like it: how many of the row's units one of
+    #: the key's is. A pair that is not listed has the same unit.
+    link_factors: Mapping[tuple[int, int], float] = field(default_factory=dict)
 
     @cached_property
     def supersession(self) -> Supersession:

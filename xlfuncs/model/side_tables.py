@@ -79,6 +79,11 @@ class PriceLines:
     suppliers: Sequence[str]
     min_quantity: Floats
     price: Floats
+    #: That supplier's terms for the item, and the currency in which it takes orders. A blank is NaN, or empty.
+    lead_time_days: Floats
+    pack_size: Floats
+    supplier_skus: Sequence[str]
+    currencies: Sequence[str]
     errors: Mapping[int, Diagnostic]
     problem: ProblemAt
 

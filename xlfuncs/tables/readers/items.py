@@ -17,6 +17,7 @@ from ...model.cells import ERROR_TEXTS, as_text, counted, shown
 from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.keys import Key, Keys
 from ...model.options import INCIDENTAL
+from ...model.purchasing import Purchasing
 from ..parse import zeros
 from ..parse.numbers import is_number, numbers
 from ..schema import ITEMS
@@ -91,6 +92,7 @@ def read_catalogue(
         lead_times=lead_times,
         origin=TableOrigin(table),
         log=log,
+        purchasing=Purchasing.plain(len(table)),
         suppliers=suppliers,
         defaults=default_values,
         defaulted=is_defaulted,

@@ -69,4 +69,16 @@ def read_prices(grid: Grid, reading: Reading, codes: Collection[str], log: Log) 
     for name, values in (("min_quantity", least), ("unit_cost", price)):
         for line in rows_where(np.isnan(values)):
             errors.setdefault(line, table.problem(name, line, "is required; fill it in"))
-    return PriceLines(grid.name, table.keys(), table.texts("supplier"), least, price, errors, table.problem)
+    return PriceLines(
+        name=grid.name,
+        keys=table.keys(),
+        suppliers=table.texts("supplier"),
+        min_quantity=least,
+        price=price,
+        lead_time_days=amounts(table, "lead_time_days", errors),
+        pack_size=amounts(table, "pack_size", errors),
+        supplier_skus=table.texts("supplier_sku"),
+        currencies=table.texts("currency"),
+        errors=errors,
+        problem=table.problem,
+    )
