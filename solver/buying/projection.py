@@ -52,6 +52,14 @@ class Arrivals(NamedTuple):
         return [self.take(lines) for lines in np.split(by_turn, np.cumsum(np.bincount(turn))[:-1])]
 
 
+class WriteOffs(NamedTuple):
+    """Stock that will expire unsold, with one entry a lot. None of it can be sold from the start of its day."""
+
+    item: Indices
+    day: Floats
+    quantity: Floats
+
+
 class Outcome(NamedTuple):
     """The state of each item on some day."""
 
@@ -77,6 +85,13 @@ class Stock:
         """Return this net stock with no open orders."""
         arrivals = Arrivals(item=np.zeros(0, np.intp), day=np.zeros(0), quantity=net[..., :0])
         return cls(net=net, on_order=np.zeros_like(net), arrivals=arrivals)
+
+    def without(self, units: Floats) -> "Stock":
+        """Return the stock with so many fewer units on hand, which never leaves more owed."""
+        if not units.any():
+            return self
+        net = np.maximum(self.net - units, np.minimum(self.net, 0.0))
+        return Stock(net=net, on_order=self.on_order, arrivals=self.arrivals)
 
     @cached_property
     def arrivals_in_turn(self) -> list[Arrivals]:

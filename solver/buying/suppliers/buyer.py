@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ...base import Floats, Mask, divide
+from ...base import Floats, Mask, divide, round_up
 from ...calendar import Calendar
 from ...forecast.outlook import Outlook
-from ..projection import Stock
+from ..projection import Stock, WriteOffs
 from ..replay import Buyer, PlacedOrders, Replay
 from ..rule import Rule
 from .independent import with_review_period
@@ -70,11 +70,18 @@ class TermsBuyer(Buyer):
 
 
 def expected_purchases(
-    rule: Rule, outlook: Outlook, stock: Stock, prices: Floats, buyer: TermsBuyer | None, reviews: Calendar
+    rule: Rule,
+    outlook: Outlook,
+    stock: Stock,
+    prices: Floats,
+    buyer: TermsBuyer | None,
+    reviews: Calendar,
+    write_offs: WriteOffs,
 ) -> Floats:
     """Return the value of each item's orders after today, by period of ``reviews``, if demand is as forecast.
 
-    ``stock`` has today's orders among its arrivals. Deliveries are on time.
+    ``stock`` has today's orders among its arrivals. Deliveries are on time. Each of the ``write_offs`` leaves the
+    stock once it is within the protection interval.
     """
     step_days = reviews.period_days
     profile = outlook.profile
@@ -83,7 +90,10 @@ def expected_purchases(
         buyer = replace(buyer, terms=_lasting_terms(buyer.terms))
     replay = Replay.after_an_order(reviews, stock, rule)
     spend = np.zeros((len(reviews), len(prices)))
+    write_off_period = np.maximum(round_up((write_offs.day - rule.protection_days[write_offs.item]) / step_days), 0)
     for period in range(len(reviews)):
+        is_written_off = write_off_period == period
+        np.subtract.at(replay.net, write_offs.item[is_written_off], write_offs.quantity[is_written_off])
         # An ending item's limit on cover is its last day, which draws nearer.
         cover_days = rule.items.max_cover_days - step_days * period * rule.is_ending
         has_ended = rule.is_ending & (cover_days <= rule.lead_time_days)

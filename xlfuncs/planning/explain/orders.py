@@ -24,6 +24,7 @@ from ..policy.limits import FILL_RATE_TOLERANCE, spoils_first
 from ..results import Planned
 from .demand import explain_demand
 from .exceptions import checks
+from .expiry import expiry_notes
 from .limits import limit_name, limit_notes, years_of_stock_notes
 from .reasons import reasons
 from .suppliers import supplier_notes, warn_of_minimums
@@ -67,8 +68,10 @@ def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) 
     )
     for line, line_note in notes:
         log.add_note(rows[line], line_note)
-    for line in rows_where(orders.has_ended):  # nothing else matters of an item that is no longer bought
+    for line in rows_where(orders.has_ended):  # little else matters of an item that is no longer bought
         log.notes[rows[line]] = (_ended_note(orders, line),)
+    for line, line_note in expiry_notes(orders):
+        log.add_note(rows[line], line_note)
 
     marked = checks(orders, metrics, log)
     return OrderList(replace(orders, log=log), metrics, reasons(orders), marked)

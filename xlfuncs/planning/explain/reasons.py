@@ -53,6 +53,8 @@ class _Line(NamedTuple):
     position: float
     too_late: float
     inherited: float
+    #: What is left out of the position, because it will expire.
+    written_off: float
     #: The units that an order adds above the level, and how many days they last. Unless the rule ``orders_up_to``
     #: that height, it orders multiples of them.
     width: float
@@ -102,6 +104,7 @@ def _lines(orders: Orders) -> Iterable[_Line]:
         "position": position,
         "too_late": position - decision.position,
         "inherited": orders.inherited,
+        "written_off": orders.written_off,
         "width": width,
         "width_days": profile.days_of_supply(demand + width) - rule.protection_days,
         "orders_up_to": rule.orders_up_to,
@@ -203,7 +206,12 @@ def _why_none(line: _Line) -> str:
 def _position(line: _Line) -> str:
     amount = line.shown(line.position)
     text = f"position of {amount}" if line.rounded(line.position) < 0 else f"position {amount}"
-    return f"{text} (with {line.shown(line.inherited)} of the old code)" if line.inherited else text
+    remarks = []
+    if line.inherited:
+        remarks.append(f"with {line.shown(line.inherited)} of the old code")
+    if line.written_off:
+        remarks.append(f"without {line.shown(line.written_off)} that will expire")
+    return f"{text} ({', '.join(remarks)})" if remarks else text
 
 
 def _level(line: _Line) -> str:

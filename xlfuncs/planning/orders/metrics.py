@@ -44,10 +44,10 @@ class OrderLineMetrics:
     @classmethod
     def of(cls, orders: Orders, policy: Policy) -> "OrderLineMetrics":
         """Return the metrics of an order list, which was decided under this policy."""
-        profile, stock = orders.projection.profile, orders.projection.stock
+        profile, stock = orders.sellable.profile, orders.sellable.stock
         quarter = _quarter(orders)
         supply = stock.net + stock.on_order + orders.quantity
-        lost_before_arrival = orders.projection.outcome_on(orders.rule.lead_time_days * (orders.quantity > 0)).lost
+        lost_before_arrival = orders.sellable.outcome_on(orders.rule.lead_time_days * (orders.quantity > 0)).lost
         days_of_supply = profile.days_of_supply(np.maximum(supply + lost_before_arrival, 0.0))
         yearly = profile.cumulative(DAYS_PER_YEAR)
         sure_to_sell = np.fmin(yearly, (yearly + 4 * quarter.recent_sales) / 2)

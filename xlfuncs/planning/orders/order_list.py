@@ -15,7 +15,7 @@ from solver.buying.decision import NOISE, Decision
 from solver.buying.expediting import Expediting, expedite
 from solver.buying.inflation_search import VarianceInflation
 from solver.buying.levels import inflate_variance
-from solver.buying.projection import Projection
+from solver.buying.projection import Projection, Stock, WriteOffs
 from solver.buying.rule import Rule
 from solver.buying.suppliers.budget import expected_short
 from solver.buying.suppliers.order_cycle import OrderCycle
@@ -32,6 +32,8 @@ from ..demand import phase_out
 from ..demand.estimate import Estimate
 from ..results import Planned
 from .excess import excess_stock, shared_with_replaced_items
+from .expiry import Waste, expected_waste
+from .inheritance import Inheritance
 from .position import InventoryPositions, inventory_positions
 from .timing import order_by_days
 
@@ -71,9 +73,10 @@ class Orders:
     terms: Terms | None
     order_cycle: OrderCycle | None
     outlook: Outlook
-    #: Where the stock is heading without today's order.
+    #: Where the stock is heading without today's order, and without what is ``written_off``.
     projection: Projection
     purchase: Purchase
+    #: What is above the most that the rule would hold, and what is ``expiring``.
     excess: Floats
     #: The cover is that of the stock on hand alone. The stock-out day counts the open orders too, but not today's.
     days_of_cover: Floats
@@ -88,6 +91,17 @@ class Orders:
     inherited: Floats
     #: How many more units go short, before the next order can come, for what the budget puts off.
     short_for_the_budget: Floats
+    #: The lots that will expire before they sell, and the units of each line's own stock in them.
+    waste: Waste
+    expiring: Floats
+    #: The waste within the protection interval, with that of the codes which the item replaces; and that interval.
+    #: It is not in the position. The ``later_waste`` still is, since it is too soon to order for it.
+    written_off: Floats
+    write_off_days: Floats
+    later_waste: WriteOffs
+    inheritance: Inheritance
+    #: Where the stock is heading without any of the waste.
+    sellable: Projection
 
     @property
     def has_ended(self) -> Mask:
@@ -133,33 +147,51 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
     positions = inventory_positions(catalogue, open_orders, today, policy.valid.log)
     has_line = ~np.isin(policy.valid.rows, list(positions.log.errors))
     rows = policy.valid.rows[has_line]
-    stock, inherited = positions.with_successors(catalogue.supersession.successor[: len(catalogue)], rows)
+    inheritance = Inheritance.of(catalogue, rows)
+    counted_stock, inherited = positions.with_successors(inheritance)
     days_left = phase_out.days_left(catalogue, today)[rows]
     policy_rule = policy.rule()
     usual_rule = _until_the_last_day(policy_rule.take(has_line), days_left)
     outlook = _outlook(planned.estimate, usual_rule, rows)
     has_ended = days_left <= usual_rule.lead_time_days
+    profile = outlook.profile
+    waste = expected_waste(catalogue.lots, positions, inheritance, profile, today)
 
     # The order.
     terms = order_cycle = None
     if policy.valid.supplier_adjusted and len(rows):
         terms = policy.valid.supplier_adjusted.terms.take(has_line)
         order_cycle = policy.valid.supplier_adjusted.order_cycle.take(has_line)
-        bought = purchase(usual_rule, outlook, stock, terms, order_cycle, today.toordinal(), ~has_ended)
-    else:
-        bought = Purchase.without_terms(usual_rule, outlook, stock, ~has_ended)
-    rule = bought.rule
 
-    # What it leaves.
-    profile = outlook.profile
+    def buy(interval_days: Floats) -> tuple[Stock, Purchase]:
+        stock = counted_stock.without(inheritance.pooled(waste.rounded(interval_days)))
+        if terms and order_cycle:
+            return stock, purchase(usual_rule, outlook, stock, terms, order_cycle, today.toordinal(), ~has_ended)
+        return stock, Purchase.without_terms(usual_rule, outlook, stock, ~has_ended)
+
+    interval_days = usual_rule.protection_days
+    stock, bought = buy(interval_days)
+    # A supplier's order days, closure or cycle may lengthen the interval, so that more lots expire within it.
+    if (waste.rounded(bought.rule.protection_days) > waste.rounded(interval_days)).any():
+        interval_days = bought.rule.protection_days
+        stock, bought = buy(interval_days)
+    rule = bought.rule
+    later_waste = waste.after(interval_days, inheritance)
+
+    # What it leaves. Dates go by the exact waste, so that a lot lasts until its last day, and units by the rounded.
     projection = Projection(stock, rule.items.backorder_rate, profile)
-    is_out = (stock.net < 0) | ((stock.net == 0) & (profile.cumulative(rule.protection_days + 1) > 0))
-    stockout_day = np.where(is_out, np.where(has_ended, np.inf, 0.0), projection.stockout_day(np.zeros(len(rows))))
-    days_of_cover = np.where(stock.net < 0, 0.0, profile.days_of_supply(np.maximum(stock.net, 0.0)))
-    excess = excess_stock(bought, outlook, stock, order_cycle)
+    sellable = replace(projection, stock=counted_stock.without(inheritance.pooled(waste.exact())))
+    net = counted_stock.net
+    is_out = (net < 0) | ((net == 0) & (profile.cumulative(rule.protection_days + 1) > 0))
+    stockout_day = np.where(is_out, np.where(has_ended, np.inf, 0.0), sellable.stockout_day(np.zeros(len(rows))))
+    days_of_cover = np.where(net < 0, 0.0, profile.days_of_supply(np.maximum(sellable.stock.net, 0.0)))
+    expiring = waste.rounded()
+    unspoilt = counted_stock.without(inheritance.pooled(expiring))
+    excess = excess_stock(bought, outlook, stock, stock.net - unspoilt.net, order_cycle)
     excess, days_of_cover = shared_with_replaced_items(
-        catalogue, rows, stock, inherited, profile, excess, days_of_cover
+        inheritance, unspoilt, inherited - inheritance.inherited(expiring), profile, excess, days_of_cover
     )
+    excess = excess + expiring[rows] * ~((bought.quantity > 0) & rule.follows_forecast)
     expected_fill_rate = np.full(len(rows), np.nan)
     if policy.calibration:
         inflation = policy.calibration.variance_inflation(policy_rule.shortfall)
@@ -182,12 +214,19 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         excess=excess,
         days_of_cover=days_of_cover,
         stockout_day=stockout_day,
-        order_by_day=order_by_days(bought, profile, terms, today, days_left),
+        order_by_day=order_by_days(bought, profile, later_waste, terms, today, days_left),
         status=_status(bought, has_ended, is_out, stockout_day, excess),
         expediting=expedite(rule.items.components, projection, rule.lead_time_days, bought.quantity, shortage_cost),
         expected_fill_rate=expected_fill_rate,
-        inherited=inherited,
+        inherited=inherited - inheritance.inherited(waste.rounded(interval_days)),
         short_for_the_budget=_short_for_the_budget(bought, usual_rule, outlook),
+        waste=waste,
+        expiring=expiring[rows],
+        written_off=counted_stock.net - stock.net,
+        write_off_days=interval_days,
+        later_waste=later_waste,
+        inheritance=inheritance,
+        sellable=sellable,
     )
 
 

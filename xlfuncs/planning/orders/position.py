@@ -14,6 +14,7 @@ from ...model.cells import counted
 from ...model.diagnostics import Log, note, rows_where
 from ...model.matching import join
 from ...model.side_tables import OpenOrders
+from .inheritance import Inheritance
 
 
 class Incoming(NamedTuple):
@@ -43,20 +44,19 @@ class InventoryPositions:
         """What is ordered from suppliers, and not yet received."""
         return self.incoming.on_order
 
-    def with_successors(self, successor: Indices, rows: Indices) -> tuple[Stock, Floats]:
-        """Return the stock of some rows, each with that of the rows that it replaces; and the position so inherited."""
-        count = len(successor)
-        is_replaced = successor != np.arange(count)
-
-        def inherited(values: Floats) -> Floats:
-            return np.bincount(successor[is_replaced], values[is_replaced], count).astype(float)
-
+    def with_successors(self, inheritance: Inheritance) -> tuple[Stock, Floats]:
+        """Return each line's stock, with that of the rows that it replaces; and the position so inherited."""
         net = self.on_hand - self.backorders
-        on_order, arrivals = self.on_order, self.incoming.arrivals
-        passed_on = arrivals.take(is_replaced[arrivals.item])
-        arrivals = arrivals.joined(passed_on._replace(item=successor[passed_on.item])).of_items(rows, count)
-        stock = Stock((net + inherited(net))[rows], (on_order + inherited(on_order))[rows], arrivals)
-        return stock, (inherited(net) + inherited(on_order))[rows]
+        arrivals = self.incoming.arrivals
+        of_replaced = arrivals.take(inheritance.is_replaced[arrivals.item])
+        passed_on = Arrivals(
+            item=inheritance.successor[of_replaced.item],
+            day=of_replaced.day,
+            quantity=inheritance.converted(of_replaced.quantity, of_replaced.item),
+        )
+        arrivals = arrivals.joined(passed_on).of_items(inheritance.rows, len(net))
+        stock = Stock(inheritance.pooled(net), inheritance.pooled(self.on_order), arrivals)
+        return stock, inheritance.inherited(net) + inheritance.inherited(self.on_order)
 
 
 def inventory_positions(

@@ -48,7 +48,8 @@ def _weekly_purchases(orders: Orders, days: float) -> Floats:
     step_weeks = 1 if len(orders.rows) <= MOST_WEEKLY else 2
     reviews = Calendar("week", step_weeks, None, np.arange(0, days, 7 * step_weeks).tolist())
     prices = np.nan_to_num(orders.catalogue.column("unit_cost")[orders.rows])
-    spent = expected_purchases(_coming_rule(orders), orders.outlook, _after_today(orders), prices, buyer, reviews)
+    stock = _after_today(orders)
+    spent = expected_purchases(_coming_rule(orders), orders.outlook, stock, prices, buyer, reviews, orders.later_waste)
     return np.repeat(spent / step_weeks, step_weeks, axis=0)  # a fortnight's orders are spread over its two weeks
 
 
