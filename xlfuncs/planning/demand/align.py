@@ -25,6 +25,7 @@ from ...model.side_tables import SideTables
 from ...model.supersession import Supersession
 from .events import aligned_events
 from .like_items import like_items_of, with_linked_typed_demand
+from .link_units import successor_factors, without_noise
 
 
 def align_history(
@@ -47,7 +48,7 @@ def align_history(
     in_history |= {int(links.successor[key]) for key in in_history}
     catalogue = with_linked_typed_demand(catalogue, in_history, log)
     user_forecast = (
-        _aligned_forecast(side_tables.forecast, links, sales.calendar, log) if side_tables.forecast else None
+        _aligned_forecast(side_tables.forecast, catalogue, sales.calendar, log) if side_tables.forecast else None
     )
 
     needs_history = catalogue.blank("demand_sd") | catalogue.blank("annual_demand", "demand_mean")
@@ -55,7 +56,7 @@ def align_history(
     # An item that the history lacks has sold nothing, unless its demand is typed.
     demand[:, [row for row in rows_where(~needs_history) if not matched.places[row]]] = np.nan
     of_replaced = {row: demand[:, row].copy() for row in rows_where(links.is_replaced)}
-    _move_to_successors(demand, errors, links, matched.places)
+    _move_to_successors(demand, errors, catalogue, matched.places)
     if not sales.is_blank:
         never_sold = _never_sold(links, needs_history, in_history, user_forecast)
         errors |= _report_unmatched(catalogue, sales, matched, never_sold, log)
@@ -91,6 +92,11 @@ def _summed(columns: Floats) -> Floats:
     return np.where(np.isnan(columns).all(axis=1), np.nan, np.nansum(columns, axis=1))
 
 
+def _summed_in_one_unit(columns: Floats, factors: Floats) -> Floats:
+    """Return the sum of some columns, each times its factor. It is rounded only once, so that thirds add up to 1."""
+    return _summed(columns) if (factors == 1).all() else without_noise(_summed(columns * factors), factors.sum())
+
+
 def _demand_by_key(sales: Sales, columns_by_key: list[list[int]]) -> tuple[Floats, dict[int, Diagnostic]]:
     """Return the sum of each key's columns, and a bad cell of each key that has one. A key with none sold nothing."""
     nothing_sold = np.where(np.isnan(sales.demand).all(axis=1), np.nan, 0.0)
@@ -107,19 +113,21 @@ def _demand_by_key(sales: Sales, columns_by_key: list[list[int]]) -> tuple[Float
 
 
 def _move_to_successors(
-    demand: Floats, errors: dict[int, Diagnostic], links: Supersession, columns_by_key: list[list[int]]
+    demand: Floats, errors: dict[int, Diagnostic], catalogue: Catalogue, columns_by_key: list[list[int]]
 ) -> None:
     """Move each replaced key's demand to its successor. A bad cell also fails those that inherit or borrow from it."""
+    links, factors = catalogue.supersession, successor_factors(catalogue)
     for successor, predecessors in links.predecessors().items():
-        in_history = [key for key in (successor, *predecessors) if columns_by_key[key]]
-        demand[:, successor] = _summed(demand[:, in_history or [successor]])
+        in_history = [key for key in (successor, *predecessors) if columns_by_key[key]] or [successor]
+        demand[:, successor] = _summed_in_one_unit(demand[:, in_history], factors[in_history])
         demand[:, predecessors] = 0.0
         errors.update((successor, errors[key]) for key in predecessors if key in errors)
     errors |= {row: errors[donor] for row, donor in links.like.items() if donor in errors}
 
 
-def _aligned_forecast(forecast: Sales, links: Supersession, calendar: Calendar, log: Log) -> UserForecast:
+def _aligned_forecast(forecast: Sales, catalogue: Catalogue, calendar: Calendar, log: Log) -> UserForecast:
     """Return the user's forecast by item, in days of the history's calendar. A bad cell fails its item."""
+    links = catalogue.supersession
     columns_by_key, strays = join(links.keys, forecast.keys, "the forecast", log)
     if strays:
         log.warn("unknown-codes", "Forecast", _unknown_codes(forecast, strays))
@@ -131,6 +139,12 @@ def _aligned_forecast(forecast: Sales, links: Supersession, calendar: Calendar, 
     for row in rows_where(links.is_replaced):
         columns_by_row[row] = []
     units, errors = _demand_by_key(forecast, columns_by_row)
+    factors = successor_factors(catalogue)
+    for successor, predecessors in links.predecessors().items():
+        factor_by_column = [factors[key] for key in (successor, *predecessors) for _ in columns_by_key[key]]
+        if any(factor != 1 for factor in factor_by_column):
+            columns = forecast.demand[:, columns_by_row[successor]]
+            units[:, successor] = _summed_in_one_unit(columns, np.array(factor_by_column))
     units[:, [not columns for columns in columns_by_row]] = np.nan
     for row, error in errors.items():
         log.fail(row, error)

@@ -77,7 +77,7 @@ def estimate_demand(
 
     A backtest gives a forecast ``origin``: the number of periods that its plan may see.
     """
-    demand = with_borrowed_history(sales, origin)
+    demand = with_borrowed_history(catalogue, sales, origin)
     estimate = _sample_estimate(catalogue, sales, demand[:origin], options, validated.copy())
     _fail_without_sales(catalogue, estimate, demand)
     if options.estimate == "sample":

@@ -15,6 +15,7 @@ from ...model.diagnostics import Log
 from ...model.matching import Index
 from ...model.side_tables import EventLines
 from .like_items import launch_of
+from .link_units import converted, link_factor, successor_factors
 
 #: At most this many lines that cover no item are named.
 _MOST_NAMED = 5
@@ -29,13 +30,17 @@ def aligned_events(lines: EventLines, catalogue: Catalogue, calendar: Calendar, 
     """
     links = catalogue.supersession
     events = _entries(lines, catalogue, calendar, log)
-    events = replace(events, item=links.successor[events.item])
+    # Where one line covers both an item and a code that it replaces, the item's own entry comes first, and is kept.
+    events = events.take(np.argsort(links.successor[events.item] != events.item, kind="stable"))
+    extra_units = converted(events.extra_units, successor_factors(catalogue)[events.item])
+    events = replace(events, item=links.successor[events.item], extra_units=extra_units)
     is_linked = np.isin(events.item, [*links.like, *links.like.values()])
     linked = events.take(is_linked)
     for row, donor in links.like.items():
         launch_day = calendar.day_at(launch_of(demand[:, row]))
         borrowed = linked.take((linked.item == donor) & (linked.end <= launch_day))
-        linked = linked.joined(replace(borrowed, item=np.full(len(borrowed), row)))
+        extra_units = converted(borrowed.extra_units, link_factor(catalogue, donor, row))
+        linked = linked.joined(replace(borrowed, item=np.full(len(borrowed), row), extra_units=extra_units))
     events = events.take(~is_linked).joined(linked)
     return _without_overlaps(_without_repeats(events.take(events.item < links.count), lines))
 

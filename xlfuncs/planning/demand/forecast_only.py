@@ -46,7 +46,7 @@ def forecast_of(
     catalogue, sales = align_history(catalogue, history, side_tables, replace(options, estimate="forecast"))
     if sales is None:
         raise InputError("history is empty; give past sales.")
-    demand = with_borrowed_history(sales, None)
+    demand = with_borrowed_history(catalogue, sales, None)
     log = catalogue.log.copy()
     for row, problem in sales.errors.items():
         log.fail(row, problem)

@@ -20,6 +20,7 @@ from ...model.diagnostics import Log
 from ...model.options import DEMAND
 from ...model.sales import LikeItem, Sales
 from ...model.supersession import LIKE
+from .link_units import converted, link_factor
 
 
 def launch_of(sold: Floats) -> int:
@@ -67,7 +68,10 @@ def with_linked_typed_demand(catalogue: Catalogue, in_history: set[int], log: Lo
             continue
         ratio = _daily_mean(values, row) / _daily_mean(values, source)
         for field in DEMAND:
-            values[field][row] = values[field][source] * (ratio if np.isfinite(ratio) else 1.0)
+            typed = values[field][source]
+            values[field][row] = (
+                typed * ratio if np.isfinite(ratio) else converted(typed, link_factor(catalogue, source, row))
+            )
         values["period"][row] = values["period"][source]
     return replace(catalogue, values={**catalogue.values, **values})
 
@@ -97,7 +101,7 @@ def _daily_mean(values: dict[str, Floats], row: int) -> np.float64:
     return np.float64(values["annual_demand"][row] / DAYS_PER_YEAR if np.isnan(daily) else daily)
 
 
-def with_borrowed_history(sales: Sales, origin: int | None) -> Floats:
+def with_borrowed_history(catalogue: Catalogue, sales: Sales, origin: int | None) -> Floats:
     """Return the demand, with each like item's filled in up to its first sale. Only periods before the origin count."""
     if not sales.like_items:
         return sales.demand
@@ -109,7 +113,8 @@ def with_borrowed_history(sales: Sales, origin: int | None) -> Floats:
         ready = [like for like in waiting if like.donor_row not in unfilled_rows]
         waiting = [like for like in waiting if like.donor_row in unfilled_rows]
         donors = [like.demand if like.donor_row is None else demand[:, like.donor_row] for like in ready]
-        donor_sales = np.column_stack([_while_it_sold(donor[:origin]) for donor in donors])
+        factors = np.array([link_factor(catalogue, catalogue.supersession.like[like.row], like.row) for like in ready])
+        donor_sales = converted(np.column_stack([_while_it_sold(donor[:origin]) for donor in donors]), factors)
         donor_levels = Forecast.of(donor_sales, calendar).baseline_ahead(calendar.year).mean(axis=0)
         for like, donor, level in zip(ready, donor_sales.T, donor_levels.tolist(), strict=True):
             sold = demand[:origin, like.row]

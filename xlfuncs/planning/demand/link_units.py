@@ -12,7 +12,17 @@ _DECIMALS = 9
 
 def converted(quantities: Floats, factor: Floats | float) -> Floats:
     """Return quantities times a factor. Where that is 1, they are left exactly as they are."""
-    return np.where(factor == 1, quantities, np.round(quantities * factor, _DECIMALS))
+    return np.where(factor == 1, quantities, without_noise(quantities * factor, factor))
+
+
+def without_noise(quantities: Floats, factor: Floats | float) -> Floats:
+    """Return converted quantities, rounded. One that is whole but for an earlier rounding, times the factor, is whole.
+
+    >>> without_noise(np.array([6.416666667 * 12, 100 / 12]), 12.0).tolist()
+    [77.0, 8.333333333]
+    """
+    whole = np.round(quantities)
+    return np.where(np.abs(quantities - whole) <= factor * 10.0**-_DECIMALS, whole, np.round(quantities, _DECIMALS))
 
 
 def link_factor(catalogue: Catalogue, key: int, row: int) -> float:
