@@ -108,7 +108,7 @@ def _sample_estimate(catalogue: Catalogue, sales: Sales, past: Floats, options: 
         **_typed_or_estimated(catalogue, mean, variance, calendar.period_days, period),
     }
     # Goods that are sold by weight are ordered to two or three digits.
-    is_by_weight = (mean_estimated | sd_estimated) & (past % 1 > 0).any(axis=0)
+    is_by_weight = (mean_estimated | sd_estimated) & (past % 1 > 0).any(axis=0) & ~catalogue.purchasing.is_indivisible
     second_digit = 10 ** (np.floor(np.log10(np.where(is_by_weight, mean, 1.0))) - 1)
     no_row = np.zeros(len(catalogue), dtype=bool)
     return Estimate(
@@ -205,7 +205,7 @@ def _model_fields(
     if options.worst_case:
         return {"calibration": np.where(follows_forecast, np.nan, catalogue.column("calibration"))}
     no_unit_fits = np.floor(catalogue.column("max_order")) < np.fmax(catalogue.column("min_order"), 1.0)
-    in_whole_units = follows_forecast & ~no_unit_fits & (forecast.granularity > 0)
+    in_whole_units = follows_forecast & ~no_unit_fits & ((forecast.granularity > 0) | catalogue.purchasing.is_indivisible)
     return {
         "calibration": np.where(follows_forecast, _LOGISTIC, catalogue.column("calibration")),
         "pack_size": filled(catalogue.column("pack_size"), np.where(in_whole_units, 1.0, np.nan)),
