@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from solver.base import InputError
 
+from ..tables.guess.roles import might_have_role
 from ..tables.readers.history import has_sales
 from ..tables.readers.history.period_row import period_row
-from ..tables.readers.history.roles import might_have_role
 from ..tables.reading import Reading
 from ..tables.schema import ITEMS, TABLES, TableKind
 from ..tables.sheet.grid import Grid

@@ -9,12 +9,12 @@ from solver import InputError, fields
 
 from ..model.cells import Cell, as_text, is_blank, shown
 from ..model.options import Options
+from .guess.roles import role_named
 from .guess.synonyms import words
 from .parse.dates import one_date
 from .parse.numbers import single_number
 from .parse.zeros import EMPTY_OR_ZERO
 from .readers.history.lines import Condition, HistoryReading
-from .readers.history.roles import role_named
 from .reading import Mapped, Reading
 from .schema import ITEMS, OPTIONS, TABLES, Option
 from .setup import IGNORE

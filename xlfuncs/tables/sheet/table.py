@@ -15,6 +15,7 @@ from ...model.diagnostics import Diagnostic, error, info
 from ...model.keys import Keys
 from ..guess.columns import SAMPLE, Candidate
 from ..guess.synonyms import Heading, Vocabulary, words
+from ..guess.unit_columns import unit_columns
 from ..parse.numbers import decimal_mark, decimal_shown, is_number, numbers
 from ..parse.zeros import EMPTY_OR_ZERO
 from ..readers import own_plan
@@ -25,7 +26,6 @@ from .columns import Column, choose
 from .grid import Grid
 from .headers import Header, find_header
 from .total_rows import data_rows
-from .unit_columns import unit_columns
 
 #: The similarity that a slip of a letter or two leaves: in one word, and in a whole name, which is longer.
 _SIMILAR_WORD = 0.8

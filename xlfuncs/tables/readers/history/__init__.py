@@ -1,7 +1,7 @@
 """Sales histories as people export them.
 
-Each sheet is read by its layout (``long`` or ``wide``) into ``Lines``: who sold how much, and when. The lines of all
-sheets are then summed by item and period (``aggregate``).
+Each sheet is read by its layout (``long`` or ``wide``) into ``SaleLines``: who sold how much, and when. The lines of
+all sheets are then summed by item and period (``aggregate``).
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from ...sheet.grid import Grid
 from . import long, wide
 from .aggregate import sum_by_period
 from .forecast import by_period
-from .lines import HistoryReading, Lines
+from .lines import HistoryReading, SaleLines
 
 __all__ = ["HistoryReading", "has_sales", "read_forecast", "read_history"]
 
@@ -56,7 +56,7 @@ def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history
     return by_period(lines, history, log)
 
 
-def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
+def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> SaleLines:
     """Return one grid's lines. It is tried as a long history, then as a wide one, then as a long one with questions."""
     rows = grid.filled_rows()
     if (header := long.find_header(grid, reading, options, flags=flags)) and header.is_complete:

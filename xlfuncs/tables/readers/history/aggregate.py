@@ -15,7 +15,7 @@ from ....model.diagnostics import Log
 from ....model.keys import Key, Keys
 from ....model.sales import Sales
 from ...parse.periods import DAY, WEEK, Spacing, month_of, month_start
-from .lines import HistoryReading, Lines
+from .lines import HistoryReading, SaleLines
 
 #: A table of demand with more cells would take over 1.6 GB.
 MOST_CELLS = 200_000_000
@@ -71,7 +71,7 @@ class _Axes:
     numbers: Indices
     column_of: dict[Key, int]
 
-    def total(self, sheet: Lines, values: Floats) -> Floats:
+    def total(self, sheet: SaleLines, values: Floats) -> Floats:
         """Return a value for each of a sheet's lines, summed by period and item. Lines off the axes are dropped."""
         height, width = len(self.numbers), len(self.column_of)
         period = self.periods.of(sheet.time)
@@ -82,7 +82,7 @@ class _Axes:
         return np.asarray(sums, dtype=float).reshape(height, width)
 
 
-def sum_by_period(sheets: Sequence[Lines], flags: Sequence[Lines], options: HistoryReading, log: Log) -> Sales:
+def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], options: HistoryReading, log: Log) -> Sales:
     """Return the demand of each item in each whole period, with NaN where it was not recorded.
 
     ``flags`` are sheets whose quantity is 1 for a period in stock, and 0 for one out of it.
@@ -120,7 +120,7 @@ def sum_by_period(sheets: Sequence[Lines], flags: Sequence[Lines], options: Hist
     return Sales(Keys.of(keys), calendar, demand, errors)
 
 
-def _corrected_for_stockouts(demand: Floats, axes: _Axes, sheet: Lines, in_stock: Floats, log: Log) -> Floats:
+def _corrected_for_stockouts(demand: Floats, axes: _Axes, sheet: SaleLines, in_stock: Floats, log: Log) -> Floats:
     """Return the demand divided by the share of each period that was in stock, or NaN if too little of it was."""
     if sheet.times.dated != axes.periods.dated or not axes.column_of.keys() & set(sheet.keys):
         raise InputError(f"{sheet.name} must have the same item codes, locations and kind of periods as the sales.")
@@ -131,7 +131,7 @@ def _corrected_for_stockouts(demand: Floats, axes: _Axes, sheet: Lines, in_stock
     return np.where(share > _LEAST_IN_STOCK, divide(demand, share), np.nan)
 
 
-def _reconcile(sheet: Lines, in_use: Mask) -> None:
+def _reconcile(sheet: SaleLines, in_use: Mask) -> None:
     """Record a sheet's lines and units that lie outside the periods in use, and those of each key that lie inside."""
     lines_outside = 0 if sheet.is_wide else np.count_nonzero(~in_use)
     units_outside = np.nansum(sheet.quantity[~in_use])
@@ -143,7 +143,7 @@ def _reconcile(sheet: Lines, in_use: Mask) -> None:
     sheet.reconciliation.by_key = sheet.keys, lines_of_key, units_of_key
 
 
-def _is_transactions(sheet: Lines) -> bool:
+def _is_transactions(sheet: SaleLines) -> bool:
     """Return whether dated lines are single sales. Daily totals have one line for nearly every item on most days."""
     if sheet.is_wide or not sheet.times.dated:
         return False
@@ -156,7 +156,7 @@ def _is_transactions(sheet: Lines) -> bool:
     return len(np.unique(sheet.item + len(sheet.keys) * sheet.time)) != lines
 
 
-def _periods(sheets: Sequence[Lines], bucket: str | None) -> Periods:
+def _periods(sheets: Sequence[SaleLines], bucket: str | None) -> Periods:
     """Return the periods to sum by: the sheets' own. Single sales go into weeks, unless a ``bucket`` is given."""
     longest = max((sheet for sheet in sheets if len(sheet.item)), key=lambda sheet: sheet.times.spacing.days)
     native = longest.times.spacing
@@ -177,7 +177,7 @@ def _periods(sheets: Sequence[Lines], bucket: str | None) -> Periods:
     return Periods(native, int(longest.time.min()), dated)
 
 
-def _period_numbers(sheets: Sequence[Lines], periods: Periods, today: dt.date, log: Log) -> Indices:
+def _period_numbers(sheets: Sequence[SaleLines], periods: Periods, today: dt.date, log: Log) -> Indices:
     """Return the numbers of the whole periods that have ended, from the first with a line to the last."""
     times = np.unique(np.concatenate([sheet.time for sheet in sheets]))
     with_lines = periods.of(times)
@@ -242,13 +242,13 @@ def _whole(days: Indices, periods: Periods, first: int, last: int, log: Log) -> 
     return first, last
 
 
-def _without_repeats(sheets: Sequence[Lines], log: Log) -> list[Lines]:
+def _without_repeats(sheets: Sequence[SaleLines], log: Log) -> list[SaleLines]:
     """Return the sheets, with sales that an earlier sheet has too set to 0.
 
     Two exports that overlap hold the same sales twice. If they differ where they overlap, they are different sales.
     """
 
-    def totals(sheet: Lines, among: Mask) -> dict[tuple[Key, int], float]:
+    def totals(sheet: SaleLines, among: Mask) -> dict[tuple[Key, int], float]:
         sums: dict[tuple[Key, int], float] = {}
         lines = (each[among].tolist() for each in (sheet.item, sheet.time, np.nan_to_num(sheet.quantity)))
         for item, time, quantity in zip(*lines, strict=True):
@@ -280,7 +280,9 @@ def _without_repeats(sheets: Sequence[Lines], log: Log) -> list[Lines]:
     return kept
 
 
-def _not_recorded(sheets: Sequence[Lines], periods: Periods, numbers: Indices, calendar: Calendar, log: Log) -> Mask:
+def _not_recorded(
+    sheets: Sequence[SaleLines], periods: Periods, numbers: Indices, calendar: Calendar, log: Log
+) -> Mask:
     """Return the periods that no sheet covers. A long table, or one by day, covers all between its ends."""
     has_line, covered = np.zeros((2, len(numbers)), dtype=bool)
     for sheet in sheets:

@@ -11,6 +11,7 @@ from ....model.cells import Cell, as_text, counted, shown
 from ....model.diagnostics import Diagnostic, Log, error
 from ...guess.columns import Candidate, plain_words
 from ...guess.line_kinds import MOVEMENT, Kinds, propose, with_subtracted
+from ...guess.roles import year_of
 from ...parse.dates import Moment
 from ...parse.distinct import factorised
 from ...parse.numbers import ANY_NUMBER, numbers
@@ -18,7 +19,6 @@ from ...reading import Reading
 from ...reconciliation import Reconciliation
 from ...setup import BLANK, LEAVE_OUT, SUBTRACT, folded
 from .lines import Condition
-from .roles import year_of
 from .rows import Rows
 
 #: Above this share of the units, rows that do not look like demand stop the run; below it they get a warning.

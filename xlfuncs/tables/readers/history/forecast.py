@@ -13,13 +13,13 @@ from ....model.keys import Keys
 from ....model.sales import Sales
 from ...parse.periods import DAY, MONTH, Spacing
 from .aggregate import MOST_CELLS, MOST_PERIODS, Periods
-from .lines import Lines
+from .lines import SaleLines
 
 #: Fewer dates than this do not show how long their periods are.
 _FEWEST_DATES = 4
 
 
-def by_period(lines: Lines, history: Calendar | None, log: Log) -> Sales:
+def by_period(lines: SaleLines, history: Calendar | None, log: Log) -> Sales:
     """Return a forecast's lines summed by item and period, with NaN where it has no number."""
     if not len(lines.item):
         raise InputError(f"{lines.name} has no forecast left to read; check its dates.")
@@ -48,7 +48,7 @@ def by_period(lines: Lines, history: Calendar | None, log: Log) -> Sales:
     return Sales(Keys.of(lines.keys), calendar, np.where(is_given, np.maximum(sums, 0.0), np.nan), errors)
 
 
-def _spacing(lines: Lines, history: Calendar | None) -> Spacing:
+def _spacing(lines: SaleLines, history: Calendar | None) -> Spacing:
     """Return the forecast's own period. But a few dates on which the history's periods start stand for those."""
     of_forecast, days = lines.times.spacing, np.unique(lines.time)
     if (

@@ -58,13 +58,18 @@ class HistoryReading:
     skus: Collection[str] = ()
     locations: Collection[str] = ()
 
+    @property
+    def known(self) -> dict[str, Collection[str]]:
+        """The items' codes and locations, by field."""
+        return {"sku": self.skus, "location": self.locations}
+
     def for_flags(self) -> "HistoryReading":
         """Return the options for a table of in-stock flags, in which a blank says nothing."""
         return replace(self, blanks="missing")
 
 
 @dataclass(frozen=True)
-class Lines:
+class SaleLines:
     """One entry a line or cell: its item's place in ``keys``, its label's place in ``times``, and its quantity."""
 
     name: str

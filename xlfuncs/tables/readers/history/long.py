@@ -12,6 +12,7 @@ from solver.fields import QUANTITY
 from ....model.cells import Cell, as_text, counted, is_blank, shown
 from ....model.diagnostics import Diagnostic, Log, error
 from ...guess.columns import SAMPLE, Candidate, holds_dates, is_day, likely_code, likely_units
+from ...guess.roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
 from ...guess.synonyms import Heading, with_unit
 from ...parse.dates import is_moment, moment
 from ...parse.distinct import blanks_in, factorised, flags_in
@@ -23,9 +24,8 @@ from ...sheet.grid import Grid
 from ...sheet.group_labels import written_once
 from ...sheet.table import split_rows
 from . import demand_checks
-from .lines import HistoryReading, Lines
+from .lines import HistoryReading, SaleLines
 from .period_row import periods_in
-from .roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
 from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, with_group_labels, without_totals
 
 #: In so many lines, some item has sold twice.
@@ -109,11 +109,11 @@ def _header_at(grid: Grid, top: int, reading: Reading, options: HistoryReading, 
     below = range(top + 1, len(grid.rows))
     step = max(len(below) // SAMPLE, 1) | 1  # odd, so that both of two alternating kinds of row are sampled
     sample = Rows.under(grid, texts, below[::step]).candidates()
-    roles = assign_roles(sample, reading, options, ROLES)
+    roles = assign_roles(sample, reading, options.known, ROLES)
     return Header(top, texts, roles, "in_stock" if flags and "in_stock" in roles else "quantity", sample)
 
 
-def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines:
+def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> SaleLines:
     """Return a line for each row of a long history. With ``flags``, its numbers are in-stock flags, not quantities."""
     header_cells = grid.rows[header.row]
     measure = header.roles[header.measure]
@@ -152,7 +152,7 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
     reconciliation.leave_out("with a bad or stray date", np.count_nonzero(~keep), undated_units)
     if not times.dated:
         _check_years_are_apart(rows, roles["date"], item[keep], times, label[keep], bool(unused), log)
-    return Lines(
+    return SaleLines(
         grid.name,
         keys,
         times,

@@ -9,6 +9,7 @@ import numpy as np
 from ....model.cells import Cell, as_text, is_blank, shown, some
 from ....model.diagnostics import Log
 from ...guess.columns import SAMPLE
+from ...guess.roles import might_have_role, quantity_rank, rank_in, role_named
 from ...parse.dates import is_moment, moment, year_in
 from ...parse.numbers import ANY_NUMBER, is_number, numbers
 from ...parse.periods import Label
@@ -16,7 +17,6 @@ from ...parse.units import CURRENCY
 from ...reading import Reading
 from ...sheet.grid import Grid
 from ...sheet.group_labels import filled_down
-from .roles import might_have_role, quantity_rank, rank_in, role_named
 
 _MEASURE = r"(?:qty|quantity|units?|sales|sold|demand|usage|actuals?|value|revenue|amount|forecast|budget|stock|[$€£])"
 _MEASURES = re.compile(rf"(?i)^(?:{_MEASURE}[\s_:.-]*)+|(?:[\s_:(-]*{_MEASURE}\)?)+$")

@@ -12,6 +12,7 @@ from ....model.cells import Cell, as_text, is_blank, shown, some
 from ....model.diagnostics import Diagnostic, Log, error
 from ....model.keys import Key
 from ...guess.columns import Candidate, is_day, plain_words
+from ...guess.roles import assign_roles, might_have_role, year_of
 from ...parse.dates import is_moment, moment
 from ...parse.distinct import factorised, flags_in
 from ...parse.numbers import is_number, quantities
@@ -23,9 +24,8 @@ from ...sheet.grid import Grid
 from ...sheet.table import split_rows
 from ...sheet.total_rows import data_rows
 from . import demand_checks
-from .lines import HistoryReading, Lines
+from .lines import HistoryReading, SaleLines
 from .period_row import Header, period_row, read_header
-from .roles import assign_roles, might_have_role, year_of
 from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, with_group_labels, without_totals
 
 _CALENDAR = re.compile(
@@ -44,7 +44,7 @@ class _Transposed(Grid):
         return super().place(column or 0, row)
 
 
-def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> Lines | None:
+def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> SaleLines | None:
     """Return a line for each cell of a wide history; or None if the grid has no row, or column, of periods.
 
     With ``flags``, the cells are in-stock flags and not quantities.
@@ -80,7 +80,7 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     used = _between_blank_ends(grid, values, times.numbers[label], log)
     quantity = settle_blanks(values[used], options.blanks, log)
     of_cell = np.broadcast_to(item[:, None], used.shape)[used]
-    return Lines(
+    return SaleLines(
         grid.name,
         keys,
         times,
@@ -166,7 +166,7 @@ def _item_rows(
     body = [position for position in grid.filled_from(header.start) if grid.rows[position] != grid.rows[header.row]]
     rows = replace(Rows.under(grid, header.others, body, skip=header.span), reconciliation=reconciliation)
     candidates = rows.candidates()
-    roles = assign_roles(candidates, reading, options, ("sku", "location", "year"))
+    roles = assign_roles(candidates, reading, options.known, ("sku", "location", "year"))
     if "sku" not in roles:
         left = [
             each for each in candidates if each.position < columns[0] and each.sample and each not in roles.values()

@@ -6,17 +6,16 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from solver import fields
 from solver.base import InputError
 
-from ....model.cells import Cell, as_text, is_blank, shown
-from ....model.keys import loose
-from ...guess.columns import MONEY, UNITS, Candidate, is_day, looks_like_money, plain_words
-from ...parse.dates import UNITS as PERIOD_UNITS
-from ...parse.dates import is_moment, moment, year_in
-from ...parse.distinct import flags_in
-from ...parse.numbers import is_number
-from ...parse.units import CURRENCY
-from ...reading import Reading
-from ...schema import ITEMS
-from .lines import HistoryReading
+from ...model.cells import Cell, as_text, is_blank, shown
+from ...model.keys import loose
+from ..parse.dates import UNITS as PERIOD_UNITS
+from ..parse.dates import is_moment, moment, year_in
+from ..parse.distinct import flags_in
+from ..parse.numbers import is_number
+from ..parse.units import CURRENCY
+from ..reading import Reading
+from ..schema import ITEMS
+from .columns import MONEY, UNITS, Candidate, is_day, looks_like_money, plain_words
 
 ROLES = ("sku", "location", "date", "year", "quantity", "in_stock")
 
@@ -131,11 +130,12 @@ def role_named(target: str) -> str | None:
 
 
 def assign_roles(
-    columns: Sequence[Candidate], reading: Reading, options: HistoryReading, roles: Collection[str]
+    columns: Sequence[Candidate], reading: Reading, known: Mapping[str, Collection[str]], roles: Collection[str]
 ) -> dict[str, Candidate]:
     """Return a column for as many of the ``roles`` as have one: that which the user named, or else the likeliest.
 
-    "month" joins the roles where a date is split over three columns.
+    ``known`` has the items' own values of sku and of location. "month" joins the roles where a date is split over
+    three columns.
     """
     chosen = _named_by_user(columns, reading, roles)
     free = [column for column in columns if reading.target(column.header) is None and column.sample and reading.guesses]
@@ -145,8 +145,8 @@ def assign_roles(
         "date": lambda left: _date(left, reading),
         "in_stock": _in_stock,
         "quantity": lambda left: _quantity(left, reading),
-        "sku": lambda left: _key(left, "sku", options.skus, reading),
-        "location": lambda left: _key(left, "location", options.locations, reading),
+        "sku": lambda left: _key(left, "sku", known["sku"], reading),
+        "location": lambda left: _key(left, "location", known["location"], reading),
     }
     for role, find in finders.items():
         if role in roles and role not in chosen:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ...model.cells import Cell, as_text, is_blank
-from ..guess.synonyms import Heading, Vocabulary, words
 from ..parse.units import time_unit
 from ..reading import Reading
 from ..setup import UNIT_OF
+from .synonyms import Heading, Vocabulary, words
 
 _UNIT = re.compile(r"(?:(.*?) ?)(?:time )?(?:units?(?: of \w+)?|uo ?m|u m|um|per|measure)(?: code)?")
 _PRICE_UNIT = re.compile(r"(?:price|cost|pricing) (?:unit|per|quantity|qty)|per|peinh|preiseinheit")
