@@ -22,7 +22,8 @@ from ..tables.setup import Setup
 from ..tables.sheet.grid import Grid
 from ..tables.sheet.headers import headings_in
 from ..tables.sheet.layouts import label_column, read_block, read_components
-from ..tables.sheet.table import Table, read_table
+from ..tables.sheet.lists import read_table
+from ..tables.sheet.table import Table
 from . import sheets
 from .documents import Document
 from .policy_file import own_cells, read_policy, template_kind, without_results

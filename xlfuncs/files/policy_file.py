@@ -79,8 +79,7 @@ def read_policy(book: Document, reading: Reading) -> Layout:
         raise InputError(
             f"{grid.place(rows[0], across[1])}: there is no lead time; type at least one component's normal days."
         )
-    original = [(column.header, column.cells) for column in columns.values()]
-    items = Table(columns, grid, [0], original=original, decimal=reading.decimal)
+    items = Table(columns, grid, [0], decimal=reading.decimal).showing(columns.values())
     return Layout(items, positional_components(grid, filled, across[0], True, reading), is_table=False)
 
 

@@ -12,6 +12,7 @@ from ..model.diagnostics import Diagnostic, Log
 from ..model.options import INCIDENTAL
 from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
+from ..tables.guess.free_columns import misspelt
 from ..tables.readers.items import read_catalogue
 from ..tables.readers.required_fields import require_fields
 from ..tables.reading import Reading
@@ -39,7 +40,7 @@ def catalogue_of(layout: Layout) -> Catalogue:
     """A cell has nowhere but the notes to report unused labels and stray components."""
     catalogue = read_catalogue(layout.items, layout.components)
     require_fields(catalogue, layout.items)
-    close, log = layout.items.misspelt(ITEMS), catalogue.log.copy()
+    close, log = misspelt(layout.items, ITEMS), catalogue.log.copy()
     doubts = [f'"{text}" is not used; did you mean {name}?' for text, name in close.items()]
     if not layout.is_table:
         doubts += [f'"{text}" is not an input and is not used.' for text in layout.items.unused if text not in close]

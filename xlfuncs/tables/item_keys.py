@@ -11,7 +11,6 @@ from .reading import Reading
 from .schema import ITEMS
 from .sheet.columns import Column
 from .sheet.grid import Grid
-from .sheet.lines import CountedLines
 from .sheet.table import Table
 
 
@@ -21,7 +20,7 @@ def table_of_keys(keys: Keys, name: str) -> Table:
     if keys.locations:
         cells["location"] = [key.location for key in keys]
     columns = {part: Column(ITEMS.named(part, ""), part, texts, lambda _: name) for part, texts in cells.items()}
-    return Table(columns, Grid([], name), range(1, len(keys) + 1), original=list(cells.items()))
+    return Table(columns, Grid([], name), range(1, len(keys) + 1)).showing(columns.values())
 
 
 def warn_of_similar_keys(keys: Keys, log: Log) -> None:
@@ -35,7 +34,7 @@ def warn_of_similar_keys(keys: Keys, log: Log) -> None:
             return
 
 
-def orders_of_items(orders: OpenOrders, lines: CountedLines, items: Table) -> OpenOrders:
+def orders_of_items(orders: OpenOrders, lines: Table, items: Table) -> OpenOrders:
     """Return the open orders without those of items that were left out on purpose.
 
     Other lines for no item stay, so that planning warns of them. The reconciliation counts both kinds as left out.

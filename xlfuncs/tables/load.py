@@ -19,7 +19,7 @@ from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
 from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
 from .readers.events import read_events
 from .readers.history import read_forecast, read_history
-from .readers.items import read_catalogue, with_whole_keys
+from .readers.items import read_catalogue
 from .readers.open_orders import read_open_orders
 from .readers.overrides import with_overrides
 from .readers.receipts import read_receipts
@@ -32,8 +32,10 @@ from .schema import COMPONENTS, ITEMS
 from .settings import Settings
 from .setup import Setup
 from .sheet.grid import Grid
+from .sheet.grouped_lines import with_whole_keys
 from .sheet.layouts import Layout, read_components, read_layout
-from .sheet.lines import CountedLines, counted_lines, describe, read_list
+from .sheet.lines import describe
+from .sheet.lists import counted_lines, read_list
 from .sheet.table import Table
 from .sheet.uom import units_by_code
 
@@ -89,7 +91,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     sales = loader.read_sales(layout)
     codes = _item_codes(layout, sales)
     stock = loader.read_stock(codes, has_items=layout is not None)
-    item_units = units_by_code(*(lines.table for lines in (item_lines, stock) if lines))
+    item_units = units_by_code(*(lines for lines in (item_lines, stock) if lines is not None))
     open_orders, order_lines = loader.read_open_orders(codes, item_units)
     side_tables = loader.read_side_tables(codes, sales)
     if "items" in findings.failed:
@@ -101,7 +103,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         loader.require_codes(layout.items, sales, open_orders, side_tables.forecast, stock)
         items = loader.merge_batches(layout.items, item_lines, item_units, sales, stock)
         items, replaced_codes = loader.apply_stock_and_overrides(items, stock, item_units)
-        if open_orders and order_lines:
+        if open_orders and order_lines is not None:
             open_orders = replace(open_orders, keys=replaced_codes.renamed(open_orders.keys, open_orders.name, log))
             open_orders = orders_of_items(open_orders, order_lines, items)
         if sales:
@@ -147,7 +149,7 @@ class _Loader:
         if is_by_hand:
             reading.findings.forget_columns(table)
 
-    def read_items(self) -> tuple[Layout | None, CountedLines | None]:
+    def read_items(self) -> tuple[Layout | None, Table | None]:
         """Return the items with their components; and their lines, if they stand under a header."""
         layout = self.sources.layout
         lines = None
@@ -172,20 +174,20 @@ class _Loader:
                 raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
         return sales
 
-    def read_stock(self, codes: Collection[str], *, has_items: bool) -> CountedLines | None:
+    def read_stock(self, codes: Collection[str], *, has_items: bool) -> Table | None:
         """Return the lines of the stock report."""
         stock = None
         with self._reading_of("stock") as reading:
             if grid := self.sources.one("stock"):
                 stock = read_list(grid, reading, codes, self.log)
-                stock = replace(stock, table=with_whole_keys(stock.table, self.log))
+                stock = with_whole_keys(stock, self.log)
                 if not has_items and "items" not in reading.findings.failed:
-                    warn_of_item_columns(stock.table, reading, self.log)
+                    warn_of_item_columns(stock, reading, self.log)
         return stock
 
     def read_open_orders(
         self, codes: Collection[str], item_units: Mapping[str, str]
-    ) -> tuple[OpenOrders | None, CountedLines | None]:
+    ) -> tuple[OpenOrders | None, Table | None]:
         """Return the open orders, and the lines that they were read from."""
         orders, lines = None, None
         date_order = self.settings.history.date_order
@@ -219,11 +221,11 @@ class _Loader:
                 tables = replace(tables, receipts=read_receipts(grid, reading, codes, options.date_order, self.log))
         return tables
 
-    def layout_from_keys(self, demand: Sales | None, stock: CountedLines | None) -> Layout:
+    def layout_from_keys(self, demand: Sales | None, stock: Table | None) -> Layout:
         """Return the items where no table lists them: those of the history or the forecast, or else of the stock."""
         keys = demand.keys if demand else Keys([])
-        if not keys and stock:
-            keys = Keys.of(dict.fromkeys(stock.table.keys()))
+        if not keys and stock is not None:
+            keys = Keys.of(dict.fromkeys(stock.keys()))
         warn_of_similar_keys(keys, self.log)
         items = table_of_keys(keys, "The history" if self.reading.has_history else "The stock")
         grid = self.sources.one("components")
@@ -235,35 +237,35 @@ class _Loader:
         sales: Sales | None,
         open_orders: OpenOrders | None,
         forecast: Sales | None,
-        stock: CountedLines | None,
+        stock: Table | None,
     ) -> None:
         """Ask for a column of codes, if the items have none and another table must be matched to them."""
         if "sku" in items.columns:
             return
         tables = {"sales": sales, "orders": open_orders, "forecast": forecast}
         keys_by_table = {name: table.keys for name, table in tables.items() if table}
-        if stock:
-            keys_by_table["stock"] = stock.table.keys()
+        if stock is not None:
+            keys_by_table["stock"] = stock.keys()
         ask_for_codes(items, keys_by_table, self.ignored, self.reading)
 
     def merge_batches(
         self,
         items: Table,
-        lines: CountedLines | None,
+        lines: Table | None,
         item_units: Mapping[str, str],
         sales: Sales | None,
-        stock: CountedLines | None,
+        stock: Table | None,
     ) -> Table:
         """Return one row for each item, where the table of items has a line for each batch or bin."""
         reading = replace(self.reading, has_history=sales is not None)
-        if lines and (lines.subtracted.any() or is_by_batch(items, reading, self.ignored)):
+        if lines is not None and (lines.subtracted is not None or is_by_batch(items, reading, self.ignored)):
             items = one_row_an_item(items)
-            if "on_hand" in items.columns and not stock:
+            if "on_hand" in items.columns and stock is None:
                 items = self._with_stock(items, lines, item_units)
         return items
 
     def apply_stock_and_overrides(
-        self, items: Table, stock: CountedLines | None, item_units: Mapping[str, str]
+        self, items: Table, stock: Table | None, item_units: Mapping[str, str]
     ) -> tuple[Table, ReplacedCodes]:
         """Return the items with the stock report's counts and then the overrides; and the codes that they replace."""
         if self.reading.findings.questions:  # the run will stop, and a join on guessed columns would add false errors
@@ -271,13 +273,13 @@ class _Loader:
         overrides = self.sources.overrides
         # An override may say which code an item replaces, and the stock needs that before the overrides are applied.
         replaced_codes = ReplacedCodes.of(with_overrides(items, overrides, self.reading, Log()) if overrides else items)
-        if stock:
+        if stock is not None:
             items = self._with_stock(items, replaced_codes.in_lines(stock, self.log), item_units)
         if overrides:
             items = with_overrides(items, overrides, self.reading, self.log)
         return items, replaced_codes
 
-    def _with_stock(self, items: Table, lines: CountedLines, item_units: Mapping[str, str]) -> Table:
+    def _with_stock(self, items: Table, lines: Table, item_units: Mapping[str, str]) -> Table:
         today = self.settings.options.today or dt.date.today()
         return with_stock(items, lines, item_units, today, self.settings.history.date_order, self.log)
 
@@ -294,7 +296,7 @@ class _Loader:
         require_fields(catalogue, items, supplied, self.reading)
 
 
-def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, CountedLines | None]:
+def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, Table | None]:
     layout = read_layout(grid, reading, components)
     if not len(layout.items) and not grid.is_range:
         headers = layout.items.quoted_headers(12)
@@ -305,9 +307,9 @@ def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log)
     if layout.items.header_row is None:
         return layout, None
     lines = counted_lines(with_whole_keys(layout.items, log), reading)
-    if len(layout.items) and not len(lines.table):
+    if len(layout.items) and not len(lines):
         raise InputError(f"Every line of {grid.name} is left out; check how its kinds of line count.")
-    return replace(layout, items=lines.table), lines
+    return replace(layout, items=lines), lines
 
 
 def _item_codes(layout: Layout | None, sales: Sales | None) -> set[str]:

@@ -56,6 +56,14 @@ class Reconciliation:
         if lines or units:
             self.left_out[why] = self.left_out.get(why, Amount()).plus(lines, units)
 
+    def subtract(self, lines: SupportsInt, units: float) -> None:
+        """Count lines and units as subtracted from the rest."""
+        self.subtracted = self.subtracted.plus(lines, units)
+
+    def leave_out_rows(self, why: str, rows: Sequence[int]) -> None:
+        """Count as left out some rows of the grid that were counted as read."""
+        self.leave_out(why, len(rows), self.units_in(rows).sum())
+
     def skip(self, why: str, rows: Sequence[int]) -> None:
         """Count some rows of the grid both as read and as left out."""
         units = self.units_in(rows).sum()

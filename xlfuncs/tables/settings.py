@@ -14,11 +14,12 @@ from .guess.synonyms import words
 from .parse.dates import one_date
 from .parse.numbers import single_number
 from .parse.zeros import EMPTY_OR_ZERO
-from .readers.history.lines import Condition, HistoryReading
+from .readers.history.lines import HistoryReading
 from .reading import Mapped, Reading
 from .schema import ITEMS, OPTIONS, TABLES, Option
 from .setup import IGNORE
 from .sheet.columns import Column, choose
+from .sheet.filters import Condition
 from .sheet.grid import Grid
 from .sheet.table import Table
 

@@ -16,6 +16,7 @@ from ..parse.numbers import ANY_NUMBER, is_number, numbers
 from ..reading import Reading
 from ..reconciliation import Reconciliation
 from ..setup import BLANK, COUNT, LEAVE_OUT, SUBTRACT, folded
+from ..sheet.table import Table
 from .columns import MONEY, UNITS, plain_words
 
 #: A column with more values than this sorts nothing; and one with more than a few needs a header that says so.
@@ -118,22 +119,18 @@ class Sorting(NamedTuple):
                 self.subtracted[lines] = self.subtracted.max() + 1 + kinds.of_line[lines]
 
 
-def sorted_by_setup(
-    columns: Mapping[str, Sequence[Cell]],
-    unused: Sequence[str],
-    rows: Sequence[int],
-    reconciliation: Reconciliation,
-    reading: Reading,
-) -> Sorting:
+def sorted_by_setup(table: Table, unit_positions: Sequence[int], reading: Reading) -> Sorting:
     """Return the lines that the setup leaves out or subtracts. If a setup is being proposed, record their kinds too.
 
-    ``columns`` are by header, and have a cell for each of the grid's ``rows``.
+    The lines' units are in the grid's columns at ``unit_positions``.
     """
-    sorting = Sorting({}, np.zeros(len(rows), dtype=np.intp))
+    sorting = Sorting({}, np.zeros(len(table), dtype=np.intp))
     proposes = reading.findings.proposes
-    worth_listing = _headers_worth_listing(unused, reading) if proposes else set()
-    units = reconciliation.units_in(rows) if proposes and reconciliation.columns else None
-    for header, cells in columns.items():
+    worth_listing = _headers_worth_listing(table.unused, reading) if proposes else set()
+    units = None
+    if proposes and unit_positions:
+        units = Reconciliation(table.grid, unit_positions, reading.decimal).units_in(table.rows)
+    for header, cells in dict(table.original).items():
         answers = reading.setup.kinds(reading.table, header)
         if not answers and header not in worth_listing:
             continue
@@ -142,7 +139,7 @@ def sorted_by_setup(
             continue
         counts_as = [answers[value].text if value in answers else COUNT for value in map(folded, kinds.values)]
         if answers:
-            _check_for_new_kinds(kinds, reconciliation.grid.name, reading)
+            _check_for_new_kinds(kinds, table.grid.name, reading)
         sorting.add(kinds, counts_as)
         if proposes:
             _record(kinds, counts_as, units, reading)
@@ -195,14 +192,3 @@ def propose(kinds: Kinds, counts_as: Mapping[int, str], reading: Reading) -> Non
     for kind, answer in counts_as.items():
         if (value := folded(kinds.values[kind])) in seen and value not in reading.setup.kinds(*key):
             seen[value] = seen[value]._replace(counts_as=answer)
-
-
-def with_subtracted(units: Floats, kind: Indices, reconciliation: Reconciliation) -> Floats:
-    """Return the units with each kind to subtract counting against the rest, whichever sign it is written with."""
-    if not kind.any():
-        return units
-    totals = np.nansum(units.reshape(len(kind), -1), axis=1)
-    sign = np.where((kind > 0) & (np.bincount(kind, totals)[kind] > 0), -1.0, 1.0)
-    reconciliation.subtracted = reconciliation.subtracted.plus(np.count_nonzero(kind), -(totals * sign)[kind > 0].sum())
-    reconciliation.change += (totals * sign).sum() - totals.sum()
-    return np.asarray((units.T * sign).T + 0.0)

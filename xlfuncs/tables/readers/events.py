@@ -10,10 +10,12 @@ from solver.base import Floats
 from ...model.cells import as_text, error_in, is_blank
 from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import CLOSED, EVENT_KINDS, IGNORE, PROMOTION, EventLines
+from ..guess.free_columns import free_columns, holds_amounts
 from ..reading import Reading
 from ..setup import COUNT, LEAVE_OUT, folded
 from ..sheet.grid import Grid
-from ..sheet.lines import CountedLines, amounts, free_columns, holds_amounts, read_list
+from ..sheet.lines import amounts
+from ..sheet.lists import read_list
 from ..sheet.table import Table
 
 #: A lift with no percent sign may have been meant as one: from the first it gets a warning, from the second an error.
@@ -34,13 +36,12 @@ def read_events(
     grid: Grid, reading: Reading, codes: Collection[str], date_order: str | None, log: Log
 ) -> tuple[EventLines | None, EventLines | None]:
     """Return the events that change demand, and those that close a supplier. Either is None if it has no lines."""
-    lines = read_list(grid, reading, codes, log, _counts_as)
-    table = lines.table
+    table = read_list(grid, reading, codes, log, _counts_as)
     if not len(table):
         return None, None
     _ask_about_unused(table, reading, codes, log)
     errors = dict(table.broken)
-    start, end = _days(lines, date_order, errors)
+    start, end = _days(table, date_order, errors)
     kinds = [folded(text) or PROMOTION for text in table.texts("kind")]
     is_ignored = np.array(kinds) == IGNORE
     is_closure = np.array(kinds) == CLOSED
@@ -91,13 +92,13 @@ def _check_large_lifts(table: Table, lift: Floats, errors: dict[int, Diagnostic]
             log.add(column.problem(line, f"{effect}; if you meant {meant}, type that").as_warning("doubtful-lift"))
 
 
-def _days(lines: CountedLines, date_order: str | None, errors: dict[int, Diagnostic]) -> tuple[Floats, Floats]:
+def _days(table: Table, date_order: str | None, errors: dict[int, Diagnostic]) -> tuple[Floats, Floats]:
     """Return each event's first and last day as ordinals, and add the lines with a bad one to ``errors``."""
-    columns = lines.table.columns
+    columns = table.columns
     ends = []
-    date_order = date_order or lines.date_order("start", "end")
+    date_order = date_order or table.date_order("start", "end")
     for name in ("start", "end"):
-        days, bad = lines.days(name, date_order)
+        days, bad = table.days(name, date_order)
         for line in rows_where(np.isnan(days)):
             errors.setdefault(line, bad.get(line) or columns[name].problem(line, "is required; type a date"))
         ends.append(days)

@@ -21,7 +21,7 @@ from ...model.purchasing import Purchasing
 from ..parse import zeros
 from ..parse.numbers import is_number, numbers
 from ..schema import ITEMS
-from ..sheet.group_labels import filled_down, written_once
+from ..sheet.grouped_lines import with_whole_keys
 from ..sheet.origin import TableOrigin
 from ..sheet.table import Table
 from .components import assign_components
@@ -167,19 +167,6 @@ def _suppliers(table: Table, defaults: Sequence[Table]) -> list[str] | None:
     if not default and "supplier" not in table.columns:
         return None
     return [text or default for text in table.texts("supplier")]
-
-
-def with_whole_keys(table: Table, log: Log) -> Table:
-    """Return the table with its codes and locations filled down, where a group of rows has them written once."""
-    if table.columns.keys().isdisjoint({"location", "batch", "expiry_date"}):
-        return table
-    for name in ("sku", "location"):
-        texts = table.texts(name)
-        if written_once(texts) and (name == "sku" or len(set(texts)) > 2):
-            column = table.columns[name]
-            table = table.with_column(replace(column, cells=filled_down(column.cells)))
-            log.info("filled-down", f'{table.grid.name}: a blank under "{column.header}" takes the value above it.')
-    return table
 
 
 def _keys(table: Table, log: Log) -> Keys:

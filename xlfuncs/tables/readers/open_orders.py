@@ -11,11 +11,13 @@ from solver.base import Floats, Indices
 from ...model.diagnostics import Log
 from ...model.side_tables import OpenOrders
 from ..guess.columns import holds_dates
+from ..guess.free_columns import free_columns
 from ..parse.distinct import factorised
 from ..reading import Reading
 from ..setup import COUNT, IGNORE, LEAVE_OUT
 from ..sheet.grid import Grid
-from ..sheet.lines import CountedLines, free_columns, read_list
+from ..sheet.lists import read_list
+from ..sheet.table import Table
 from ..sheet.uom import in_own_units
 
 _NOT_OPEN = re.compile(
@@ -36,35 +38,35 @@ def read_open_orders(
     item_units: Mapping[str, str],
     date_order: str | None,
     log: Log,
-) -> tuple[OpenOrders, CountedLines]:
+) -> tuple[OpenOrders, Table]:
     """Return what is still to arrive of each line, in the item's own unit; and the lines themselves."""
-    lines = read_list(grid, reading, codes, log, _counts_as)
-    table = lines.table
+    table = read_list(grid, reading, codes, log, _counts_as)
     quantity, errors = table.numbers("open_quantity")
+    is_subtracted = table.subtracted is not None and table.subtracted > 0
     for row in np.flatnonzero(
-        ~((np.where(lines.subtracted, abs(quantity), quantity) >= 0) & (quantity < fields.LARGEST))
+        ~((np.where(is_subtracted, abs(quantity), quantity) >= 0) & (quantity < fields.LARGEST))
     ).tolist():
         errors.setdefault(row, table.columns["open_quantity"].problem(row, "must be 0 or more; fill it in"))
     if received := table.columns.get("received"):
         if reading.target(received.header) or not _WHAT_IS_LEFT.search(table.columns["open_quantity"].header):
             come, bad = table.numbers("received")
             come = np.clip(np.nan_to_num(come), 0, np.maximum(quantity, 0))
-            lines.reconciliation.leave_out("that have been received", 0, np.nansum(come))
+            table.reconciliation.leave_out("that have been received", 0, np.nansum(come))
             quantity, errors = quantity - come, bad | errors
         else:
             reading.propose(received.header, IGNORE)
     factors, bad = in_own_units(table, item_units, log)
-    lines.reconciliation.change += np.nansum(quantity * (factors - 1))
+    table.reconciliation.change += np.nansum(quantity * (factors - 1))
 
     if "due_date" not in table.columns and (dates := next(filter(holds_dates, free_columns(table, reading)), None)):
         fix = f'Add --map "{dates.header}=due_date"; or, if it is another date, --map "{dates.header}=ignore".'
         reading.ask_if_it_is(dates.header, "due_date", f"{grid.name} has no column that is clearly its due_date.", fix)
-    due, undated = lines.days("due_date", date_order)
+    due, undated = table.days("due_date", date_order)
     errors = {row: each for row, each in (undated | bad).items() if quantity[row]} | errors | table.broken
-    quantity = _netted(lines.signed(quantity * factors), factorised(table.keys())[1], due)
-    ordered, unread = lines.days("order_date", date_order)
+    quantity = _netted(table.signed(quantity * factors), factorised(table.keys())[1], due)
+    ordered, unread = table.days("order_date", date_order)
     log.add(*(problem.as_warning() for problem in list(unread.values())[:1]))
-    return OpenOrders(grid.name, table.keys(), quantity, due, errors, ordered), lines
+    return OpenOrders(grid.name, table.keys(), quantity, due, errors, ordered), table
 
 
 def _netted(quantity: Floats, item: Indices, due: Floats) -> Floats:

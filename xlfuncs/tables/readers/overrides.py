@@ -15,7 +15,8 @@ from ..reading import Reading
 from ..schema import ITEMS
 from ..sheet.columns import Column
 from ..sheet.grid import Grid
-from ..sheet.table import Table, read_table
+from ..sheet.lists import read_table
+from ..sheet.table import Table
 
 
 def with_overrides(items: Table, grid: Grid, reading: Reading, log: Log) -> Table:

@@ -12,7 +12,8 @@ from ...model.side_tables import ReceiptLines
 from ..reading import Reading
 from ..setup import COUNT, LEAVE_OUT
 from ..sheet.grid import Grid
-from ..sheet.lines import amounts, read_list, require_texts
+from ..sheet.lines import amounts, require_texts
+from ..sheet.lists import read_list
 
 _NEVER_COMES = re.compile(r"cancell?ed|void\w*|draft|rejected|rfq(?: sent)?|return\w*")
 _COMES = re.compile(
@@ -32,8 +33,8 @@ def read_receipts(
     grid: Grid, reading: Reading, codes: Collection[str], date_order: str | None, log: Log
 ) -> ReceiptLines | None:
     """Return the past orders, or None if the table has no lines. A fault fails its own line alone."""
-    lines = read_list(grid, reading, codes, log, _counts_as)
-    if not len(table := lines.table):
+    table = read_list(grid, reading, codes, log, _counts_as)
+    if not len(table):
         return None
     if not (named := [name for name in ("supplier", "sku") if name in table.columns]):
         raise InputError(
@@ -42,9 +43,9 @@ def read_receipts(
         )
     bad, days = dict(table.broken), list[Floats]()
     require_texts(table, bad, *named)
-    date_order = date_order or lines.date_order(*(name for name in _DATES if name in table.columns))
+    date_order = date_order or table.date_order(*_DATES)
     for name in _DATES:
-        ordinals, unread = lines.days(name, date_order)
+        ordinals, unread = table.days(name, date_order)
         days, bad = [*days, ordinals], unread | bad
     (ordered, received, promised), quantity = days, amounts(table, "quantity", bad)
     for name, wrong, reason in (

@@ -7,7 +7,6 @@ from ...model.diagnostics import Log
 from ...model.keys import Keys
 from ...model.matching import match
 from ...model.supersession import LIKE, REPLACES, Supersession
-from ..sheet.lines import CountedLines
 from ..sheet.table import Table
 
 
@@ -40,11 +39,10 @@ class ReplacedCodes:
             log.info("replaced-code", f"{name}: {supersession.keys[place]} counts as {successor} ({count}).")
         return replace(lines, skus=skus)
 
-    def in_lines(self, lines: CountedLines, log: Log) -> CountedLines:
+    def in_lines(self, table: Table, log: Log) -> Table:
         """Return a list's lines, with each replaced code changed to its successor's."""
-        table = lines.table
         keys = table.keys()
         skus = self.renamed(keys, table.grid.name, log).skus
         if skus == keys.skus:
-            return lines
-        return replace(lines, table=table.with_column(replace(table.columns["sku"], cells=skus)))
+            return table
+        return table.with_column(replace(table.columns["sku"], cells=skus))

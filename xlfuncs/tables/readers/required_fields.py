@@ -7,10 +7,10 @@ from ...model.cells import as_text
 from ...model.keys import Keys, loose
 from ...model.options import DEMAND, INCIDENTAL
 from ..guess.columns import likely_code, likely_units
+from ..guess.free_columns import free_columns, holds_amounts, misspelt
 from ..guess.synonyms import is_letter, words
 from ..reading import Reading
 from ..schema import ITEMS
-from ..sheet.lines import free_columns, holds_amounts
 from ..sheet.table import Table
 
 #: Each entry has the ways to meet one need, and each way has the fields that it takes.
@@ -53,7 +53,7 @@ def require_fields(
 
 def _likely_headers(names: list[str], table: Table, reading: Reading) -> dict[str, str]:
     """Return the unused header that probably holds each missing field: a misspelling, a symbol, or units of stock."""
-    likely = {name: header for header, name in table.misspelt(ITEMS).items()}
+    likely = {name: header for header, name in misspelt(table, ITEMS).items()}
     for header in table.unused:
         if is_letter(header) and (heading := ITEMS.find(header)):
             likely[heading.field.name] = header

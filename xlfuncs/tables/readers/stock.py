@@ -13,13 +13,13 @@ from ...model.cells import Cell, as_text, counted, shown, units
 from ...model.diagnostics import Log, note
 from ...model.matching import join
 from ...model.options import DEMAND
+from ..guess.free_columns import free_columns
 from ..guess.synonyms import Heading
 from ..parse.distinct import factorised
 from ..reading import Reading
 from ..schema import ITEMS
 from ..setup import IGNORE
 from ..sheet.columns import Column
-from ..sheet.lines import CountedLines, free_columns
 from ..sheet.table import Table
 from ..sheet.uom import in_own_units
 
@@ -33,18 +33,17 @@ _DECIMALS = 9
 
 
 def with_stock(
-    items: Table, lines: CountedLines, item_units: Mapping[str, str], today: dt.date, date_order: str | None, log: Log
+    items: Table, stock: Table, item_units: Mapping[str, str], today: dt.date, date_order: str | None, log: Log
 ) -> Table:
     """Return the items with the sums of their lines of stock, in place of any counts of their own.
 
     The lines are converted to the ``item_units``, and stock that has expired is not counted.
     """
-    stock = lines.table
-    lines_of_item = _lines_of_each(stock) if stock.grid is items.grid else _joined(items, lines, log)
+    lines_of_item = _lines_of_each(stock) if stock.grid is items.grid else _joined(items, stock, log)
     pairs = [(item, line) for item, item_lines in enumerate(lines_of_item) for line in item_lines]
     item_of_pair, line_of_pair = np.array(pairs, np.intp).reshape(-1, 2).T
     factors, bad_units = in_own_units(stock, item_units, log)
-    expiry, bad_dates = lines.days("expiry_date", date_order)
+    expiry, bad_dates = stock.days("expiry_date", date_order)
     errors = bad_dates | bad_units | stock.broken
     notes = dict(items.notes)
 
@@ -57,12 +56,12 @@ def with_stock(
     for field in (name for name in fields.COUNTS if name in stock.columns):
         values, bad = stock.numbers(field)
         if field == "on_hand":
-            lines.reconciliation.change += np.nansum(values * (factors - 1))
-            values = lines.signed(values * factors)
+            stock.reconciliation.change += np.nansum(values * (factors - 1))
+            values = stock.signed(values * factors)
             expired = np.where((expiry < today.toordinal()) & (values > 0), values, 0.0)
             values = values - expired
             expired = expired[line_of_pair]
-            lines.reconciliation.leave_out("that have expired", np.count_nonzero(expired), expired.sum())
+            stock.reconciliation.leave_out("that have expired", np.count_nonzero(expired), expired.sum())
             expired_of_item = sum_by_item(expired)
             for item in np.flatnonzero(expired_of_item).tolist():
                 text = f"{units(expired_of_item[item])} units have expired, and are not counted."
@@ -107,13 +106,13 @@ def _column(lines: Column, sums: Sequence[Cell], places: Sequence[Sequence[int]]
     return Column(heading, lines.header, [None if each != each else each for each in sums], place)
 
 
-def _joined(items: Table, lines: CountedLines, log: Log) -> list[list[int]]:
+def _joined(items: Table, lines: Table, log: Log) -> list[list[int]]:
     """Return each item's lines in a stock report, and warn of items with no line and of lines with no item."""
     keys = items.keys()
-    stock = lines.table.keys()
-    name = lines.table.grid.name
+    stock = lines.keys()
+    name = lines.grid.name
     places, strays = join(keys, stock, name, log)
-    if places and not any(places) and not lines.table.codes_left_out:
+    if places and not any(places) and not lines.codes_left_out:
         such = f", and it such as {stock[0]}" if len(stock) else ", and it has no lines"
         raise InputError(f"No item is in {name}: the items have codes such as {keys[0]}{such}. Check the export.")
     absent = sum(not each for each in places)
@@ -123,7 +122,7 @@ def _joined(items: Table, lines: CountedLines, log: Log) -> list[list[int]]:
             name,
             f"it lacks {absent:,} of the items, which are taken to have no stock. Is the export whole?",
         )
-    lines.leave_out(strays, "for no item")
+    lines.reconciliation.leave_out_rows("for no item", [lines.rows[line] for line in strays])
     if strays := [line for line in strays if stock.skus[line] not in items.codes_left_out]:
         log.warn(
             "unknown-codes",

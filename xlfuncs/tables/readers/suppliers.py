@@ -12,7 +12,8 @@ from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import PriceLines, SupplierLines
 from ..reading import Reading
 from ..sheet.grid import Grid
-from ..sheet.lines import amounts, read_list, require_texts
+from ..sheet.lines import amounts, require_texts
+from ..sheet.lists import read_list
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SETS = {"weekdays": "mon-fri", "daily": "mon-sun", "any": "mon-sun", "any day": "mon-sun", "every day": "mon-sun"}
@@ -43,7 +44,7 @@ def weekdays_in(text: str) -> int | None:
 
 def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | None:
     """Return the suppliers' terms, or None if the table has no lines. A fault fails its own line alone."""
-    if not len(table := read_list(grid, reading, (), log).table):
+    if not len(table := read_list(grid, reading, (), log)):
         return None
     errors = dict(table.broken)
     require_texts(table, errors, "supplier")
@@ -61,7 +62,7 @@ def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | No
 
 def read_prices(grid: Grid, reading: Reading, codes: Collection[str], log: Log) -> PriceLines | None:
     """Return the price breaks, or None if the table has no lines. A fault fails its own line alone."""
-    if not len(table := read_list(grid, reading, codes, log).table):
+    if not len(table := read_list(grid, reading, codes, log)):
         return None
     errors: dict[int, Diagnostic] = dict(table.broken)
     require_texts(table, errors, "sku")

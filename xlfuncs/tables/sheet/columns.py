@@ -32,6 +32,8 @@ class Column:
     units: Sequence[Cell] | None = None
     #: Further columns of the same field.
     more: Sequence["Column"] = ()
+    #: Its place among the grid's columns, if it stands under a header.
+    position: int = -1
 
     @classmethod
     def single(cls, heading: Heading, header: str, cell: Cell, place: str) -> "Column":

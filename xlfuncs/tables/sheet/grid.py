@@ -69,6 +69,11 @@ class Grid:
             if (row := rows[at]) and ((type(row[0]) is str and row[0].strip()) or not all(map(is_blank, row)))
         )
 
+    def body(self, header: int, start: int) -> list[int]:
+        """Return the rows from ``start`` that are not blank, and do not repeat the ``header`` row."""
+        header_cells = self.rows[header]
+        return [row for row in self.filled_from(start) if self.rows[row] != header_cells]
+
     def filled_rows(self) -> list[int]:
         """The first few rows that are not blank: where a header can be."""
         return list(islice(self.filled_from(0), HEADER_WITHIN))

@@ -28,6 +28,8 @@ class Header(NamedTuple):
     start: int
     texts: dict[int, str]
     headings: dict[int, Heading]
+    #: In a wide history, the columns of the periods. They are read as one block of numbers.
+    periods: range = range(0)
 
 
 def _heading(text: str, vocabulary: Vocabulary, reading: Reading) -> Heading | None:

@@ -18,7 +18,8 @@ from ..schema import COMPONENTS, ITEMS
 from .columns import Column, choose
 from .grid import Grid
 from .headers import header_row, headings_in
-from .table import Table, read_table
+from .lists import read_table
+from .table import Table
 
 #: Up to so many rows, every row is tried as a header of components. In a longer table that would be slow.
 _SMALL = 300
@@ -137,8 +138,7 @@ def read_block(grid: Grid, labels: int, reading: Reading) -> tuple[Table, Grid |
             unused.append(label or grid.place(row, values))
     columns, passed_over = choose(candidates, reading)
     reading.mark_followed(column.header for column in columns.values())
-    original = [(column.header, column.cells) for column in candidates]
-    table = Table(columns, grid, [0], original=original, unused=unused + passed_over, decimal=reading.decimal)
+    table = Table(columns, grid, [0], unused=unused + passed_over, decimal=reading.decimal).showing(candidates)
     if end == len(grid.rows):
         return table, None
     return table, replace(grid, rows=grid.rows[end:], first_row=grid.first_row + end)

@@ -1,64 +1,79 @@
-"""The table in a grid: its data rows, and the column behind each field."""
+"""The one record of a table's lines, whether it lists items, stock, orders or sales. It is held column by column."""
 
-import difflib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from solver.base import Floats
+from solver.base import Floats, Indices, Mask
 
-from ...model.cells import Cell, as_texts, column_letters, is_blank
-from ...model.diagnostics import Diagnostic, error, info
-from ...model.keys import Keys
+from ...model.cells import Cell, as_text, as_texts, code_key, is_blank
+from ...model.diagnostics import Diagnostic, rows_where
+from ...model.keys import Key, Keys
 from ..guess.columns import SAMPLE, Candidate
-from ..guess.synonyms import Heading, Vocabulary, words
-from ..guess.unit_columns import unit_columns
-from ..parse.numbers import decimal_mark, decimal_shown, is_number, numbers
+from ..guess.synonyms import Heading
+from ..parse.dates import moment
+from ..parse.distinct import factorised
+from ..parse.numbers import decimal_mark, decimal_shown, numbers
+from ..parse.periods import Context, Label, days_of
 from ..parse.zeros import EMPTY_OR_ZERO
-from ..readers import own_plan
-from ..readers.discontinued import with_status_columns
-from ..reading import Reading
-from ..setup import UNIT_OF
-from .columns import Column, choose
+from ..reconciliation import Reconciliation
+from .columns import Column
 from .grid import Grid
-from .headers import Header, find_header
-from .total_rows import data_rows
-
-#: The similarity that a slip of a letter or two leaves: in one word, and in a whole name, which is longer.
-_SIMILAR_WORD = 0.8
-_SIMILAR_NAME = 0.9
 
 
 @dataclass
 class Table:
-    """A table's columns by field name, each with one cell for each data row."""
+    """A table's ``columns`` by field name, each with one cell for each line."""
 
     columns: dict[str, Column]
     grid: Grid
-    #: The grid row of each data row.
+    #: The grid row of each line.
     rows: Sequence[int]
     header_row: int | None = None
-    #: Every column as the user had it, used or not.
-    original: list[tuple[str, Sequence[Cell]]] = field(default_factory=list)
+    #: Every column as the user had it, used or not, by its position.
+    headers: Mapping[int, str] = field(default_factory=dict)
+    cells: Mapping[int, Sequence[Cell]] = field(default_factory=dict)
     #: The headers that were taken for no field.
     unused: list[str] = field(default_factory=list)
     messages: list[Diagnostic] = field(default_factory=list)
-    #: The error of each row that cannot be used at all.
+    #: The error of each line that cannot be used at all.
     broken: dict[int, Diagnostic] = field(default_factory=dict)
     decimal: str | None = None
     notes: dict[int, tuple[Diagnostic, ...]] = field(default_factory=dict)
-    #: The rows of the grid that are no data, under each reason.
-    skipped: dict[str, list[int]] = field(default_factory=dict)
+    #: The rows of the grid that are left out, under each reason.
+    skipped: Mapping[str, list[int]] = field(default_factory=dict)
     #: The codes whose every line was left out.
     codes_left_out: Collection[str] = ()
-    #: The place in the grid of each column that is used, by its header.
-    places: dict[str, int] = field(default_factory=dict)
+    #: For each line, a number above 0 for each kind that counts against the rest. None if no kind does.
+    subtracted: Indices | None = None
+    #: Where its lines and units went. It is empty until ``lines.reconciled`` starts it.
+    reconciliation: Reconciliation = field(default_factory=lambda: Reconciliation(Grid([]), [], None))
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def original(self) -> list[tuple[str, Sequence[Cell]]]:
+        """The header and the cells of each of the user's columns."""
+        return [(header, self.cells[position]) for position, header in self.headers.items()]
+
+    def showing(self, columns: Iterable[Column]) -> "Table":
+        """Return the table with these as the user's columns. It is for one that does not stand under a header."""
+        listed = dict(enumerate(columns))
+        headers = {position: column.header for position, column in listed.items()}
+        return replace(self, headers=headers, cells={position: column.cells for position, column in listed.items()})
+
+    def place(self, line: int, position: int) -> str:
+        """Return a cell's address; in a table with no lines, that of its header."""
+        return _address(self.grid, self.rows or [self.header_row or 0], position, line)
+
+    def column_at(self, position: int, heading: Heading) -> Column:
+        """Return one of the user's columns, read as a field."""
+        place = partial(_address, self.grid, self.rows or [self.header_row or 0], position)
+        return Column(heading, self.headers[position], self.cells[position], place, position=position)
 
     @cached_property
     def _marks(self) -> dict[str, set[str]]:
@@ -112,6 +127,56 @@ class Table:
         uncoded = () if all(codes) else {row for row, code in enumerate(codes) if not code}
         return Keys(codes, locations if any(locations) else None, uncoded)
 
+    def distinct_keys(self) -> tuple[list[Key], Indices]:
+        """Return the distinct keys, and each line's place among them. It is quick where keys repeat."""
+        parts = [self.columns[name].cells for name in ("sku", "location") if name in self.columns]
+        raw, index = factorised(parts[0] if len(parts) == 1 else zip(*parts, strict=True))
+        cells = ((each,) for each in raw) if len(parts) == 1 else raw
+        keys, merged = factorised(Key(*(code_key(as_text(cell)) for cell in each)) for each in cells)
+        return keys, merged[index]
+
+    def date_order(self, *names: str) -> str | None:
+        """Return the order of day and month that some columns show together, if one fits more of their cells."""
+        columns = (self.columns[name] for name in names if name in self.columns)
+        cells = {cell for column in columns for cell in column.cells if isinstance(cell, str)}
+        dmy, mdy = (sum(bool(moment(cell, order)) for cell in cells) for order in ("dmy", "mdy"))
+        if dmy == mdy:
+            return None
+        return "dmy" if dmy > mdy else "mdy"
+
+    def days(self, name: str, date_order: str | None) -> tuple[Floats, dict[int, Diagnostic]]:
+        """Return a column of dates as ordinals, with NaN for a blank; and what is wrong with each bad one."""
+        if (column := self.columns.get(name)) is None:
+            return np.full(len(self), np.nan), {}
+        distinct, index = factorised(column.cells)
+
+        def place(value: int) -> str:
+            return column.place(int((index == value).argmax()))
+
+        context = Context(place, column.header, date_order, bucket=None, is_header=False)
+        days, bad = days_of(list(map(Label, distinct)), context)
+        wrong = rows_where(np.isin(index, [value for value in bad if not is_blank(distinct[value])]))
+        ordinals = np.array([days.get(value, np.nan) for value in range(len(distinct))], dtype=float)[index]
+        return ordinals, {row: column.problem(row, bad[index[row]]) for row in wrong}
+
+    def signed(self, units: Floats) -> Floats:
+        """Return each line's units, with each kind to subtract counting against the rest, whichever its sign."""
+        kind = self.subtracted
+        if kind is None:
+            return units
+        totals = np.nansum(units.reshape(len(kind), -1), axis=1)
+        sign = np.where((kind > 0) & (np.bincount(kind, totals)[kind] > 0), -1.0, 1.0)
+        self.reconciliation.subtract(np.count_nonzero(kind), -(totals * sign)[kind > 0].sum())
+        self.reconciliation.change += (totals * sign).sum() - totals.sum()
+        return np.asarray((units.T * sign).T + 0.0)
+
+    def kept(self, keep: Mask, why: str) -> "Table":
+        """Return the lines to ``keep``, with ``why`` the others are left out."""
+        if keep.all():
+            return self
+        dropped = [*self.skipped.get(why, ()), *np.array(self.rows)[~keep].tolist()]
+        return replace(self.take(rows_where(keep)), skipped={**self.skipped, why: dropped})
+
     def take(self, rows: Sequence[int]) -> "Table":
         """Return the table with only some rows, which must be in order."""
         if len(rows) == len(self):
@@ -119,7 +184,9 @@ class Table:
         taken: dict[int, Sequence[Cell]] = {}
 
         def of_cells(cells: Sequence[Cell]) -> Sequence[Cell]:  # a column that is used is one of the original ones
-            return taken.setdefault(id(cells), [cells[row] for row in rows])
+            if id(cells) not in taken:
+                taken[id(cells)] = [cells[row] for row in rows]
+            return taken[id(cells)]
 
         def of_column(column: Column) -> Column:
             return replace(
@@ -134,7 +201,8 @@ class Table:
             self,
             columns={name: of_column(each) for name, each in self.columns.items()},
             rows=[self.rows[row] for row in rows],
-            original=[(header, of_cells(cells)) for header, cells in self.original],
+            cells={position: of_cells(cells) for position, cells in self.cells.items()},
+            subtracted=None if self.subtracted is None else self.subtracted[list(rows)],
             broken={new_row: self.broken[row] for new_row, row in enumerate(rows) if row in self.broken},
             notes={new_row: self.notes[row] for new_row, row in enumerate(rows) if row in self.notes},
         )
@@ -142,8 +210,16 @@ class Table:
     def with_column(self, column: Column) -> "Table":
         """Return the table with a column in place of any that its field has."""
         old = self.columns.get(name := column.heading.field.name)
-        original = [(header, column.cells if old and cells is old.cells else cells) for header, cells in self.original]
-        return replace(self, columns=self.columns | {name: column}, original=original)
+        cells = {at: column.cells if old and cells is old.cells else cells for at, cells in self.cells.items()}
+        return replace(self, columns=self.columns | {name: column}, cells=cells)
+
+    def with_cells(self, position: int, cells: Sequence[Cell]) -> "Table":
+        """Return the table with other cells in one of the user's columns."""
+        columns = {
+            name: replace(column, cells=cells) if column.position == position else column
+            for name, column in self.columns.items()
+        }
+        return replace(self, columns=columns, cells={**self.cells, position: cells})
 
     def unsure_zeros(self, name: str) -> list[int]:
         """The rows whose cell may be empty or 0."""
@@ -168,196 +244,20 @@ class Table:
         description = self.columns.get("description")
         if description and description.heading.rank >= 0:
             free.add(description.header)
+        return [Candidate(at, header, self.cells[at]) for at, header in self.headers.items() if header in free]
+
+    def sampled_columns(self) -> list[Candidate]:
+        """Return each of the user's columns with an evenly spread sample of its filled cells."""
+        step = max(len(self) // SAMPLE, 1)
         return [
-            Candidate(position, header, cells)
-            for position, (header, cells) in enumerate(self.original)
-            if header in free
+            Candidate(position, header, [cell for cell in self.cells[position][::step] if not is_blank(cell)])
+            for position, header in self.headers.items()
         ]
 
     def quoted_headers(self, most: int | None = None) -> str:
         """The user's own headers, for a message."""
         return ", ".join(f'"{header}"' for header, _ in self.original[:most])
 
-    def misspelt(self, vocabulary: Vocabulary) -> dict[str, str]:
-        """Unused columns of numbers whose header is a slip of the pen away from a field that the table lacks."""
-        absent = [name for name in vocabulary.fields if name not in self.columns and not name.startswith("current")]
-        textual = {header for header, cells in self.original if not any(map(is_number, cells[:50]))}
-        textual |= {text for text in self.unused if vocabulary.find(text)}
-        close = {text: [name for name in absent if _is_slip(words(text), name.split("_"))] for text in self.unused}
-        return {text: names[0] for text, names in close.items() if names and text not in textual}
 
-
-def _is_slip(written: list[str], meant: list[str]) -> bool:
-    """Return whether two names have the same letters word for word, but for one or two. "days" may be left off."""
-    meant = meant[:-1] if meant[-1] == "days" and len(written) < len(meant) else meant
-    if len(written) != len(meant):
-        return difflib.SequenceMatcher(None, "".join(written), "".join(meant)).ratio() > _SIMILAR_NAME
-    pairs = zip(written, meant, strict=True)
-    return all(
-        sorted(one) == sorted(other) or difflib.SequenceMatcher(None, one, other).ratio() > _SIMILAR_WORD
-        for one, other in pairs
-    )
-
-
-def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:
-    """Return the table under the best header, without blank rows, repeated headers and totals."""
-    reading = reading.of(vocabulary.table)
-    header = find_header(grid, vocabulary, reading)
-    is_our_plan = own_plan.is_plan(header.texts.values())
-    result_columns: set[int] = set()
-    if is_our_plan:
-        header, result_columns = own_plan.as_inputs(header, vocabulary, reading)
-    texts = header.texts
-    headings = _with_code(grid, header, vocabulary, reading)
-    code_column = next((position for position, heading in headings.items() if heading.field.name == "sku"), None)
-
-    rows, cells, skipped, messages = _read_body(grid, header, headings, code_column)
-    if is_our_plan and code_column is not None and grid.is_delimited:
-        cells[code_column] = [own_plan.unescaped(cell) for cell in cells[code_column]]
-    if "discontinued" in vocabulary.fields and not is_our_plan:
-        headings = with_status_columns(headings, texts, cells, reading)
-    if "on_hand" in reading.unwanted:
-        messages += _drop_status_columns(headings, texts)
-    units = unit_columns(texts, headings, cells, vocabulary, reading)
-    messages += _describe_units(units, texts)
-
-    def place(position: int, row: int) -> str:
-        return grid.place(rows[row] if rows else header.row, position)
-
-    candidates = []
-    for position, heading in headings.items():
-        if position not in units.values():
-            unit_cells = cells[units[position]] if position in units else None
-            candidates.append(Column(heading, texts[position], cells[position], partial(place, position), unit_cells))
-    columns, passed_over = choose(candidates, reading)
-    field_of_header = _field_of_each_header(columns)
-    reading.mark_followed(field_of_header)
-    if not is_our_plan:
-        for owner, unit in units.items():
-            if unit in texts:
-                field_of_header[texts[unit]] = UNIT_OF + headings[owner].field.name
-        reading.record_columns(((text, cells[position]) for position, text in texts.items()), field_of_header)
-
-    return Table(
-        columns,
-        grid,
-        rows,
-        header_row=header.row,
-        original=_original_columns(cells, texts, result_columns),
-        unused=_headers_apart_from(texts, {*headings, *units.values(), *result_columns}) + passed_over,
-        messages=messages,
-        broken=split_rows(grid, rows, cells, len(grid.rows[header.row])),
-        decimal=reading.decimal,
-        skipped=skipped,
-        places={text: position for position, text in texts.items() if position in headings},
-    )
-
-
-class _Body(NamedTuple):
-    """A table's data rows and their cells by column; and the rows that were skipped, by reason, with messages."""
-
-    rows: list[int]
-    cells: dict[int, Sequence[Cell]]
-    skipped: dict[str, list[int]]
-    messages: list[Diagnostic]
-
-
-def _read_body(grid: Grid, header: Header, headings: Mapping[int, Heading], code_column: int | None) -> _Body:
-    """Return the rows below a header, without totals and without rows that have nothing under any header."""
-    numeric = [position for position, heading in headings.items() if heading.field.dimension != "text"]
-    rows, totals = data_rows(grid, header.row, header.start, numeric, code_column)
-    cells = grid.columns(rows, header.texts)
-    strays = _stray_rows(cells, header.texts)
-    messages = [info("totals-skipped", f"Skipped {grid.place(row)}, which is a total.") for row in totals]
-    skipped = {"of totals": totals, "with nothing under a header": [rows[line] for line in strays]}
-    if strays:
-        text = f"Skipped {grid.place(rows[min(strays)])}, which has nothing under a header ({len(strays):,} such)."
-        messages.append(info("stray-rows", text))
-        rows = [row for line, row in enumerate(rows) if line not in strays]
-        cells = grid.columns(rows, header.texts)
-    return _Body(rows, cells, skipped, messages)
-
-
-def _drop_status_columns(headings: dict[int, Heading], texts: Mapping[int, str]) -> list[Diagnostic]:
-    """Remove from ``headings`` the columns that were only guessed to mean discontinued, and return a message for each.
-
-    A block on buying may be brief, so a plan heeds only a column with the field's own name.
-    """
-    messages = []
-    for position, heading in list(headings.items()):
-        if heading.field.name == "discontinued" and heading.rank > 0:
-            text = f'"{texts[position]}" stops no item in a plan; if it should, --map "{texts[position]}=discontinued".'
-            messages.append(info("status-not-used", text))
-            del headings[position]
-    return messages
-
-
-def _describe_units(units: Mapping[int, int], texts: Mapping[int, str]) -> list[Diagnostic]:
-    messages = []
-    for owner, unit in units.items():
-        column = f'"{texts[unit]}"' if unit in texts else "A column with no header"
-        messages.append(info("unit-column", f'{column} gives the unit of "{texts[owner]}".'))
-    return messages
-
-
-def _field_of_each_header(columns: Mapping[str, Column]) -> dict[str, str]:
-    return {part.header: name for name, column in columns.items() for part in (column, *column.more)}
-
-
-def _headers_apart_from(texts: Mapping[int, str], positions: Collection[int]) -> list[str]:
-    return [text for position, text in texts.items() if position not in positions]
-
-
-def _original_columns(
-    cells: Mapping[int, Sequence[Cell]], texts: Mapping[int, str], result_columns: Collection[int]
-) -> list[tuple[str, Sequence[Cell]]]:
-    """Return the header and cells of each of the user's columns that has either."""
-    return [
-        (texts.get(position) or f"Column {column_letters(position)}", cells[position])
-        for position in sorted(cells.keys() - result_columns)
-        if position in texts or not all(map(is_blank, cells[position]))
-    ]
-
-
-def _with_code(grid: Grid, header: Header, vocabulary: Vocabulary, reading: Reading) -> dict[int, Heading]:
-    """Return the headings, with a guessed column of codes if the items need one and have none.
-
-    A header such as "Código Produto" will do, if its values tell the rows apart.
-    """
-    needs_codes = reading.has_history or "on_hand" not in reading.unwanted
-    may_guess = reading.guesses and reading.findings.gathers and vocabulary.table == "items"
-    if not (needs_codes and may_guess) or any(heading.field.name == "sku" for heading in header.headings.values()):
-        return header.headings
-    rows = range(header.start, min(header.start + SAMPLE, len(grid.rows)))
-    for position, text in header.texts.items():
-        cells = (grid.cell(row, position) for row in rows)
-        column = Candidate(position, text, [cell for cell in cells if not is_blank(cell)])
-        is_free = position not in header.headings and reading.target(text) is None
-        if is_free and column.says_code and column.distinct == len(column.sample) > 0:
-            return header.headings | {position: Heading(vocabulary.fields["sku"], rank=1)}
-    return header.headings
-
-
-def _stray_rows(cells: Mapping[int, Sequence[Cell]], texts: Mapping[int, str]) -> set[int]:
-    """Return the rows that have something, but nothing under a header."""
-    beside = {
-        row for position, column in cells.items() if position not in texts for row, cell in enumerate(column) if cell
-    }
-    return {row for row in beside if all(is_blank(cells[position][row]) for position in texts)}
-
-
-def split_rows(
-    grid: Grid, rows: Sequence[int], cells: Mapping[int, Sequence[Cell]], width: int
-) -> dict[int, Diagnostic]:
-    """Return an error for each row of a text file that has more cells than its header.
-
-    A separator within a value has probably split it in two.
-    """
-    beyond = [column for position, column in cells.items() if position >= width and grid.is_delimited]
-    reason = "it has more cells than the header; put quotes around any value that contains the separator."
-    return {
-        row: error("misaligned-row", grid.place(rows[row]), reason)
-        for column in beyond
-        for row, cell in enumerate(column)
-        if not is_blank(cell)
-    }
+def _address(grid: Grid, rows: Sequence[int], position: int, line: int) -> str:
+    return grid.place(rows[line], position)

@@ -2,12 +2,19 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 
-from ...model.cells import as_texts, is_blank
+import numpy as np
+
+from solver.base import Mask
+
+from ...model.cells import as_text, as_texts, is_blank
+from ..parse.dates import is_moment
+from ..parse.distinct import factorised
 from ..parse.numbers import ANY_NUMBER, NotANumber, number
 from .grid import Grid
+from .table import Table
 
 #: A label that says nothing else, unlike "Total North" or an item called "Total Care".
 BARE_TOTAL = re.compile(
@@ -20,37 +27,77 @@ _ROUNDING = 1e-9
 _ROWS_COMPARED = 20
 
 
+def total_lines(
+    table: Table, numeric: Collection[int], code: int | None, labels: Collection[int], date: int | None
+) -> Mask:
+    """Return which of a table's lines are totals.
+
+    ``numeric`` has the columns that a total would add up, and ``code`` is the column of item codes. Where lines have a
+    ``date``, a total is known by having none; otherwise, by its sums. In a history, whose ``labels`` are the columns
+    that may say "Total", the word must be there too, and may be enough.
+    """
+    if date is None:
+        is_suspect = np.isin(table.rows, _summing_rows(table.grid, table.rows, numeric, code))
+    else:
+        distinct, index = factorised(table.cells[date])
+        is_suspect = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
+    return _labelled_lines(table, labels, is_suspect) if labels else is_suspect
+
+
 def data_rows(
     grid: Grid, header: int, start: int, numeric: Collection[int], code: int | None
 ) -> tuple[list[int], list[int]]:
-    """Return the rows from ``start`` that hold data, and the rows of totals. A repeated ``header`` row is in neither.
+    """Return a grid's rows from ``start`` that hold data, and its rows of totals."""
+    rows = grid.body(header, start)
+    totals = _summing_rows(grid, rows, numeric, code)
+    return sorted(set(rows).difference(totals)), totals
 
-    ``numeric`` has the columns that a total would add up, and ``code`` is the column of item codes.
-    """
-    rows, totals = _split_by_label(grid, header, start, numeric)
+
+def _labelled_lines(table: Table, labels: Collection[int], is_suspect: Mask) -> Mask:
+    """Return the lines labelled "Total", or "X Total" for another label X. A suspect needs only to look like one."""
+    is_total = np.zeros(len(table), dtype=bool)
+    for position in labels:
+        cells = table.cells[position]
+        worded = (cell for cell in set(cells) if type(cell) is str and not cell.isdigit())
+        texts = {cell: cell.strip() for cell in worded if TOTAL.fullmatch(cell.strip())}
+        if not texts:
+            continue
+        names = {as_text(cell).casefold() for cell in set(cells)}
+        sure = {
+            cell
+            for cell, text in texts.items()
+            if BARE_TOTAL.fullmatch(text)
+            or BARE_TOTAL.sub("", text).removeprefix(" for").strip(" :-").casefold() in names
+        }
+        is_total |= np.array([cell in sure for cell in cells])
+        is_total |= is_suspect & np.array([cell in texts for cell in cells])
+    return is_total
+
+
+def _summing_rows(grid: Grid, body: Sequence[int], numeric: Collection[int], code: int | None) -> list[int]:
+    """Return the rows whose numbers show that they are totals: those labelled as one, and those with no code."""
+    rows, totals = _split_by_label(grid, body, numeric)
     if code is None:
-        return rows, totals
+        return totals
     if subtotals := _uncoded_sums(grid, rows, numeric, code):
         rows = [row for row in rows if row not in subtotals]
         totals = sorted([*totals, *subtotals])
     if _ends_in_uncoded_total(grid, rows, numeric, code):
-        totals.append(rows.pop())
-    return rows, totals
+        totals.append(rows[-1])
+    return totals
 
 
-def _split_by_label(grid: Grid, header: int, start: int, numeric: Collection[int]) -> tuple[list[int], list[int]]:
+def _split_by_label(grid: Grid, body: Sequence[int], numeric: Collection[int]) -> tuple[list[int], list[int]]:
     """Return the rows of data, and the totals whose first filled cell says that they are."""
     rows: list[int] = []
     totals: list[int] = []
-    for row in grid.filled_from(start):
+    for row in body:
         cells = grid.rows[row]
         label = cells[0]
         # Most codes end in a digit and need no closer look, which keeps a long table quick.
         is_plain_code = type(label) is str and label.strip()[-1:].isdigit() and " " not in label and ":" not in label
         if not is_plain_code and is_blank(label):
             label = next((cell for cell in cells if not is_blank(cell)), None)
-        if label is None or (type(label) is str and cells == grid.rows[header]):
-            continue
         if not is_plain_code and type(label) is str and _is_labelled_total(grid, row, label.strip(), rows, numeric):
             totals.append(row)
         else:

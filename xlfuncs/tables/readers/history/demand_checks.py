@@ -10,16 +10,15 @@ from solver.base import Floats, Indices, divide
 from ....model.cells import Cell, as_text, counted, shown
 from ....model.diagnostics import Diagnostic, Log, error
 from ...guess.columns import Candidate, plain_words
-from ...guess.line_kinds import MOVEMENT, Kinds, propose, with_subtracted
+from ...guess.line_kinds import MOVEMENT, Kinds, propose
 from ...guess.roles import year_of
 from ...parse.dates import Moment
 from ...parse.distinct import factorised
 from ...parse.numbers import ANY_NUMBER, numbers
 from ...reading import Reading
-from ...reconciliation import Reconciliation
 from ...setup import BLANK, LEAVE_OUT, SUBTRACT, folded
-from .lines import Condition
-from .rows import Rows
+from ...sheet.filters import Condition
+from ...sheet.table import Table
 
 #: Above this share of the units, rows that do not look like demand stop the run; below it they get a warning.
 TOLERATED = 0.05
@@ -51,7 +50,7 @@ _PIECES = {"pc", "pcs", "pce", "piece", "ea", "each", "st", "stk", "unit", "un",
 
 
 def check_unused(
-    rows: Rows,
+    table: Table,
     unused: Collection[int],
     item: Indices,
     units: Floats,
@@ -62,25 +61,25 @@ def check_unused(
     """Ask, or warn, where an unused column says that rows are not demand. Return the rows that fail their item."""
     failed: dict[int, Diagnostic] = {}
     for position in unused:
-        header = rows.headers[position]
+        header = table.headers[position]
         is_chosen = any(folded(each.header) == folded(header) and each.operator == "=" for each in where)
         header_words = plain_words(header)
         is_unit = _UNIT_HEADER.fullmatch(header_words)
         if is_chosen or (reading.has_flag(header) if is_unit else reading.is_sorted(header)):
             continue
         if is_unit:
-            failed |= _mixed_units(rows, position, *factorised(rows.cells[position]), item, reading)
-        elif _CANCELLED_HEADER.fullmatch(header_words) and (kinds := Kinds.of(header, rows.cells[position], np.inf)):
+            failed |= _mixed_units(table, position, *factorised(table.cells[position]), item, reading)
+        elif _CANCELLED_HEADER.fullmatch(header_words) and (kinds := Kinds.of(header, table.cells[position], np.inf)):
             kept = next((each for each in kinds.values if each.lower() in ("0", "false", "no", "n")), "")
             marked = {place: LEAVE_OUT for place, value in enumerate(kinds.values) if value not in (BLANK, kept)}
-            _report_non_demand(rows, position, kinds, marked, units, f'--where "{header}={kept}"', reading, log)
-        elif kinds := Kinds.of(header, rows.cells[position]):
-            _check_kinds(rows, position, kinds, item, units, reading, log)
+            _report_non_demand(table, position, kinds, marked, units, f'--where "{header}={kept}"', reading, log)
+        elif kinds := Kinds.of(header, table.cells[position]):
+            _check_kinds(table, position, kinds, item, units, reading, log)
     return failed
 
 
 def _check_kinds(
-    rows: Rows, position: int, kinds: Kinds, item: Indices, units: Floats, reading: Reading, log: Log
+    table: Table, position: int, kinds: Kinds, item: Indices, units: Floats, reading: Reading, log: Log
 ) -> None:
     """Report the kinds in a column whose words say that they are not demand, or the column if its words are unknown."""
     varies = kinds.varies_within(item)
@@ -89,12 +88,12 @@ def _check_kinds(
     texts = kinds.words
     if non_demand := _non_demand_kinds(kinds, units):
         fix = " ".join(f'--where "{kinds.header}!={kinds.values[kind]}"' for kind in non_demand)
-        _report_non_demand(rows, position, kinds, non_demand, units, fix, reading, log)
+        _report_non_demand(table, position, kinds, non_demand, units, fix, reading, log)
     elif not all(_DEMAND.fullmatch(text) or _RETURN.fullmatch(text) for text in texts):
         is_one_movement = len(texts) == 1 and re.search(MOVEMENT, plain_words(kinds.header))
-        splits = kinds.could_sort and 2 * len(texts) <= len(rows) and not _follows_the_units(kinds, item, units)
+        splits = kinds.could_sort and 2 * len(texts) <= len(table) and not _follows_the_units(kinds, item, units)
         if is_one_movement or (varies and (kinds.is_named or splits)):
-            reading.warn_unused(rows.grid.name, kinds.header, kinds.examples)
+            reading.warn_unused(table.grid.name, kinds.header, kinds.examples)
 
 
 def _non_demand_kinds(kinds: Kinds, units: Floats) -> dict[int, str]:
@@ -121,7 +120,7 @@ def _follows_the_units(kinds: Kinds, item: Indices, units: Floats) -> bool:
 
 
 def _report_non_demand(
-    rows: Rows,
+    table: Table,
     position: int,
     kinds: Kinds,
     counts_as: Mapping[int, str],
@@ -146,20 +145,20 @@ def _report_non_demand(
     share = size[marked].sum() / size.sum()
     header = kinds.header
     text = (
-        f"{header} = {shown(rows.cells[position][first])} does not look like demand "
+        f"{header} = {shown(table.cells[position][first])} does not look like demand "
         f"({counted(marked.sum(), 'such row')}, {share:.0%} of the units)."
     )
     fix = f'Leave them out with {fix}, or count them with --map "{header}=ignore".'
     if SUBTRACT in counts_as.values():
         fix += " To subtract them, use minimax setup."
     if share > TOLERATED:
-        reading.ask(header, f"{rows.place(first, position)}: {text}", fix)
+        reading.ask(header, f"{table.place(first, position)}: {text}", fix)
     else:
-        log.warn("lines-not-demand", rows.place(first, position), f"{text} {fix}")
+        log.warn("lines-not-demand", table.place(first, position), f"{text} {fix}")
 
 
 def _mixed_units(
-    rows: Rows, position: int, values: list[Cell], index: Indices, item: Indices, reading: Reading
+    table: Table, position: int, values: list[Cell], index: Indices, item: Indices, reading: Reading
 ) -> dict[int, Diagnostic]:
     """Return an error for each item that is sold in several units, at its first row in a second one."""
     names = [re.sub(r"(?<=x)es$|s$", "", plain_words(as_text(cell))) for cell in values]
@@ -167,14 +166,14 @@ def _mixed_units(
     first_row = np.zeros(item.max() + 1, dtype=np.intp)
     first_row[item[::-1]] = np.arange(len(item))[::-1]
     differing = np.flatnonzero(unit != unit[first_row[item]])
-    header = rows.headers[position]
-    cells = rows.cells[position]
+    header = table.headers[position]
+    cells = table.cells[position]
     if len(differing) and reading.findings.proposes:
         reading.ask(header, "An item is sold in several units, which cannot be added. Convert them in the export.")
     return {
         row: error(
             "mixed-units",
-            rows.place(row, position),
+            table.place(row, position),
             f"{header} = {shown(cells[row])}, but the item is also sold in {shown(cells[first_row[item[row]]])}, "
             f"and the "
             f'two cannot be added. Convert them to one unit; if that is done, add --map "{header}=ignore".',
@@ -184,7 +183,7 @@ def _mixed_units(
 
 
 def with_year(
-    rows: Rows, roles: Mapping[str, Candidate], first: Moment | None, among: Collection[int], reading: Reading
+    table: Table, roles: Mapping[str, Candidate], first: Moment | None, among: Collection[int], reading: Reading
 ) -> dict[str, Candidate]:
     """Return the roles, with a column of years only if periods like the ``first`` lack theirs.
 
@@ -193,23 +192,19 @@ def with_year(
     if first and (first.is_day or first.year):
         return {role: column for role, column in roles.items() if role != "year"}
     for position in among if reading.guesses and "year" not in roles else ():
-        values = set(rows.cells[position]) if all(position != each.position for each in roles.values()) else ()
+        values = set(table.cells[position]) if all(position != each.position for each in roles.values()) else ()
         if 1 < len(values) < 30 and all(len(as_text(cell)) > 3 and year_of(cell) for cell in values):
-            return {**roles, "year": Candidate(position, rows.headers[position], [])}
+            return {**roles, "year": Candidate(position, table.headers[position], [])}
     return dict(roles)
 
 
-def as_demand(
-    rows: Rows, header: str, quantity: Floats, subtracted: Mapping[int, int], reading: Reading, log: Log
-) -> Floats:
-    """The quantities with demand positive, and negative in the rows of the grid that are ``subtracted``."""
-    kind = np.array([subtracted[row] for row in rows.rows], dtype=np.intp) if subtracted else np.zeros(0, np.intp)
-    counted_ones = quantity[kind == 0] if subtracted else quantity
-    reconciliation = rows.reconciliation or Reconciliation(rows.grid, [], None)
-    if _has_negative_issues(rows.grid.name, header, counted_ones, reading, log):
+def as_demand(table: Table, header: str, quantity: Floats, reading: Reading, log: Log) -> Floats:
+    """Return the quantities with demand positive, and negative in the lines to subtract."""
+    counted_ones = quantity if table.subtracted is None else quantity[table.subtracted == 0]
+    if _has_negative_issues(table.grid.name, header, counted_ones, reading, log):
         quantity = 0.0 - quantity
-        reconciliation.reverse_sign()
-    return with_subtracted(quantity, kind, reconciliation)
+        table.reconciliation.reverse_sign()
+    return table.signed(quantity)
 
 
 def _has_negative_issues(name: str, header: str, quantity: Floats, reading: Reading, log: Log) -> bool:

@@ -1,49 +1,18 @@
 """What every layout of a history is read into, and what the user can say about reading it."""
 
 import datetime as dt
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from solver.base import Floats, Indices, InputError, Mask
+from solver.base import Floats, Indices
 
-from ....model.cells import Cell, as_text
 from ....model.diagnostics import Diagnostic
 from ....model.keys import Key
-from ...parse.distinct import factorised
-from ...parse.numbers import ANY_NUMBER, numbers
 from ...parse.periods import Times
 from ...reconciliation import Reconciliation
-
-
-class Condition(NamedTuple):
-    """One ``--where``."""
-
-    header: str
-    operator: str
-    value: str
-
-    @classmethod
-    def parse(cls, text: str) -> "Condition":
-        """Return the condition in a text such as "Status!=Cancelled" or "Qty<0"."""
-        parts = re.fullmatch(r"\s*(.+?)\s*(!=|=|<(?=[\s\d.-]+$)|>(?=[\s\d.-]+$))\s*(.*?)\s*", text, re.DOTALL)
-        if not parts:
-            raise InputError(f'--where "{text}" must have the form HEADER=VALUE or HEADER!=VALUE.')
-        return cls(*parts.groups())
-
-    def __str__(self) -> str:
-        return "".join(self)
-
-    def matches(self, cells: Sequence[Cell]) -> Mask:
-        """The cells that equal the value, in any case; or that lie beyond it."""
-        if self.operator in "<>":
-            values, limit = numbers(cells, ANY_NUMBER, ".")[0], numbers([self.value], ANY_NUMBER, ".")[0]
-            return values < limit if self.operator == "<" else values > limit
-        distinct, index = factorised(cells)
-        return np.array([as_text(cell).casefold() == self.value.casefold() for cell in distinct], dtype=bool)[index]
+from ...sheet.filters import Condition
 
 
 @dataclass(frozen=True)

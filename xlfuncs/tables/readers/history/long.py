@@ -1,6 +1,6 @@
 """A history with a row for each sale or total: item code, date and quantity, among other columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -9,24 +9,27 @@ import numpy as np
 from solver.base import Floats, Indices, InputError, Mask
 from solver.fields import QUANTITY
 
-from ....model.cells import Cell, as_text, counted, is_blank, shown
+from ....model.cells import as_text, counted, is_blank, shown
 from ....model.diagnostics import Diagnostic, Log, error
 from ...guess.columns import SAMPLE, Candidate, holds_dates, is_day, likely_code, likely_units
 from ...guess.roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
 from ...guess.synonyms import Heading, with_unit
-from ...parse.dates import is_moment, moment
+from ...parse.dates import moment
 from ...parse.distinct import blanks_in, factorised, flags_in
 from ...parse.numbers import is_number, quantities
 from ...parse.periods import Context, Label, Times, far_from_the_rest, times_of
 from ...parse.units import UNCONVERTIBLE
 from ...reading import Reading
+from ...sheet import headers
 from ...sheet.grid import Grid
 from ...sheet.group_labels import written_once
-from ...sheet.table import split_rows
+from ...sheet.grouped_lines import with_group_labels, with_order_dates
+from ...sheet.lines import lines_under, reconciled, without_totals
+from ...sheet.table import Table
 from . import demand_checks
 from .lines import HistoryReading, SaleLines
 from .period_row import periods_in
-from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, with_group_labels, without_totals
+from .rows import counted_sales, unused_positions, with_roles
 
 #: In so many lines, some item has sold twice.
 _FEWEST_TO_REPEAT = 8
@@ -104,54 +107,54 @@ def any_header(grid: Grid, reading: Reading, options: HistoryReading) -> Header 
     return None
 
 
+def _as_header(row: int, texts: dict[int, str]) -> headers.Header:
+    return headers.Header(row, row + 1, texts, {})
+
+
 def _header_at(grid: Grid, top: int, reading: Reading, options: HistoryReading, *, flags: bool) -> Header:
     texts = {at: as_text(cell) for at, cell in enumerate(grid.rows[top]) if not is_blank(cell)}
     below = range(top + 1, len(grid.rows))
     step = max(len(below) // SAMPLE, 1) | 1  # odd, so that both of two alternating kinds of row are sampled
-    sample = Rows.under(grid, texts, below[::step]).candidates()
+    sample = lines_under(grid, _as_header(top, texts), reading, below[::step]).sampled_columns()
     roles = assign_roles(sample, reading, options.known, ROLES)
     return Header(top, texts, roles, "in_stock" if flags and "in_stock" in roles else "quantity", sample)
 
 
 def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> SaleLines:
     """Return a line for each row of a long history. With ``flags``, its numbers are in-stock flags, not quantities."""
-    header_cells = grid.rows[header.row]
     measure = header.roles[header.measure]
-    body = [row for row in grid.filled_from(header.row + 1) if grid.rows[row] != header_cells]
-    rows = Rows.under(grid, header.texts, body)
-    if not len(rows):
+    table = lines_under(grid, _as_header(header.row, header.texts), reading)
+    if not len(table):
         raise InputError(f"{grid.name} has a header but no sales below it.")
-    roles = _with_year(rows, _with_real_codes(rows, header, reading, options), reading)
-    describe(rows, roles, reading, log)
+    roles = _with_year(table, _with_real_codes(table, header, reading, options), reading)
 
     # Keep the rows that are sales of an item.
-    reconciliation = reading.reconciliation(grid, [] if flags else [measure.position])
-    rows = _sales_rows(replace(rows, reconciliation=reconciliation), roles, measure.position, log)
-    rows, subtracted = sorted_rows(rows, roles, reading)
-    rows = filtered(rows, options.where, reading, log)
-    rows = with_codes(rows, roles["sku"].position, log)
-    keys, item = keys_of(rows, roles)
-    unused = rows.without_role(roles)
+    labels = [position for position in table.headers if position != measure.position]
+    table = without_totals(with_roles(table, roles, reading), (), None, labels, roles["date"].position)
+    unit_positions = [] if flags else [measure.position]
+    table = counted_sales(_without_headings(table, measure.position, log), unit_positions, options.where, reading, log)
+    keys, item = table.distinct_keys()
+    unused = unused_positions(table)
 
     # Read their quantities.
     failed: dict[int, Diagnostic] = {}
     if flags:
-        quantity = _flags(rows, measure)
-        reconciliation.add(len(rows), 0.0)
+        quantity = _flags(table, measure)
+        table = reconciled(table, unit_positions, 0.0, reading)
     else:
-        quantity, failed = _quantities(rows, measure, reading, options, log)
-        reconciliation.add(len(rows), np.nansum(quantity))
-        failed |= demand_checks.check_unused(rows, unused, item, quantity, options.where, reading, log)
-        quantity = demand_checks.as_demand(rows, measure.header, quantity, subtracted, reading, log)
-    failed |= split_rows(grid, rows.rows, rows.cells, len(header_cells))
+        quantity, failed = _quantities(table, measure, reading, options, log)
+        table = reconciled(table, unit_positions, np.nansum(quantity), reading)
+        failed |= demand_checks.check_unused(table, unused, item, quantity, options.where, reading, log)
+        quantity = demand_checks.as_demand(table, measure.header, quantity, reading, log)
+    failed |= table.broken
 
     # Read their dates.
-    times, label = _times(rows, roles, options, log)
-    keep = _dated(rows, roles["date"].position, times, label, failed, log)
+    times, label = _times(table, roles, options, log)
+    keep = _dated(table, roles["date"].position, times, label, failed, log)
     undated_units = 0.0 if flags else np.nansum(quantity[~keep])
-    reconciliation.leave_out("with a bad or stray date", np.count_nonzero(~keep), undated_units)
+    table.reconciliation.leave_out("with a bad or stray date", np.count_nonzero(~keep), undated_units)
     if not times.dated:
-        _check_years_are_apart(rows, roles["date"], item[keep], times, label[keep], bool(unused), log)
+        _check_years_are_apart(table, roles["date"], item[keep], times, label[keep], bool(unused), log)
     return SaleLines(
         grid.name,
         keys,
@@ -160,27 +163,27 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
         label=label[keep],
         quantity=quantity[keep],
         is_wide=False,
-        reconciliation=reconciliation,
+        reconciliation=table.reconciliation,
         errors={keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)},
-        in_stock=_flags(rows, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None,
+        in_stock=_flags(table, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None,
     )
 
 
-def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: HistoryReading) -> dict[str, Candidate]:
+def _with_real_codes(table: Table, header: Header, reading: Reading, options: HistoryReading) -> dict[str, Candidate]:
     """Return the roles, and ask for another column of codes if this one differs on every line.
 
     Such a "code" numbers the lines or the orders.
     """
     roles = dict(header.roles)
     code = roles["sku"]
-    cells = rows.cells[code.position]
+    cells = table.cells[code.position]
     if len(cells) < _FEWEST_TO_REPEAT or reading.target(code.header) or len(set(cells)) < len(cells):
         return roles
-    if len(set(rows.cells[roles["date"].position])) < 2 or 2 * len(set(map(as_text, cells)) & set(options.skus)) > len(
+    if len(set(table.cells[roles["date"].position])) < 2 or 2 * len(set(map(as_text, cells)) & set(options.skus)) > len(
         cells
     ):
         return roles
-    text = f"{shown(code.header)} differs on every line of {rows.grid.name}, so it does not look like an item code."
+    text = f"{shown(code.header)} differs on every line of {table.grid.name}, so it does not look like an item code."
     free = [each for each in header.sample if each not in roles.values() and reading.target(each.header) is None]
     other = likely_code(free, options.skus, repeats=True)
     other = other if other and other.distinct < len(other.sample) else None
@@ -194,91 +197,61 @@ def _with_real_codes(rows: Rows, header: Header, reading: Reading, options: Hist
     return roles | {"sku": other or code}
 
 
-def _with_year(rows: Rows, roles: dict[str, Candidate], reading: Reading) -> dict[str, Candidate]:
+def _with_year(table: Table, roles: dict[str, Candidate], reading: Reading) -> dict[str, Candidate]:
     """Return the roles, with a column of years only if the periods lack theirs."""
-    first = next(filter(None, map(moment, rows.cells[roles["date"].position][:SAMPLE])), None)
-    return demand_checks.with_year(rows, roles, first, list(rows.headers), reading)
+    first = next(filter(None, map(moment, table.cells[roles["date"].position][:SAMPLE])), None)
+    return demand_checks.with_year(table, roles, first, list(table.headers), reading)
 
 
-def _sales_rows(rows: Rows, roles: Mapping[str, Candidate], measure: int, log: Log) -> Rows:
-    """Return the rows without totals and group headings, and with labels that are written once filled down."""
-    code, date = roles["sku"].position, roles["date"].position
-    distinct, index = factorised(rows.cells[date])
-    undated = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
-    rows = without_totals(rows, [position for position in rows.headers if position != measure], undated, log)
-    no_date = blanks_in(rows.cells[date])
+def _without_headings(table: Table, measure: int, log: Log) -> Table:
+    """Return the lines without group headings, and with the labels that are written once filled down."""
+    code, date = table.columns["sku"].position, table.columns["date"].position
     # Where a code is written once, a row with only the code heads its group, perhaps with its subtotal.
-    no_code = blanks_in(rows.cells[code])
-    heads_group = no_date & ~no_code & np.roll(no_code, -1) & written_once(rows.cells[code])
-    by_group = [roles[role].position for role in ("year", "month", "location", "sku") if role in roles]
-    if no_date.any() and not heads_group.any() and _shares_date_above(rows, date, no_date):
-        once = [
-            position
-            for position in rows.headers
-            if position not in (code, measure) and (blanks_in(rows.cells[position]) >= no_date).all()
-        ]
-        for position in once:
-            rows = rows.with_column(position, _from_first_of_group(rows.cells[position], no_date))
-        log.info("filled-down", f"A blank under {shown(rows.headers[date])} takes the value above it.")
-    rows = with_group_labels(rows, by_group, log)
-    no_date, no_code = blanks_in(rows.cells[date]), blanks_in(rows.cells[code])
-    return rows.kept(~heads_group & ~((no_date | no_code) & blanks_in(rows.cells[measure])), "of headings")
+    no_code = blanks_in(table.cells[code])
+    heads_group = blanks_in(table.cells[date]) & ~no_code & np.roll(no_code, -1) & written_once(table.cells[code])
+    if not heads_group.any():
+        table = with_order_dates(table, date, (code, measure), log)
+    by_group = [table.columns[role].position for role in ("year", "month", "location", "sku") if role in table.columns]
+    table = with_group_labels(table, by_group, log)
+    is_incomplete = blanks_in(table.cells[date]) | blanks_in(table.cells[code])
+    return table.kept(~heads_group & ~(is_incomplete & blanks_in(table.cells[measure])), "of headings")
 
 
-def _shares_date_above(rows: Rows, date: int, no_date: Mask) -> bool:
-    """Whether undated rows continue the order above: its number is blank there too, or repeats only there."""
-    if no_date[0]:
-        return False
-    for position, cells in rows.cells.items():
-        index = factorised(cells)[1]
-        continues = blanks_in(cells) | (index == np.roll(index, 1))
-        if position != date and no_date.sum() > 1 and (continues == no_date).all():
-            return True
-    return written_once(rows.cells[date])
-
-
-def _from_first_of_group(cells: Sequence[Cell], continues: Mask) -> list[Cell]:
-    """Return the cells, with each row that ``continues`` a group given the cell of the group's first."""
-    first = np.maximum.accumulate(np.where(continues, 0, np.arange(len(cells))))
-    return [cells[row] for row in first.tolist()]
-
-
-def _flags(rows: Rows, column: Candidate) -> Floats:
+def _flags(table: Table, column: Candidate) -> Floats:
     """Return a column as 1 for in stock and 0 for out of it. A bad cell stops the run."""
-    flags = flags_in(rows.cells[column.position])
+    cells = table.cells[column.position]
+    flags = flags_in(cells)
     if flags is None:
-        row = next(row for row, cell in enumerate(rows.cells[column.position]) if flags_in([cell]) is None)
-        raise InputError(
-            f"{rows.place(row, column.position)}: in_stock = {shown(rows.cells[column.position][row])} must be 1 or 0."
-        )
+        row = next(row for row, cell in enumerate(cells) if flags_in([cell]) is None)
+        raise InputError(f"{table.place(row, column.position)}: in_stock = {shown(cells[row])} must be 1 or 0.")
     return 1 - np.nan_to_num(flags) if means_out_of_stock(column.header) else flags
 
 
 def _quantities(
-    rows: Rows, column: Candidate, reading: Reading, options: HistoryReading, log: Log
+    table: Table, column: Candidate, reading: Reading, options: HistoryReading, log: Log
 ) -> tuple[Floats, dict[int, Diagnostic]]:
     """Return each row's quantity, with NaN for one not recorded; and the error of each bad cell."""
     heading = with_unit(Heading(QUANTITY), column.header)
     if any(map(UNCONVERTIBLE.fullmatch, heading.unclear.split())) and reading.target(column.header) is None:
         log.warn(
             "quantity-unit",
-            rows.grid.name,
+            table.grid.name,
             f"{shown(column.header)} is taken as it is, so costs and stock must be in that unit too.",
         )
     values, bad = quantities(
-        rows.cells[column.position], rows.grid, reading.decimal, is_forecast=reading.table == "forecast"
+        table.cells[column.position], table.grid, reading.decimal, is_forecast=reading.table == "forecast"
     )
     if blanks := np.count_nonzero(np.isnan(values)) - len(bad):
         counts_as = "zero" if options.blanks == "zero" else "periods not recorded"
         log.info("blank-quantities", f"Blank quantities ({blanks:,}) count as {counts_as}.")
     values = (np.nan_to_num(values) if options.blanks == "zero" else values) * heading.multiple
-    return values, {row: error("invalid-value", rows.place(row, column.position), text) for row, text in bad.items()}
+    return values, {row: error("invalid-value", table.place(row, column.position), text) for row, text in bad.items()}
 
 
-def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, log: Log) -> tuple[Times, Indices]:
+def _times(table: Table, roles: Mapping[str, Candidate], options: HistoryReading, log: Log) -> tuple[Times, Indices]:
     """The distinct periods, and each row's place among them."""
     date = roles["date"]
-    parts = [rows.cells[roles[role].position] for role in ("year", "month", "date") if role in roles]
+    parts = [table.cells[roles[role].position] for role in ("year", "month", "date") if role in roles]
     distinct, index = factorised(parts[0] if len(parts) == 1 else zip(*parts, strict=True))
     if "month" in roles and "year" in roles:
         labels = [Label("-".join(map(as_text, (year_of(year), month, day)))) for year, month, day in distinct]
@@ -286,29 +259,29 @@ def _times(rows: Rows, roles: Mapping[str, Candidate], options: HistoryReading, 
         labels = [Label(each[-1], year_of(each[0])) if "year" in roles else Label(each) for each in distinct]
 
     def place(at: int) -> str:
-        return rows.place(int((index == at).argmax()), date.position)
+        return table.place(int((index == at).argmax()), date.position)
 
     context = Context(place, date.header, options.date_order, options.bucket, is_header=False)
     return times_of(labels, context, log), index
 
 
-def _dated(rows: Rows, position: int, times: Times, label: Indices, failed: dict[int, Diagnostic], log: Log) -> Mask:
+def _dated(table: Table, position: int, times: Times, label: Indices, failed: dict[int, Diagnostic], log: Log) -> Mask:
     """The rows whose date can be used. A bad date is added to ``failed``; a stray one is left out with a warning."""
-    cells = rows.cells[position]
+    cells = table.cells[position]
     bad = np.isin(label, list(times.bad))
     for row in np.flatnonzero(bad).tolist():
         failed[row] = error(
-            "invalid-date", rows.place(row, position), f"date = {shown(cells[row])} {times.bad[label[row]]}."
+            "invalid-date", table.place(row, position), f"date = {shown(cells[row])} {times.bad[label[row]]}."
         )
     far = np.isin(label, far_from_the_rest(times, np.bincount(label)))
     for row in np.flatnonzero(far)[:3].tolist():
         text = f"is far from the other dates, and is left out ({counted(far.sum(), 'such row')}); correct it."
-        log.warn("doubtful-date", rows.place(row, position), f"date = {shown(cells[row])} {text}")
+        log.warn("doubtful-date", table.place(row, position), f"date = {shown(cells[row])} {text}")
     return ~bad & ~far
 
 
 def _check_years_are_apart(
-    rows: Rows, date: Candidate, item: Indices, times: Times, label: Indices, has_other_columns: bool, log: Log
+    table: Table, date: Candidate, item: Indices, times: Times, label: Indices, has_other_columns: bool, log: Log
 ) -> None:
     """Stop, or warn, if an item's weeks or months have no year and come round again."""
     pairs = item * len(times.numbers) + label
@@ -321,5 +294,5 @@ def _check_years_are_apart(
     by_item = pairs[np.argsort(item, kind="stable")]
     comes_round = np.count_nonzero(np.diff(by_item)) + 1 > len(np.unique(pairs))
     if comes_round and not has_other_columns:
-        raise InputError(f"{rows.grid.name}: {text} If they are of one year, sort the rows by period.")
-    log.warn("repeated-lines", rows.grid.name, f"{text} They are added up.")
+        raise InputError(f"{table.grid.name}: {text} If they are of one year, sort the rows by period.")
+    log.warn("repeated-lines", table.grid.name, f"{text} They are added up.")

@@ -11,22 +11,23 @@ from solver.base import Floats, Indices, InputError
 from ....model.cells import Cell, as_text, is_blank, shown, some
 from ....model.diagnostics import Diagnostic, Log, error
 from ....model.keys import Key
-from ...guess.columns import Candidate, is_day, plain_words
+from ...guess.columns import is_day, plain_words
 from ...guess.roles import assign_roles, might_have_role, year_of
 from ...parse.dates import is_moment, moment
 from ...parse.distinct import factorised, flags_in
 from ...parse.numbers import is_number, quantities
 from ...parse.periods import Context, Label, Times, far_from_the_rest, times_of
 from ...reading import Reading
-from ...reconciliation import Reconciliation
 from ...setup import IGNORE
+from ...sheet import headers
 from ...sheet.grid import Grid
-from ...sheet.table import split_rows
-from ...sheet.total_rows import data_rows
+from ...sheet.grouped_lines import with_group_labels
+from ...sheet.lines import lines_under, reconciled, without_totals
+from ...sheet.table import Table
 from . import demand_checks
 from .lines import HistoryReading, SaleLines
 from .period_row import Header, period_row, read_header
-from .rows import Rows, describe, filtered, keys_of, sorted_rows, with_codes, with_group_labels, without_totals
+from .rows import counted_sales, unused_positions, with_roles
 
 _CALENDAR = re.compile(
     r"(?:(?:iso|fiscal|calendar) )?(?:year|quarter|month|week|day|weekday|dow)(?: (?:name|no|number|of \w+))?"
@@ -56,26 +57,26 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
         return None
     header = read_header(grid, top, reading, log)
     columns = list(header.labels)
-    reconciliation = reading.reconciliation(grid, [] if flags else columns)
-    rows, roles = _item_rows(grid, header, reconciliation, reading, options, log)
-    rows, subtracted = sorted_rows(rows, roles, reading)
-    rows = with_codes(filtered(rows, options.where, reading, log), roles["sku"].position, log)
-    keys, item = keys_of(rows, roles)
-    cells = grid.block(rows.rows, columns)
+    unit_positions = [] if flags else columns
+    table = counted_sales(_item_lines(grid, header, reading, options, log), unit_positions, options.where, reading, log)
+    keys, item = table.distinct_keys()
+    cells = grid.block(table.rows, columns)
     if flags:
         values, failed = _flags(grid, cells, len(columns))
     else:
-        values, failed = read_quantities(grid, rows.rows, columns, cells, reading)
-    reconciliation.add(len(rows), 0.0 if flags else np.nansum(values))
-    failed |= split_rows(grid, rows.rows, rows.cells, len(grid.rows[top]))
+        values, failed = read_quantities(grid, table.rows, columns, cells, reading)
+    table = reconciled(table, unit_positions, 0.0 if flags else np.nansum(values), reading)
+    failed |= table.broken
 
-    years = list(map(year_of, rows.cells[roles["year"].position] if "year" in roles else [None] * len(rows)))
+    years = list(map(year_of, table.columns["year"].cells if "year" in table.columns else [None] * len(table)))
     times, label = _times(grid, header, years, options, log)
     if not flags:
-        unused = rows.without_role(roles)
-        failed |= demand_checks.check_unused(rows, unused, item, np.nansum(values, axis=1), options.where, reading, log)
-        failed |= _repeated(rows, unused, keys, item, years, reading, log)
-        values = demand_checks.as_demand(rows, "", values, subtracted, reading, log)
+        unused = unused_positions(table)
+        failed |= demand_checks.check_unused(
+            table, unused, item, np.nansum(values, axis=1), options.where, reading, log
+        )
+        failed |= _repeated(table, unused, keys, item, years, reading, log)
+        values = demand_checks.as_demand(table, "", values, reading, log)
     errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
     used = _between_blank_ends(grid, values, times.numbers[label], log)
     quantity = settle_blanks(values[used], options.blanks, log)
@@ -88,7 +89,7 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
         label=label[used],
         quantity=quantity,
         is_wide=True,
-        reconciliation=reconciliation,
+        reconciliation=table.reconciliation,
         errors=errors,
         item_of_row=item,
     )
@@ -158,14 +159,11 @@ def _are_lines_of_sales(dates: Sequence[Cell], others: list[Sequence[Cell]]) -> 
     return days_repeat or numeric < min(len(others), 2)
 
 
-def _item_rows(
-    grid: Grid, header: Header, reconciliation: Reconciliation, reading: Reading, options: HistoryReading, log: Log
-) -> tuple[Rows, dict[str, Candidate]]:
-    """Return the rows of items, without totals; and which of their columns hold the code, location and year."""
+def _item_lines(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log) -> Table:
+    """Return the lines of items, without totals, and with the columns of their code, location and year."""
     columns = list(header.labels)
-    body = [position for position in grid.filled_from(header.start) if grid.rows[position] != grid.rows[header.row]]
-    rows = replace(Rows.under(grid, header.others, body, skip=header.span), reconciliation=reconciliation)
-    candidates = rows.candidates()
+    table = lines_under(grid, headers.Header(header.row, header.start, header.others, {}, header.span), reading)
+    candidates = table.sampled_columns()
     roles = assign_roles(candidates, reading, options.known, ("sku", "location", "year"))
     if "sku" not in roles:
         left = [
@@ -174,23 +172,18 @@ def _item_rows(
         if not left or not (reading.guesses or isinstance(grid, _Transposed)):
             raise InputError(f"{grid.name} has no column of item codes before its periods; add one headed sku.")
         roles["sku"] = left[0]
-    labelled = [position for position in rows.headers if position < columns[0]]
-    roles = demand_checks.with_year(rows, roles, moment(header.labels[columns[0]].cell), labelled, reading)
-    describe(rows, roles, reading.without_setup() if isinstance(grid, _Transposed) else reading, log)
-    sums = (
-        set(data_rows(grid, header.row, header.start, columns[:_PERIODS_TESTED], roles["sku"].position)[1])
-        if len(rows)
-        else set()
-    )
-    rows = without_totals(rows, labelled, np.isin(rows.rows, list(sums)), log)
+    labelled = [position for position in table.headers if position < columns[0]]
+    roles = demand_checks.with_year(table, roles, moment(header.labels[columns[0]].cell), labelled, reading)
+    table = with_roles(table, roles, reading.without_setup() if isinstance(grid, _Transposed) else reading)
+    table = without_totals(table, columns[:_PERIODS_TESTED], roles["sku"].position, labelled)
     grouped = [roles[role].position for role in ("year", "location", "sku") if role in roles]
-    return with_group_labels(rows, grouped, log), roles
+    return with_group_labels(table, grouped, log)
 
 
 def read_quantities(
     grid: Grid, rows: Sequence[int], columns: Sequence[int], cells: list[Cell], reading: Reading
 ) -> tuple[Floats, dict[int, Diagnostic]]:
-    """Cells listed row by row, as an array of shape (rows, columns); and the first bad cell of each row."""
+    """Cells listed row by row, as an array of shape (table, columns); and the first bad cell of each row."""
     values, bad = quantities(cells, grid, reading.decimal, is_forecast=reading.table == "forecast")
     errors: dict[int, Diagnostic] = {}
     for position, text in bad.items():
@@ -237,35 +230,37 @@ def _times(
 
 
 def _repeated(
-    rows: Rows, unused: list[int], keys: list[Key], item: Indices, years: list[int | None], reading: Reading, log: Log
+    table: Table, unused: list[int], keys: list[Key], item: Indices, years: list[int | None], reading: Reading, log: Log
 ) -> dict[int, Diagnostic]:
     """Return an error for each further row of an item, unless another column tells them apart: then they add up."""
     owners = list(zip(item.tolist(), years, strict=True))
     if len(set(owners)) == len(owners):
         return {}
     labels = [
-        position for position in unused if not all(is_number(cell) or is_blank(cell) for cell in rows.cells[position])
+        position for position in unused if not all(is_number(cell) or is_blank(cell) for cell in table.cells[position])
     ] or unused
     if labels:
-        position = max(labels, key=lambda position: len(set(zip(owners, rows.cells[position], strict=True))))
-        if len(set(zip(owners, rows.cells[position], strict=True))) > len(set(owners)):
-            if reading.target(header := rows.headers[position]) and not reading.guesses:
+        position = max(labels, key=lambda position: len(set(zip(owners, table.cells[position], strict=True))))
+        if len(set(zip(owners, table.cells[position], strict=True))) > len(set(owners)):
+            if reading.target(header := table.headers[position]) and not reading.guesses:
                 return {}
             reading.findings.unused_columns[:] = [
-                each for each in reading.findings.unused_columns if (each.name, each.header) != (rows.grid.name, header)
+                each
+                for each in reading.findings.unused_columns
+                if (each.name, each.header) != (table.grid.name, header)
             ]
             log.warn(
                 "rows-added-up",
-                rows.grid.name,
+                table.grid.name,
                 f"an item's rows for each {shown(header)} are added up. To plan them apart, add "
-                f'--map "{header}=location"; to keep one, --where "{header}={as_text(rows.cells[position][0])}".',
+                f'--map "{header}=location"; to keep one, --where "{header}={as_text(table.cells[position][0])}".',
             )
             return {}
     first: dict[tuple[int, int | None], int] = {}
     return {
         row: error(
             "duplicate-code",
-            rows.grid.place(rows.rows[row]),
+            table.grid.place(table.rows[row]),
             f"sku = {keys[owner[0]]} must be on one row only; correct it.",
         )
         for row, owner in enumerate(owners)
