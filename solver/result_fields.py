@@ -77,7 +77,8 @@ ORDER_LINE = by_name(
         "out of stock, will run out (before an order placed today arrives), order now, waiting (it is due, but "
         "not ordered today), fine, excess or discontinued.",
         dimension="text", number_format="@"),
-    Field("order_now", "Order now", "units", "What to order today, in whole packs.", number_format="General"),
+    Field("order_now", "Order now", "units", "What to order today, in whole packs, counted in the item's own unit.",
+        number_format="General"),
     Field("order_value", "Order value", "", "That, at unit_price.", number_format=_MONEY),
     Field("position", "Position", "units",
         "On hand plus on order, less backorders; with those of any code that it replaces.",
@@ -126,6 +127,15 @@ ORDER_LINE = by_name(
     Field("top_up", "Top-up", "units", "The part of the order that is there for a minimum value or free freight.",
         number_format="General"),
     Field("deferred", "Put off", "units", "What the budget takes off the order.", number_format="General"),
+    Field("purchase_quantity", "Purchase quantity", "purchase units", "order_now, in the unit that it is bought in.",
+        number_format="General"),
+    Field("purchase_uom", "Purchase unit", "", "That unit. It is the item's own, unless another is given.",
+        dimension="text", number_format="@"),
+    Field("purchase_price", "Purchase price", "per purchase unit", "The price of one, in the supplier's currency.",
+        number_format=_PRICE),
+    Field("currency", "Currency", "", "That of purchase_price. Every other amount is in the home currency.",
+        dimension="text", number_format="@"),
+    Field("expiring_units", "Will expire", "units", "Stock that will expire before it sells.", number_format=_WHOLE),
 )
 
 COST_SPLIT = {

@@ -15,20 +15,23 @@ from ..model.cells import as_texts, counted
 from ..model.diagnostics import apart_from, joined
 from ..planning.explain.orders import OrderList, expediting_notes
 from ..planning.orders.order_list import STATUSES, Orders
-from . import suppliers
+from . import purchasing, suppliers
 from .listing import Listing, text_field
 from .plan import error_column, key_listing, own_listing
 
 _SALES_FIGURES = ("recent_sales", "forecast_sales", "last_year_sales")
 _SALES = ("sales", *_SALES_FIGURES)
+_AS_BOUGHT = ("purchase_quantity", "purchase_uom", "purchase_price", "currency")
 #: The columns of the day's work; those before the notes are printed.
 TODAY = (
-    *("sku", "location", "description", "status", "order_now", "top_up", "deferred", "order_value", "flag"),
-    *("abc_class", *_SALES, "position", "stock_level", "covers_until", "check", "reason", "error", "notes"),
+    *("sku", "location", "description", "status", "order_now", *_AS_BOUGHT, "top_up", "deferred", "order_value"),
+    *("flag", "abc_class", *_SALES, "position", "expiring_units", "stock_level", "covers_until", "check", "reason"),
+    *("error", "notes"),
     *("supplier", "on_hand", "on_order", "backorders", "days_of_cover", "stockout_date", "order_by_date"),
     *("unit_price", "deliver_by", "supplier_sku"),
 )
-#: The same in a cell, where every column is always there.
+#: The same in a cell, where every column is always there. Workbooks refer to the column of warnings that follows these,
+#: so none can be added.
 IN_A_CELL = (
     *("sku", "location", "description", "supplier", "status", "order_now", "order_value", "days_of_cover"),
     *("stockout_date", "check", "reason", "position", *_SALES_FIGURES, "covers_until", "order_by_date", "excess_units"),
@@ -100,8 +103,8 @@ def _item_columns(orders: Orders) -> dict[str, Any]:
     }
 
 
-def _number_columns(order_list: OrderList) -> dict[str, Floats]:
-    """Return the quantities, and what they are worth."""
+def _number_columns(order_list: OrderList) -> dict[str, Any]:
+    """Return the quantities, what they are worth, and each order as its supplier gets it."""
     orders = order_list.orders
     metrics = order_list.metrics
     is_expedited = orders.expediting.days_saved.sum(axis=0) > 0
@@ -116,6 +119,7 @@ def _number_columns(order_list: OrderList) -> dict[str, Floats]:
         "last_year_sales": metrics.last_year_sales,
         "days_of_cover": orders.days_of_cover,
         "excess_units": orders.excess,
+        "expiring_units": orders.expiring,
         "on_hand": orders.positions.on_hand[orders.rows],
         "on_order": orders.positions.on_order[orders.rows],
         "backorders": orders.positions.backorders[orders.rows],
@@ -127,7 +131,8 @@ def _number_columns(order_list: OrderList) -> dict[str, Floats]:
     columns = {name: spread(orders, values) for name, values in by_item.items()}
     columns["order_value"] = columns["order_now"] * columns["unit_price"]
     columns["excess_value"] = columns["excess_units"] * orders.catalogue.column("unit_cost")
-    return columns
+    as_bought = purchasing.purchase_columns(orders.catalogue.purchasing, columns["order_now"], columns["unit_price"])
+    return columns | as_bought
 
 
 def _date_columns(order_list: OrderList) -> dict[str, list[dt.date | None]]:
@@ -184,9 +189,13 @@ def _without_empty_columns(orders: Orders, lines: Listing) -> Listing:
         "top_up": not orders.purchase.top_up.any(),
         "deferred": not orders.purchase.deferred.any(),
         "backorders": not orders.positions.backorders.any(),
-        **dict.fromkeys(("order_value", "excess_value", "unit_price"), catalogue.blank("unit_cost").all()),
+        "expiring_units": not orders.expiring.any(),
+        **dict.fromkeys(
+            ("order_value", "excess_value", "unit_price", "purchase_price"), catalogue.blank("unit_cost").all()
+        ),
     }
-    return lines.without(*(name for name in is_empty if is_empty[name]))
+    needless = purchasing.needless_columns(catalogue.purchasing)
+    return lines.without(*needless, *(name for name in is_empty if is_empty[name]))
 
 
 def urgency(orders: Orders) -> list[int]:
@@ -212,6 +221,7 @@ def for_reading(order_list: OrderList, lines: Listing) -> Listing:
     """Return the lines for a workbook or the terminal: in input order, with room for sparklines and no empty column."""
     sparklines = Listing([SPARKLINE], {"sales": [None] * len(lines)})
     lines = _without_repeated_notes(order_list, lines).beside(sparklines)
+    lines = purchasing.naming_home_currency(lines, order_list.orders.catalogue.purchasing)
     return _without_empty_columns(order_list.orders, lines)
 
 
@@ -224,13 +234,24 @@ def most_urgent_first(order_list: OrderList) -> Listing:
     for row in order_list.orders.log.errors:
         statuses[row] = FAILED
         checks[row] = errors[row]
-    lines = replace(lines, columns={**lines.columns, "status": statuses, "check": checks})
+    reasons = _reasons_with_purchases(order_list.orders, lines)
+    lines = replace(lines, columns={**lines.columns, "status": statuses, "check": checks, "reason": reasons})
     return lines.only(*IN_A_CELL).take(urgency(order_list.orders))
+
+
+def _reasons_with_purchases(orders: Orders, lines: Listing) -> list[str | None]:
+    """Return each row's reason, after its order as the supplier gets it, for which a cell's list has no columns."""
+    reasons = lines.cells("reason")
+    for row, order in enumerate(purchasing.in_words(orders.catalogue.purchasing, lines, with_price=True)):
+        if order:
+            reasons[row] = f"Buy {order}. {reasons[row]}"
+    return reasons
 
 
 def own_columns(orders: Orders) -> Listing:
     """Return the user's columns that the lines do not show already."""
-    return own_listing(orders.catalogue, without=result_fields.ORDER_LINE)
+    needless = purchasing.needless_columns(orders.catalogue.purchasing)
+    return own_listing(orders.catalogue, without=result_fields.ORDER_LINE.keys() - needless)
 
 
 def to_check(order_list: OrderList, lines: Listing) -> Listing:
@@ -238,28 +259,30 @@ def to_check(order_list: OrderList, lines: Listing) -> Listing:
     orders = order_list.orders
     value_at_risk = spread(orders, order_list.metrics.at_risk) * orders.catalogue.column("unit_cost")
     if not np.isnan(value_at_risk).all():
-        lines = lines.beside(Listing([_AT_RISK], {"at_risk": value_at_risk}))
+        at_risk = purchasing.field_in(_AT_RISK, purchasing.home_name(orders.catalogue.purchasing))
+        lines = lines.beside(Listing([at_risk], {"at_risk": value_at_risk}))
     return lines.only(*_TO_CHECK).take(order_list.checks)
 
 
 def excess(lines: Listing) -> Listing:
     """Return the lines with excess stock, the most valuable first."""
-    units = lines.cells("excess_units")
+    quantities = lines.cells("excess_units")
     values = lines.cells("excess_value")
-    rows = [row for row in range(len(lines)) if units[row]]
-    rows.sort(key=lambda row: (-(values[row] or 0), -units[row]))
+    rows = [row for row in range(len(lines)) if quantities[row]]
+    rows.sort(key=lambda row: (-(values[row] or 0), -quantities[row]))
     return lines.only(*_EXCESS).take(rows)
 
 
 def headlines(order_list: OrderList) -> list[str]:
     """Return the few sentences that sum up an order list."""
     orders = order_list.orders
+    home = purchasing.home_name(orders.catalogue.purchasing)
     counts = np.bincount(orders.status, minlength=len(STATUSES)).tolist()
     statuses = [f"{count:,} {status}" for status, count in zip(STATUSES, counts, strict=True) if count]
     if orders.log.errors:
         statuses.append(f"{len(orders.log.errors):,} with an error")
     sentences = [
-        f"Order today, {orders.today}: {_items_and_worth(orders.quantity, orders.unit_price)}.",
+        f"Order today, {orders.today}: {_items_and_worth(orders.quantity, orders.unit_price, home)}.",
         *suppliers.headlines(orders),
         f"Of {counted(len(orders.catalogue), 'item')}: {', '.join(statuses)}.",
     ]
@@ -267,17 +290,17 @@ def headlines(order_list: OrderList) -> list[str]:
         sentences.append(f"Check {counted(len(order_list.checks), 'line')} before you order.")
     if orders.excess.any():
         unit_cost = orders.catalogue.column("unit_cost")[orders.rows]
-        sentences.append(f"Excess stock: {_items_and_worth(orders.excess, unit_cost)}.")
+        sentences.append(f"Excess stock: {_items_and_worth(orders.excess, unit_cost, home)}.")
     return sentences
 
 
-def _items_and_worth(units: Floats, unit_cost: Floats) -> str:
+def _items_and_worth(quantity: Floats, unit_cost: Floats, currency: str) -> str:
     """Return how many items have any units, and what those are worth, as far as their costs are known."""
-    item_count = np.count_nonzero(units)
-    unpriced_count = np.count_nonzero((units > 0) & np.isnan(unit_cost))
+    item_count = np.count_nonzero(quantity)
+    unpriced_count = np.count_nonzero((quantity > 0) & np.isnan(unit_cost))
     text = counted(item_count, "item")
     if unpriced_count < item_count:
-        text += f", worth {np.nansum(units * unit_cost):,.2f}"
+        text += f", worth {purchasing.money(np.nansum(quantity * unit_cost), currency)}"
         if unpriced_count:
             text += f" without the {unpriced_count:,} that have no unit_cost"
     return text

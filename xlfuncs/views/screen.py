@@ -11,7 +11,7 @@ from ..planning.explain.orders import OrderList
 from ..planning.results import Results
 from ..planning.suppliers.scorecard import Scorecard
 from . import backtest as backtests
-from . import item, scorecard, summary
+from . import item, purchasing, scorecard, summary
 from . import orders as order_views
 from .listing import Listing, text_field
 from .plan import plan_listing
@@ -19,8 +19,8 @@ from .summary import Section
 
 MOST_ROWS = 20
 _ORDER_COLUMNS = (
-    *("sku", "location", "description", "status", "order_now", "top_up", "deferred", "order_value", "supplier"),
-    *("days_of_cover", "stockout_date", "order_by_date"),
+    *("sku", "location", "description", "status", "order_now", "bought_as", "top_up", "deferred", "order_value"),
+    *("supplier", "expiring_units", "days_of_cover", "stockout_date", "order_by_date"),
 )
 
 Screen = list[str | Section]
@@ -88,7 +88,11 @@ def of_orders(order_list: OrderList, lines: Listing) -> Screen:
     orders = order_list.orders
     keys = orders.catalogue.keys
     most_urgent = order_views.urgency(orders)[:MOST_ROWS]
-    table = order_views.for_reading(order_list, lines).only(*_ORDER_COLUMNS).take(most_urgent)
+    table = order_views.for_reading(order_list, lines)
+    if purchasing.has_other_unit(orders.catalogue.purchasing):
+        bought_as = purchasing.in_words(orders.catalogue.purchasing, lines, with_price=False)
+        table = table.beside(Listing([text_field("bought_as", "Bought as")], {"bought_as": bought_as}))
+    table = table.only(*_ORDER_COLUMNS).take(most_urgent)
     title = "Most urgent first" + (f", the top {MOST_ROWS}" if len(lines) > MOST_ROWS else "")
     screen: Screen = [*order_views.headlines(order_list), Section(title, table)]
     if order_list.checks:
