@@ -71,7 +71,8 @@ def send(
 def _purchase_orders(to_send: ToSend, folder: Path, values: Mapping[str, Cell]) -> _Export:
     """Return a workbook to print for each supplier."""
     details = {name: value for name, value in values.items() if name.casefold() != "supplier"}
-    files = {_order_path(folder, order, ".xlsx"): purchase_order.build(order, details) for order in to_send.groups()}
+    orders = to_send.for_suppliers(in_purchase_units=True).groups()
+    files = {_order_path(folder, order, ".xlsx"): purchase_order.build(order, details) for order in orders}
     return _Export(files, len(files), [])
 
 
@@ -82,7 +83,7 @@ def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one
     target, dialect, on_template = _target(to_send, options.to or "", options.mapped)
     target = with_values(target, options.values)
     dialect = _dialect(dialect, options)
-    groups = to_send.groups(target.grouped_by)
+    groups = to_send.for_suppliers(in_purchase_units=target.has("uom")).groups(target.grouped_by)
     groups_by_file = {path: groups} if is_one_file else {_order_path(path, order, ".csv"): [order] for order in groups}
     files = {file: delimited(filled_in(target, part)[0], dialect) for file, part in groups_by_file.items()}
     rows, on_blanks = filled_in(target, groups)
@@ -91,6 +92,7 @@ def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one
         *on_blanks,
         *_guarded_texts(rows, dialect),
         *_missing_columns(to_send, target, records_in_a_file=len(groups) if is_one_file else 1),
+        *_unlabelled(to_send, target),
         *_advice(to_send, target, dialect),
     ]
     return _Export(files, len(groups), diagnostics)
@@ -124,6 +126,8 @@ def _target(
     if target := built_in.get(str(to).casefold()):
         if mapped:
             raise InputError(f"--map is for a template; {target.name}'s columns are fixed, and --set adds more.")
+        if target.currency_column and "currency" in to_send.lines[0]:
+            target = replace(target, columns=[*target.columns, target.currency_column])
         return target, Dialect(), []
     if not Path(to).is_file():
         raise InputError(f'--to "{to}" is none of {", ".join(built_in)}, and no file; give one of them, or a template.')
@@ -164,16 +168,35 @@ def _guarded_texts(rows: Rows, dialect: Dialect) -> Iterator[Diagnostic]:
 
 def _missing_columns(to_send: ToSend, target: Target, *, records_in_a_file: int) -> Iterator[Diagnostic]:
     """Warn if the file cannot tell one supplier's lines, or one location's, from another's."""
-    fields = {column.field for column in target.columns}
-    if to_send.is_orders and records_in_a_file > 1 and fields.isdisjoint({"supplier", "reference"}):
+    if to_send.is_orders and records_in_a_file > 1 and not target.has("supplier", "reference"):
         text = (
             f"{target.name} has no column for the supplier, and this holds {records_in_a_file:,} orders. "
             "For a file each, give -o a folder."
         )
         yield warning("no-supplier-column", "", text)
-    if "location" not in fields and not all(is_blank(line.get("location")) for line in to_send.lines):
+    if not target.has("location") and not all(is_blank(line.get("location")) for line in to_send.lines):
         text = f'{target.name} has no column for the location; name it with --map "HEADER=location".'
         yield warning("no-location-column", "", text)
+
+
+def _unlabelled(to_send: ToSend, target: Target) -> Iterator[Diagnostic]:
+    """Warn if the file cannot say which unit a quantity is in, or which currency a price is in."""
+    in_packs = [line["sku"] for line in to_send.lines if line.get("units_per_purchase_uom", 1) != 1]
+    if in_packs and not target.has("uom"):
+        text = (
+            f"{target.name} gets no column for the unit, so the quantity and price of {some(in_packs)} are in the "
+            "item's own unit. Check that it does not take them for purchase units."
+        )
+        fix = ' If it has such a column, name it with --map "HEADER=uom".'
+        yield warning("no-unit-column", "", text + fix * target.is_template)
+    priced = (line for line in to_send.lines if line.get("unit_price") is not None)
+    foreign = sorted({line.get("currency") or "" for line in priced} - {"", to_send.home_currency})
+    if foreign and target.has("unit_price", "value") and not target.has("currency"):
+        text = (
+            f"{target.name} has no column for the currency, and some prices are in {some(foreign)}. Check that it "
+            'takes each price in its supplier\'s currency, or name the column with --map "HEADER=currency".'
+        )
+        yield warning("no-currency-column", "", text)
 
 
 def _advice(to_send: ToSend, target: Target, dialect: Dialect) -> Iterator[Diagnostic]:

@@ -12,6 +12,7 @@ from solver.base import InputError
 from ..model.cells import as_text, is_blank, shown, some
 from ..model.diagnostics import Diagnostic, info
 from ..tables.guess.synonyms import words
+from ..tables.schema import ITEMS
 from ..tables.sheet.grid import Grid
 from ..views.sending import ORDER_FIELDS, RULE_FIELDS, USER_COLUMN_PREFIX, Column, Target
 from .delimited import dialect_of
@@ -49,6 +50,10 @@ _OF_RULES = _SHARED | {
     "safety_stock": "safety stock quantity",
     "policy": "reordering policy",
 }
+#: In a list with a purchase unit or a foreign currency, the items' column of each of these fields would disagree with
+#: the quantity or the price beside it. So a header that names one takes this field of the line.
+_AS_BOUGHT = {"purchase_uom": "uom", "unit_cost": "unit_price"}
+_CURRENCY = "currency code, currency id, po currency, order currency, wahrung, waehrung, moneda, devise, valuta"
 _DATES = ("order_date", "deliver_by", "last_delivery")
 _FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y")
 _ASSUMED = (
@@ -62,7 +67,7 @@ def read_template(
 ) -> tuple[Target, Dialect, list[Diagnostic]]:
     """Return a template's columns, the dialect in which it is written, and a message on how it was read.
 
-    ``mapped`` names a field, or one of the user's ``own`` columns, for some headers.
+    ``own`` has the names in a line to export, with the user's own columns. ``mapped`` names one for some headers.
     """
     book = Document(path, "template")
     grid = book.grid(book.sheets[0]) if book.sheets else Grid([])
@@ -71,7 +76,10 @@ def read_template(
     top, *example_rows = grid.filled_rows()
     headers = [as_text(cell) for cell in grid.rows[top]]
     chosen = _mapped_fields(book.name, headers, mapped, own, ORDER_FIELDS if is_orders else RULE_FIELDS)
-    columns = _columns(headers, chosen, _OF_ORDERS if is_orders else _OF_RULES, own)
+    synonyms = _OF_ORDERS if is_orders else _OF_RULES
+    if "currency" in own:
+        synonyms = synonyms | {"currency": _CURRENCY}
+    columns = _columns(headers, chosen, synonyms, own)
     _require_column(book.name, columns, "sku", or_else=("supplier_sku", "name"))
     if is_orders:
         _require_column(book.name, columns, "quantity")
@@ -104,7 +112,8 @@ def _mapped_fields(
             raise InputError(
                 f'--map "{header}={name}": that is no field or column. The fields are {", ".join(fields)}.'
             )
-        chosen[header.casefold()] = name if name in fields else USER_COLUMN_PREFIX + name
+        is_field = name in fields and (name != "currency" or name in own)  # a list with one currency has no such field
+        chosen[header.casefold()] = name if is_field else USER_COLUMN_PREFIX + name
     return chosen
 
 
@@ -127,6 +136,9 @@ def _field_of(header: str, synonyms: Mapping[str, str], own: Collection[str]) ->
     bare = re.sub(r"^.*/|\((?:items|lines)\)", "", header, flags=re.IGNORECASE)
     if field := fields.get("".join(words(header))) or fields.get("".join(words(bare))):
         return field
+    heading = ITEMS.find(bare) if "purchase_uom" in own or "currency" in own else None
+    if heading and heading.field.name in _AS_BOUGHT:
+        return _AS_BOUGHT[heading.field.name]
     own_name = USER_COLUMN_PREFIX + header.strip(" *").casefold()
     return own_name if own_name in own else ""
 

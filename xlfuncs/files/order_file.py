@@ -2,14 +2,14 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from math import isclose
 
 import numpy as np
 
 from solver import fields, result_fields
-from solver.base import Floats, InputError
+from solver.base import Floats, InputError, Mask
 from solver.fields import Field
 
 from ..model.cells import UNCALCULATED, Cell, as_text, counted, error_in, is_blank, shown, some
@@ -21,11 +21,16 @@ from ..tables.sheet.grid import Grid
 from ..tables.sheet.total_rows import TOTAL
 from ..views import editable
 from ..views.formats import FORMATS
+from ..views.purchasing import UNNAMED_HOME, field_in, money
 from ..views.sending import USER_COLUMN_PREFIX, Line, ToSend
 from .documents import Document
 
 _LINE = result_fields.ORDER_LINE
 _TEXTS = ("sku", "location", "supplier", "supplier_sku", "description")
+#: The columns that a list has only with a purchase unit, and only with a foreign currency. Those that are hidden tell
+#: the others from the user's own columns of the same names.
+_OF_UNITS = (editable.UNIT_FACTOR, editable.LISTED_UNIT, _LINE["purchase_quantity"], _LINE["purchase_uom"])
+_OF_CURRENCIES = (editable.RATE, editable.LISTED_CURRENCY, _LINE["currency"])
 _NUMBER = Field("number", "", "", "")
 _MOST_NAMED = 20
 
@@ -38,9 +43,10 @@ def is_order_workbook(book: Document) -> bool:
 def read_orders(book: Document) -> ToSend:
     """Return the lines to order. A hidden row counts like any other, and a quantity that was cleared is no order."""
     stamps = _stamps(book)
-    sheet = _TodaySheet(book.grid(book.find(editable.TODAY) or ""))
+    sheet = _TodaySheet(book.grid(book.find(editable.TODAY) or ""), as_text(stamps.get(editable.HOME_CURRENCY)))
     quantity = sheet.amounts(_LINE["order_now"])
-    prices = sheet.prices(quantity)
+    _check_purchase_quantities(sheet, quantity)
+    prices = _with_purchase_prices(sheet, quantity, sheet.prices(quantity))
     order_date = one_date(stamps[editable.DATE], f"{editable.TOTALS}: {editable.DATE}")
     lines = [sheet.order_line(index, quantity[index], prices[index], order_date) for index in rows_where(quantity > 0)]
     broken_rules = _broken_rules(sheet, quantity)
@@ -49,15 +55,25 @@ def read_orders(book: Document) -> ToSend:
         *broken_rules,
         *_failed_items(sheet, quantity),
         *_changed_by_hand(book, sheet, quantity),
-        *_below_minimums(book, lines),
+        *_below_minimums(book, lines, sheet.home_name),
     ]
-    return ToSend(lines, order_date, as_text(stamps[editable.LIST]), diagnostics)
+    return ToSend(
+        lines,
+        order_date,
+        as_text(stamps[editable.LIST]),
+        diagnostics,
+        home_currency=sheet.home_currency,
+        main_currencies=_main_currencies(book) if sheet.has_currencies else {},
+    )
 
 
 class _TodaySheet:
-    """The first sheet's lines, whatever their order. Reading a bad cell adds to its ``faults``."""
+    """The first sheet's lines, whatever their order. Reading a bad cell adds to its ``faults``.
 
-    def __init__(self, grid: Grid) -> None:
+    ``home_name`` is what its labels call the home currency. It is empty in a list that has no other.
+    """
+
+    def __init__(self, grid: Grid, home_name: str) -> None:
         labels = {_LINE["sku"].label, _LINE["order_now"].label}
         top = next((row for row in grid.filled_rows() if labels <= set(map(as_text, grid.rows[row]))), None)
         if top is None:
@@ -67,10 +83,42 @@ class _TodaySheet:
         self.rows = list(grid.filled_from(top + 1))
         #: The first column with each header.
         self.places = {as_text(cell): column for column, cell in reversed(list(enumerate(grid.rows[top])))}
-        self.own_columns = _own_columns(self.places)
+        self.home_name = home_name
+        self.home_currency = home_name.replace(UNNAMED_HOME, "")
+        self.unit_price = field_in(_LINE["unit_price"], home_name)
+        self.has_units = self._has_both(editable.UNIT_FACTOR, editable.LISTED_UNIT)
+        self.has_currencies = self._has_both(editable.RATE, editable.LISTED_CURRENCY, is_needed=bool(home_name))
+        self.own_columns = self._own_columns()
         self.faults: list[Diagnostic] = []
         if len(self.rows) > 1 and self._ends_with_a_total():
             self.rows.pop()
+        #: A row that was added by hand has neither: it is in its own unit and the home currency.
+        self.factors, self.rates = (
+            np.where(values > 0, values, 1.0) for values in map(self.amounts, (editable.UNIT_FACTOR, editable.RATE))
+        )
+
+    def _has_both(self, *pair: Field, is_needed: bool = False) -> bool:
+        """Return whether the sheet has a pair of hidden columns. One is of no use without the other."""
+        lost = [field.label for field in pair if field.label not in self.places]
+        if len(lost) == 1 or (lost and is_needed):
+            raise InputError(f'{self.grid.name} has lost its hidden column "{lost[0]}"; run minimax orders again.')
+        return not lost
+
+    def _own_columns(self) -> dict[str, int]:
+        """Return the columns that are the user's, by the names that they have in a line."""
+        optional = {*(field.name for field in (*_OF_UNITS, *_OF_CURRENCIES)), "purchase_price"}
+        ours = [field for field in _LINE.values() if field.name not in optional]
+        ours += [editable.FLAG, editable.DELIVER_BY, *editable.HIDDEN.values()]
+        if self.has_units:
+            ours += [*_OF_UNITS, _LINE["purchase_price"]]
+        if self.has_currencies:
+            ours += [*_OF_CURRENCIES, _LINE["purchase_price"], self.unit_price]
+        labels = {field.label for field in ours}
+        return {
+            USER_COLUMN_PREFIX + label.removesuffix(" (input)").casefold(): column
+            for label, column in self.places.items()
+            if label not in labels
+        }
 
     def _ends_with_a_total(self) -> bool:
         """Excel adds a total to a table at a click. It has no status, and is labelled as a total or is the sum."""
@@ -105,15 +153,15 @@ class _TodaySheet:
 
     def prices(self, quantity: Floats) -> Floats:
         """Return the prices as they stand; or from the breaks, where a program saved the formula without its result."""
-        break_prices = self._break_prices(quantity)
-        cells = self.cells(_LINE["unit_price"])
+        break_prices = self.break_prices(quantity)
+        cells = self.cells(self.unit_price)
         has_breaks = editable.break_fields(0)[1].label in self.places
         is_lost = np.array([has_breaks and cell == UNCALCULATED for cell in cells], dtype=bool)
         is_read = (quantity > 0) & ~is_lost
         to_read = [cell if read else None for cell, read in zip(cells, is_read, strict=True)]
-        return np.where(is_lost, break_prices, self.amounts(_LINE["unit_price"], to_read))
+        return np.where(is_lost, break_prices, self.amounts(self.unit_price, to_read))
 
-    def _break_prices(self, quantity: Floats) -> Floats:
+    def break_prices(self, quantity: Floats) -> Floats:
         """Return the price of the last break that each quantity reaches, from the hidden columns."""
         prices = self.amounts(editable.break_fields(0)[1])
         for least, price in map(editable.break_fields, count(1)):
@@ -134,7 +182,21 @@ class _TodaySheet:
         line["quantity"] = float(quantity)
         line["unit_price"] = None if np.isnan(price) else float(price)
         line["deliver_by"] = self._delivery_date(index, order_date)
+        if self.has_units:
+            line["purchase_uom"] = self._as_listed(_LINE["purchase_uom"], editable.LISTED_UNIT, index, "")
+            line["units_per_purchase_uom"] = float(self.factors[index])
+        if self.has_currencies:
+            line["currency"] = self._as_listed(_LINE["currency"], editable.LISTED_CURRENCY, index, self.home_currency)
+            line["exchange_rate"] = float(self.rates[index])
         return line
+
+    def _as_listed(self, shown_field: Field, hidden_field: Field, index: int, otherwise: str) -> str:
+        """Return a line's unit or currency. It cannot be changed, since its factor or its rate would not follow."""
+        listed = as_text(self.cell(hidden_field, index)) or otherwise
+        if as_text(self.cell(shown_field, index)).casefold() not in ("", listed.casefold()):
+            fix = f"make it {shown(listed)}" if listed else "clear it"
+            self.faults.append(self.fault(shown_field, index, f"cannot be changed here; {fix}, or change the item"))
+        return listed
 
     def _delivery_date(self, index: int, order_date: dt.date) -> dt.date | None:
         cell = self.cell(editable.DELIVER_BY, index)
@@ -150,14 +212,48 @@ class _TodaySheet:
         return date
 
 
-def _own_columns(places: Mapping[str, int]) -> dict[str, int]:
-    """Return the columns that are the user's, by the names that they have in a line."""
-    ours = {field.label for field in (*_LINE.values(), editable.FLAG, editable.DELIVER_BY, *editable.HIDDEN.values())}
-    return {
-        USER_COLUMN_PREFIX + label.removesuffix(" (input)").casefold(): column
-        for label, column in places.items()
-        if label not in ours
-    }
+def _is_one_of(cell: Cell, allowed: Iterable[float]) -> bool:
+    """Return whether a cell has one of some numbers, apart from rounding. A blank is 0."""
+    number = 0.0 if is_blank(cell) else cell
+    return isinstance(number, int | float) and any(isclose(number, each, abs_tol=1e-9) for each in allowed)
+
+
+def _check_purchase_quantities(sheet: _TodaySheet, quantity: Floats) -> None:
+    """Add a fault for each purchase quantity that was typed over, where it would be lost."""
+    field = _LINE["purchase_quantity"]
+    if not sheet.has_units or field.label not in sheet.places:
+        return
+    expected = (np.nan_to_num(quantity) / sheet.factors).tolist()
+    for line, (cell, factor) in enumerate(zip(sheet.cells(field), sheet.cells(editable.UNIT_FACTOR), strict=True)):
+        is_left_out = is_blank(cell) and is_blank(factor)  # on a row that was added by hand
+        if is_left_out or cell == UNCALCULATED or _is_one_of(cell, [expected[line]]):
+            continue
+        wanted = "the quantity"
+        if is_blank(cell) or isinstance(cell, int | float):
+            wanted = f"{(0 if is_blank(cell) else cell) * sheet.factors[line]:.12g}"
+        text = f"only follows Order now, which is in the item's own unit; type {wanted} there"
+        sheet.faults.append(sheet.fault(field, line, text))
+
+
+def _with_purchase_prices(sheet: _TodaySheet, quantity: Floats, prices: Floats) -> Floats:
+    """Return the unit prices, with what each comes to where the purchase price was typed over instead."""
+    field = _LINE["purchase_price"]
+    if not (sheet.has_units or sheet.has_currencies) or field.label not in sheet.places:
+        return prices
+    cells = sheet.cells(field)
+    is_added = np.array(list(map(is_blank, sheet.cells(editable.HIDDEN["line"]))), dtype=bool)
+    is_read = (quantity > 0) & np.array([cell != UNCALCULATED for cell in cells], dtype=bool)
+    typed = sheet.amounts(field, [cell if read else None for cell, read in zip(cells, is_read, strict=True)])
+    typed = typed / sheet.factors * sheet.rates
+
+    def differ(one: Floats, other: Floats) -> Mask:
+        return ~np.isclose(one, other, rtol=1e-9, atol=0, equal_nan=True)
+
+    is_typed = is_read & differ(typed, prices) & ~(is_added & np.isnan(typed))
+    for line in rows_where(is_typed & differ(prices, sheet.break_prices(quantity))):
+        text = f"does not agree with {sheet.unit_price.label}, which was changed too; change only one of them"
+        sheet.faults.append(sheet.fault(field, line, text))
+    return np.where(is_typed, typed, prices)
 
 
 def _stamps(book: Document) -> dict[str, Cell]:
@@ -176,19 +272,22 @@ def _stamps(book: Document) -> dict[str, Cell]:
 def _typed_elsewhere(book: Document, sheet: _TodaySheet, quantity: Floats) -> list[Diagnostic]:
     """Return an error for each quantity typed over on a sheet that only shows it, where it would be lost."""
     line_numbers = sheet.amounts(editable.HIDDEN["line"]).tolist()
-    as_listed = sheet.amounts(editable.HIDDEN["listed"]).tolist()
-    as_left = np.nan_to_num(quantity).tolist()
-    allowed = {number: pair for number, *pair in zip(line_numbers, as_listed, as_left, strict=True)}
+    listed_and_left = np.column_stack([sheet.amounts(editable.HIDDEN["listed"]), np.nan_to_num(quantity)])
+    by_field = {"order_now": listed_and_left, "purchase_quantity": listed_and_left / sheet.factors[:, None]}
     faults: list[Diagnostic] = []
     for name in filter(None, map(book.find, ("Check", "By supplier"))):
-        faults += _other_quantities(book.grid(name), allowed)
+        grid = book.grid(name)
+        for field, pairs in by_field.items():
+            allowed = dict(zip(line_numbers, pairs.tolist(), strict=True))
+            faults += _other_quantities(grid, _LINE[field].label, allowed)
     return faults
 
 
-def _other_quantities(grid: Grid, allowed: Mapping[float, Sequence[float]]) -> Iterator[Diagnostic]:
+def _other_quantities(
+    grid: Grid, quantity_label: str, allowed: Mapping[float, Sequence[float]]
+) -> Iterator[Diagnostic]:
     """Yield an error for each quantity that is none of those ``allowed`` for its line number."""
     number_label = editable.HIDDEN["line"].label
-    quantity_label = _LINE["order_now"].label
     rows = (list(grid.rows[row]) for row in grid.filled_rows())
     header = next((cells for cells in rows if number_label in cells and quantity_label in cells), None)
     if header is None:
@@ -198,8 +297,8 @@ def _other_quantities(grid: Grid, allowed: Mapping[float, Sequence[float]]) -> I
     for row in range(len(grid.rows)):
         number = grid.cell(row, number_column)
         cell = grid.cell(row, quantity_column)
-        if number in allowed and cell != UNCALCULATED and (0.0 if is_blank(cell) else cell) not in allowed[number]:
-            text = f"Order now = {shown(cell)} is not read there; type it on Today."
+        if number in allowed and cell != UNCALCULATED and not _is_one_of(cell, allowed[number]):
+            text = f"{quantity_label} = {shown(cell)} is not read there; type it on Today, under Order now."
             yield error("typed-elsewhere", grid.place(row, quantity_column), text)
 
 
@@ -214,12 +313,18 @@ def _refuse_bad_cells(book: Document, faults: Sequence[Diagnostic]) -> None:
 
 
 def _broken_rules(sheet: _TodaySheet, quantity: Floats) -> list[Diagnostic]:
-    """Return a warning for each quantity that breaks its item's minimum, maximum or pack size."""
+    """Return a warning for each quantity that breaks its item's minimum, maximum, pack size or purchase unit."""
     pack, least, most = (sheet.amounts(editable.HIDDEN[name]) for name in ("pack", "least", "most"))
+    factor = np.where(sheet.factors == 1, np.nan, sheet.factors)
+
+    def in_parts(size: Floats) -> Mask:
+        return np.asarray(np.abs(quantity / size - np.round(quantity / size)) > 1e-6)
+
     rules = (
         ("is below the smallest order", least, quantity < least),
         ("is above the largest order", most, quantity > most),
-        ("is not in whole packs", pack, np.abs(quantity / pack - np.round(quantity / pack)) > 1e-6),
+        ("is not in whole packs", pack, in_parts(pack) & (pack != factor)),
+        ("is not in whole purchase units", factor, in_parts(factor)),
     )
     warnings = []
     for text, limit, is_broken in rules:
@@ -243,7 +348,21 @@ def _changed_by_hand(book: Document, sheet: _TodaySheet, quantity: Floats) -> It
         yield info("changed-by-hand", f"{book.name}: {counted(changed, 'line')} changed by hand.")
 
 
-def _below_minimums(book: Document, lines: list[Line]) -> Iterator[Diagnostic]:
+def _main_currencies(book: Document) -> dict[str, str]:
+    """Return the first currency that the sheet of totals gives for each supplier, by its name in lower case."""
+    grid = book.grid(book.find(editable.TOTALS) or "")
+    column = None
+    by_supplier = {}
+    for row in grid.filled_rows():
+        if column is not None:
+            supplier = as_text(grid.cell(row, 1)).replace(editable.NO_SUPPLIER, "")
+            by_supplier[supplier.casefold()] = as_text(grid.cell(row, column)).split(",")[0].replace(UNNAMED_HOME, "")
+        elif editable.ORDERED_IN in grid.rows[row]:
+            column = list(grid.rows[row]).index(editable.ORDERED_IN)
+    return by_supplier
+
+
+def _below_minimums(book: Document, lines: list[Line], home: str) -> Iterator[Diagnostic]:
     """Warn of each order that is worth less than its supplier's minimum."""
     worth_by_supplier: defaultdict[str, float] = defaultdict(float)
     for line in lines:
@@ -254,5 +373,7 @@ def _below_minimums(book: Document, lines: list[Line]) -> Iterator[Diagnostic]:
         minimum = grid.cell(row, 4)
         worth = worth_by_supplier.get(supplier.casefold(), np.inf)
         if isinstance(minimum, int | float) and worth < minimum - 1e-6:
-            text = f"the order from {supplier} is worth {worth:,.2f}, below its minimum of {minimum:,.2f}."
+            text = (
+                f"the order from {supplier} is worth {money(worth, home)}, below its minimum of {money(minimum, home)}."
+            )
             yield warning("below-minimum", "", text)

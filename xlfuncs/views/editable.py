@@ -6,6 +6,7 @@ The export reads these columns back by their labels.
 import datetime as dt
 import hashlib
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -13,14 +14,19 @@ from solver.base import Floats
 from solver.fields import Field
 
 from ..planning.orders.order_list import Orders
+from . import purchasing
 from .listing import Listing, text_field
 from .orders import dates, spread
 from .sending import USER_COLUMN_PREFIX, ToSend
-from .suppliers import names_of
+from .suppliers import currencies, names_of
 
 TODAY, TOTALS = "Today", "Totals"
 #: The labels on the Totals sheet under which the list's date, its fingerprint and its format stand.
 DATE, LIST, FORMAT = "Order date", "List", "Format version"
+#: What stands there for the items that name none.
+NO_SUPPLIER = "No supplier named"
+#: Where a list has a foreign currency: the label of the home currency, and the header over each supplier's.
+HOME_CURRENCY, ORDERED_IN = "Home currency", "Ordered in"
 
 FLAG = text_field("flag", "Flag")
 DELIVER_BY = Field("deliver_by", "Deliver by", "", "", number_format="yyyy-mm-dd")
@@ -32,12 +38,25 @@ _LABELS = {
     "most": "Rule: most",
 }
 HIDDEN = {name: Field(name, label, "", "", number_format="General") for name, label in _LABELS.items()}
+#: Hidden too, in a list that has a purchase unit: how many of the item's own units it holds, and its name.
+UNIT_FACTOR = Field("factor", "Rule: units in one", "", "", number_format="General")
+LISTED_UNIT = text_field("listed_unit", "Rule: unit")
+#: The same in a list that has a foreign currency: what one unit of it is worth at home, and its code.
+RATE = Field("rate", "Rule: exchange rate", "", "", number_format="General")
+LISTED_CURRENCY = text_field("listed_currency", "Rule: currency")
 
 _VALUE = 'IF(COUNT({order_now},{unit_price})=2,{order_now}*{unit_price},"")'
 _BROKEN = (
     'IF({order_now}="","",IF(NOT(ISNUMBER({order_now})),"Not a number",IF({order_now}<0,"Below 0",IF({order_now}=0,"",'
     'IF({order_now}<{least},"Below "&{least},IF(AND({most}>0,{order_now}>{most}),"Above "&{most},'
-    'IF({pack}>0,IF(ABS({order_now}/{pack}-ROUND({order_now}/{pack},0))>0.000001,"Packs of "&{pack},""),"")))))))'
+    'IF({pack}>0,IF(ABS({order_now}/{pack}-ROUND({order_now}/{pack},0))>0.000001,"Packs of "&{pack},OTHERWISE),'
+    "OTHERWISE)))))))"
+)
+#: A row that was added by hand has no factor and no rate.
+_FACTOR, _RATE = "IF(N({factor})>0,{factor},1)", "IF(N({rate})>0,{rate},1)"
+_IN_PARTS = (
+    f"IF(AND({_FACTOR}<>1,ABS({{order_now}}/{_FACTOR}-ROUND({{order_now}}/{_FACTOR},0))>0.000001),"
+    '"Packs of "&{factor},"")'
 )
 
 
@@ -51,7 +70,8 @@ def break_fields(number: int) -> tuple[Field, Field]:
 
 def formulas(hidden: list[str]) -> dict[str, str]:
     """Return the formulas of a line by field name. The price has one only where the ``hidden`` columns hold breaks."""
-    by_name = {"flag": _BROKEN, "order_value": _VALUE}
+    in_parts = _IN_PARTS if UNIT_FACTOR.name in hidden else '""'
+    by_name = {"flag": _BROKEN.replace("OTHERWISE", in_parts), "order_value": _VALUE, **_purchase_formulas(hidden)}
     break_count = sum(name.startswith("from_") for name in hidden)
     if break_count:
         price = 'IF({price_0}="","",{price_0})'
@@ -59,6 +79,21 @@ def formulas(hidden: list[str]) -> dict[str, str]:
             price = f"IF(AND({{from_{number}}}>0,N({{order_now}})>={{from_{number}}}),{{price_{number}}},{price})"
         by_name["unit_price"] = price
     return by_name
+
+
+def _purchase_formulas(hidden: list[str]) -> dict[str, str]:
+    """Return the formulas of a line as its supplier gets it. The value then follows either price that is typed over."""
+    has_factor = UNIT_FACTOR.name in hidden
+    has_rate = RATE.name in hidden
+    if not (has_factor or has_rate):
+        return {}
+    to_supplier = f"*{_FACTOR}" * has_factor + f"/{_RATE}" * has_rate
+    to_home = f"/{_FACTOR}" * has_factor + f"*{_RATE}" * has_rate
+    return {
+        "purchase_quantity": f'IF(ISNUMBER({{order_now}}),ROUND({{order_now}}/{_FACTOR},9),"")',
+        "purchase_price": f'IF(ISNUMBER({{unit_price}}),{{unit_price}}{to_supplier},"")',
+        "order_value": f'IF(COUNT({{order_now}},{{purchase_price}})=2,{{order_now}}*{{purchase_price}}{to_home},"")',
+    }
 
 
 def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:
@@ -78,12 +113,40 @@ def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:
         "deliver_by": _delivery_dates(orders),
         "supplier": suppliers,
     }
+    for field, cells in _conversions(orders):
+        hidden.append(field)
+        columns[field.name] = cells
+    # A row with an error shows its unit and currency too, since a quantity may be typed on it.
+    for shown, listed in (("purchase_uom", LISTED_UNIT), ("currency", LISTED_CURRENCY)):
+        if listed.name in columns:
+            columns[shown] = columns[listed.name]
     return lines.beside(Listing([FLAG, DELIVER_BY, *hidden], columns)), [field.name for field in hidden]
 
 
+def _conversions(orders: Orders) -> Iterator[tuple[Field, Any]]:
+    """Yield every row's purchase unit with its factor, and its currency with its rate, as far as the list has any."""
+    bought = orders.catalogue.purchasing
+    if purchasing.has_other_unit(bought):
+        factors = purchasing.unit_factors(bought)
+        names = purchasing.unit_names(bought)
+        for row in orders.log.errors:
+            if factors[row] == 1:  # its error may be that nothing says what its purchase unit holds
+                names[row] = bought.uom[row]
+        yield UNIT_FACTOR, factors
+        yield LISTED_UNIT, [name or None for name in names]
+    if purchasing.has_other_currency(bought):
+        yield RATE, bought.exchange_rate
+        yield LISTED_CURRENCY, [code or None for code in purchasing.order_currencies(bought)]
+
+
 def _price_breaks(orders: Orders) -> Iterator[tuple[Field, Floats]]:
-    """Yield the base price, and then each break's quantity and price; or nothing, if no item has a break."""
+    """Yield the base price, and then each break's quantity and price; or nothing, if a line has only one price.
+
+    Beside a purchase price, the base price tells which of the two was typed over.
+    """
     if not orders.terms or not len(orders.terms.prices.min_quantity):
+        if "purchase_price" not in purchasing.needless_columns(orders.catalogue.purchasing):
+            yield break_fields(0)[1], orders.unit_price
         return
     prices = orders.terms.prices
     yield break_fields(0)[1], prices.base
@@ -109,12 +172,24 @@ def fingerprint(today: dt.date, lines: Listing) -> str:
 
 def to_send(orders: Orders, lines: Listing) -> ToSend:
     """Return the lines that have something to order, as an export takes them. ``lines`` are in input order."""
-    ruled, _ = with_rules(orders, lines)
+    ruled, hidden = with_rules(orders, lines)
     own_columns = orders.catalogue.origin.user_columns(as_numbers=False)
     columns = {USER_COLUMN_PREFIX + field.label.casefold(): cells for field, cells in own_columns}
     for name in ("sku", "location", "supplier", "supplier_sku", "description", "unit_price", "deliver_by"):
         columns[name] = ruled.cells(name)
     columns["quantity"] = ruled.cells("order_now")
+    if UNIT_FACTOR.name in hidden:
+        columns["purchase_uom"] = ruled.cells(LISTED_UNIT.name)
+        columns["units_per_purchase_uom"] = ruled.cells(UNIT_FACTOR.name)
+    if RATE.name in hidden:
+        columns["currency"] = ruled.cells(LISTED_CURRENCY.name)
+        columns["exchange_rate"] = ruled.cells(RATE.name)
     ordered_rows = orders.rows[orders.quantity > 0].tolist()
     order_lines = [{name: cells[row] for name, cells in columns.items()} for row in ordered_rows]
-    return ToSend(order_lines, orders.today, fingerprint(orders.today, lines))
+    return ToSend(
+        order_lines,
+        orders.today,
+        fingerprint(orders.today, lines),
+        home_currency=orders.catalogue.purchasing.home_currency,
+        main_currencies={name: codes[0] for name, codes in currencies(orders).items()},
+    )

@@ -7,17 +7,23 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from solver.base import InputError
+import numpy as np
+
+from solver.base import Floats, InputError
 
 from ..model.cells import Cell, Rows, counted, is_blank, shown, some
 from ..model.diagnostics import Diagnostic, info, warning
+from .listing import listed
+from .purchasing import UNNAMED_HOME, converted
 
 #: By field name; and the user's own columns by their headers in lower case, after ``USER_COLUMN_PREFIX``.
+#: An order's line has its ``purchase_uom`` and ``units_per_purchase_uom`` only if its list has a purchase unit, and its
+#: ``currency`` and ``exchange_rate`` only if its list has a foreign currency.
 Line = dict[str, Cell]
 USER_COLUMN_PREFIX = "own:"
 ORDER_FIELDS = (
     *("reference", "supplier", "order_date", "location", "sku", "supplier_sku", "description", "quantity", "uom"),
-    *("unit_price", "value", "deliver_by", "last_delivery", "line"),
+    *("unit_price", "value", "deliver_by", "last_delivery", "line", "currency"),
 )
 RULE_FIELDS = (
     *("sku", "location", "supplier", "description", "reorder_point", "order_quantity", "minimum", "maximum"),
@@ -51,6 +57,12 @@ class Target:
     #: What to tell the user.
     advice: str = ""
     is_template: bool = False
+    #: The column that it takes as well, for a list that has a foreign currency.
+    currency_column: Column | None = None
+
+    def has(self, *fields: str) -> bool:
+        """Return whether any of these fields fills a column."""
+        return any(column.field in fields for column in self.columns)
 
 
 @dataclass(frozen=True)
@@ -63,23 +75,54 @@ class ToSend:
     #: That of the order list as it was first written, so that an order keeps its reference when it is changed.
     fingerprint: str = ""
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    home_currency: str = ""
+    #: By supplier in lower case: the currency of its order as the list was first written, or the first of several.
+    main_currencies: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def is_orders(self) -> bool:
         """Whether the lines are orders, rather than rules."""
         return self.today is not None
 
+    def for_suppliers(self, *, in_purchase_units: bool) -> "ToSend":
+        """Return the lines with prices in their suppliers' currencies, and perhaps counted in their purchase units."""
+        if not any(name in self.lines[0] for name in ("purchase_uom", "currency")):
+            return self
+
+        def column(name: str, blank: float) -> Floats:
+            return np.array([blank if line.get(name) is None else line[name] for line in self.lines], dtype=float)
+
+        factors = column("units_per_purchase_uom", 1) if in_purchase_units else np.ones(len(self.lines))
+        quantities = listed(converted(column("quantity", 0), 1 / factors))
+        prices = listed(converted(column("unit_price", np.nan), factors / column("exchange_rate", 1)))
+        lines = []
+        for line, quantity, price in zip(self.lines, quantities, prices, strict=True):
+            unit = (in_purchase_units and line.get("purchase_uom")) or line["uom"]
+            lines.append(line | {"quantity": quantity, "unit_price": price, "uom": unit})
+        return replace(self, lines=lines)
+
     def groups(self, by: tuple[str, ...] = ("supplier",)) -> list[list[Line]]:
-        """Return the lines of each record. Orders are sorted, so that sorting the workbook changes nothing."""
+        """Return the lines of each record.
+
+        An order has one currency. Orders are sorted, so that sorting the workbook changes nothing.
+        """
         groups = defaultdict[tuple[str, ...], list[Line]](list)
         for line in self.lines:
             key = tuple(line.get(name) or "" for name in by)
             if self.is_orders:
-                key = tuple(part.casefold() for part in key)
+                key = (*(part.casefold() for part in key), self._further_currency(line))
             groups[key].append(line)
         if not self.is_orders:
             return list(groups.values())
         return [self._order(key, groups[key]) for key in sorted(groups)]
+
+    def _further_currency(self, line: Line) -> str:
+        """Return a line's currency if that is not its supplier's main one, whose order keeps the plain reference."""
+        if "currency" not in line:
+            return ""
+        currency = line["currency"] or ""
+        main = self.main_currencies.get((line.get("supplier") or "").casefold(), self.home_currency)
+        return "" if currency == main else currency or UNNAMED_HOME
 
     def _order(self, key: tuple[str, ...], lines: list[Line]) -> list[Line]:
         """Return an order's lines by item, each with its number and value, and the order's reference and dates."""

@@ -1,28 +1,35 @@
 """An order list by supplier: today's orders with their terms, and the purchases to expect."""
 
 from collections import defaultdict
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+
+from solver.fields import Field
 
 from ..model.cells import counted
 from ..model.supply import supplier_key
 from ..planning.orders.order_list import Orders
 from ..planning.orders.spend import purchases
+from . import purchasing
 from .listing import Listing, text_field
 from .summary import whole_field
 
 _LINE = (
-    *("sku", "supplier_sku", "location", "description", "order_now", "top_up", "unit_price", "order_value"),
-    *("arrival_date", "check", "expedite", "line"),
+    *("sku", "supplier_sku", "location", "description", "order_now", "purchase_quantity", "purchase_uom", "top_up"),
+    *("unit_price", "order_value", "purchase_price", "purchase_value", "arrival_date", "check", "expedite", "line"),
 )
+_PURCHASE_VALUE = Field("purchase_value", "Order value", "", "", number_format="#,##0.00")
 
 
 class Order(NamedTuple):
     """One supplier's order of today. ``terms`` are the supplier's, in words."""
 
     supplier: str
-    lines: Listing
+    #: Its lines in each currency.
+    parts: list[Listing]
     terms: str
 
 
@@ -61,6 +68,23 @@ def totals(orders: Orders) -> list[Total]:
     return sorted(supplier_totals, key=lambda total: (not total.supplier, -total.value, -total.lines))
 
 
+def currencies(orders: Orders) -> dict[str, list[str]]:
+    """Return the currencies of each supplier's order, or of its items if it has none, by its name in lower case.
+
+    The home currency comes first.
+    """
+    bought = orders.catalogue.purchasing
+    by_row = purchasing.order_currencies(bought)
+    of_items = defaultdict[str, set[str]](set)
+    of_orders = defaultdict[str, set[str]](set)
+    for name, row, quantity in zip(names_of(orders), orders.rows.tolist(), orders.quantity.tolist(), strict=True):
+        (of_orders if quantity else of_items)[name.casefold()].add(by_row[row])
+    return {
+        name: sorted(codes, key=lambda code: (code != bought.home_currency, code))
+        for name, codes in (of_items | of_orders).items()
+    }
+
+
 def names_of(orders: Orders) -> list[str]:
     """Return each item's supplier. Where terms make several spellings one, it is spelt as it first is."""
     written = orders.catalogue.suppliers
@@ -76,7 +100,7 @@ def names_of(orders: Orders) -> list[str]:
 
 def by_supplier(orders: Orders, lines: Listing, rows: list[int]) -> list[Order]:
     """Return today's order for each supplier, with its lines in the order of ``rows``. ``lines`` are in input order."""
-    shown = lines.only(*_LINE)
+    shown = _as_bought(orders, lines).only(*_LINE)
     shown = shown.without(*(name for name in ("expedite", "top_up") if not any(shown.cells(name))))
     names = names_of(orders)
     item_of_row = {int(orders.rows[item]): item for item in np.flatnonzero(orders.quantity).tolist()}
@@ -84,25 +108,55 @@ def by_supplier(orders: Orders, lines: Listing, rows: list[int]) -> list[Order]:
     for row in rows:
         if row in item_of_row:
             rows_by_supplier[names[item_of_row[row]]].append(row)
-    supplier_orders = [
-        Order(name, shown.take(ordered), _terms(orders, item_of_row[ordered[0]]))
-        for name, ordered in rows_by_supplier.items()
-    ]
+    home = purchasing.home_name(orders.catalogue.purchasing)
+    currency_of_row = [home and (each or home) for each in purchasing.order_currencies(orders.catalogue.purchasing)]
+    supplier_orders = []
+    for name, ordered in rows_by_supplier.items():
+        codes = sorted({currency_of_row[row] for row in ordered})
+        parts = [_priced_in(shown.take(row for row in ordered if currency_of_row[row] == code), code) for code in codes]
+        terms = _terms(orders, item_of_row[ordered[0]], codes[0] if len(codes) == 1 else home, home)
+        supplier_orders.append(Order(name, parts, terms))
     return sorted(supplier_orders, key=lambda order: (not order.supplier, order.supplier.casefold()))
 
 
-def _terms(orders: Orders, item: int) -> str:
-    """Return the terms of an item's supplier in words."""
+def _as_bought(orders: Orders, lines: Listing) -> Listing:
+    """Return the lines with the supplier's quantities and amounts in place of ours, if the list shows any."""
+    names = {field.name for field in lines.fields}
+    if "purchase_quantity" in names:
+        factors = purchasing.unit_factors(orders.catalogue.purchasing)
+        top_up = purchasing.converted(lines.columns["top_up"], 1 / factors)
+        lines = replace(lines, columns={**lines.columns, "top_up": top_up}).without("order_now")
+    if "purchase_price" in names:
+        value = lines.columns["purchase_quantity"] * lines.columns["purchase_price"]
+        lines = lines.beside(Listing([_PURCHASE_VALUE], {"purchase_value": value})).without("unit_price", "order_value")
+    return lines
+
+
+def _priced_in(lines: Listing, currency: str) -> Listing:
+    """Return an order's lines with its currency in the labels of its amounts."""
+    amounts = ("purchase_price", "purchase_value")
+    fields = [purchasing.field_in(field, currency) if field.name in amounts else field for field in lines.fields]
+    return replace(lines, fields=fields)
+
+
+def _terms(orders: Orders, item: int, currency: str, home: str) -> str:
+    """Return the terms of an item's supplier in words, in the currency of its order."""
     terms = orders.terms
     if not terms:
         return ""
+
+    def money(at_home: float) -> str:
+        if currency == home:
+            return purchasing.money(at_home, home)
+        return purchasing.money(at_home / orders.catalogue.purchasing.rates[currency], currency)
+
     sentences = []
     if minimum := terms.min_value[item]:
-        sentences.append(f"The minimum is {minimum:,.2f}.")
+        sentences.append(f"The minimum is {money(minimum)}.")
     if freight := terms.freight_cost[item]:
         free_from = terms.free_freight[item]
-        below = f" below {free_from:,.2f}" if free_from < np.inf else ""
-        sentences.append(f"Freight is {freight:,.2f}{below}.")
+        below = f" below {money(free_from)}" if free_from < np.inf else ""
+        sentences.append(f"Freight is {money(freight)}{below}.")
     return " ".join(sentences)
 
 
@@ -111,15 +165,19 @@ def headlines(orders: Orders) -> list[str]:
     terms = orders.terms
     if not terms:
         return []
+    bought = orders.catalogue.purchasing
+    money = partial(purchasing.money, currency=purchasing.home_name(bought))
     sentences = []
     is_ordered = orders.quantity > 0
     if is_ordered.any() and any(orders.catalogue.suppliers or ()):
         first_items = np.flatnonzero(is_ordered)[np.unique(terms.supplier[is_ordered], return_index=True)[1]]
-        text = f"That is {counted(len(first_items), 'purchase order')}"
+        currency = np.take(purchasing.order_currencies(bought), orders.rows[is_ordered])
+        order_count = len(set(zip(terms.supplier[is_ordered].tolist(), currency.tolist(), strict=True)))
+        text = f"That is {counted(order_count, 'purchase order')}"
         if top_ups := np.nansum(orders.purchase.top_up * orders.unit_price):
-            text += f", with {top_ups:,.2f} of top-ups"
+            text += f", with {money(top_ups)} of top-ups"
         if freight := terms.freight(orders.quantity)[first_items].sum():
-            text += f", and {freight:,.2f} of freight on top"
+            text += f", and {money(freight)} of freight on top"
         sentences.append(f"{text}.")
     deferred = orders.purchase.deferred
     if deferred.any():
@@ -127,8 +185,8 @@ def headlines(orders: Orders) -> list[str]:
         cut_lines = counted(np.count_nonzero(deferred), "line")
         value_at_risk = np.nansum(orders.short_for_the_budget * terms.prices.base)
         sentences.append(
-            f"The budget of {terms.budget:,.2f} puts off {deferred_value:,.2f}, on {cut_lines}. "
-            f"Stock worth about {value_at_risk:,.2f} more may go short before the next orders can come."
+            f"The budget of {money(terms.budget or 0)} puts off {money(deferred_value)}, on {cut_lines}. "
+            f"Stock worth about {money(value_at_risk)} more may go short before the next orders can come."
         )
     return sentences
 

@@ -24,6 +24,7 @@ ORDERS = {
             Column("order_line/date_planned", "deliver_by"),
         ],
         _BY_SITE,
+        currency_column=Column("currency_id", "currency", is_once=True),
     ),
     "erpnext": Target(
         "ERPNext",
@@ -39,6 +40,7 @@ ORDERS = {
             Column("UOM (Items)", "uom"),
             Column("Target Warehouse (Items)", "location"),
         ],
+        currency_column=Column("Currency", "currency", is_once=True),
     ),
     "tryton": Target(
         "Tryton",
@@ -48,7 +50,7 @@ ORDERS = {
             Column("reference", "reference", is_once=True),
             Column("purchase_date", "order_date", is_once=True),
             Column("warehouse", "location", is_once=True, is_optional=True),
-            Column("currency", is_once=True, is_optional=True),
+            Column("currency", "currency", is_once=True, is_optional=True),
             Column("delivery_date", "last_delivery", is_once=True),
             Column("lines/product", "sku"),
             Column("lines/quantity", "quantity"),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from xlsxwriter.utility import xl_col_to_name
 
 from ...model.cells import DATE_FORMAT, Cell, as_text
+from ...views.purchasing import label_in
 from ...views.sending import Line
 from ..book import Book, Formula, Sheet
 from ..style import text_height
@@ -43,14 +44,19 @@ _COLUMNS = (
 def build(lines: Sequence[Line], details: Mapping[str, Cell]) -> bytes:
     """Return an order as a workbook. ``details`` are more labels and values for its head, such as who is ordering."""
     first = lines[0]
-    columns = [column for column in _COLUMNS if any(line.get(column.name) not in (None, "") for line in lines)]
+    currency = first.get("currency") or ""
+    columns = _columns(lines, currency)
     letters = {column.name: xl_col_to_name(index) for index, column in enumerate(columns)}
     book = Book(f"Purchase order {first['reference']}")
     sheet = book.sheet("Purchase order", [column.width for column in columns])
     sheet.raw.set_portrait()
     sheet.raw.set_footer(f"&L&8{first['reference']}&R&8Page &P of &N")
     sheet.title("Purchase order", "", column=0)
-    head = {"Supplier": first["supplier"], "Reference": first["reference"], "Date": first["order_date"], **details}
+    head = {"Supplier": first["supplier"], "Reference": first["reference"], "Date": first["order_date"]}
+    if currency:
+        head["Currency"] = currency
+        details = {label: value for label, value in details.items() if label.casefold() != "currency"}
+    head |= details
     for row, (label, value) in enumerate(head.items(), 2):
         sheet.put(row, 0, label, "muted top", span=2)
         sheet.put(row, 2, value, "bold left top", DATE_FORMAT if label == "Date" else _TEXT)
@@ -61,6 +67,24 @@ def build(lines: Sequence[Line], details: Mapping[str, Cell]) -> bytes:
         _draw_total(sheet, top, lines, letters)
     sheet.raw.ignore_errors({"number_stored_as_text": f"A1:J{top + len(lines) + 1}"})
     return book.close()
+
+
+def _columns(lines: Sequence[Line], currency: str) -> list[_Column]:
+    """Return the columns that have something in them. Those of amounts name the currency. Amounts and units fit."""
+    columns = []
+    for column in _COLUMNS:
+        cells = [cell for line in lines if (cell := line.get(column.name)) not in (None, "")]
+        if not cells:
+            continue
+        if column.name in ("unit_price", "value"):
+            width = max(column.width, len(f"{sum(cells):,.2f}") + 2, 15 if currency else 0)
+            columns.append(column._replace(label=label_in(column.label, currency), width=width))
+        elif column.name == "uom":
+            longest = max(len(as_text(cell)) for cell in cells)
+            columns.append(column._replace(width=min(max(column.width, longest + 4), 20)))
+        else:
+            columns.append(column)
+    return columns
 
 
 def _draw_lines(
@@ -86,6 +110,7 @@ def _draw_total(sheet: Sheet, top: int, lines: Sequence[Line], letters: Mapping[
     row = top + len(lines) + 1
     last_column = len(letters) - 1
     label = "Total" if len(values) == len(lines) else "Total of the lines with a price"
+    label = label_in(label, lines[0].get("currency") or "")
     for column in range(last_column):
         sheet.put(row, column, label if column == 0 else None, "total")
     total = Formula(f"SUM({letters['value']}{top + 2}:{letters['value']}{row})")

@@ -10,11 +10,13 @@ from ...model.cells import Cell, column_letters, counted
 from ...planning.orders.order_list import Orders
 from ...views import suppliers as views
 from ...views.listing import Listing
+from ...views.purchasing import home_name, label_in
 from ..book import Book, Formula, Sheet, quoted
 from ..style import alignment, axis, bar, text_height
 
 _WIDTHS = {"sku": 18, "supplier_sku": 16, "location": 16, "description": 30, "check": 44, "expedite": 40}
-_WRAPPED = ("description", "check", "expedite")
+_WIDTHS |= {"purchase_uom": 15, "purchase_price": 15, "purchase_value": 17}
+_WRAPPED = ("description", "purchase_uom", "check", "expedite")
 _MOST_PAGE_BREAKS = 1000
 ROW = Field("row", "Row on Today", "", "", number_format="General")
 
@@ -25,7 +27,12 @@ def following(today: Mapping[str, str]) -> dict[str, str]:
         "row": f"MATCH({{line}},{today['line']},0)",
         "order_now": f"IFERROR(N(INDEX({today['order_now']},{{row}})),0)",
     }
-    priced = today.keys() & {"unit_price", "order_value"}
+    quantity = "order_now"
+    if "purchase_quantity" in today:
+        quantity = "purchase_quantity"
+        found[quantity] = f"IFERROR(N(INDEX({today[quantity]},{{row}})),0)"
+    found["purchase_value"] = f'IF(ISNUMBER({{purchase_price}}),{{{quantity}}}*{{purchase_price}},"")'
+    priced = today.keys() & {"unit_price", "order_value", "purchase_price"}
     return found | {
         name: f'IFERROR(IF(INDEX({today[name]},{{row}})="","",INDEX({today[name]},{{row}})),"")'
         for name in sorted(priced)
@@ -41,7 +48,7 @@ def fill_orders(
     counts: Mapping[str, str],
 ) -> None:
     """Each supplier starts a page. ``places`` has each line's row on Today, and ``counts`` a supplier's lines."""
-    columns = [field for field in groups[0].lines.fields if field.name != "line"] if groups else []
+    columns = [field for field in groups[0].parts[0].fields if field.name != "line"] if groups else []
     for at, field in enumerate(columns):
         sheet.raw.set_column(at, at, _WIDTHS.get(field.name, 13), sheet.book.format())
     sheet.raw.set_column(len(columns), len(columns) + 1, 9, None, {"hidden": bool(groups)})
@@ -50,14 +57,18 @@ def fill_orders(
     if not groups:
         sheet.put(0, 0, "There is nothing to order today.", "muted")
     row, breaks, counts = 0, [], {name.casefold(): cell for name, cell in counts.items()}
-    for supplier, listing, terms in groups:
+    for supplier, parts, terms in groups:
         breaks.append(row)
         title = supplier or ("No supplier named" if len(groups) > 1 else "Orders")
         sheet.section(row, 0, f"{title}: {orders.today}", len(columns))
-        listing = listing.beside(Listing([ROW], {"row": [places[line] for line in listing.cells("line")]}))
-        at, top = [field.name for field in columns].index("order_now"), row + 1
-        row = _lines(sheet, top, listing, following(today))
-        more = f'{counts[supplier.casefold()]}>COUNTIF({xl_range(top, at, row - 2, at)},">0")'
+        at = next(at for at, field in enumerate(columns) if field.name in ("order_now", "purchase_quantity"))
+        shown_counts = []
+        for part in parts:
+            top = row + 1
+            listing = part.beside(Listing([ROW], {"row": [places[line] for line in part.cells("line")]}))
+            row = _lines(sheet, top, listing, following(today))
+            shown_counts.append(f'COUNTIF({xl_range(top, at, row - 2, at)},">0")')
+        more = f"{counts[supplier.casefold()]}>{'+'.join(shown_counts)}"
         added = f'IF({more},"Today has more lines for this supplier; Totals has them all. ","")'
         sheet.put(row, 0, Formula(f"{added}&{quoted(terms)}"), "muted", stored=terms)
         row += 2
@@ -70,22 +81,21 @@ def _lines(sheet: Sheet, top: int, listing: Listing, formulas: Mapping[str, str]
     totals: dict[str, Cell] = {"sku": "Total"}
     heights: dict[int, float] = {}
     letters, end = {field.name: column_letters(at) for at, field in enumerate(listing.fields)}, top + len(listing) + 1
-    amounts = {
-        name: [cell for cell in listing.cells(name) if cell is not None] for name in ("order_now", "order_value")
-    }
+    value = "purchase_value" if "purchase_value" in letters else "order_value"
+    amounts = {name: [cell for cell in listing.cells(name) if cell is not None] for name in ("order_now", value)}
+    if "purchase_price" in letters:
+        heights[top] = text_height(max(map(len, listing.labels)), 12)
     totals |= {
         name: Formula(f"SUM({letters[name]}{top + 2}:{letters[name]}{end})") for name in amounts if amounts[name]
     }
-    if 0 < (priced := len(amounts["order_value"])) < len(listing):
+    if 0 < (priced := len(amounts[value])) < len(listing):
         totals["check"] = f"The value is that of the {priced:,} with a unit cost."
     for column, field in enumerate(listing.fields):
         side, formula = alignment(column, is_text=field.dimension == "text"), formulas.get(field.name, "")
         style = f"line top {side}" + " wrap" * (field.name in _WRAPPED) + " alert" * (field.name == "check")
         sheet.put(top, column, field.label, f"header {side}")
         for row, cell in enumerate(listing.cells(field.name), top + 1):
-            own = formula and Formula(
-                formula.format(line=f"{letters['line']}{row + 1}", row=f"{letters['row']}{row + 1}")
-            )
+            own = formula and Formula(formula.format_map({name: f"{at}{row + 1}" for name, at in letters.items()}))
             sheet.put(row, column, own or cell, style, field.number_format, stored="" if cell is None else cell)
             if cell and field.name in _WRAPPED:
                 heights[row] = max(heights.get(row, 0), text_height(len(cell), _WIDTHS[field.name] - 3))
@@ -100,7 +110,7 @@ def add_purchases(book: Book, orders: Orders) -> None:
     unpriced = int((orders.catalogue.blank("unit_cost")[orders.rows] & ~orders.has_ended).sum())
     sheet = book.sheet("Purchases", (1.5, 30, *[14] * 8))
     sheet.title(
-        "Purchases to expect",
+        label_in("Purchases to expect", home_name(orders.catalogue.purchasing)),
         "By month of ordering, with today's, if sales are as forecast. Freight and later budgets are left out.",
     )
     if unpriced == (~orders.has_ended).sum():

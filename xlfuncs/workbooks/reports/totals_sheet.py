@@ -7,9 +7,10 @@ from ...model.cells import DATE_FORMAT, Cell
 from ...planning.orders.order_list import Orders
 from ...views import editable
 from ...views.formats import FORMATS
-from ...views.suppliers import Total
+from ...views.purchasing import home_name, label_in
+from ...views.suppliers import Total, currencies
 from ..book import Book, Formula, Sheet, quoted
-from ..style import MONEY
+from ..style import MONEY, text_height
 
 _LABELS = ("Supplier", "Lines", "Order value", "Minimum", "Free freight from", "Freight", "Flag")
 _TOP = 7
@@ -17,13 +18,18 @@ _TOP = 7
 
 def add(book: Book, orders: Orders, totals: list[Total], today: Mapping[str, str], fingerprint: str) -> dict[str, str]:
     """``today`` has that sheet's columns by field name. Returns where each supplier's number of lines is."""
-    sheet = book.sheet(editable.TOTALS, (1.5, 30, 10, 15, 13, 16, 12, 30))
+    home = home_name(orders.catalogue.purchasing)
+    sheet = book.sheet(editable.TOTALS, (1.5, 30, 10, 15, 13, 16, 12, 30, *[14] * bool(home)))
     sheet.title("Totals by supplier", "Change Order now on the Today sheet, and these follow. Then: minimax export.")
-    stamps = (editable.DATE, orders.today), (editable.LIST, fingerprint), (editable.FORMAT, FORMATS["orders"])
+    stamps = [(editable.DATE, orders.today), (editable.LIST, fingerprint), (editable.FORMAT, FORMATS["orders"])]
+    if home:
+        stamps.append((editable.HOME_CURRENCY, home))
+        _add_currencies(sheet, orders, totals, home)
     for row, (label, value) in enumerate(stamps, 3):
         sheet.put(row, 1, label, "muted")
         sheet.put(row, 2, value, "muted left", DATE_FORMAT if label == editable.DATE else "General", span=2)
-    sheet.header(_TOP, 1, _LABELS[:-1])
+    labels = [*_LABELS[:2], *(label_in(label, home) for label in _LABELS[2:-1])]
+    sheet.header(_TOP, 1, labels, height=text_height(len(labels[-2]), 12) if home else None)
     sheet.put(_TOP, 7, _LABELS[-1], "header indent")
     sheet.raw.freeze_panes(_TOP + 1, 0)
     first, last = _TOP + 3, _TOP + 2 + len(totals)
@@ -65,12 +71,22 @@ def add(book: Book, orders: Orders, totals: list[Total], today: Mapping[str, str
         _row(
             sheet,
             row,
-            each.supplier or "No supplier named",
+            each.supplier or editable.NO_SUPPLIER,
             cells,
             (each.lines, each.value, None, None, each.freight, ""),
             "line",
         )
     return {each.supplier: sheet.ref(row, 2) for row, each in enumerate(totals, _TOP + 2)}
+
+
+def _add_currencies(sheet: Sheet, orders: Orders, totals: list[Total], home: str) -> None:
+    """Add a last column, with the currencies in which each supplier gets its orders."""
+    column = len(_LABELS) + 1
+    by_supplier = currencies(orders)
+    sheet.put(_TOP, column, editable.ORDERED_IN, "header left")
+    sheet.put(_TOP + 1, column, None, "total")
+    for row, each in enumerate(totals, _TOP + 2):
+        sheet.put(row, column, ", ".join(code or home for code in by_supplier[each.supplier.casefold()]), "line")
 
 
 def _row(sheet: Sheet, row: int, name: str, cells: Sequence[Cell], stored: Sequence[Cell], style: str) -> None:
