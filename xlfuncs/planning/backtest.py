@@ -35,6 +35,7 @@ from .demand.align import align_history
 from .demand.phase_out import days_left, with_endings
 from .explain.backtest import caveats, left_out_sentences, scope_sentence
 from .explain.user_forecast import report_accuracy
+from .suppliers.price_lists import with_price_list_suppliers
 
 FEWEST_TO_REPLAY = 6
 
@@ -136,6 +137,7 @@ def _aligned(
     catalogue: Catalogue, sales: Sales, side_tables: SideTables, options: Options
 ) -> tuple[Catalogue, Sales, Mask]:
     """Return the align stage's results as of the end of the history, and the rows that have ended by then."""
+    catalogue = with_price_list_suppliers(catalogue, side_tables.prices)
     catalogue, aligned = align_history(catalogue, sales, side_tables, options)
     end = replace(options, today=None).day_after(sales.calendar)
     catalogue = with_suppliers(catalogue, side_tables, options, end)

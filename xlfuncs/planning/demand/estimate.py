@@ -205,7 +205,9 @@ def _model_fields(
     if options.worst_case:
         return {"calibration": np.where(follows_forecast, np.nan, catalogue.column("calibration"))}
     no_unit_fits = np.floor(catalogue.column("max_order")) < np.fmax(catalogue.column("min_order"), 1.0)
-    in_whole_units = follows_forecast & ~no_unit_fits & ((forecast.granularity > 0) | catalogue.purchasing.is_indivisible)
+    in_whole_units = (
+        follows_forecast & ~no_unit_fits & ((forecast.granularity > 0) | catalogue.purchasing.is_indivisible)
+    )
     return {
         "calibration": np.where(follows_forecast, _LOGISTIC, catalogue.column("calibration")),
         "pack_size": filled(catalogue.column("pack_size"), np.where(in_whole_units, 1.0, np.nan)),

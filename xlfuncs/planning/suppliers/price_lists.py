@@ -1,16 +1,17 @@
-"""From the lines of a price list to each row's price breaks."""
+"""From the lines of a price list to each row's price breaks, and to the terms that come with them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from solver.base import Mask
+from solver.base import Floats, Indices, Mask
 from solver.buying.suppliers.prices import Prices
 
 from ...model.catalogue import Catalogue
-from ...model.cells import counted
+from ...model.cells import counted, shown, some
 from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.matching import join
 from ...model.side_tables import PriceLines
@@ -20,22 +21,44 @@ from ...model.supply import supplier_key
 _MOST_NAMED = 3
 
 
+def with_price_list_suppliers(catalogue: Catalogue, lines: PriceLines | None) -> Catalogue:
+    """Return the catalogue in which an item with no supplier has the only one that its price lines name.
+
+    That is only where the list has suppliers' terms. A list of prices alone does not say whom to buy from.
+    """
+    suppliers = list(catalogue.suppliers or [""] * len(catalogue))
+    if lines is None or all(suppliers) or not any(lines.suppliers):
+        return catalogue
+    if np.isnan(lines.lead_time_days).all() and np.isnan(lines.pack_size).all() and not any(lines.supplier_skus):
+        return catalogue
+    for row, breaks in _breaks_by_row(lines, catalogue, list(map(supplier_key, suppliers)), Log()).items():
+        names = _suppliers_named(lines, breaks)
+        if not suppliers[row] and len(names) == 1:
+            suppliers[row] = names[0]
+    return replace(catalogue, suppliers=suppliers) if any(suppliers) else catalogue
+
+
 def with_prices(
     lines: PriceLines, catalogue: Catalogue, supplier_keys: list[str], is_bought: Mask, log: Log
 ) -> tuple[Catalogue, Prices]:
-    """Return the catalogue with the price list's unit costs, and the price breaks.
+    """Return the catalogue with the price list's unit costs and terms, and the price breaks.
 
     A price for single units replaces the item's unit_cost. An item with no unit_cost starts at its first break, and so
     cannot be ordered below it.
     """
     sound: dict[int, list[int]] = {}
     for row, breaks in _breaks_by_row(lines, catalogue, supplier_keys, log).items():
-        fault = _first_fault(lines, breaks)
+        fault = (None if supplier_keys[row] else _several_suppliers(lines, breaks, catalogue, row)) or first_fault(
+            lines, breaks
+        )
         if fault is None:
             sound[row] = breaks
         elif is_bought[row]:
             has_no_other_price = np.isnan(catalogue.column("unit_cost")[row])
-            log.fail(row, fault, *(("unit_cost", "holding_cost") if has_no_other_price else ()))
+            accounted_for = ["unit_cost", "holding_cost"] if has_no_other_price else []
+            if not np.isnan(lines.lead_time_days[breaks]).all():
+                accounted_for.append("lead_time_days")
+            log.fail(row, fault, *accounted_for)
 
     first_lines = [breaks[0] for breaks in sound.values()]
     first_quantity, first_price = np.full((2, len(catalogue)), np.nan)
@@ -53,7 +76,55 @@ def with_prices(
     pairs = np.array([(row, line) for row, breaks in sound.items() for line in breaks], dtype=np.intp).reshape(-1, 2)
     rows, used = pairs.T
     prices = Prices.of(values["unit_cost"], rows, lines.min_quantity[used], lines.price[used])
-    return replace(catalogue, values={**catalogue.values, **values}), prices
+    priced = replace(catalogue, values={**catalogue.values, **values})
+    return _with_listed_terms(priced, lines, rows, used), prices
+
+
+def listed_terms(lines: PriceLines, groups: Indices, used: Indices, count: int) -> tuple[Floats, Floats]:
+    """Return the longest lead time and the smallest pack in each of so many groups of the ``used`` lines, or NaN."""
+    lead_time_days, pack_size = np.full((2, count), np.nan)
+    np.fmax.at(lead_time_days, groups, lines.lead_time_days[used])
+    np.fmin.at(pack_size, groups, np.where(lines.pack_size > 0, lines.pack_size, np.nan)[used])
+    return lead_time_days, pack_size
+
+
+def _with_listed_terms(catalogue: Catalogue, lines: PriceLines, rows: Indices, used: Indices) -> Catalogue:
+    """Return the catalogue with its blanks filled from the lines that its rows use, and with their currencies."""
+    count = len(catalogue)
+    lead_time_days, pack_size = listed_terms(lines, rows, used, count)
+    catalogue = catalogue.with_fallback("lead_time_days", lead_time_days).with_fallback("pack_size", pack_size)
+
+    def first_given(texts: Sequence[str]) -> dict[int, str]:
+        return {
+            row: texts[line] for row, line in zip(rows[::-1].tolist(), used[::-1].tolist(), strict=True) if texts[line]
+        }
+
+    if codes := first_given(lines.supplier_skus):
+        own_codes = catalogue.texts.get("supplier_sku") or [""] * count
+        supplier_skus = [code or codes.get(row, "") for row, code in enumerate(own_codes)]
+        catalogue = replace(catalogue, texts={**catalogue.texts, "supplier_sku": supplier_skus})
+    if currencies := first_given(lines.currencies):
+        currency = [currencies.get(row, own) for row, own in enumerate(catalogue.purchasing.currency)]
+        catalogue = replace(catalogue, purchasing=replace(catalogue.purchasing, currency=currency))
+    return catalogue
+
+
+def _suppliers_named(lines: PriceLines, breaks: list[int]) -> list[str]:
+    """Return the different suppliers that some lines name, each as it is first written."""
+    names: dict[str, str] = {}
+    for line in sorted(breaks):
+        if lines.suppliers[line]:
+            names.setdefault(supplier_key(lines.suppliers[line]), lines.suppliers[line])
+    return list(names.values())
+
+
+def _several_suppliers(lines: PriceLines, breaks: list[int], catalogue: Catalogue, row: int) -> Diagnostic | None:
+    """Return the error of a row with no supplier, if its lines name more than one."""
+    names = _suppliers_named(lines, breaks)
+    if len(names) < 2:
+        return None
+    reason = f"is required, since {lines.name} has prices from {some(list(map(shown, names)))}; give it a supplier"
+    return catalogue.origin.problem("supplier", row, reason)
 
 
 def _breaks_by_row(lines: PriceLines, catalogue: Catalogue, supplier_keys: list[str], log: Log) -> dict[int, list[int]]:
@@ -96,7 +167,7 @@ def _warn_of_unmatched(lines: PriceLines, strays: list[int], log: Log) -> None:
         log.warn("unknown-codes", lines.name, text)
 
 
-def _first_fault(lines: PriceLines, breaks: list[int]) -> Diagnostic | None:
+def first_fault(lines: PriceLines, breaks: list[int]) -> Diagnostic | None:
     """Return a bad cell among an item's breaks, or a price that rises with the quantity or is given twice."""
     for line in breaks:
         if line in lines.errors:

@@ -67,7 +67,7 @@ def quoted_lead_times(lines: SupplierLines) -> dict[str, float]:
 def with_terms(catalogue: Catalogue, side_tables: SideTables, budget: float | None, is_bought: Mask) -> Catalogue:
     """Return the catalogue with its ``supply.terms``. A fault in them fails only the rows that are still bought.
 
-    A supplier's quote and a price list fill an item's blanks, before any default does.
+    An item's blanks are filled by the price list, then by its supplier's quote, and only then by a default.
     """
     if not (side_tables.suppliers or side_tables.prices or side_tables.closures) and budget is None:
         return catalogue
@@ -77,7 +77,6 @@ def with_terms(catalogue: Catalogue, side_tables: SideTables, budget: float | No
     values = {field: np.full(count, np.nan) for field in _NUMBERS}
     if side_tables.suppliers:
         values = _values_by_row(side_tables.suppliers, catalogue, supplier_keys, is_bought, log)
-    catalogue = catalogue.with_fallback("lead_time_days", values["lead_time_days"])
     # Where the supplier has an order cost, an item's own is only that of its line, and may be blank.
     has_free_line = catalogue.blank("order_cost") & ~np.isnan(values["order_cost"])
     catalogue = catalogue.with_fallback("order_cost", np.where(has_free_line, 0.0, np.nan))
@@ -85,6 +84,7 @@ def with_terms(catalogue: Catalogue, side_tables: SideTables, budget: float | No
     prices = Prices(catalogue.column("unit_cost"), np.zeros((0, count)), np.zeros((0, count)))
     if side_tables.prices:
         catalogue, prices = with_prices(side_tables.prices, catalogue, supplier_keys, is_bought, log)
+    catalogue = catalogue.with_fallback("lead_time_days", values["lead_time_days"])
     _require_prices(catalogue, values, is_bought & ~(prices.base >= 0), log, has_budget=budget is not None)
 
     closures = _closures(side_tables.closures, catalogue, is_bought, log) if side_tables.closures else NEVER
