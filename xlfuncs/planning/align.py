@@ -10,17 +10,19 @@ from .demand.align import align_history
 from .demand.phase_out import days_left, with_endings
 from .suppliers.lead_times import with_lead_times
 from .suppliers.price_lists import with_price_list_suppliers
+from .suppliers.purchase_units import with_whole_purchase_units
 from .suppliers.terms import with_terms
 
 
 def align(
     catalogue: Catalogue, sales: Sales | None, options: Options, side_tables: SideTables, open_orders: OpenOrders | None
 ) -> tuple[Catalogue, Sales | None]:
-    """Return the catalogue with its suppliers' terms, real lead times and end dates; and its sales, a column a row."""
+    """Return the catalogue with its suppliers' terms, packs, real lead times and end dates; and its sales by row."""
     catalogue = with_price_list_suppliers(catalogue, side_tables.prices)
     catalogue, sales = align_history(catalogue, sales, side_tables, options)
     day = options.day_after(sales.calendar if sales else None)
     catalogue = with_suppliers(catalogue, side_tables, options, day, open_orders)
+    catalogue = with_whole_purchase_units(catalogue, sales, is_buying=options.is_buying)
     return with_endings(catalogue, day, has_history=sales is not None, is_buying=options.is_buying), sales
 
 

@@ -36,6 +36,7 @@ from .demand.phase_out import days_left, with_endings
 from .explain.backtest import caveats, left_out_sentences, scope_sentence
 from .explain.user_forecast import report_accuracy
 from .suppliers.price_lists import with_price_list_suppliers
+from .suppliers.purchase_units import with_whole_purchase_units
 
 FEWEST_TO_REPLAY = 6
 
@@ -141,6 +142,7 @@ def _aligned(
     catalogue, aligned = align_history(catalogue, sales, side_tables, options)
     end = replace(options, today=None).day_after(sales.calendar)
     catalogue = with_suppliers(catalogue, side_tables, options, end)
+    catalogue = with_whole_purchase_units(catalogue, aligned, is_buying=True)
     has_ended = days_left(catalogue, end) <= 0
     return with_endings(catalogue, end, has_history=True, is_buying=True), aligned or sales, has_ended
 
