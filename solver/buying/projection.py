@@ -107,6 +107,17 @@ class Projection:
     backorder_rate: Floats
     profile: DemandProfile
 
+    def take(self, items: Indices) -> "Projection":
+        """Return the projection of some items, which are numbered again. An item may be taken more than once."""
+        arrivals = self.stock.arrivals.take(np.argsort(self.stock.arrivals.item, kind="stable"))
+        first = np.searchsorted(arrivals.item, items)
+        counts = np.searchsorted(arrivals.item, items, side="right") - first
+        new_item = np.repeat(np.arange(len(items)), counts)
+        turn = np.arange(len(new_item)) - np.searchsorted(new_item, new_item)
+        taken = arrivals.take(first[new_item] + turn)._replace(item=new_item)
+        stock = Stock(self.stock.net[..., items], self.stock.on_order[..., items], taken)
+        return Projection(stock, self.backorder_rate[items], self.profile.take(items))
+
     def outcome_on(self, day: Floats) -> Outcome:
         """Return the outcome for each item, on a day of its own."""
         count = len(day)

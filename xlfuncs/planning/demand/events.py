@@ -1,6 +1,6 @@
 """From the lines of the table of events to one entry for each item that a line covers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -45,10 +45,12 @@ def aligned_events(lines: EventLines, catalogue: Catalogue, calendar: Calendar, 
     return _without_overlaps(_without_repeats(events.take(events.item < links.count), lines))
 
 
-def covered_keys(lines: EventLines, catalogue: Catalogue, log: Log) -> list[Indices]:
+def covered_keys(
+    lines: EventLines, catalogue: Catalogue, log: Log, of_other_suppliers: Collection[int] = ()
+) -> list[Indices]:
     """Return the supersession's keys that each line covers. A bad line covers none: it fails its items, or the run."""
     links = catalogue.supersession
-    covered = _Filters(lines, catalogue).covered_keys(log)
+    covered = _Filters(lines, catalogue).covered_keys(log, of_other_suppliers)
     for line, problem in lines.errors.items():
         if not (lines.keys[line].sku or lines.keys[line].location or lines.suppliers[line]):
             raise InputError(str(problem))
@@ -75,7 +77,7 @@ class _Filters:
     def _of_line(self, line: int) -> dict[str, str]:
         return {field: texts[line] for field, texts in self._texts.items() if texts[line]}
 
-    def covered_keys(self, log: Log) -> list[Indices]:
+    def covered_keys(self, log: Log, of_other_suppliers: Collection[int]) -> list[Indices]:
         """Return the keys that pass all of each line's filters, and warn of the lines that cover none."""
         by_filters: dict[tuple[tuple[str, str], ...], Indices] = {}
         covered = []
@@ -86,8 +88,15 @@ class _Filters:
                 fewest, *others = sorted(matches, key=len)
                 by_filters[filters] = np.array(sorted(set(fewest).intersection(*others)), dtype=np.intp)
             covered.append(by_filters[filters])
-        self._warn_of_unmatched([line for line, keys in enumerate(covered) if not len(keys)], log)
+        unmatched = [line for line, keys in enumerate(covered) if not len(keys)]
+        excused = {line for line in unmatched if line in of_other_suppliers and self._names_known_items(line)}
+        self._warn_of_unmatched([line for line in unmatched if line not in excused], log)
         return covered
+
+    def _names_known_items(self, line: int) -> bool:
+        return all(
+            self._indexes[field].rows(text) for field, text in self._of_line(line).items() if field != "supplier"
+        )
 
     def _warn_of_unmatched(self, unmatched: list[int], log: Log) -> None:
         lines = self._lines

@@ -22,6 +22,7 @@ from ..orders.metrics import OrderLineMetrics
 from ..orders.order_list import Orders, Status
 from ..policy.limits import FILL_RATE_TOLERANCE, spoils_first
 from ..results import Planned
+from .bridging import other_supplier_notes
 from .demand import explain_demand
 from .exceptions import checks
 from .expiry import expiry_notes
@@ -65,6 +66,7 @@ def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) 
         _open_order_notes(orders),
         expediting_notes(orders),
         _dear_expediting_notes(orders),
+        other_supplier_notes(orders),
     )
     for line, line_note in notes:
         log.add_note(rows[line], line_note)

@@ -31,6 +31,7 @@ from ...model.side_tables import OpenOrders
 from ..demand import phase_out
 from ..demand.estimate import Estimate
 from ..results import Planned
+from .bridging import Bridges, UsualSupply, bridges
 from .excess import excess_stock, shared_with_replaced_items
 from .expiry import Waste, expected_waste
 from .inheritance import Inheritance
@@ -102,6 +103,8 @@ class Orders:
     inheritance: Inheritance
     #: Where the stock is heading without any of the waste.
     sellable: Projection
+    #: What other suppliers could do for the lines that will go short.
+    bridges: Bridges | None = None
 
     @property
     def has_ended(self) -> Mask:
@@ -198,7 +201,7 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         expected_fill_rate = _expected_fill_rate(bought, outlook, inflation.take(has_line))
     shortage_cost = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
 
-    return Orders(
+    orders = Orders(
         catalogue=catalogue,
         log=positions.log,
         today=today,
@@ -227,6 +230,22 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         later_waste=later_waste,
         inheritance=inheritance,
         sellable=sellable,
+    )
+    usual_supply = _usual_supply(orders, policy.valid.default_pack[has_line])
+    return replace(orders, bridges=bridges(usual_supply, sellable, catalogue, planned.side_tables, today))
+
+
+def _usual_supply(orders: Orders, default_pack: Floats) -> UsualSupply:
+    """Return when and at what cost each line's own supplier would deliver, if it were asked today."""
+    items, terms, today = orders.rule.items, orders.terms, orders.today.toordinal()
+    days_to_order = terms.days.first_open(today) - today if terms else 0.0
+    return UsualSupply(
+        rows=orders.rows,
+        is_bought=~orders.has_ended,
+        arrival_day=days_to_order + items.components.normal_lead_time - orders.expediting.days_saved.sum(axis=0),
+        unit_price=orders.unit_price,
+        order_cost=items.order_cost + (terms.order_cost if terms else 0.0),
+        default_pack=default_pack,
     )
 
 

@@ -15,7 +15,7 @@ from solver.items import filled
 from ...model.catalogue import Catalogue
 from ...model.cells import counted, shown
 from ...model.diagnostics import Diagnostic, Log, rows_where
-from ...model.side_tables import EventLines, SideTables, SupplierLines
+from ...model.side_tables import EventLines, PriceLines, SideTables, SupplierLines
 from ...model.supply import supplier_key
 from ..demand.events import covered_keys
 from .price_lists import with_prices
@@ -64,6 +64,15 @@ def quoted_lead_times(lines: SupplierLines) -> dict[str, float]:
     return {key: values["lead_time_days"][line] for key, line in first_line.items() if line not in errors}
 
 
+def terms_of(lines: SupplierLines | None, keys: list[str]) -> tuple[dict[str, Floats], Mask]:
+    """Return each field of the suppliers with these keys, with NaN for a blank; and whose terms have a fault."""
+    if not lines:
+        return {field: np.full(len(keys), np.nan) for field in _NUMBERS}, np.zeros(len(keys), dtype=bool)
+    first_line, values, errors = _Suppliers.of(lines)
+    line = np.array([first_line.get(key, -1) if key else -1 for key in keys], dtype=np.intp)
+    return {field: np.append(column, np.nan)[line] for field, column in values.items()}, np.isin(line, list(errors))
+
+
 def with_terms(catalogue: Catalogue, side_tables: SideTables, budget: float | None, is_bought: Mask) -> Catalogue:
     """Return the catalogue with its ``supply.terms``. A fault in them fails only the rows that are still bought.
 
@@ -87,7 +96,11 @@ def with_terms(catalogue: Catalogue, side_tables: SideTables, budget: float | No
     catalogue = catalogue.with_fallback("lead_time_days", values["lead_time_days"])
     _require_prices(catalogue, values, is_bought & ~(prices.base >= 0), log, has_budget=budget is not None)
 
-    closures = _closures(side_tables.closures, catalogue, is_bought, log) if side_tables.closures else NEVER
+    closures = (
+        _closures(side_tables.closures, side_tables.prices, catalogue, is_bought, log)
+        if side_tables.closures
+        else NEVER
+    )
     terms = Terms(
         supplier=np.unique(supplier_keys, return_inverse=True)[1],
         order_cost=np.nan_to_num(values["order_cost"]),
@@ -145,9 +158,14 @@ def _require_prices(
                 log.fail(row, catalogue.origin.problem("unit_cost", row, reason), "unit_cost")
 
 
-def _closures(lines: EventLines, catalogue: Catalogue, is_bought: Mask, log: Log) -> Closures:
-    """Return an entry for each closure and each row that it covers."""
-    rows_by_line = [keys[keys < len(catalogue)] for keys in covered_keys(lines, catalogue, log)]
+def _closures(
+    lines: EventLines, prices: PriceLines | None, catalogue: Catalogue, is_bought: Mask, log: Log
+) -> Closures:
+    """Return an entry for each closure and each row that it covers. That of a second supplier need cover none."""
+    others = catalogue.other_suppliers
+    offering = set(map(supplier_key, [*(others.names if others else ()), *(prices.suppliers if prices else ())]))
+    of_other_suppliers = {line for line, name in enumerate(lines.suppliers) if name and supplier_key(name) in offering}
+    rows_by_line = [keys[keys < len(catalogue)] for keys in covered_keys(lines, catalogue, log, of_other_suppliers)]
     line = np.repeat(np.arange(len(rows_by_line)), list(map(len, rows_by_line)))
     row = np.concatenate(rows_by_line)
     line, row = line[is_bought[row]], row[is_bought[row]]
