@@ -117,7 +117,7 @@ def test_a_row_of_units_under_the_header(minimax):
 
 
 @pytest.mark.parametrize(
-    "header", ["Lead time (working days)", "Lead time (shifts)", "Lead time (m)", "Lead time (4 weeks)"]
+    "header", ["Lead time (working weeks)", "Lead time (shifts)", "Lead time (m)", "Lead time (4 weeks)"]
 )
 def test_a_unit_that_cannot_be_honoured_is_refused(minimax, header):
     assert "cannot be converted" in minimax.refusal("solve", minimax.csv(changed("lead_time_days", header)))

@@ -9,7 +9,7 @@ from functools import lru_cache
 from solver.base import DAYS_PER_YEAR, InputError
 from solver.fields import Field
 
-from ..parse.units import CURRENCY, MULTIPLES, TIME_UNITS, UNCONVERTIBLE, UNIT_NAMES
+from ..parse.units import CURRENCY, MULTIPLES, TIME_UNITS, UNCONVERTIBLE, UNIT_NAMES, WORKING_DAY_NAMES
 
 _FILLERS = {
     "per",
@@ -87,6 +87,7 @@ class Heading:
 def words(text: str) -> list[str]:
     """Return a text's words in lower case, with camelCase split, Greek letters spelt out and currencies dropped."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).lower()
+    text = WORKING_DAY_NAMES.sub("workday", text)
     return re.findall(r"[^\W_]+|%", CURRENCY.sub(" ", text.replace("p.a", " pa ")).translate(_GREEK))
 
 

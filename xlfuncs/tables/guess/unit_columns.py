@@ -62,7 +62,7 @@ def _is_price_unit(header_words: str, values: set[str]) -> bool:
 
 
 def _has_time_unit(values: set[str]) -> bool:
-    """Return whether any value is a unit of time, even one that cannot be converted, such as working days."""
+    """Return whether any value is a unit of time, even one that cannot be converted, such as half days."""
     return any(time_unit(value) or "day" in value.lower() for value in values)
 
 

@@ -105,7 +105,7 @@ def number(cell: Cell, field: Field, decimal: str | None = None, scale: float = 
 
 def _without_time_unit(text: str, scale: float) -> tuple[str, float]:
     """Return the number in a text such as "2 weeks", and the days in its unit; with no unit, the text and ``scale``."""
-    parts = re.fullmatch(r"[<p]?(.*\d)\s*([a-z().]+)>?", text.strip().lower())
+    parts = re.fullmatch(r"[<p]?(.*\d)\s*((?:[^\W\d_]|[(). ])+)>?", text.strip().lower())
     days = time_unit(parts[2]) if parts else None
     return (parts[1], days) if parts and days else (text, scale)
 

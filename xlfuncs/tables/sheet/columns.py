@@ -56,7 +56,7 @@ class Column:
         days_in = {cell: time_unit(as_text(cell)) for cell in set(cells)}
         usual = heading.unit_days or (1.0 if heading.field.dimension in ("days", "per_day") else DAYS_PER_YEAR)
         ratio = np.array([days_in[cell] or usual for cell in cells]) / usual
-        reason = "is in {}, which cannot be converted; use days, weeks, months or years"
+        reason = "is in {}, which cannot be converted; use days, working days, weeks, months or years"
         bad = {
             row: reason.format(shown(cell))
             for row, cell in enumerate(cells)
