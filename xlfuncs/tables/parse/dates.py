@@ -46,6 +46,10 @@ _NOISE = re.compile(
 )
 _BACKWARDS = re.compile(r"([a-z]*)\s*[-−]\s*(0|[1-9]\d{0,2})|(\d+)\s*([a-z]+)\s+(?:ago|back)")
 _EXCEL_DAY_ZERO, _UNIX_DAY_ZERO = dt.date(1899, 12, 30).toordinal(), dt.date(1970, 1, 1).toordinal()
+#: Systems write their first day for "none", such as 1753-01-01 or 1900-01-01; and their last for "never".
+_FIRST_REAL_DAY, _LAST_REAL_DAY = dt.date(1905, 1, 1).toordinal(), dt.date(2098, 12, 31).toordinal()
+#: Nothing but zeros; a spreadsheet's serial number of such a day, or its day 0 as it shows it; or a database's word.
+_NO_DATE = re.compile(r"(?i)[0\s.:/T-]*|[12]|2958465|(?:0?0[./-]0?1|0?1[./-]0?0)[./-]1900|1900-01-00|null|none|never")
 
 
 class Moment(NamedTuple):
@@ -151,6 +155,22 @@ def _from_text(text: str, order: str) -> Moment | None:
 def is_moment(cell: Cell) -> bool:
     """Return whether a cell names a date or a period, in either order of day and month."""
     return bool(moment(cell) or moment(cell, "mdy"))
+
+
+def is_no_date(cell: Cell) -> bool:
+    """Return whether a cell is blank, or is a system's way of writing that there is no date.
+
+    >>> [is_no_date(cell) for cell in ("1900-01-01", "00.00.0000", "31.12.9999", 0, "2026-01-01", "soon")]
+    [True, True, True, True, False, False]
+    """
+    if isinstance(cell, dt.time):  # a spreadsheet's day 0 has no date part
+        return cell == dt.time()
+    if _NO_DATE.fullmatch(as_text(cell)):
+        return True
+    parsed = moment(cell) or moment(cell, "mdy")
+    if not (parsed and parsed.is_day):
+        return False
+    return parsed.number == _UNIX_DAY_ZERO or not _FIRST_REAL_DAY <= parsed.number <= _LAST_REAL_DAY
 
 
 def one_date(cell: Cell, name: str) -> dt.date:

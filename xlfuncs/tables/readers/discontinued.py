@@ -13,7 +13,7 @@ from ...model.diagnostics import Log
 from ..guess.columns import is_day, plain_words
 from ..guess.line_kinds import FEW_KINDS, Kinds
 from ..guess.synonyms import Heading
-from ..parse.dates import one_date
+from ..parse.dates import is_no_date, one_date
 from ..parse.distinct import factorised, flags_in
 from ..parse.numbers import is_number
 from ..reading import Reading
@@ -68,6 +68,8 @@ def _of_column(column: Column, log: Log) -> Floats:
         flag, reason = flags_in([cell]), ""
         if _STOPPED.fullmatch(words[at]) or (flag is not None and flag[0] == stops):
             days[at] = NEVER
+        elif is_day(cell) and is_no_date(cell):
+            continue
         elif is_day(cell):
             try:
                 days[at] = one_date(cell, "").toordinal()

@@ -14,7 +14,7 @@ from ...model.diagnostics import Diagnostic, rows_where
 from ...model.keys import Key, Keys
 from ..guess.columns import SAMPLE, Candidate
 from ..guess.synonyms import Heading
-from ..parse.dates import moment
+from ..parse.dates import is_no_date, moment
 from ..parse.distinct import factorised
 from ..parse.numbers import decimal_mark, decimal_shown, numbers
 from ..parse.periods import Context, Label, days_of
@@ -145,7 +145,7 @@ class Table:
         return "dmy" if dmy > mdy else "mdy"
 
     def days(self, name: str, date_order: str | None) -> tuple[Floats, dict[int, Diagnostic]]:
-        """Return a column of dates as ordinals, with NaN for a blank; and what is wrong with each bad one."""
+        """Return a column of dates as ordinals, with NaN for no date; and what is wrong with each bad one."""
         if (column := self.columns.get(name)) is None:
             return np.full(len(self), np.nan), {}
         distinct, index = factorised(column.cells)
@@ -154,8 +154,9 @@ class Table:
             return column.place(int((index == value).argmax()))
 
         context = Context(place, column.header, date_order, bucket=None, is_header=False)
-        days, bad = days_of(list(map(Label, distinct)), context)
-        wrong = rows_where(np.isin(index, [value for value in bad if not is_blank(distinct[value])]))
+        dates = [None if is_no_date(cell) else cell for cell in distinct]
+        days, bad = days_of(list(map(Label, dates)), context)
+        wrong = rows_where(np.isin(index, [value for value in bad if dates[value] is not None]))
         ordinals = np.array([days.get(value, np.nan) for value in range(len(distinct))], dtype=float)[index]
         return ordinals, {row: column.problem(row, bad[index[row]]) for row in wrong}
 
