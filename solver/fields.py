@@ -151,9 +151,12 @@ ITEM = by_name(
         "blocked, inactive, obsolete, disabled, archived, purchasing blocked, purch blocked, blocked for purchase, "
         "do not order, do not reorder, is discontinued, is inactive, active, is active, enabled, can be purchased",
         dimension="text", blank="no", number_format="@"),
-    Field("uom", "Unit of measure", "", "What the quantities are counted in, such as Each or Dozen.",
+    Field("uom", "Unit of measure", "", "The item's own unit, such as Each, kg or Case of 12. Its stock, its cost and "
+        "its results are in it.",
         "unit of measure, base unit of measure, unit of measure code, stock uom, base uom, uo m, um, u m, einheit, "
-        "unidad, unidade", "Unit", "text", blank="the item's unit", number_format="@"),
+        "unidad, unidade, stock unit of measure, default unit of measure, inventory uom, stocking uom, base unit, "
+        "basismengeneinheit, mengeneinheit", "Unit", "text", blank="that of its stock or its sales",
+        number_format="@"),
     Field("batch", "Batch", "", "Tells an item's lines of stock apart, so that they are added up.",
         "batch no, batch number, lot, lot no, lot number, lot serial number, serial no, serial number, bin, bin code, "
         "bin location, storage bin, shelf, pallet id, charge, lote", dimension="text", number_format="@"),
@@ -174,6 +177,15 @@ ITEM = by_name(
     Field("like", "Like", "",
         "The code whose demand a new item borrows, until its own sales take over. A typed mean scales it.",
         dimension="text", number_format="@"),
+    Field("purchase_uom", "Purchase unit", "", "What it is bought in, such as Box. Orders come in whole ones.",
+        "purchase unit, purchase unit of measure, purch unit of measure, default purchase unit of measure, "
+        "purchasing uom, purchasing unit, purch uom, buying unit, buying uom, buy uom, order uom, order unit, "
+        "ordering unit, po uom, po unit, vendor uom, supplier uom, bestellmengeneinheit, einkaufseinheit",
+        dimension="text", blank="its own unit", number_format="@"),
+    Field("units_per_purchase_uom", "Units per purchase unit", "", "How many of its own units that holds.",
+        "units per purchase unit, qty per purchase uom, qty per purchase unit, units per order unit, purchase factor, "
+        "purchase conversion factor, uom conversion factor, conversion factor, conversion, qty per unit of measure, "
+        "umrechnungsfaktor", exclusive=True, zero_is_none=True, blank="from purchase_uom", number_format="General"),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -197,8 +209,10 @@ RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_revie
          "periodic_demand_sd", "shelf_life_days")
 COUNTS = ("on_hand", "on_order", "backorders")
 CARRIED_TEXTS = ("description", "supplier_sku", "replaces", "like")
+#: How an item is counted and bought. The readers convert by these, and a catalogue holds them apart from its values.
+PURCHASING = ("uom", "purchase_uom", "units_per_purchase_uom")
 #: What one item's policy does not read. Of those, a catalogue's plan reads the ``LIFE``, and an order list all.
-STOCK = ("supplier", *COUNTS, "discontinued", "uom", "batch", "expiry_date", *CARRIED_TEXTS)
+STOCK = ("supplier", *COUNTS, "discontinued", "batch", "expiry_date", *CARRIED_TEXTS, *PURCHASING)
 LIFE = ("discontinued", "replaces", "like")
 
 COMPONENT = by_name(
@@ -219,6 +233,12 @@ COMPONENT = by_name(
 
 DATE = Field("date", "Date", "", "The day, week or month of a sale.", dimension="text", number_format="yyyy-mm-dd")
 QUANTITY = Field("quantity", "Quantity", "units", "Units demanded; negative for a return.", low=-LARGEST)
+LINE_UOM = replace(ITEM["uom"], help="The unit of this line, such as Each, Box or kg.", blank="the item's own unit",
+    synonyms="unit of measure, unit of measure code, order uom, order unit, purchase uom, purchase unit, sales uom, "
+    f"sales unit of measure, {ITEM['uom'].synonyms}")
+UNITS_IN_EACH = Field("units_in_each", "Units in each", "", "How many of the item's own units one of the line's holds.",
+    "conversion factor, uom conversion factor, qty per unit of measure, qty per uom", exclusive=True, blank="from uom",
+    number_format="General")
 SALE = by_name(
     SKU,
     LOCATION,
@@ -227,6 +247,8 @@ SALE = by_name(
     Field("month", "Month", "", "The month, where a date is split over three columns.", dimension="text"),
     QUANTITY,
     Field("in_stock", "In stock", "", "1 or yes where the item was in stock, and 0 or no where not.", dimension="text"),
+    LINE_UOM,
+    UNITS_IN_EACH,
 )
 ORDER_DATE = Field("order_date", "Order date", "", "The day on which it was ordered.",
     "po date, purchase order date, purchase date, date ordered, ordered on, ordered, order placed, confirmation date, "
@@ -245,10 +267,8 @@ OPEN_ORDER = by_name(
     Field("received", "Received", "units", "What has already come, and is taken off the quantity.",
         "received qty, qty received, quantity received, received quantity, delivered, qty delivered, "
         "quantity delivered", blank="0"),
-    ITEM["uom"],
-    Field("units_in_each", "Units in each", "", "How many of the item's own units one of the line's holds.",
-        "conversion factor, uom conversion factor, qty per unit of measure, qty per uom", exclusive=True,
-        blank="from uom"),
+    LINE_UOM,
+    UNITS_IN_EACH,
     replace(ORDER_DATE, help="With receipts, its age counts towards its supplier's lead time.",
         blank="the due date less the quoted lead time"),
 )
@@ -257,7 +277,9 @@ STOCK_LINE = by_name(
     LOCATION,
     replace(ITEM["on_hand"], synonyms=f"{ITEM['on_hand'].synonyms}, actual qty, balance, quantity, qty",
         blank="required"),
-    *(ITEM[name] for name in ("backorders", "on_order", "expiry_date", "batch", "uom", "description")),
+    *(ITEM[name] for name in ("backorders", "on_order", "expiry_date", "batch")),
+    replace(ITEM["uom"], help=LINE_UOM.help, blank=LINE_UOM.blank),
+    ITEM["description"],
 )
 EVENT = by_name(
     Field("name", "Name", "", "Events of one name learn their lift from each other.",
@@ -310,6 +332,8 @@ PRICE = by_name(
         synonyms=f"direct unit cost, {ITEM['unit_cost'].synonyms}, rate", number_format="General"),
     replace(LOCATION, help="Only at this location.", blank="every location"),
     replace(ITEM["supplier"], help="Only while the item is bought from this supplier.", blank="every supplier"),
+    replace(LINE_UOM, help="What its price, its quantity and its pack are in."),
+    UNITS_IN_EACH,
 )
 RECEIPT = by_name(
     replace(ITEM["supplier"], help="Who delivered it.", blank="the item's supplier"),

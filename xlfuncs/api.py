@@ -32,9 +32,9 @@ from .planning.backtest import replay_catalogue
 from .planning.pipeline import list_orders, plan_catalogue
 from .planning.suppliers.scorecard import scorecard
 from .result import DiagnosticHandler, Result, attach_diagnostics, bulk_work, reported
-from .tables.load import Inputs
 from .tables.settings import Pairs, pairs_in
 from .tables.sheet.grid import Grid
+from .tables.sources import Inputs
 from .views.backtest import backtest_listing
 from .views.editable import to_send
 from .views.messages import input_diagnostics, run_diagnostics

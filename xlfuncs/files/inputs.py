@@ -12,7 +12,7 @@ from solver.fields import STOCK
 from ..model.cells import Cell, counted
 from ..model.diagnostics import Log
 from ..tables.findings import Findings
-from ..tables.load import Inputs, Sources, assemble
+from ..tables.load import assemble
 from ..tables.readers.history import has_sales
 from ..tables.readers.own_plan import with_estimates
 from ..tables.reading import Reading
@@ -24,6 +24,7 @@ from ..tables.sheet.headers import headings_in
 from ..tables.sheet.layouts import label_column, read_block, read_components
 from ..tables.sheet.lists import read_table
 from ..tables.sheet.table import Table
+from ..tables.sources import Inputs, Sources
 from . import sheets
 from .documents import Document
 from .policy_file import own_cells, read_policy, template_kind, without_results

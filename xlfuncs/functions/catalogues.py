@@ -18,7 +18,7 @@ from ..planning.demand.forecast_only import NOT_OF_DEMAND, TOO_FEW, forecast_of
 from ..planning.pipeline import list_orders, plan_catalogue
 from ..planning.suppliers.scorecard import scorecard
 from ..tables.findings import Findings
-from ..tables.load import Inputs, Sources, assemble
+from ..tables.load import assemble
 from ..tables.parse.numbers import is_number
 from ..tables.parse.zeros import EMPTY_OR_ZERO
 from ..tables.readers.history import has_sales
@@ -29,6 +29,7 @@ from ..tables.settings import Settings, read_settings, settings_in
 from ..tables.setup import read_setup
 from ..tables.sheet.grid import Grid
 from ..tables.sheet.table import Table
+from ..tables.sources import Inputs, Sources
 from ..views.listing import Listing, fit
 from ..views.orders import most_urgent_first, order_listing
 from ..views.plan import key_listing, plan_listing

@@ -12,6 +12,8 @@ from ..model.diagnostics import Diagnostic, Log
 from ..model.options import INCIDENTAL
 from ..planning.pipeline import plan_catalogue
 from ..planning.results import Results
+from ..tables.convert.items import with_prices_per_own_unit, with_units
+from ..tables.convert.units import ItemUnits
 from ..tables.guess.free_columns import misspelt
 from ..tables.readers.items import read_catalogue
 from ..tables.readers.required_fields import require_fields
@@ -33,12 +35,19 @@ def table_grid(value: Cell, name: str) -> Grid:
 
 
 def layout_of(item: Cell, components: Cell) -> Layout:
-    return read_layout(table_grid(item, "item"), Reading(unwanted=fields.STOCK), table_grid(components, "components"))
+    return read_layout(
+        table_grid(item, "item"),
+        Reading(unwanted=set(fields.STOCK) - set(fields.PURCHASING)),
+        table_grid(components, "components"),
+    )
 
 
 def catalogue_of(layout: Layout) -> Catalogue:
     """A cell has nowhere but the notes to report unused labels and stray components."""
-    catalogue = read_catalogue(layout.items, layout.components)
+    units = ItemUnits()
+    units.declare(layout.items)
+    items = with_prices_per_own_unit(layout.items, units)
+    catalogue = with_units(read_catalogue(items, layout.components), items, units)
     require_fields(catalogue, layout.items)
     close, log = misspelt(layout.items, ITEMS), catalogue.log.copy()
     doubts = [f'"{text}" is not used; did you mean {name}?' for text, name in close.items()]

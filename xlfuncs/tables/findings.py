@@ -9,6 +9,7 @@ from solver.base import InputError
 
 from ..model.cells import shown
 from ..model.diagnostics import Log
+from .parse.uom import Unit
 from .reconciliation import Reconciliation
 
 
@@ -86,6 +87,8 @@ class Findings:
     filtered: set[str] = field(default_factory=set)
     #: The fields that a Defaults sheet gives.
     defaulted: set[str] = field(default_factory=set)
+    #: The units that nothing explains: each as it was written, with an item that has it.
+    unknown_units: dict[Unit, tuple[str, str]] = field(default_factory=dict)
     #: The tables that could not be read to their end.
     failed: set[str] = field(default_factory=set)
 

@@ -1,31 +1,34 @@
 """The order in which a run's tables are read and put together. Their grids may come from files or from ranges."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver import fields
 from solver.base import PERIOD_NAMES, InputError
 
 from ..model.catalogue import Catalogue
-from ..model.cells import Cell
 from ..model.diagnostics import Diagnostic, Log, info
 from ..model.keys import Keys
 from ..model.options import DEMAND
 from ..model.sales import Sales
 from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
+from .convert.items import with_prices_per_own_unit, with_units
+from .convert.units import ItemUnits
+from .guess.unexplained import ask_about_units
 from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
 from .readers.events import read_events
-from .readers.history import read_forecast, read_history
-from .readers.items import read_catalogue
+from .readers.history import History, read_forecast, read_history
+from .readers.items import default_text, read_catalogue
 from .readers.open_orders import read_open_orders
-from .readers.overrides import with_overrides
+from .readers.overrides import read_overrides, with_overrides
 from .readers.receipts import read_receipts
 from .readers.replaced_codes import ReplacedCodes
 from .readers.required_fields import ask_for_codes, require_fields
-from .readers.stock import is_by_batch, one_row_an_item, warn_of_item_columns, with_stock
+from .readers.stock import is_by_batch, one_row_an_item, stock_in_own_units, warn_of_item_columns, with_stock
 from .readers.suppliers import read_prices, read_suppliers
 from .reading import Reading
 from .schema import COMPONENTS, ITEMS
@@ -37,42 +40,10 @@ from .sheet.layouts import Layout, read_components, read_layout
 from .sheet.lines import describe
 from .sheet.lists import counted_lines, read_list
 from .sheet.table import Table
-from .sheet.uom import units_by_code
+from .sources import Inputs, Sources
 
 #: With any of these tables, the items' column of suppliers is needed.
 _TABLES_BY_SUPPLIER = ("events", "suppliers", "prices", "receipts")
-
-
-@dataclass
-class Sources:
-    """The grids of each declared table. A policy template is already a ``layout``."""
-
-    grids: dict[str, list[Grid]] = field(default_factory=dict)
-    layout: Layout | None = None
-    defaults: list[Table] = field(default_factory=list)
-    #: Overrides: item fields that the user typed against item codes, apart from the export.
-    overrides: Grid | None = None
-    #: The tables that are typed into a setup. They are no exports, so it has no answers about them.
-    by_hand: set[str] = field(default_factory=set)
-    #: For a scorecard of lead times, to which the items and all their fields are optional.
-    needs_no_items: bool = False
-
-    def one(self, table: str) -> Grid | None:
-        """Return a table's first grid, or None if it has none."""
-        return next(iter(self.grids.get(table, ())), None)
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """All that a run has read. ``items`` holds the cells behind the ``catalogue``, one row for each item."""
-
-    catalogue: Catalogue
-    items: Table
-    sales: Sales | None
-    open_orders: OpenOrders | None
-    #: Inputs that only a policy template has.
-    template_cells: Mapping[str, Cell] = field(default_factory=dict)
-    side_tables: SideTables = NO_SIDE_TABLES
 
 
 def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Collection[str], log: Log) -> Inputs:
@@ -82,18 +53,24 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     collects what the user should know about how they were read, even if the run then fails.
     """
     findings = reading.findings
-    if any(map(sources.one, _TABLES_BY_SUPPLIER)):
-        reading = replace(reading, unwanted=set(reading.unwanted) - {"supplier"})
+    wanted = {*fields.PURCHASING, *(["supplier"] if any(map(sources.one, _TABLES_BY_SUPPLIER)) else [])}
+    reading = replace(reading, unwanted=set(reading.unwanted) - wanted)
     loader = _Loader(sources, settings, reading, ignored, log)
 
-    # Read each table. The items' codes help to tell which column of a later table holds codes.
-    layout, item_lines = loader.read_items()
-    sales = loader.read_sales(layout)
-    codes = _item_codes(layout, sales)
+    # Read the tables that say what each item's unit is. The items' codes help to find a later table's codes.
+    layout = loader.read_items()
+    overrides = loader.read_overrides()
+    history = loader.read_history(layout)
+    codes = _item_codes(layout, history)
     stock = loader.read_stock(codes, has_items=layout is not None)
-    item_units = units_by_code(*(lines for lines in (item_lines, stock) if lines is not None))
-    open_orders, order_lines = loader.read_open_orders(codes, item_units)
-    side_tables = loader.read_side_tables(codes, sales)
+    units = loader.item_units(layout, overrides, stock)
+
+    # Convert those, and read the others.
+    sales = loader.summed(history, units)
+    if stock is not None:
+        stock = stock_in_own_units(stock, units, reading.of("stock"), log)
+    open_orders, order_lines = loader.read_open_orders(codes, units)
+    side_tables = loader.read_side_tables(codes, sales, units)
     if "items" in findings.failed:
         findings.stop_if_unsure(log)
 
@@ -101,14 +78,15 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     with findings.attempt("items"):
         layout = layout or loader.layout_from_keys(sales or side_tables.forecast, stock)
         loader.require_codes(layout.items, sales, open_orders, side_tables.forecast, stock)
-        items = loader.merge_batches(layout.items, item_lines, item_units, sales, stock)
-        items, replaced_codes = loader.apply_stock_and_overrides(items, stock, item_units)
+        ask_about_units(layout.items, units, reading)
+        items = loader.merge_batches(with_prices_per_own_unit(layout.items, units), units, sales, stock)
+        items, replaced_codes = loader.apply_stock_and_overrides(items, stock, overrides, units)
         if open_orders and order_lines is not None:
-            open_orders = replace(open_orders, keys=replaced_codes.renamed(open_orders.keys, open_orders.name, log))
-            open_orders = orders_of_items(open_orders, order_lines, items)
+            open_orders = orders_of_items(replaced_codes.in_orders(open_orders, log), order_lines, items)
         if sales:
             sales = sales_of_items(sales, items, replaced_codes.supersession.keys, reading)
         catalogue = read_catalogue(items, layout.components, loader.defaults, ignored, log)
+        catalogue = with_units(catalogue, items, units, is_bought="pack_size" not in ignored)
         loader.require_fields(catalogue, items, sales, side_tables)
     if not findings.failed:
         with findings.attempt("items"):
@@ -149,30 +127,53 @@ class _Loader:
         if is_by_hand:
             reading.findings.forget_columns(table)
 
-    def read_items(self) -> tuple[Layout | None, Table | None]:
-        """Return the items with their components; and their lines, if they stand under a header."""
+    def read_items(self) -> Layout | None:
+        """Return the items with their components."""
         layout = self.sources.layout
-        lines = None
         with self._reading_of("items"):
             if grid := self.sources.one("items"):
-                layout, lines = _read_items(grid, self.sources.one("components"), self.reading, self.log)
-        return layout, lines
+                layout = _read_items(grid, self.sources.one("components"), self.reading, self.log)
+        return layout
 
-    def read_sales(self, layout: Layout | None) -> Sales | None:
+    def read_overrides(self) -> Table | None:
+        """Return the item fields that are typed apart from the export."""
+        overrides = None
+        with self.reading.findings.attempt("items"):
+            if self.sources.overrides:
+                overrides = read_overrides(self.sources.overrides, self.reading)
+        return overrides
+
+    def item_units(self, layout: Layout | None, overrides: Table | None, stock: Table | None) -> ItemUnits:
+        """Return the items' units: as overridden, or else as the items give them, or else as the stock does."""
+        items = layout.items if layout else None
+        default = default_text("uom", self.defaults)
+        units = ItemUnits(self.settings.units, default, self.reading.findings, items.texts("sku") if items else None)
+        for table in filter(None, (overrides, items, stock)):
+            units.declare(table, is_stock=table is stock)
+        return units
+
+    def summed(self, history: History | None, units: ItemUnits) -> Sales | None:
         """Return the history, summed by item and period."""
+        sales = None
+        with self.reading.findings.attempt("history"):
+            sales = history and history.summed(units, self.reading, self.settings.history, self.log)
+        return sales or None
+
+    def read_history(self, layout: Layout | None) -> History | None:
+        """Return the lines of the history."""
         histories = self.sources.grids.get("history", [])
         in_stock = self.sources.grids.get("in_stock", [])
         options = self.settings.history
-        sales = None
+        history = None
         with self._reading_of("history"):
             if histories:
                 skus = set(layout.items.texts("sku") if layout else ()) - {""}
                 locations = set(layout.items.texts("location") if layout else ()) - {""}
                 options = replace(options, skus=skus, locations=locations)
-                sales = read_history(histories, self.reading, options, self.log, in_stock)
+                history = read_history(histories, self.reading, options, self.log, in_stock)
             elif (in_stock or options.where) and "history" not in self.reading.findings.failed:
                 raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
-        return sales
+        return history
 
     def read_stock(self, codes: Collection[str], *, has_items: bool) -> Table | None:
         """Return the lines of the stock report."""
@@ -185,9 +186,7 @@ class _Loader:
                     warn_of_item_columns(stock, reading, self.log)
         return stock
 
-    def read_open_orders(
-        self, codes: Collection[str], item_units: Mapping[str, str]
-    ) -> tuple[OpenOrders | None, Table | None]:
+    def read_open_orders(self, codes: Collection[str], units: ItemUnits) -> tuple[OpenOrders | None, Table | None]:
         """Return the open orders, and the lines that they were read from."""
         orders, lines = None, None
         date_order = self.settings.history.date_order
@@ -195,10 +194,10 @@ class _Loader:
             if grid := self.sources.one("open_orders"):
                 if not self.sources.one("receipts"):  # an order's date serves only to measure lead times
                     reading = replace(reading, unwanted={*reading.unwanted, "order_date"})
-                orders, lines = read_open_orders(grid, reading, codes, item_units, date_order, self.log)
+                orders, lines = read_open_orders(grid, reading, codes, units, date_order, self.log)
         return orders, lines
 
-    def read_side_tables(self, codes: Collection[str], sales: Sales | None) -> SideTables:
+    def read_side_tables(self, codes: Collection[str], sales: Sales | None, units: ItemUnits) -> SideTables:
         """Return the events, the user's forecast, the suppliers, the prices and the receipts."""
         tables = NO_SIDE_TABLES
         options = replace(self.settings.history, skus=codes)
@@ -209,13 +208,13 @@ class _Loader:
         with self._reading_of("forecast") as reading:
             if grid := self.sources.one("forecast"):
                 calendar = sales.calendar if sales else None
-                tables = replace(tables, forecast=read_forecast(grid, reading, options, calendar, self.log))
+                tables = replace(tables, forecast=read_forecast(grid, reading, options, units, calendar, self.log))
         with self._reading_of("suppliers") as reading:
             if grid := self.sources.one("suppliers"):
                 tables = replace(tables, suppliers=read_suppliers(grid, reading, self.log))
         with self._reading_of("prices") as reading:
             if grid := self.sources.one("prices"):
-                tables = replace(tables, prices=read_prices(grid, reading, codes, self.log))
+                tables = replace(tables, prices=read_prices(grid, reading, codes, units, self.log))
         with self._reading_of("receipts") as reading:
             if grid := self.sources.one("receipts"):
                 tables = replace(tables, receipts=read_receipts(grid, reading, codes, options.date_order, self.log))
@@ -248,40 +247,33 @@ class _Loader:
             keys_by_table["stock"] = stock.keys()
         ask_for_codes(items, keys_by_table, self.ignored, self.reading)
 
-    def merge_batches(
-        self,
-        items: Table,
-        lines: Table | None,
-        item_units: Mapping[str, str],
-        sales: Sales | None,
-        stock: Table | None,
-    ) -> Table:
+    def merge_batches(self, items: Table, units: ItemUnits, sales: Sales | None, stock: Table | None) -> Table:
         """Return one row for each item, where the table of items has a line for each batch or bin."""
         reading = replace(self.reading, has_history=sales is not None)
-        if lines is not None and (lines.subtracted is not None or is_by_batch(items, reading, self.ignored)):
-            items = one_row_an_item(items)
-            if "on_hand" in items.columns and stock is None:
-                items = self._with_stock(items, lines, item_units)
-        return items
+        if items.header_row is None or not (items.subtracted is not None or is_by_batch(items, reading, self.ignored)):
+            return items
+        merged = one_row_an_item(items)
+        if "on_hand" in items.columns and stock is None:
+            return self._with_stock(merged, stock_in_own_units(items, units, reading, self.log))
+        return merged
 
     def apply_stock_and_overrides(
-        self, items: Table, stock: Table | None, item_units: Mapping[str, str]
+        self, items: Table, stock: Table | None, overrides: Table | None, units: ItemUnits
     ) -> tuple[Table, ReplacedCodes]:
         """Return the items with the stock report's counts and then the overrides; and the codes that they replace."""
         if self.reading.findings.questions:  # the run will stop, and a join on guessed columns would add false errors
-            return items, ReplacedCodes.of(items)
-        overrides = self.sources.overrides
+            return items, ReplacedCodes.of(items, units)
         # An override may say which code an item replaces, and the stock needs that before the overrides are applied.
-        replaced_codes = ReplacedCodes.of(with_overrides(items, overrides, self.reading, Log()) if overrides else items)
+        replaced_codes = ReplacedCodes.of(with_overrides(items, overrides, Log()) if overrides else items, units)
         if stock is not None:
-            items = self._with_stock(items, replaced_codes.in_lines(stock, self.log), item_units)
+            items = self._with_stock(items, replaced_codes.in_stock(stock, self.log))
         if overrides:
-            items = with_overrides(items, overrides, self.reading, self.log)
+            items = with_overrides(items, overrides, self.log)
         return items, replaced_codes
 
-    def _with_stock(self, items: Table, lines: Table, item_units: Mapping[str, str]) -> Table:
+    def _with_stock(self, items: Table, lines: Table) -> Table:
         today = self.settings.options.today or dt.date.today()
-        return with_stock(items, lines, item_units, today, self.settings.history.date_order, self.log)
+        return with_stock(items, lines, today, self.settings.history.date_order, self.log)
 
     def require_fields(self, catalogue: Catalogue, items: Table, sales: Sales | None, side_tables: SideTables) -> None:
         """Ask for each required field that no table gives. A table with a fault is trusted to give its fields."""
@@ -296,7 +288,7 @@ class _Loader:
         require_fields(catalogue, items, supplied, self.reading)
 
 
-def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> tuple[Layout, Table | None]:
+def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log) -> Layout:
     layout = read_layout(grid, reading, components)
     if not len(layout.items) and not grid.is_range:
         headers = layout.items.quoted_headers(12)
@@ -305,18 +297,18 @@ def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log)
     if layout.components:
         describe(layout.components, COMPONENTS, log)
     if layout.items.header_row is None:
-        return layout, None
+        return layout
     lines = counted_lines(with_whole_keys(layout.items, log), reading)
     if len(layout.items) and not len(lines):
         raise InputError(f"Every line of {grid.name} is left out; check how its kinds of line count.")
-    return replace(layout, items=lines), lines
+    return replace(layout, items=lines)
 
 
-def _item_codes(layout: Layout | None, sales: Sales | None) -> set[str]:
+def _item_codes(layout: Layout | None, history: History | None) -> set[str]:
     """Return the codes of the items; with no table of items, those of the history."""
     if layout:
         return set(layout.items.texts("sku"))
-    return set(sales.keys.skus) if sales else set()
+    return history.codes if history else set()
 
 
 def _fields_from_side_tables(side_tables: SideTables, failed: Collection[str]) -> set[str]:

@@ -75,6 +75,14 @@ class Reading:
         """Return whether a ``--map`` for this table names a header."""
         return any(folded(each.header) == folded(header) and self.table in each.tables for each in self.mapping)
 
+    def is_settled(self, header: str) -> bool:
+        """Return whether the user has said that a column is no unit, currency or date that matters.
+
+        A setup from before those could be fields had no choice but to ignore it, and so says nothing.
+        """
+        is_flagged = any(folded(each.header) == folded(header) for each in self.mapping)
+        return is_flagged or (self.target(header) is not None and self.setup.knows_units)
+
     def is_sorted(self, header: str) -> bool:
         """Whether the user has said how each kind of line in a column counts."""
         key = self.table, folded(header)
@@ -122,6 +130,11 @@ class Reading:
         """Put a field's name against a header in the proposed setup."""
         if seen := self.findings.columns.get(key := (self.table, folded(header))):
             self.findings.columns[key] = seen._replace(field=name)
+
+    def forgo(self, headers: Iterable[str]) -> None:
+        """Propose to ignore some columns, which were first taken for fields."""
+        for header in headers:
+            self.propose(header, IGNORE)
 
     def refuse_unfollowed(self) -> None:
         """Raise an error for any ``--map`` that was not followed, so that none is silently dropped."""

@@ -11,6 +11,7 @@ from ..model.options import REPLAN_DAYS
 from .guess.synonyms import Vocabulary
 
 FILES, HISTORY, KNOWN, SUPPLY, SERVICE = "Reading files", "History", "What you know", "Suppliers", "Service"
+UNITS = "Units and currencies"
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,8 @@ OPTIONS = {each.name: each for each in (
     Option("overall_fill_rate", "Choose each item's fill rate to reach this at least cost.", SERVICE, metavar="RATE"),
     Option("min_fill_rate", "The lowest rate that an item may then get. Default: 80%.", SERVICE, metavar="RATE"),
     Option("budget", "The most that one order list may be worth.", SUPPLY, metavar="AMOUNT"),
+    Option("unit", "So many of an item's own units, as in Carton=24, where no line or item says. May be repeated.",
+        UNITS, metavar="NAME=NUMBER", repeats=True),
 )}
 # fmt: on
 

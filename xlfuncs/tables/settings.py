@@ -13,6 +13,7 @@ from .guess.roles import role_named
 from .guess.synonyms import words
 from .parse.dates import one_date
 from .parse.numbers import single_number
+from .parse.uom import Unit, unit_named
 from .parse.zeros import EMPTY_OR_ZERO
 from .readers.history.lines import HistoryReading
 from .reading import Mapped, Reading
@@ -25,6 +26,9 @@ from .sheet.table import Table
 
 #: One ``"NAME=VALUE"``, several, or a dict.
 Pairs = str | Sequence[str] | Mapping[str, Any]
+#: The options that give a number to each of some names. A sheet may have a row for each, as in "unit: Carton".
+FACTORS = ("unit",)
+_FACTOR = fields.Field("factor", "", "", "")
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Settings:
     decimal: str | None
     history: HistoryReading
     options: Options
+    #: What ``--unit`` gives.
+    units: Mapping[Unit, float]
 
 
 def several(given: str | Sequence[str]) -> list[str]:
@@ -96,8 +102,13 @@ def overridden(sheet: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, 
         "set": kept | values,
         "places": {label: place for label, place in sheet.get("places", {}).items() if label in kept},
         "map": [*sheet.get("map", ()), *maps],
+        **{name: dict([*_pairs_of(name, sheet), *_pairs_of(name, flags)]) for name in FACTORS},
         "where": list(dict.fromkeys([*sheet.get("where", ()), *where])),
     }
+
+
+def _pairs_of(option: str, given: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    return pairs_in(given.get(option), f"--{option}", OPTIONS[option].metavar or "")
 
 
 def _overall(given: float | str | None) -> float | None:
@@ -119,6 +130,19 @@ def _budget(given: float | str | None) -> float | None:
     return amount
 
 
+def _factors(given: Mapping[str, Any], option: str) -> dict[str, float]:
+    """Return the number above 0 that an option of ``FACTORS`` gives to each name. It may be a fraction, as 1/12 is."""
+    flag = f"--{option}"
+    factors = {}
+    for name, value in _pairs_of(option, given):
+        parts = value.split("/", 1) if isinstance(value, str) else [value]
+        numerator, denominator, *_ = (*(single_number(part, f"{flag} {name}", _FACTOR) for part in parts), 1.0)
+        if not all(0 < part < _FACTOR.high for part in (numerator, denominator)):
+            raise InputError(f"{flag} {name} = {shown(value)} must be a number above 0.")
+        factors[name] = numerator / denominator
+    return factors
+
+
 def read_settings(given: Mapping[str, Any]) -> Settings:
     """Return the checked settings. ``given`` has a value under some of the ``OPTIONS``."""
     for name, option in OPTIONS.items():
@@ -132,6 +156,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
     mapping = [_mapped(*pair) for pair in dict(pairs_in(given.get("map"), "--map", "HEADER=FIELD")).items()]
     decimal = {"point": ".", "comma": ","}.get(given.get("decimal", ""))
     today = _today(given.get("today"))
+    units = {unit_named(name): factor for name, factor in _factors(given, "unit").items()}
     places = given.get("places", {})
     columns = [
         Column.single(ITEMS.named(name, "--set"), name, value, places.get(name, "--set")) for name, value in values
@@ -154,7 +179,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
         today=today,
         budget=_budget(given.get("budget")),
     )
-    return Settings(defaults, mapping, decimal, history, options)
+    return Settings(defaults, mapping, decimal, history, options, units)
 
 
 def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
@@ -169,6 +194,8 @@ def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
         value = grid.cell(row, 1)
         name = "_".join(words(label))
         if name in ("option", "options", "setting") or (not label and is_blank(value)):  # a header, or only a comment
+            continue
+        if _add_factor(given, label, value):
             continue
         option = options.get(name)
         if not option and not ITEMS.find(label):
@@ -185,6 +212,17 @@ def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
         else:
             given[name] = _option_value(option, label, value, grid.place(row, 1))
     return given
+
+
+def _add_factor(given: dict[str, Any], label: str, value: Cell) -> bool:
+    """Add a row such as "unit: Carton" with 24, or "unit" with "Carton=24"; and return whether it is such a row."""
+    option, _, name = (part.strip() for part in label.partition(":"))
+    option = option.lower()
+    if option not in FACTORS:
+        return False
+    if not is_blank(value):
+        given.setdefault(option, {}).update([(name, value)] if name else _pairs_of(option, {option: as_text(value)}))
+    return True
 
 
 def _option_value(option: Option, label: str, value: Cell, place: str) -> Cell:

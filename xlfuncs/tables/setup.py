@@ -43,6 +43,8 @@ class Setup:
 
     columns: Mapping[str, Mapping[str, Answer]] = field(default_factory=dict)
     values: Mapping[str, Mapping[str, Mapping[str, Answer]]] = field(default_factory=dict)
+    #: Whether it was made when a column could be named as a unit, a currency or the date of a count or a price.
+    knows_units: bool = False
 
     def kinds(self, table: str, header: str) -> Mapping[str, Answer]:
         """Return what each listed value of a column counts as."""

@@ -76,7 +76,7 @@ def test_the_sample_histories(name, keywords, means, said):
         ("months_to_come", "--today 2025-07-01"),
         ("receipts_and_issues", '--where "type!=Receipt"'),
         ("cancelled_lines", '--where "Status!=Cancelled"'),
-        ("boxes_and_pieces", "Convert them to one unit"),
+        ("boxes_and_pieces", '--unit "Box=NUMBER"'),
         ("unknown_code_header", '--map "Our ref=sku"'),
     ],
 )
@@ -214,7 +214,7 @@ DOUBTS = [
     (both("Anything", "Paid", "Voided"), {}, '--where "Anything!=Voided"'),
     (both("Type", "Sale", "Return"), {}, '--where "Type!=Return"'),
     (both("Cancelled at", None, "2025-03-01"), {}, '--where "Cancelled at="'),
-    (both("Unit", "EA", "CS"), {}, "cannot be added"),
+    (both("Unit", "EA", "CS"), {}, '--unit "CS=NUMBER"'),
     (
         doubled(CLEAN[0], lambda day, units: ["A1", day, -units], lambda day, _: ["A1", day, 11]),
         {},

@@ -14,10 +14,10 @@ from ..parse.distinct import flags_in
 from ..parse.numbers import is_number
 from ..parse.units import CURRENCY
 from ..reading import Reading
-from ..schema import ITEMS
+from ..schema import ITEMS, TABLES
 from .columns import MONEY, UNITS, Candidate, is_day, looks_like_money, plain_words
 
-ROLES = ("sku", "location", "date", "year", "quantity", "in_stock")
+ROLES = ("sku", "location", "date", "year", "quantity", "in_stock", "uom", "units_in_each")
 
 _NOT_SOLD = (
     r"hand|stock|balance|inventory|returns?|returned|refund\w*|cancel\w*|open|remaining|outstanding|back\w*|received|"
@@ -59,6 +59,10 @@ _YEAR = (
     r"(?:(?:iso|cal|calendar|fiscal|fin|financial|order|sales|posting) ?)*(?:year|yr|fy|jahr|annee|ano|anno|"
     r"jaar)(?: id)?"
 )
+_UNIT = re.compile(
+    r"(?:(?:sales|order|entry|qty|quantity|base) )?(?:uom|uo m|um|u m|units?(?: of \w+)?)(?: code)?|e?un|me|einheit"
+)
+_SALES = TABLES["history"].vocabulary
 _IN_STOCK = r"(?:is |was )?(?:in ?stock|available|availability|on shelf)(?: flag)?"
 _OUT_OF_STOCK = r"(?:is |was )?(?:out of stock|oos|stock ?out|stocked out)(?: flag)?"
 
@@ -145,6 +149,8 @@ def assign_roles(
         "date": lambda left: _date(left, reading),
         "in_stock": _in_stock,
         "quantity": lambda left: _quantity(left, reading),
+        "uom": _unit,
+        "units_in_each": _units_in_each,
         "sku": lambda left: _key(left, "sku", known["sku"], reading),
         "location": lambda left: _key(left, "location", known["location"], reading),
     }
@@ -254,6 +260,24 @@ def _in_stock(columns: Sequence[Candidate]) -> Candidate | None:
     """Return the first column whose header and values say whether the item was in stock."""
     named = (column for column in columns if re.fullmatch(f"{_IN_STOCK}|{_OUT_OF_STOCK}", column.header_words))
     return next((column for column in named if flags_in(column.sample) is not None), None)
+
+
+def _unit(columns: Sequence[Candidate]) -> Candidate | None:
+    """Return the column that names each line's unit. A line's own unit comes before the item's base unit."""
+    ranked = []
+    for column in columns:
+        heading = _SALES.find(column.header)
+        rank = heading.rank if heading and heading.field is fields.LINE_UOM else None
+        if rank is None and _UNIT.fullmatch(column.header_words):
+            rank = 1
+        if rank is not None and not column.mostly(is_number):
+            ranked.append(("base" in column.header_words, rank, column.position, column))
+    return min(ranked)[-1] if ranked else None
+
+
+def _units_in_each(columns: Sequence[Candidate]) -> Candidate | None:
+    headings = ((column, _SALES.find(column.header)) for column in columns if column.mostly(is_number))
+    return next((column for column, heading in headings if heading and heading.field is fields.UNITS_IN_EACH), None)
 
 
 def _key(columns: Sequence[Candidate], role: str, known: Collection[str], reading: Reading) -> Candidate | None:

@@ -4,13 +4,18 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ...model.cells import Cell, as_text, is_blank
+from ..parse.numbers import is_number
 from ..parse.units import time_unit
+from ..parse.uom import is_known_unit
 from ..reading import Reading
 from ..setup import UNIT_OF
 from .synonyms import Heading, Vocabulary, words
 
 _UNIT = re.compile(r"(?:(.*?) ?)(?:time )?(?:units?(?: of \w+)?|uo ?m|u m|um|per|measure)(?: code)?")
-_PRICE_UNIT = re.compile(r"(?:price|cost|pricing) (?:unit|per|quantity|qty)|per|peinh|preiseinheit")
+_PRICE_UNIT = re.compile(
+    r"(?:purchase |order )?(?:price|priced|cost|pricing) (?:unit(?: of measure)?|uo ?m|per|quantity|qty)"
+    r"|per|peinh|preiseinheit"
+)
 _TIMED = ("days", "per_day", "per_year", "share_per_year")
 _PER_PERIOD = ("mean", "sd")
 
@@ -55,10 +60,11 @@ def _names_units(header_words: str) -> bool:
 
 
 def _is_price_unit(header_words: str, values: set[str]) -> bool:
-    """Return whether a column says how many units a price is for: 1, 10, 100 and so on."""
+    """Return whether a column says what a price is for: 1, 10 or 100 units and so on; or a unit, such as a box."""
     if not values or not _PRICE_UNIT.fullmatch(header_words):
         return False
-    return all(re.fullmatch(r"0|10*|1[,. ]000", value) for value in values)
+    names = [value for value in values if not re.fullmatch(r"0|10*|1[,. ]000", value)]
+    return not names or (any(map(is_known_unit, names)) and not any(map(is_number, names)))
 
 
 def _has_time_unit(values: set[str]) -> bool:

@@ -18,6 +18,8 @@ from .units import CURRENCY, time_unit
 
 ANY_NUMBER = Field("", "", "", "", dimension="share")
 
+#: A converted number keeps so many digits, which leaves out the three or four that arithmetic may have spoilt.
+_DIGITS_KEPT = 12
 _PLAIN = re.compile(r"[0-9.eE+\-\n]*")
 _EITHER = r"[1-9]\d{0,2}[.,]\d{3}"
 _EITHER_WITH_POINT = re.compile(r"^[+-]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
@@ -149,6 +151,15 @@ def numbers(
             value, bad[row] = math.nan, str(reason)
         values.append(value)
     return np.array(values, dtype=float), bad
+
+
+def converted(values: Floats, factor: Floats) -> Floats:
+    """Return values times their factors, without the noise that would make 0.063 kg other than 63 whole grams."""
+    exact = values * factor
+    with np.errstate(divide="ignore", invalid="ignore"):
+        decimals = np.nan_to_num(_DIGITS_KEPT - np.ceil(np.log10(np.abs(exact))), posinf=0.0)
+    scale = 10.0 ** np.clip(decimals, 0, 22)
+    return np.where(factor == 1, values, np.round(exact * scale) / scale)
 
 
 def is_number(cell: Cell) -> bool:

@@ -64,7 +64,7 @@ def read_catalogue(
     keys = _keys(table, log)
     lead_times, component_errors = assign_components(components, keys, log)
 
-    skipped = {*_TEXTS, *ignored}
+    skipped = {*_TEXTS, *fields.PURCHASING, *ignored}
     table = _without_unsure_demand(table)
     typed, bad_cells = _parse_numbers(table, skipped)
     default_of = {name: default for name, default in _read_defaults(defaults).items() if name not in skipped}
@@ -161,9 +161,14 @@ def _plain_defaults(default_of: dict[str, _Default]) -> dict[str, float]:
     }
 
 
+def default_text(name: str, defaults: Sequence[Table]) -> str:
+    """Return a text field's default, from the last table that has one; or an empty text."""
+    return next((each.texts(name)[0] for each in reversed(defaults) if name in each.columns), "")
+
+
 def _suppliers(table: Table, defaults: Sequence[Table]) -> list[str] | None:
     """Return each item's supplier, with the default for a blank; or None if there is no column and no default."""
-    default = next((each.texts("supplier")[0] for each in reversed(defaults) if "supplier" in each.columns), "")
+    default = default_text("supplier", defaults)
     if not default and "supplier" not in table.columns:
         return None
     return [text or default for text in table.texts("supplier")]
@@ -203,7 +208,7 @@ def _read_defaults(defaults: Sequence[Table]) -> dict[str, _Default]:
     default_of = {}
     for table in defaults:
         for name, column in table.columns.items():
-            if name == "supplier":
+            if name in ("supplier", "uom"):
                 continue
             if name in _TEXTS:
                 raise InputError(f"{column.place(0)}: {name} cannot have a default; give it a column.")

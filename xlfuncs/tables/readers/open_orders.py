@@ -1,7 +1,7 @@
 """A table of orders on their way: what is still to arrive of each line, and when."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 import numpy as np
 
@@ -10,15 +10,17 @@ from solver.base import Floats, Indices
 
 from ...model.diagnostics import Log
 from ...model.side_tables import OpenOrders
+from ..convert.units import ItemUnits, log_conversions
 from ..guess.columns import holds_dates
 from ..guess.free_columns import free_columns
+from ..guess.unexplained import ask_about_units
 from ..parse.distinct import factorised
+from ..parse.numbers import converted
 from ..reading import Reading
 from ..setup import COUNT, IGNORE, LEAVE_OUT
 from ..sheet.grid import Grid
 from ..sheet.lists import read_list
 from ..sheet.table import Table
-from ..sheet.uom import in_own_units
 
 _NOT_OPEN = re.compile(
     r"cancell?ed|closed|(?:fully )?received|completed?|delivered|void\w*|draft|rejected|rfq(?: sent)?"
@@ -35,7 +37,7 @@ def read_open_orders(
     grid: Grid,
     reading: Reading,
     codes: Collection[str],
-    item_units: Mapping[str, str],
+    units: ItemUnits,
     date_order: str | None,
     log: Log,
 ) -> tuple[OpenOrders, Table]:
@@ -55,7 +57,9 @@ def read_open_orders(
             quantity, errors = quantity - come, bad | errors
         else:
             reading.propose(received.header, IGNORE)
-    factors, bad = in_own_units(table, item_units, log)
+    ask_about_units(table, units, reading)
+    factors, bad = units.of_lines(table)
+    log_conversions(table, factors, log)
     table.reconciliation.change += np.nansum(quantity * (factors - 1))
 
     if "due_date" not in table.columns and (dates := next(filter(holds_dates, free_columns(table, reading)), None)):
@@ -63,7 +67,7 @@ def read_open_orders(
         reading.ask_if_it_is(dates.header, "due_date", f"{grid.name} has no column that is clearly its due_date.", fix)
     due, undated = table.days("due_date", date_order)
     errors = {row: each for row, each in (undated | bad).items() if quantity[row]} | errors | table.broken
-    quantity = _netted(table.signed(quantity * factors), factorised(table.keys())[1], due)
+    quantity = _netted(table.signed(converted(quantity, factors)), factorised(table.keys())[1], due)
     ordered, unread = table.days("order_date", date_order)
     log.add(*(problem.as_warning() for problem in list(unread.values())[:1]))
     return OpenOrders(grid.name, table.keys(), quantity, due, errors, ordered), table

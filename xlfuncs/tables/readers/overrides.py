@@ -19,9 +19,14 @@ from ..sheet.lists import read_table
 from ..sheet.table import Table
 
 
-def with_overrides(items: Table, grid: Grid, reading: Reading, log: Log) -> Table:
-    """Return the items, with each filled cell of a grid of overrides in place of the item's own."""
-    overrides = read_table(grid, ITEMS, replace(reading.without_setup(), mapping=()))
+def read_overrides(grid: Grid, reading: Reading) -> Table:
+    """Return a sheet of overrides as a table. The user types it, so no flag or setup is about its columns."""
+    return read_table(grid, ITEMS, replace(reading.without_setup(), mapping=()))
+
+
+def with_overrides(items: Table, overrides: Table, log: Log) -> Table:
+    """Return the items, with each filled cell of the overrides in place of the item's own."""
+    grid = overrides.grid
     if not len(overrides):
         return items
     if "sku" not in overrides.columns or "sku" not in items.columns:

@@ -1,7 +1,7 @@
 """Stock as it is reported, in lines by batch or bin, added up for each item."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,15 +13,16 @@ from ...model.cells import Cell, as_text, counted, shown, units
 from ...model.diagnostics import Log, note
 from ...model.matching import join
 from ...model.options import DEMAND
+from ..convert.units import ItemUnits, in_own_units
 from ..guess.free_columns import free_columns
 from ..guess.synonyms import Heading
+from ..guess.unexplained import ask_about_units
 from ..parse.distinct import factorised
 from ..reading import Reading
 from ..schema import ITEMS
 from ..setup import IGNORE
 from ..sheet.columns import Column
 from ..sheet.table import Table
-from ..sheet.uom import in_own_units
 
 _OF_AN_ITEM = ("supplier", "unit_cost", "holding_cost", "lead_time_days", "pack_size", "min_order")
 NOT_FROM_A_STOCK_REPORT = (
@@ -32,19 +33,25 @@ _ADVICE = {"location": "To plan each apart, add", "batch": "To add their stock u
 _DECIMALS = 9
 
 
-def with_stock(
-    items: Table, stock: Table, item_units: Mapping[str, str], today: dt.date, date_order: str | None, log: Log
-) -> Table:
+def stock_in_own_units(stock: Table, units: ItemUnits, reading: Reading, log: Log) -> Table:
+    """Return lines of stock with their counts in the items' own units."""
+    ask_about_units(stock, units, reading)
+    converted = in_own_units(stock, units, log, fields.COUNTS)
+    if converted is not stock and "on_hand" in stock.columns:
+        stock.reconciliation.change += np.nansum(converted.numbers("on_hand")[0] - stock.numbers("on_hand")[0])
+    return converted
+
+
+def with_stock(items: Table, stock: Table, today: dt.date, date_order: str | None, log: Log) -> Table:
     """Return the items with the sums of their lines of stock, in place of any counts of their own.
 
-    The lines are converted to the ``item_units``, and stock that has expired is not counted.
+    The lines must be in the items' own units already. Stock that has expired is not counted.
     """
     lines_of_item = _lines_of_each(stock) if stock.grid is items.grid else _joined(items, stock, log)
     pairs = [(item, line) for item, item_lines in enumerate(lines_of_item) for line in item_lines]
     item_of_pair, line_of_pair = np.array(pairs, np.intp).reshape(-1, 2).T
-    factors, bad_units = in_own_units(stock, item_units, log)
     expiry, bad_dates = stock.days("expiry_date", date_order)
-    errors = bad_dates | bad_units | stock.broken
+    errors = bad_dates | stock.broken
     notes = dict(items.notes)
 
     def sum_by_item(of_pair: Floats) -> Floats:
@@ -56,8 +63,7 @@ def with_stock(
     for field in (name for name in fields.COUNTS if name in stock.columns):
         values, bad = stock.numbers(field)
         if field == "on_hand":
-            stock.reconciliation.change += np.nansum(values * (factors - 1))
-            values = stock.signed(values * factors)
+            values = stock.signed(values)
             expired = np.where((expiry < today.toordinal()) & (values > 0), values, 0.0)
             values = values - expired
             expired = expired[line_of_pair]
@@ -67,7 +73,7 @@ def with_stock(
                 text = f"{units(expired_of_item[item])} units have expired, and are not counted."
                 add_note(item, "expired-stock", text)
         else:
-            values = np.nan_to_num(values) * factors
+            values = np.nan_to_num(values)
         sums = sum_by_item(np.where(np.isin(line_of_pair, list(bad)), 0.0, values[line_of_pair])).round(_DECIMALS)
         items = items.with_column(_column(stock.columns[field], sums.tolist(), lines_of_item, items))
         errors |= bad

@@ -10,6 +10,9 @@ from solver import fields
 from ...model.cells import error_in
 from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import PriceLines, SupplierLines
+from ..convert.items import with_prices_per_own_unit
+from ..convert.units import ItemUnits, in_own_units
+from ..guess.unexplained import ask_about_units
 from ..reading import Reading
 from ..sheet.grid import Grid
 from ..sheet.lines import amounts, require_texts
@@ -60,10 +63,13 @@ def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | No
     return SupplierLines(grid.name, table.texts("supplier"), values, days, errors, table.problem)
 
 
-def read_prices(grid: Grid, reading: Reading, codes: Collection[str], log: Log) -> PriceLines | None:
+def read_prices(grid: Grid, reading: Reading, codes: Collection[str], units: ItemUnits, log: Log) -> PriceLines | None:
     """Return the price breaks, or None if the table has no lines. A fault fails its own line alone."""
     if not len(table := read_list(grid, reading, codes, log)):
         return None
+    ask_about_units(table, units, reading)
+    table = in_own_units(table, units, log, ("min_quantity", "pack_size"), ("unit_cost",))
+    table = with_prices_per_own_unit(table, units)
     errors: dict[int, Diagnostic] = dict(table.broken)
     require_texts(table, errors, "sku")
     least, price = (amounts(table, name, errors) for name in ("min_quantity", "unit_cost"))

@@ -34,6 +34,8 @@ class Column:
     more: Sequence["Column"] = ()
     #: Its place among the grid's columns, if it stands under a header.
     position: int = -1
+    #: What each cell's number is multiplied by, to be in the item's own unit and the home currency.
+    factor: Floats | None = None
 
     @classmethod
     def single(cls, heading: Heading, header: str, cell: Cell, place: str) -> "Column":

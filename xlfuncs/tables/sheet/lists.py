@@ -12,6 +12,7 @@ from ...model.diagnostics import Diagnostic, Log, info
 from ..guess.columns import SAMPLE, Candidate
 from ..guess.free_columns import free_columns, likely_column, unexplained_content
 from ..guess.line_kinds import Kinds, Sorting, propose, sorted_by_setup
+from ..guess.line_units import with_stated_unit
 from ..guess.synonyms import Heading, Vocabulary
 from ..guess.unit_columns import unit_columns
 from ..parse.distinct import blanks_in
@@ -53,7 +54,7 @@ def read_list(grid: Grid, reading: Reading, codes: Collection[str], log: Log, wo
         reading = replace(reading, mapping=[*reading.mapping, Mapped(likely.header, called, [kind.name])])
         table = read_table(grid, kind.vocabulary, reading)
     describe(table, kind.vocabulary, log)
-    return counted_lines(table, reading, words)
+    return with_stated_unit(counted_lines(table, reading, words), kind.units or "", reading)
 
 
 def read_table(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Table:

@@ -16,7 +16,7 @@ from ..guess.columns import SAMPLE, Candidate
 from ..guess.synonyms import Heading
 from ..parse.dates import is_no_date, moment
 from ..parse.distinct import factorised
-from ..parse.numbers import decimal_mark, decimal_shown, numbers
+from ..parse.numbers import converted, decimal_mark, decimal_shown, numbers
 from ..parse.periods import Context, Label, days_of
 from ..parse.zeros import EMPTY_OR_ZERO
 from ..reconciliation import Reconciliation
@@ -109,6 +109,8 @@ class Table:
             scale, unknown = column.unit_scale()
             bad = {row: text for row, text in unknown.items() if not np.isnan(values[row])} | bad
             values = values * scale
+        if column.factor is not None:
+            values = converted(values, column.factor)
         if heading.field.zero_is_none:
             values = np.where(values == 0, np.nan, values)
         return heading.field.as_share(values), {row: column.problem(row, reason) for row, reason in bad.items()}
@@ -195,6 +197,7 @@ class Table:
                 cells=of_cells(column.cells),
                 place=lambda row: column.place(rows[row] if rows else 0),
                 units=column.units and of_cells(column.units),
+                factor=None if column.factor is None else column.factor[list(rows)],
                 more=[of_column(other) for other in column.more],
             )
 
@@ -213,6 +216,19 @@ class Table:
         old = self.columns.get(name := column.heading.field.name)
         cells = {at: column.cells if old and cells is old.cells else cells for at, cells in self.cells.items()}
         return replace(self, columns=self.columns | {name: column}, cells=cells)
+
+    def scaled(self, name: str, factor: Floats) -> "Table":
+        """Return the table in which a field's numbers are multiplied by a factor for each line."""
+
+        def of_column(column: Column) -> Column:
+            whole = factor if column.factor is None else factor * column.factor
+            return replace(column, factor=whole, more=[of_column(other) for other in column.more])
+
+        return replace(self, columns=self.columns | {name: of_column(self.columns[name])})
+
+    def with_errors(self, errors: Mapping[int, Diagnostic]) -> "Table":
+        """Return the table with more lines broken. A line keeps its first error."""
+        return replace(self, broken={**errors, **self.broken}) if errors else self
 
     def with_cells(self, position: int, cells: Sequence[Cell]) -> "Table":
         """Return the table with other cells in one of the user's columns."""

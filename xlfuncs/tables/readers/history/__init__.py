@@ -5,7 +5,7 @@ all sheets are then summed by item and period (``aggregate``).
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from solver.base import InputError
 from solver.calendar import Calendar
@@ -13,6 +13,7 @@ from solver.calendar import Calendar
 from ....model.cells import is_blank, shown
 from ....model.diagnostics import Log
 from ....model.sales import Sales
+from ...convert.units import ItemUnits
 from ...parse.numbers import is_number
 from ...reading import Reading
 from ...sheet.grid import Grid
@@ -21,7 +22,7 @@ from .aggregate import sum_by_period
 from .forecast import by_period
 from .lines import HistoryReading, SaleLines
 
-__all__ = ["HistoryReading", "has_sales", "read_forecast", "read_history"]
+__all__ = ["History", "HistoryReading", "has_sales", "read_forecast", "read_history"]
 
 
 def has_sales(grid: Grid) -> bool:
@@ -29,10 +30,28 @@ def has_sales(grid: Grid) -> bool:
     return any(sum(not is_blank(cell) for cell in row) > 1 and any(map(is_number, row)) for row in grid.rows)
 
 
+@dataclass(frozen=True)
+class History:
+    """The lines of a history's sheets, and of its sheets of in-stock flags, before they are converted and summed."""
+
+    sheets: Sequence[SaleLines]
+    flags: Sequence[SaleLines]
+
+    @property
+    def codes(self) -> set[str]:
+        """The codes of its items."""
+        return {key.sku for sheet in self.sheets for key in sheet.keys}
+
+    def summed(self, units: ItemUnits, reading: Reading, options: HistoryReading, log: Log) -> Sales:
+        """Return the sales in the items' own units, summed by item and period."""
+        sheets = [sheet.in_own_units(units, reading.of("history"), log) for sheet in self.sheets]
+        return sum_by_period(sheets, self.flags, options, log)
+
+
 def read_history(
     grids: Sequence[Grid], reading: Reading, options: HistoryReading, log: Log, in_stock: Sequence[Grid] = ()
-) -> Sales:
-    """Return the sales in some grids, summed by item and period.
+) -> History:
+    """Return the lines of sales in some grids.
 
     The ``in_stock`` grids are laid out as histories are, and hold 1 for a period in stock and 0 for one out of it.
     """
@@ -41,10 +60,12 @@ def read_history(
     for condition in options.where:
         if condition.header not in reading.findings.filtered:
             raise InputError(f'--where "{condition}": the history has no column {shown(condition.header)}; check it.')
-    return sum_by_period(sheets, flags, options, log)
+    return History(sheets, flags)
 
 
-def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history: Calendar | None, log: Log) -> Sales:
+def read_forecast(
+    grid: Grid, reading: Reading, options: HistoryReading, units: ItemUnits, history: Calendar | None, log: Log
+) -> Sales:
     """Return the user's forecast, which is laid out as a history is, in periods of any length."""
     bucket = options.bucket or (history.unit if history else None)
     options = replace(options, blanks="missing", where=(), bucket=bucket)
@@ -53,7 +74,7 @@ def read_forecast(grid: Grid, reading: Reading, options: HistoryReading, history
     # A blank in a forecast always means no forecast, so the messages about what blanks count as are dropped.
     log.add(*(message for message in forecast_log.messages if message.code not in ("blank-cells", "blank-quantities")))
     log.add(*forecast_log.warnings)
-    return by_period(lines, history, log)
+    return by_period(lines.in_own_units(units, reading.of("forecast"), log), history, log)
 
 
 def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, flags: bool) -> SaleLines:

@@ -31,6 +31,8 @@ _MOST_DAYS, _NEARLY_ALL_ITEMS = 0.6, 0.9
 _MONTH_SLACK_DAYS = 3
 #: A run of empty periods is worth a warning if, going by the other periods, it is less likely than this.
 _UNLIKELY = 1e-3
+#: Sums of converted quantities are rounded to so many decimals.
+_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
     for sheet in _without_repeats(sheets, log):
         demand += axes.total(sheet, sheet.quantity)
         _reconcile(sheet, np.isin(periods.of(sheet.time), numbers))
+    if any(sheet.is_converted for sheet in sheets):  # five twelfths and seven make one
+        demand = demand.round(_DECIMALS)
     size = f"{counted(len(keys), 'item')}, {counted(len(calendar), str(periods.spacing))}"
     log.info("history-read", f"History: {size} from {calendar.label(0)} to {calendar.label(-1)}.")
     demand[_not_recorded(sheets, periods, numbers, calendar, log)] = np.nan

@@ -7,13 +7,12 @@ import numpy as np
 
 from solver.base import Floats, Indices, divide
 
-from ....model.cells import Cell, as_text, counted, shown
-from ....model.diagnostics import Diagnostic, Log, error
+from ....model.cells import as_text, counted, shown
+from ....model.diagnostics import Log
 from ...guess.columns import Candidate, plain_words
 from ...guess.line_kinds import MOVEMENT, Kinds, propose
 from ...guess.roles import year_of
 from ...parse.dates import Moment
-from ...parse.distinct import factorised
 from ...parse.numbers import ANY_NUMBER, numbers
 from ...reading import Reading
 from ...setup import BLANK, LEAVE_OUT, SUBTRACT, folded
@@ -43,10 +42,6 @@ _DEMAND = re.compile(
     r"sold|order|issues?|issued|out|shipment|open|pending|processing|partial|in process|authorized|consumption|actuals?"
 )
 _CANCELLED_HEADER = re.compile(r"(?:is )?(?:cancell?ed|void|voided|deleted)(?: (?:at|on|date|flag))?")
-_UNIT_HEADER = re.compile(
-    r"(?:(?:sales|order|entry|qty|quantity|base) )?(?:uom|uo m|um|u m|units?(?: of \w+)?)(?: code)?|e?un|me|einheit"
-)
-_PIECES = {"pc", "pcs", "pce", "piece", "ea", "each", "st", "stk", "unit", "un", "no", "nr", ""}
 
 
 def check_unused(
@@ -57,25 +52,21 @@ def check_unused(
     where: Sequence[Condition],
     reading: Reading,
     log: Log,
-) -> dict[int, Diagnostic]:
-    """Ask, or warn, where an unused column says that rows are not demand. Return the rows that fail their item."""
-    failed: dict[int, Diagnostic] = {}
+) -> None:
+    """Ask, or warn, where an unused column says that rows are not demand."""
     for position in unused:
         header = table.headers[position]
         is_chosen = any(folded(each.header) == folded(header) and each.operator == "=" for each in where)
-        header_words = plain_words(header)
-        is_unit = _UNIT_HEADER.fullmatch(header_words)
-        if is_chosen or (reading.has_flag(header) if is_unit else reading.is_sorted(header)):
+        if is_chosen or reading.is_sorted(header):
             continue
-        if is_unit:
-            failed |= _mixed_units(table, position, *factorised(table.cells[position]), item, reading)
-        elif _CANCELLED_HEADER.fullmatch(header_words) and (kinds := Kinds.of(header, table.cells[position], np.inf)):
+        if _CANCELLED_HEADER.fullmatch(plain_words(header)) and (
+            kinds := Kinds.of(header, table.cells[position], np.inf)
+        ):
             kept = next((each for each in kinds.values if each.lower() in ("0", "false", "no", "n")), "")
             marked = {place: LEAVE_OUT for place, value in enumerate(kinds.values) if value not in (BLANK, kept)}
             _report_non_demand(table, position, kinds, marked, units, f'--where "{header}={kept}"', reading, log)
         elif kinds := Kinds.of(header, table.cells[position]):
             _check_kinds(table, position, kinds, item, units, reading, log)
-    return failed
 
 
 def _check_kinds(
@@ -155,31 +146,6 @@ def _report_non_demand(
         reading.ask(header, f"{table.place(first, position)}: {text}", fix)
     else:
         log.warn("lines-not-demand", table.place(first, position), f"{text} {fix}")
-
-
-def _mixed_units(
-    table: Table, position: int, values: list[Cell], index: Indices, item: Indices, reading: Reading
-) -> dict[int, Diagnostic]:
-    """Return an error for each item that is sold in several units, at its first row in a second one."""
-    names = [re.sub(r"(?<=x)es$|s$", "", plain_words(as_text(cell))) for cell in values]
-    unit = factorised("" if name in _PIECES else name for name in names)[1][index]
-    first_row = np.zeros(item.max() + 1, dtype=np.intp)
-    first_row[item[::-1]] = np.arange(len(item))[::-1]
-    differing = np.flatnonzero(unit != unit[first_row[item]])
-    header = table.headers[position]
-    cells = table.cells[position]
-    if len(differing) and reading.findings.proposes:
-        reading.ask(header, "An item is sold in several units, which cannot be added. Convert them in the export.")
-    return {
-        row: error(
-            "mixed-units",
-            table.place(row, position),
-            f"{header} = {shown(cells[row])}, but the item is also sold in {shown(cells[first_row[item[row]]])}, "
-            f"and the "
-            f'two cannot be added. Convert them to one unit; if that is done, add --map "{header}=ignore".',
-        )
-        for row in differing[np.unique(item[differing], return_index=True)[1]].tolist()
-    }
 
 
 def with_year(

@@ -12,13 +12,13 @@ from solver.fields import QUANTITY
 from ....model.cells import as_text, counted, is_blank, shown
 from ....model.diagnostics import Diagnostic, Log, error
 from ...guess.columns import SAMPLE, Candidate, holds_dates, is_day, likely_code, likely_units
+from ...guess.line_units import with_stated_unit
 from ...guess.roles import ROLES, assign_roles, means_out_of_stock, might_have_role, year_of
 from ...guess.synonyms import Heading, with_unit
 from ...parse.dates import moment
 from ...parse.distinct import blanks_in, factorised, flags_in
 from ...parse.numbers import is_number, quantities
 from ...parse.periods import Context, Label, Times, far_from_the_rest, times_of
-from ...parse.units import UNCONVERTIBLE
 from ...reading import Reading
 from ...sheet import headers
 from ...sheet.grid import Grid
@@ -94,7 +94,7 @@ def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags:
     header = _header_at(grid, top, reading, options, flags=flags)
     if len(suggested[top]) == 3 and not any(column.sample for column in header.sample):
         raise InputError(f"{grid.name} has a header but no sales below it.")
-    return header if len(header.roles) > 1 else None
+    return header if len(header.roles.keys() - {"uom", "units_in_each"}) > 1 else None
 
 
 def any_header(grid: Grid, reading: Reading, options: HistoryReading) -> Header | None:
@@ -133,6 +133,7 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
     table = without_totals(with_roles(table, roles, reading), (), None, labels, roles["date"].position)
     unit_positions = [] if flags else [measure.position]
     table = counted_sales(_without_headings(table, measure.position, log), unit_positions, options.where, reading, log)
+    table = with_stated_unit(table, "quantity", reading)
     keys, item = table.distinct_keys()
     unused = unused_positions(table)
 
@@ -144,7 +145,7 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
     else:
         quantity, failed = _quantities(table, measure, reading, options, log)
         table = reconciled(table, unit_positions, np.nansum(quantity), reading)
-        failed |= demand_checks.check_unused(table, unused, item, quantity, options.where, reading, log)
+        demand_checks.check_unused(table, unused, item, quantity, options.where, reading, log)
         quantity = demand_checks.as_demand(table, measure.header, quantity, reading, log)
     failed |= table.broken
 
@@ -163,7 +164,8 @@ def read(grid: Grid, header: Header, reading: Reading, options: HistoryReading, 
         label=label[keep],
         quantity=quantity[keep],
         is_wide=False,
-        reconciliation=table.reconciliation,
+        table=table,
+        is_used=keep,
         errors={keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)},
         in_stock=_flags(table, roles["in_stock"])[keep] if "in_stock" in roles and not flags else None,
     )
@@ -232,12 +234,6 @@ def _quantities(
 ) -> tuple[Floats, dict[int, Diagnostic]]:
     """Return each row's quantity, with NaN for one not recorded; and the error of each bad cell."""
     heading = with_unit(Heading(QUANTITY), column.header)
-    if any(map(UNCONVERTIBLE.fullmatch, heading.unclear.split())) and reading.target(column.header) is None:
-        log.warn(
-            "quantity-unit",
-            table.grid.name,
-            f"{shown(column.header)} is taken as it is, so costs and stock must be in that unit too.",
-        )
     values, bad = quantities(
         table.cells[column.position], table.grid, reading.decimal, is_forecast=reading.table == "forecast"
     )

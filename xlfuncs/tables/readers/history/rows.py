@@ -23,7 +23,13 @@ def with_roles(table: Table, roles: Mapping[str, Candidate], reading: Reading) -
     """Return the table with each role's column as that field, and record the columns for a proposed setup."""
     reading.record_columns(table.original, {column.header: role for role, column in roles.items()})
     by_position = sorted((column.position, role) for role, column in roles.items())
-    return with_fields(table, [table.column_at(at, Heading(fields.SALE[role])) for at, role in by_position])
+    return with_fields(
+        table, [table.column_at(at, _heading(role, table.headers[at], reading)) for at, role in by_position]
+    )
+
+
+def _heading(role: str, header: str, reading: Reading) -> Heading:
+    return Heading(fields.SALE[role], rank=-1 if reading.target(header) else 0)
 
 
 def counted_sales(

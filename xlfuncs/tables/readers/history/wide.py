@@ -72,9 +72,7 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
     times, label = _times(grid, header, years, options, log)
     if not flags:
         unused = unused_positions(table)
-        failed |= demand_checks.check_unused(
-            table, unused, item, np.nansum(values, axis=1), options.where, reading, log
-        )
+        demand_checks.check_unused(table, unused, item, np.nansum(values, axis=1), options.where, reading, log)
         failed |= _repeated(table, unused, keys, item, years, reading, log)
         values = demand_checks.as_demand(table, "", values, reading, log)
     errors = {keys[item[row]]: failed[row] for row in sorted(failed, reverse=True)}
@@ -89,7 +87,8 @@ def read(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, fla
         label=label[used],
         quantity=quantity,
         is_wide=True,
-        reconciliation=table.reconciliation,
+        table=table,
+        is_used=used,
         errors=errors,
         item_of_row=item,
     )
@@ -164,7 +163,7 @@ def _item_lines(grid: Grid, header: Header, reading: Reading, options: HistoryRe
     columns = list(header.labels)
     table = lines_under(grid, headers.Header(header.row, header.start, header.others, {}, header.span), reading)
     candidates = table.sampled_columns()
-    roles = assign_roles(candidates, reading, options.known, ("sku", "location", "year"))
+    roles = assign_roles(candidates, reading, options.known, ("sku", "location", "year", "uom", "units_in_each"))
     if "sku" not in roles:
         left = [
             each for each in candidates if each.position < columns[0] and each.sample and each not in roles.values()
@@ -233,7 +232,7 @@ def _repeated(
     table: Table, unused: list[int], keys: list[Key], item: Indices, years: list[int | None], reading: Reading, log: Log
 ) -> dict[int, Diagnostic]:
     """Return an error for each further row of an item, unless another column tells them apart: then they add up."""
-    owners = list(zip(item.tolist(), years, strict=True))
+    owners = list(zip(item.tolist(), years, table.texts("uom"), strict=True))
     if len(set(owners)) == len(owners):
         return {}
     labels = [
@@ -256,7 +255,7 @@ def _repeated(
                 f'--map "{header}=location"; to keep one, --where "{header}={as_text(table.cells[position][0])}".',
             )
             return {}
-    first: dict[tuple[int, int | None], int] = {}
+    first: dict[tuple[int, int | None, str], int] = {}
     return {
         row: error(
             "duplicate-code",

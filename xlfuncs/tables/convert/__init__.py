@@ -1,0 +1,1 @@
+"""Conversion at the edge: every quantity to its item's own unit, and every amount to the home currency."""

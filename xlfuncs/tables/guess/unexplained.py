@@ -1,0 +1,54 @@
+"""Unused columns that may hold a unit or a currency. Each is a question, if it would change the answer."""
+
+import re
+from collections.abc import Iterator
+
+from ...model.cells import as_text, shown, some
+from ..convert.units import ItemUnits
+from ..parse.numbers import is_number
+from ..parse.units import time_unit
+from ..parse.uom import is_known_unit
+from ..reading import Reading
+from ..sheet.table import Table
+from .columns import Candidate
+from .free_columns import sampled
+
+_UNIT = re.compile(r"\b(?:units?|uo ?m|u m|um|\w*einheit|unidad|unidade|unite|eenheid|ед изм)\b|^(?:e?un|b?me)$")
+#: These are the units of something other than the line's quantity.
+_OF_SOMETHING_ELSE = re.compile(
+    r"\b(?:weight|gewicht\w*|volume\w*|dimension\w*|length|width|height|size|time|lead|business|org\w*|handling|"
+    r"temperature|net|gross|content)\b"
+)
+
+
+def unsettled_columns(table: Table, reading: Reading) -> Iterator[Candidate]:
+    """Yield a sample of each filled column that no field took, and that the user has not said to ignore."""
+    unused = [column for column in table.unused_columns() if column.header in table.unused]
+    yield from sampled([column for column in unused if not reading.is_settled(column.header)])
+
+
+def ask_about_units(table: Table, units: ItemUnits, reading: Reading) -> None:
+    """Ask about an unused column of units, in a table of quantities or prices that has no other."""
+    if "uom" in table.columns or "units_in_each" in table.columns or "sku" not in table.columns:
+        return
+    for column in unsettled_columns(table, reading):
+        is_named = _UNIT.search(column.header_words) and not column.mostly(is_number)
+        # Among the items, such words under another header are more likely a kind of packaging.
+        holds_units = is_named or (
+            reading.table != "items" and column.mostly(lambda cell: is_known_unit(as_text(cell)))
+        )
+        if holds_units and _may_be_of_quantities(column) and units.would_change(table, table.cells[column.position]):
+            _ask(table, column, "uom", "units that differ from those elsewhere", reading)
+            return
+
+
+def _may_be_of_quantities(column: Candidate) -> bool:
+    is_time = column.mostly(lambda cell: len(as_text(cell)) > 1 and time_unit(as_text(cell)))
+    return not is_time and not _OF_SOMETHING_ELSE.search(column.header_words)
+
+
+def _ask(table: Table, column: Candidate, field: str, holds: str, reading: Reading) -> None:
+    examples = some(list(dict.fromkeys(map(shown, column.sample))))
+    text = f"{shown(column.header)} in {table.grid.name} is not used, but has {holds}: {examples}."
+    fix = f'Add --map "{column.header}={field}"; or, if it does not matter, --map "{column.header}=ignore".'
+    reading.ask_if_it_is(column.header, field, text, fix)
