@@ -186,6 +186,11 @@ ITEM = by_name(
         "units per purchase unit, qty per purchase uom, qty per purchase unit, units per order unit, purchase factor, "
         "purchase conversion factor, uom conversion factor, conversion factor, conversion, qty per unit of measure, "
         "umrechnungsfaktor", exclusive=True, zero_is_none=True, blank="from purchase_uom", number_format="General"),
+    Field("currency", "Currency", "", "The currency of unit_cost, as a code such as EUR.",
+        "currency code, cost currency, price currency, purchase currency, buying currency, supplier currency, "
+        "vendor currency, billing currency, iso currency, curr, cur, ccy, crcy, währung, waehrung, moneda, moeda, "
+        "devise, valuta, waluta, валюта", dimension="text", blank="the supplier's, or else the home currency",
+        number_format="@"),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -210,7 +215,10 @@ RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_revie
 COUNTS = ("on_hand", "on_order", "backorders")
 CARRIED_TEXTS = ("description", "supplier_sku", "replaces", "like")
 #: How an item is counted and bought. The readers convert by these, and a catalogue holds them apart from its values.
-PURCHASING = ("uom", "purchase_uom", "units_per_purchase_uom")
+PURCHASING = ("uom", "purchase_uom", "units_per_purchase_uom", "currency")
+#: The fields of any table that are amounts of money.
+MONEY = frozenset({"unit_cost", "order_cost", "holding_cost", "shortage_cost", "crash_cost_per_day", "min_order_value",
+                   "free_freight_value", "freight_cost", "budget"})
 #: What one item's policy does not read. Of those, a catalogue's plan reads the ``LIFE``, and an order list all.
 STOCK = ("supplier", *COUNTS, "discontinued", "batch", "expiry_date", *CARRIED_TEXTS, *PURCHASING)
 LIFE = ("discontinued", "replaces", "like")
@@ -321,6 +329,8 @@ SUPPLIER = by_name(
     Field("freight_cost", "Freight cost", "per order", "What a smaller order pays.",
         "freight, freight charge, shipping cost, shipping charge, shipping, delivery charge, carriage", blank="0",
         number_format="#,##0.00"),
+    replace(ITEM["currency"], blank="the home currency",
+        help="That of its orders, its minimum and its freight; and of its prices, where they name none."),
 )
 PRICE = by_name(
     replace(SKU, blank="required"),
@@ -334,6 +344,7 @@ PRICE = by_name(
     replace(ITEM["supplier"], help="Only while the item is bought from this supplier.", blank="every supplier"),
     replace(LINE_UOM, help="What its price, its quantity and its pack are in."),
     UNITS_IN_EACH,
+    ITEM["currency"],
 )
 RECEIPT = by_name(
     replace(ITEM["supplier"], help="Who delivered it.", blank="the item's supplier"),

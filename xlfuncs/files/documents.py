@@ -3,7 +3,7 @@
 import gzip
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from solver.base import InputError
 
-from ..model.cells import Rows, ZeroPadded
+from ..model.cells import FormattedAmount, Rows, ZeroPadded
 from ..model.diagnostics import Diagnostic
 from ..tables.sheet.grid import Grid
 from . import limits
@@ -134,6 +134,7 @@ class Document:
                     rows = self._workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             limits.check(sheet, len(rows), limits.ROWS, "rows")
             _apply(survey.marks, rows)
+            _apply_signs(survey.signs, rows)
             self._grids[sheet] = Grid(rows, sheet, sheet=sheet)
             self.hidden[sheet] = [row for row in survey.hidden if row < len(rows) and any(rows[row])]
         return self._grids[sheet]
@@ -164,3 +165,11 @@ def _apply(marks: dict[tuple[int, int], str | int], rows: Rows) -> None:
         elif type(cells[column]) in (float, int):
             cells[column] = ZeroPadded(cells[column])
             cells[column].width = mark
+
+
+def _apply_signs(signs: Mapping[tuple[int, int], str], rows: Rows) -> None:
+    """Give each number the currency that its format shows."""
+    for (row, column), sign in signs.items():
+        if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (float, int):
+            rows[row][column] = FormattedAmount(rows[row][column])
+            rows[row][column].sign = sign

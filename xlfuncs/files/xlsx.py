@@ -1,10 +1,11 @@
-"""What python-calamine does not report about an .xlsx file: defined names, error cells, padded codes, hidden rows."""
+"""What python-calamine does not report about an .xlsx file: defined names, errors, number formats, hidden rows."""
 
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import unescape
+from types import MappingProxyType
 from typing import IO, NamedTuple
 from zipfile import ZipFile
 
@@ -16,6 +17,7 @@ from openpyxl.xml.functions import fromstring
 from solver.base import InputError
 
 from ..model.cells import ERROR_TEXTS, UNCALCULATED, Cell, Rows
+from ..tables.parse.currencies import currency_named, is_currency
 from . import limits
 
 _PREFIX = re.compile(rb"<(/?)\w+:")
@@ -31,6 +33,8 @@ class Survey(NamedTuple):
     marks: dict[tuple[int, int], str | int]
     hidden: list[int]
     is_sparse: bool = False
+    #: The sign that each cell's format shows, where the workbook's formats show more than one currency.
+    signs: Mapping[tuple[int, int], str] = MappingProxyType({})
 
 
 class Package:
@@ -48,20 +52,23 @@ class Package:
         defined = getattr(parser.defined_names, "definedName", [])  # type: ignore[attr-defined]
         #: Workbook-wide names, in lower case, and what each refers to.
         self.names = {each.name.lower(): each.attr_text or "" for each in defined if each.localSheetId is None}
-        self._padding = self._padded_styles()
+        formats = self._number_formats()
+        self._padding = {style: len(code) for style, code in formats.items() if re.fullmatch("00+", code)}
+        self._signs = _currency_signs(formats)
 
-    def _padded_styles(self) -> dict[bytes, int]:
-        """The cell styles whose number format is 000…, and the width of each."""
+    def _number_formats(self) -> dict[bytes, str]:
+        """Return the number format of each cell style, where the file spells it out."""
         styles = self._archive.read("xl/styles.xml") if "xl/styles.xml" in self._archive.namelist() else b""
-        if not re.search(rb'formatCode="00+"', styles):
+        if b"formatCode=" not in styles:
             return {}
         root = fromstring(styles)
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in root.iterfind("{*}numFmts/{*}numFmt")}
         used = [codes.get(each.get("numFmtId"), "") for each in root.iterfind("{*}cellXfs/{*}xf")]
-        return {str(index).encode(): len(code) for index, code in enumerate(used) if re.fullmatch("00+", code)}
+        return {str(index).encode(): code for index, code in enumerate(used) if code}
 
     def survey(self, sheet: str) -> Survey:
         found: dict[tuple[int, int], str | int] = {}
+        signs: dict[tuple[int, int], str] = {}
         hidden: list[int] = []
         rows = columns = filled = 0
 
@@ -82,8 +89,10 @@ class Package:
                         if not (empty and b't="str"' in attributes):
                             found[at(attributes)] = UNCALCULATED
                 for style, width in self._padding.items():
-                    for attributes in re.findall(rb'<c ([^>]*\bs="%b"[^>]*)(?<!/)>' % style, block):
+                    for attributes in _cells_in_style(style, block):
                         found.setdefault(at(attributes), width)
+                for style, sign in self._signs.items():
+                    signs.update((at(attributes), sign) for attributes in _cells_in_style(style, block))
                 if b" hidden=" in block:
                     hidden += [int(row) - 1 for row in _HIDDEN.findall(block)]
                 filled += block.count(b"</c>")
@@ -99,7 +108,22 @@ class Package:
                     columns = max(columns, coordinate_to_tuple(f"{widest.decode()}1")[1])
         if not (is_sparse := limits.is_sparse(rows, columns, filled)):
             limits.check_extent(sheet, rows, columns)
-        return Survey(found, hidden, is_sparse)
+        return Survey(found, hidden, is_sparse, signs)
+
+
+def _cells_in_style(style: bytes, block: bytes) -> list[bytes]:
+    """Return the attributes of each filled cell that has a style."""
+    return re.findall(rb'<c ([^>]*\bs="%b"[^>]*)(?<!/)>' % style, block)
+
+
+def _currency_signs(formats: Mapping[bytes, str]) -> dict[bytes, str]:
+    """Return the sign that each style shows. One sign alone is often only the default of its writer's Excel."""
+    signs = {}
+    for style, code in formats.items():
+        texts = re.findall(r'\[\$([^\]-]+)|"\s*([^"]*?)\s*"|\[[^\]]*\]|([$€£¥₹₩₽₺])', code)
+        if sign := next((text for groups in texts for text in groups if is_currency(text)), None):
+            signs[style] = sign
+    return signs if len(set(map(currency_named, signs.values()))) > 1 else {}
 
 
 def ragged_rows(data: bytes, sheet: str) -> Rows:

@@ -33,6 +33,12 @@ class ZeroPadded(float):
     width = 0
 
 
+class FormattedAmount(float):
+    """A number that its cell format shows with a currency's sign or code."""
+
+    sign = ""
+
+
 def is_blank(cell: Cell) -> bool:
     """Return whether a cell is empty, or has only spaces."""
     return cell is None or (isinstance(cell, str) and not cell.strip())

@@ -22,6 +22,8 @@ class Question(NamedTuple):
     fix: str = ""
     #: How it is put beside its column, where ``text`` says too much.
     short: str = ""
+    #: The options on a setup's Settings that answer it.
+    options: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.text} {self.fix}".strip()
@@ -89,6 +91,8 @@ class Findings:
     defaulted: set[str] = field(default_factory=set)
     #: The units that nothing explains: each as it was written, with an item that has it.
     unknown_units: dict[Unit, tuple[str, str]] = field(default_factory=dict)
+    #: The currencies that have no rate, each with a cell that is in it.
+    currencies_without_rate: dict[str, str] = field(default_factory=dict)
     #: The tables that could not be read to their end.
     failed: set[str] = field(default_factory=set)
 

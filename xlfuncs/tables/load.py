@@ -12,24 +12,26 @@ from solver.base import PERIOD_NAMES, InputError
 
 from ..model.catalogue import Catalogue
 from ..model.diagnostics import Diagnostic, Log, info
-from ..model.keys import Keys
+from ..model.keys import Keys, loose
 from ..model.options import DEMAND
 from ..model.sales import Sales
-from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
+from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, PriceLines, SideTables
+from .convert.currencies import Exchange
 from .convert.items import with_prices_per_own_unit, with_units
 from .convert.units import ItemUnits
-from .guess.unexplained import ask_about_units
+from .guess.unexplained import ask_about_currencies, ask_about_units
 from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
 from .readers.events import read_events
 from .readers.history import History, read_forecast, read_history
-from .readers.items import default_text, read_catalogue
+from .readers.items import default_text, item_suppliers, read_catalogue, with_default_currency
 from .readers.open_orders import read_open_orders
 from .readers.overrides import read_overrides, with_overrides
+from .readers.prices import price_lines, read_prices
 from .readers.receipts import read_receipts
 from .readers.replaced_codes import ReplacedCodes
 from .readers.required_fields import ask_for_codes, require_fields
 from .readers.stock import is_by_batch, one_row_an_item, stock_in_own_units, warn_of_item_columns, with_stock
-from .readers.suppliers import read_prices, read_suppliers
+from .readers.suppliers import read_suppliers
 from .reading import Reading
 from .schema import COMPONENTS, ITEMS
 from .settings import Settings
@@ -55,7 +57,10 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     findings = reading.findings
     wanted = {*fields.PURCHASING, *(["supplier"] if any(map(sources.one, _TABLES_BY_SUPPLIER)) else [])}
     reading = replace(reading, unwanted=set(reading.unwanted) - wanted)
-    loader = _Loader(sources, settings, reading, ignored, log)
+    exchange = Exchange(settings.currency, settings.rates)
+    if settings.budget_currency:
+        exchange.named[settings.budget_currency] = "the budget"
+    loader = _Loader(sources, settings, reading, exchange, ignored, log)
 
     # Read the tables that say what each item's unit is. The items' codes help to find a later table's codes.
     layout = loader.read_items()
@@ -71,6 +76,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         stock = stock_in_own_units(stock, units, reading.of("stock"), log)
     open_orders, order_lines = loader.read_open_orders(codes, units)
     side_tables = loader.read_side_tables(codes, sales, units)
+    prices = loader.read_prices(codes, units)
     if "items" in findings.failed:
         findings.stop_if_unsure(log)
 
@@ -85,8 +91,9 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
             open_orders = orders_of_items(replaced_codes.in_orders(open_orders, log), order_lines, items)
         if sales:
             sales = sales_of_items(sales, items, replaced_codes.supersession.keys, reading)
-        catalogue = read_catalogue(items, layout.components, loader.defaults, ignored, log)
+        catalogue, price_list = loader.priced_catalogue(items, layout.components, prices)
         catalogue = with_units(catalogue, items, units, is_bought="pack_size" not in ignored)
+        side_tables = replace(side_tables, prices=price_list)
         loader.require_fields(catalogue, items, sales, side_tables)
     if not findings.failed:
         with findings.attempt("items"):
@@ -106,6 +113,7 @@ class _Loader:
     sources: Sources
     settings: Settings
     reading: Reading
+    exchange: Exchange
     ignored: Collection[str]
     log: Log
 
@@ -198,7 +206,7 @@ class _Loader:
         return orders, lines
 
     def read_side_tables(self, codes: Collection[str], sales: Sales | None, units: ItemUnits) -> SideTables:
-        """Return the events, the user's forecast, the suppliers, the prices and the receipts."""
+        """Return the events, the user's forecast, the suppliers and the receipts."""
         tables = NO_SIDE_TABLES
         options = replace(self.settings.history, skus=codes)
         with self._reading_of("events") as reading:
@@ -211,14 +219,50 @@ class _Loader:
                 tables = replace(tables, forecast=read_forecast(grid, reading, options, units, calendar, self.log))
         with self._reading_of("suppliers") as reading:
             if grid := self.sources.one("suppliers"):
-                tables = replace(tables, suppliers=read_suppliers(grid, reading, self.log))
-        with self._reading_of("prices") as reading:
-            if grid := self.sources.one("prices"):
-                tables = replace(tables, prices=read_prices(grid, reading, codes, units, self.log))
+                tables = replace(tables, suppliers=read_suppliers(grid, reading, self.exchange, self.log))
         with self._reading_of("receipts") as reading:
             if grid := self.sources.one("receipts"):
                 tables = replace(tables, receipts=read_receipts(grid, reading, codes, options.date_order, self.log))
         return tables
+
+    def read_prices(self, codes: Collection[str], units: ItemUnits) -> Table | None:
+        """Return the lines of the price list. Their currencies may depend on the items' suppliers."""
+        prices = None
+        with self._reading_of("prices") as reading:
+            if grid := self.sources.one("prices"):
+                prices = read_prices(grid, reading, codes, units, self.log)
+        return prices
+
+    def priced_catalogue(
+        self, items: Table, components: Table | None, prices: Table | None
+    ) -> tuple[Catalogue, PriceLines | None]:
+        """Return the catalogue and the price list, with every amount in the home currency."""
+        exchange = self.exchange
+        items = with_default_currency(items, self.defaults)
+        suppliers = item_suppliers(items, self.defaults) or [""] * len(items)
+        currencies = [""] * len(items)
+        if "unit_cost" not in self.ignored:
+            ask_about_currencies(items, exchange, self.reading)
+            currencies = exchange.of_orders(items, suppliers)
+        items = exchange.in_home_currency(items, exchange.of_lines(items, suppliers), self.ignored)
+        components = components and exchange.in_home_currency(components)
+        defaults = [exchange.in_home_currency(table, ignored=self.ignored) for table in self.defaults]
+        price_list = None
+        if prices:
+            of_codes = dict(zip(map(loose, items.texts("sku")), suppliers, strict=True)) if exchange.of_supplier else {}
+            price_list = price_lines(prices, of_codes, exchange, self.reading.of("prices"))
+        home = exchange.settle(self.reading, self.log)
+
+        def named(currencies: Sequence[str], blank: str) -> list[str]:
+            return [each if each in exchange.rates else home if each else blank for each in currencies]
+
+        catalogue = read_catalogue(items, components, defaults, self.ignored, self.log)
+        purchasing = replace(
+            catalogue.purchasing, currency=named(currencies, home), home_currency=home, rates=exchange.rates
+        )
+        if price_list:
+            price_list = replace(price_list, currencies=named(price_list.currencies, ""))
+        return replace(catalogue, purchasing=purchasing), price_list
 
     def layout_from_keys(self, demand: Sales | None, stock: Table | None) -> Layout:
         """Return the items where no table lists them: those of the history or the forecast, or else of the stock."""

@@ -105,6 +105,9 @@ OPTIONS = {each.name: each for each in (
     Option("budget", "The most that one order list may be worth.", SUPPLY, metavar="AMOUNT"),
     Option("unit", "So many of an item's own units, as in Carton=24, where no line or item says. May be repeated.",
         UNITS, metavar="NAME=NUMBER", repeats=True),
+    Option("currency", "The home currency, as in EUR. Not needed while there is only one.", UNITS, metavar="CODE"),
+    Option("rate", "What one unit of a currency is worth at home, as in JPY=0.00625. May be repeated.", UNITS,
+        metavar="CODE=NUMBER", repeats=True),
 )}
 # fmt: on
 

@@ -7,12 +7,14 @@ from typing import Any
 
 from solver import InputError, fields
 
-from ..model.cells import Cell, as_text, is_blank, shown
+from ..model.cells import Cell, as_text, error_in, is_blank, shown
 from ..model.options import Options
+from .convert.currencies import Exchange
 from .guess.roles import role_named
 from .guess.synonyms import words
+from .parse.currencies import currency_named, split_amount
 from .parse.dates import one_date
-from .parse.numbers import single_number
+from .parse.numbers import is_number, single_number
 from .parse.uom import Unit, unit_named
 from .parse.zeros import EMPTY_OR_ZERO
 from .readers.history.lines import HistoryReading
@@ -27,7 +29,7 @@ from .sheet.table import Table
 #: One ``"NAME=VALUE"``, several, or a dict.
 Pairs = str | Sequence[str] | Mapping[str, Any]
 #: The options that give a number to each of some names. A sheet may have a row for each, as in "unit: Carton".
-FACTORS = ("unit",)
+FACTORS = ("unit", "rate")
 _FACTOR = fields.Field("factor", "", "", "")
 
 
@@ -43,6 +45,10 @@ class Settings:
     options: Options
     #: What ``--unit`` gives.
     units: Mapping[Unit, float]
+    #: The home currency, or an empty text; what each other is worth in it; and the one that the budget was typed in.
+    currency: str
+    rates: Mapping[str, float]
+    budget_currency: str
 
 
 def several(given: str | Sequence[str]) -> list[str]:
@@ -143,6 +149,18 @@ def _factors(given: Mapping[str, Any], option: str) -> dict[str, float]:
     return factors
 
 
+def _currencies(given: Mapping[str, Any]) -> tuple[str, dict[str, float]]:
+    """Return the home currency, and the rate of each other."""
+    text = as_text(given.get("currency"))
+    if error_in(text) or is_number(text):
+        raise InputError(f"--currency is {shown(given['currency'])}; it must be a code, such as EUR.")
+    home = currency_named(text)
+    rates = {currency_named(name): rate for name, rate in _factors(given, "rate").items()}
+    if rates.pop(home, 1) != 1:
+        raise InputError(f"--rate gives a rate for {home}, which is the home currency; leave that out.")
+    return home, rates
+
+
 def read_settings(given: Mapping[str, Any]) -> Settings:
     """Return the checked settings. ``given`` has a value under some of the ``OPTIONS``."""
     for name, option in OPTIONS.items():
@@ -171,15 +189,19 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
     )
     overall_fill_rate = _overall(given.get("overall_fill_rate"))
     defaults = Table(choose(list(latest.values()), Reading())[0], Grid([], "--set"), [0], decimal=decimal)
+    home, rates = _currencies(given)
+    exchange = Exchange(home, rates)
+    budget = _budget(given.get("budget"))
+    budget_currency = exchange.resolved(split_amount(as_text(given.get("budget")))[1])
     options = Options(
         given.get("estimate", "forecast"),
         overall_fill_rate,
         given.get("replan_every", "month"),
         worst_case=bool(given.get("worst_case")),
         today=today,
-        budget=_budget(given.get("budget")),
+        budget=budget and budget * exchange.rate(budget_currency),
     )
-    return Settings(defaults, mapping, decimal, history, options, units)
+    return Settings(defaults, mapping, decimal, history, options, units, home, rates, budget_currency)
 
 
 def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:

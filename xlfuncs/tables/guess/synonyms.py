@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from solver.base import DAYS_PER_YEAR, InputError
-from solver.fields import Field
+from solver.fields import MONEY, Field
 
+from ..parse.currencies import CODES, currency_in_header
 from ..parse.units import CURRENCY, MULTIPLES, TIME_UNITS, UNCONVERTIBLE, UNIT_NAMES, WORKING_DAY_NAMES
 
 _FILLERS = {
@@ -147,10 +148,16 @@ class Vocabulary:
                     return other
         return None
 
+    def _amount_named(self, text: str) -> Heading | None:
+        """Return the amount of money that a header such as "Cost SAR" names beside its currency."""
+        currency = currency_in_header(text)
+        heading = self._named(text.replace(currency, " ")) if currency in CODES else None
+        return heading if heading and heading.field.name in MONEY else None
+
     def _find(self, text: str) -> Heading | None:
         """Return the field and the unit that a header names, or None. ``find`` is this, with a cache."""
         stem = _BRACKETS.sub(" ", _PER_MANY.sub(" ", text))
-        if len(text) > 200 or (heading := self._named(stem)) is None:
+        if len(text) > 200 or (heading := self._named(stem) or self._amount_named(stem)) is None:
             return None
         heading = with_unit(heading, text)
         name, symbol = heading.field.name, stem.strip().upper()
@@ -212,4 +219,5 @@ def _unclear_words(field: Field, all_words: list[str], bracketed: list[str], tim
         return unclear
     # The field needs a unit of time and the header has none, so an unknown word in brackets may be one.
     known = {*words(f"{field.name} {field.synonyms} {field.symbols}"), *_FILLERS, *_NOUNS, *_HARMLESS, *MULTIPLES}
-    return unclear + sorted({word for word in bracketed if word not in known and not word.isdigit()})
+    unknown = {word for word in bracketed if word not in known and not word.isdigit() and word.upper() not in CODES}
+    return unclear + sorted(unknown)

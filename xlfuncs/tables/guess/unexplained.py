@@ -3,8 +3,12 @@
 import re
 from collections.abc import Iterator
 
+from solver import fields
+
 from ...model.cells import as_text, shown, some
+from ..convert.currencies import Exchange
 from ..convert.units import ItemUnits
+from ..parse.currencies import CODES, currency_named, is_currency, may_be_one
 from ..parse.numbers import is_number
 from ..parse.units import time_unit
 from ..parse.uom import is_known_unit
@@ -40,6 +44,20 @@ def ask_about_units(table: Table, units: ItemUnits, reading: Reading) -> None:
         if holds_units and _may_be_of_quantities(column) and units.would_change(table, table.cells[column.position]):
             _ask(table, column, "uom", "units that differ from those elsewhere", reading)
             return
+
+
+def ask_about_currencies(table: Table, exchange: Exchange, reading: Reading) -> None:
+    """Ask about an unused column of currencies, in a table of amounts that has no other, unless there is only one."""
+    if "currency" in table.columns or fields.MONEY.isdisjoint(table.columns):
+        return
+    for column in unsettled_columns(table, reading):
+        texts = {as_text(cell) for cell in set(table.cells[column.position])} - {""}
+        # In lower case, or in one letter, a code or a sign is as likely a word: all, top, cup, R.
+        if all(is_currency(text) and (text in CODES or not text.isalpha()) for text in texts):
+            named = {*map(currency_named, texts), *exchange.named, *exchange.rates, exchange.home} - {""}
+            if not all(may_be_one(one, other) for one in named for other in named):
+                _ask(table, column, "currency", "currencies", reading)
+                return
 
 
 def _may_be_of_quantities(column: Candidate) -> bool:

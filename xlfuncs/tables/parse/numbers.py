@@ -9,17 +9,18 @@ from decimal import Decimal
 import numpy as np
 
 from solver.base import Floats, InputError
-from solver.fields import LARGEST, QUANTITY, Field
+from solver.fields import LARGEST, MONEY, QUANTITY, Field
 
 from ...model.cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank, shown
 from ..sheet.grid import Grid
 from . import zeros
+from .currencies import split_amount
 from .units import CURRENCY, time_unit
 
 ANY_NUMBER = Field("", "", "", "", dimension="share")
 
-#: A converted number keeps so many digits, which leaves out the three or four that arithmetic may have spoilt.
-_DIGITS_KEPT = 12
+#: A round number has at most so many digits, and a few sums or products move one by less than that share of it.
+_ROUND_DIGITS, _NOISE = 10, 1e-13
 _PLAIN = re.compile(r"[0-9.eE+\-\n]*")
 _EITHER = r"[1-9]\d{0,2}[.,]\d{3}"
 _EITHER_WITH_POINT = re.compile(r"^[+-]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
@@ -89,6 +90,8 @@ def number(cell: Cell, field: Field, decimal: str | None = None, scale: float = 
     if isinstance(cell, str):
         if field.dimension == "days":
             cell, scale = _without_time_unit(cell, scale)
+        if field.name in MONEY:
+            cell, decimal = _without_currency(cell, decimal)
         value, has_percent_sign = _from_text(cell, decimal)
         if has_percent_sign and not field.is_share:
             fix = "; a share of unit_cost belongs in holding_rate" if field.name == "holding_cost" else ""
@@ -103,6 +106,13 @@ def number(cell: Cell, field: Field, decimal: str | None = None, scale: float = 
     if not math.isfinite(value):
         raise NotANumber("is not a finite number; type a number")
     return (float(Decimal(repr(value)) / 100) if percent else value) * scale + 0.0
+
+
+def _without_currency(text: str, decimal: str | None) -> tuple[str, str | None]:
+    """Return an amount without its currency, and its decimal mark. Yen have no decimals, so ¥1,200 is clear."""
+    amount, currency = split_amount(text)
+    writes_a_point = currency in ("$", "GBP", "USD", "¥", "JPY") and "," in amount and not text[0].isdigit()
+    return amount, decimal or ("." if writes_a_point else None)
 
 
 def _without_time_unit(text: str, scale: float) -> tuple[str, float]:
@@ -154,12 +164,21 @@ def numbers(
 
 
 def converted(values: Floats, factor: Floats) -> Floats:
-    """Return values times their factors, without the noise that would make 0.063 kg other than 63 whole grams."""
-    exact = values * factor
+    """Return values times their factors, without the noise of that."""
+    return np.where(factor == 1, values, without_noise(values * factor))
+
+
+def without_noise(values: Floats) -> Floats:
+    """Return the values, with each that arithmetic has left a hair from a round number set to it.
+
+    >>> without_noise(np.array([0.1 * 3, 1 / 3])).tolist()
+    [0.3, 0.3333333333333333]
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
-        decimals = np.nan_to_num(_DIGITS_KEPT - np.ceil(np.log10(np.abs(exact))), posinf=0.0)
+        decimals = np.nan_to_num(_ROUND_DIGITS - np.ceil(np.log10(np.abs(values))), posinf=0.0)
     scale = 10.0 ** np.clip(decimals, 0, 22)
-    return np.where(factor == 1, values, np.round(exact * scale) / scale)
+    rounded = np.round(values * scale) / scale
+    return np.where(np.abs(rounded - values) <= _NOISE * np.abs(values), rounded, values)
 
 
 def is_number(cell: Cell) -> bool:

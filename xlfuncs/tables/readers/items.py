@@ -85,7 +85,7 @@ def read_catalogue(
     default_values = _plain_defaults(default_of)
     is_defaulted = {name: ~_any_filled(typed, [name], len(table)) for name in default_values}
     texts = {name: table.texts(name) for name in fields.CARRIED_TEXTS if name in table.columns and name not in ignored}
-    suppliers = _suppliers(table, defaults)
+    suppliers = item_suppliers(table, defaults)
     return Catalogue(
         keys=keys,
         values=values,
@@ -166,7 +166,16 @@ def default_text(name: str, defaults: Sequence[Table]) -> str:
     return next((each.texts(name)[0] for each in reversed(defaults) if name in each.columns), "")
 
 
-def _suppliers(table: Table, defaults: Sequence[Table]) -> list[str] | None:
+def with_default_currency(table: Table, defaults: Sequence[Table]) -> Table:
+    """Return the items with the default currency, if there is one, in each row that has none."""
+    default = next((each.columns["currency"] for each in reversed(defaults) if "currency" in each.columns), None)
+    if default is None:
+        return table
+    column = table.columns.get("currency") or replace(default, place=lambda _: default.place(0))
+    return table.with_column(replace(column, cells=[text or default.cells[0] for text in table.texts("currency")]))
+
+
+def item_suppliers(table: Table, defaults: Sequence[Table]) -> list[str] | None:
     """Return each item's supplier, with the default for a blank; or None if there is no column and no default."""
     default = default_text("supplier", defaults)
     if not default and "supplier" not in table.columns:
@@ -208,7 +217,7 @@ def _read_defaults(defaults: Sequence[Table]) -> dict[str, _Default]:
     default_of = {}
     for table in defaults:
         for name, column in table.columns.items():
-            if name in ("supplier", "uom"):
+            if name in ("supplier", "uom", "currency"):
                 continue
             if name in _TEXTS:
                 raise InputError(f"{column.place(0)}: {name} cannot have a default; give it a column.")

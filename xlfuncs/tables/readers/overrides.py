@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver import fields
 from solver.base import InputError
 
 from ...model.catalogue import in_period
@@ -11,6 +12,7 @@ from ...model.cells import Cell, counted, is_blank, shown
 from ...model.diagnostics import Log
 from ...model.matching import match
 from ..guess.synonyms import Heading
+from ..parse.currencies import currencies_beside, currency_in_header
 from ..reading import Reading
 from ..schema import ITEMS
 from ..sheet.columns import Column
@@ -104,4 +106,19 @@ def _overlaid(items: Table, overrides: Table, name: str, lines: dict[int, int]) 
     def place(row: int) -> str:
         return new.place(lines[row]) if row in lines else old.place(row) if old else items.grid.place(items.rows[row])
 
-    return items.with_column(Column(Heading(new.heading.field, -1, unit_days), (old or new).header, cells, place))
+    column = Column(Heading(new.heading.field, -1, unit_days), (old or new).header, cells, place)
+    if name in fields.MONEY:
+        currencies = _stated_currencies(old, len(items))
+        overriding = _stated_currencies(new, len(overrides))
+        for item, row in lines.items():
+            currencies[item] = overriding[row]
+        column = replace(column, currencies=currencies)
+    return items.with_column(column)
+
+
+def _stated_currencies(column: Column | None, count: int) -> list[str]:
+    """Return the currency in each cell of a column of amounts, or else in its header."""
+    if column is None:
+        return [""] * count
+    in_header = currency_in_header(column.header)
+    return [each or in_header for each in currencies_beside(column.cells) or [""] * count]

@@ -1,22 +1,22 @@
 """The tables of suppliers' terms and of price breaks."""
 
 import re
-from collections.abc import Collection
 
 import numpy as np
 
 from solver import fields
 
 from ...model.cells import error_in
-from ...model.diagnostics import Diagnostic, Log, rows_where
-from ...model.side_tables import PriceLines, SupplierLines
-from ..convert.items import with_prices_per_own_unit
-from ..convert.units import ItemUnits, in_own_units
-from ..guess.unexplained import ask_about_units
+from ...model.diagnostics import Log, rows_where
+from ...model.side_tables import SupplierLines
+from ...model.supply import supplier_key
+from ..convert.currencies import Exchange
+from ..guess.unexplained import ask_about_currencies
 from ..reading import Reading
 from ..sheet.grid import Grid
 from ..sheet.lines import amounts, require_texts
 from ..sheet.lists import read_list
+from ..sheet.table import Table
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SETS = {"weekdays": "mon-fri", "daily": "mon-sun", "any": "mon-sun", "any day": "mon-sun", "every day": "mon-sun"}
@@ -45,10 +45,12 @@ def weekdays_in(text: str) -> int | None:
     return bits if bits or not text else None
 
 
-def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | None:
+def read_suppliers(grid: Grid, reading: Reading, exchange: Exchange, log: Log) -> SupplierLines | None:
     """Return the suppliers' terms, or None if the table has no lines. A fault fails its own line alone."""
     if not len(table := read_list(grid, reading, (), log)):
         return None
+    ask_about_currencies(table, exchange, reading)
+    table = exchange.in_home_currency(*_with_currencies(table, exchange))
     errors = dict(table.broken)
     require_texts(table, errors, "supplier")
     values = {name: amounts(table, name, errors) for name, each in fields.SUPPLIER.items() if each.dimension != "text"}
@@ -63,29 +65,14 @@ def read_suppliers(grid: Grid, reading: Reading, log: Log) -> SupplierLines | No
     return SupplierLines(grid.name, table.texts("supplier"), values, days, errors, table.problem)
 
 
-def read_prices(grid: Grid, reading: Reading, codes: Collection[str], units: ItemUnits, log: Log) -> PriceLines | None:
-    """Return the price breaks, or None if the table has no lines. A fault fails its own line alone."""
-    if not len(table := read_list(grid, reading, codes, log)):
-        return None
-    ask_about_units(table, units, reading)
-    table = in_own_units(table, units, log, ("min_quantity", "pack_size"), ("unit_cost",))
-    table = with_prices_per_own_unit(table, units)
-    errors: dict[int, Diagnostic] = dict(table.broken)
-    require_texts(table, errors, "sku")
-    least, price = (amounts(table, name, errors) for name in ("min_quantity", "unit_cost"))
-    for name, values in (("min_quantity", least), ("unit_cost", price)):
-        for line in rows_where(np.isnan(values)):
-            errors.setdefault(line, table.problem(name, line, "is required; fill it in"))
-    return PriceLines(
-        name=grid.name,
-        keys=table.keys(),
-        suppliers=table.texts("supplier"),
-        min_quantity=least,
-        price=price,
-        lead_time_days=amounts(table, "lead_time_days", errors),
-        pack_size=amounts(table, "pack_size", errors),
-        supplier_skus=table.texts("supplier_sku"),
-        currencies=table.texts("currency"),
-        errors=errors,
-        problem=table.problem,
-    )
+def _with_currencies(table: Table, exchange: Exchange) -> tuple[Table, list[str]]:
+    """Give the ``exchange`` each supplier's currency. Return the table, and each line's. A supplier has only one."""
+    names = table.texts("supplier")
+    currencies = exchange.of_lines(table)
+    errors = {}
+    for line, (name, currency) in enumerate(zip(names, currencies, strict=True)):
+        if name and currency and not error_in(currency):
+            first = exchange.of_supplier.setdefault(supplier_key(name), currency)
+            if first != currency:
+                errors[line] = table.problem("currency", line, f"contradicts {first}, on another line; keep one")
+    return table.with_errors(errors), exchange.of_lines(table, names)

@@ -36,6 +36,8 @@ class Column:
     position: int = -1
     #: What each cell's number is multiplied by, to be in the item's own unit and the home currency.
     factor: Floats | None = None
+    #: The currency that each cell was written with, where the cells have since become plain numbers.
+    currencies: Sequence[str] | None = None
 
     @classmethod
     def single(cls, heading: Heading, header: str, cell: Cell, place: str) -> "Column":

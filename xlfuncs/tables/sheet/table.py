@@ -198,6 +198,7 @@ class Table:
                 place=lambda row: column.place(rows[row] if rows else 0),
                 units=column.units and of_cells(column.units),
                 factor=None if column.factor is None else column.factor[list(rows)],
+                currencies=column.currencies and of_cells(column.currencies),
                 more=[of_column(other) for other in column.more],
             )
 

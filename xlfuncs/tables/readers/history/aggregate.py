@@ -14,6 +14,7 @@ from ....model.cells import counted, some
 from ....model.diagnostics import Log
 from ....model.keys import Key, Keys
 from ....model.sales import Sales
+from ...parse.numbers import without_noise
 from ...parse.periods import DAY, WEEK, Spacing, month_of, month_start
 from .lines import HistoryReading, SaleLines
 
@@ -31,8 +32,6 @@ _MOST_DAYS, _NEARLY_ALL_ITEMS = 0.6, 0.9
 _MONTH_SLACK_DAYS = 3
 #: A run of empty periods is worth a warning if, going by the other periods, it is less likely than this.
 _UNLIKELY = 1e-3
-#: Sums of converted quantities are rounded to so many decimals.
-_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
         demand += axes.total(sheet, sheet.quantity)
         _reconcile(sheet, np.isin(periods.of(sheet.time), numbers))
     if any(sheet.is_converted for sheet in sheets):  # five twelfths and seven make one
-        demand = demand.round(_DECIMALS)
+        demand = without_noise(demand)
     size = f"{counted(len(keys), 'item')}, {counted(len(calendar), str(periods.spacing))}"
     log.info("history-read", f"History: {size} from {calendar.label(0)} to {calendar.label(-1)}.")
     demand[_not_recorded(sheets, periods, numbers, calendar, log)] = np.nan
