@@ -137,11 +137,13 @@ def test_rows_that_the_table_did_not_grow_over():
 
 def test_a_list_that_cannot_grow_says_so():
     functions = lite_functions(None)
-    cut = {"MINIMAX_ORDERS": lambda *cells: functions["MINIMAX_ORDERS"](*cells)[:8]}
+    cut = {"IN_EIGHT_ROWS": lambda *cells: functions["MINIMAX_ORDERS"](*cells)[:8]}
     book = openpyxl.load_workbook(TEMPLATE)
     pasted(book, {"Items": [*book["Items"].values, ["NEW", "", "Outdoor", 1]]})
-    assert Opened(book, functions=functions | cut)["advice"].startswith("Some items are missing")
     assert not Opened(book)["is_cut_short"]
+    formula = book["Order list"]["A5"].value
+    formula.text = formula.text.replace("MINIMAX_ORDERS", "IN_EIGHT_ROWS")
+    assert Opened(book, functions=functions | cut)["advice"].startswith("Some items are missing")
 
 
 def test_export_sends_todays_list_and_names_a_failed_line(minimax):

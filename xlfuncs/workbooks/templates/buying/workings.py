@@ -42,7 +42,9 @@ def _steps(lines: Rows, arguments: str) -> list[tuple[str, str, str, Cell]]:
             'function. It may be too large, or have been deleted: see About.")', ""),
         ("listed", "Items listed", f'COUNTIF({column("status")},"?*")', len(lines) - 1),
         ("is_cut_short", "The list has not grown, as in Excel 2019",
-            "AND(listed=example_items,COUNTA(INDEX(Items[#All],0,1))-1>listed)", False),
+            # An item may have several rows, so only the function can tell how long the list should be.
+            "IF(AND(listed=example_items,COUNTA(INDEX(Items[#All],0,1))-1>listed),"
+            f"ROWS(MINIMAX_ORDERS({arguments}))-1>MAX(listed,warnings),FALSE)", False),
         ("to_order", "Lines to order", f'COUNTIF({column("order_now")},">0")', sum(map(bool, cells["order_now"]))),
         ("order_value", "Their value", f'SUMIF({column("order_value")},">0")', sum(cells["order_value"])),
         ("unpriced", "Lines with no price",
