@@ -71,14 +71,30 @@ def test_a_filled_in_setup_of_every_format_still_runs():
     assert (row["on_hand"], row["on_order"], row["days_of_cover"], row["supplier"]) == (5, 300, approx(3.5), "Acme")
 
 
-def test_a_filled_in_buying_template_of_every_format_still_runs():
-    first, _ = xlfuncs.orders(ROOT / "tests" / "formats" / "buying-1.xlsx").rows
+@pytest.mark.parametrize("name, price", [("buying-1.xlsx", 10), ("buying-2.xlsx", 24 * 1600)])
+def test_a_filled_in_buying_template_of_every_format_still_runs(name, price):
+    first, _ = xlfuncs.orders(ROOT / "tests" / "formats" / name).rows
+    assert (first["unit_price"], first["purchase_price"]) == (10, price)
     assert (first["sku"], first["on_hand"], first["on_order"], first["days_of_cover"]) == ("007", 5, 300, approx(3.5))
 
 
-def test_a_changed_order_workbook_of_every_format_is_still_exported(tmp_path):
-    xlfuncs.export(ROOT / "tests" / "formats" / "orders-1.xlsx", to="odoo", output=tmp_path / "out.csv")
-    assert ",Acme,2026-03-02,007,500,1.99,2026-03-16" in (tmp_path / "out.csv").read_text("utf-8")
+@pytest.mark.parametrize(
+    "name, to, line",
+    [
+        ("orders-1.xlsx", "odoo", ",Acme,2026-03-02,007,500,1.99,2026-03-16\n"),
+        ("orders-2.xlsx", "tryton", ",2026-03-02,JPY,2026-03-16,C,20,Carton,7600\n"),
+    ],
+)
+def test_a_changed_order_workbook_of_every_format_is_still_exported(tmp_path, name, to, line):
+    xlfuncs.export(ROOT / "tests" / "formats" / name, to=to, output=tmp_path / "out.csv")
+    assert line in (tmp_path / "out.csv").read_text("utf-8")
+
+
+def test_the_list_in_a_cell_keeps_its_columns():
+    """Every copy of buying.xlsx finds these by their letters."""
+    header = xlfuncs.MINIMAX_ORDERS([[*ITEM, "on_hand", "lead_time_days"], [*ITEM.values(), 0, 28]], view="list")[0]
+    promised = {"E": "Status", "F": "Order now", "G": "Order value", "J": "Check", "U": "Warnings"}
+    assert {letter: header[ord(letter) - ord("A")] for letter in promised} == promised
 
 
 def test_the_released_self_check_of_an_item_with_constant_sales_passes():

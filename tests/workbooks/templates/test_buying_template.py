@@ -181,3 +181,22 @@ def test_an_engine_that_knows_tables_finds_them(tmp_path):
     book.save(tmp_path / "buying.xlsx")
     book = openpyxl.load_workbook(by_ironcalc([tmp_path / "buying.xlsx"], tmp_path / "out")[0], data_only=True)
     assert [named(book, name).value for name in ("is_example", "stray_cells", "stray_sheet")] == [True, 1, "Stock"]
+
+
+@pytest.mark.parametrize("blank", BLANKS)
+def test_boxes_and_yen_keep_the_total_in_the_home_currency(minimax, blank):
+    """A unit costs 10 euros either way, and two cartons of 24 last 48 ÷ 10 weeks."""
+    header = ["SKU", "Unit cost", "Unit of measure", "Purchase unit", "Units per purchase unit", "Currency"]
+    items = [header, ["007", 1600, "Each", "Box", 120, "JPY"], ["B", 10, "Each", None, None, None]]
+    stock = [["SKU", "On hand", "Unit of measure"], ["007", 5, "Each"], ["B", 2, "Carton"]]
+    settings = [list(row) for row in filled()["Settings"].values]
+    settings[-1][1] = "EUR"
+    book = filled(Items=items, Stock=stock, Settings=[*settings, ["rate: JPY", 0.00625], ["unit: Carton", 24]])
+    found = Opened(book, blank)
+    first, second = found.lines
+    assert (first["Order now"], first["Order value"], second["Days of cover"]) == approx((120, 1200, 33.6))
+    assert first["Reason"].startswith("Buy 1 Box at 192,000.00 JPY each. ")
+    assert found["headline"] == "Order 1 of 2 items, worth 1,200.00 EUR." and not found["needs_attention"]
+    book.save("buying.xlsx")
+    minimax("export", "buying.xlsx", "--to", "tryton", "-o", "out.csv")
+    assert Path("out.csv").read_text("utf-8").strip().endswith(",007,1,Box,192000")

@@ -27,6 +27,12 @@ _SETTINGS: Rows = [
     ),
     ["Backorder rate", 1, "The share of customers who wait for what is out of stock. In a shop it is nearer 0%."],
     ["Lead time (days)", STARTING["lead_time_days"].value, "For an item with none of its own, or from its supplier."],
+    [
+        "Currency",
+        None,
+        "Your own, such as EUR. It is needed only if you also buy in another. Then add a row below for each, such as "
+        "rate: JPY with the value 0.00625. A row unit: Carton with the value 24 says what a carton holds.",
+    ],
 ]
 
 _TOPICS = {
@@ -35,6 +41,14 @@ _TOPICS = {
     "paste fresh sales, stock and open orders.",
     "What it needs": "Items, with a unit cost each; Sales history, by day, week or month; and Stock. The other tables "
     "may be empty. Items may have more columns, such as Location, Lead time (days), Min order or Shelf life (days).",
+    "Boxes and currencies": "To add a column, type its header just right of a table's last. Unit of measure on Items "
+    "is what you count an item in; on Sales history, Stock, Open orders or Prices it is that line's unit. Purchase "
+    "unit and Units per purchase unit on Items, such as Box and 10, make orders whole boxes. Currency on Items, "
+    "Suppliers or Prices needs a rate on Settings. Order now stays in your own unit and Order value in your own "
+    "currency, and Reason starts with the line as the supplier gets it.",
+    "Dates and second suppliers": "Stock may have Count date, and then only an item's latest count is used; and Expiry "
+    "date, and then Check or Notes says what will expire unsold. Prices may have Valid from and Valid to. An item may "
+    "have a row on Items for each of its suppliers: add Preferred, with Yes on the row to buy from.",
     "The list": "It is one MINIMAX_ORDERS formula, most urgent first. Read Check before you order. The list cannot be "
     "sorted or typed in: to change quantities, copy it and paste it as values. Reason gives the sum behind a quantity, "
     "and any warnings about your tables are in the last column.",
@@ -96,9 +110,10 @@ def _settings(sheet: Sheet) -> None:
     sheet.put(0, 2, _SETTINGS[0][2], "header indent")
     by_label: dict[Cell, fields.Field] = {each.label: each for each in fields.ITEM.values()}
     for row, (label, value, meaning) in enumerate(_SETTINGS[1:], 1):
-        field = by_label.get(label)
+        field = None if label == "Currency" else by_label.get(label)  # that is an option, and not the item's field
+        number_format = input_format(field) if field else DATE_FORMAT if label == "Today" else "General"
         sheet.put(row, 0, label, "line")
-        sheet.put(row, 1, value, "input right", input_format(field) if field else DATE_FORMAT)
+        sheet.put(row, 1, value, "input right", number_format)
         sheet.put(row, 2, meaning, "line muted wrap indent")
         sheet.raw.set_row(row, text_height(len(meaning), _SETTINGS_WIDTHS[2]) + 4.5)
         if field:

@@ -31,7 +31,8 @@ _HEADLINE = nested_if(
         ("NOT(has_list)", quoted("There is no order list yet.")),
     ],
     'IF(to_order=0,"Nothing to order, of ","Order "&to_order&" of ")&listed&IF(listed=1," item"," items")'
-    '&IF(to_order>unpriced,", worth "&FIXED(order_value,2)&IF(unpriced>0," without the "&unpriced&" unpriced",""),"")'
+    '&IF(to_order>unpriced,", worth "&TRIM(FIXED(order_value,2)&" "&home_currency)'
+    '&IF(unpriced>0," without the "&unpriced&" unpriced",""),"")'
     '&"."&IF(to_check>0," Check "&to_check&" first.","")&IF(failed>0," "&failed&" with an error.","")'
     '&IF(warnings>0," Warnings: "&warnings&".","")',
 )

@@ -14,6 +14,7 @@ from .order_list import column
 
 WIDTHS = (1.5, 46, 16, 16, 16)
 _TODAY = f'VLOOKUP("Today",{BUYING_SETTINGS}[#All],2,FALSE)'
+_CURRENCY = f'VLOOKUP("Currency",{BUYING_SETTINGS}[#All],2,FALSE)'
 _IN_THE_WAY = "Something is typed where the list has to go. Clear every cell below and beside A5."
 
 
@@ -47,6 +48,7 @@ def _steps(lines: Rows, arguments: str) -> list[tuple[str, str, str, Cell]]:
             f"ROWS(MINIMAX_ORDERS({arguments}))-1>MAX(listed,warnings),FALSE)", False),
         ("to_order", "Lines to order", f'COUNTIF({column("order_now")},">0")', sum(map(bool, cells["order_now"]))),
         ("order_value", "Their value", f'SUMIF({column("order_value")},">0")', sum(cells["order_value"])),
+        ("home_currency", "Their currency", f'IFERROR(UPPER(TRIM({_CURRENCY}&"")),"")', ""),
         ("unpriced", "Lines with no price",
             f'to_order-COUNTIFS({column("order_now")},">0",{column("order_value")},">=0")', 0),
         ("failed", "Lines with an error", f'COUNTIF({column("status")},"{FAILED}")', 0),
