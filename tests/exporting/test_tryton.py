@@ -77,3 +77,15 @@ def test_the_round_trip(tryton, minimax):
     lines = minimax.rows("buying.xlsx", command="orders")
     assert {line["sku"]: line["position"] for line in lines} == STOCKS | {"007": 58 + 150, "A-1": 67 + 138}
     assert [line["sku"] for line in lines if line["order_now"]] == ["EMPTY"]
+
+
+def test_an_order_in_boxes_and_yen(tryton, minimax):
+    """The paper's item orders 138, which is 14 boxes of 10."""
+    item = ITEMS[0] | {"sku": "J", "description": "Tea", "supplier": "Kyo", "unit_cost": 320}
+    tryton("stock_up", [item])
+    tryton("add_unit_and_currency", "Box", 10, "JPY")
+    item |= {"currency": "JPY", "purchase_uom": "Box", "units_per_purchase_uom": 10}
+    xlfuncs.orders([item], set=ITEM, currency="EUR", rate={"JPY": 0.00625}).save("orders.xlsx")
+    assert minimax("export", "orders.xlsx", "--to", "tryton", "-o", "orders.csv").exit_code == 0
+    assert tryton("import_file", "purchase.purchase", str(Path("orders.csv").absolute())) == 1
+    assert tryton("drafts") == [["JPY", 140 * 320, 140]]

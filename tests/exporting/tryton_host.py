@@ -44,6 +44,22 @@ def stock_up(items):
     count.click("confirm")
 
 
+def add_unit_and_currency(unit, size, code):
+    one_piece = one("product.uom", "name", "=", "Unit")
+    larger = Model.get("product.uom")(name=unit, symbol=unit, category=one_piece.category, digits=0, rounding=1)
+    larger.factor = size
+    larger.save()
+    Model.get("currency.currency")(name=f"The {code}", symbol=code, code=code).save()
+
+
+def drafts():
+    """Each order's currency and total, and its first line's quantity in the product's own unit."""
+    return [
+        [each.currency.code, float(each.total_amount), each.lines[0].quantity * each.lines[0].unit.factor]
+        for each in Model.get("purchase.purchase").find([("state", "=", "draft")])
+    ]
+
+
 def import_file(model, path):
     with Path(path).open(newline="", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
