@@ -8,6 +8,7 @@ from solver.fields import LOCATION, SKU, Field
 from ..planning.backtest import Backtest, Trial
 from .listing import Listing, one, text_field
 from .plan import key_listing
+from .purchasing import home_headlines
 from .summary import Section
 
 FIELDS = (
@@ -117,7 +118,7 @@ def headlines(backtest: Backtest) -> list[str]:
         f"Minimax under continuous review delivered {ours.score.fill_rate:.1%}, where {ours.mean_asked:.1%} was "
         f"asked; {short:,} of {len(ours.rows):,} items fell short."
     )
-    return [delivered, *backtest.headlines]
+    return [delivered, *backtest.headlines, *home_headlines(backtest.catalogue.purchasing)]
 
 
 def totals(backtest: Backtest) -> Section:

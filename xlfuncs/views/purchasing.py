@@ -66,6 +66,12 @@ def home_name(purchasing: Purchasing) -> str:
     return (purchasing.home_currency or UNNAMED_HOME) if has_other_currency(purchasing) else ""
 
 
+def home_headlines(purchasing: Purchasing) -> list[str]:
+    """Return a sentence that names the currency of a report's amounts, if it is known and another is in use."""
+    is_in_doubt = purchasing.home_currency and has_other_currency(purchasing)
+    return [f"Amounts are in {purchasing.home_currency}."] if is_in_doubt else []
+
+
 def money(amount: float, currency: str) -> str:
     """Return an amount in words, with its currency if it has one."""
     if currency == UNNAMED_HOME:

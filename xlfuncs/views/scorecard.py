@@ -11,6 +11,7 @@ from ..model.cells import counted
 from ..planning.suppliers.scorecard import Scorecard
 from .listing import Listing, text_field
 from .plan import key_listing
+from .purchasing import home_headlines
 
 _MONEY = "#,##0.00"
 # fmt: off
@@ -124,4 +125,4 @@ def headlines(card: Scorecard, rows: Listing) -> list[str]:
         )
     elif not len(card.catalogue):
         lines.append("Give the items too, to see what lateness costs and what a day less is worth.")
-    return lines
+    return [*lines, *home_headlines(card.catalogue.purchasing)]

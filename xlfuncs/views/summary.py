@@ -16,6 +16,7 @@ from ..planning.results import Results
 from .item import MODELS
 from .listing import Listing, text_field
 from .plan import by_review, fill_rate_field, key_listing
+from .purchasing import home_headlines
 
 WHOLE = "#,##0"
 _COSTS = {"annual_cost": "Annual cost", **result_fields.COST_SPLIT}
@@ -91,7 +92,7 @@ def headlines(results: Results) -> list[str]:
         lines.append(
             f"At the same {same}, periodic review costs {abs(extra):,.2f} a year {'more' if extra >= 0 else 'less'}."
         )
-    return lines
+    return [*lines, *home_headlines(results.catalogue.purchasing)]
 
 
 def gains(results: Results, most: int = 10) -> Section:
