@@ -14,6 +14,7 @@ from ....model.cells import Cell, Rows
 from ....planning.results import Results
 from ....views.listing import Listing
 from ....views.plan import own_listing, typed
+from ....views.purchasing import has_other_unit
 from .. import example
 from .inputs import DEFAULTS, READ
 
@@ -63,11 +64,13 @@ def of_plan(results: Results) -> Content:
     values = _planned_values(results)
     defaults = _defaults(catalogue, values)
     columns = {name: _input_cells(results, name, column, defaults.get(name)) for name, column in values.items()}
+    restated = _restated_columns(results)
     return Content(
-        items=_item_rows(results, columns),
+        items=_item_rows(results, columns | restated),
         components=_components(results),
         defaults={name: typed(name, value) for name, value in defaults.items()},
-        own=own_listing(catalogue, without=READ),
+        carried=list(restated),
+        own=own_listing(catalogue, without=(*READ, *restated)),
         is_estimate=results.estimate is not None,
     )
 
@@ -94,6 +97,23 @@ def _planned_values(results: Results) -> dict[str, Floats]:
             values[name] = filled(results.spread(getattr(results.plan.items, name)), values[name])
         values["unit_cost"] = filled(results.extra.get("unit_price", values["unit_cost"]), values["unit_cost"])
     return values
+
+
+def _restated_columns(results: Results) -> dict[str, list[Cell]]:
+    """Return the columns that take the place of the user's, so that the workbook is read back with no rate or unit.
+
+    Its costs are already in the home currency, and would be converted again if they kept their own.
+    """
+    purchasing = results.catalogue.purchasing
+    columns: dict[str, list[Cell]] = {}
+    if has_other_unit(purchasing):
+        columns["units_per_purchase_uom"] = [
+            None if factor == 1 and row in results.log.errors else factor  # its error may be that nothing gives one
+            for row, factor in enumerate(purchasing.units_per_purchase_uom.tolist())
+        ]
+    if purchasing.rates:
+        columns["currency"] = [purchasing.home_currency or None] * len(results.catalogue)
+    return columns
 
 
 def _untyped_rows(catalogue: Catalogue, name: str) -> Mask:
