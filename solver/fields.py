@@ -336,7 +336,7 @@ PRICE = by_name(
     replace(SKU, blank="required"),
     Field("min_quantity", "Min quantity", "units", "The smallest order that gets this price.",
         "minimum quantity, min qty, minimum qty, break quantity, break qty, quantity break, qty break, from quantity, "
-        "from qty, quantity from, qty from, scale quantity, from, quantity, qty", blank="required",
+        "from qty, quantity from, qty from, scale quantity, from, quantity, qty", blank="any order",
         number_format="General"),
     replace(ITEM["unit_cost"], help="The price of every unit in such an order.", exclusive=True, blank="required",
         synonyms=f"direct unit cost, {ITEM['unit_cost'].synonyms}, rate", number_format="General"),
@@ -345,6 +345,17 @@ PRICE = by_name(
     replace(LINE_UOM, help="What its price, its quantity and its pack are in."),
     UNITS_IN_EACH,
     ITEM["currency"],
+    Field("valid_from", "Valid from", "", "The price's first day. Of two that are valid, the later one counts.",
+        "start date, starting date, date start, from date, date from, effective date, effective from, validity start, "
+        "valid since, price date, gültig ab, date", dimension="text", blank="it has begun", number_format="yyyy-mm-dd"),
+    Field("valid_to", "Valid to", "", "Its last day.",
+        "end date, ending date, date end, to date, date to, valid until, valid upto, valid up to, valid till, valid "
+        "through, effective to, validity end, expiry date, expiration date, expires, expiry, until, gültig bis",
+        dimension="text", blank="it has no end", number_format="yyyy-mm-dd"),
+    replace(ITEM["lead_time_days"], symbols="", help="That supplier's quote, for an item with none of its own.",
+        synonyms=f"delivery lead time, {ITEM['lead_time_days'].synonyms}", blank="none"),
+    replace(ITEM["supplier_sku"], help="That supplier's code, for an item with none of its own."),
+    replace(ITEM["pack_size"], help="That supplier's pack, for an item with none of its own."),
 )
 RECEIPT = by_name(
     replace(ITEM["supplier"], help="Who delivered it.", blank="the item's supplier"),

@@ -122,6 +122,11 @@ class _Loader:
         """The tables of default values, of which the last wins."""
         return [*self.sources.defaults, self.settings.defaults]
 
+    @property
+    def today(self) -> dt.date:
+        """The day on which a price must be valid, and a lot still good."""
+        return self.settings.options.today or dt.date.today()
+
     @contextmanager
     def _reading_of(self, table: str) -> Iterator[Reading]:
         """Yield how to read one table. An error becomes a question, and ends the reading of that table only."""
@@ -230,7 +235,9 @@ class _Loader:
         prices = None
         with self._reading_of("prices") as reading:
             if grid := self.sources.one("prices"):
-                prices = read_prices(grid, reading, codes, units, self.log)
+                prices = read_prices(
+                    grid, reading, codes, units, self.today, self.settings.history.date_order, self.log
+                )
         return prices
 
     def priced_catalogue(
@@ -248,7 +255,7 @@ class _Loader:
         components = components and exchange.in_home_currency(components)
         defaults = [exchange.in_home_currency(table, ignored=self.ignored) for table in self.defaults]
         price_list = None
-        if prices:
+        if prices is not None and len(prices):
             of_codes = dict(zip(map(loose, items.texts("sku")), suppliers, strict=True)) if exchange.of_supplier else {}
             price_list = price_lines(prices, of_codes, exchange, self.reading.of("prices"))
         home = exchange.settle(self.reading, self.log)
@@ -316,8 +323,7 @@ class _Loader:
         return items, replaced_codes
 
     def _with_stock(self, items: Table, lines: Table) -> Table:
-        today = self.settings.options.today or dt.date.today()
-        return with_stock(items, lines, today, self.settings.history.date_order, self.log)
+        return with_stock(items, lines, self.today, self.settings.history.date_order, self.log)
 
     def require_fields(self, catalogue: Catalogue, items: Table, sales: Sales | None, side_tables: SideTables) -> None:
         """Ask for each required field that no table gives. A table with a fault is trusted to give its fields."""

@@ -75,8 +75,8 @@ TABLES = {each.name: each for each in (
         fields.SALE, ("Forecast",), panel=KNOWN, is_typed_by_user=True, fields_to_recognise=2),
     TableKind("suppliers", "Each supplier's order cost, quote, order days, minimum and freight.", fields.SUPPLIER,
         ("Suppliers",), ("supplier",), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=2),
-    TableKind("prices", "Price breaks: sku, min_quantity and unit_cost.", fields.PRICE, ("Prices",),
-        ("sku", "min_quantity", "unit_cost"), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=3),
+    TableKind("prices", "A price list: sku and unit_cost, with any min_quantity, dates and terms.", fields.PRICE,
+        ("Prices",), ("sku", "unit_cost"), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=3),
     TableKind("receipts", "Past orders, for real lead times: supplier or sku, order_date and receipt_date.",
         fields.RECEIPT, ("Receipts",), ("order_date", "receipt_date"), panel=SUPPLY, fields_to_recognise=3),
 )}

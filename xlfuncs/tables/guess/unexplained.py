@@ -1,4 +1,4 @@
-"""Unused columns that may hold a unit or a currency. Each is a question, if it would change the answer."""
+"""Unused columns that may hold a unit, a currency or a date. Each is a question, if it would change the answer."""
 
 import re
 from collections.abc import Iterator
@@ -14,8 +14,8 @@ from ..parse.units import time_unit
 from ..parse.uom import is_known_unit
 from ..reading import Reading
 from ..sheet.table import Table
-from .columns import Candidate
-from .free_columns import sampled
+from .columns import Candidate, holds_dates
+from .free_columns import holds_amounts, sampled
 
 _UNIT = re.compile(r"\b(?:units?|uo ?m|u m|um|\w*einheit|unidad|unidade|unite|eenheid|ед изм)\b|^(?:e?un|b?me)$")
 #: These are the units of something other than the line's quantity.
@@ -23,6 +23,9 @@ _OF_SOMETHING_ELSE = re.compile(
     r"\b(?:weight|gewicht\w*|volume\w*|dimension\w*|length|width|height|size|time|lead|business|org\w*|handling|"
     r"temperature|net|gross|content)\b"
 )
+#: These date a line of the table, and not what it is about.
+_OF_THE_RECORD = re.compile(r"\b(?:creat\w*|updat\w*|modif\w*|changed?|last|printed|exported)\b")
+_OF_AN_END = re.compile(r"\b(?:end\w*|to|until|till|expir\w*|bis|fin|hasta|au|tot)\b")
 
 
 def unsettled_columns(table: Table, reading: Reading) -> Iterator[Candidate]:
@@ -42,7 +45,7 @@ def ask_about_units(table: Table, units: ItemUnits, reading: Reading) -> None:
             reading.table != "items" and column.mostly(lambda cell: is_known_unit(as_text(cell)))
         )
         if holds_units and _may_be_of_quantities(column) and units.would_change(table, table.cells[column.position]):
-            _ask(table, column, "uom", "units that differ from those elsewhere", reading)
+            ask_if_it_holds(table, column, "uom", "units that differ from those elsewhere", reading)
             return
 
 
@@ -56,8 +59,21 @@ def ask_about_currencies(table: Table, exchange: Exchange, reading: Reading) -> 
         if all(is_currency(text) and (text in CODES or not text.isalpha()) for text in texts):
             named = {*map(currency_named, texts), *exchange.named, *exchange.rates, exchange.home} - {""}
             if not all(may_be_one(one, other) for one in named for other in named):
-                _ask(table, column, "currency", "currencies", reading)
+                ask_if_it_holds(table, column, "currency", "currencies", reading)
                 return
+
+
+def ask_about_price_columns(prices: Table, reading: Reading) -> None:
+    """Ask about a price list's unused columns that may say when a price is valid, or from which quantity."""
+    lacking = [name for name in ("valid_from", "valid_to") if name not in prices.columns]
+    lacks_quantity = "min_quantity" not in prices.columns
+    for column in unsettled_columns(prices, reading):
+        if lacking and holds_dates(column) and not _OF_THE_RECORD.search(column.header_words):
+            field = lacking.pop(-1 if _OF_AN_END.search(column.header_words) else 0)
+            ask_if_it_holds(prices, column, field, "dates, and a price counts only while it is valid", reading)
+        elif lacks_quantity and holds_amounts(column):
+            ask_if_it_holds(prices, column, "min_quantity", "numbers that may be those of price breaks", reading)
+            lacks_quantity = False
 
 
 def _may_be_of_quantities(column: Candidate) -> bool:
@@ -65,7 +81,8 @@ def _may_be_of_quantities(column: Candidate) -> bool:
     return not is_time and not _OF_SOMETHING_ELSE.search(column.header_words)
 
 
-def _ask(table: Table, column: Candidate, field: str, holds: str, reading: Reading) -> None:
+def ask_if_it_holds(table: Table, column: Candidate, field: str, holds: str, reading: Reading) -> None:
+    """Ask whether an unused column is a field, with what it ``holds`` that makes that likely."""
     examples = some(list(dict.fromkeys(map(shown, column.sample))))
     text = f"{shown(column.header)} in {table.grid.name} is not used, but has {holds}: {examples}."
     fix = f'Add --map "{column.header}={field}"; or, if it does not matter, --map "{column.header}=ignore".'
