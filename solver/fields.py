@@ -191,6 +191,14 @@ ITEM = by_name(
         "vendor currency, billing currency, iso currency, curr, cur, ccy, crcy, währung, waehrung, moneda, moeda, "
         "devise, valuta, waluta, валюта", dimension="text", blank="the supplier's, or else the home currency",
         number_format="@"),
+    Field("preferred", "Preferred", "", "Yes on the row to buy from, where an item has a row for each supplier.",
+        "is preferred, primary, is primary, default, is default, main, is default supplier, is primary supplier, "
+        "is preferred supplier, is preferred vendor, supplier priority, supplier rank, vendor priority, vendor rank, "
+        "bevorzugt", dimension="text", blank="no", number_format="@"),
+    Field("count_date", "Count date", "", "The day of a line of stock. Only an item's latest count is stock.",
+        "stock date, counted on, date counted, stock count date, stocktake date, inventory date, snapshot date, "
+        "snapshot, as of, as of date, as at, as at date, balance date, report date, stichtag, zähldatum",
+        dimension="text", blank="every line counts", number_format="yyyy-mm-dd"),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -215,12 +223,12 @@ RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_revie
 COUNTS = ("on_hand", "on_order", "backorders")
 CARRIED_TEXTS = ("description", "supplier_sku", "replaces", "like")
 #: How an item is counted and bought. The readers convert by these, and a catalogue holds them apart from its values.
-PURCHASING = ("uom", "purchase_uom", "units_per_purchase_uom", "currency")
+PURCHASING = ("uom", "purchase_uom", "units_per_purchase_uom", "currency", "preferred")
 #: The fields of any table that are amounts of money.
 MONEY = frozenset({"unit_cost", "order_cost", "holding_cost", "shortage_cost", "crash_cost_per_day", "min_order_value",
                    "free_freight_value", "freight_cost", "budget"})
 #: What one item's policy does not read. Of those, a catalogue's plan reads the ``LIFE``, and an order list all.
-STOCK = ("supplier", *COUNTS, "discontinued", "batch", "expiry_date", *CARRIED_TEXTS, *PURCHASING)
+STOCK = ("supplier", *COUNTS, "discontinued", "batch", "expiry_date", "count_date", *CARRIED_TEXTS, *PURCHASING)
 LIFE = ("discontinued", "replaces", "like")
 
 COMPONENT = by_name(
@@ -280,6 +288,8 @@ OPEN_ORDER = by_name(
     replace(ORDER_DATE, help="With receipts, its age counts towards its supplier's lead time.",
         blank="the due date less the quoted lead time"),
 )
+#: These headers do not say what their dates are of.
+BARE_DATES = ("date", "datum", "fecha", "data", "дата", "period", "period end", "week ending", "month end")
 STOCK_LINE = by_name(
     SKU,
     LOCATION,
@@ -288,6 +298,7 @@ STOCK_LINE = by_name(
     *(ITEM[name] for name in ("backorders", "on_order", "expiry_date", "batch")),
     replace(ITEM["uom"], help=LINE_UOM.help, blank=LINE_UOM.blank),
     ITEM["description"],
+    replace(ITEM["count_date"], synonyms=f"{ITEM['count_date'].synonyms}, {', '.join(BARE_DATES)}"),
 )
 EVENT = by_name(
     Field("name", "Name", "", "Events of one name learn their lift from each other.",

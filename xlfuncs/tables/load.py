@@ -12,25 +12,25 @@ from solver.base import PERIOD_NAMES, InputError
 
 from ..model.catalogue import Catalogue
 from ..model.diagnostics import Diagnostic, Log, info
-from ..model.keys import Keys, loose
+from ..model.keys import Keys
 from ..model.options import DEMAND
 from ..model.sales import Sales
-from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, PriceLines, SideTables
+from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
 from .convert.currencies import Exchange
-from .convert.items import with_prices_per_own_unit, with_units
 from .convert.units import ItemUnits
-from .guess.unexplained import ask_about_currencies, ask_about_units
 from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
+from .item_rows import ItemRows
 from .readers.events import read_events
 from .readers.history import History, read_forecast, read_history
-from .readers.items import default_text, item_suppliers, read_catalogue, with_default_currency
+from .readers.items import default_text
 from .readers.open_orders import read_open_orders
-from .readers.overrides import read_overrides, with_overrides
-from .readers.prices import price_lines, read_prices
+from .readers.overrides import read_overrides
+from .readers.priced_catalogue import PricedTables, converted_catalogue, warn_of_bare_quantities
+from .readers.prices import read_prices
 from .readers.receipts import read_receipts
-from .readers.replaced_codes import ReplacedCodes
 from .readers.required_fields import ask_for_codes, require_fields
-from .readers.stock import is_by_batch, one_row_an_item, stock_in_own_units, warn_of_item_columns, with_stock
+from .readers.stock import stock_in_own_units, warn_of_item_columns
+from .readers.stock_counts import latest_counts
 from .readers.suppliers import read_suppliers
 from .reading import Reading
 from .schema import COMPONENTS, ITEMS
@@ -64,16 +64,19 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
 
     # Read the tables that say what each item's unit is. The items' codes help to find a later table's codes.
     layout = loader.read_items()
-    overrides = loader.read_overrides()
+    rows = ItemRows(loader.read_overrides(), loader.today, settings.history.date_order, reading, ignored, log)
+    other_suppliers = None
+    with findings.attempt("items"):
+        if layout and (by_supplier := rows.by_preferred_supplier(layout.items)):
+            layout, other_suppliers = replace(layout, items=by_supplier.items), by_supplier
     history = loader.read_history(layout)
     codes = _item_codes(layout, history)
     stock = loader.read_stock(codes, has_items=layout is not None)
-    units = loader.item_units(layout, overrides, stock)
+    units = loader.item_units(layout, rows.overrides, stock)
 
     # Convert those, and read the others.
     sales = loader.summed(history, units)
-    if stock is not None:
-        stock = stock_in_own_units(stock, units, reading.of("stock"), log)
+    stock = stock and stock_in_own_units(stock, units, reading.of("stock"), log)
     open_orders, order_lines = loader.read_open_orders(codes, units)
     side_tables = loader.read_side_tables(codes, sales, units)
     prices = loader.read_prices(codes, units)
@@ -84,15 +87,16 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     with findings.attempt("items"):
         layout = layout or loader.layout_from_keys(sales or side_tables.forecast, stock)
         loader.require_codes(layout.items, sales, open_orders, side_tables.forecast, stock)
-        ask_about_units(layout.items, units, reading)
-        items = loader.merge_batches(with_prices_per_own_unit(layout.items, units), units, sales, stock)
-        items, replaced_codes = loader.apply_stock_and_overrides(items, stock, overrides, units)
+        items, lots, replaced_codes = rows.complete(layout.items, stock, units, has_sales=sales is not None)
         if open_orders and order_lines is not None:
             open_orders = orders_of_items(replaced_codes.in_orders(open_orders, log), order_lines, items)
         if sales:
             sales = sales_of_items(sales, items, replaced_codes.supersession.keys, reading)
-        catalogue, price_list = loader.priced_catalogue(items, layout.components, prices)
-        catalogue = with_units(catalogue, items, units, is_bought="pack_size" not in ignored)
+        priced = PricedTables(items, layout.components, loader.defaults, prices, other_suppliers)
+        catalogue, price_list = converted_catalogue(priced, units, exchange, reading, ignored, log)
+        catalogue = replace(catalogue, lots=lots)
+        if order_lines is not None:
+            warn_of_bare_quantities(order_lines, catalogue)
         side_tables = replace(side_tables, prices=price_list)
         loader.require_fields(catalogue, items, sales, side_tables)
     if not findings.failed:
@@ -195,6 +199,7 @@ class _Loader:
             if grid := self.sources.one("stock"):
                 stock = read_list(grid, reading, codes, self.log)
                 stock = with_whole_keys(stock, self.log)
+                stock = latest_counts(stock, self.today, self.settings.history.date_order, reading, self.log)
                 if not has_items and "items" not in reading.findings.failed:
                     warn_of_item_columns(stock, reading, self.log)
         return stock
@@ -240,37 +245,6 @@ class _Loader:
                 )
         return prices
 
-    def priced_catalogue(
-        self, items: Table, components: Table | None, prices: Table | None
-    ) -> tuple[Catalogue, PriceLines | None]:
-        """Return the catalogue and the price list, with every amount in the home currency."""
-        exchange = self.exchange
-        items = with_default_currency(items, self.defaults)
-        suppliers = item_suppliers(items, self.defaults) or [""] * len(items)
-        currencies = [""] * len(items)
-        if "unit_cost" not in self.ignored:
-            ask_about_currencies(items, exchange, self.reading)
-            currencies = exchange.of_orders(items, suppliers)
-        items = exchange.in_home_currency(items, exchange.of_lines(items, suppliers), self.ignored)
-        components = components and exchange.in_home_currency(components)
-        defaults = [exchange.in_home_currency(table, ignored=self.ignored) for table in self.defaults]
-        price_list = None
-        if prices is not None and len(prices):
-            of_codes = dict(zip(map(loose, items.texts("sku")), suppliers, strict=True)) if exchange.of_supplier else {}
-            price_list = price_lines(prices, of_codes, exchange, self.reading.of("prices"))
-        home = exchange.settle(self.reading, self.log)
-
-        def named(currencies: Sequence[str], blank: str) -> list[str]:
-            return [each if each in exchange.rates else home if each else blank for each in currencies]
-
-        catalogue = read_catalogue(items, components, defaults, self.ignored, self.log)
-        purchasing = replace(
-            catalogue.purchasing, currency=named(currencies, home), home_currency=home, rates=exchange.rates
-        )
-        if price_list:
-            price_list = replace(price_list, currencies=named(price_list.currencies, ""))
-        return replace(catalogue, purchasing=purchasing), price_list
-
     def layout_from_keys(self, demand: Sales | None, stock: Table | None) -> Layout:
         """Return the items where no table lists them: those of the history or the forecast, or else of the stock."""
         keys = demand.keys if demand else Keys([])
@@ -297,33 +271,6 @@ class _Loader:
         if stock is not None:
             keys_by_table["stock"] = stock.keys()
         ask_for_codes(items, keys_by_table, self.ignored, self.reading)
-
-    def merge_batches(self, items: Table, units: ItemUnits, sales: Sales | None, stock: Table | None) -> Table:
-        """Return one row for each item, where the table of items has a line for each batch or bin."""
-        reading = replace(self.reading, has_history=sales is not None)
-        if items.header_row is None or not (items.subtracted is not None or is_by_batch(items, reading, self.ignored)):
-            return items
-        merged = one_row_an_item(items)
-        if "on_hand" in items.columns and stock is None:
-            return self._with_stock(merged, stock_in_own_units(items, units, reading, self.log))
-        return merged
-
-    def apply_stock_and_overrides(
-        self, items: Table, stock: Table | None, overrides: Table | None, units: ItemUnits
-    ) -> tuple[Table, ReplacedCodes]:
-        """Return the items with the stock report's counts and then the overrides; and the codes that they replace."""
-        if self.reading.findings.questions:  # the run will stop, and a join on guessed columns would add false errors
-            return items, ReplacedCodes.of(items, units)
-        # An override may say which code an item replaces, and the stock needs that before the overrides are applied.
-        replaced_codes = ReplacedCodes.of(with_overrides(items, overrides, Log()) if overrides else items, units)
-        if stock is not None:
-            items = self._with_stock(items, replaced_codes.in_stock(stock, self.log))
-        if overrides:
-            items = with_overrides(items, overrides, self.log)
-        return items, replaced_codes
-
-    def _with_stock(self, items: Table, lines: Table) -> Table:
-        return with_stock(items, lines, self.today, self.settings.history.date_order, self.log)
 
     def require_fields(self, catalogue: Catalogue, items: Table, sales: Sales | None, side_tables: SideTables) -> None:
         """Ask for each required field that no table gives. A table with a fault is trusted to give its fields."""
@@ -372,6 +319,8 @@ def _fields_from_side_tables(side_tables: SideTables, failed: Collection[str]) -
         names.add("lead_time_days")
     if side_tables.prices or "prices" in failed:
         names.add("unit_cost")
+    if "prices" in failed or (side_tables.prices and not np.isnan(side_tables.prices.lead_time_days).all()):
+        names.add("lead_time_days")
     return names
 
 

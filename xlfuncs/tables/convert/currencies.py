@@ -88,30 +88,30 @@ class Exchange:
     ) -> tuple[list[str], dict[int, Diagnostic]]:
         """Return the currency of each cell of one field, and the error of each that has two."""
         column = table.columns[name]
-        beside = column.currencies or currencies_beside(column.cells)
-        in_header = "" if column.currencies else currency_in_header(column.header)
-        of_lines = of_lines if of_lines is not None and name in _CHARGED_BY_SUPPLIER and any(of_lines) else None
+        beside, in_header = _stated_currencies(column)
+        is_suppliers = name in _CHARGED_BY_SUPPLIER and any(of_lines or ())
+        of_lines = of_lines if is_suppliers else None
         if not (beside or in_header or of_lines):
             return [""] * len(table), {}
-        typed = table.texts("currency") if name in _CHARGED_BY_SUPPLIER else [""] * len(table)
-        currencies = []
+        blanks = [""] * len(table)
+        typed = table.texts("currency") if is_suppliers else blanks
+        currencies = list(blanks)
         errors = {}
-        for line, cell in enumerate(column.cells):
-            of_line = of_lines[line] if of_lines else ""
-            in_cell = beside[line] if beside else ""
-            if of_line and isinstance(cell, FormattedAmount):  # a format is often the same down a whole column
-                in_cell = ""
-            currency = "" if is_blank(cell) else self._of_amount(in_cell or in_header, of_line)
-            if currency and error_in(typed[line]):
-                errors[line] = table.problem("currency", line, "is an error; correct the formula behind it")
-                currency = ""
-            elif in_cell and typed[line] and not column.currencies and not may_be_one(in_cell, of_line):
-                errors[line] = column.problem(line, f"contradicts its line's currency, {of_line}; correct one of them")
-                currency = ""
-            if currency and currency not in self.named:
-                self.named[currency] = column.place(line)
-            self.has_blank_currencies |= bool(of_lines and not (of_line or in_cell or in_header or is_blank(cell)))
-            currencies.append(currency)
+        for line, (cell, in_cell, of_line) in enumerate(
+            zip(column.cells, beside or blanks, of_lines or blanks, strict=True)
+        ):
+            if is_blank(cell):
+                continue
+            # A number format is often the same down a whole column, whatever each line's currency is.
+            stated = in_header if not in_cell or (of_line and isinstance(cell, FormattedAmount)) else in_cell
+            if fault := _fault(table, column, line, typed[line], stated if stated == in_cell else "", of_line):
+                errors[line] = fault
+            elif currency := self._of_amount(stated, of_line):
+                currencies[line] = currency
+                if currency not in self.named:
+                    self.named[currency] = column.place(line)
+            elif of_lines and not stated:
+                self.has_blank_currencies = True
         return currencies, errors
 
     def _of_amount(self, stated: str, of_line: str) -> str:
@@ -154,3 +154,19 @@ class Exchange:
                 f'as in --rate "{missing[-1]}=NUMBER".'
             )
         reading.ask("", f"There are amounts in {listed}, and no exchange rate.", fix, options=("currency", "rate"))
+
+
+def _stated_currencies(column: Column) -> tuple[Sequence[str] | None, str]:
+    """Return the currency in each cell of a column, if any has one; and that in its header."""
+    if column.currencies:
+        return column.currencies, ""
+    return currencies_beside(column.cells), currency_in_header(column.header)
+
+
+def _fault(table: Table, column: Column, line: int, typed: str, in_cell: str, of_line: str) -> Diagnostic | None:
+    """Return the error of a line whose ``typed`` currency is an error, or is not the one in its amount's cell."""
+    if error_in(typed):
+        return table.problem("currency", line, "is an error; correct the formula behind it")
+    if typed and in_cell and not column.currencies and not may_be_one(in_cell, of_line):
+        return column.problem(line, f"contradicts its line's currency, {of_line}; correct one of them")
+    return None

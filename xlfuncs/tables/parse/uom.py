@@ -87,21 +87,22 @@ def unit_named(text: str) -> Unit:
     """
     plain = "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
     parts = [part for part in re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+", plain) if part not in _FILLERS]
-    unknown = Unit(" ".join(map(_singular, parts)) or plain)
+    return _from_parts(parts) or Unit(" ".join(map(_singular, parts)) or plain)
+
+
+def _from_parts(parts: list[str]) -> Unit | None:
+    """Return the unit that some numbers and words name: at most one container, and one thing that it holds."""
     numbers = [_number(part) for part in parts if part[0].isdigit()]
     names = [_singular(part) for part in parts if not part[0].isdigit()]
     container = next((CONTAINERS[name] for name in names if name in CONTAINERS), "")
-    contents = [name for name in names if CONTAINERS.get(name) != container]
-    if len(contents) > 1 or not all(numbers) or not parts:
-        return unknown
-    if not numbers and container:
-        return unknown if contents else Unit(container, container=container)
-    if numbers and not container and not parts[0][0].isdigit():  # such as m2
-        return unknown
-    content = contents[0] if contents else "piece"
-    if content not in _SIZES and not container:
-        return unknown
-    measure, size = _SIZES.get(content, (CONTAINERS.get(content, content), 1.0))
+    content, *more = [name for name in names if CONTAINERS.get(name) != container] or [""]
+    if more or not parts or not all(numbers):
+        return None
+    if container and not numbers:
+        return None if content else Unit(container, container=container)
+    if not container and (content not in ("", *_SIZES) or (numbers and not parts[0][0].isdigit())):  # such as m2
+        return None
+    measure, size = _SIZES.get(content or "piece", (CONTAINERS.get(content, content), 1.0))
     return Unit(measure, float(size * math.prod(numbers)), container)
 
 

@@ -65,7 +65,7 @@ def _valid_on(today: dt.date, table: Table, date_order: str | None, log: Log) ->
     np.maximum.at(latest_start, offer, start)
     is_superseded = is_valid & (start < latest_start[offer])
 
-    reasons = {"that have ended": has_ended, "that have not begun": is_to_come, "with a later price": is_superseded}
+    reasons = {"no longer valid": has_ended, "not yet valid": is_to_come, "with a later price": is_superseded}
     for why, lines in reasons.items():
         table.reconciliation.leave_out(why, np.count_nonzero(lines), 0.0)
     valid = table.take(rows_where(is_valid & ~is_superseded))

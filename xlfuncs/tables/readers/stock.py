@@ -13,7 +13,9 @@ from ...model.cells import Cell, as_text, counted, shown, units
 from ...model.diagnostics import Log, note
 from ...model.matching import join
 from ...model.options import DEMAND
+from ...model.purchasing import Lots
 from ..convert.units import ItemUnits, in_own_units
+from ..guess.columns import SAMPLE, Candidate, holds_dates
 from ..guess.free_columns import free_columns
 from ..guess.synonyms import Heading
 from ..guess.unexplained import ask_about_units
@@ -28,7 +30,11 @@ _OF_AN_ITEM = ("supplier", "unit_cost", "holding_cost", "lead_time_days", "pack_
 NOT_FROM_A_STOCK_REPORT = (
     "cannot be used from a stock report. If it lists every item, even those with no stock, name it as the items."
 )
-_ADVICE = {"location": "To plan each apart, add", "batch": "To add their stock up, add"}
+_ADVICE = {
+    "location": "To plan each apart, add",
+    "batch": "To add their stock up, add",
+    "count_date": "To take its latest count, add",
+}
 #: Sums are rounded to so many decimals, so that 0.1 and 0.2 make 0.3.
 _DECIMALS = 9
 
@@ -42,8 +48,10 @@ def stock_in_own_units(stock: Table, units: ItemUnits, reading: Reading, log: Lo
     return converted
 
 
-def with_stock(items: Table, stock: Table, today: dt.date, date_order: str | None, log: Log) -> Table:
-    """Return the items with the sums of their lines of stock, in place of any counts of their own.
+def with_stock(
+    items: Table, stock: Table, today: dt.date, date_order: str | None, log: Log
+) -> tuple[Table, Lots | None]:
+    """Return the items with the sums of their lines of stock, in place of any counts of their own; and their lots.
 
     The lines must be in the items' own units already. Stock that has expired is not counted.
     """
@@ -53,6 +61,7 @@ def with_stock(items: Table, stock: Table, today: dt.date, date_order: str | Non
     expiry, bad_dates = stock.days("expiry_date", date_order)
     errors = bad_dates | stock.broken
     notes = dict(items.notes)
+    lots = None
 
     def sum_by_item(of_pair: Floats) -> Floats:
         return np.asarray(np.bincount(item_of_pair, of_pair, len(items)))
@@ -72,6 +81,9 @@ def with_stock(items: Table, stock: Table, today: dt.date, date_order: str | Non
             for item in np.flatnonzero(expired_of_item).tolist():
                 text = f"{units(expired_of_item[item])} units have expired, and are not counted."
                 add_note(item, "expired-stock", text)
+            is_lot = (~np.isnan(expiry) & (values > 0))[line_of_pair]
+            if is_lot.any():
+                lots = Lots(item_of_pair[is_lot], values[line_of_pair[is_lot]], expiry[line_of_pair[is_lot]])
         else:
             values = np.nan_to_num(values)
         sums = sum_by_item(np.where(np.isin(line_of_pair, list(bad)), 0.0, values[line_of_pair])).round(_DECIMALS)
@@ -81,7 +93,7 @@ def with_stock(items: Table, stock: Table, today: dt.date, date_order: str | Non
         if not item_lines:
             add_note(item, "not-in-stock-report", f"It is not in {stock.grid.name}, so it is taken to have no stock.")
     broken = {item: errors[line] for item, line in pairs if line in errors}
-    return replace(_with_descriptions(items, stock, lines_of_item), notes=notes, broken=broken | items.broken)
+    return replace(_with_descriptions(items, stock, lines_of_item), notes=notes, broken=broken | items.broken), lots
 
 
 def _with_descriptions(items: Table, stock: Table, lines_of_item: list[list[int]]) -> Table:
@@ -170,7 +182,7 @@ def is_by_batch(table: Table, reading: Reading, ignored: Collection[str]) -> boo
     for header, cells in table.original:
         heading = ITEMS.find(reading.target(header) or header)
         name = heading.field.name if heading else None
-        if name in ("batch", "expiry_date"):
+        if name in ("batch", "expiry_date", "count_date"):
             return True
         is_free = name == "description" or (name is None and header in table.unused)
         if is_free and _distinct_pairs(item, cells) > len(keys):
@@ -198,6 +210,8 @@ def _ask_location_or_batch(
     # A location serves many items, and a batch only one.
     is_like_location = item_count == 1 or 2 * len(set(cells)) <= len(cells)
     likely, other = ("location", "batch") if is_like_location else ("batch", "location")
+    if holds_dates(Candidate(0, header, cells[:SAMPLE])):
+        likely, other = "count_date", "batch"
     examples = " and ".join(map(shown, list(dict.fromkeys(map(as_text, cells)))[:2]))
     text = f"{table.grid.name} lists an item once for each {shown(header)}, such as {examples}."
     fix = f'{_ADVICE[likely]} --map "{header}={likely}". {_ADVICE[other]} --map "{header}={other}".'
