@@ -62,6 +62,7 @@ _YEAR = (
 _UNIT = re.compile(
     r"(?:(?:sales|order|entry|qty|quantity|base) )?(?:uom|uo m|um|u m|units?(?: of \w+)?)(?: code)?|e?un|me|einheit"
 )
+_OF_AN_ORDER = re.compile(r"order (?:id|no)")
 _SALES = TABLES["history"].vocabulary
 _IN_STOCK = r"(?:is |was )?(?:in ?stock|available|availability|on shelf)(?: flag)?"
 _OUT_OF_STOCK = r"(?:is |was )?(?:out of stock|oos|stock ?out|stocked out)(?: flag)?"
@@ -286,7 +287,8 @@ def _key(columns: Sequence[Candidate], role: str, known: Collection[str], readin
     wanted = set(map(loose, known))
     for column in columns:
         heading = ITEMS.find(column.header)
-        rank = heading.rank if heading and heading.field is fields.ITEM[role] else None
+        is_named = heading and heading.field is fields.ITEM[role] and not _OF_AN_ORDER.fullmatch(column.header_words)
+        rank = heading.rank if heading and is_named else None
         distinct = {loose(as_text(cell)) for cell in column.sample if not is_blank(cell)}
         matching = distinct & wanted
         if rank is not None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 
 import numpy as np
@@ -11,20 +11,23 @@ from solver.base import Mask
 
 from ...model.cells import as_text, as_texts, is_blank
 from ..parse.dates import is_moment
-from ..parse.distinct import factorised
+from ..parse.distinct import blanks_in, factorised
 from ..parse.numbers import ANY_NUMBER, NotANumber, number
 from .grid import Grid
 from .table import Table
 
 #: A label that says nothing else, unlike "Total North" or an item called "Total Care".
 BARE_TOTAL = re.compile(
-    r"(?i)(?:grand|sub|overall|sous|zwischen)?[ -]?(?:totals?|totale|totaal|sum|summe|gesamt(?:ergebnis)?|ergebnis):?"
+    r"(?i)(?:grand|sub|overall|sous|zwischen)?[ -]?(?:totals?|totale|totaal|sum|summe|gesamt(?:ergebnis)?|ergebnis|"
+    r"total g[eé]n[eé]ra?l|total geral|totale generale|eindtotaal|razem|toplam|итого?|всего|合計|合计|总计):?"
 )
 TOTAL = re.compile(rf"(?i){BARE_TOTAL.pattern[4:]}|(?:sub)?total[ :].*|.* (?:(?:sub)?total|ergebnis):?")
 #: A sum may differ from its total by this share, through floating-point rounding alone.
 _ROUNDING = 1e-9
 #: So many rows show which columns are always filled; a long table is not searched to its top.
 _ROWS_COMPARED = 20
+#: With no word to say so, rows are taken for totals only if so many of their numbers are sums of several rows.
+_ENOUGH_SUMS = 2
 
 
 def total_lines(
@@ -34,14 +37,17 @@ def total_lines(
 
     ``numeric`` has the columns that a total would add up, and ``code`` is the column of item codes. Where lines have a
     ``date``, a total is known by having none; otherwise, by its sums. In a history, whose ``labels`` are the columns
-    that may say "Total", the word must be there too, and may be enough.
+    that may say "Total", the word may be enough.
     """
     if date is None:
-        is_suspect = np.isin(table.rows, _summing_rows(table.grid, table.rows, numeric, code))
-    else:
-        distinct, index = factorised(table.cells[date])
-        is_suspect = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
-    return _labelled_lines(table, labels, is_suspect) if labels else is_suspect
+        is_total = np.isin(table.rows, _summing_rows(table.grid, table.rows, numeric, code))
+        is_total |= _labelled_lines(table, labels, is_total)
+        lines = np.flatnonzero(~is_total)
+        is_total[lines[_group_totals(table, lines.tolist(), numeric, code)]] = True
+        return is_total
+    distinct, index = factorised(table.cells[date])
+    is_undated = np.array([not is_moment(cell) for cell in distinct], dtype=bool)[index]
+    return _labelled_lines(table, labels, is_undated)
 
 
 def data_rows(
@@ -72,6 +78,48 @@ def _labelled_lines(table: Table, labels: Collection[int], is_suspect: Mask) -> 
         is_total |= np.array([cell in sure for cell in cells])
         is_total |= is_suspect & np.array([cell in texts for cell in cells])
     return is_total
+
+
+def _group_totals(table: Table, lines: list[int], numeric: Collection[int], code: int | None) -> list[int]:
+    """Return which of some lines are subtotals with no word for it, such as a warehouse's name where a code would be.
+
+    They are the lines that leave some column of labels blank, if each of those adds up the lines next to it.
+    """
+    if code is None or not numeric:
+        return []
+    for position in table.headers.keys() - {code, *numeric}:
+        bare = np.flatnonzero(blanks_in(table.cells[position])[lines]).tolist()
+        if not 0 < 2 * len(bare) <= len(lines):
+            continue
+        below = zip(bare, [place + 1 for place in bare], [*bare[1:], len(lines)], strict=True)
+        above = zip(bare, [0, *(place + 1 for place in bare[:-1])], bare, strict=True)
+        for sides in (below, above):
+            groups = ((lines[place], lines[start:end]) for place, start, end in sides)
+            details = [line for line in lines if not is_blank(table.cells[position][line])]
+            if _are_totals_of(table, groups, details, numeric, code, position):
+                return bare
+    return []
+
+
+def _are_totals_of(
+    table: Table,
+    groups: Iterable[tuple[int, list[int]]],
+    details: list[int],
+    numeric: Collection[int],
+    code: int,
+    label: int,
+) -> bool:
+    """Return whether each line adds up its group, or with no group all the ``details``, and that is no mere chance."""
+    evidence = 0
+    for line, group in groups:
+        row, rows = table.rows[line], [table.rows[each] for each in group or details]
+        if not _is_their_sum(table.grid, row, rows, numeric):
+            return False
+        if group and as_text(table.cells[code][line]) == as_text(table.cells[label][group[0]]):
+            evidence += _ENOUGH_SUMS  # it has its group's name
+        elif len(rows) > 1:
+            evidence += sum(_value(table.grid, row, column) > 0 for column in numeric)
+    return evidence >= _ENOUGH_SUMS
 
 
 def _summing_rows(grid: Grid, body: Sequence[int], numeric: Collection[int], code: int | None) -> list[int]:
@@ -111,7 +159,7 @@ def _is_labelled_total(grid: Grid, row: int, label: str, above: list[int], numer
         return False
     has_gaps = _has_gaps(grid, row, above, numeric)
     is_bare = bool(BARE_TOTAL.fullmatch(label))
-    if is_bare and has_gaps:
+    if is_bare and (has_gaps or _is_their_sum(grid, row, above, numeric)):
         return True
     return _adds_up(grid, row, above, numeric, of_one=has_gaps or (is_bare and len(above) == 1))
 
