@@ -20,6 +20,7 @@ from ...sheet.grid import Grid
 from . import long, wide
 from .aggregate import sum_by_period
 from .forecast import by_period
+from .group_headings import with_headings_as_codes
 from .lines import HistoryReading, SaleLines
 
 __all__ = ["History", "HistoryReading", "has_sales", "read_forecast", "read_history"]
@@ -82,7 +83,15 @@ def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, f
     rows = grid.filled_rows()
     if (header := long.find_header(grid, reading, options, flags=flags)) and header.is_complete:
         return long.read(grid, header, reading, options, log, flags=flags)
-    is_long = header is not None and header.roles.keys() >= {"sku", "date"}
+    has_dated_lines = header is not None and header.has_dated_lines
+    if header and has_dated_lines and "sku" not in header.roles:
+        grouped = with_headings_as_codes(grid, header.row, header.roles["date"].position, options.skus)
+        if grouped and (coded := long.find_header(grouped, reading, options, flags=flags)) and coded.is_complete:
+            log.info(
+                "group-headings", f"{grid.name} has no column of codes, so its group headings are taken for items."
+            )
+            return long.read(grouped, coded, reading, options, log, flags=flags)
+    is_long = has_dated_lines or (header is not None and header.roles.keys() >= {"sku", "date"})
     if not is_long and (lines := wide.read(grid, reading, options, log, flags=flags)):
         return lines
     if len((with_own_flags := reading.with_own_flags()).mapping) < len(reading.mapping):

@@ -53,6 +53,11 @@ class Header:
         """Whether the code, the date and the numbers each have a column."""
         return self.roles.keys() >= {"sku", "date", self.measure}
 
+    @property
+    def has_dated_lines(self) -> bool:
+        """Whether it has a column of days and one of numbers, as no wide history does."""
+        return self.roles.keys() >= {"date", self.measure} and holds_dates(self.roles["date"])
+
     def completed(self, grid: Grid, reading: Reading, options: HistoryReading) -> "Header":
         """Return the header with the likeliest column for each role that has none, and ask about it."""
         roles = dict(self.roles)
