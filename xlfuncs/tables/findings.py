@@ -93,6 +93,8 @@ class Findings:
     unknown_units: dict[Unit, tuple[str, str]] = field(default_factory=dict)
     #: The currencies that have no rate, each with a cell that is in it.
     currencies_without_rate: dict[str, str] = field(default_factory=dict)
+    #: The number of the row that was taken for each table's header.
+    header_rows: dict[str, int] = field(default_factory=dict)
     #: The tables that could not be read to their end.
     failed: set[str] = field(default_factory=set)
 

@@ -56,7 +56,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     """
     findings = reading.findings
     wanted = {*fields.PURCHASING, *(["supplier"] if any(map(sources.one, _TABLES_BY_SUPPLIER)) else [])}
-    reading = replace(reading, unwanted=set(reading.unwanted) - wanted)
+    reading = replace(reading, unwanted=set(reading.unwanted) - wanted, header_row_of=settings.header_rows)
     exchange = Exchange(settings.currency, settings.rates)
     if settings.budget_currency:
         exchange.named[settings.budget_currency] = "the budget"
@@ -137,7 +137,7 @@ class _Loader:
         reading = self.reading.of(table)
         is_by_hand = table in self.sources.by_hand
         if is_by_hand:
-            reading = replace(reading, setup=Setup())
+            reading = replace(reading, setup=Setup(), header_row_of={})
         with reading.findings.attempt(table):
             yield reading
         reading.check_columns(self.sources.grids.get(table, ()))

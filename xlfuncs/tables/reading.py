@@ -37,6 +37,8 @@ class Reading:
     setup: Setup = field(default_factory=Setup)
     table: str = "items"
     findings: Findings = field(default_factory=Findings)
+    #: The number of the header row, in each table for which the user has given it.
+    header_row_of: Mapping[str, int] = field(default_factory=dict)
 
     def of(self, table: str) -> "Reading":
         """Return the same reading for another table."""
@@ -44,7 +46,8 @@ class Reading:
 
     def without_setup(self) -> "Reading":
         """Return the reading for a sheet that the user types in, which is no export and has no setup."""
-        return replace(self, setup=Setup(), findings=Findings(seen=self.findings.seen, followed=self.findings.followed))
+        findings = Findings(seen=self.findings.seen, followed=self.findings.followed)
+        return replace(self, setup=Setup(), findings=findings, header_row_of={})
 
     def with_own_flags(self) -> "Reading":
         """Return the reading without any ``--map`` that is for another table.
@@ -52,6 +55,15 @@ class Reading:
         Such a flag leaves a column of its header unused here, so it is dropped if this table then lacks a field.
         """
         return replace(self, mapping=[each for each in self.mapping if self.table in each.tables])
+
+    def header_rows(self, grid: Grid) -> list[int]:
+        """Return the rows of a grid that may be its header: the one that the user named, or else its first few."""
+        if self.table not in self.header_row_of:
+            return grid.filled_rows()
+        row = self.header_row_of[self.table] - 1 - grid.first_row
+        if row < 0 or next(grid.filled_from(row), None) != row:
+            raise InputError(f"{grid.place(row)} is empty, so it is no header; correct --header-row.")
+        return [row]
 
     @property
     def guesses(self) -> bool:

@@ -54,6 +54,11 @@ class Option:
     #: It says how to open a file, and so means nothing to a range.
     is_for_files: bool = False
 
+    @property
+    def flag(self) -> str:
+        """Its name on the command line."""
+        return f"--{self.name.replace('_', '-')}"
+
 
 # fmt: off
 TABLES = {each.name: each for each in (
@@ -85,6 +90,8 @@ OPTIONS = {each.name: each for each in (
     Option("set", "Fill an absent column or blank cells.", metavar="FIELD=VALUE", repeats=True),
     Option("map", "Say which field a column holds, or HEADER=ignore.", FILES, metavar="HEADER=FIELD", repeats=True),
     Option("sheet", "The sheet with the items.", FILES, is_for_files=True),
+    Option("header_row", "A table's header row, as in stock=4, if another is taken for it. May be repeated.", FILES,
+        metavar="TABLE=ROW", repeats=True),
     Option("decimal", "The decimal mark, where text such as 1,234 is ambiguous.", FILES, ("point", "comma")),
     Option("encoding", "A text file's code page, such as cp1250.", FILES, is_for_files=True),
     Option("history_sheet", "A sheet with sales. May be repeated.", HISTORY, metavar="NAME", repeats=True,

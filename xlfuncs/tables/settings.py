@@ -20,7 +20,7 @@ from .parse.zeros import EMPTY_OR_ZERO
 from .readers.history.lines import HistoryReading
 from .reading import Mapped, Reading
 from .schema import ITEMS, OPTIONS, TABLES, Option
-from .setup import IGNORE
+from .setup import IGNORE, table_named
 from .sheet.columns import Column, choose
 from .sheet.filters import Condition
 from .sheet.grid import Grid
@@ -29,7 +29,7 @@ from .sheet.table import Table
 #: One ``"NAME=VALUE"``, several, or a dict.
 Pairs = str | Sequence[str] | Mapping[str, Any]
 #: The options that give a number to each of some names. A sheet may have a row for each, as in "unit: Carton".
-FACTORS = ("unit", "rate")
+NUMBERS_BY_NAME = ("unit", "rate", "header_row")
 _FACTOR = fields.Field("factor", "", "", "")
 
 
@@ -49,6 +49,8 @@ class Settings:
     currency: str
     rates: Mapping[str, float]
     budget_currency: str
+    #: By table, the number of its header row.
+    header_rows: Mapping[str, int]
 
 
 def several(given: str | Sequence[str]) -> list[str]:
@@ -108,13 +110,13 @@ def overridden(sheet: Mapping[str, Any], flags: Mapping[str, Any]) -> dict[str, 
         "set": kept | values,
         "places": {label: place for label, place in sheet.get("places", {}).items() if label in kept},
         "map": [*sheet.get("map", ()), *maps],
-        **{name: dict([*_pairs_of(name, sheet), *_pairs_of(name, flags)]) for name in FACTORS},
+        **{name: dict([*_pairs_of(name, sheet), *_pairs_of(name, flags)]) for name in NUMBERS_BY_NAME},
         "where": list(dict.fromkeys([*sheet.get("where", ()), *where])),
     }
 
 
 def _pairs_of(option: str, given: Mapping[str, Any]) -> list[tuple[str, Any]]:
-    return pairs_in(given.get(option), f"--{option}", OPTIONS[option].metavar or "")
+    return pairs_in(given.get(option), OPTIONS[option].flag, OPTIONS[option].metavar or "")
 
 
 def _overall(given: float | str | None) -> float | None:
@@ -136,9 +138,9 @@ def _budget(given: float | str | None) -> float | None:
     return amount
 
 
-def _factors(given: Mapping[str, Any], option: str) -> dict[str, float]:
-    """Return the number above 0 that an option of ``FACTORS`` gives to each name. It may be a fraction, as 1/12 is."""
-    flag = f"--{option}"
+def _numbers_by_name(given: Mapping[str, Any], option: str) -> dict[str, float]:
+    """Return the number above 0 that an option of ``NUMBERS_BY_NAME`` gives to each name. It may be a fraction, as 1/12 is."""
+    flag = OPTIONS[option].flag
     factors = {}
     for name, value in _pairs_of(option, given):
         parts = value.split("/", 1) if isinstance(value, str) else [value]
@@ -149,13 +151,21 @@ def _factors(given: Mapping[str, Any], option: str) -> dict[str, float]:
     return factors
 
 
+def _header_rows(given: Mapping[str, Any]) -> dict[str, int]:
+    rows = {table_named(name, "--header-row"): row for name, row in _numbers_by_name(given, "header_row").items()}
+    for table, row in rows.items():
+        if row % 1:
+            raise InputError(f"--header-row {table} = {row:g} must be a whole number.")
+    return {table: int(row) for table, row in rows.items()}
+
+
 def _currencies(given: Mapping[str, Any]) -> tuple[str, dict[str, float]]:
     """Return the home currency, and the rate of each other."""
     text = as_text(given.get("currency"))
     if error_in(text) or is_number(text):
         raise InputError(f"--currency is {shown(given['currency'])}; it must be a code, such as EUR.")
     home = currency_named(text)
-    rates = {currency_named(name): rate for name, rate in _factors(given, "rate").items()}
+    rates = {currency_named(name): rate for name, rate in _numbers_by_name(given, "rate").items()}
     if rates.pop(home, 1) != 1:
         raise InputError(f"--rate gives a rate for {home}, which is the home currency; leave that out.")
     return home, rates
@@ -174,7 +184,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
     mapping = [_mapped(*pair) for pair in dict(pairs_in(given.get("map"), "--map", "HEADER=FIELD")).items()]
     decimal = {"point": ".", "comma": ","}.get(given.get("decimal", ""))
     today = _today(given.get("today"))
-    units = {unit_named(name): factor for name, factor in _factors(given, "unit").items()}
+    units = {unit_named(name): factor for name, factor in _numbers_by_name(given, "unit").items()}
     places = given.get("places", {})
     columns = [
         Column.single(ITEMS.named(name, "--set"), name, value, places.get(name, "--set")) for name, value in values
@@ -201,7 +211,9 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
         today=today,
         budget=budget and budget * exchange.rate(budget_currency),
     )
-    return Settings(defaults, mapping, decimal, history, options, units, home, rates, budget_currency)
+    return Settings(
+        defaults, mapping, decimal, history, options, units, home, rates, budget_currency, _header_rows(given)
+    )
 
 
 def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
@@ -217,7 +229,7 @@ def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
         name = "_".join(words(label))
         if name in ("option", "options", "setting") or (not label and is_blank(value)):  # a header, or only a comment
             continue
-        if _add_factor(given, label, value):
+        if _add_named_number(given, label, value):
             continue
         option = options.get(name)
         if not option and not ITEMS.find(label):
@@ -236,11 +248,11 @@ def settings_in(grid: Grid, *, from_files: bool = False) -> dict[str, Any]:
     return given
 
 
-def _add_factor(given: dict[str, Any], label: str, value: Cell) -> bool:
+def _add_named_number(given: dict[str, Any], label: str, value: Cell) -> bool:
     """Add a row such as "unit: Carton" with 24, or "unit" with "Carton=24"; and return whether it is such a row."""
     option, _, name = (part.strip() for part in label.partition(":"))
-    option = option.lower()
-    if option not in FACTORS:
+    option = "_".join(words(option))
+    if option not in NUMBERS_BY_NAME:
         return False
     if not is_blank(value):
         given.setdefault(option, {}).update([(name, value)] if name else _pairs_of(option, {option: as_text(value)}))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from solver.base import InputError
 
-from ...model.cells import Cell, as_text, error_in, is_blank
+from ...model.cells import Cell, as_text, error_in, is_blank, shown, some
 from ..guess.synonyms import Heading, Vocabulary, is_letter, with_unit, words
 from ..parse.numbers import is_number
 from ..parse.units import TIME_UNITS
@@ -56,7 +56,9 @@ def headings_in(
 
 def header_row(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> tuple[int, dict[int, Heading]]:
     """The row that names the most fields; failing that, the first with the most text."""
-    headings_of_row = {row: headings_in(grid.rows[row], vocabulary, reading) for row in grid.filled_rows()}
+    headings_of_row = {
+        row: headings_in(grid.rows[row], vocabulary, reading) for row in reading.of(vocabulary.table).header_rows(grid)
+    }
     if not headings_of_row:
         raise InputError(f"{grid.name} is empty; it needs a header row and at least one row below it.")
 
@@ -117,7 +119,7 @@ def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
             for column in _texts(grid, more[-1])
         }
         options.append(header(options[0].texts | texts, more[-1] + 1))
-    best = max(options, key=worth)
+    best = told_apart(grid, max(options, key=worth), reading.of(vocabulary.table), vocabulary)
     if units := _unit_row(grid, best.start, best.headings):
         texts = {
             column: f"{text} ({units[column]})" if column in units else text for column, text in best.texts.items()
@@ -129,6 +131,53 @@ def find_header(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> Header:
             {column: with_unit(each, texts[column]) for column, each in best.headings.items()},
         )
     return best
+
+
+def told_apart(grid: Grid, header: Header, reading: Reading, vocabulary: Vocabulary | None = None) -> Header:
+    """Return the header in which no two columns have one text, so that the user can name each.
+
+    A repeated text gets the header above it, as in "Closing Quantity"; or else its turn, as in "Quantity (2nd)".
+    """
+    columns_of: dict[str, list[int]] = {}
+    for column, text in header.texts.items():
+        columns_of.setdefault(folded(text), []).append(column)
+    texts, headings = dict(header.texts), dict(header.headings)
+    for columns in (columns for columns in columns_of.values() if len(columns) > 1):
+        bare = header.texts[columns[0]]
+        names = _under_upper_headers(grid, header, columns)
+        are_different_things = names is not None
+        names = names or [f"{header.texts[column]} ({_ordinal(turn)})" for turn, column in enumerate(columns, 1)]
+        # An answer about the text alone is about all its columns. A setup that is being proposed asks anew.
+        target = reading.target(bare) if reading.has_flag(bare) or not reading.findings.proposes else None
+        if target and not any(map(reading.target, names)):
+            if are_different_things and target != IGNORE:
+                text = f"{grid.name} has {len(columns)} columns {shown(bare)}: {some(list(map(shown, names)), 9)}."
+                reading.ask(
+                    "",
+                    text,
+                    f'Name the one that is meant, as in --map "{names[-1]}={target}"; or run minimax setup again.',
+                )
+            continue
+        for column, name in zip(columns, names, strict=True):
+            texts[column] = name
+            if vocabulary and (reading.target(name) or not reading.guesses):
+                headings.pop(column, None)
+                headings |= headings_in({column: name}, vocabulary, reading)
+    return header._replace(texts=texts, headings=dict(sorted(headings.items())))
+
+
+def _under_upper_headers(grid: Grid, header: Header, columns: list[int]) -> list[str] | None:
+    """Return some columns' texts, each after the merged header above it, if those tell them all apart."""
+    lowest = header.start - 1
+    if lowest < 1 or not _could_be_header(grid, lowest - 1):
+        return None
+    upper = filled_down([grid.cell(lowest - 1, column) for column in range(columns[-1] + 1)])
+    names = [f"{as_text(upper[column])} {header.texts[column]}".strip() for column in columns]
+    return names if len(set(map(folded, names))) == len(names) else None
+
+
+def _ordinal(number: int) -> str:
+    return f"{number}{'th' if number // 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
 
 
 def _rows_of_more_header(grid: Grid, top: int) -> list[int]:

@@ -34,6 +34,7 @@ from .total_rows import total_lines
 def lines_under(grid: Grid, header: Header, reading: Reading, rows: Sequence[int] | None = None) -> Table:
     """Return the lines below a header, or only some ``rows``, in each column that has a header or a value."""
     rows = grid.body(header.row, header.start) if rows is None else rows
+    reading.findings.header_rows[reading.table] = grid.first_row + header.row + 1
     cells = grid.columns(rows, header.texts, header.periods)
     headers = {
         position: header.texts.get(position) or f"Column {column_letters(position)}"

@@ -88,7 +88,7 @@ def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags:
         row: set[str]().union(
             *(might_have_role(cell, reading) for cell in grid.rows[row][:_HEADER_WIDTH] if isinstance(cell, str))
         )
-        for row in grid.filled_rows()
+        for row in reading.header_rows(grid)
         if len(periods_in(grid.rows[row])) < 2
     }
     top = max(suggested, key=lambda row: len(suggested[row]), default=None)
@@ -104,6 +104,8 @@ def find_header(grid: Grid, reading: Reading, options: HistoryReading, *, flags:
 
 def any_header(grid: Grid, reading: Reading, options: HistoryReading) -> Header | None:
     """Return a header in unknown words: the first row of three texts or more that has a date in the row below."""
+    if reading.table in reading.header_row_of:
+        return _header_at(grid, reading.header_rows(grid)[0], reading, options, flags=False)
     for top, below in pairwise(grid.filled_rows()):
         texts = [cell for cell in grid.rows[top] if not is_blank(cell)]
         is_header = len(texts) > 2 and not any(is_number(cell) or is_day(cell) for cell in texts)
@@ -118,6 +120,7 @@ def _as_header(row: int, texts: dict[int, str]) -> headers.Header:
 
 def _header_at(grid: Grid, top: int, reading: Reading, options: HistoryReading, *, flags: bool) -> Header:
     texts = {at: as_text(cell) for at, cell in enumerate(grid.rows[top]) if not is_blank(cell)}
+    texts = headers.told_apart(grid, _as_header(top, texts), reading).texts
     below = range(top + 1, len(grid.rows))
     step = max(len(below) // SAMPLE, 1) | 1  # odd, so that both of two alternating kinds of row are sampled
     sample = lines_under(grid, _as_header(top, texts), reading, below[::step]).sampled_columns()

@@ -53,7 +53,7 @@ def periods_in(cells: Sequence[Cell]) -> list[int]:
 def period_row(grid: Grid, reading: Reading) -> int | None:
     """Return the likeliest row of periods, or None. The longest wins among equals, as a title may hold dates too."""
     scores = {}
-    for row in grid.filled_rows():
+    for row in reading.header_rows(grid):
         cells = grid.rows[row]
         periods = periods_in(cells)
         filled = [cell for cell in cells if not is_blank(cell)]

@@ -99,7 +99,7 @@ def _transposed(grid: Grid, reading: Reading, log: Log) -> tuple[Grid, int] | No
 
     Return None if the grid is not laid out so.
     """
-    for row in grid.filled_rows():
+    for row in reading.header_rows(grid):
         headers = {column: as_text(cell) for column, cell in enumerate(grid.rows[row]) if not is_blank(cell)}
         roles = {column: might_have_role(text, reading) for column, text in headers.items()}
         if any(suggested & {"sku", "quantity"} for suggested in roles.values()):
@@ -161,7 +161,10 @@ def _are_lines_of_sales(dates: Sequence[Cell], others: list[Sequence[Cell]]) -> 
 def _item_lines(grid: Grid, header: Header, reading: Reading, options: HistoryReading, log: Log) -> Table:
     """Return the lines of items, without totals, and with the columns of their code, location and year."""
     columns = list(header.labels)
-    table = lines_under(grid, headers.Header(header.row, header.start, header.others, {}, header.span), reading)
+    others = headers.Header(header.row, header.start, header.others, {}, header.span)
+    table = lines_under(
+        grid, others if isinstance(grid, _Transposed) else headers.told_apart(grid, others, reading), reading
+    )
     candidates = table.sampled_columns()
     roles = assign_roles(candidates, reading, options.known, ("sku", "location", "year", "uom", "units_in_each"))
     if "sku" not in roles:
