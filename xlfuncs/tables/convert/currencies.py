@@ -17,6 +17,7 @@ from ...model.supply import supplier_key
 from ..parse.currencies import HOME, currencies_beside, currency_in_header, currency_named, may_be_one, meanings
 from ..parse.distinct import factorised
 from ..reading import Reading
+from ..sheet.columns import Column
 from ..sheet.table import Table
 
 #: These are in their line's currency. Every other amount is a cost of the buyer's own.
