@@ -381,7 +381,7 @@ RECEIPT = by_name(
     Field("promised_date", "Promised date", "", "The day by which it is on time.",
         "promised, promise date, promised receipt date, promised delivery date, confirmed delivery date, due date, "
         "due, expected receipt date, expected delivery date, expected arrival, expected arrival date, expected date, "
-        "scheduled date, required by, eta, liefertermin",
+        "scheduled date, scheduled delivery date, required by, eta, liefertermin",
         dimension="text", blank="the order date plus the quote", number_format="yyyy-mm-dd"),
     replace(QUANTITY, help="Weighs the parts of a line that came in several.", blank="equal parts",
         synonyms="qty, received qty, qty received, quantity received, received quantity, delivered qty, menge"),

@@ -349,7 +349,7 @@ def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **key
             file.write(path.read_bytes())
     with replacing(path) as file:
         file.write(setup_workbook.build(content))
-    return content.next_steps(path.name, _write_launchers(path))
+    return content.next_steps(path.name, _write_launchers(path) if content.lists_items else [])
 
 
 def _setup_path(output: str | PathLike[str] | None, given_setup: Document | None) -> Path:

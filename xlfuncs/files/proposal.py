@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +11,29 @@ from solver.base import InputError
 
 from ..model.cells import Cell, some
 from ..model.diagnostics import Log
+from ..planning.pipeline import list_orders
 from ..tables.findings import Findings, SeenColumn
 from ..tables.schema import TABLES, public_name
 from ..tables.settings import overridden, settings_in
-from ..tables.setup import BLANK, IGNORE, Setup, answers_for, folded
-from ..views.setup import ColumnRow, FileRow, SetupContent, ValueRow
+from ..tables.setup import BLANK, IGNORE, Setup, answers_for, folded, read_setup
+from ..tables.sheet.grid import Grid
+from ..views.setup import SETTINGS, ColumnRow, FileRow, SetupContent, ValueRow
 from ..views.starting import STARTING
 from .inputs import TABLES_OF_ITEMS, Request, Source, load
-from .proposed_settings import default_rows, option_rows
+from .proposed_settings import conversion_rows, default_rows, option_rows
 from .setup_file import SetupFile, inside
 
 Key = tuple[str, str]
 
 _TYPED = ("sku", "location", "supplier", "lead_time_days", "unit_cost", "pack_size", "min_order", "fill_rate")
+_SINCE_FORMAT_2 = {
+    "items": ("purchase_uom", "units_per_purchase_uom", "currency", "preferred", "count_date"),
+    "history": ("uom", "units_in_each"),
+    "forecast": ("uom", "units_in_each"),
+    "stock": ("count_date",),
+    "suppliers": ("currency",),
+    "prices": fields.PRICE.keys() - {"sku", "min_quantity", "unit_cost", "location", "supplier"},
+}
 _GONE = "It is not in the export. Export it again; or choose ignore, and delete any rows of it on Values."
 _KINDS = {"history": "Is each of these demand?", "open_orders": "Is each of these still to come?"}
 
@@ -40,18 +50,42 @@ def propose(
     proposal = _Proposal(findings, request.setup, old.unread_questions if old else {})
     columns = list(proposal.columns())
     problems = _other_problems(findings, log, columns)
+    tables = list(dict.fromkeys(row.table for row in files))
     settings["map"] = _maps_to_keep(settings["map"], old_settings.get("map", ()), columns)
     defaults = default_rows(settings, old.settings if old else None, findings.defaulted, _item_fields(columns))
-    return SetupContent(
+    content = SetupContent(
         files=files,
         columns=sorted(columns, key=lambda row: not row.question),
         values=sorted(proposal.values(), key=lambda row: not row.question),
-        settings=[*defaults, *option_rows(settings, problems)],
+        settings=[*defaults, *conversion_rows(settings, findings), *option_rows(settings, findings, problems, tables)],
         typed=_typed_sheet(old),
         problems=problems,
+        lists_items=not set(tables).isdisjoint(TABLES_OF_ITEMS),
         answers={table: answers_for(table) for table in TABLES},
         side_tables={name: grid.rows for name, grid in old.side_tables.items() if not grid.is_empty()} if old else {},
     )
+    if not content.questions and (fault := _fault_of_a_run(content, request, path)):
+        return replace(content, problems=[fault])
+    return content
+
+
+def _fault_of_a_run(content: SetupContent, request: Request, path: Path) -> str | None:
+    """Return what would stop a run under a proposed setup, or fail all its items. A run guesses less, and does more."""
+    columns = Grid([("Table", "Header", "Field"), *((row.table, row.header, row.field) for row in content.columns)])
+    answers = ((row.table, row.header, row.value, row.counts_as) for row in content.values)
+    setup = replace(read_setup(columns, Grid([("Table", "Header", "Value", "Counts as"), *answers])), knows_units=True)
+    settings = Grid([row[:3] for row in content.settings], SETTINGS)
+    proposed = SetupFile(path, request.sources, setup, settings, request.typed, {}, request.side_tables)
+    try:
+        request = proposed.request({}, {})
+        options = request.settings.options.for_orders()
+        inputs = load(request, options.ignored, Log(), needs_no_items=not content.lists_items)
+        if not content.lists_items:
+            return None
+        orders = list_orders(inputs.catalogue, inputs.sales, options, inputs.side_tables, inputs.open_orders).orders
+    except InputError as error:
+        return str(error)
+    return None if len(orders.rows) else f"No item can be planned. {orders.log.error_text(0)}"
 
 
 def _trial_reading(request: Request) -> tuple[Findings, Log]:
@@ -60,14 +94,16 @@ def _trial_reading(request: Request) -> tuple[Findings, Log]:
     log = Log()
     ignored = {*request.settings.options.for_orders().ignored, *STARTING}
     with suppress(InputError):  # each is among the questions
-        load(request, ignored, log, findings)
+        load(request, ignored, log, findings, needs_no_items=request.sources.keys().isdisjoint(TABLES_OF_ITEMS))
     return findings, log
 
 
 def _other_problems(findings: Findings, log: Log, columns: Sequence[ColumnRow]) -> list[str]:
     """Return the problems that belong beside no row of Columns."""
     listed = {(row.table, folded(row.header)) for row in columns}
-    questions = [each for each in findings.questions if (each.table, folded(each.header)) not in listed]
+    questions = [
+        each for each in findings.questions if (each.table, folded(each.header)) not in listed and not each.has_own_rows
+    ]
     warnings = [each for each in log.warnings if each.code == "not-from-a-stock-report"]
     return [str(problem) for problem in (*questions, *warnings)]
 
@@ -86,6 +122,8 @@ def _item_fields(columns: Sequence[ColumnRow]) -> set[str]:
         names.add("lead_time_days")
     if "prices" in tables:
         names.add("unit_cost")
+    if any((row.table, row.field) == ("prices", "lead_time_days") for row in columns):
+        names.add("lead_time_days")
     return names
 
 
@@ -93,12 +131,17 @@ def _typed_sheet(old: SetupFile | None) -> Sequence[Sequence[Cell]]:
     """Return the sheet of item fields as the user left it, or else its header."""
     if old and old.typed:
         return old.typed.rows
-    return [[fields.ITEM[name].header for name in (*_TYPED, *fields.LIFE)]]
+    return [
+        [
+            fields.ITEM[name].header
+            for name in (*_TYPED, *fields.LIFE, "uom", "purchase_uom", "units_per_purchase_uom", "currency")
+        ]
+    ]
 
 
 def _file_rows(request: Request, setup: Path) -> list[FileRow]:
     rows = [_file(table, source, setup) for table in TABLES for source in request.sources.get(table, ())]
-    if not any(row.table in TABLES_OF_ITEMS for row in rows):
+    if not any(row.table in (*TABLES_OF_ITEMS, "receipts") for row in rows):
         raise InputError("There is nothing to set up; name your exports, as in --history sales.csv --stock stock.csv.")
     return rows
 
@@ -115,6 +158,11 @@ def _file(table: str, source: Source, setup: Path) -> FileRow:
     if not source.path.is_file():
         raise InputError(f"Cannot read {source.path}: there is no such file. Check its name.")
     return FileRow(table, source.path.resolve().relative_to(setup.parent.resolve()).as_posix(), source.sheet or "")
+
+
+def _is_newly_read(table: str, field: str, taken: Collection[str]) -> bool:
+    """Return whether no column has a field which a setup of the first format could not name."""
+    return field in _SINCE_FORMAT_2.get(table, ()) and field not in taken
 
 
 @dataclass(frozen=True)
@@ -141,11 +189,14 @@ class _Proposal:
         field = column.field
         question = self._column_question(key, field)
         old_columns = self.old.columns.get(table, {})
+        heading = TABLES[table].vocabulary.find(column.header)
+        named = public_name(heading.field.name) if heading and field == IGNORE else ""
         if not question and old_columns and header not in old_columns:
             question = "This column is new. What is it?"
-            heading = TABLES[table].vocabulary.find(column.header)
-            if heading and field == IGNORE and public_name(heading.field.name) not in taken:
-                field = public_name(heading.field.name)
+            field = named if named and named not in taken else field
+        elif not question and old_columns and not self.old.knows_units and _is_newly_read(table, named, taken):
+            question = "This column can now be read. Is it this?"
+            field = named
         elif not question and self._doubt(key) == "numbers":
             question = "These numbers are not used. Are they stock, on order, owed, or received?"
         examples = some([example[:30] for example in column.examples], 9)

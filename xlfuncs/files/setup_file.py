@@ -68,7 +68,7 @@ class SetupFile:
         return cls(
             path=path,
             sources=_sources(files, path.parent),
-            setup=read_setup(columns, values),
+            setup=replace(read_setup(columns, values), knows_units=int(version) > 1),
             settings=settings,
             typed=None if typed.is_empty() else typed,
             unread_questions=_unread_questions(columns, values, stamped.get(names.FINGERPRINT)),

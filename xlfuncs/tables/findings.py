@@ -22,8 +22,8 @@ class Question(NamedTuple):
     fix: str = ""
     #: How it is put beside its column, where ``text`` says too much.
     short: str = ""
-    #: The options on a setup's Settings that answer it.
-    options: tuple[str, ...] = ()
+    #: Whether a setup puts it on its Settings, beside the cells that answer it.
+    has_own_rows: bool = False
 
     def __str__(self) -> str:
         return f"{self.text} {self.fix}".strip()

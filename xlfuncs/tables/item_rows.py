@@ -31,6 +31,8 @@ class ItemRows:
     overrides: Table | None
     today: dt.date
     date_order: str | None
+    #: Whether the default of on_hand is 0, as for a report that leaves a zero balance blank.
+    blank_is_zero: bool
     reading: Reading
     ignored: Collection[str]
     log: Log
@@ -71,7 +73,7 @@ class ItemRows:
         replaced_codes = ReplacedCodes.of(with_overrides(items, overrides, Log()) if overrides else items, units)
         if stock is not None:
             lines = replaced_codes.in_stock(stock, self.log)
-            items, lots = with_stock(items, lines, self.today, self.date_order, self.log)
+            items, lots = self._with_stock(items, lines)
         if overrides:
             items = with_overrides(items, overrides, self.log)
         return items, lots, replaced_codes
@@ -87,4 +89,7 @@ class ItemRows:
             return one_row_an_item(items), None
         lines = latest_counts(items, self.today, self.date_order, reading, self.log)
         converted = stock_in_own_units(lines, units, reading, self.log)
-        return with_stock(one_row_an_item(lines), converted, self.today, self.date_order, self.log)
+        return self._with_stock(one_row_an_item(lines), converted)
+
+    def _with_stock(self, items: Table, lines: Table) -> tuple[Table, Lots | None]:
+        return with_stock(items, lines, self.today, self.date_order, self.log, blank_is_zero=self.blank_is_zero)

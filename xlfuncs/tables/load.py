@@ -64,7 +64,10 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
 
     # Read the tables that say what each item's unit is. The items' codes help to find a later table's codes.
     layout = loader.read_items()
-    rows = ItemRows(loader.read_overrides(), loader.today, settings.history.date_order, reading, ignored, log)
+    blank_is_zero = default_text("on_hand", loader.defaults) == "0"
+    rows = ItemRows(
+        loader.read_overrides(), loader.today, settings.history.date_order, blank_is_zero, reading, ignored, log
+    )
     other_suppliers = None
     with findings.attempt("items"):
         if layout and (by_supplier := rows.by_preferred_supplier(layout.items)):

@@ -109,9 +109,9 @@ class Reading:
         keys = set(map(folded, headers))
         self.findings.followed.update(each.header for each in self.mapping if folded(each.header) in keys)
 
-    def ask(self, header: str, text: str, fix: str = "", options: tuple[str, ...] = ()) -> None:
+    def ask(self, header: str, text: str, fix: str = "", *, has_own_rows: bool = False) -> None:
         """Raise a question about a column, or about the table if ``header`` is empty."""
-        self.findings.ask(Question(self.table, header, text, fix, options=options))
+        self.findings.ask(Question(self.table, header, text, fix, has_own_rows=has_own_rows))
 
     def ask_if_it_is(self, header: str, name: str, text: str, fix: str) -> None:
         """Ask whether a column, which is the likeliest, holds a field that has none."""

@@ -139,7 +139,7 @@ def _budget(given: float | str | None) -> float | None:
 
 
 def _numbers_by_name(given: Mapping[str, Any], option: str) -> dict[str, float]:
-    """Return the number above 0 that an option of ``NUMBERS_BY_NAME`` gives to each name. It may be a fraction, as 1/12 is."""
+    """Return the number above 0 that an option gives to each name. It may be a fraction, as 1/12 is."""
     flag = OPTIONS[option].flag
     factors = {}
     for name, value in _pairs_of(option, given):

@@ -3,7 +3,7 @@
 import datetime as dt
 
 #: The newest format of each template that this release writes and reads.
-FORMATS = {"policy": 1, "catalogue": 4, "functions": 1, "lambda": 1, "setup": 1, "orders": 2, "buying": 2}
+FORMATS = {"policy": 1, "catalogue": 4, "functions": 1, "lambda": 1, "setup": 2, "orders": 2, "buying": 2}
 
 INPUTS = (
     "sku",

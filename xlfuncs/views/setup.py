@@ -13,6 +13,8 @@ TYPED, ABOUT = "Item fields", "About"
 ASSUMPTION = "Assumption."
 #: The label, on About, of the fingerprint of the answers as they were proposed.
 FINGERPRINT = "As proposed"
+#: Beside a setting that would settle a problem which the first sheet lists.
+SEE_START = "See the open questions on Start."
 
 
 class FileRow(NamedTuple):
@@ -75,6 +77,8 @@ class SetupContent:
     answers: Mapping[str, Sequence[str]]
     #: By table: what was typed on its sheet, with the header.
     side_tables: Mapping[str, Sequence[Sequence[Cell]]]
+    #: If no export lists any items, the setup serves only to measure lead times.
+    lists_items: bool
 
     @property
     def questions(self) -> list[tuple[str, str]]:
@@ -85,7 +89,13 @@ class SetupContent:
         on_values = (
             ("Values", f"{each.table}, {each.header}: {each.question}") for each in self.values if each.question
         )
-        return list(dict.fromkeys([*(("Files or Settings", each) for each in self.problems), *on_columns, *on_values]))
+        on_settings = (
+            (SETTINGS, f"{each.setting}: {each.question}")
+            for each in self.settings
+            if each.question not in ("", SEE_START)
+        )
+        elsewhere = (("Files or Settings", each) for each in self.problems)
+        return list(dict.fromkeys([*elsewhere, *on_columns, *on_values, *on_settings]))
 
     @property
     def fingerprint(self) -> str:
@@ -96,10 +106,11 @@ class SetupContent:
     def next_steps(self, name: str, launchers: Sequence[str]) -> list[str]:
         """Return the lines that tell the user what was written, and what to do with it."""
         questions = self.questions
+        command = "orders" if self.lists_items else "lead-times"
         click = f"double-click {' or '.join(launchers)}; or " if launchers else ""
         return [
             f"Wrote {name}, with {counted(len(questions), 'open question')}.",
             *(f"  {text}" for _, text in questions),
             "Open it, check what is marked, and save it.",
-            f'Then each week: save the exports in the same places, and {click}run minimax orders "{name}".',
+            f'Then each week: save the exports in the same places, and {click}run minimax {command} "{name}".',
         ]

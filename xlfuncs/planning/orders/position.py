@@ -67,7 +67,12 @@ def inventory_positions(
     on_hand = catalogue.column("on_hand")
     for row in rows_where(np.isnan(on_hand)):
         if ("on_hand", row) not in log.reported:
-            log.fail(row, catalogue.origin.problem("on_hand", row, "is required; type 0 if there is no stock"))
+            log.fail(
+                row,
+                catalogue.origin.problem(
+                    "on_hand", row, "is required; type 0, or use --set on_hand=0 if every blank means no stock"
+                ),
+            )
     for row in rows_where(on_hand < 0):
         text = f"Stock on hand is negative, so {-on_hand[row]:,g} counts as owed."
         log.add_note(row, note("negative-stock", text, needs_check=True))

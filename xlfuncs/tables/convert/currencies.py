@@ -4,14 +4,14 @@ The first of these says which currency an amount is in: a code or sign in its ce
 ``currency``, and its supplier's. The last two apply only to what a supplier charges. With none, it is the home one.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from solver import fields
 
-from ...model.cells import FormattedAmount, error_in, is_blank, shown, some
+from ...model.cells import Cell, FormattedAmount, error_in, is_blank, shown, some
 from ...model.diagnostics import Diagnostic, Log
 from ...model.supply import supplier_key
 from ..parse.currencies import HOME, currencies_beside, currency_in_header, currency_named, may_be_one, meanings
@@ -64,8 +64,8 @@ class Exchange:
         lines = zip(suppliers, of_lines, of_prices, strict=True)
         currencies = [self.supplier_currency(name) or of_line or of_price for name, of_line, of_price in lines]
         for line, currency in enumerate(currencies):
-            if currency and currency not in self.named and not error_in(currency):
-                self.named[currency] = table.grid.place(table.rows[line])
+            if currency and not error_in(currency):
+                self._record(currency, lambda line: table.grid.place(table.rows[line]), line)
         return ["" if error_in(currency) else currency for currency in currencies]
 
     def supplier_currency(self, supplier: str) -> str:
@@ -103,17 +103,20 @@ class Exchange:
         ):
             if is_blank(cell):
                 continue
-            # A number format is often the same down a whole column, whatever each line's currency is.
-            stated = in_header if not in_cell or (of_line and isinstance(cell, FormattedAmount)) else in_cell
-            if fault := _fault(table, column, line, typed[line], stated if stated == in_cell else "", of_line):
+            in_cell = _unless_only_a_format(in_cell, cell, of_line)
+            stated = in_cell or in_header
+            if fault := _fault(table, column, line, typed[line], in_cell, of_line):
                 errors[line] = fault
             elif currency := self._of_amount(stated, of_line):
                 currencies[line] = currency
-                if currency not in self.named:
-                    self.named[currency] = column.place(line)
+                self._record(currency, column.place, line)
             elif of_lines and not stated:
                 self.has_blank_currencies = True
         return currencies, errors
+
+    def _record(self, currency: str, place: Callable[[int], str], line: int) -> None:
+        if currency not in self.named:
+            self.named[currency] = place(line)
 
     def _of_amount(self, stated: str, of_line: str) -> str:
         if stated == HOME:
@@ -142,7 +145,12 @@ class Exchange:
         for sign, codes in unclear.items():
             if len(codes) > 1:
                 text = f"{self.named[sign]}: {shown(sign)} could be {' or '.join(codes)}."
-                reading.ask("", text, f'Write the code, or add a column currency; or add --rate "{sign}=NUMBER".')
+                reading.ask(
+                    "",
+                    text,
+                    f'Write the code, or add a column currency; or add --rate "{sign}=NUMBER".',
+                    has_own_rows=True,
+                )
         reading.findings.currencies_without_rate.update((each, self.named[each]) for each in missing)
         missing = [each for each in missing if len(unclear[each]) < 2]
         if not missing:
@@ -154,7 +162,7 @@ class Exchange:
                 f"Name the home currency, as in --currency {missing[0]}; and say what one of any other is worth, "
                 f'as in --rate "{missing[-1]}=NUMBER".'
             )
-        reading.ask("", f"There are amounts in {listed}, and no exchange rate.", fix, options=("currency", "rate"))
+        reading.ask("", f"There are amounts in {listed}, and no exchange rate.", fix, has_own_rows=True)
 
 
 def _stated_currencies(column: Column) -> tuple[Sequence[str] | None, str]:
@@ -162,6 +170,11 @@ def _stated_currencies(column: Column) -> tuple[Sequence[str] | None, str]:
     if column.currencies:
         return column.currencies, ""
     return currencies_beside(column.cells), currency_in_header(column.header)
+
+
+def _unless_only_a_format(in_cell: str, cell: Cell, of_line: str) -> str:
+    """Return a cell's currency. A number format is often the same down a column, so the line's own outranks it."""
+    return "" if of_line and isinstance(cell, FormattedAmount) else in_cell
 
 
 def _fault(table: Table, column: Column, line: int, typed: str, in_cell: str, of_line: str) -> Diagnostic | None:

@@ -18,9 +18,12 @@ from .synonyms import words
 SAMPLE = 400
 UNITS = (
     r"qty|quantity|quantities|units|pcs|pieces|menge|anzahl|stuck|quantite|qte|cantidad|unidades|quantita|aantal|"
-    r"quantidade|qtd"
+    r"quantidade|qtd|количество"
 )
-MONEY = r"price|prices|cost|costs|revenue|value|amount|amt|turnover|umsatz|profit|margin|tax|vat|discount|dollars|fee"
+MONEY = (
+    r"price|prices|cost|costs|revenue|value|amount|amt|turnover|umsatz|profit|margin|tax|vat|discount|dollars|fee|"
+    r"сумма|цена|выручка"
+)
 _CODE = r"\b(?:sku|code|cod|codigo|codice|kod|artikelnr|артикул|код)\b"
 _NUMBERS_LINES = r"\b(?:id|no|nr|num|number|key|line|pos|position|po|ean|upc|barcode|year)$"
 #: The words that a header in capitals may run together.

@@ -59,11 +59,14 @@ def _is_slip(written: list[str], meant: list[str]) -> bool:
 
 
 def likely_column(name: str, kind: TableKind, free: list[Candidate], codes: Collection[str]) -> Candidate | None:
-    """Return the free column whose values best suit a field of dates, units or codes."""
+    """Return the free column whose values and header best suit a field of dates, units or codes."""
     if kind.fields[name].number_format == DATE_FORMAT:
-        return next(filter(holds_dates, free), None)
+        field = kind.fields[name]
+        its_words = set(words(f"{field.name} {field.synonyms}")) - {"date"}
+        dates = filter(holds_dates, free)
+        return max(dates, key=lambda column: len(its_words.intersection(words(column.header))), default=None)
     if name == kind.units:
-        return likely_units(free)
+        return likely_units(free[::-1] if name == "on_hand" else free)  # a closing balance follows its movements
     return likely_code(free, codes, repeats=False) if name == "sku" else None
 
 

@@ -93,9 +93,7 @@ def unit_named(text: str) -> Unit:
 def _from_parts(parts: list[str]) -> Unit | None:
     """Return the unit that some numbers and words name: at most one container, and one thing that it holds."""
     numbers = [_number(part) for part in parts if part[0].isdigit()]
-    names = [_singular(part) for part in parts if not part[0].isdigit()]
-    container = next((CONTAINERS[name] for name in names if name in CONTAINERS), "")
-    content, *more = [name for name in names if CONTAINERS.get(name) != container] or [""]
+    container, (content, *more) = _container_and_contents([_singular(part) for part in parts if not part[0].isdigit()])
     if more or not parts or not all(numbers):
         return None
     if container and not numbers:
@@ -104,6 +102,12 @@ def _from_parts(parts: list[str]) -> Unit | None:
         return None
     measure, size = _SIZES.get(content or "piece", (CONTAINERS.get(content, content), 1.0))
     return Unit(measure, float(size * math.prod(numbers)), container)
+
+
+def _container_and_contents(names: list[str]) -> tuple[str, list[str]]:
+    """Return the first container among some names, and the other names. Either is an empty text if there is none."""
+    container = next((CONTAINERS[name] for name in names if name in CONTAINERS), "")
+    return container, [name for name in names if CONTAINERS.get(name) != container] or [""]
 
 
 def is_known_unit(text: str) -> bool:

@@ -49,11 +49,12 @@ def stock_in_own_units(stock: Table, units: ItemUnits, reading: Reading, log: Lo
 
 
 def with_stock(
-    items: Table, stock: Table, today: dt.date, date_order: str | None, log: Log
+    items: Table, stock: Table, today: dt.date, date_order: str | None, log: Log, *, blank_is_zero: bool
 ) -> tuple[Table, Lots | None]:
     """Return the items with the sums of their lines of stock, in place of any counts of their own; and their lots.
 
-    The lines must be in the items' own units already. Stock that has expired is not counted.
+    The lines must be in the items' own units already. Stock that has expired is not counted. A blank count makes its
+    item's blank, unless the user has said that it is zero.
     """
     lines_of_item = _lines_of_each(stock) if stock.grid is items.grid else _joined(items, stock, log)
     pairs = [(item, line) for item, item_lines in enumerate(lines_of_item) for line in item_lines]
@@ -72,7 +73,7 @@ def with_stock(
     for field in (name for name in fields.COUNTS if name in stock.columns):
         values, bad = stock.numbers(field)
         if field == "on_hand":
-            values = stock.signed(values)
+            values = stock.signed(np.nan_to_num(values) if blank_is_zero else values)
             expired = np.where((expiry < today.toordinal()) & (values > 0), values, 0.0)
             values = values - expired
             expired = expired[line_of_pair]

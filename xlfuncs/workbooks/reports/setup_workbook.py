@@ -15,7 +15,7 @@ from ..style import WARM, text_height
 
 _STEPS = (
     "Check the marked rows on Columns and Values. Each has our proposal; the yellow cells are yours to change.",
-    "On Settings, replace each assumption with your own figure.",
+    "On Settings, replace each assumption with your own figure, and fill in any rate or unit that is asked for.",
     "Save this workbook. Each week, save your exports as Files says, and double-click the launcher beside it.",
 )
 _TOPICS = {
@@ -25,7 +25,8 @@ _TOPICS = {
     "To give a unit, type it after the field, as in lead_time_days (weeks).",
     "Values": "How each kind of line counts. Subtract credit notes and returns; leave out receipts, transfers and "
     "cancelled lines.",
-    "Settings": "Values for items that have none of their own, and the flags of the minimax command.",
+    "Settings": "Values for items that have none of their own; exchange rates and the sizes of units; and the flags of "
+    "the minimax command. Add a row such as rate: USD or unit: Pallet for another.",
     "Item fields": "What no export has, typed by item code. It replaces the export's value. Any item field can "
     "be a column.",
     "Events": "Promotions, moving holidays and closures, past and coming. Leave SKU blank for all items. Leave Lift "
@@ -34,8 +35,8 @@ _TOPICS = {
     "Forecast": "Your own forecast for any items and periods, each dated by its first day. Ours fills the gaps.",
     "Suppliers": "Each supplier's terms, under the name that the items give it. Its order cost is paid once for each "
     "purchase order; the order_cost on Settings is then that of one line. Its lead time is for items that have none.",
-    "Prices": "Price breaks: the price of every unit in an order of at least that size. For real lead times, add your "
-    "past orders on Files, as receipts.",
+    "Prices": "The price of every unit in an order of at least that size, with any dates, unit, currency and terms. "
+    "For real lead times, add your past orders on Files, as receipts.",
     "When an export changes": "If a column in use goes missing, or a new kind of line appears where kinds matter, "
     "the run stops and names it. Run minimax setup on this workbook: your answers are kept as values, and the "
     "workbook as it was is kept as a .bak file.",
@@ -146,7 +147,7 @@ def _settings(book: Book, content: SetupContent) -> None:
     for row, each in enumerate(content.settings, 1):
         field = fields.ITEM.get(each.setting)
         shown = DATE_FORMAT if isinstance(each.value, dt.date) else "0.0#%" if field and field.is_share else "General"
-        is_text = isinstance(each.value, str) or (not field and each.setting != "today")
+        is_text = isinstance(each.value, str) or (not field and each.setting != "today" and ":" not in each.setting)
         sheet.put(row, 1, each.value, "input indent", "@" if is_text else shown)
         if each.choices:
             _choose(sheet, (row, 1, row, 1), list(each.choices), "Leave it blank for the usual.")

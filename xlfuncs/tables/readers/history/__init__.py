@@ -83,15 +83,9 @@ def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, f
     rows = grid.filled_rows()
     if (header := long.find_header(grid, reading, options, flags=flags)) and header.is_complete:
         return long.read(grid, header, reading, options, log, flags=flags)
-    has_dated_lines = header is not None and header.has_dated_lines
-    if header and has_dated_lines and "sku" not in header.roles:
-        grouped = with_headings_as_codes(grid, header.row, header.roles["date"].position, options.skus)
-        if grouped and (coded := long.find_header(grouped, reading, options, flags=flags)) and coded.is_complete:
-            log.info(
-                "group-headings", f"{grid.name} has no column of codes, so its group headings are taken for items."
-            )
-            return long.read(grouped, coded, reading, options, log, flags=flags)
-    is_long = has_dated_lines or (header is not None and header.roles.keys() >= {"sku", "date"})
+    if header and (lines := _grouped_lines(grid, header, reading, options, log, flags=flags)):
+        return lines
+    is_long = header is not None and (header.has_dated_lines or header.roles.keys() >= {"sku", "date"})
     if not is_long and (lines := wide.read(grid, reading, options, log, flags=flags)):
         return lines
     if len((with_own_flags := reading.with_own_flags()).mapping) < len(reading.mapping):
@@ -104,3 +98,17 @@ def _lines(grid: Grid, reading: Reading, options: HistoryReading, log: Log, *, f
         f"{grid.name} is not a {kind}; it starts with {first_cells}. It needs the columns sku, date and quantity "
         '(name them with --map "HEADER=date"), or a sku column and one column a period.'
     )
+
+
+def _grouped_lines(
+    grid: Grid, header: long.Header, reading: Reading, options: HistoryReading, log: Log, *, flags: bool
+) -> SaleLines | None:
+    """Return the lines of a long history whose only codes are its group headings, or None if it is not one."""
+    if "sku" in header.roles or not header.has_dated_lines:
+        return None
+    grouped = with_headings_as_codes(grid, header.row, header.roles["date"].position, options.skus)
+    coded = grouped and long.find_header(grouped, reading, options, flags=flags)
+    if not (grouped and coded and coded.is_complete):
+        return None
+    log.info("group-headings", f"{grid.name} has no column of codes, so its group headings are taken for items.")
+    return long.read(grouped, coded, reading, options, log, flags=flags)
