@@ -31,7 +31,7 @@ _SETTINGS: Rows = [
         "Currency",
         None,
         "Your own, such as EUR. It is needed only if you also buy in another. Then add a row below for each, such as "
-        "rate: JPY with the value 0.00625. A row unit: Carton with the value 24 says what a carton holds.",
+        '"rate: JPY" with the value 0.00625. A row "unit: Carton" with the value 24 says what a carton holds.',
     ],
 ]
 
