@@ -6,6 +6,7 @@ from zipfile import ZipFile
 import openpyxl
 import pytest
 from histories import event, ordered, steady
+from trading import day, items, listed
 
 SOLD = steady(104, 4, 50)
 SOLD[-8:, 1:3] = 0
@@ -13,12 +14,12 @@ SOLD[-8:, 1:3] = 0
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
-    items = [
+    things = [
         {"sku": f"P{at}", "description": f"=Thing {at}", "supplier": "Acme", "unit_cost": 1 + at, "Aisle": "03"}
         for at in range(4)
     ]
     path = tmp_path_factory.mktemp("orders") / "orders.xlsx"
-    ordered(SOLD, items, events=[event("Sale", 106, 2, lift=1)]).save(path)
+    ordered(SOLD, things, events=[event("Sale", 106, 2, lift=1)]).save(path)
     return path
 
 
@@ -53,3 +54,10 @@ def test_the_chart_has_sales_forecast_events_and_stock(path):
     assert [at for at, height in enumerate(drawn["Events"]) if height] == [67, 68]
     assert drawn["Forecast"][2] == pytest.approx(2 * drawn["Forecast"][1], rel=0.1)
     assert max(drawn["Stock with today's order"]) > 0 == max(drawn["Stock without it"])
+
+
+def test_what_will_expire_has_a_column_only_if_there_is_any(path, tmp_path):
+    """It sells 70 in the seven days that its 900 keep."""
+    listed(items(900, expiry_date=day(6))).save(tmp_path / "orders.xlsx")
+    assert rows(tmp_path / "orders.xlsx", "Today")[0]["Will expire"] == 830
+    assert "Will expire" not in rows(path, "Today")[0]

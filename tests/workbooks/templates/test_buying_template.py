@@ -200,3 +200,24 @@ def test_boxes_and_yen_keep_the_total_in_the_home_currency(minimax, blank):
     book.save("buying.xlsx")
     minimax("export", "buying.xlsx", "--to", "tryton", "-o", "out.csv")
     assert Path("out.csv").read_text("utf-8").strip().endswith(",007,1,Box,192000")
+
+
+def test_a_second_supplier_is_no_missing_item():
+    book = openpyxl.load_workbook(TEMPLATE)
+    header, *rows = book["Items"].values
+    second = ["MUG", "Stoneware mug", "Outdoor", 4, 36, None, "No"]
+    found = Opened(pasted(book, {"Items": [[*header, "Preferred"], *([*row, "Yes"] for row in rows), second]}))
+    assert found["listed"] == 7 and not found["is_cut_short"]
+
+
+@pytest.mark.parametrize("blank", BLANKS)
+def test_the_dates_that_about_names_are_read(blank):
+    """B sells 10 in the week that its 80 keep. 007's older count is no stock, and its old price is no price."""
+    header = ["SKU", "On hand", "Count date", "Expiry date"]
+    stock = [header, ["007", 900, TODAY - dt.timedelta(30), None], ["007", 5, TODAY, None]]
+    stock.append(["B", 80, TODAY, TODAY + dt.timedelta(6)])
+    last_year = [TODAY - dt.timedelta(days) for days in (400, 300)]
+    prices = [["SKU", "Min quantity", "Unit cost", "Valid from", "Valid to"], ["007", 1, 1, *last_year]]
+    lines = {line["SKU"]: line for line in Opened(filled(Stock=stock, Prices=prices), blank).lines}
+    assert (lines["007"]["Position"], lines["007"]["Order value"]) == (5, 10 * lines["007"]["Order now"])
+    assert "70 will expire" in lines["B"]["Check"]
