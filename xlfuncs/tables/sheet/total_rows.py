@@ -83,43 +83,36 @@ def _labelled_lines(table: Table, labels: Collection[int], is_suspect: Mask) -> 
 def _group_totals(table: Table, lines: list[int], numeric: Collection[int], code: int | None) -> list[int]:
     """Return which of some lines are subtotals with no word for it, such as a warehouse's name where a code would be.
 
-    They are the lines that leave some column of labels blank, if each of those adds up the lines next to it.
+    They are the lines with nothing but a code and numbers, if other lines have labels, and if each adds up the lines
+    next to it.
     """
-    if code is None or not numeric:
+    labels = list(table.headers.keys() - {code, *numeric})
+    if code is None or not numeric or not labels:
         return []
-    for position in table.headers.keys() - {code, *numeric}:
-        bare = np.flatnonzero(blanks_in(table.cells[position])[lines]).tolist()
-        if not 0 < 2 * len(bare) <= len(lines):
-            continue
-        below = zip(bare, [place + 1 for place in bare], [*bare[1:], len(lines)], strict=True)
-        above = zip(bare, [0, *(place + 1 for place in bare[:-1])], bare, strict=True)
-        for sides in (below, above):
-            groups = ((lines[place], lines[start:end]) for place, start, end in sides)
-            details = [line for line in lines if not is_blank(table.cells[position][line])]
-            if _are_totals_of(table, groups, details, numeric, code, position):
-                return bare
+    is_bare = np.logical_and.reduce([blanks_in(table.cells[position]) for position in labels])[lines]
+    bare = np.flatnonzero(is_bare).tolist()
+    if not 0 < 2 * len(bare) <= len(lines):
+        return []
+    details = np.array(lines)[~is_bare].tolist()
+    below = zip(bare, [place + 1 for place in bare], [*bare[1:], len(lines)], strict=True)
+    above = zip(bare, [0, *(place + 1 for place in bare[:-1])], bare, strict=True)
+    for sides in (below, above):
+        groups = ((lines[place], lines[start:end] or details) for place, start, end in sides)
+        if _are_totals_of(table, groups, numeric):
+            return bare
     return []
 
 
-def _are_totals_of(
-    table: Table,
-    groups: Iterable[tuple[int, list[int]]],
-    details: list[int],
-    numeric: Collection[int],
-    code: int,
-    label: int,
-) -> bool:
-    """Return whether each line adds up its group, or with no group all the ``details``, and that is no mere chance."""
-    evidence = 0
+def _are_totals_of(table: Table, groups: Iterable[tuple[int, list[int]]], numeric: Collection[int]) -> bool:
+    """Return whether each line adds up its group of lines, and too often for that to be chance."""
+    sums = 0
     for line, group in groups:
-        row, rows = table.rows[line], [table.rows[each] for each in group or details]
-        if not _is_their_sum(table.grid, row, rows, numeric):
+        row = table.rows[line]
+        if not _is_their_sum(table.grid, row, [table.rows[each] for each in group], numeric):
             return False
-        if group and as_text(table.cells[code][line]) == as_text(table.cells[label][group[0]]):
-            evidence += _ENOUGH_SUMS  # it has its group's name
-        elif len(rows) > 1:
-            evidence += sum(_value(table.grid, row, column) > 0 for column in numeric)
-    return evidence >= _ENOUGH_SUMS
+        if len(group) > 1:
+            sums += sum(_value(table.grid, row, column) > 0 for column in numeric)
+    return sums >= _ENOUGH_SUMS
 
 
 def _summing_rows(grid: Grid, body: Sequence[int], numeric: Collection[int], code: int | None) -> list[int]:
