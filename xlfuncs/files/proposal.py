@@ -47,7 +47,7 @@ def propose(
     request = old.request(flags, sources) if old else Request.of(settings, sources)
     files = _file_rows(request, path)
     findings, log = _trial_reading(request)
-    proposal = _Proposal(findings, request.setup, old.unread_questions if old else {})
+    proposal = _Proposal(findings, request.setup, old.unread_questions if old else {}, request.settings.header_rows)
     columns = list(proposal.columns())
     problems = _other_problems(findings, log, columns)
     tables = list(dict.fromkeys(row.table for row in files))
@@ -173,6 +173,8 @@ class _Proposal:
     old: Setup
     #: The old setup's questions, if nobody has dealt with any.
     unread: Mapping[tuple[str, ...], str]
+    #: The tables whose header row the user has named.
+    with_a_header_row: Collection[str]
 
     def columns(self) -> Iterator[ColumnRow]:
         """Yield a row for each column of each export, and for each that the old setup had."""
@@ -212,6 +214,8 @@ class _Proposal:
     def _gone_columns(self, table: str, seen: Collection[str], rows: Sequence[ColumnRow]) -> Iterator[ColumnRow]:
         """Yield a row for each column of the old setup that the export does not have."""
         old_columns = self.old.columns.get(table, {})
+        if table in self.with_a_header_row and seen and old_columns.keys().isdisjoint(seen):
+            return  # they were the cells of a row that is no header
         new_fields = {row.field for row in rows if folded(row.header) not in old_columns} - {IGNORE}
         for header, answer in old_columns.items():
             if header in seen:

@@ -125,7 +125,7 @@ def _ask_if_they_are_counts(stock: Table, lot: Indices, day: Floats, reading: Re
         text = (
             f"{stock.grid.name} has several lines of an item, by {shown(header)}. Are they counts, or do they add up?"
         )
-        fix = f'To take the latest, add --map "{header}=count_date"; to add them up, --map "{header}=ignore".'
+        fix = f'To take the latest, add --map "{header}=count_date"; to add them up, --map "{header}=batch".'
         reading.ask(header, text, fix)
 
 
