@@ -19,6 +19,9 @@ from .purchasing import Lots, OtherSuppliers, Purchasing
 from .supersession import LIKE, REPLACES, Supersession
 from .supply import Supply
 
+#: Before a field's name, it names the column that gives that field's unit, row by row.
+UNIT_OF = "unit of "
+
 
 class Origin(Protocol):
     """Where the items came from, so that a stage can point at a cell."""

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from solver.base import InputError
 
+from ..model.catalogue import UNIT_OF
 from ..model.cells import as_text, error_in, shown
 from .schema import TABLES, public_name
 from .sheet.grid import Grid
 
-IGNORE, UNIT_OF = "ignore", "unit of "
+IGNORE = "ignore"
 COUNT, SUBTRACT, LEAVE_OUT = COUNTS_AS = ("count", "subtract", "leave out")
 #: How an empty cell is listed among a column's values.
 BLANK = "(blank)"

@@ -11,6 +11,7 @@ from solver import result_fields
 from solver.base import Floats, Indices, round_down
 from solver.fields import Field
 
+from ..model.catalogue import UNIT_OF
 from ..model.cells import as_texts, counted
 from ..model.diagnostics import apart_from, joined
 from ..planning.explain.orders import OrderList, expediting_notes
@@ -168,7 +169,7 @@ def with_own_columns(lines: Listing, orders: Orders) -> Listing:
     fields = {field.name: field for field in lines.fields}
     columns = dict(lines.columns)
     for field, cells in orders.catalogue.origin.user_columns(as_numbers=False):
-        if field.name:  # it is read as that field
+        if field.name and not field.name.startswith(UNIT_OF):  # it is read as that field
             continue
         name = field.label
         while name in fields:

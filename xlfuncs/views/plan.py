@@ -11,7 +11,7 @@ from solver.base import PERIOD_NAMES, Floats
 from solver.fields import Field
 from solver.paper import notes
 
-from ..model.catalogue import Catalogue
+from ..model.catalogue import UNIT_OF, Catalogue
 from ..model.cells import Cell
 from ..model.diagnostics import Log, Severity
 from ..model.keys import Keys
@@ -154,11 +154,11 @@ def crash_listing(results: Results) -> Listing:
 
 
 def own_listing(catalogue: Catalogue, without: Collection[str] = ()) -> Listing:
-    """Return the user's columns, but for those read as the fields ``without``, under names that no result has."""
+    """Return the user's columns, but for those of the fields ``without``, under names that no result has."""
     columns = [
         (replace(field, name=f"own {index}"), cells)
         for index, (field, cells) in enumerate(catalogue.origin.user_columns())
-        if field.name not in without
+        if field.name.removeprefix(UNIT_OF) not in without
     ]
     return Listing([field for field, _ in columns], {field.name: cells for field, cells in columns})
 

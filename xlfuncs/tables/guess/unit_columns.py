@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from ...model.catalogue import UNIT_OF
 from ...model.cells import Cell, as_text, is_blank
 from ..parse.numbers import is_number
 from ..parse.units import time_unit
 from ..parse.uom import is_known_unit
 from ..reading import Reading
-from ..setup import UNIT_OF
 from .synonyms import Heading, Vocabulary, words
 
 _UNIT = re.compile(r"(?:(.*?) ?)(?:time )?(?:units?(?: of \w+)?|uo ?m|u m|um|per|measure)(?: code)?")

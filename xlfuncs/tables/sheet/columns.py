@@ -32,8 +32,9 @@ class Column:
     units: Sequence[Cell] | None = None
     #: Further columns of the same field.
     more: Sequence["Column"] = ()
-    #: Its place among the grid's columns, if it stands under a header.
+    #: Its place among the grid's columns, if it stands under a header; and that of its ``units``.
     position: int = -1
+    unit_position: int = -1
     #: What each cell's number is multiplied by, to be in the item's own unit and the home currency.
     factor: Floats | None = None
     #: The currency that each cell was written with, where the cells have since become plain numbers.

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from solver.base import InputError
 
+from ...model.catalogue import UNIT_OF
 from ...model.cells import Cell, as_text, error_in, is_blank, shown, some
 from ..guess.synonyms import Heading, Vocabulary, is_letter, with_unit, words
 from ..parse.numbers import is_number
 from ..parse.units import TIME_UNITS
 from ..reading import Reading
-from ..setup import IGNORE, UNIT_OF, folded
+from ..setup import IGNORE, folded
 from .grid import Grid
 from .group_labels import filled_down
 

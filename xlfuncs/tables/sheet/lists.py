@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.base import InputError
 
+from ...model.catalogue import UNIT_OF
 from ...model.cells import as_text, is_blank
 from ...model.diagnostics import Diagnostic, Log, info
 from ..guess.columns import SAMPLE, Candidate
@@ -20,7 +21,7 @@ from ..readers import own_plan
 from ..readers.discontinued import with_status_columns
 from ..reading import Mapped, Reading
 from ..schema import TABLES, public_name
-from ..setup import COUNT, LEAVE_OUT, UNIT_OF
+from ..setup import COUNT, LEAVE_OUT
 from .columns import choose
 from .grid import Grid
 from .headers import Header, find_header
@@ -93,7 +94,11 @@ def _with_chosen_columns(
     units = unit_columns(texts, headings, table.cells, vocabulary, reading)
     messages += _describe_units(units, texts)
     candidates = [
-        replace(table.column_at(position, heading), units=table.cells.get(units.get(position, -1)))
+        replace(
+            table.column_at(position, heading),
+            units=table.cells.get(units.get(position, -1)),
+            unit_position=units.get(position, -1),
+        )
         for position, heading in headings.items()
         if position not in units.values()
     ]

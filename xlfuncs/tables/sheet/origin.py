@@ -4,10 +4,11 @@ import datetime as dt
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from solver.fields import Field
 
+from ...model.catalogue import UNIT_OF
 from ...model.cells import DATE_FORMAT, Cell, as_text, is_blank
 from ...model.diagnostics import Diagnostic, error
 from .table import Table
@@ -61,6 +62,11 @@ class TableOrigin:
         """
         table = self.table
         read_as = {id(column.cells): column.heading.field for column in table.columns.values()}
+        units_of = {
+            id(table.cells[column.unit_position]): name
+            for name, column in table.columns.items()
+            if column.unit_position in table.cells
+        }
         converts = as_numbers and table.grid.is_delimited and (table.decimal or table.grid.usual_decimal) == "."
         columns = []
         for header, cells in table.original:
@@ -68,7 +74,10 @@ class TableOrigin:
             if field and field.name in ("sku", "location"):
                 continue
             shown_cells = _as_numbers(cells, is_field=field is not None) if converts else cells
-            columns.append((_display_field(header, field, shown_cells), shown_cells))
+            shown_as = _display_field(header, field, shown_cells)
+            if id(cells) in units_of:
+                shown_as = replace(shown_as, name=UNIT_OF + units_of[id(cells)])
+            columns.append((shown_as, shown_cells))
         return columns
 
 
