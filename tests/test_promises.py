@@ -69,6 +69,8 @@ def test_every_released_format_still_solves(minimax, name):
 def test_a_filled_in_setup_of_every_format_still_runs():
     (row,) = xlfuncs.orders(ROOT / "tests" / "formats" / "setup-1" / "buying.xlsx", today="2026-03-30").rows
     assert (row["on_hand"], row["on_order"], row["days_of_cover"], row["supplier"]) == (5, 300, approx(3.5), "Acme")
+    (row,) = xlfuncs.orders(ROOT / "tests" / "formats" / "setup-2" / "buying.xlsx", today="2026-03-30").rows
+    assert (row["on_hand"], row["days_of_cover"], row["unit_price"], row["currency"]) == (5, approx(3.5), 10, "JPY")
 
 
 @pytest.mark.parametrize("name, price", [("buying-1.xlsx", 10), ("buying-2.xlsx", 24 * 1600)])
