@@ -73,6 +73,7 @@ def counted(header, *lines, **keywords):
         (["Date", "Bin"], [[day(-33), "1", 300], [day(-33), "2", 10], [day(-2), "1", 20], [day(-2), "2", 5]], 25),
         (["Date", "Lot"], [[day(-33), "L1", 300], [day(-33), "L2", 10], [day(-2), "L2", 5]], 5),
         (["Date", "Warehouse"], [[day(-33), "N", 300], [day(-9), "N", 7], [day(-2), "S", 5]], 12),
+        (["Count date", "uom"], [[day(-33), "Each", 300], [day(-2), "Dozen", 2]], 24),
         (["Date", "Lot"], [[day(-33), "L1", 300], [day(-2), "L2", 5]], 305),
         (["Count date", "Bin"], [[day(-33), "1", 300], [day(-2), "2", 5]], 305),
         (["Receipt date"], [[day(-33), 300], [day(-2), 5]], 305),

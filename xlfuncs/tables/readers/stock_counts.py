@@ -68,7 +68,7 @@ def latest_counts(stock: Table, today: dt.date, date_order: str | None, reading:
 
 def _lots(stock: Table, item: Indices) -> Indices:
     """Return a number for each line, which it shares with the lines of the same item, lot, bin and expiry date."""
-    parts = [stock.columns[name].cells for name in ("batch", "expiry_date", "uom") if name in stock.columns]
+    parts = [stock.columns[name].cells for name in ("batch", "expiry_date") if name in stock.columns]
     headings = ((ITEMS.find(column.header), column.sample) for column in stock.unused_columns())
     parts += [cells for heading, cells in headings if heading and heading.field.name in ("batch", "location")]
     return factorised(zip(item.tolist(), *parts, strict=True))[1] if parts else item
