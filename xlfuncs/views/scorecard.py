@@ -8,6 +8,7 @@ from solver.fields import Field
 from solver.items import filled
 
 from ..model.cells import counted
+from ..model.supply import DIFFERS_DAYS
 from ..planning.suppliers.scorecard import Scorecard
 from .listing import Listing, text_field
 from .plan import key_listing
@@ -43,6 +44,7 @@ def scorecard_listing(card: Scorecard) -> Listing:
     """Return a row for each supplier: the dearest lateness first, and then the latest."""
     measured = card.measured
     record = measured.statistics
+    punctuality = measured.punctuality
     count = len(measured.names)
     priced = ~np.isnan(card.lateness_cost)
     nan_if_unknown = np.where(record.is_known, 0.0, np.nan)
@@ -54,8 +56,8 @@ def scorecard_listing(card: Scorecard) -> Listing:
     nan_if_unpriced = np.where(items > 0, 0.0, np.nan)
     columns = {
         "orders": record.orders,
-        "quoted_days": np.where(record.quoted > 0, record.quoted, measured.promised),
-        "lead_time_days": record.quoted + record.delay + nan_if_unknown,
+        "quoted_days": punctuality.quoted,
+        "lead_time_days": punctuality.real,
         "lead_time_sd_days": np.where(record.orders > 1, record.sd.round(9), np.nan) + nan_if_unknown,
         "nine_in_ten_days": record.quoted + record.delays[len(record.delays) * 9 // 10 - 1] + nan_if_unknown,
         "on_time": record.on_time,
@@ -66,14 +68,18 @@ def scorecard_listing(card: Scorecard) -> Listing:
         "day_saves": total(card.day_saves) + nan_if_unpriced,
         "breakeven_per_day": divide(total(card.day_saves), total(card.orders)) + nan_if_unpriced,
     }
-    notes = np.select(
-        [~record.is_known, record.orders < FEW_ORDERS],
-        [np.array("No order of it has come or is overdue."), np.array("Too few orders to go by alone.")],
-        np.array(None),
-    )
+    is_over_quote = punctuality.real - punctuality.quoted >= DIFFERS_DAYS
+    reasons = {
+        "No order of it has come or is overdue.": ~record.is_known,
+        "Too few orders to go by alone.": record.orders < FEW_ORDERS,
+        "It keeps its promised dates, but they are later than its quote.": (
+            is_over_quote & (punctuality.days_late < DIFFERS_DAYS)
+        ),
+    }
+    notes = np.select(list(reasons.values()), list(map(np.array, reasons)), np.array(None))
     worst = np.lexsort(
         (
-            -np.nan_to_num(columns["lead_time_days"] - filled(columns["quoted_days"], 0.0))[:count],
+            -np.nan_to_num(filled(punctuality.days_late, punctuality.real))[:count],
             -np.nan_to_num(columns["lateness_cost"][:count]).round(2),
         )
     )
@@ -110,12 +116,13 @@ def headlines(card: Scorecard, rows: Listing) -> list[str]:
     """Return the few sentences that sum up a scorecard."""
     orders = counted(sum(rows.cells("orders")), "order")
     lines = [f"Measured {orders} from {counted(len(rows), 'supplier')}, as of {card.today}."]
-    late = [row for row in rows.records() if (row["lead_time_days"] or 0) >= (row["quoted_days"] or np.inf) + 1]
+    _, real, _, days_late = card.measured.punctuality
+    late = np.count_nonzero(days_late >= DIFFERS_DAYS)
     if late:
-        worst = max(late, key=lambda row: row["lead_time_days"] - row["quoted_days"])
+        worst = int(np.nanargmax(days_late))
         lines.append(
-            f"Later than quoted by a day or more: {len(late):,}. The latest is {worst['supplier']}, at "
-            f"{worst['lead_time_days']:,.1f} days for {worst['quoted_days']:,.1f}."
+            f"Later than quoted by a day or more: {late:,}. The latest is {card.measured.names[worst]}, at "
+            f"{real[worst]:,.1f} days for {real[worst] - days_late[worst]:,.1f}."
         )
     if set(rows.cells("on_time")) == {None}:
         lines.append("Nothing is quoted or promised; give a promised_date, or the suppliers, to see who is on time.")

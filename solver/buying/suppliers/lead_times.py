@@ -50,6 +50,18 @@ class Deliveries(NamedTuple):
     #: The days until its promised date; NaN if it has neither that nor a quote.
     promised: Floats
 
+    def against_promises(self) -> "Deliveries":
+        """Return the deliveries that have a promised date, with that as their quote."""
+        is_promised = ~np.isnan(self.promised)
+        return Deliveries._make(values[is_promised] for values in self._replace(quoted=self.promised))
+
+    def as_promised(self) -> "Deliveries":
+        """Return the deliveries as they would be if each had come on its promised date."""
+        is_still_open = self.is_open & ~(self.days > self.promised)
+        return self._replace(
+            days=np.where(is_still_open | np.isnan(self.promised), self.days, self.promised), is_open=is_still_open
+        )
+
 
 class _KaplanMeier(NamedTuple):
     """Each supplier's estimated distribution of some value, with one entry a delivery."""
@@ -103,8 +115,8 @@ class _PurchaseOrders(NamedTuple):
     of_delivery: Indices
 
     @classmethod
-    def of(cls, past: Deliveries) -> "_PurchaseOrders":
-        keys, of_delivery = np.unique(past.supplier * _KEY_SPACING - past.ordered, return_inverse=True)
+    def of(cls, supplier: Indices, ordered: Floats) -> "_PurchaseOrders":
+        keys, of_delivery = np.unique(supplier * _KEY_SPACING - ordered, return_inverse=True)
         return cls(supplier=np.ceil(keys / _KEY_SPACING).astype(np.intp), of_delivery=of_delivery)
 
 
@@ -147,8 +159,8 @@ class LeadTimeStatistics:
         def total(values: Any) -> Floats:
             return np.bincount(past.supplier, values, suppliers).astype(float)
 
-        orders = _PurchaseOrders.of(past)
-        weight = _recency_weights(past, orders)
+        orders = _PurchaseOrders.of(past.supplier, past.ordered)
+        weight = recency_weights(past.supplier, past.ordered, past.share)
         order_weights = np.bincount(orders.of_delivery, weight)
         effective_orders = divide(total(weight) ** 2, np.bincount(orders.supplier, order_weights**2, suppliers))
 
@@ -164,7 +176,8 @@ class LeadTimeStatistics:
         # The days after the promised date. With no promise, an order is due after the mean delay.
         days_late = past.days - past.promised
         was_due = ~np.isnan(days_late) & (~past.is_open | (days_late > 0))
-        capped_days_late = np.where(np.isnan(days_late), delays - mean_delay[past.supplier], days_late) - excess
+        uncapped = np.where(np.isnan(days_late), delays - mean_delay[past.supplier], days_late)
+        capped_days_late = np.fmax(uncapped - excess, np.minimum(days_late, 0.0))  # the cap makes no order early
         lateness = _KaplanMeier.of(past.supplier, capped_days_late, past.is_open, weight)
         return cls(
             orders=np.bincount(orders.supplier, minlength=suppliers),
@@ -217,15 +230,16 @@ class LeadTimeStatistics:
         return _ItemDelays(orders=orders, mean=mean, variance=variance * bessel)
 
 
-def _recency_weights(past: Deliveries, orders: _PurchaseOrders) -> Floats:
+def recency_weights(supplier: Indices, ordered: Floats, share: Floats) -> Floats:
     """Return each delivery's weight, which decays from its supplier's latest order back."""
+    orders = _PurchaseOrders.of(supplier, ordered)
     rank = np.arange(len(orders.supplier)) - np.searchsorted(orders.supplier, orders.supplier)
     later_orders = rank[orders.of_delivery]
-    age_days = groups.greatest(past.supplier, past.ordered) - past.ordered
+    age_days = groups.greatest(supplier, ordered) - ordered
     half_lives = np.minimum(
         age_days / parameters.DELAY_HALF_LIFE_DAYS, later_orders / parameters.DELAY_HALF_LIFE_ORDERS
     )
-    return np.asarray(past.share * (0.5**half_lives + _MIN_WEIGHT))
+    return np.asarray(share * (0.5**half_lives + _MIN_WEIGHT))
 
 
 def _outlying_days(past: Deliveries, delays: Floats, suppliers: int) -> Floats:

@@ -1,6 +1,6 @@
 """From receipts and open orders to each row's real lead time.
 
-This module matches the lines and finds each one's quote. ``solver/buying/suppliers/lead_times.py`` has the statistics.
+This module measures the lines against ``quotes``. ``solver/buying/suppliers/lead_times.py`` has the statistics.
 """
 
 import datetime as dt
@@ -12,17 +12,17 @@ import numpy as np
 from solver.base import Floats, Indices, Mask, divide
 from solver.buying.lateness import Lateness
 from solver.buying.suppliers import groups
-from solver.buying.suppliers.lead_times import Deliveries, LeadTimeStatistics
+from solver.buying.suppliers.lead_times import Deliveries, LeadTimeStatistics, recency_weights
 from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted
 from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.side_tables import OpenOrders, ReceiptLines, SideTables
-from ...model.supply import DIFFERS_DAYS, MeasuredLeadTimes
+from ...model.supply import DIFFERS_DAYS, MeasuredLeadTimes, Punctuality
 from ..explain.lead_times import report_lead_times
+from .quotes import Promises, Quotes
 from .receipt_matcher import ReceiptMatcher
-from .terms import quoted_lead_times
 
 #: An order that has been open for longer is taken to be forgotten. Set by judgement.
 FORGOTTEN_DAYS = 365
@@ -48,32 +48,6 @@ class _OrderLines(NamedTuple):
         return _OrderLines._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
 
 
-class _Quotes(NamedTuple):
-    """The quoted lead times in days, with NaN for none. One supplier more, the last, is for rows with no receipts."""
-
-    #: By row: its quote, and its supplier's number.
-    of_row: Floats
-    supplier: Indices
-    #: By supplier: the mean of its items' quotes, or else its own; and whether its items' quotes differ.
-    usual: Floats
-    varies: Mask
-
-    @classmethod
-    def of(cls, catalogue: Catalogue, side_tables: SideTables, matcher: ReceiptMatcher) -> "_Quotes":
-        count = len(matcher.names) + 1
-        of_row = np.where(catalogue.normal_lead_time() >= 0, catalogue.normal_lead_time(), np.nan)
-        supplier = np.array([matcher.numbers.get(key, count - 1) for key in matcher.row_suppliers], dtype=np.intp)
-        listed = quoted_lead_times(side_tables.suppliers) if side_tables.suppliers else {}
-        of_supplier = np.array([*(listed.get(key, np.nan) for key in matcher.numbers), np.nan])
-        usual = filled(_means(supplier, of_row, count), of_supplier)
-        varies = _means(supplier, np.abs(of_row - usual[supplier]), count) > 1e-9
-        return cls(of_row, supplier, usual, varies)
-
-    def of_lines(self, rows: Indices) -> Floats:
-        """Return the quote of each line's row, or NaN where that is −1."""
-        return np.append(self.of_row, np.nan)[rows]
-
-
 def with_lead_times(
     catalogue: Catalogue, side_tables: SideTables, open_orders: OpenOrders | None, today: dt.date
 ) -> Catalogue:
@@ -91,34 +65,52 @@ def with_lead_times(
     if not len(lines.row):
         return replace(catalogue, log=log)
 
-    quotes = _Quotes.of(catalogue, side_tables, matcher)
+    first_rows = matcher.first_rows()
+    promises = _promises(lines, first_rows)
+    quotes = Quotes.of(catalogue, side_tables, matcher, promises)
+    count = len(quotes.usual)
+    has_promises = np.bincount(lines.supplier, ~np.isnan(promises.days), count) > 0
     if open_orders:
         lines = lines.joined(_still_open(open_orders, lines, matcher, quotes, today.toordinal()))
-    count = len(quotes.usual)
-    first_rows = matcher.first_rows()
-    statistics = LeadTimeStatistics.of(_deliveries(lines, first_rows, quotes, today.toordinal()), count)
+    deliveries = _deliveries(lines, first_rows, quotes, has_promises, today.toordinal())
+    statistics = LeadTimeStatistics.of(deliveries, count)
     is_measured = statistics.is_known[quotes.supplier] & ~(catalogue.column("lead_time_days") < 0)
     days, sd_days = _row_lead_times(statistics, quotes, first_rows, is_measured)
 
+    # The same estimate, had every promise been kept. With no promises, that is the quote.
+    promised_days = promised_sd_days = np.full(len(catalogue), np.nan)
+    if has_promises.any():
+        kept = LeadTimeStatistics.of(deliveries.as_promised(), count)
+        is_estimated = is_measured & has_promises[quotes.supplier]
+        promised_days, promised_sd_days = _row_lead_times(kept, quotes, first_rows, is_estimated)
+    is_promised = ~quotes.is_stated & ~np.isnan(promised_days)
+    quoted = np.where(is_promised, promised_days, quotes.of_row)
+    days_as_promised = np.fmin(filled(promised_days, quoted), days)
+    parts_as_promised = catalogue.lead_times.with_lateness((days_as_promised - catalogue.normal_lead_time()).round(9))
+
+    has_stated_quotes = np.bincount(lines.supplier, quotes.are_stated(lines.supplier, lines.row), count) > 0
     open_lines = lines.take(np.isnan(lines.received))
     supplier_of_open_order = np.unique(np.array([open_lines.supplier, open_lines.ordered], np.intp), axis=1)[0]
     spread_scale = np.where(is_measured, divide(sd_days, statistics.sd[quotes.supplier]), np.nan)
     measured = MeasuredLeadTimes(
         names=matcher.names,
         statistics=statistics,
-        promised=_means(lines.supplier, lines.promised - lines.ordered, count),
+        punctuality=_punctuality(deliveries, statistics, has_promises & ~has_stated_quotes, lines),
         still_open=np.bincount(supplier_of_open_order, minlength=count),
         left_out=np.bincount(read.supplier[is_faulty & (read.supplier >= 0)], minlength=count),
         after_due=Lateness(statistics.lateness, quotes.supplier, np.where(is_measured, 1.0, np.nan)),
         after_lead_time=Lateness(statistics.delays - statistics.delay, quotes.supplier, spread_scale),
-        quoted=quotes.of_row,
+        quoted=quoted,
         days=days,
-        is_late=(days - quotes.of_row >= DIFFERS_DAYS) | (sd_days >= DIFFERS_DAYS),
-        unmeasured=catalogue.lead_times.with_fixed(filled(quotes.of_row, days)),
+        is_promised=is_promised,
+        is_late=(days - quoted >= DIFFERS_DAYS) | (sd_days >= DIFFERS_DAYS),
+        unmeasured=catalogue.lead_times.with_fixed(filled(quoted, days)),
         typed_sd_days=np.fmax(catalogue.column("lead_time_sd_days"), 0.0),
-        if_punctual=catalogue.lead_times.with_fixed(np.fmin(quotes.of_row, days)),
+        if_punctual=catalogue.lead_times.with_fixed(np.fmin(quoted, days)),
+        as_promised=parts_as_promised.with_fixed(days_as_promised),
+        sd_days_as_promised=np.nan_to_num(np.minimum(promised_sd_days, sd_days)),
     )
-    report_lead_times(receipts.name, measured, sd_days, log)
+    report_lead_times(receipts.name, measured, sd_days, catalogue.normal_lead_time(), log)
     supply = replace(catalogue.supply, measured=measured)
     return replace(catalogue.with_lead_times(days, sd_days), log=log, supply=supply)
 
@@ -150,8 +142,19 @@ def _warn_of_left_out(receipts: ReceiptLines, faults: dict[int, Diagnostic], str
         log.warn("unknown-codes", receipts.name, text)
 
 
+def _promises(lines: _OrderLines, first_rows: Indices) -> Promises:
+    share = _shares(lines)
+    return Promises(
+        supplier=lines.supplier,
+        item=np.append(first_rows, -1)[lines.row],
+        days=lines.promised - lines.ordered,
+        share=share,
+        weight=recency_weights(lines.supplier, lines.ordered, share),
+    )
+
+
 def _still_open(
-    orders: OpenOrders, past: _OrderLines, matcher: ReceiptMatcher, quotes: _Quotes, today: int
+    orders: OpenOrders, past: _OrderLines, matcher: ReceiptMatcher, quotes: Quotes, today: int
 ) -> _OrderLines:
     """Return the open orders of the suppliers whose receipts list no open order themselves.
 
@@ -174,11 +177,15 @@ def _still_open(
     ).take(counts)
 
 
-def _deliveries(lines: _OrderLines, first_rows: Indices, quotes: _Quotes, today: int) -> Deliveries:
-    """Return the lines in days. One with no item has its supplier's usual quote, or its promise if quotes vary."""
+def _deliveries(lines: _OrderLines, first_rows: Indices, quotes: Quotes, has_promises: Mask, today: int) -> Deliveries:
+    """Return the lines in days. One with no item has its supplier's usual quote, or its promise if quotes vary.
+
+    A line with no promised date is due after its quote, unless that is only the mean of other lines' promises.
+    """
     promised = lines.promised - lines.ordered
     without_an_item = filled(np.where(quotes.varies[lines.supplier], promised, np.nan), quotes.usual[lines.supplier])
     quoted = filled(quotes.of_lines(lines.row), without_an_item)
+    is_due_as_quoted = quotes.are_stated(lines.supplier, lines.row) | ~has_promises[lines.supplier]
     return Deliveries(
         supplier=lines.supplier,
         item=np.append(first_rows, -1)[lines.row],
@@ -187,7 +194,26 @@ def _deliveries(lines: _OrderLines, first_rows: Indices, quotes: _Quotes, today:
         is_open=np.isnan(lines.received),
         share=_shares(lines),
         quoted=np.nan_to_num(quoted),
-        promised=filled(promised, quoted),
+        promised=filled(promised, np.where(is_due_as_quoted, quoted, np.nan)),
+    )
+
+
+def _punctuality(
+    deliveries: Deliveries, statistics: LeadTimeStatistics, has_only_promises: Mask, lines: _OrderLines
+) -> Punctuality:
+    """Return the suppliers' quoted and real days. Each order is late or not by its own promised date, if it has one."""
+    by_promise = statistics
+    if not np.isnan(lines.promised).all():
+        by_promise = LeadTimeStatistics.of(deliveries.against_promises(), len(has_only_promises))
+    is_promised = has_only_promises & by_promise.is_known
+    quoted = np.where(is_promised, by_promise.quoted, statistics.quoted)
+    delay = np.where(is_promised, by_promise.delay, statistics.delay)
+    has_quote = is_promised | (quoted > 0)
+    return Punctuality(
+        quoted=np.where(has_quote, quoted, np.nan),
+        real=np.where(statistics.is_known, quoted + delay, np.nan),
+        is_promised=is_promised,
+        days_late=np.where(has_quote & ~np.isnan(statistics.on_time), by_promise.delay, np.nan),
     )
 
 
@@ -202,17 +228,10 @@ def _shares(lines: _OrderLines) -> Floats:
 
 
 def _row_lead_times(
-    statistics: LeadTimeStatistics, quotes: _Quotes, first_rows: Indices, is_measured: Mask
+    statistics: LeadTimeStatistics, quotes: Quotes, first_rows: Indices, is_measured: Mask
 ) -> tuple[Floats, Floats]:
     """Return each row's lead time and its SD, to a tenth of a day, or NaN. An item's locations share its delay."""
     quoted = np.nan_to_num(filled(quotes.of_row, quotes.usual[quotes.supplier]))
     days, sd_days = statistics.item_lead_times(quotes.supplier, quoted)
     days = np.maximum(quoted + (days - quoted)[first_rows], 0)
     return np.where(is_measured, days.round(1), np.nan), np.where(is_measured, sd_days[first_rows].round(1), np.nan)
-
-
-def _means(group: Indices, values: Floats, count: int) -> Floats:
-    """Return the mean of the known values in each of so many groups, or NaN."""
-    is_known = ~np.isnan(values)
-    totals = np.bincount(group[is_known], values[is_known], count)
-    return divide(totals, np.bincount(group[is_known], minlength=count), np.nan)

@@ -29,7 +29,7 @@ class Scorecard:
     log: Log
     today: dt.date
     measured: MeasuredLeadTimes
-    #: What its plan costs above one with every delivery as quoted; and what a day less would save.
+    #: What its plan costs above one with every delivery as promised; and what a day less would save.
     lateness_cost: Floats
     day_saves: Floats
     #: Its part of its supplier's purchase orders.
@@ -77,10 +77,14 @@ def _amounts(planned: Planned, measured: MeasuredLeadTimes) -> _Amounts:
     """Return the valid items' amounts. A day's worth is the paper's break-even price, on every order of a year."""
     valid = planned.policy.valid
     real = planned.policy.plan.continuous
-    zeros = np.zeros(len(valid.rows))
+    sd_days = measured.sd_days_as_promised[valid.rows]
     punctual_items = replace(
-        valid.items, components=measured.if_punctual.take(valid.rows), lead_time_sd_days=zeros, lead_time_variance=zeros
+        valid.items,
+        components=measured.as_promised.take(valid.rows),
+        lead_time_sd_days=sd_days,
+        lead_time_variance=valid.items.lead_time_variance * divide(sd_days, valid.items.lead_time_sd_days) ** 2,
     )
+    was_never_late = measured.statistics.on_time[measured.after_due.supplier[valid.rows]] == 1
     punctual = choose_policy(replace(valid, items=punctual_items), planned.policy.calibration, planned.options)
 
     lines_a_year = divide(valid.items.annual_demand, real.order_quantity)
@@ -90,7 +94,7 @@ def _amounts(planned: Planned, measured: MeasuredLeadTimes) -> _Amounts:
         supplier_lines = valid.supplier_adjusted.terms.total(lines_a_year)
         orders = np.where(cycle_days > 0, divide(DAYS_PER_YEAR * lines_a_year, cycle_days * supplier_lines), orders)
     return _Amounts(
-        lateness_cost=real.annual_cost - punctual.plan.continuous.annual_cost,
+        lateness_cost=np.where(was_never_late, 0.0, real.annual_cost - punctual.plan.continuous.annual_cost),
         day_saves=real.breakeven_per_day * lines_a_year,
         orders=orders,
     )
