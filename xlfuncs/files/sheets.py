@@ -54,7 +54,10 @@ def looks_like(kind: TableKind, grid: Grid, reading: Reading) -> bool:
         reading = replace(reading, unwanted=())
         named = ({each.field.name for each in headings_in(row, kind.vocabulary, reading).values()} for row in rows)
         needed = min(kind.fields_to_recognise, len(kind.required))
-        return any(len(each & set(kind.required)) >= needed and len(each) >= kind.fields_to_recognise for each in named)
+        telling = (each for each in named if not kind.telling_fields or not each.isdisjoint(kind.telling_fields))
+        return any(
+            len(each & set(kind.required)) >= needed and len(each) >= kind.fields_to_recognise for each in telling
+        )
     roles = (
         set[str]().union(*(might_have_role(cell, reading) for cell in row if isinstance(cell, str))) for row in rows
     )

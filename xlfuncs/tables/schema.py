@@ -33,6 +33,8 @@ class TableKind:
     is_typed_by_user: bool = False
     #: A sheet of its name may be about something else, unless its header has so many of its fields.
     fields_to_recognise: int = 0
+    #: And one of these, if it has any: a sheet named Prices may hold selling prices.
+    telling_fields: tuple[str, ...] = ()
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -81,7 +83,8 @@ TABLES = {each.name: each for each in (
     TableKind("suppliers", "Each supplier's order cost, quote, order days, minimum and freight.", fields.SUPPLIER,
         ("Suppliers",), ("supplier",), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=2),
     TableKind("prices", "A price list: sku and unit_cost, with any min_quantity, dates and terms.", fields.PRICE,
-        ("Prices",), ("sku", "unit_cost"), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=3),
+        ("Prices",), ("sku", "unit_cost"), panel=SUPPLY, is_typed_by_user=True, fields_to_recognise=3,
+        telling_fields=("min_quantity", "lead_time_days", "supplier_sku")),
     TableKind("receipts", "Past orders, for real lead times: supplier or sku, order_date and receipt_date.",
         fields.RECEIPT, ("Receipts",), ("order_date", "receipt_date"), panel=SUPPLY, fields_to_recognise=3),
 )}
