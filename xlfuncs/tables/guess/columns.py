@@ -25,6 +25,8 @@ MONEY = (
     r"сумма|цена|выручка"
 )
 _CODE = r"\b(?:sku|code|cod|codigo|codice|kod|artikelnr|артикул|код)\b"
+#: Of a report's opening balance, movements and closing balance, the last is the stock.
+_CLOSING = r"\b(?:closing|ending|final|endbestand|schluss\w*|кон|конечныи)\b"
 _NUMBERS_LINES = r"\b(?:id|no|nr|num|number|key|line|pos|position|po|ean|upc|barcode|year)$"
 #: The words that a header in capitals may run together.
 _JOINED = "ordered|order|quantity|qty|date|number|price|each|unit|sales|sold|ship|invoice|posting|line|amount|type"
@@ -124,7 +126,9 @@ def likely_units(columns: Sequence[Candidate]) -> Candidate | None:
     """Return the likeliest column of units by its values: numbers that differ, and are no money or identifiers."""
 
     def unlikeliness(column: Candidate) -> tuple[bool, ...]:
-        return column.is_identifier, looks_like_money(column, columns), not column.says_units, column.distinct == 1
+        is_closing = bool(re.search(_CLOSING, column.header_words))
+        is_money = looks_like_money(column, columns)
+        return column.is_identifier, is_money, not column.says_units, not is_closing, column.distinct == 1
 
     return min(
         (each for each in columns if each.mostly(is_number) and not each.says_money), key=unlikeliness, default=None

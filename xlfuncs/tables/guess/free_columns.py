@@ -66,7 +66,7 @@ def likely_column(name: str, kind: TableKind, free: list[Candidate], codes: Coll
         dates = filter(holds_dates, free)
         return max(dates, key=lambda column: len(its_words.intersection(words(column.header))), default=None)
     if name == kind.units:
-        return likely_units(free[::-1] if name == "on_hand" else free)  # a closing balance follows its movements
+        return likely_units(free)
     return likely_code(free, codes, repeats=False) if name == "sku" else None
 
 

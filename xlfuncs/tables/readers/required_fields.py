@@ -59,7 +59,7 @@ def _likely_headers(names: list[str], table: Table, reading: Reading) -> dict[st
             likely[heading.field.name] = header
     if "on_hand" in names and "on_hand" not in likely:
         free = free_columns(table, reading)
-        if stock := likely_units(free[::-1]):
+        if stock := likely_units(free):
             likely["on_hand"] = stock.header
             for other in free:
                 if other is not stock and holds_amounts(other):
