@@ -239,7 +239,8 @@ def _within_limits(
 ) -> _LimitedOrder:
     """Return the order cut to the limit on cover, and then to what sells within its shelf life."""
     items = rule.items
-    cover_room = demand_in(profile, items.max_cover_days) - position
+    # Sales that are lost before the order arrives are not made up after an item's last day.
+    cover_room = demand_in(profile, items.max_cover_days) - position - at_arrival.lost * rule.is_ending
     # The smallest order may not fit the cover. It is placed all the same once there is nothing left.
     within_cover = _packs_that_fit(order, items, cover_room, keeps_smallest=(position <= 0) & ~rule.is_ending)
 
