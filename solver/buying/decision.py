@@ -42,6 +42,11 @@ class Decision:
     position: Floats
     #: What will be lost before the order arrives, and so is not ordered.
     lost_before_arrival: Floats
+    #: What the policy calls for; and that after the cap under lost sales, but before late open orders are allowed for.
+    by_policy: Floats
+    capped_for_lost_sales: Floats
+    #: Whether nothing is ordered, because the item has stopped selling although it has stock.
+    has_stopped: Mask
     #: Which limit, if any, holds the order below what is needed.
     held_by_max_order: Mask
     held_by_cover: Mask
@@ -95,9 +100,9 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
     deficit = _level_less_lost_sales(levels, lost) - position
 
     # 3. What the policy orders, and our three reasons to order less.
-    wanted = _policy_order(rule, levels.size.width, deficit)
-    wanted = _capped_for_lost_sales(wanted, rule, levels, stock)
-    wanted = _bridging_late_orders(wanted, rule, profile, levels, late, position, lost)
+    by_policy = _policy_order(rule, levels.size.width, deficit)
+    capped = _capped_for_lost_sales(by_policy, rule, levels, stock)
+    wanted = _bridging_late_orders(capped, rule, profile, levels, late, position, lost)
     has_stopped = _has_stopped_selling(rule, outlook, stock)
     wanted = wanted * ~has_stopped
 
@@ -110,6 +115,9 @@ def decide(rule: Rule, outlook: Outlook, stock: Stock) -> Decision:
         levels=levels,
         position=position,
         lost_before_arrival=lost,
+        by_policy=by_policy,
+        capped_for_lost_sales=capped,
+        has_stopped=has_stopped,
         held_by_max_order=_is_held_by_max_order(packed, rule.items, deficit),
         held_by_cover=limited.within_cover < packed,
         held_by_shelf_life=limited.quantity < limited.within_cover,

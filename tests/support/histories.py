@@ -67,7 +67,7 @@ def warnings(result):
 
 def by_pencil(reason):
     """The sum in a reason, and the result that it states."""
-    text = re.sub(r" \(.*?\)|for the [\d,]+ days?", "", reason.replace(",", "")).replace("of -", "−")
+    text = re.sub(r" \(.*?\)|for the [\d,.]+ days?", "", reason.replace(",", "")).replace("of -", "−")
     text, stated = text.split(": ")[-1].split(" = ")
     total = 0.0
     for sign, term in re.findall(r"(^|\+ |- )([^+-]+)", text):

@@ -1,11 +1,10 @@
 """What an order line gives a buyer to judge it by."""
 
 import datetime as dt
-import re
 
 import numpy as np
 import pytest
-from histories import COSTS, by_pencil, monday, ordered, shop, steady
+from histories import COSTS, monday, ordered, steady
 from pytest import approx
 
 import xlfuncs
@@ -29,29 +28,6 @@ def test_in_a_monthly_history_a_quarter_is_three_months():
 def test_classes_go_by_a_years_value():
     items = [{"sku": f"P{at}", "unit_cost": cost} for at, cost in enumerate([3, 50, 10, 30, 6, 1])]
     assert "".join(row["abc_class"] for row in ordered(np.full((60, 6), 7.0), items).rows) == "CABABC"
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_every_reason_adds_up_to_its_order(seed):
-    rng = np.random.default_rng(seed)
-    sold = shop(110, 60, seed) * (0.013 if seed == 3 else 1)
-    rules = {"backorder_rate": 0, "pack_size": 6, "min_order": 24, "max_order": 90, "max_cover_days": 40}
-    rules |= {"fixed_review_days": 14, "shelf_life_days": 20, "backorders": 3}
-    items = [
-        {"sku": f"P{at}", "on_hand": round(mean * rng.uniform(0, 4), 2 * (seed == 3))}
-        | ({"demand_mean": mean, "demand_sd": mean / 2} if at % 4 == 0 else {})
-        | {name: value for name, value in rules.items() if rng.random() < 0.25}
-        for at, mean in enumerate(sold.mean(axis=0).tolist())
-    ]
-    late = [{"sku": f"P{at}", "quantity": 50, "due_date": monday(120)} for at in range(0, 60, 5)]
-    lines = ordered(sold, items, open_orders=late).rows
-    assert sum(line["order_now"] > 0 for line in lines) > 15
-    for line in lines:
-        position = re.search(r"(?i)position (?:of )?(-?[\d,.]*\d)", line["reason"])[1]
-        assert float(position.replace(",", "")) == approx(line["position"], abs=0.051), line["reason"]
-        if line["order_now"]:
-            total, stated = by_pencil(line["reason"])
-            assert total == approx(stated, abs=1e-9) and stated == approx(line["order_now"], abs=0.006), line["reason"]
 
 
 def test_checks_are_few_and_are_the_lines_with_most_at_risk():
@@ -87,15 +63,8 @@ def test_notes_that_would_say_nothing_are_left_out():
 def test_descriptions_and_the_users_own_columns_come_along(tmp_path):
     item = {"sku": "P0", "Item name": "=Tea", "Vendor item no": "007", "Aisle": "03", "=Odd": "x", "Check": "y"}
     result = ordered(steady(), [item])
-    assert list(result.rows[0].items())[-7:] == [
-        ("supplier_sku", "007"),
-        ("unit_price", None),
-        ("top_up", 0),
-        ("deferred", 0),
-        ("Aisle", "03"),
-        ("=Odd", "x"),
-        ("Check", "y"),
-    ]
+    assert result.rows[0]["supplier_sku"] == "007"
+    assert list(result.rows[0].items())[-4:] == [("expiring_units", 0), ("Aisle", "03"), ("=Odd", "x"), ("Check", "y")]
     result.save(tmp_path / "out.csv")
     header, line = (tmp_path / "out.csv").read_text().splitlines()
     assert "'=Odd" in header and "'=Tea" in line

@@ -32,9 +32,10 @@ from .suppliers import supplier_notes, warn_of_minimums
 
 #: A history is stale when a whole period, and more than this many days, are missing before today. Set by judgement.
 STALE_DAYS = 14
-#: The paper's notes that bear on the orders of a static rule, under each review model.
-_CONTINUOUS_NOTES = (Note.MISMATCH, Note.NEGATIVE_SAFETY, Note.LARGE_ORDER, Note.UNDERSHOOT, Note.NO_PERIODIC)
-_PERIODIC_NOTES = (Note.MISMATCH, Note.WEAKER, Note.PERIODIC_NEGATIVE_SAFETY, Note.LONG_REVIEW)
+#: The paper's notes that bear on the orders of a static rule, under each review model. A negative safety stock is
+#: not among them, since the reason tells of it.
+_CONTINUOUS_NOTES = (Note.MISMATCH, Note.LARGE_ORDER, Note.UNDERSHOOT, Note.NO_PERIODIC)
+_PERIODIC_NOTES = (Note.MISMATCH, Note.WEAKER, Note.LONG_REVIEW)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) 
         log.add_note(rows[line], line_note)
 
     marked = checks(orders, metrics, log)
-    return OrderList(replace(orders, log=log), metrics, reasons(orders), marked)
+    return OrderList(replace(orders, log=log), metrics, reasons(orders, metrics), marked)
 
 
 def _warn_if_stale(estimate: Estimate, today: dt.date, log: Log) -> None:
@@ -125,12 +126,6 @@ def _limit_notes(orders: Orders) -> Notes:
     for line in rows_where(rule.is_ending & (decision.levels.is_capped | decision.held_by_cover | is_ordered)):
         last_day = orders.today + dt.timedelta(rule.items.max_cover_days[line] - 1)
         yield line, note("last-day", f"It is bought only for demand up to {last_day}, its last day.")
-    for line in rows_where(is_ordered & (decision.lost_before_arrival >= 0.5)):
-        lost = units(np.round(decision.lost_before_arrival[line]))
-        yield (
-            line,
-            note("lost-sales", f"About {lost} units will be lost before this order arrives, and are not ordered."),
-        )
     for line in rows_where(decision.held_by_max_order):
         yield line, note("order-held-down", "max_order holds this order below what is needed; order again soon.")
 
