@@ -171,7 +171,8 @@ def test_plants_do_not_each_get_the_sales_of_all():
 def test_open_orders(name, units):
     result = orders("stock_uom" if name == "dozens" else "stock", open_orders=f"po_{name}")
     (row,) = result.rows
-    assert row["on_order"] == units and not warnings(result) and ("no due date" in row["notes"]) == (name == "no_date")
+    assert row["on_order"] == units and not warnings(result)
+    assert ("no due date" in (row["notes"] or "")) == (name == "no_date")
 
 
 def test_every_question_comes_in_one_run_and_each_suggestion_settles_its_own():

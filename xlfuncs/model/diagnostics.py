@@ -80,12 +80,6 @@ def joined(diagnostics: Iterable[Diagnostic]) -> str:
     return " ".join(map(str, diagnostics))
 
 
-def apart_from(notes: Iterable[Diagnostic], checks: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """Return a row's notes without those that its checks already say."""
-    codes = {check.code for check in checks}
-    return [each for each in notes if each.code not in codes]
-
-
 def rows_where(mask: Mask) -> list[int]:
     """Return the positions at which a mask is true."""
     return list(np.flatnonzero(mask).tolist())
@@ -95,7 +89,7 @@ def rows_where(mask: Mask) -> list[int]:
 class Log:
     """A run's diagnostics, by severity and in the order found. A stage writes only in a log that it made or copied."""
 
-    #: By catalogue row. The notes include the checks.
+    #: By catalogue row. The notes include the checks, until an order list takes those that it marks.
     errors: dict[int, tuple[Diagnostic, ...]] = field(default_factory=dict)
     notes: dict[int, tuple[Diagnostic, ...]] = field(default_factory=dict)
     #: About the input as a whole.
@@ -126,6 +120,12 @@ class Log:
     def add_note(self, row: int, diagnostic: Diagnostic) -> None:
         """Record a note or a check on one row."""
         self.notes[row] = (*self.notes.get(row, ()), diagnostic)
+
+    def set_notes(self, row: int, diagnostics: Iterable[Diagnostic]) -> None:
+        """Replace one row's notes. A row that is left with none has no entry."""
+        self.notes[row] = tuple(diagnostics)
+        if not self.notes[row]:
+            del self.notes[row]
 
     def fail(self, row: int, diagnostic: Diagnostic, *names: str) -> None:
         """Give a row an error, which accounts for the fields named."""

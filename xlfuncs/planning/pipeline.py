@@ -32,7 +32,7 @@ def list_orders(
     """Return what to order today, with each line's reason, notes and check."""
     planned = run_pipeline(catalogue, sales, options, side_tables, open_orders)
     orders = order_list(planned, open_orders)
-    metrics = OrderLineMetrics.of(orders, planned.policy)
+    metrics = OrderLineMetrics.of(orders, planned)
     return explain_orders(planned, orders, metrics)
 
 

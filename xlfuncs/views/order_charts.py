@@ -63,10 +63,14 @@ def _demand(orders: Orders, sales: Sales, picked: Indices, today: float) -> list
 
 
 def _captions(found: OrderList, lines: Listing, rows: list[int]) -> list[str]:
-    parts = [lines.cells(name) for name in ("description", "reason")]
+    parts = [lines.cells(name) for name in ("description", "reason", "check")]
     notes = found.orders.log.notes
     return [
-        " ".join(filter(None, [parts[0][row] and f"{parts[0][row]}.", parts[1][row], joined(notes.get(row, ()))]))
+        " ".join(
+            filter(
+                None, [parts[0][row] and f"{parts[0][row]}.", parts[1][row], parts[2][row], joined(notes.get(row, ()))]
+            )
+        )
         for row in rows
     ]
 

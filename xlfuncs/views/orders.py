@@ -12,8 +12,8 @@ from solver.base import Floats, Indices, round_down
 from solver.fields import Field
 
 from ..model.catalogue import UNIT_OF
-from ..model.cells import as_texts, counted
-from ..model.diagnostics import apart_from, joined
+from ..model.cells import as_texts, counted, units
+from ..model.diagnostics import joined
 from ..planning.explain.orders import OrderList, expediting_notes
 from ..planning.orders.order_list import STATUSES, Orders
 from . import purchasing, suppliers
@@ -52,6 +52,8 @@ FAILED = "error"
 SPARKLINE = text_field("sales", "Sales, last year")
 _AT_RISK = Field("at_risk", "At risk", "", "", number_format="#,##0.00")
 _FURTHEST_DAYS = 36_500
+#: A smaller share of demand would show as 0.0%.
+_LEAST_SHARE_SHOWN = 0.0005
 
 
 def spread(orders: Orders, values: Floats) -> Floats:
@@ -158,10 +160,18 @@ def _explanation_columns(order_list: OrderList) -> dict[str, Any]:
         "abc_class": _chosen_texts(orders, "ABC", order_list.metrics.abc_class),
         "reason": _chosen_texts(orders, order_list.reasons, np.arange(len(orders.rows))),
         "check": [joined(order_list.checks.get(row, ())) or None for row in rows],
-        "notes": [joined(orders.log.notes.get(row, ())) or None for row in rows],
+        "notes": _notes_apart_from_expediting(orders),
         "expedite": [expediting_advice.get(row) for row in rows],
         "error": error_column(orders.log, len(rows)),
     }
+
+
+def _notes_apart_from_expediting(orders: Orders) -> list[str | None]:
+    """Return each row's notes, without the one that the expedite field has."""
+    cells: list[str | None] = [None] * len(orders.catalogue)
+    for row, notes in orders.log.notes.items():
+        cells[row] = joined(each for each in notes if each.code != "expedite") or None
+    return cells
 
 
 def with_own_columns(lines: Listing, orders: Orders) -> Listing:
@@ -210,25 +220,26 @@ def has_history(orders: Orders) -> bool:
     return orders.sales is not None and not orders.sales.is_blank
 
 
-def _without_repeated_notes(order_list: OrderList, lines: Listing) -> Listing:
-    """Return the lines without the notes that only repeat their checks."""
-    cells = lines.cells("notes")
-    for row, checks in order_list.checks.items():
-        cells[row] = joined(apart_from(order_list.orders.log.notes.get(row, ()), checks)) or None
+def _with_all_notes(orders: Orders, lines: Listing) -> Listing:
+    """Return the lines with the advice to expedite among their notes, for a view that has no column for it."""
+    cells = [joined(orders.log.notes.get(row, ())) or None for row in range(len(lines))]
     return replace(lines, columns={**lines.columns, "notes": cells})
 
 
 def for_reading(order_list: OrderList, lines: Listing) -> Listing:
     """Return the lines for a workbook or the terminal: in input order, with room for sparklines and no empty column."""
     sparklines = Listing([SPARKLINE], {"sales": [None] * len(lines)})
-    lines = _without_repeated_notes(order_list, lines).beside(sparklines)
+    lines = _with_all_notes(order_list.orders, lines).beside(sparklines)
     lines = purchasing.naming_home_currency(lines, order_list.orders.catalogue.purchasing)
     return _without_empty_columns(order_list.orders, lines)
 
 
 def most_urgent_first(order_list: OrderList) -> Listing:
-    """Return the lines for a cell. A line that failed says so under Status and Check, which are seen first."""
-    lines = _without_repeated_notes(order_list, order_listing(order_list))
+    """Return the lines for a cell. A line that failed says so under Status and Check, which are seen first.
+
+    A cell has no summary, so what is true of the whole list is said in the first line's notes.
+    """
+    lines = _with_all_notes(order_list.orders, order_listing(order_list))
     statuses = lines.cells("status")
     checks = lines.cells("check")
     errors = lines.cells("error")
@@ -236,8 +247,13 @@ def most_urgent_first(order_list: OrderList) -> Listing:
         statuses[row] = FAILED
         checks[row] = errors[row]
     reasons = _reasons_with_purchases(order_list.orders, lines)
-    lines = replace(lines, columns={**lines.columns, "status": statuses, "check": checks, "reason": reasons})
-    return lines.only(*IN_A_CELL).take(urgency(order_list.orders))
+    rows = urgency(order_list.orders)
+    notes = lines.cells("notes")
+    remarks = [*map(str, order_list.remarks), *_dormancy_headlines(order_list)]
+    if remarks and rows:
+        notes[rows[0]] = " ".join([notes[rows[0]] or "", *remarks]).strip()
+    changed = {"status": statuses, "check": checks, "reason": reasons, "notes": notes}
+    return replace(lines, columns={**lines.columns, **changed}).only(*IN_A_CELL).take(rows)
 
 
 def _reasons_with_purchases(orders: Orders, lines: Listing) -> list[str | None]:
@@ -258,7 +274,7 @@ def own_columns(orders: Orders) -> Listing:
 def to_check(order_list: OrderList, lines: Listing) -> Listing:
     """Return the lines that have a check, the most money at risk first. ``lines`` are in input order."""
     orders = order_list.orders
-    value_at_risk = spread(orders, order_list.metrics.at_risk) * orders.catalogue.column("unit_cost")
+    value_at_risk = spread(orders, order_list.at_risk) * orders.catalogue.column("unit_cost")
     if not np.isnan(value_at_risk).all():
         at_risk = purchasing.field_in(_AT_RISK, purchasing.home_name(orders.catalogue.purchasing))
         lines = lines.beside(Listing([at_risk], {"at_risk": value_at_risk}))
@@ -288,11 +304,33 @@ def headlines(order_list: OrderList) -> list[str]:
         f"Of {counted(len(orders.catalogue), 'item')}: {', '.join(statuses)}.",
     ]
     if order_list.checks:
-        sentences.append(f"Check {counted(len(order_list.checks), 'line')} before you order.")
+        sentences.append(_check_headline(order_list))
     if orders.excess.any():
         unit_cost = orders.catalogue.column("unit_cost")[orders.rows]
         sentences.append(f"Excess stock: {_items_and_worth(orders.excess, unit_cost, home)}.")
-    return sentences
+    return sentences + _dormancy_headlines(order_list)
+
+
+def _check_headline(order_list: OrderList) -> str:
+    quantity = spread(order_list.orders, order_list.orders.quantity)[list(order_list.checks)]
+    lines = counted(len(quantity), "line")
+    without_order = np.count_nonzero(quantity == 0)
+    if without_order == len(quantity):
+        return f"Check {lines} with no order."
+    return f"Check {lines} before you order{f', {without_order:,} of them with no order' if without_order else ''}."
+
+
+def _dormancy_headlines(order_list: OrderList) -> list[str]:
+    """Return what the fill rate leaves out, if any item gets no stock because it has gone quiet."""
+    dormant = order_list.metrics.dormant_demand
+    if dormant is None or dormant.units <= _LEAST_SHARE_SHOWN * dormant.all_units:
+        return []
+    periods = counted(dormant.periods, order_list.orders.projection.profile.calendar.noun)
+    share = f"{dormant.units / dormant.all_units:.1%} of demand ({units(dormant.units)} of {units(dormant.all_units)})"
+    return [
+        f"No stock is bought for {counted(dormant.item_count, 'item')} whose sales have stopped. In the last "
+        f"{periods}, {share} came from items that had been as quiet; the fill rate leaves that out."
+    ]
 
 
 def _items_and_worth(quantity: Floats, unit_cost: Floats, currency: str) -> str:

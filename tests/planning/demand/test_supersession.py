@@ -21,7 +21,7 @@ def test_the_last_of_a_chain_is_planned_as_if_it_had_sold_it_all():
     *old, new = ordered(HANDED_ON, with_stock(10, 20, 30)).rows
     same = ("order_now", "position", "stock_level", "recent_sales", "last_year_sales", "covers_until")
     assert [new[name] for name in same] == [whole[name] for name in same] and new["on_hand"] == 30
-    assert [(row["status"], row["order_now"], row["notes"]) for row in old] == [
+    assert [(row["status"], row["order_now"], row["reason"]) for row in old] == [
         ("discontinued", 0, "It is replaced by P2.")
     ] * 2
     plans = xlfuncs.plan(CHAIN, history=wide(HANDED_ON), set=COSTS).rows

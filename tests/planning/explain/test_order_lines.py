@@ -36,7 +36,8 @@ def test_checks_are_few_and_are_the_lines_with_most_at_risk():
     sold[-8:, :20] = 0
     lines = ordered(sold, [{"sku": f"P{at}", "unit_cost": 1.5**at} for at in range(100)]).rows
     assert [at for at, line in enumerate(lines) if line["check"]] == list(range(10, 20))
-    assert all("Looks like a stock-out" in line["notes"] for line in lines[:20])
+    assert all("Looks like a stock-out" in line["notes"] for line in lines[:10])
+    assert all("Looks like a stock-out" in line["check"] and not line["notes"] for line in lines[10:20])
 
 
 @pytest.mark.parametrize(

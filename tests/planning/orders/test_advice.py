@@ -37,7 +37,7 @@ SEEDS = range(4)
 
 
 def accepts(line, note=False, **ranges):
-    assert line["notes"] or not note, line
+    assert line["check"] or line["notes"] or not note, line
     assert all(low <= line[name] <= high for name, (low, high) in ranges.items()), line
 
 

@@ -76,7 +76,7 @@ def test_lots_beyond_the_stock_on_hand_were_the_oldest():
 
 def test_the_note_tells_the_near_waste_from_the_rest():
     (line,) = lines(items(1000), [(0, 100, 5), (0, 900, 40)])
-    assert line["notes"] == f"About 600 will expire unsold by {day(39)}, 50 of them by {day(4)}."
+    assert line["check"] == f"About 600 will expire unsold by {day(39)}, 50 of them by {day(4)}."
 
 
 def test_a_suppliers_order_days_bring_a_later_lot_within_the_interval():

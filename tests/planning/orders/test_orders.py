@@ -1,6 +1,7 @@
 """What to order today, on cases worked out step by step, and against the backtest."""
 
 import datetime as dt
+import re
 
 import numpy as np
 import openpyxl
@@ -79,9 +80,8 @@ def test_open_orders_by_their_due_dates():
     in_time, late = line([(200, 5)], on_hand=50), line([(200, 6)], on_hand=50)
     has(in_time, status="fine", stockout_date=day(25), days_of_cover=5, notes=None)
     has(late, status="will run out", stockout_date=day(5), order_now=0)
-    assert (
-        "200 arrive after the stock-out" in late["notes"] and "30 are overdue" in line([(30, -1)], on_hand=300)["notes"]
-    )
+    assert "about 10 will go short. Ask for the 200 on order sooner" in late["check"]
+    assert "30 are overdue" in line([(30, -1)], on_hand=300)["notes"]
     # 30 are lost on days 5 to 8; the 40 then last to day 12, and 20 more are lost: order 230 − 90 − 50.
     has(line([(40, 8)], on_hand=50, backorder_rate=0, **WEEKLY), order_now=90)
 
@@ -94,7 +94,7 @@ def test_which_days_to_buy():
     # 36 days of stock and 56 of lead time: 14 days at 0.40 and 6 at 1.20 save 20 days' demand.
     row = line(on_hand=360, components=names)
     has(row, expedite_cost=12.8, units_saved=200, arrival_date=day(36))
-    assert "Shorten X by 14 days, Y by 6 days: it costs 12.80 on this order, and saves 200 units" in row["notes"]
+    assert "Shorten X by 14 days, Y by 6 days: it costs 12.80 on this order, and saves 200 units" in row["expedite"]
     has(line(on_hand=100, components=names), expedite_cost=57.4, units_saved=350, arrival_date=day(21))
     has(line(on_hand=570, components=names), status="order now", expedite=None)
     # A day short costs 10 × 0.30, so a day at 5.00 is not worth buying.
@@ -107,7 +107,7 @@ def test_no_day_is_bought_for_more_than_the_shortage_is_worth(keywords):
     parts, item = [["normal", "minimum", "cost"], [15, 14, 5000]], ITEM | {"on_hand": 140}
     for items, default in (([item | {"shortage_cost": 0.3}], {}), ([item], {"shortage_cost": 0.3})):
         has(xlfuncs.orders(items, components=parts, set=default, **keywords).rows[0], expedite=None)
-    assert "more than those units cost" in xlfuncs.orders([item], components=parts, **keywords).rows[0]["notes"]
+    assert "more than the units saved" in xlfuncs.orders([item], components=parts, **keywords).rows[0]["notes"]
 
 
 def test_stock_that_is_blank_bad_or_negative():
@@ -116,7 +116,7 @@ def test_stock_that_is_blank_bad_or_negative():
     ).rows
     assert "on_hand is required" in rows[0]["error"] and "#N/A" in rows[1]["error"] and rows[0]["order_now"] is None
     has(rows[2], status="out of stock", position=-40, order_now=300, days_of_cover=0)
-    assert "40 counts as owed" in rows[2]["notes"] and rows[3]["status"] == "fine"
+    assert "40 counts as owed" in rows[2]["check"] and rows[3]["status"] == "fine"
     with pytest.raises(InputError, match="nothing for: on_hand"):
         xlfuncs.orders([ITEM])
 
@@ -189,12 +189,9 @@ def test_an_item_that_is_out_or_will_be_has_an_order_or_the_reason_why_not(seed)
     rules = {"backorder_rate": 0, "pack_size": 240, "max_cover_days": 12, "shelf_life_days": 9, "on_order": 400}
     rules |= WEEKLY | {"order_cost": 900, "min_safety_stock": None, "fill_rate": 0.7, "service_basis": "published"}
     row = line(on_hand=rng.choice([0, 0, 100]), **{name: each for name, each in rules.items() if rng.random() < 0.4})
-    assert (
-        row["order_now"]
-        or row["status"] in ("fine", "excess")
-        or "No order" in row["notes"]
-        or "No new order" in row["notes"]
-    )
+    why_not = "No order|No new order|the fill rate allows a shortage|less [0-9]+ for max_cover_days"
+    said = f"{row['reason']} {row['check']} {row['notes']}"
+    assert row["order_now"] or row["status"] in ("fine", "excess") or re.search(why_not, said)
 
 
 @pytest.mark.parametrize("rate", [0, 0.5])

@@ -119,7 +119,8 @@ def test_no_mix_of_terms_breaks_a_limit(seed):
             if line["order_now"] or line["status"] == "waiting":
                 assert by_pencil(line["reason"]) == approx((line["order_now"],) * 2, abs=0.051), line["reason"]
             if not (units := line["order_now"]):
-                assert line["status"] not in ("out of stock", "will run out", "waiting") or line["notes"]
+                says_why = line["check"] or line["notes"] or "the fill rate allows a shortage" in line["reason"]
+                assert line["status"] not in ("out of stock", "will run out", "waiting") or says_why
                 continue
             price = [row["unit_cost"], *(price for least, price in breaks.get(row["sku"], ()) if units >= least)][-1]
             worth[row["supplier"]] += units * price

@@ -7,7 +7,7 @@ from .history import history_notes
 from .user_forecast import user_forecast_notes
 
 
-def explain_demand(planned: Planned) -> Log:
+def explain_demand(planned: Planned, *, is_order_list: bool = False) -> Log:
     """Return the run's log so far, with the notes on each item's links, events, forecast and history."""
     log = planned.policy.valid.log.copy()
     estimate = planned.estimate
@@ -19,7 +19,7 @@ def explain_demand(planned: Planned) -> Log:
         notes += event_notes(planned.side_tables.events, planned.catalogue, estimate)
     if planned.user_forecast_accuracy:
         notes += user_forecast_notes(estimate, planned.user_forecast_accuracy, log)
-    notes += history_notes(estimate, log)
+    notes += history_notes(estimate, log, is_order_list=is_order_list)
     for row, note in notes:
         if row not in log.errors:
             log.add_note(row, note)

@@ -1,18 +1,18 @@
-"""The exception list: the few order lines that deserve a check before they are placed.
+"""The exception list: the few lines that deserve a check, for what they order or for what they leave undone.
 
 Its thresholds decide only which lines are marked, and are set by judgement.
 """
 
-from itertools import chain
+import datetime as dt
 
 import numpy as np
 
 from solver.base import DAYS_PER_YEAR, Floats, Mask
 
 from ...model.cells import units
-from ...model.diagnostics import Diagnostic, Log, Notes, Severity, apart_from, note, rows_where
+from ...model.diagnostics import Diagnostic, Log, Notes, Severity, note, rows_where
 from ..orders.metrics import OrderLineMetrics
-from ..orders.order_list import Orders
+from ..orders.order_list import Orders, Status
 from .limits import MANY_YEARS, years_of_stock_notes
 
 #: At most this share of the lines is marked, but a short list may have this many.
@@ -30,31 +30,106 @@ AMPLE_DAYS = 28
 AMPLE_UNITS = 3
 
 
-def checks(orders: Orders, metrics: OrderLineMetrics, log: Log) -> dict[int, tuple[Diagnostic, ...]]:
-    """Return the checks on the lines that order something, by row, with the most money at risk first.
+def order_checks(orders: Orders, metrics: OrderLineMetrics) -> Notes:
+    """Yield, by line, the checks that only a finished order list can show."""
+    is_ordered = orders.quantity > 0
+    long_stock = [(line, check) for line, check in _long_stock(orders, metrics) if is_ordered[line]]
+    yield from long_stock
+    yield from ((line, check) for line, check in _far_from_sales(orders, metrics) if is_ordered[line])
+    yield from _lone_peaks(orders, metrics)
+    yield from _last_units(orders, metrics, np.isin(np.arange(len(is_ordered)), [line for line, _ in long_stock]))
+    yield from _shortages(orders, metrics)
 
-    They are the notes in the ``log`` that ask for a check, and those found here. Any that find no room on the list are
-    put first among their row's notes.
+
+def exception_list(
+    orders: Orders, metrics: OrderLineMetrics, log: Log
+) -> tuple[dict[int, tuple[Diagnostic, ...]], Floats]:
+    """Move the checks with the most money at risk out of the log's notes. Return them by row, and the units by line.
+
+    A check that puts nothing at risk stays a note, as a doubt about the size of an order does on a line with no order.
+    Any that find no room on the list are put first among their row's notes.
     """
     rows = orders.rows.tolist()
-    is_ordered = orders.quantity > 0
+    units_by_code = _units_at_risk(orders, metrics)
+    at_risk = np.zeros(len(rows))
     by_line: dict[int, list[Diagnostic]] = {}
-    logged = ((line, each) for line in rows_where(is_ordered) for each in log.notes.get(rows[line], ()))
-    for line, diagnostic in chain(logged, _long_stock(orders, metrics), _far_from_sales(orders, metrics)):
-        if is_ordered[line] and diagnostic.severity is Severity.CHECK:
-            by_line.setdefault(line, []).append(diagnostic)
+    for line, row in enumerate(rows):
+        for check in (each for each in log.notes.get(row, ()) if each.severity is Severity.CHECK):
+            units_at_risk = max(metrics.at_risk[line], units_by_code.get(check.code, metrics.at_risk)[line])
+            if units_at_risk > 0:
+                by_line.setdefault(line, []).append(check)
+                at_risk[line] = max(at_risk[line], units_at_risk)
 
-    money_at_risk = (metrics.at_risk * metrics.worth).tolist()
+    money_at_risk = (at_risk * metrics.worth).tolist()
     ranked = sorted(by_line, key=lambda line: -money_at_risk[line])
     room = max(int(MOST_MARKED * len(rows)), ALWAYS_ROOM_FOR)
-    marked, unmarked = ranked[:room], ranked[room:]
-    for line in unmarked:
-        other_notes = apart_from(log.notes.get(rows[line], ()), by_line[line])
-        log.notes[rows[line]] = tuple(dict.fromkeys([*by_line[line], *other_notes]))
-    if unmarked:
-        text = f"Check marks the {room:,} orders with the most at risk; {len(unmarked):,} smaller ones have a note."
+    for rank, line in enumerate(ranked):
+        other_notes = [each for each in log.notes[rows[line]] if each not in by_line[line]]
+        log.set_notes(rows[line], other_notes if rank < room else by_line[line] + other_notes)
+    if len(ranked) > room:
+        text = f"Check marks the {room:,} lines with the most at risk; the rest ({len(ranked) - room:,}) have a note."
         log.info("checks-overflow", text)
-    return {rows[line]: tuple(by_line[line]) for line in marked}
+    return {rows[line]: tuple(by_line[line]) for line in ranked[:room]}, at_risk
+
+
+def _units_at_risk(orders: Orders, metrics: OrderLineMetrics) -> dict[str, Floats]:
+    """Return, by a check's code, the units that it puts at risk on each line apart from the unsold part of an order."""
+    risks = metrics.risks
+    for_a_peak = np.zeros(len(orders.rows))
+    for peak in metrics.lone_peaks:
+        for_a_peak[peak.line] = peak.units
+    one_unit = np.ones(len(orders.rows))
+    return {
+        "overdue-orders": risks.overdue,
+        "shortage": risks.shortage,
+        "undated-shortage": risks.undated,
+        "expiring-stock": risks.expiring,
+        "negative-stock": risks.negative_stock,
+        "no-recent-sales": risks.phantom_stock,
+        "ongoing-shift": risks.surge,
+        "lone-peak": for_a_peak,
+        "last-unit": one_unit,
+        "nothing-to-borrow": one_unit,  # its demand is not known
+    }
+
+
+def _shortages(orders: Orders, metrics: OrderLineMetrics) -> Notes:
+    """Yield a check where a line orders nothing, and goes short by more than its plan allows for."""
+    risks = metrics.risks
+    for line in rows_where(risks.shortage > 0):
+        state = "is out of stock"
+        if orders.status[line] != Status.OUT_OF_STOCK:
+            state = f"runs out on {orders.today + dt.timedelta(int(orders.stockout_day[line] + 1e-9))}"
+        text = f"It {state}, and nothing is ordered today: about {units(risks.shortage[line])} will go short."
+        on_order = orders.projection.stock.on_order[line]
+        if on_order > 0:
+            text += f" Ask for the {on_order:,g} on order sooner."
+        yield line, note("shortage", text, needs_check=True)
+    for line in rows_where((risks.undated > 0) & (risks.shortage == 0)):
+        text = "It is out of stock, and what is on order has no due date. No new order is placed, so ask when it comes."
+        yield line, note("undated-shortage", text, needs_check=True)
+
+
+def _lone_peaks(orders: Orders, metrics: OrderLineMetrics) -> Notes:
+    calendar = orders.projection.profile.calendar
+    for peak in metrics.lone_peaks:
+        seen = (
+            f"{units(peak.sold)} in {calendar.label(peak.seen_in)}, against about {units(peak.usual)} a {calendar.noun}"
+        )
+        text = f"About {units(peak.units)} of this order are for a peak seen only once: {seen}. Will it come again?"
+        yield peak.line, note("lone-peak", text, needs_check=True)
+
+
+def _last_units(orders: Orders, metrics: OrderLineMetrics, has_long_stock: Mask) -> Notes:
+    """Yield what one unit fewer of a dear, slow part saves, and the fill rate of always holding one fewer."""
+    last = metrics.last_unit
+    for line in rows_where(last.can_be_left & (last.is_dear_to_hold | (last.is_dear & has_long_stock))):
+        saving = f"{last.saving[line]:,.2f}"
+        if np.isnan(last.saving[line]):
+            saving = f"up to {orders.rule.items.holding_cost[line]:,.2f} a year"
+        rates = f"{orders.fill_rate_with_one_fewer[line]:.1%} in place of {orders.expected_fill_rate[line]:.1%}"
+        text = f"One unit fewer saves {saving}, and leaves a fill rate of {rates}."
+        yield line, note("last-unit", text, needs_check=True)
 
 
 def _borrows_demand(orders: Orders) -> Mask:
@@ -82,7 +157,8 @@ def _long_stock(orders: Orders, metrics: OrderLineMetrics) -> Notes:
     is_ample = (days > np.maximum(AMPLE_INTERVALS * interval, interval + AMPLE_DAYS)) & np.isfinite(days)
     is_ample &= position > AMPLE_INTERVALS * profile.cumulative(interval) + AMPLE_UNITS * one_unit
     for line in rows_where(is_unremarked & is_ample & (orders.purchase.top_up == 0)):
-        text = f"It already has {_duration(days[line])} of stock; this order is for the chance of a surge."
+        where = "in stock and on order" if orders.projection.stock.on_order[line] else "of stock"
+        text = f"It already has {_duration(days[line])} {where}; this order is for the chance of a surge."
         yield line, note("ample-stock", text, needs_check=True)
 
 

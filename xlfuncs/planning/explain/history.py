@@ -22,17 +22,17 @@ MARKED_SEASON = 1.5
 USUAL_INDEX_AFTER = 0.8
 #: A new item with a life of no more weeks than this needs a check.
 FEW_WEEKS = 4
-#: What would be said alike of more rows than this is said once.
+#: What would be said alike of more rows of a plan than this is said once. An order list always says it once.
 FEW_ROWS = 10
 #: For how many years an outlier, and a level shift, are still mentioned.
 OUTLIER_YEARS = 2
 LEVEL_SHIFT_YEARS = 0.5
 
 
-def history_notes(estimate: Estimate, log: Log) -> Notes:
+def history_notes(estimate: Estimate, log: Log, *, is_order_list: bool) -> Notes:
     """Yield the notes on each row's history. Those on its level are only for a row that takes its mean from it."""
     uses_history = estimate.mean_estimated & ~estimate.has_user_forecast
-    yield from _short_histories(estimate, uses_history, log)
+    yield from _short_histories(estimate, uses_history, log, few_rows=0 if is_order_list else FEW_ROWS)
     forecast = estimate.forecast
     if forecast is None:
         return
@@ -46,7 +46,7 @@ def history_notes(estimate: Estimate, log: Log) -> Notes:
     )
 
 
-def _short_histories(estimate: Estimate, uses_history: Mask, log: Log) -> Notes:
+def _short_histories(estimate: Estimate, uses_history: Mask, log: Log, few_rows: int) -> Notes:
     calendar = estimate.sales.calendar
     days = estimate.periods * calendar.period_days
     is_new = estimate.forecast.is_new if estimate.forecast else np.zeros(len(days), dtype=bool)
@@ -54,7 +54,7 @@ def _short_histories(estimate: Estimate, uses_history: Mask, log: Log) -> Notes:
     for row in rows_where(is_new & is_short):
         text = f"New item: planned from the {counted(int(estimate.periods[row]), calendar.noun)} since its first sale."
         yield row, note("new-item", text, needs_check=days[row] <= 7 * FEW_WEEKS)
-    if len(calendar) < calendar.year and np.count_nonzero(is_short) > FEW_ROWS:
+    if len(calendar) < calendar.year and np.count_nonzero(is_short) > few_rows:
         log.info("short-history", "The history is less than a year long, so a season may be missing.")
         return
     for row in rows_where(~is_new & is_short):
@@ -111,7 +111,9 @@ def _shifts(forecast: Forecast, rows: Mask) -> Notes:
         what = f"One-off order: {units(sold)} in {first}"
         if periods > 1:
             what = f"One-off peak: {units(sold)} in the {counted(periods, calendar.noun)} from {first}"
-        yield row, note("outlier", f"{what} is left out, and no stock is held for another.")
+        is_in_last_quarter = outlier.last_period[row] >= len(calendar) - calendar.year / 4
+        code = "recent-outlier" if is_in_last_quarter else "outlier"
+        yield row, note(code, f"{what} is left out, and no stock is held for another.")
 
     is_recent = level_shift.last_period > len(calendar) - LEVEL_SHIFT_YEARS * calendar.year
     for row, _, first, _ in _stretches(forecast, level_shift, rows & is_recent & (forecast.states.level[0] > 0)):

@@ -10,24 +10,24 @@ from itertools import chain
 
 import numpy as np
 
-from solver.base import DAYS_PER_YEAR
+from solver.base import Floats
 from solver.buying.decision import NOISE
 from solver.paper.notes import BITS, Note
 
 from ...model.cells import counted, units
 from ...model.diagnostics import Diagnostic, Log, Notes, note, rows_where
 from ..demand.estimate import Estimate
-from ..demand.phase_out import why_ended
 from ..orders.metrics import OrderLineMetrics
 from ..orders.order_list import Orders, Status
 from ..policy.limits import FILL_RATE_TOLERANCE, spoils_first
 from ..results import Planned
 from .bridging import other_supplier_notes
 from .demand import explain_demand
-from .exceptions import checks
+from .exceptions import exception_list, order_checks
 from .expiry import expiry_notes
-from .limits import limit_name, limit_notes, years_of_stock_notes
+from .limits import limit_name, limit_notes
 from .reasons import reasons
+from .relevance import relevant, say_common_notes_once
 from .suppliers import supplier_notes, warn_of_minimums
 
 #: A history is stale when a whole period, and more than this many days, are missing before today. Set by judgement.
@@ -46,13 +46,17 @@ class OrderList:
     metrics: OrderLineMetrics
     #: By line.
     reasons: list[str]
-    #: By catalogue row, the most money at risk first.
+    #: By catalogue row, the most money at risk first. The log's notes do not repeat them.
     checks: dict[int, tuple[Diagnostic, ...]]
+    #: By line: the units that its checks put at risk.
+    at_risk: Floats
+    #: The log's messages that qualify every line, for a view that shows no others.
+    remarks: list[Diagnostic]
 
 
 def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) -> OrderList:
     """Return the order list with its words."""
-    log = explain_demand(planned).followed_by(orders.log)
+    log = explain_demand(planned, is_order_list=True).followed_by(orders.log)
     if planned.estimate:
         _warn_if_stale(planned.estimate, orders.today, log)
     warn_of_minimums(orders, log)
@@ -64,7 +68,7 @@ def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) 
         supplier_notes(orders),
         _limit_notes(orders),
         _no_order_notes(orders),
-        _open_order_notes(orders),
+        _open_order_notes(orders, metrics),
         expediting_notes(orders),
         _dear_expediting_notes(orders),
         other_supplier_notes(orders),
@@ -72,12 +76,18 @@ def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) 
     for line, line_note in notes:
         log.add_note(rows[line], line_note)
     for line in rows_where(orders.has_ended):  # little else matters of an item that is no longer bought
-        log.notes[rows[line]] = (_ended_note(orders, line),)
-    for line, line_note in expiry_notes(orders):
+        log.set_notes(rows[line], _ended_notes(orders, line))
+    for line, line_note in chain(expiry_notes(orders), order_checks(orders, metrics)):
         log.add_note(rows[line], line_note)
+    for line, row in enumerate(rows):
+        if row in log.notes:
+            log.set_notes(row, relevant(line, log.notes[row], orders, metrics))
 
-    marked = checks(orders, metrics, log)
-    return OrderList(replace(orders, log=log), metrics, reasons(orders, metrics), marked)
+    checks, at_risk = exception_list(orders, metrics, log)
+    remarks = [each for each in log.messages if each.code == "short-history"]
+    common = say_common_notes_once(rows, log)
+    log.add(*common)
+    return OrderList(replace(orders, log=log), metrics, reasons(orders, metrics), checks, at_risk, remarks + common)
 
 
 def _warn_if_stale(estimate: Estimate, today: dt.date, log: Log) -> None:
@@ -92,10 +102,10 @@ def _warn_if_stale(estimate: Estimate, today: dt.date, log: Log) -> None:
         )
 
 
-def _ended_note(orders: Orders, line: int) -> Diagnostic:
-    text = why_ended(orders.catalogue, int(orders.rows[line]))
+def _ended_notes(orders: Orders, line: int) -> list[Diagnostic]:
+    """Return what is left to say of an item that is no longer bought. Its reason says why it is not."""
     on_order = orders.projection.stock.on_order[line]
-    return note("discontinued", f"{text} {units(on_order)} are still on order." if on_order else text)
+    return [note("discontinued", f"{units(on_order)} are still on order.")] if on_order else []
 
 
 def _static_plan_notes(orders: Orders, metrics: OrderLineMetrics, *, is_periodic: bool) -> Notes:
@@ -114,7 +124,7 @@ def _static_plan_notes(orders: Orders, metrics: OrderLineMetrics, *, is_periodic
 
 
 def _limit_notes(orders: Orders) -> Notes:
-    """Yield what each limit did to today's level and order, and any stock that wants a limit."""
+    """Yield what each limit did to today's level and order."""
     decision, rule = orders.decision, orders.rule
     is_ordered = orders.quantity > 0
     asked = 1 - rule.shortfall
@@ -131,32 +141,27 @@ def _limit_notes(orders: Orders) -> Notes:
 
     holds = {"max_cover_days": decision.held_by_cover & ~rule.is_ending, "shelf_life_days": decision.held_by_shelf_life}
     for limit, is_held in holds.items():
-        for line in rows_where(is_held & is_ordered):
-            yield line, note("order-held-down", f"{limit} holds this order down.")
         for line in rows_where(is_held & ~is_ordered & (decision.quantity == 0)):
             text = f"No order: even the smallest is more than {limit} allows. Ask for a smaller one."
             yield line, note("smallest-order-exceeds-limit", text)
 
-    position_after = np.where(is_ordered & rule.follows_forecast, decision.position + orders.quantity, 0.0)
-    yield from years_of_stock_notes(position_after, orders.projection.profile.cumulative(DAYS_PER_YEAR))
-
 
 def _no_order_notes(orders: Orders) -> Notes:
-    """Yield why an item that is out, or will run out, has no order, where no other note says so."""
+    """Yield why an item that is out, or will run out, has no order, where neither its reason nor a limit says so."""
     decision, on_order = orders.decision, orders.projection.stock.on_order
     runs_out = (orders.status == Status.OUT_OF_STOCK) | (orders.status == Status.WILL_RUN_OUT)
     wants_none = (orders.quantity == 0) & (decision.quantity == 0)
     for line in rows_where(runs_out & wants_none & ~decision.held_by_cover & ~decision.held_by_shelf_life):
         if on_order[line] > 0:
-            text = f"No new order: the {units(on_order[line])} on order are enough, once they come."
+            yield (
+                line,
+                note("no-order", f"No new order: the {units(on_order[line])} on order are enough, once they come."),
+            )
         elif decision.levels.is_capped[line] or orders.level[line] == 0:
-            text = "No order: its limits, or its costs, leave no room for stock yet."
-        else:
-            text = f"No order until the position is down to {units(orders.level[line])}: the plan allows this gap."
-        yield line, note("no-order", text)
+            yield line, note("no-order", "No order: its limits, or its costs, leave no room for stock yet.")
 
 
-def _open_order_notes(orders: Orders) -> Notes:
+def _open_order_notes(orders: Orders, metrics: OrderLineMetrics) -> Notes:
     """Yield the open orders to chase: those with no date, those overdue, and those that come after the stock-out."""
     stock, incoming = orders.projection.stock, orders.positions.incoming
     if not incoming.is_dated:
@@ -165,14 +170,18 @@ def _open_order_notes(orders: Orders) -> Notes:
             needed_by = orders.today + dt.timedelta(int(orders.days_of_cover[line]))
             yield line, note("undated-open-orders", f"What is on order has no due date, and is needed by {needed_by}.")
 
-    overdue = incoming.overdue[orders.rows]
+    overdue = orders.inheritance.pooled(incoming.overdue)
+    days_late = orders.inheritance.largest(incoming.days_late)
+    days_to_come = orders.inheritance.largest(incoming.overdue_days)
     for line in rows_where(overdue > 0):
-        days = incoming.overdue_days[orders.rows[line]]
         when = "counted as arriving today"
-        if days > 0:
-            when = f"expected by {orders.today + dt.timedelta(math.ceil(days))}, going by the receipts"
-        text = f"Open orders for {overdue[line]:,g} are overdue, and are {when}: chase them."
-        yield line, note("overdue-orders", text, needs_check=True)
+        if days_to_come[line] > 0:
+            when = f"expected by {orders.today + dt.timedelta(math.ceil(days_to_come[line]))}, going by the receipts"
+        since = orders.today - dt.timedelta(days_late[line])
+        text = f"Open orders for {overdue[line]:,g} are overdue, the oldest since {since}, and are {when}: chase them."
+        if is_leaned_on := metrics.risks.overdue[line] > 0:
+            text += " If they will not come, cancel them and run the list again."
+        yield line, note("overdue-orders", text, needs_check=is_leaned_on)
 
     arrivals = stock.arrivals
     is_after_stockout = arrivals.day > orders.stockout_day[arrivals.item] + NOISE
@@ -211,5 +220,5 @@ def _dear_expediting_notes(orders: Orders) -> Notes:
     planned_cost = rule.cost_per_order - rule.items.order_cost
     value_saved = expediting.units_saved * orders.catalogue.column("unit_cost")[orders.rows]
     for line in rows_where((expediting.cost - planned_cost > value_saved + NOISE) & ~expediting.was_weighed):
-        text = "That is more than those units cost; give a shortage_cost, and only days that pay are bought."
+        text = "Shortening costs more than the units saved; give a shortage_cost, and only days that pay are bought."
         yield line, note("dear-expediting", text)

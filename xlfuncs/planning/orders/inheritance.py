@@ -53,6 +53,12 @@ class Inheritance:
         passed_on = self.converted(by_row[replaced], replaced)
         return np.bincount(self.successor[replaced], passed_on, len(by_row)).astype(float)[self.rows]
 
+    def largest(self, by_row: Floats) -> Floats:
+        """Return, for each line, the largest of its own value and those of the rows that it replaces."""
+        largest = by_row.copy()
+        np.maximum.at(largest, self.successor, by_row)
+        return largest[self.rows]
+
     def pooled(self, by_row: Floats) -> Floats:
         """Return each line's own quantity, plus what it inherits."""
         return by_row[self.rows] + self.inherited(by_row)

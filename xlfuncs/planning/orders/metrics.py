@@ -6,19 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.base import DAYS_PER_YEAR, Floats, Indices, divide
+from solver.base import DAYS_PER_YEAR, Floats, Indices, Mask, divide
 from solver.items import filled
 from solver.paper.notes import continuous_flags
 
 from ...model.sales import Sales
 from ..policy.limits import LimitEffect, limit_effect
 from ..policy.solve import Policy
+from ..results import Planned
+from .dormancy import DormantDemand, dormant_demand
+from .marginal import LastUnit
 from .order_list import Orders
+from .peaks import LonePeak, lone_peaks
+from .risks import LEAST_AT_RISK, Risks
 
 #: The shares of a year's value with which classes A and B end, as is usual in an ABC analysis.
 ABC = (0.8, 0.95)
-#: However sure it is to sell, this share of an order counts as at risk. Set by judgement.
-LEAST_AT_RISK = 0.1
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,13 @@ class OrderLineMetrics:
     abc_class: Indices
     #: The units of the order that would not sell in a year, going by the forecast and the recent sales.
     at_risk: Floats
+    #: What else is at risk, whether or not the line orders.
+    risks: Risks
+    lone_peaks: Sequence[LonePeak]
+    last_unit: LastUnit
+    #: Whether no demand is expected, and the history shows no sale for a year.
+    is_long_silent: Mask
+    dormant_demand: DormantDemand | None
     #: The unit cost, or else what the holding cost suggests.
     worth: Floats
     #: For the lines with static levels: the plan's ``solver.paper.notes`` as bits, and what their limits cost.
@@ -42,8 +52,8 @@ class OrderLineMetrics:
     limit_effects: Sequence[LimitEffect]
 
     @classmethod
-    def of(cls, orders: Orders, policy: Policy) -> "OrderLineMetrics":
-        """Return the metrics of an order list, which was decided under this policy."""
+    def of(cls, orders: Orders, planned: Planned) -> "OrderLineMetrics":
+        """Return the metrics of an order list, which was decided on this plan."""
         profile, stock = orders.sellable.profile, orders.sellable.stock
         quarter = _quarter(orders)
         supply = stock.net + stock.on_order + orders.quantity
@@ -52,14 +62,20 @@ class OrderLineMetrics:
         yearly = profile.cumulative(DAYS_PER_YEAR)
         sure_to_sell = np.fmin(yearly, (yearly + 4 * quarter.recent_sales) / 2)
         worth = _worth(orders)
-        plan_flags, limit_effects = _of_the_static_plan(orders, policy)
+        plan_flags, limit_effects = _of_the_static_plan(orders, planned.policy)
+        covers_until = np.where(supply > 0, days_of_supply, np.inf)
         return cls(
             recent_sales=quarter.recent_sales,
             forecast_sales=profile.cumulative(quarter.days),
             last_year_sales=quarter.last_year_sales,
-            covers_until=np.where(supply > 0, days_of_supply, np.inf),
+            covers_until=covers_until,
             abc_class=_abc_classes(yearly * worth),
             at_risk=np.clip(supply - sure_to_sell, LEAST_AT_RISK * orders.quantity, orders.quantity),
+            risks=Risks.of(orders, planned.estimate),
+            lone_peaks=lone_peaks(orders, planned.estimate, covers_until),
+            last_unit=LastUnit.of(orders),
+            is_long_silent=(yearly == 0) & _is_silent_for_a_year(orders),
+            dormant_demand=dormant_demand(orders, planned.estimate),
             worth=worth,
             plan_flags=plan_flags,
             limit_effects=limit_effects,
@@ -99,6 +115,13 @@ def _sold(sales: Sales, start: float, end: float) -> Floats:
     share = np.minimum(periods + 1, end) - np.maximum(periods, start)
     sold = sales.as_sold(periods)
     return np.where(np.isnan(sold).all(axis=0), np.nan, (share @ np.nan_to_num(sold)).round(9))
+
+
+def _is_silent_for_a_year(orders: Orders) -> Mask:
+    if orders.sales is None:
+        return np.zeros(len(orders.rows), dtype=bool)
+    last_year = orders.sales.demand[-orders.sales.calendar.year :, orders.rows]
+    return np.asarray(~(last_year > 0).any(axis=0))
 
 
 def _worth(orders: Orders) -> Floats:

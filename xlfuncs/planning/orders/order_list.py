@@ -88,6 +88,8 @@ class Orders:
     expediting: Expediting
     #: NaN for an item that does not follow a forecast, or cannot be bought as it should.
     expected_fill_rate: Floats
+    #: The same if it always held one unit fewer.
+    fill_rate_with_one_fewer: Floats
     #: The part of the position that is under the codes which the item replaces.
     inherited: Floats
     #: How many more units go short, before the next order can come, for what the budget puts off.
@@ -195,10 +197,12 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         inheritance, unspoilt, inherited - inheritance.inherited(expiring), profile, excess, days_of_cover
     )
     excess = excess + expiring[rows] * ~((bought.quantity > 0) & rule.follows_forecast)
-    expected_fill_rate = np.full(len(rows), np.nan)
+    expected_fill_rate = fill_rate_with_one_fewer = np.full(len(rows), np.nan)
     if policy.calibration:
-        inflation = policy.calibration.variance_inflation(policy_rule.shortfall)
-        expected_fill_rate = _expected_fill_rate(bought, outlook, inflation.take(has_line))
+        inflation = policy.calibration.variance_inflation(policy_rule.shortfall).take(has_line)
+        level = bought.decision.levels.level
+        expected_fill_rate = _expected_fill_rate(bought, outlook, inflation, level)
+        fill_rate_with_one_fewer = _expected_fill_rate(bought, outlook, inflation, level - 1)
     shortage_cost = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
 
     orders = Orders(
@@ -221,6 +225,7 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         status=_status(bought, has_ended, is_out, stockout_day, excess),
         expediting=expedite(rule.items.components, projection, rule.lead_time_days, bought.quantity, shortage_cost),
         expected_fill_rate=expected_fill_rate,
+        fill_rate_with_one_fewer=fill_rate_with_one_fewer,
         inherited=inherited - inheritance.inherited(waste.rounded(interval_days)),
         short_for_the_budget=_short_for_the_budget(bought, usual_rule, outlook),
         waste=waste,
@@ -278,15 +283,16 @@ def _status(bought: Purchase, has_ended: Mask, is_out: Mask, stockout_day: Float
     return np.select(list(conditions.values()), list(conditions), Status.EXCESS)
 
 
-def _expected_fill_rate(bought: Purchase, outlook: Outlook, inflation: VarianceInflation) -> Floats:
-    """Return the fill rate that an item can expect from today's levels, at the typical item's variance inflation."""
+def _expected_fill_rate(bought: Purchase, outlook: Outlook, inflation: VarianceInflation, level: Floats) -> Floats:
+    """Return the fill rate that an item can expect from a level, with today's width and the typical inflation."""
     levels = bought.decision.levels
     if levels.demand is None:
         return np.full(len(bought.quantity), np.nan)
     demand = inflate_variance(levels.demand, inflation.typical, outlook.peak_demand)
-    fill_rate = levels.size.fill_rate(demand, levels.level) ** inflation.excess_shortfall
+    fill_rate = levels.size.fill_rate(demand, level) ** inflation.excess_shortfall
     # Just after a peak a larger share may go short, but of so little demand that it counts for that much less.
     fill_rate = np.where(levels.is_capped, fill_rate, 1 - (1 - fill_rate) / levels.shortfall_relaxation)
+    fill_rate = fill_rate * (level + levels.size.width > 0)  # what is never stocked is never served at once
     is_unfunded = (bought.deferred > 0) | (bought.hold_reason == HoldReason.MINIMUM_OUT_OF_REACH)
     return np.where(bought.rule.follows_forecast & ~is_unfunded, fill_rate, np.nan)
 

@@ -24,8 +24,11 @@ class Incoming(NamedTuple):
     arrivals: Arrivals
     #: Whether the arrivals have due dates. If not, they count from today.
     is_dated: bool
-    #: The units that are past their due date, and in how many days the last of them is expected.
+    #: The units that have no due date.
+    undated: Floats
+    #: The units that are past their due date, by how many days the oldest are, and in how many the last are expected.
     overdue: Floats
+    days_late: Floats
     overdue_days: Floats
 
 
@@ -91,7 +94,9 @@ def _undated(on_order: Floats) -> Incoming:
     rows = np.flatnonzero(on_order > 0)
     arrivals = Arrivals(item=rows, day=np.zeros(len(rows)), quantity=on_order[rows])
     nothing = np.zeros(len(on_order))
-    return Incoming(on_order, arrivals, is_dated=False, overdue=nothing, overdue_days=nothing)
+    return Incoming(
+        on_order, arrivals, is_dated=False, undated=on_order, overdue=nothing, days_late=nothing, overdue_days=nothing
+    )
 
 
 def _from_open_orders(catalogue: Catalogue, open_orders: OpenOrders, today: dt.date, log: Log) -> Incoming:
@@ -116,11 +121,15 @@ def _from_open_orders(catalogue: Catalogue, open_orders: OpenOrders, today: dt.d
     is_overdue = due_days < 0
     overdue_days = np.zeros(len(catalogue))
     np.maximum.at(overdue_days, rows, expected_days * is_overdue)
+    days_late = np.zeros(len(catalogue))
+    np.maximum.at(days_late, rows, -due_days)
     return Incoming(
         on_order=by_row(quantity),
         arrivals=Arrivals(item=rows, day=expected_days, quantity=quantity),
         is_dated=True,
+        undated=undated,
         overdue=by_row(quantity * is_overdue),
+        days_late=days_late,
         overdue_days=overdue_days,
     )
 
