@@ -210,7 +210,8 @@ def _why_below_demand(orders: Orders, metrics: OrderLineMetrics) -> np.ndarray:
         ": a shortage costs less than the stock": ~np.isnan(rule.items.shortage_cost),
         ": the fill rate allows a shortage": np.ones(len(orders.rows), dtype=bool),
     }
-    return np.take(np.array(list(conditions), dtype=object), np.argmax(list(conditions.values()), axis=0))
+    words = np.array(list(conditions), dtype=object)
+    return np.asarray(words[np.argmax(list(conditions.values()), axis=0)])
 
 
 def _adjustments(orders: Orders) -> list[_Adjustment]:
