@@ -95,7 +95,7 @@ ITEM = by_name(
         "std dev lead time, standard deviation lead time, lt sd", "σL", "days"),
     Field("review_lag_days", "Review lag (days)", "days",
         "Continuous review only: time between looks at the stock, which the reorder point must also cover.",
-        "", "", "days", blank="0; one period with a history"),
+        "days between lists", "", "days", blank="0; with a history, one period, but for an order list at least a week"),
     Field("min_fill_rate", "Min fill rate", "of demand", "The floor for this item under an overall fill rate.",
         "minimum fill rate, fill rate floor", "", "share", 0.5, 1.0, True, "80%", 0.8, number_format="0.0#%"),
     Field("current_order_quantity", "Current order quantity", "units", "Today's Q, for comparison.",

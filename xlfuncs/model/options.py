@@ -1,6 +1,7 @@
 """The options of a run, and the groups of item fields that they bring into play."""
 
 import datetime as dt
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from solver import fields
@@ -16,6 +17,13 @@ DEMAND = ("annual_demand", "demand_mean", "demand_sd")
 ESTIMATES = ("calibration", "periodic_demand_mean", "periodic_demand_sd", "periodic_calibration")
 #: How long a plan must stand, in days.
 REPLAN_DAYS = {"week": 7.0, "month": 28.0, "quarter": 91.0}
+#: Most buyers run their list once a week.
+USUAL_DAYS_BETWEEN_LISTS = 7.0
+
+
+def is_for_orders(ignored: Collection[str]) -> bool:
+    """Return whether a run that ignores these fields is an order list, which reads the stock, or its backtest."""
+    return "on_hand" not in ignored or set(DEMAND).issubset(ignored)
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ class Options:
     continuous_only: bool = False
     #: The most that one order list may be worth.
     budget: float | None = None
+    #: Whether the user has summed the sales by the period at which they look at the stock.
+    has_bucket: bool = False
 
     def for_orders(self) -> "Options":
         """Return the options of an order list, which is for the real date unless another is given."""
@@ -54,6 +64,13 @@ class Options:
     def day_after(self, history: Calendar | None) -> dt.date:
         """Return the day to plan for: as given, or else the first after the history, or else the real one."""
         return self.today or (history.start(len(history)) if history else None) or dt.date.today()
+
+    def days_between_lists(self, history: Calendar) -> float:
+        """Return how often an order list is taken to be run, for an item that does not say.
+
+        That an export is by day does not show that anyone orders daily.
+        """
+        return history.period_days if self.has_bucket else max(history.period_days, USUAL_DAYS_BETWEEN_LISTS)
 
     def periods_per_plan(self, period_days: float) -> int:
         """Return the number of periods for which a plan stands."""

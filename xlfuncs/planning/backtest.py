@@ -32,6 +32,7 @@ from .align import with_suppliers
 from .contenders import Contender, Contenders, Name, PlanAtOrigin
 from .demand.accuracy import user_forecast_accuracy
 from .demand.align import align_history
+from .demand.estimate import assumed_review
 from .demand.phase_out import days_left, with_endings
 from .explain.backtest import caveats, left_out_sentences, scope_sentence
 from .explain.user_forecast import report_accuracy
@@ -128,6 +129,7 @@ def replay_catalogue(
     long_lead_times = int(np.count_nonzero(items.components.normal_lead_time > warm_up_days))
     headlines = [
         scope_sentence(len(rows), calendar, start, options),
+        *([assumed_review(options.days_between_lists(calendar))] if catalogue.blank("review_lag_days").any() else []),
         *left_out,
         *caveats(catalogue, side_tables, options, partly_covered, long_lead_times),
     ]

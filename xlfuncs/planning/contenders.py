@@ -119,9 +119,9 @@ class Contenders:
 
     @property
     def _review_lag_days(self) -> Floats:
-        """Under continuous review, the stock is reviewed once a period unless an item says otherwise."""
+        """Under continuous review, the stock is reviewed with each order list, unless an item says otherwise."""
         typed = self.valid.catalogue.column("review_lag_days")[self.valid.rows]
-        return filled(typed, self.sales.calendar.period_days)
+        return filled(typed, self.options.days_between_lists(self.sales.calendar))
 
     def _our_rules(self, valid: ValidItems, estimate: Estimate) -> Iterator[tuple[Name, Rule]]:
         """Yield the order list's rule at the items' own rates and at each of ``RATES``, and the static levels."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from solver import fields
 
 from ..model.diagnostics import Log
-from ..model.options import DEMAND
+from ..model.options import is_for_orders
 from ..model.purchasing import Lots
 from .convert.items import with_prices_per_own_unit
 from .convert.units import ItemUnits
@@ -42,7 +42,7 @@ class ItemRows:
 
         A plan may compare an item's suppliers row by row. So it takes one only where a history and a column say so.
         """
-        is_plan = "on_hand" in self.ignored and not set(DEMAND).issubset(self.ignored)
+        is_plan = not is_for_orders(self.ignored)
         if items.header_row is None or (is_plan and not (self.reading.has_history and "preferred" in items.columns)):
             return None
         items = self._with_suppliers(items)

@@ -13,7 +13,7 @@ from solver.base import PERIOD_NAMES, InputError
 from ..model.catalogue import Catalogue
 from ..model.diagnostics import Diagnostic, Log, info
 from ..model.keys import Keys
-from ..model.options import DEMAND
+from ..model.options import DEMAND, USUAL_DAYS_BETWEEN_LISTS, is_for_orders
 from ..model.sales import Sales
 from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
 from .convert.currencies import Exchange
@@ -78,7 +78,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     units = loader.item_units(layout, rows.overrides, stock)
 
     # Convert those, and read the others.
-    sales = loader.summed(history, units)
+    sales = loader.summed(history, units, layout)
     stock = stock and stock_in_own_units(stock, units, reading.of("stock"), log)
     open_orders, order_lines = loader.read_open_orders(codes, units)
     side_tables = loader.read_side_tables(codes, sales, units)
@@ -172,11 +172,14 @@ class _Loader:
             units.declare(table, is_stock=table is stock)
         return units
 
-    def summed(self, history: History | None, units: ItemUnits) -> Sales | None:
+    def summed(self, history: History | None, units: ItemUnits, layout: Layout | None) -> Sales | None:
         """Return the history, summed by item and period."""
         sales = None
         with self.reading.findings.attempt("history"):
-            sales = history and history.summed(units, self.reading, self.settings.history, self.log)
+            tables = [*self.defaults, *([layout.items] if layout else [])]
+            is_weekly = is_for_orders(self.ignored) and not any(map(_is_reviewed_within_a_week, tables))
+            options = replace(self.settings.history, is_for_weekly_list=is_weekly)
+            sales = history and history.summed(units, self.reading, options, self.log)
         return sales or None
 
     def read_history(self, layout: Layout | None) -> History | None:
@@ -302,6 +305,12 @@ def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log)
     if len(layout.items) and not len(lines):
         raise InputError(f"Every line of {grid.name} is left out; check how its kinds of line count.")
     return replace(layout, items=lines)
+
+
+def _is_reviewed_within_a_week(table: Table) -> bool:
+    """Return whether a table of items, or of defaults, has any item looked at more often than weekly."""
+    names = table.columns.keys() & {"review_lag_days", "fixed_review_days"}
+    return any((table.numbers(name)[0] < USUAL_DAYS_BETWEEN_LISTS).any() for name in names)
 
 
 def _item_codes(layout: Layout | None, history: History | None) -> set[str]:

@@ -209,6 +209,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
         given.get("replan_every", "month"),
         worst_case=bool(given.get("worst_case")),
         today=today,
+        has_bucket=history.bucket is not None,
         budget=budget and budget * exchange.rate(budget_currency),
     )
     return Settings(

@@ -149,8 +149,11 @@ def _with_forecast(
     """
     calendar, period = estimate.sales.calendar, estimate.values["period"]
     follows_forecast = estimate.sd_estimated | (estimate.mean_estimated & catalogue.blank("calibration"))
-    # A forecast item's stock is taken to be reviewed once a period of its history, unless it says otherwise.
-    review_lag_days = filled(catalogue.column("review_lag_days"), np.where(follows_forecast, calendar.period_days, 0.0))
+    # Unless it says otherwise, a forecast item is reviewed with each list; or, in a plan, once a period of its history.
+    usual_lag_days = options.days_between_lists(calendar) if options.is_buying or is_backtest else calendar.period_days
+    review_lag_days = filled(catalogue.column("review_lag_days"), np.where(follows_forecast, usual_lag_days, 0.0))
+    if options.is_buying and (follows_forecast & catalogue.blank("review_lag_days", "fixed_review_days")).any():
+        estimate.log.info("review-assumed", assumed_review(usual_lag_days))
     protection_days = np.clip(np.nan_to_num(catalogue.normal_lead_time() + review_lag_days), 0, _LONGEST_SPAN_DAYS)
 
     # The baseline, with what was typed. Stock on the shelf rules out a stock-out as the cause of a long silence.
@@ -189,6 +192,12 @@ def _with_forecast(
         forecast=forecast,
         outlook=outlook,
     )
+
+
+def assumed_review(days: float) -> str:
+    """Return the sentence that says how often the list is taken to be run, where the user has not said."""
+    every = "day" if days == 1 else f"{days:.0f} days"
+    return f"The list is taken to be run every {every}; if it is not, set review_lag_days."
 
 
 def _typed_daily_mean(catalogue: Catalogue, period: Floats) -> Floats:

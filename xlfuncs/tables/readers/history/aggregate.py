@@ -32,6 +32,8 @@ _MOST_DAYS, _NEARLY_ALL_ITEMS = 0.6, 0.9
 _MONTH_SLACK_DAYS = 3
 #: A run of empty periods is worth a warning if, going by the other periods, it is less likely than this.
 _UNLIKELY = 1e-3
+#: Daily totals of fewer days stay as they are, since they would make too few whole weeks.
+_FEWEST_DAYS_FOR_WEEKS = 28
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
     """
     if not any(len(sheet.item) for sheet in sheets):
         raise InputError(f"{sheets[0].name} has no sales left to read; check its dates.")
-    periods = _periods(sheets, options.bucket)
+    periods = _periods(sheets, options)
     numbers = _period_numbers(sheets, periods, options.today or dt.date.today(), log)
     keys = list(dict.fromkeys(key for sheet in sheets for key in sheet.keys))
     if len(numbers) * len(keys) > MOST_CELLS:
@@ -159,8 +161,12 @@ def _is_transactions(sheet: SaleLines) -> bool:
     return len(np.unique(sheet.item + len(sheet.keys) * sheet.time)) != lines
 
 
-def _periods(sheets: Sequence[SaleLines], bucket: str | None) -> Periods:
-    """Return the periods to sum by: the sheets' own. Single sales go into weeks, unless a ``bucket`` is given."""
+def _periods(sheets: Sequence[SaleLines], options: HistoryReading) -> Periods:
+    """Return the periods to sum by: the user's bucket, or else the sheets' own.
+
+    Single sales go into weeks. So do daily totals for a weekly list, or busy weekends would pass for forecast errors.
+    """
+    bucket = options.bucket
     longest = max((sheet for sheet in sheets if len(sheet.item)), key=lambda sheet: sheet.times.spacing.days)
     native = longest.times.spacing
     dated = longest.times.dated
@@ -170,7 +176,9 @@ def _periods(sheets: Sequence[SaleLines], bucket: str | None) -> Periods:
     if native == DAY and dated:
         if bucket:
             spacing = Spacing(bucket)
-        elif any(map(_is_transactions, sheets)):
+        elif (options.is_for_weekly_list and np.ptp(longest.time) >= _FEWEST_DAYS_FOR_WEEKS) or any(
+            map(_is_transactions, sheets)
+        ):
             spacing = WEEK
         else:
             spacing = DAY

@@ -33,6 +33,8 @@ class HistoryReading:
     today: dt.date | None = None
     skus: Collection[str] = ()
     locations: Collection[str] = ()
+    #: Whether it is for an order list that is run weekly or less often, to which the days of a week are all one.
+    is_for_weekly_list: bool = False
 
     @property
     def known(self) -> dict[str, Collection[str]]:
