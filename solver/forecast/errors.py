@@ -48,6 +48,15 @@ def span_factor(persistence: Floats, periods: Floats, year: int) -> Floats:
     return np.asarray(persistence * np.minimum(blocks, np.sqrt(blocks)) + drift)
 
 
+def part_period_factor(persistence: Floats, periods: Floats, year: int) -> Floats:
+    """Return the share, 0 or below, that a span of less than a period takes off the variance.
+
+    An error that persists grows as the square of the span, so it is a smaller part of a week's variance than of a
+    month's. This is the straight line of ``span_factor``, carried on below one period.
+    """
+    return np.asarray(persistence * np.minimum(periods - 1, 0) / (block_periods(year) - 1))
+
+
 def error_half_life(year: int) -> float:
     """Return the half-life of an error's weight, in periods. Long periods give fewer errors, so they get more years."""
     return float(parameters.ERROR_HALF_LIFE_YEARS * max(year, np.sqrt(parameters.ERROR_REFERENCE_YEAR * year)))

@@ -4,7 +4,8 @@
 
 This is the quasi-Poisson variance μ φ of errors.py, extended to n periods in which μ is expected. φ is the dispersion,
 g its Poisson part (the granularity), e its excess over that, and ℓ the level. k is ``DISPERSION_POWER``, and F is the
-``span_factor`` for autocorrelation. The errors of lifts and of the user's forecast are added to it.
+``span_factor`` for autocorrelation; for less than a period, ``part_period_factor`` takes some of e off. The errors of
+lifts and of the user's forecast are added to it.
 
 Our own: the split of φ, in which only the excess grows in season, and a slow item's Poisson part hardly persists.
 """
@@ -17,7 +18,7 @@ import numpy as np
 from ..base import Floats, Mask, divide
 from . import parameters
 from .demand_profile import DemandProfile
-from .errors import prior_dispersion, span_factor
+from .errors import part_period_factor, prior_dispersion, span_factor
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,8 @@ class Outlook:
         poisson = np.minimum(self.granularity, self.dispersion)
         persistent = excess + poisson * _persistent_poisson_share(self.level)
         autocorrelated = persistent * span_factor(self.persistence, periods, calendar.year)
-        return np.asarray(mean * (poisson + excess + autocorrelated) * self.variance_scale)
+        within_a_period = excess * part_period_factor(self.persistence, periods, calendar.year)
+        return np.asarray(mean * (poisson + excess + autocorrelated + within_a_period) * self.variance_scale)
 
     def busiest_span(self, span_days: Floats, plan_periods: int, review_periods: Any = 1) -> tuple[Floats, Floats]:
         """Return the mean and variance a day of the busiest span that starts at a review.
