@@ -90,10 +90,17 @@ def test_a_doubt_is_a_question(items, keywords, asked):
         run(*items, **keywords)
 
 
-@pytest.mark.parametrize("item", [{"unit_cost": "€2", "currency": "JPY"}, {"currency": "#N/A"}])
+@pytest.mark.parametrize(
+    "item",
+    [
+        {"unit_cost": "€2", "currency": "JPY"},
+        {"currency": "#N/A"},
+        {"unit_cost": None, "Cost ($)": 2, "currency": "JPY"},
+    ],
+)
 def test_a_line_whose_currency_is_in_doubt_fails_alone(item):
-    first, second = run(item, {"sku": "B", "currency": "EUR"}, **RATES).rows
-    assert "currency" in first["error"] and second["unit_price"] == 2
+    first, second = run(item, item | {"sku": "B", "currency": ""}, **RATES).rows
+    assert "currency" in first["error"] and second["order_now"] > 0
 
 
 def test_a_price_with_no_currency_gets_a_warning_where_its_item_has_one():

@@ -153,8 +153,8 @@ def _breaks_by_row(lines: PriceLines, catalogue: Catalogue, supplier_keys: list[
 
     without_own_prices = sum(map(bool, lines_by_row)) - len(breaks)
     if without_own_prices:
-        text = f"{lines.name}: {counted(without_own_prices, 'item')} have prices only for another supplier or location."
-        log.info("prices-for-others", text)
+        count = counted(without_own_prices, "item")
+        log.warn("prices-for-others", lines.name, f"for {count} it has only another supplier's or location's prices.")
     return breaks
 
 

@@ -105,7 +105,7 @@ class Exchange:
                 continue
             in_cell = _unless_only_a_format(in_cell, cell, of_line)
             stated = in_cell or in_header
-            if fault := _fault(table, column, line, typed[line], in_cell, of_line):
+            if fault := _fault(table, column, line, typed[line], in_cell or self._unless_at_home(in_header), of_line):
                 errors[line] = fault
             elif currency := self._of_amount(stated, of_line):
                 currencies[line] = currency
@@ -113,6 +113,10 @@ class Exchange:
             elif of_lines and not stated:
                 self.has_blank_currencies = True
         return currencies, errors
+
+    def _unless_at_home(self, in_header: str) -> str:
+        """Return a header's currency if it is foreign. A cost at home often stands beside its supplier's currency."""
+        return "" if in_header == HOME or self.resolved(in_header) not in self.rates else in_header
 
     def _record(self, currency: str, place: Callable[[int], str], line: int) -> None:
         if currency not in self.named:
@@ -177,10 +181,10 @@ def _unless_only_a_format(in_cell: str, cell: Cell, of_line: str) -> str:
     return "" if of_line and isinstance(cell, FormattedAmount) else in_cell
 
 
-def _fault(table: Table, column: Column, line: int, typed: str, in_cell: str, of_line: str) -> Diagnostic | None:
-    """Return the error of a line whose ``typed`` currency is an error, or is not the one in its amount's cell."""
+def _fault(table: Table, column: Column, line: int, typed: str, stated: str, of_line: str) -> Diagnostic | None:
+    """Return the error of a line whose ``typed`` currency is an error, or is not the one ``stated`` with its amount."""
     if error_in(typed):
         return table.problem("currency", line, "is an error; correct the formula behind it")
-    if typed and in_cell and not column.currencies and not may_be_one(in_cell, of_line):
-        return column.problem(line, f"contradicts its line's currency, {of_line}; correct one of them")
+    if typed and stated and not column.currencies and not may_be_one(stated, of_line):
+        return column.problem(line, f"is in {stated}, but its line's currency is {of_line}; correct one of them")
     return None
