@@ -104,6 +104,8 @@ PEAK_RELAXATION_EXPONENT = 2
 PEAK_RELAXATION_DIVISOR = 2
 #: In a plan for the worst case, a review period's demand counts as at least this share of the usual. Tuned.
 MIN_REVIEW_DEMAND_SHARE = 0.5
+#: Below this demand in the protection interval, rounding it up may add a third or more. Set by judgement.
+SLOW_ITEM_UNITS = 3.0
 #: An event begins if it makes up more than this share of the demand in the review period after the lead time. Tuned.
 EVENT_DEMAND_SHARE = 0.5
 #: An ending item's order is its last if fewer than this many order quantities remain above the reorder point. Tuned.

@@ -183,9 +183,13 @@ def _raised_for_event(
 
 
 def _raised_to_min_safety_stock(level: Floats, items: Items, mean: Floats) -> Floats:
-    """Return the level, never negative and 0 where nothing will sell, with at least the user's safety stock."""
+    """Return the level, never negative and 0 where nothing will sell, with at least the user's safety stock.
+
+    Forbidding a negative safety stock adds no unit to a slow item for the sake of a fraction of one.
+    """
     floor = mean + items.min_safety_stock
-    floor = np.where(rounding.whole_units(items), round_up(floor), floor)
+    is_slow = (items.min_safety_stock == 0) & (mean < parameters.SLOW_ITEM_UNITS)
+    floor = np.where(rounding.whole_units(items), np.where(is_slow, round_down(floor), round_up(floor)), floor)
     return np.asarray(np.fmax(np.maximum(level, 0.0) * (mean > 0), floor))
 
 

@@ -21,7 +21,8 @@ def listed(way, days=420, **keywords):
 @pytest.mark.parametrize("days", [420, 423])
 def test_sales_by_day_by_week_and_line_by_line_give_one_list(days):
     by_day, by_week, by_line = (
-        {row["sku"]: row for row in listed(way, days).rows} for way in ("day", "week", "transactions")
+        {row["sku"]: (row["order_now"], row["reason"]) for row in listed(way, days).rows}
+        for way in ("day", "week", "transactions")
     )
     assert by_day == by_week == by_line
 

@@ -183,6 +183,11 @@ def _with_forecast(
         is_dead_stock &= ~forecast.adjustments.will_sell(outlook.profile.today, forecast.origin)
 
     model_fields = _model_fields(catalogue, forecast, follows_forecast, options)
+    if "min_safety_stock" in catalogue.values:
+        units = demand["demand_mean"] / period * protection_days
+        model_fields["min_safety_stock"] = _floor_unless_rare(
+            catalogue, follows_forecast & (forecast.granularity > 0), units
+        )
     return replace(
         estimate,
         values=estimate.values | demand | model_fields | {"review_lag_days": review_lag_days},
@@ -221,6 +226,12 @@ def _model_fields(
         "calibration": np.where(follows_forecast, _LOGISTIC, catalogue.column("calibration")),
         "pack_size": filled(catalogue.column("pack_size"), np.where(in_whole_units, 1.0, np.nan)),
     }
+
+
+def _floor_unless_rare(catalogue: Catalogue, is_in_whole_units: Mask, units: Floats) -> Floats:
+    """Return the least safety stock. An item that will sell under one unit in its protection interval is spared a 0."""
+    floor = catalogue.column("min_safety_stock")
+    return np.where(is_in_whole_units & (floor == 0) & (units < 1), np.nan, floor)
 
 
 def _has_stock(catalogue: Catalogue) -> Mask:
