@@ -33,7 +33,8 @@ def test_it_shows_every_column_and_kind_with_the_questions_first(proposed):
         ("D", 24, 168),
     ]
     assumed = {row["Setting"] for row in sheet("Settings") if row["Meaning"].startswith("Assumption.") and row["Value"]}
-    assert assumed == {"order_cost", "holding_rate", "holding_cost", "fill_rate", "lead_time_days"}
+    assert assumed == {"order_cost", "holding_rate", "holding_cost", "fill_rate", "lead_time_days", "review_lag_days"}
+    assert {row["Setting"]: row["Value"] for row in sheet("Settings")}["min_safety_stock"] == 0
     assert "only proposals" in warnings(run())[0]
 
 

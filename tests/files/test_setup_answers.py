@@ -112,3 +112,20 @@ def test_a_setup_with_no_questions_runs(minimax, folder):
         assert asked()
     else:
         assert "0 open questions" in steps[0] and not any(row["error"] for row in rows())
+
+
+def test_only_a_new_setup_starts_weekly_and_with_no_planned_shortage(minimax):
+    def starting():
+        settings = {row["Setting"]: row["Value"] for row in sheet("Settings")}
+        return settings["review_lag_days"], settings["min_safety_stock"]
+
+    set_up(minimax, [ITEM])
+    assert starting() == (7, 0) and rows()[0]["stock_level"] == 210
+    book = openpyxl.load_workbook("buying.xlsx")
+    for row in reversed(list(book["Settings"].iter_rows())):
+        if row[0].value in ("review_lag_days", "min_safety_stock"):
+            book["Settings"].delete_rows(row[0].row)
+    book.save("buying.xlsx")
+    before = rows()
+    xlfuncs.setup("buying.xlsx")
+    assert starting() == (None, None) and rows() == before

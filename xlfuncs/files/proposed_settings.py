@@ -42,7 +42,7 @@ def default_rows(
             meaning = old_meanings.get(label, meaning)
             if start and value != start.value:
                 meaning = meaning.removeprefix(ASSUMPTION).strip()
-        elif start and value is None and _needs_assumption(name, settled, in_columns):
+        elif start and value is None and _needs_assumption(name, settled, in_columns, is_new=old_sheet is None):
             value = start.value
             meaning = f"{ASSUMPTION} {meaning}"
         yield SettingRow(label, _as_typed(value, label, name), meaning, list(field.choices))
@@ -53,11 +53,11 @@ def _meanings(sheet: Grid) -> dict[str, str]:
     return {as_text(sheet.cell(row, 0)): as_text(sheet.cell(row, 2)) for row in sheet.filled_from(0)}
 
 
-def _needs_assumption(name: str, settled: set[str], in_columns: Collection[str]) -> bool:
+def _needs_assumption(name: str, settled: set[str], in_columns: Collection[str], *, is_new: bool) -> bool:
     """Return whether nothing gives a field that has a starting value, nor any field that can take its place."""
     start = STARTING[name]
     available = settled.union(in_columns) if start.is_last_resort else settled
-    return available.isdisjoint({name, *start.unless})
+    return (is_new or not start.is_only_for_new) and available.isdisjoint({name, *start.unless})
 
 
 def _as_typed(value: Cell, label: str, name: str) -> Cell:

@@ -10,6 +10,8 @@ class Starting(NamedTuple):
     unless: tuple[str, ...] = ()
     #: Nor where an export has such a column, since a blank there is an error to correct.
     is_last_resort: bool = False
+    #: Nor in a setup that was made without it, whose results must stay as they are.
+    is_only_for_new: bool = False
 
 
 STARTING = {
@@ -36,5 +38,16 @@ STARTING = {
         14,
         "From placing an order until it can be sold. Give items that differ their own, on Item fields.",
         is_last_resort=True,
+    ),
+    "review_lag_days": Starting(
+        7,
+        "How often do you run the list, in days? Stock must last until the next run, however your sales are summed.",
+        ("bucket",),
+        is_only_for_new=True,
+    ),
+    "min_safety_stock": Starting(
+        0,
+        "0 means never plan to run out. Clear it to let the fill rate allow a gap before a delivery, which costs less.",
+        is_only_for_new=True,
     ),
 }

@@ -27,6 +27,9 @@ _SETTINGS: Rows = [
     ),
     ["Backorder rate", 1, "The share of customers who wait for what is out of stock. In a shop it is nearer 0%."],
     ["Lead time (days)", STARTING["lead_time_days"].value, "For an item with none of its own, or from its supplier."],
+    ["Days between lists", STARTING["review_lag_days"].value, STARTING["review_lag_days"].advice],
+    # As text, since some versions of Excel send xlwings Lite a 0 for an empty cell too.
+    ["Min safety stock", str(STARTING["min_safety_stock"].value), STARTING["min_safety_stock"].advice],
     [
         "Currency",
         None,
@@ -108,7 +111,9 @@ def _settings(sheet: Sheet) -> None:
     _as_a_table(sheet, BUYING_SETTINGS, _SETTINGS, [("line", "General"), ("input right", "General"), ("line", "@")])
     sheet.header(0, 0, _SETTINGS[0][:2], height=20)
     sheet.put(0, 2, _SETTINGS[0][2], "header indent")
+    sheet.raw.ignore_errors({"number_stored_as_text": f"B2:B{len(_SETTINGS)}"})
     by_label: dict[Cell, fields.Field] = {each.label: each for each in fields.ITEM.values()}
+    by_label["Days between lists"] = fields.ITEM["review_lag_days"]
     for row, (label, value, meaning) in enumerate(_SETTINGS[1:], 1):
         field = None if label == "Currency" else by_label.get(label)  # that is an option, and not the item's field
         number_format = input_format(field) if field else DATE_FORMAT if label == "Today" else "General"
