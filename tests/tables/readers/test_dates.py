@@ -60,7 +60,7 @@ def test_no_last_day_does_not_end_an_item():
 
 def counted(header, *lines, **keywords):
     stock = [["sku", *header, "on_hand"], *(["A", *each] for each in lines)]
-    return run({"on_hand": None}, stock=stock, **keywords)
+    return run({"on_hand": None, "uom": "Each"}, stock=stock, **keywords)
 
 
 @pytest.mark.parametrize(
