@@ -45,12 +45,13 @@ def test_the_windows_launcher_under_wine(settled, tmp_path, code):
     """Our file readers do not load under Wine, so a stand-in for minimax copies its input to its output."""
     folder = moved(tmp_path)
     Path("bin").mkdir()
-    Path("bin/minimax.bat").write_text("@exit /b 2\r\n" if code else "@if %1%3==orders-o copy %2 %4 >nul\r\n")
+    Path("bin/minimax.bat").write_text("@exit /b 2\r\n" if code else "@if %1%3==orders-o copy /y %2 %4 >nul\r\n")
     (folder / "buying orders.xlsx").write_text("last week")
     wine = {"WINEPREFIX": str(tmp_path / "prefix"), "WINEPATH": f"Z:{tmp_path}/bin", "LC_ALL": "C.UTF-8"}
     wine |= {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe=", "DISPLAY": ""}
     command = ["wine", "cmd", "/c", "buying.cmd"]
     done = subprocess.run(command, cwd=folder, env=os.environ | wine, input=b"\n", capture_output=True, timeout=300)
     assert (done.returncode, b"No new order list" in done.stdout) == (code, bool(code)), done.stdout
-    assert (folder / "buying orders before.xlsx").read_text() == "last week"
-    assert code or (folder / "buying orders.xlsx").read_bytes() == (folder / "buying.xlsx").read_bytes()
+    assert (folder / "buying orders.xlsx").read_bytes() == (
+        b"last week" if code else (folder / "buying.xlsx").read_bytes()
+    )

@@ -1,8 +1,8 @@
 """Files to double-click, for Windows and for Mac, that run a setup and open its order list.
 
 Each finds the setup by its own name and place, so the folder can be moved or mailed. Neither runs a program from that
-folder: Python gets -P, and Windows is told not to search it. The last list is first moved aside, so that it cannot pass
-for a new one.
+folder: Python gets -P, and Windows is told not to search it. If the run stops, the last list is not opened, so that it
+cannot pass for a new one.
 """
 
 import shlex
@@ -16,7 +16,6 @@ rem {mark} Save the exports, then double-click this file.
 setlocal
 set "SETUP=%~dpn0.xlsx"
 set "LIST=%~dpn0 orders.xlsx"
-if exist "%LIST%" move /y "%LIST%" "%~dpn0 orders before.xlsx" >nul
 chcp 65001 >nul
 set NoDefaultCurrentDirectoryInExePath=1
 set "PYTHON={python}"
@@ -42,7 +41,6 @@ exit /b 2
 _MAC = """#!/bin/sh
 # {mark} Save the exports, then double-click this file.
 name="$(CDPATH= cd -- "$(dirname -- "$0")" && pwd)/$(basename -- "$0" .command)"
-[ ! -e "$name orders.xlsx" ] || mv -f "$name orders.xlsx" "$name orders before.xlsx"
 python={python}
 if "$python" -P -m xlfuncs --version >/dev/null 2>&1; then set -- "$python" -P -m xlfuncs; else set -- minimax; fi
 "$@" orders "$name.xlsx" -o "$name orders.xlsx"

@@ -4,6 +4,10 @@ import datetime as dt
 
 #: The newest format of each template that this release writes and reads.
 FORMATS = {"policy": 1, "catalogue": 4, "functions": 1, "lambda": 1, "setup": 2, "orders": 2, "buying": 2}
+#: Every workbook that we write has this date, so that each build is the same, and one that was saved again can be told.
+WRITTEN_AT = dt.datetime(2026, 1, 1)
+#: A stock count or an order list of this age is last week's, and gets a warning.
+STALE_DAYS = 7
 
 INPUTS = (
     "sku",

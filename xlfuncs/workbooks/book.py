@@ -14,7 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 from solver.fields import Field
 
 from ..model.cells import DATE_FORMAT, Cell, as_text
-from ..views.formats import FORMATS
+from ..views.formats import FORMATS, WRITTEN_AT
 from .style import BASE, NAVY, RULE, STYLES, Properties, text_height
 
 #: The value to store with the formula at (sheet, row, column).
@@ -61,8 +61,7 @@ class Book:
         self._file, self.stored = io.BytesIO(), stored
         self.raw = _Workbook(self._file, {"in_memory": True})
         self.raw.comments = {}
-        # A fixed date makes every build of a template identical.
-        self.raw.set_properties({"title": title, "author": "minimax-inventory", "created": dt.datetime(2026, 1, 1)})
+        self.raw.set_properties({"title": title, "author": "minimax-inventory", "created": WRITTEN_AT})
         self._formats: dict[tuple[str, str], Any] = {}
 
     def format(self, style: str = "", number_format: str = "General") -> Any:
