@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
+from os.path import relpath
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from .files import launchers
 from .files.buying_file import is_buying_template
 from .files.documents import Document
 from .files.inputs import Request, load
+from .files.keeping import keeping
 from .files.order_file import is_order_workbook, read_orders
 from .files.plan_file import read_rules
 from .files.policy_file import template_kind
@@ -104,7 +106,7 @@ def plan(
         failed=len(results.log.errors),
         listing=listing,
         screen=lambda: of_plan(results),
-        _write_workbook=lambda file: plan_files.write(file, results, inputs.template_cells, live=bool(live)),
+        _write_workbook=lambda file, _: plan_files.write(file, results, inputs.template_cells, live=bool(live)),
         _input_paths=request.paths,
     )
 
@@ -148,7 +150,7 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
         failed=len(replay.log.errors),
         listing=backtest_listing(replay),
         screen=lambda: of_backtest(replay),
-        _write_workbook=lambda file: backtest_report.write(file, replay),
+        _write_workbook=lambda file, _: backtest_report.write(file, replay),
         _input_paths=request.paths,
     )
 
@@ -188,10 +190,20 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
         failed=len(order_list.orders.log.errors),
         listing=with_own_columns(lines, order_list.orders),
         screen=lambda: of_orders(order_list, lines),
-        _write_workbook=lambda file: orders_report.write(file, order_list, lines),
+        _write_workbook=lambda file, path: orders_report.write(file, order_list, lines, _setup_from(path, request)),
         _input_paths=request.paths,
-        _to_send=lambda: to_send(order_list.orders, lines),
+        _to_send=lambda: replace(to_send(order_list.orders, lines), belongs_to=request.setup_path),
     )
+
+
+def _setup_from(workbook: Path, request: Request) -> str:
+    """Return the path of a run's setup from the folder of its order workbook, or an empty text if it has none."""
+    if request.setup_path is None:
+        return ""
+    try:
+        return Path(relpath(request.setup_path, workbook.parent)).as_posix()
+    except ValueError:  # it is on another drive
+        return request.setup_path.name
 
 
 @documents_keywords(is_buying=True)
@@ -235,7 +247,7 @@ def lead_times(
         failed=len(card.log.errors),
         listing=rows,
         screen=lambda: of_scorecard(card, rows),
-        _write_workbook=lambda file: scorecard_report.write(file, card, rows),
+        _write_workbook=lambda file, _: scorecard_report.write(file, card, rows),
         _input_paths=request.paths,
     )
 
@@ -300,7 +312,7 @@ def _lines_to_export(book: Document) -> ToSend:
     if is_buying_template(book):
         result = orders(book)
         if result._to_send:
-            return replace(result._to_send(), diagnostics=result.diagnostics)
+            return replace(result._to_send(), diagnostics=result.diagnostics, belongs_to=book.path)
     if template_kind(book) in ("policy", "catalogue"):
         listing = plan(book).listing
         header = [field.name for field in listing.fields]
@@ -317,8 +329,8 @@ def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **key
 
     Args:
         items (table): The items; or a setup, whose answers are kept.
-        output: The .xlsx file to write. A setup that is already there keeps its answers, and is copied to a .bak
-            file. Default: the setup that is given as ``items``.
+        output: The .xlsx file to write. A setup that is already there keeps its answers; if it was changed by hand, a
+            copy of it is kept too. Default: the setup that is given as ``items``.
         **keywords: The tables and options.
 
     Returns:
@@ -344,12 +356,10 @@ def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **key
         answers = SetupFile.read(old_setup) if old_setup else None
         flags, sources = flags_and_sources(items, keywords, is_buying=True)
         content = propose(answers, flags, sources, path)
-    if path.exists():
-        with replacing(path.with_name(f"{path.name}.bak")) as file:
-            file.write(path.read_bytes())
-    with replacing(path) as file:
+    with keeping([path]) as kept, replacing(path) as file:
         file.write(setup_workbook.build(content))
-    return content.next_steps(path.name, _write_launchers(path) if content.lists_items else [])
+    steps = content.next_steps(path.name, _write_launchers(path) if content.lists_items else [])
+    return [*steps, *map(str, kept)]
 
 
 def _setup_path(output: str | PathLike[str] | None, given_setup: Document | None) -> Path:

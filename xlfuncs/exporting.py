@@ -11,6 +11,8 @@ from solver import InputError
 
 from .atomic import replacing_all
 from .files.import_template import read_template
+from .files.keeping import keeping
+from .files.orders.placed_orders import record_of, with_list
 from .files.outputs import Dialect, check_output, delimited, is_folder
 from .model.cells import Cell, Rows, as_text, counted, is_blank, some
 from .model.diagnostics import Diagnostic, info, warning
@@ -41,6 +43,8 @@ class _Export(NamedTuple):
     #: How many orders, or items with a rule, they hold.
     record_count: int
     diagnostics: list[Diagnostic]
+    #: Lines that agree in these fields are one order, with one reference.
+    grouped_by: tuple[str, ...] = ("supplier",)
 
 
 def send(
@@ -63,9 +67,16 @@ def send(
         raise InputError("Name the system with --to odoo, erpnext, tryton or a template; or give -o a folder/.")
     for file in export.files:
         check_output(file, [*inputs, Path(options.to)] if options.to else inputs)
-    replacing_all(export.files)
+    files = dict(export.files)
+    recorded: list[Diagnostic] = []
+    if to_send.belongs_to:
+        record = record_of(to_send.belongs_to)
+        lines = [line for order in to_send.groups(export.grouped_by) for line in order]
+        files[record], recorded = with_list(record, lines, to_send.fingerprint)
+    with keeping(export.files) as kept:
+        replacing_all(files)
     stale = _stale_files(to_send, path, export.files) if to_a_folder else []
-    return [*to_send.diagnostics, *export.diagnostics, *stale, _written(to_send, export, path)]
+    return [*to_send.diagnostics, *export.diagnostics, *kept, *stale, *recorded, _written(to_send, export, path)]
 
 
 def _purchase_orders(to_send: ToSend, folder: Path, values: Mapping[str, Cell]) -> _Export:
@@ -95,7 +106,7 @@ def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one
         *_unlabelled(to_send, target),
         *_advice(to_send, target, dialect),
     ]
-    return _Export(files, len(groups), diagnostics)
+    return _Export(files, len(groups), diagnostics, target.grouped_by)
 
 
 def _completed(to_send: ToSend, values: Mapping[str, Cell]) -> ToSend:

@@ -15,6 +15,7 @@ from solver import InputError
 
 from .atomic import replacing
 from .exporting import ExportOptions, send
+from .files.keeping import keeping
 from .files.outputs import check_output, is_folder, write_text_file
 from .model.diagnostics import Diagnostic, info
 from .views.listing import Listing
@@ -44,7 +45,7 @@ class Result:
     listing: Listing = field(repr=False)
     #: Builds what the terminal shows.
     screen: Callable[[], Screen] = field(repr=False)
-    _write_workbook: Callable[[IO[bytes]], list[Diagnostic]] = field(repr=False)
+    _write_workbook: Callable[[IO[bytes], Path], list[Diagnostic]] = field(repr=False)
     _input_paths: list[Path] = field(repr=False)
     #: Builds the lines to send to suppliers. Only an order list has it.
     _to_send: Callable[[], ToSend] | None = field(default=None, repr=False)
@@ -58,7 +59,7 @@ class Result:
         return list(self.listing.records())
 
     def save(self, path: str | PathLike[str], *, on_diagnostic: DiagnosticHandler | None = None) -> list[str]:
-        """Write the result to a file, never over an input.
+        """Write the result to a file, never over an input. A workbook there that was changed by hand is kept.
 
         Args:
             path: An .xlsx, .csv or .json file. An order list may also go to a folder, as in ``"orders/"``, which gets
@@ -82,9 +83,9 @@ class Result:
         path = Path(path)
         check_output(path, self._input_paths)
         kind = path.suffix.lower()[1:]
-        with replacing(path) as file, bulk_work():
+        with keeping([path]) as kept, replacing(path) as file, bulk_work():
             if kind == "xlsx":
-                return self._write_workbook(file)
+                return [*self._write_workbook(file, path), *kept]
             write_text_file(file, self.listing, kind)
             return []
 

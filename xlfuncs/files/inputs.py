@@ -1,5 +1,6 @@
 """Gather a run's items, components, defaults and history from the tables and options that the user named."""
 
+import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -25,8 +26,10 @@ from ..tables.sheet.layouts import label_column, read_block, read_components
 from ..tables.sheet.lists import read_table
 from ..tables.sheet.table import Table
 from ..tables.sources import Inputs, Sources
+from ..views.formats import STALE_DAYS
 from . import sheets
 from .documents import Document
+from .orders.placed_orders import record_of, still_open
 from .policy_file import own_cells, read_policy, template_kind, without_results
 
 #: The tables from which a run can take its list of items.
@@ -79,7 +82,8 @@ class Request:
     def paths(self) -> list[Path]:
         """Every file that the run reads, none of which may be written over."""
         table_paths = [source.path for sources in self.sources.values() for source in sources]
-        return [path for path in (self.setup_path, *table_paths) if path]
+        record = self.setup_path and record_of(self.setup_path)
+        return [path for path in (self.setup_path, record, *table_paths) if path]
 
 
 def load(
@@ -117,7 +121,28 @@ def load(
             with findings.attempt(kind.name):
                 finder.find_list(kind)
     inputs = assemble(finder.tables, settings, reading, ignored, log)
-    return replace(inputs, template_cells=finder.template_cells)
+    inputs = replace(inputs, template_cells=finder.template_cells)
+    return inputs if "on_hand" in ignored else _as_of_the_stock(inputs, request)
+
+
+def _as_of_the_stock(inputs: Inputs, request: Request) -> Inputs:
+    """Warn if the stock's file is old; and give a setup that has no open orders those that it has placed since."""
+    today = request.settings.options.today or dt.date.today()
+    log = inputs.catalogue.log
+    source = next(iter(request.sources.get("stock") or request.sources.get("items") or ()), None)
+    stock_day = today
+    if source and source.path:
+        saved = dt.date.fromtimestamp(source.path.stat().st_mtime)
+        # A list for a day that is still to come is a trial, to which a file that is fresh now will be fresh then.
+        age = max((today if saved > dt.date.today() else min(today, dt.date.today())) - saved, dt.timedelta())
+        stock_day -= age
+        if age.days >= STALE_DAYS:
+            text = f"it was saved on {saved}, so its stock is {age.days:,} days old. Export it again."
+            log.warn("stale-stock", source.path.name, text)
+    has_open_orders = inputs.open_orders is not None or "on_order" in inputs.items.columns
+    if has_open_orders or not request.setup_path or not (record := record_of(request.setup_path)).is_file():
+        return inputs
+    return replace(inputs, open_orders=still_open(record, inputs.catalogue, today, stock_day, log))
 
 
 def has_lines(grid: Grid) -> bool:

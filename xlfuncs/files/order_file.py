@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from math import isclose
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
@@ -14,16 +15,18 @@ from solver.fields import Field
 
 from ..model.cells import UNCALCULATED, Cell, as_text, counted, error_in, is_blank, shown, some
 from ..model.diagnostics import Diagnostic, error, info, rows_where, warning
+from ..model.supply import supplier_key
 from ..tables.findings import Questions
 from ..tables.parse.dates import one_date
 from ..tables.parse.numbers import numbers
 from ..tables.sheet.grid import Grid
 from ..tables.sheet.total_rows import TOTAL
 from ..views import editable
-from ..views.formats import FORMATS
+from ..views.formats import FORMATS, STALE_DAYS
 from ..views.purchasing import UNNAMED_HOME, field_in, money
 from ..views.sending import USER_COLUMN_PREFIX, Line, ToSend
 from .documents import Document
+from .setup_file import is_setup, opened
 
 _LINE = result_fields.ORDER_LINE
 _TEXTS = ("sku", "location", "supplier", "supplier_sku", "description")
@@ -49,9 +52,12 @@ def read_orders(book: Document) -> ToSend:
     prices = _with_purchase_prices(sheet, quantity, sheet.prices(quantity))
     order_date = one_date(stamps[editable.DATE], f"{editable.TOTALS}: {editable.DATE}")
     lines = [sheet.order_line(index, quantity[index], prices[index], order_date) for index in rows_where(quantity > 0)]
+    lines, moved = _without_old_terms(sheet, lines, quantity)
     broken_rules = _broken_rules(sheet, quantity)
     _refuse_bad_cells(book, sheet.faults or _typed_elsewhere(book, sheet, quantity))
     diagnostics = [
+        *_stale(book, order_date),
+        *moved,
         *broken_rules,
         *_failed_items(sheet, quantity),
         *_changed_by_hand(book, sheet, quantity),
@@ -62,6 +68,7 @@ def read_orders(book: Document) -> ToSend:
         order_date,
         as_text(stamps[editable.LIST]),
         diagnostics,
+        belongs_to=_setup_of(book, as_text(stamps.get(editable.SETUP)), diagnostics),
         home_currency=sheet.home_currency,
         main_currencies=_main_currencies(book) if sheet.has_currencies else {},
     )
@@ -109,6 +116,7 @@ class _TodaySheet:
         optional = {*(field.name for field in (*_OF_UNITS, *_OF_CURRENCIES)), "purchase_price"}
         ours = [field for field in _LINE.values() if field.name not in optional]
         ours += [editable.FLAG, editable.DELIVER_BY, *editable.HIDDEN.values()]
+        ours += [editable.LISTED_SUPPLIER, editable.LISTED_CODE, editable.break_fields(0)[1]]
         if self.has_units:
             ours += [*_OF_UNITS, _LINE["purchase_price"]]
         if self.has_currencies:
@@ -121,11 +129,11 @@ class _TodaySheet:
         }
 
     def _ends_with_a_total(self) -> bool:
-        """Excel adds a total to a table at a click. It has no status, and is labelled as a total or is the sum."""
+        """Excel adds a total to a table at a click. It has no status, and is labelled as a total or has no code."""
         if as_text(self.cell(_LINE["status"], -1)):
             return False
-        if TOTAL.fullmatch(as_text(self.cell(_LINE["sku"], -1))):
-            return True
+        if code := as_text(self.cell(_LINE["sku"], -1)):
+            return bool(TOTAL.fullmatch(code))
         *others, last = (cell if type(cell) in (int, float) else 0 for cell in self.cells(_LINE["order_now"]))
         return bool(np.count_nonzero(others) > 1 and isclose(last, sum(others)))
 
@@ -182,6 +190,8 @@ class _TodaySheet:
         line["quantity"] = float(quantity)
         line["unit_price"] = None if np.isnan(price) else float(price)
         line["deliver_by"] = self._delivery_date(index, order_date)
+        stock_before = self.cell(editable.HIDDEN["stock_before"], index)
+        line["stock_before"] = stock_before if isinstance(stock_before, int | float) else None
         if self.has_units:
             line["purchase_uom"] = self._as_listed(_LINE["purchase_uom"], editable.LISTED_UNIT, index, "")
             line["units_per_purchase_uom"] = float(self.factors[index])
@@ -210,6 +220,72 @@ class _TodaySheet:
         if date < order_date:
             self.faults.append(self.fault(editable.DELIVER_BY, index, f"is before the order's date, {order_date}"))
         return date
+
+
+def _stale(book: Document, order_date: dt.date) -> Iterator[Diagnostic]:
+    if (days := (dt.date.today() - order_date).days) >= STALE_DAYS:
+        text = f"it is the list of {order_date}, {days:,} days ago. For today's, run minimax orders again."
+        yield warning("stale-list", book.name, text)
+
+
+def _setup_of(book: Document, written: str, diagnostics: list[Diagnostic]) -> Path | None:
+    """Return the setup that made a list, or else the list itself. If the setup is gone, add a warning.
+
+    A list can arrive by mail, so what it names must be a relative path, and a setup.
+    """
+    if not written or book.path is None:
+        return book.path
+    relative = PureWindowsPath(written)
+    if not relative.anchor and not {":", "\0"} & set(written):
+        for path in (book.path.parent.joinpath(*relative.parts), book.path.with_name(relative.name)):
+            if path.is_file() and is_setup(opened(path, None)):
+                return path
+    text = (
+        f"its setup, {shown(written)}, is not there, and so will not know of these orders. Export it from beside that."
+    )
+    diagnostics.append(warning("setup-not-found", book.name, text))
+    return book.path
+
+
+def _without_old_terms(sheet: _TodaySheet, lines: list[Line], quantity: Floats) -> tuple[list[Line], list[Diagnostic]]:
+    """Return the lines, and a warning for each that was moved to another supplier.
+
+    Such a line loses the old supplier's unit, and their code and price unless those were typed over. It takes the
+    currency of its new supplier's other lines.
+    """
+    indices = rows_where(quantity > 0)
+    listed = [as_text(sheet.cell(editable.LISTED_SUPPLIER, index)) for index in indices]
+    is_moved = [
+        bool(old) and supplier_key(old) != supplier_key(line["supplier"])
+        for old, line in zip(listed, lines, strict=True)
+    ]
+    if not any(is_moved):
+        return lines, []
+    staying = {supplier_key(line["supplier"]): line for line, moved in zip(lines, is_moved, strict=True) if not moved}
+    listed_prices = sheet.break_prices(quantity)
+    revised, warnings = list(lines), []
+    for place in rows_where(np.array(is_moved)):
+        line, index = dict(lines[place]), indices[place]
+        dropped = []
+        if line["supplier_sku"] and line["supplier_sku"] == as_text(sheet.cell(editable.LISTED_CODE, index)):
+            line["supplier_sku"] = ""
+            dropped.append("code")
+        if line["unit_price"] is not None and isclose(line["unit_price"], listed_prices[index]):
+            line["unit_price"] = None
+            dropped.append("price")
+        if line.get("units_per_purchase_uom", 1) != 1:
+            line |= {"purchase_uom": "", "units_per_purchase_uom": 1.0}
+            dropped.append("unit")
+        if sheet.has_currencies:
+            other = staying.get(supplier_key(line["supplier"]), {"currency": sheet.home_currency, "exchange_rate": 1.0})
+            line |= {name: other[name] for name in ("currency", "exchange_rate")}
+        revised[place] = line
+        if dropped:
+            text = (
+                f"is new, so the {' and '.join(dropped)} of {listed[place]} are left off; type the new one's on its row"
+            )
+            warnings.append(sheet.fault(_LINE["supplier"], index, text).as_warning("line-moved"))
+    return revised, warnings
 
 
 def _is_one_of(cell: Cell, allowed: Iterable[float]) -> bool:

@@ -23,6 +23,8 @@ from .suppliers import currencies, names_of
 TODAY, TOTALS = "Today", "Totals"
 #: The labels on the Totals sheet under which the list's date, its fingerprint and its format stand.
 DATE, LIST, FORMAT = "Order date", "List", "Format version"
+#: And the path to the setup that made it, if one did.
+SETUP = "Setup"
 #: What stands there for the items that name none.
 NO_SUPPLIER = "No supplier named"
 #: Where a list has a foreign currency: the label of the home currency, and the header over each supplier's.
@@ -36,8 +38,12 @@ _LABELS = {
     "pack": "Rule: pack",
     "least": "Rule: least",
     "most": "Rule: most",
+    "stock_before": "Stock before it",
 }
 HIDDEN = {name: Field(name, label, "", "", number_format="General") for name, label in _LABELS.items()}
+#: Hidden too: whose line it was, and their code, so that a line which is moved to another supplier leaves those behind.
+LISTED_SUPPLIER = text_field("listed_supplier", "As listed: supplier")
+LISTED_CODE = text_field("listed_code", "As listed: their code")
 #: Hidden too, in a list that has a purchase unit: how many of the item's own units it holds, and its name.
 UNIT_FACTOR = Field("factor", "Rule: units in one", "", "", number_format="General")
 LISTED_UNIT = text_field("listed_unit", "Rule: unit")
@@ -100,7 +106,8 @@ def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:
     """Return the lines, in input order, with their rules and delivery dates; and the names of the columns to hide."""
     items = orders.rule.items
     rules = {"listed": orders.quantity, "pack": items.pack_size, "least": items.min_order, "most": items.max_order}
-    hidden = list(HIDDEN.values())
+    rules["stock_before"] = orders.projection.outcome_on(orders.rule.lead_time_days).net.round(3)
+    hidden = [*HIDDEN.values(), LISTED_SUPPLIER, LISTED_CODE]
     for field, values in _price_breaks(orders):
         hidden.append(field)
         rules[field.name] = values
@@ -112,6 +119,8 @@ def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:
         "flag": [None] * len(lines),
         "deliver_by": _delivery_dates(orders),
         "supplier": suppliers,
+        LISTED_SUPPLIER.name: suppliers,
+        LISTED_CODE.name: lines.columns.get("supplier_sku", [None] * len(lines)),
     }
     for field, cells in _conversions(orders):
         hidden.append(field)
@@ -140,13 +149,12 @@ def _conversions(orders: Orders) -> Iterator[tuple[Field, Any]]:
 
 
 def _price_breaks(orders: Orders) -> Iterator[tuple[Field, Floats]]:
-    """Yield the base price, and then each break's quantity and price; or nothing, if a line has only one price.
+    """Yield the base price, and then each break's quantity and price; if any line has breaks.
 
-    Beside a purchase price, the base price tells which of the two was typed over.
+    The base price tells whether a price was typed over.
     """
     if not orders.terms or not len(orders.terms.prices.min_quantity):
-        if "purchase_price" not in purchasing.needless_columns(orders.catalogue.purchasing):
-            yield break_fields(0)[1], orders.unit_price
+        yield break_fields(0)[1], orders.unit_price
         return
     prices = orders.terms.prices
     yield break_fields(0)[1], prices.base
@@ -175,7 +183,16 @@ def to_send(orders: Orders, lines: Listing) -> ToSend:
     ruled, hidden = with_rules(orders, lines)
     own_columns = orders.catalogue.origin.user_columns(as_numbers=False)
     columns = {USER_COLUMN_PREFIX + field.label.casefold(): cells for field, cells in own_columns}
-    for name in ("sku", "location", "supplier", "supplier_sku", "description", "unit_price", "deliver_by"):
+    for name in (
+        "sku",
+        "location",
+        "supplier",
+        "supplier_sku",
+        "description",
+        "unit_price",
+        "deliver_by",
+        "stock_before",
+    ):
         columns[name] = ruled.cells(name)
     columns["quantity"] = ruled.cells("order_now")
     if UNIT_FACTOR.name in hidden:

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -75,6 +76,8 @@ class ToSend:
     #: That of the order list as it was first written, so that an order keeps its reference when it is changed.
     fingerprint: str = ""
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    #: The setup, or else the workbook, beside which the orders are recorded. None for no record.
+    belongs_to: Path | None = None
     home_currency: str = ""
     #: By supplier in lower case: the currency of its order as the list was first written, or the first of several.
     main_currencies: Mapping[str, str] = field(default_factory=dict)

@@ -19,8 +19,8 @@ from . import item_chart, supplier_sheets, totals_sheet
 from .summary_sheet import SUMMARY_WIDTHS, add_problems, how_it_was_read, lines
 
 
-def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[Diagnostic]:
-    """``listing`` has the order lines in input order."""
+def write(file: IO[bytes], found: OrderList, listing: Listing, setup: str) -> list[Diagnostic]:
+    """Write the workbook. ``listing`` has the lines in input order; ``setup`` is the path to their setup, if any."""
     book, orders = Book("Minimax inventory orders"), found.orders
     every, hidden = editable.with_rules(orders, views.for_reading(found, listing))
     tables, rows = LongTables(book), views.urgency(orders)
@@ -56,7 +56,7 @@ def write(file: IO[bytes], found: OrderList, listing: Listing) -> list[Diagnosti
     )
     sheet.raw.set_header(f"&L&B Check before you order, {orders.today}: most money at risk first", {"margin": 0.25})
     by_name = book.sheet("By supplier")
-    counts = totals_sheet.add(book, orders, totals(orders), columns, editable.fingerprint(orders.today, listing))
+    counts = totals_sheet.add(book, orders, totals(orders), columns, editable.fingerprint(orders.today, listing), setup)
     supplier_sheets.fill_orders(by_name, by_supplier(orders, every, rows), orders, columns, places, counts)
     supplier_sheets.add_purchases(book, orders)
     tables.add("Excess", views.excess(urgent), if_empty="No item has excess stock.")

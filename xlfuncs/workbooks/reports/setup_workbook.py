@@ -37,9 +37,11 @@ _TOPICS = {
     "purchase order; the order_cost on Settings is then that of one line. Its lead time is for items that have none.",
     "Prices": "The price of every unit in an order of at least that size, with any dates, unit, currency and terms. "
     "For real lead times, add your past orders on Files, as receipts.",
+    "Orders on their way": "minimax export records what it sends in a workbook beside this one, whose name ends in "
+    "placed orders. Unless an export gives your open orders, they count until their due date. Correct them there.",
     "When an export changes": "If a column in use goes missing, or a new kind of line appears where kinds matter, "
     "the run stops and names it. Run minimax setup on this workbook: your answers are kept as values, and the "
-    "workbook as it was is kept as a .bak file.",
+    "workbook as you left it is kept under a name with its date.",
 }
 _SPARE_ROWS = 500
 

@@ -16,7 +16,9 @@ _LABELS = ("Supplier", "Lines", "Order value", "Minimum", "Free freight from", "
 _TOP = 7
 
 
-def add(book: Book, orders: Orders, totals: list[Total], today: Mapping[str, str], fingerprint: str) -> dict[str, str]:
+def add(
+    book: Book, orders: Orders, totals: list[Total], today: Mapping[str, str], fingerprint: str, setup: str
+) -> dict[str, str]:
     """``today`` has that sheet's columns by field name. Returns where each supplier's number of lines is."""
     home = home_name(orders.catalogue.purchasing)
     sheet = book.sheet(editable.TOTALS, (1.5, 30, 10, 15, 13, 16, 12, 30, *[14] * bool(home)))
@@ -25,7 +27,9 @@ def add(book: Book, orders: Orders, totals: list[Total], today: Mapping[str, str
     if home:
         stamps.append((editable.HOME_CURRENCY, home))
         _add_currencies(sheet, orders, totals, home)
-    for row, (label, value) in enumerate(stamps, 3):
+    if setup:
+        stamps.insert(0, (editable.SETUP, setup))
+    for row, (label, value) in enumerate(stamps, 3 - bool(setup)):
         sheet.put(row, 1, label, "muted")
         sheet.put(row, 2, value, "muted left", DATE_FORMAT if label == editable.DATE else "General", span=2)
     labels = [*_LABELS[:2], *(label_in(label, home) for label in _LABELS[2:-1])]
