@@ -21,7 +21,7 @@ from .files.buying_file import is_buying_template
 from .files.documents import Document
 from .files.inputs import Request, load
 from .files.keeping import keeping
-from .files.order_file import is_order_workbook, read_orders
+from .files.orders.order_file import is_order_workbook, read_orders
 from .files.plan_file import read_rules
 from .files.policy_file import template_kind
 from .files.proposal import propose
