@@ -44,11 +44,14 @@ class Sales:
     of_replaced: Mapping[int, Floats] = field(default_factory=dict)
     #: There is no history, and the calendar is only for the events or the forecast.
     is_blank: bool = False
+    #: By item: the units sold after the last whole period, up to today. No forecast uses them.
+    unfinished: Floats | None = None
 
     def take(self, items: Sequence[int]) -> "Sales":
         """Return the history of some items."""
         errors = {at: self.errors[item] for at, item in enumerate(items) if item in self.errors}
-        return Sales(self.keys.take(items), self.calendar, self.demand[:, items], errors)
+        unfinished = None if self.unfinished is None else self.unfinished[list(items)]
+        return Sales(self.keys.take(items), self.calendar, self.demand[:, items], errors, unfinished=unfinished)
 
     def as_sold(self, periods: Indices) -> Floats:
         """Return the sales of some periods. A replaced item shows its own, which its successor's include."""

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from histories import christmas, ordered, steady
 from pytest import approx
-from shop import COSTS, day, line, run
+from shop import COSTS, TODAY, day, line, run, sales
 
 
 def due(offset, quantity=600, sku="A"):
@@ -79,6 +79,19 @@ def test_stock_that_has_stopped_selling_may_not_be_there():
     lately, long_ago = ordered(sold, [{"sku": "P0", "on_hand": 5}, {"sku": "P1", "on_hand": 0}]).rows
     assert lately["order_now"] == 0 and "Is the count right?" in lately["check"]
     assert (long_ago["check"], long_ago["notes"]) == (None, None) and "no demand is expected" in long_ago["reason"]
+
+
+@pytest.mark.parametrize("on_hand, sold_on, is_checked", [(0, 0, True), (39, 0, True), (500, 0, False), (0, 30, False)])
+def test_a_new_item_that_sold_out_before_its_first_week_ended(on_hand, sold_on, is_checked):
+    """A line dated next month is no sale yet. Today's sales of an item that has a forecast need no check."""
+    history = [
+        *sales(),
+        {"sku": "N", "date": day(sold_on), "quantity": 40},
+        {"sku": "A", "date": TODAY, "quantity": 999},
+    ]
+    new, usual = run({"sku": "N", "on_hand": on_hand}, {"on_hand": 900}, history=history).rows
+    assert (new["order_now"], usual["check"]) == (0, None)
+    assert "It has sold 40 since the last whole week" in new["check"] if is_checked else new["check"] is None
 
 
 def test_a_sudden_rise_is_a_check_only_if_it_would_empty_the_shelf():

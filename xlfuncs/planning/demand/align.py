@@ -74,8 +74,16 @@ def align_history(
         like_items=like_items,
         of_replaced=of_replaced,
         is_blank=sales.is_blank,
+        unfinished=_unfinished_by_row(sales, matched.places[: len(catalogue)]),
     )
     return replace(catalogue, log=log), aligned
+
+
+def _unfinished_by_row(sales: Sales, columns_by_row: list[list[int]]) -> Floats | None:
+    if sales.unfinished is None or not sales.unfinished.any():
+        return None
+    units = sales.unfinished.tolist()
+    return np.array([sum(units[column] for column in columns) for columns in columns_by_row], dtype=float)
 
 
 def _blank_history(side_tables: SideTables, today: dt.date) -> Sales:

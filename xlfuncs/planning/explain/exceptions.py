@@ -39,6 +39,7 @@ def order_checks(orders: Orders, metrics: OrderLineMetrics) -> Notes:
     yield from _lone_peaks(orders, metrics)
     yield from _last_units(orders, metrics, np.isin(np.arange(len(is_ordered)), [line for line, _ in long_stock]))
     yield from _shortages(orders, metrics)
+    yield from _unforecast_sales(orders, metrics)
 
 
 def exception_list(
@@ -87,6 +88,7 @@ def _units_at_risk(orders: Orders, metrics: OrderLineMetrics) -> dict[str, Float
         "negative-stock": risks.negative_stock,
         "no-recent-sales": risks.phantom_stock,
         "ongoing-shift": risks.surge,
+        "unforecast-sales": risks.unforecast,
         "lone-peak": for_a_peak,
         "last-unit": one_unit,
         "nothing-to-borrow": one_unit,  # its demand is not known
@@ -108,6 +110,17 @@ def _shortages(orders: Orders, metrics: OrderLineMetrics) -> Notes:
     for line in rows_where((risks.undated > 0) & (risks.shortage == 0)):
         text = "It is out of stock, and what is on order has no due date. No new order is placed, so ask when it comes."
         yield line, note("undated-shortage", text, needs_check=True)
+
+
+def _unforecast_sales(orders: Orders, metrics: OrderLineMetrics) -> Notes:
+    """Yield a check where an item has begun to sell, or sells again, too lately for the forecast to know."""
+    sold, period = metrics.risks.unforecast, orders.projection.profile.calendar.noun
+    for line in rows_where(sold > 0):
+        text = (
+            f"It has sold {units(sold[line])} since the last whole {period}, which the forecast does not count yet, "
+            "and has less than that left. Order by hand, or type its demand_mean."
+        )
+        yield line, note("unforecast-sales", text, needs_check=True)
 
 
 def _lone_peaks(orders: Orders, metrics: OrderLineMetrics) -> Notes:

@@ -14,6 +14,7 @@ _BACKGROUND = frozenset(
 )
 #: The notes that add nothing to a check or a note with the first code.
 _MAKES_NEEDLESS = {
+    "unforecast-sales": {"no-recent-sales"},
     "lone-peak": {"season-coming"},
     "shortage": {"no-order", "orders-after-stockout"},
     "undated-shortage": {"no-order", "undated-open-orders"},

@@ -36,6 +36,8 @@ class Risks(NamedTuple):
     phantom_stock: Floats
     #: What goes short if a sudden rise lasts.
     surge: Floats
+    #: What has sold since the last whole period, where no demand is expected and the stock is less than that.
+    unforecast: Floats
 
     @classmethod
     def of(cls, orders: Orders, estimate: Estimate | None) -> "Risks":
@@ -51,7 +53,16 @@ class Risks(NamedTuple):
             negative_stock=np.maximum(-orders.positions.on_hand[orders.rows], 0.0) * is_bought,
             phantom_stock=phantom_stock * is_bought,
             surge=surge * is_bought,
+            unforecast=_unforecast_sales(orders) * is_bought,
         )
+
+
+def _unforecast_sales(orders: Orders) -> Floats:
+    if orders.sales is None or orders.sales.unfinished is None:
+        return np.zeros(len(orders.rows))
+    sold = orders.sales.unfinished[orders.rows]
+    expects_none = orders.projection.profile.cumulative(orders.rule.protection_days) == 0
+    return np.asarray(sold * (expects_none & (sold > np.maximum(orders.decision.position + orders.quantity, 0.0))))
 
 
 def _if_overdue_orders_fail(orders: Orders) -> Floats:

@@ -84,6 +84,12 @@ class _Axes:
         sums = np.bincount((row * width + column)[inside], values[inside], height * width)
         return np.asarray(sums, dtype=float).reshape(height, width)
 
+    def total_since(self, sheet: SaleLines, today: dt.date) -> Floats:
+        """Return each item's units in a sheet after the last of the periods, up to today."""
+        is_later = (self.periods.of(sheet.time) > self.numbers[-1]) & (sheet.time <= today.toordinal())
+        column = np.array([self.column_of[key] for key in sheet.keys], dtype=np.intp)[sheet.item[is_later]]
+        return np.bincount(column, np.nan_to_num(sheet.quantity[is_later]), len(self.column_of)).astype(float)
+
 
 def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], options: HistoryReading, log: Log) -> Sales:
     """Return the demand of each item in each whole period, with NaN where it was not recorded.
@@ -101,8 +107,10 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
     calendar = periods.calendar(numbers)
 
     demand = np.zeros((len(numbers), len(keys)))
+    unfinished = np.zeros(len(keys))
     for sheet in _without_repeats(sheets, log):
         demand += axes.total(sheet, sheet.quantity)
+        unfinished += axes.total_since(sheet, options.today or dt.date.today())
         _reconcile(sheet, np.isin(periods.of(sheet.time), numbers))
     if any(sheet.is_converted for sheet in sheets):  # five twelfths and seven make one
         demand = without_noise(demand)
@@ -122,7 +130,7 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
     if not options.today:
         _check_the_end(demand, calendar, log)
     errors = {axes.column_of[key]: problem for sheet in reversed(sheets) for key, problem in sheet.errors.items()}
-    return Sales(Keys.of(keys), calendar, demand, errors)
+    return Sales(Keys.of(keys), calendar, demand, errors, unfinished=unfinished)
 
 
 def _corrected_for_stockouts(demand: Floats, axes: _Axes, sheet: SaleLines, in_stock: Floats, log: Log) -> Floats:
