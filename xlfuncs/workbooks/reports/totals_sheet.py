@@ -14,6 +14,8 @@ from ..style import MONEY, text_height
 
 _LABELS = ("Supplier", "Lines", "Order value", "Minimum", "Free freight from", "Freight", "Flag")
 _TOP = 7
+#: As Excel numbers its rows.
+_FIRST_SUPPLIER = _TOP + 3
 
 
 def add(
@@ -23,20 +25,33 @@ def add(
     home = home_name(orders.catalogue.purchasing)
     sheet = book.sheet(editable.TOTALS, (1.5, 30, 10, 15, 13, 16, 12, 30, *[14] * bool(home)))
     sheet.title("Totals by supplier", "Change Order now on the Today sheet, and these follow. Then: minimax export.")
+    _add_stamps(sheet, orders, fingerprint, setup, home)
+    if home:
+        _add_currencies(sheet, orders, totals, home)
+    labels = [*_LABELS[:2], *(label_in(label, home) for label in _LABELS[2:-1])]
+    sheet.header(_TOP, 1, labels, height=text_height(len(labels[-2]), 12) if home else None)
+    sheet.put(_TOP, 7, _LABELS[-1], "header indent")
+    sheet.raw.freeze_panes(_TOP + 1, 0)
+    _add_grand_total(sheet, totals, today)
+    for row, each in enumerate(totals, _TOP + 2):
+        _add_supplier(sheet, row, each, today)
+    return {each.supplier: sheet.ref(row, 2) for row, each in enumerate(totals, _TOP + 2)}
+
+
+def _add_stamps(sheet: Sheet, orders: Orders, fingerprint: str, setup: str, home: str) -> None:
+    """Add what an export needs to know about the list as a whole."""
     stamps = [(editable.DATE, orders.today), (editable.LIST, fingerprint), (editable.FORMAT, FORMATS["orders"])]
     if home:
         stamps.append((editable.HOME_CURRENCY, home))
-        _add_currencies(sheet, orders, totals, home)
     if setup:
         stamps.insert(0, (editable.SETUP, setup))
     for row, (label, value) in enumerate(stamps, 3 - bool(setup)):
         sheet.put(row, 1, label, "muted")
         sheet.put(row, 2, value, "muted left", DATE_FORMAT if label == editable.DATE else "General", span=2)
-    labels = [*_LABELS[:2], *(label_in(label, home) for label in _LABELS[2:-1])]
-    sheet.header(_TOP, 1, labels, height=text_height(len(labels[-2]), 12) if home else None)
-    sheet.put(_TOP, 7, _LABELS[-1], "header indent")
-    sheet.raw.freeze_panes(_TOP + 1, 0)
-    first, last = _TOP + 3, _TOP + 2 + len(totals)
+
+
+def _add_grand_total(sheet: Sheet, totals: list[Total], today: Mapping[str, str]) -> None:
+    first, last = _FIRST_SUPPLIER, _FIRST_SUPPLIER + len(totals) - 1
     values = f"SUM({today['order_value']})" if "order_value" in today else None
     flagged = f'IF(COUNTIF({today["flag"]},"?*")>1,COUNTIF({today["flag"]},"?*")-1&" flagged on Today","")'
     whole = (
@@ -56,31 +71,29 @@ def add(
         "",
     )
     _row(sheet, _TOP + 1, "Total", [cell and Formula(cell) for cell in whole], stored, "total")
-    for row, each in enumerate(totals, _TOP + 2):
-        if each.supplier:
-            is_theirs = f"{today['supplier']}," + quoted("=" + re.sub(r"([~*?])", r"~\1", each.supplier)[:250])
-            lines, value = (
-                f'COUNTIFS({is_theirs},{today["order_now"]},">0")',
-                f"SUMIF({is_theirs},{today.get('order_value')})",
-            )
-        else:  # these come last, and are all that is left
-            lines, value = (f"{at}{first - 1}" + f"-SUM({at}{first}:{at}{row})" * (row >= first) for at in "CD")
-        at, free = row + 1, each.free_freight if each.free_freight < float("inf") else None
-        freight = f'IF(AND(C{at}>0,OR(F{at}="",ROUND(D{at}-F{at},6)<0)),{each.freight_cost!r},0)'
-        flag = f'IF(AND(C{at}>0,ROUND(D{at}-E{at},6)<0),"Below the minimum","")'
-        cells = (
-            *(Formula(lines), values and Formula(value), each.min_value or None, free),
-            *(Formula(freight) if each.freight_cost else None, Formula(flag) if each.min_value else None),
-        )
-        _row(
-            sheet,
-            row,
-            each.supplier or editable.NO_SUPPLIER,
-            cells,
-            (each.lines, each.value, None, None, each.freight, ""),
-            "line",
-        )
-    return {each.supplier: sheet.ref(row, 2) for row, each in enumerate(totals, _TOP + 2)}
+
+
+def _add_supplier(sheet: Sheet, row: int, total: Total, today: Mapping[str, str]) -> None:
+    if total.supplier:
+        is_theirs = f"{today['supplier']}," + quoted("=" + re.sub(r"([~*?])", r"~\1", total.supplier)[:250])
+        lines = f'COUNTIFS({is_theirs},{today["order_now"]},">0")'
+        value = f"SUMIF({is_theirs},{today.get('order_value')})"
+    else:  # these come last, and are all that is left
+        first = _FIRST_SUPPLIER
+        lines, value = (f"{at}{first - 1}" + f"-SUM({at}{first}:{at}{row})" * (row >= first) for at in "CD")
+    at = row + 1
+    freight = f'IF(AND(C{at}>0,OR(F{at}="",ROUND(D{at}-F{at},6)<0)),{total.freight_cost!r},0)'
+    flag = f'IF(AND(C{at}>0,ROUND(D{at}-E{at},6)<0),"Below the minimum","")'
+    cells = (
+        Formula(lines),
+        Formula(value) if "order_value" in today else None,
+        total.min_value or None,
+        total.free_freight if total.free_freight < float("inf") else None,
+        Formula(freight) if total.freight_cost else None,
+        Formula(flag) if total.min_value else None,
+    )
+    stored = (total.lines, total.value, None, None, total.freight, "")
+    _row(sheet, row, total.supplier or editable.NO_SUPPLIER, cells, stored, "line")
 
 
 def _add_currencies(sheet: Sheet, orders: Orders, totals: list[Total], home: str) -> None:
