@@ -214,6 +214,14 @@ def test_only_a_workbook_that_was_changed_is_kept(minimax):
     assert sorted(each["D"] for each in kept) == [1, 2]
 
 
+def test_a_changed_list_outlasts_the_launcher_of_an_earlier_setup(placed):
+    edited(LIST, **{BEANS: 300})
+    for _ in range(3):
+        Path(LIST).replace("shop orders before.xlsx")  # as that launcher does
+        xlfuncs.orders("shop.xlsx", today="2026-11-09").save(LIST)
+    assert [sheet("Today", path)[0]["Order now"] for path in Path().glob("shop orders before (*")] == [300]
+
+
 def test_a_setups_own_sheets_outlast_two_runs(placed):
     book = openpyxl.load_workbook("shop.xlsx")
     book.create_sheet("Mine")

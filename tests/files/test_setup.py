@@ -62,7 +62,7 @@ def test_a_missing_column_or_a_new_kind_stops_the_run_and_setup_keeps_every_answ
     assert (first["Value"], first["Question"]) == ("T", "This is new.")
     answer(values={"T": "leave out"})
     assert counts(run()) == TRUTH
-    assert run().rows[1]["supplier"] == "Acme" and Path("buying.xlsx.bak").exists()
+    assert run().rows[1]["supplier"] == "Acme" and list(Path().glob("buying (saved *).xlsx"))
     before = {name: sheet(name) for name in ("Files", "Settings", "Item fields")}
     assert settled("setup", "--history", "sales.csv", "-o", "buying.xlsx").exit_code == 0
     assert {name: sheet(name) for name in before} == before and counts(run()) == TRUTH

@@ -33,7 +33,7 @@ def keeping(paths: Iterable[Path]) -> Iterator[list[Diagnostic]]:
     """
     copies: dict[Path, Path] = {}
     try:
-        for path in filter(was_saved_by_a_person, paths):
+        for path in filter(was_saved_by_a_person, _at_risk(paths)):
             copies[path] = _copy_of(path)
         yield [
             warning("file-kept", "", f'{path.name} had been changed by hand, and is kept as "{copy.name}".')
@@ -43,6 +43,15 @@ def keeping(paths: Iterable[Path]) -> Iterator[list[Diagnostic]]:
         for copy in copies.values():
             copy.unlink()
         raise
+
+
+def _at_risk(paths: Iterable[Path]) -> Iterator[Path]:
+    """Yield each path, and the list that a launcher of setup format 1 has moved aside and will replace next time."""
+    for path in paths:
+        yield path
+        moved = path.with_name(f"{path.stem} before{path.suffix}")
+        if path.stem.endswith(" orders") and not path.exists() and moved.exists():
+            yield moved
 
 
 def _copy_of(path: Path) -> Path:
