@@ -55,8 +55,11 @@ def test_the_first_page_from_two_exports_to_next_week(minimax):
         said += result.output
     assert [each.split()[0] for each in commands] == ["setup", "orders", "export", "export", "backtest"]
     assert all(line in said for line in re.search(r"(?s)```text\n(.*?)\n```", text)[1].splitlines())
-    assert ",00112,259,11.5," in Path("import.csv").read_text() and "orders 259," in text
+    assert ",00112,278,11.5," in Path("import.csv").read_text() and "orders 278," in text
     assert len(list(Path("orders").glob("*Highland Roasters*.xlsx"))) == 1 and Path("shop.cmd").exists()
+
+    beans = minimax.rows("shop.xlsx", "--today", "2026-11-02", command="orders")[0]
+    assert (beans["on_order"], beans["order_now"]) == (278, 0) and Path("shop placed orders.xlsx").exists()
 
     minimax.csv([["Item no", "Qty", "Due date"], ["00112", 259, "2026-11-16"]], "open.csv")
     assert minimax(*shlex.split(re.search(r"`minimax (setup shop.xlsx --open.*?)`", text)[1])).exit_code == 0
