@@ -37,7 +37,7 @@ SHEET = "Placed orders"
 
 
 def _field(name: str, label: str, number_format: str = "@") -> Field:
-    dimension: Any = "plain" if number_format == "General" else "text"
+    dimension: Any = "text" if number_format == "@" else "plain"
     return Field(name, label, "", "", dimension=dimension, low=-np.inf, number_format=number_format)
 
 
@@ -53,7 +53,7 @@ COLUMNS = by_name(
     replace(OPEN_ORDER["open_quantity"], number_format="General"),
     OPEN_ORDER["due_date"],
     _field("sent", "As sent", "General"),
-    _field("stock_before", "Stock before it", "General"),
+    _field("stock_before", "Stock before it", "#,##0"),
     _field("list", "List"),
 )
 _WIDTHS = {"reference": 24, "supplier": 22, "description": 30, "stock_before": 16, "list": 16}
@@ -131,7 +131,7 @@ def _opened(path: Path) -> Any:
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     for column, field in enumerate(COLUMNS.values(), 1):
         cell = sheet.cell(1, column, field.label)
-        cell.font = Font(bold=True)
+        cell.font = Font(name="Calibri", size=11, bold=True)
         cell.alignment = _alignment(field)
         sheet.column_dimensions[cell.column_letter].width = _WIDTHS.get(field.name, 13)
     return book
