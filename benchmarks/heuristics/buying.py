@@ -107,6 +107,12 @@ HEURISTICS = [
     ("Safety margin in a static can-order point", "joint orders", {_PARAMETERS + "CAN_ORDER_SAFETY_FACTOR": 0.0}),
     ("Buying a week ahead of a closure", "joint orders", {_PARAMETERS + "CLOSURE_NOTICE_DAYS": 0.0}),
     # Minimums, free freight and price breaks
+    (
+        "A minimum lengthens a supplier's cycle",
+        "joint orders",
+        {_SUPPLIERS + "joint.days_to_minimum": lambda _, longest_days: 0 * longest_days},
+    ),
+    ("One item seldom forces a top-up", "joint orders", {_SUPPLIERS + "waiting._needs_no_top_up": _always}),
     ("An order below the minimum waits if safe", "joint orders", {_SUPPLIERS + "purchase.is_safe_to_wait": _never}),
     (
         "A top-up line is of its usual size",

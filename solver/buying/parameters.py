@@ -160,7 +160,8 @@ URGENT_MIN_REVIEW_DAYS = 7.0
 MIN_ORDER_CYCLE_SHARE = 0.5
 #: The same, if the open orders show that one was placed within this share of a cycle. Tuned.
 MIN_REPEAT_ORDER_CYCLE_SHARE = 0.85
-#: The cycle that an order covers is a whole number of review periods, or of this many days if that is less. Tuned.
+#: The cycle that an order covers is a whole number of review periods, or of this many days if that is less. A
+#: supplier's minimum sets the cycle only with reviews this close together. Tuned.
 MAX_CYCLE_STEP_DAYS = 7.0
 #: An item with static levels joins an order if it would be due within this share of a cycle, at a demand that is the
 #: next figure's SDs above its mean. Tuned.

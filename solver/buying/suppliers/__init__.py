@@ -9,7 +9,8 @@ Before the policy is set:
 On each day, ``purchase`` then takes these steps:
 
 4. ``independent`` decides what each item would order by itself, given the next chance to order from ``order_days``.
-5. ``joint`` decides which suppliers get an order and which items join it. ``waiting`` weighs putting it off.
+5. ``joint`` decides which suppliers get an order and which items join it. ``waiting`` weighs putting it off,
+   and ``minimum`` finds the cycle that a minimum order value enforces.
 6. ``basket`` adds to the orders, to reach a price break, a supplier's minimum or free freight.
 7. ``budget`` cuts the orders to the money that there is.
 

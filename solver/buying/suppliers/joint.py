@@ -11,6 +11,8 @@ supplier's cycle T. A static item, with daily demand d, daily variance σ², ord
 where a is ``CAN_ORDER_CYCLE_SHARE`` and k is ``CAN_ORDER_SAFETY_FACTOR``. The trigger departs from the textbook's too:
 only a guaranteed item forces the order at s. The others pass the test in ``waiting`` together, and an order that is too
 small for its cost waits. Nothing is remembered from other days.
+
+Where a supplier's ``minimum`` takes days to fill, T is at least that long.
 """
 
 from dataclasses import replace
@@ -24,6 +26,7 @@ from .. import parameters
 from ..decision import Decision, decide
 from ..rule import Rule
 from .independent import IndependentOrders
+from .minimum import days_to_minimum
 from .order_cycle import OrderCycle, multiples
 from .waiting import urgency_of
 
@@ -35,26 +38,31 @@ class JointOrder(NamedTuple):
     decision: Decision
     #: The items whose supplier's order waits, although some may be due.
     waits: Mask
+    #: The items whose supplier's minimum is more than a review period's demand.
+    is_paced_by_minimum: Mask
 
 
 def joint_order(orders: IndependentOrders, order_cycle: OrderCycle, today: float) -> JointOrder:
-    """Return today's decision, with the items of each supplier that has a cost per order taken together."""
+    """Return today's decision, with the items of each supplier that has a cycle taken together."""
     rule = orders.rule
-    is_joint = (order_cycle.cost > 0) & (order_cycle.days > 0)
+    minimum_days = days_to_minimum(orders, order_cycle.longest)
+    is_paced = minimum_days > 0
+    is_joint = ((order_cycle.cost > 0) & (order_cycle.days > 0)) | is_paced
     if not (is_joint & orders.is_due).any():
-        return JointOrder(rule=rule, decision=orders.decision, waits=is_joint)
+        return JointOrder(rule=rule, decision=orders.decision, waits=is_joint, is_paced_by_minimum=is_paced)
 
     # What each supplier's order would be, if it were placed today.
-    cycle_days = order_cycle.today(orders.terms, orders.days_until_due)
+    cycle_days = np.maximum(order_cycle.today(orders.terms, orders.days_until_due), minimum_days)
     can_join = is_joint & orders.may_order & ~rule.is_periodic
     can_order_rule = _can_order_rule(orders, cycle_days, today).where(can_join, rule)
     proposal = _decide_jointly(orders, can_order_rule)
 
-    waits = is_joint & ~_is_triggered(orders, proposal, cycle_days)
+    waits = is_joint & ~_is_triggered(orders, proposal, cycle_days, minimum_days)
     if not waits.any():
-        return JointOrder(rule=can_order_rule, decision=proposal, waits=waits)
+        return JointOrder(rule=can_order_rule, decision=proposal, waits=waits, is_paced_by_minimum=is_paced)
     chosen_rule = rule.where(waits, can_order_rule)
-    return JointOrder(rule=chosen_rule, decision=_decide_jointly(orders, chosen_rule), waits=waits)
+    decision = _decide_jointly(orders, chosen_rule)
+    return JointOrder(rule=chosen_rule, decision=decision, waits=waits, is_paced_by_minimum=is_paced)
 
 
 def _can_order_rule(orders: IndependentOrders, cycle_days: Floats, today: float) -> Rule:
@@ -107,10 +115,11 @@ def _share_of_variance_at_risk(orders: IndependentOrders, rule: Rule) -> Floats:
     return np.where(orders.is_guaranteed, 1.0, divide(days_at_risk, days_covered, 1.0))
 
 
-def _is_triggered(orders: IndependentOrders, proposal: Decision, cycle_days: Floats) -> Mask:
+def _is_triggered(orders: IndependentOrders, proposal: Decision, cycle_days: Floats, minimum_days: Floats) -> Mask:
     """Return whether each item's supplier gets the proposed order today."""
     quantity = proposal.quantity * orders.may_order
-    urgency = urgency_of(orders, quantity, cycle_days)
+    unfilled_share = np.maximum(1 - divide(orders.terms.order_value(quantity), orders.terms.min_value, 1.0), 0.0)
+    urgency = urgency_of(orders, quantity, cycle_days, days_too_early=minimum_days * unfilled_share)
     is_any_due = orders.terms.total(orders.is_due) > 0
     is_guarantee_due = orders.terms.total(orders.is_due & orders.is_guaranteed) > 0
     is_worth_placing = _is_worth_placing(orders, quantity, proposal.largest_order, cycle_days)

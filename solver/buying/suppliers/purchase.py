@@ -92,7 +92,7 @@ def purchase(
     # 1. Which suppliers get an order, and for which items.
     may_order = is_bought & is_reviewed
     independent = IndependentOrders.of(rule, outlook, stock, terms, today, may_order)
-    rule, decision, waits = joint_order(independent, order_cycle, today)
+    rule, decision, waits, is_paced_by_minimum = joint_order(independent, order_cycle, today)
     decided = decision.quantity * (independent.may_order & ~waits)
 
     # 2. Up to price breaks, and to each supplier's minimum.
@@ -114,11 +114,12 @@ def purchase(
     quantity = within_budget(rule, outlook, terms, decision.position + decision.lost_before_arrival, wanted)
 
     is_held = (decision.quantity > 0) & may_order & (decided == 0)
+    is_too_little_due = is_paced_by_minimum & (terms.order_value(decision.quantity * may_order) < terms.min_value)
     reasons = {
         HoldReason.NO: ~is_held,
         HoldReason.CLOSED: ~independent.may_order,
-        HoldReason.NOT_WORTH_AN_ORDER: waits,
-        HoldReason.BELOW_THE_MINIMUM: waits_for_minimum,
+        HoldReason.NOT_WORTH_AN_ORDER: waits & ~(is_too_little_due & (decision.position > 0)),
+        HoldReason.BELOW_THE_MINIMUM: waits | waits_for_minimum,
     }
     return Purchase(
         rule=rule,

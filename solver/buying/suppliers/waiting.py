@@ -7,13 +7,16 @@ The order must not wait if, summed over the supplier's items,
 where h is an item's holding cost, d its demand in a review period, b the share of that which goes short by waiting, α
 the shortfall that it is allowed, q its demand in a cycle (or its order, if larger), and c ``WAITING_SHORTAGE_SHARE``.
 So the items may trade fill rate among themselves, but one that is about to run out calls for the order by itself.
+
+That is too dear where the order would have to be topped up to a minimum. The items that run out must then pass the same
+test, with d as their demand in all the days until the order would reach that minimum by itself.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base import Floats, Mask
+from ...base import Floats, Mask, divide
 from ...paper.shortage import worst_shortage
 from .. import parameters
 from ..levels import inflate_variance, protection_interval_demand, relaxed_shortfall
@@ -31,8 +34,13 @@ class Urgency(NamedTuple):
     today: Mask
 
 
-def urgency_of(orders: IndependentOrders, quantity: Floats, cycle_days: Floats) -> Urgency:
-    """Return how soon an order of this ``quantity`` must be placed. Guaranteed items take no part."""
+def urgency_of(
+    orders: IndependentOrders, quantity: Floats, cycle_days: Floats, days_too_early: Floats | float = 0.0
+) -> Urgency:
+    """Return how soon an order of this ``quantity`` must be placed. Guaranteed items take no part.
+
+    ``days_too_early`` is how long the order would take to grow to its supplier's minimum.
+    """
     rule = orders.rule
     total = orders.terms.total
     is_pooled = ~orders.is_guaranteed & orders.may_order
@@ -52,7 +60,10 @@ def urgency_of(orders: IndependentOrders, quantity: Floats, cycle_days: Floats) 
 
     until_chance = _inflated_demand(orders, orders.next_chance_days)
     saved = _shortfall(until_chance, orders.position) - _shortfall(until_chance, orders.position + quantity)
-    is_critical = _runs_out(orders, saved, allowed_shortfall) | _breaks_min_safety_stock(orders)
+    runs_out = _runs_out(orders, saved, allowed_shortfall)
+    reviews_short = np.maximum(divide(np.asarray(days_too_early), review_days), 1.0)
+    is_worth_top_up = _needs_no_top_up(days_too_early) | exceeds_allowance(saved * runs_out * reviews_short)
+    is_critical = (runs_out & is_worth_top_up) | _breaks_min_safety_stock(orders)
     today = exceeds_allowance(saved) | (total(orders.is_due & is_pooled & is_critical) > 0)
     return Urgency(before_next_review=today | exceeds_allowance(_shortfall(until_review, orders.position)), today=today)
 
@@ -91,6 +102,10 @@ def _runs_out(orders: IndependentOrders, shortfall_saved: Floats, allowed_shortf
     uses_up_allowance = days_short > allowed_shortfall * parameters.URGENT_ALLOWANCE_DAYS
     has_nothing = orders.decision.position <= 0
     return np.asarray((shortfall_saved > parameters.URGENT_SHORTFALL) & (uses_up_allowance | has_nothing))
+
+
+def _needs_no_top_up(days_too_early: Floats | float) -> Mask:
+    return np.asarray(days_too_early == 0)
 
 
 def _breaks_min_safety_stock(orders: IndependentOrders) -> Mask:
