@@ -1,12 +1,13 @@
-"""Late suppliers, joint orders and a budget, on real demand: python benchmarks/suppliers.py FOLDER
+"""Late suppliers, joint orders, minimums and a budget, on real demand: python benchmarks/suppliers.py FOLDER
 
-The shop is that of the tests, which shares no code with the product. The items of m5 are dealt to six suppliers.
+The shop is that of the tests, which shares no code with the product. The items are dealt to six suppliers.
 """
 
 import datetime as dt
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +26,16 @@ MEAN_WEEKS_LATE = np.array([0, 0, 0.5, 1, 2, 3])
 SUPPLIERS = [f"S{number}" for number in range(len(MEAN_WEEKS_LATE))]
 #: The fixed order cycles with which joint orders are compared, in weeks.
 CYCLES = (1, 2, 3, 4)
+#: The same with a minimum, which takes two to six weeks to fill.
+CYCLES_WITH_A_MINIMUM = (2, 3, 4, 5, 6)
+#: The columns of the table of minimums, each with its suppliers' minimum order value.
+MINIMUMS = {"m5": 4000, "Other items of m5": 1500, "pasta": 8000}
 #: A budget's shortages are counted up to each of these weeks after the delivery.
 WEEKS_AFTER = (1, 2, 4)
 STOCK_RATIO = Kind("{:.3f}", "lower", margin=0.005)
 CYCLE = Kind("a cycle of {:.0f} weeks")
+MONEY = Kind("{:,.0f}")
+SHOWN_RATE = Kind("{:.1%}")
 
 
 class Deliveries(NamedTuple):
@@ -44,6 +51,18 @@ class Outcome(NamedTuple):
 
     cost: float
     fill_rate: float
+
+
+class BySupplier(NamedTuple):
+    """Each supplier's cost a year, with its purchase orders, and its units served and demanded."""
+
+    cost: np.ndarray
+    served: np.ndarray
+    demanded: np.ndarray
+
+    def outcome(self):
+        """Return the ``Outcome`` of all suppliers together."""
+        return Outcome(self.cost.sum(), self.served.sum() / self.demanded.sum())
 
 
 def dealt(folder, dealing="in turn"):
@@ -110,6 +129,53 @@ def with_purchase_orders(folder, dealing, cycle_weeks=None):
     purchase_orders = shop.purchase_orders(catalogue.starts[start]) * 52 / (len(catalogue.demand) - start)
     cost = catalogue.column("holding_cost") @ totals["stock"] + catalogue.column("order_cost") @ totals["orders"]
     return Outcome(cost + PURCHASE_ORDER_COST * purchase_orders, totals["served"].sum() / totals["demanded"].sum())
+
+
+def for_a_minimum(folder, column):
+    """Return a column's catalogue, dealt in turn and priced at four years' holding, and each item's supplier's number.
+
+    Of m5 it has 120 evenly spaced items; or the others of its last four sevenths, which sell less.
+    """
+    catalogue = read(folder, "pasta" if column == "pasta" else "m5")
+    count = len(catalogue.items)
+    spaced = np.unique(np.linspace(0, count - 1, count * 3 // 7).astype(int))
+    others = np.setdiff1d(np.arange(count * 3 // 7, count), spaced)
+    places = {"m5": spaced, "Other items of m5": others, "pasta": np.arange(count)}[column]
+    numbers = np.arange(len(places)) % len(SUPPLIERS)
+    items = [
+        catalogue.items[place]
+        | {"supplier": SUPPLIERS[number], "unit_cost": 4 * catalogue.items[place]["holding_cost"]}
+        for place, number in zip(places, numbers, strict=True)
+    ]
+    return replace(catalogue, items=items, demand=catalogue.demand[:, places]), numbers
+
+
+def with_a_minimum(folder, column, cycle_weeks=None):
+    """Return ``BySupplier`` for reviews in a fixed cycle that the list knows, or else for its weekly joint orders."""
+    catalogue, supplier = for_a_minimum(folder, column)
+    every = cycle_weeks or 1
+    terms = {"min_order_value": MINIMUMS[column]}
+    if cycle_weeks is None:
+        terms["order_cost"] = PURCHASE_ORDER_COST
+    keywords = {
+        "set": {"fill_rate": ASKED, "review_lag_days": 7 * every},
+        "suppliers": [{"supplier": name} | terms for name in SUPPLIERS],
+    }
+    shop = Shop(catalogue.items, catalogue.demand, catalogue.starts, catalogue.due, **keywords)
+    totals = follow(shop, catalogue, every)
+
+    def by_supplier(values):
+        return np.bincount(supplier, values, len(SUPPLIERS))
+
+    start = counted_from(catalogue)
+    placed = {(supplier[item], day) for item, _, day, _ in shop.ledger if day >= catalogue.starts[start]}
+    purchase_orders = np.bincount([number for number, _ in placed], minlength=len(SUPPLIERS))
+    cost = catalogue.column("holding_cost") * totals["stock"] + catalogue.column("order_cost") * totals["orders"]
+    return BySupplier(
+        cost=by_supplier(cost) + PURCHASE_ORDER_COST * purchase_orders * 52 / (len(catalogue.demand) - start),
+        served=by_supplier(totals["served"]),
+        demanded=by_supplier(totals["demanded"]),
+    )
 
 
 def most_urgent_first(lines, prices, budget):
@@ -181,6 +247,20 @@ def add_joint_orders(report, dealing, joint, by_cycle):
         report.add("joint orders", row, *figures, column=f"Dealt {dealing}")
 
 
+def add_minimum(report, column, joint, by_cycle):
+    """Report joint orders under a minimum, beside each supplier's cheapest fixed cycle."""
+    cheapest = np.argmin([each.cost for each in by_cycle], axis=0)
+    best = BySupplier(*np.array(by_cycle)[cheapest, :, np.arange(len(SUPPLIERS))].T).outcome()
+    ours = joint.outcome()
+    rows = {
+        "Fill rate": [FILL_RATE.of(ours.fill_rate)],
+        "Cost over that of the best fixed cycles": [COST_RATIO.of(ours.cost / best.cost)],
+        "Their cost a year, and their fill rate": [MONEY.of(best.cost), SHOWN_RATE.of(best.fill_rate)],
+    }
+    for row, figures in rows.items():
+        report.add("minimums", row, *figures, column=column)
+
+
 def add_budget(report, value_short):
     """Report the value that our cuts leave short, over that of each plain way."""
     for way, row in {"alike": "Cutting every line alike", "urgent": "Buying the most urgent first"}.items():
@@ -188,27 +268,49 @@ def add_budget(report, value_short):
             report.add("budget", row, COST_RATIO.of(ratio), column=f"By week {weeks}")
 
 
-def main():
-    arguments = command_line(__doc__).parse_args()
-    folder = arguments.folder
+def measure_lateness(report, pool, arguments):
+    """Report the table of late suppliers."""
+    add_lateness(report, *pool.map(partial(with_late_suppliers, arguments.folder), (True, False)))
+
+
+def measure_joint_orders(report, pool, arguments):
+    """Report the table of joint orders."""
     cycles = CYCLES[-1:] if arguments.tiny else CYCLES
-    dealings = ("in turn", "in blocks")
-    with ProcessPoolExecutor() as pool:
-        budget = pool.submit(with_half_the_money, folder)
-        with_receipts = pool.submit(with_late_suppliers, folder, has_receipts=True)
-        on_quotes = pool.submit(with_late_suppliers, folder, has_receipts=False)
-        joint = {dealing: pool.submit(with_purchase_orders, folder, dealing) for dealing in dealings}
-        fixed = {
-            (dealing, weeks): pool.submit(with_purchase_orders, folder, dealing, weeks)
-            for dealing in dealings
-            for weeks in cycles
-        }
+    for dealing in ("in turn", "in blocks"):
+        joint, *fixed = pool.map(partial(with_purchase_orders, arguments.folder, dealing), (None, *cycles))
+        add_joint_orders(report, dealing, joint, dict(zip(cycles, fixed, strict=True)))
+
+
+def measure_minimums(report, pool, arguments):
+    """Report the table of minimums."""
+    cycles = CYCLES_WITH_A_MINIMUM[-1:] if arguments.tiny else CYCLES_WITH_A_MINIMUM
+    for column in MINIMUMS:
+        joint, *fixed = pool.map(partial(with_a_minimum, arguments.folder, column), (None, *cycles))
+        add_minimum(report, column, joint, fixed)
+
+
+def measure_budget(report, pool, arguments):
+    """Report the table of the budget."""
+    add_budget(report, pool.submit(with_half_the_money, arguments.folder).result())
+
+
+TABLES = {
+    "late": measure_lateness,
+    "joint": measure_joint_orders,
+    "minimums": measure_minimums,
+    "budget": measure_budget,
+}
+
+
+def main():
+    parser = command_line(__doc__)
+    parser.add_argument("--only", choices=TABLES, action="append", help="measure this table, and not all")
+    parser.add_argument("--processes", type=int, help="use so many processes, and not one a core")
+    arguments = parser.parse_args()
     report = Report(arguments)
-    add_lateness(report, with_receipts.result(), on_quotes.result())
-    for dealing in dealings:
-        by_cycle = {weeks: fixed[dealing, weeks].result() for weeks in cycles}
-        add_joint_orders(report, dealing, joint[dealing].result(), by_cycle)
-    add_budget(report, budget.result())
+    with ProcessPoolExecutor(arguments.processes) as pool:
+        for name in arguments.only or TABLES:
+            TABLES[name](report, pool, arguments)
     report.finish()
 
 
