@@ -212,7 +212,6 @@ def test_an_order_keeps_its_reference_whatever_other_currencies_come_and_go(mini
     assert len(set(first.values())) == 3
     edited(edited("orders.xlsx", A=0), label="Supplier", B="Kyo")
     second = references()
-    assert second.pop(("Kyo", "EUR")) not in first.values()
     assert second == {key: first[key] for key in (("Acme", "USD"), ("Kyo", "JPY"))}
     listed([item | {"currency": "EUR"} for item in ITEMS]).save("orders.xlsx")  # the same quantities, in one currency
     plain = dict(map(tuple, exported(minimax, "odoo", "partner_id", "id")))

@@ -173,7 +173,8 @@ def test_a_setup_can_be_written_for_any_export_and_changes_no_clean_reading(mini
     )
     xlfuncs.setup(**given, output="buying.xlsx")
     try:
-        plain = call(**given, today=TODAY)
+        starting = {"review_lag_days": 7, "min_safety_stock": 0}
+        plain = call(**given | {"set": given["set"] | starting}, today=TODAY)
     except InputError:
         assert "No open questions" not in str(list(openpyxl.load_workbook("buying.xlsx")["Start"].values)) or is_items
     else:

@@ -72,6 +72,9 @@ def test_a_setup_has_sheets_for_terms_and_prices_and_names_the_receipts(minimax)
     book["Suppliers"].append(["Acme", None, None, None, 300])
     book["Suppliers"].append(["Slow"])
     book["Prices"].append(PRICES[1])
+    for setting, value, *_ in book["Settings"].iter_rows():
+        if setting.value in ("review_lag_days", "min_safety_stock"):
+            value.value = None
     book.save("buying.xlsx")
     for _ in range(2):
         result = xlfuncs.orders("buying.xlsx", today=MONDAY)
