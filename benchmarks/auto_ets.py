@@ -10,9 +10,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from catalogues import DATA
 from common import geometric_mean, on_every_core
 from figures import COST_RATIO, Report, command_line
+from inputs.catalogues import DATA
 from service import PeerForecast, protection_interval, replayed, score_of, tuned
 from statsforecast.models import AutoETS
 

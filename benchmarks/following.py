@@ -9,9 +9,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from catalogues import DATA, read
 from common import ROOT, geometric_mean, on_every_core
 from figures import COST_RATIO, FILL_RATE, MEAN_COST_RATIO, POINTS, Kind, Report, command_line
+from inputs.catalogues import DATA, read
 
 sys.path.append(str(ROOT / "tests" / "support"))
 from simulator import Shop

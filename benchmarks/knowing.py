@@ -7,10 +7,10 @@ import datetime as dt
 from dataclasses import replace
 
 import numpy as np
-from catalogues import DATA, promotions, read
 from common import on_every_core
 from figures import COST_RATIO, FILL_RATE, POINTS, Kind, Report, command_line
 from following import ASKED, followed, rate_and_cost
+from inputs.catalogues import DATA, promotions, read
 
 import xlfuncs
 

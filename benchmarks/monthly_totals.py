@@ -7,9 +7,9 @@ import datetime as dt
 from itertools import product
 
 import numpy as np
-from catalogues import read
 from common import on_every_core
 from figures import FILL_RATE, Kind, Report, command_line
+from inputs.catalogues import read
 
 import xlfuncs
 

@@ -14,10 +14,10 @@ from itertools import product, zip_longest
 from pathlib import Path
 
 import numpy as np
-from catalogues import DATA, read
 from common import on_every_core
 from figures import command_line
-from scenarios import SCENARIOS
+from inputs.catalogues import DATA, read
+from inputs.scenarios import SCENARIOS
 
 import xlfuncs
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 import service_chart
-from catalogues import DATA, read
 from common import geometric_mean, on_every_core
 from figures import COST_RATIO, FILL_RATE, MEAN_COST_RATIO, POINTS, WEEKS_OF_STOCK, Report, command_line
+from inputs.catalogues import DATA, read
 
 from solver.base import DAYS_PER_YEAR
 from solver.buying.backtest import Scorer

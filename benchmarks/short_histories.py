@@ -6,9 +6,9 @@ Each length is cut from three weekly catalogues, ending at four times of the yea
 from itertools import product
 
 import numpy as np
-from catalogues import read
 from common import on_every_core
 from figures import FILL_RATE, WEEKS_OF_STOCK, Report, command_line
+from inputs.catalogues import read
 
 import xlfuncs
 

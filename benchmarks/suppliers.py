@@ -11,9 +11,9 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from catalogues import read
 from common import ROOT
 from figures import COST_RATIO, FILL_RATE, Kind, Report, command_line
+from inputs.catalogues import read
 
 sys.path.append(str(ROOT / "tests" / "support"))
 from simulator import LateShop, Shop

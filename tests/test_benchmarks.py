@@ -128,7 +128,7 @@ def test_the_peer_of_the_following_shop_by_pencil(load):
     """At 10 a week the EOQ is 20, and so is the reorder point. The weeks open with 20 and 30 on hand in turn."""
     weeks = [dt.date(2024, 1, 1) + dt.timedelta(weeks=week) for week in range(25)]
     item = {"holding_cost": 13, "order_cost": 5}
-    catalogue = load("catalogues").Catalogue([item], np.full((24, 1), 10.0), weeks, lead=1)
+    catalogue = load("inputs.catalogues").Catalogue([item], np.full((24, 1), 10.0), weeks, lead=1)
     following = load("following")
     average_stock = (15 + 25) / 2
     expected = 1, 13 * average_stock + 5 * 26
@@ -149,7 +149,7 @@ def test_the_chart_is_drawn_and_is_small(load, tmp_path):
 @pytest.mark.system
 @pytest.mark.parametrize("script", SCRIPTS)
 def test_a_script_runs_on_tiny_invented_data(load, tmp_path, script):
-    load("invented").write(tmp_path)
+    load("inputs.invented").write(tmp_path)
     folders = [] if script.endswith("_speed.py") else [tmp_path]
     if script == "same_results.py":
         folders.append(tmp_path / "frozen")

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-import scenarios
-from catalogues import promotions, read
+from inputs import scenarios
+from inputs.catalogues import promotions, read
 from knowing import with_offers
 
 import xlfuncs

@@ -3,8 +3,9 @@
 import datetime as dt
 
 import numpy as np
-from catalogues import later
 from common import write_csv
+
+from .catalogues import later
 
 ITEMS, WEEKS, MONTHS = 12, 30, 18
 CODES = [f"A{number}" for number in range(ITEMS)]
