@@ -162,7 +162,7 @@ ITEM = by_name(
         "bin location, storage bin, shelf, pallet id, charge, lote", dimension="text", number_format="@"),
     Field("expiry_date", "Expiry date", "", "After this day, that line of stock is not stock.",
         "expiry, expires, expiration date, expiration, exp date, best before, best before date, use by, sled, "
-        "sled bbd, mhd", dimension="text", blank="it keeps", number_format="yyyy-mm-dd"),
+        "sled bbd, bbd, mhd", dimension="text", blank="it keeps", number_format="yyyy-mm-dd"),
     Field("description", "Description", "", "Shown on order lines.",
         "item description, product description, material description, item name, product name, product title, "
         "article name, desc, descr, name, title, bezeichnung, beschreibung, descripcion, descricao, designation, "

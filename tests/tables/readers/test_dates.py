@@ -100,6 +100,12 @@ def test_dates_that_may_or_may_not_be_counts_are_a_question(header, lines):
     assert counted(header, *lines, map=f"{header[0]}=count_date").rows[0]["on_hand"] == lines[-1][-1]
 
 
+@pytest.mark.parametrize("header, periods", [("Maand", ("Sep", "Oct")), ("Month", (9, 10)), ("Week", ("W43", "W44"))])
+def test_counts_by_a_period_with_no_year_are_not_added_up(header, periods):
+    with pytest.raises(InputError, match=f'--map "{header}=count_date"'):
+        counted([header], [periods[0], 310], [periods[1], 30])
+
+
 def test_a_count_with_no_date_among_others_fails_its_item():
     assert "count_date" in counted(["Count date"], [day(-2), 30], [None, 310]).rows[0]["error"]
 

@@ -29,6 +29,9 @@ _OF_A_LOT = re.compile(
     r"\b(?:recei\w*|arriv\w*|produc\w*|manufactur\w*|mfg|entry|in|incoming|creat\w*|updat\w*|modif\w*|last|lot|"
     r"batch|purchase\w*|gr|removal|alert|we|wareneingang\w*)\b"
 )
+_A_PERIOD = re.compile(
+    r"(?:fiscal )?(?:month|week|period|quarter|year)(?: no| number)?|monat|mois|mes|periode|woche|kw"
+)
 
 
 def latest_counts(stock: Table, today: dt.date, date_order: str | None, reading: Reading, log: Log) -> Table:
@@ -97,16 +100,17 @@ def _count_days(stock: Table, date_order: str | None) -> tuple[Floats, dict[int,
 def _ask_about_unused_dates(stock: Table, lot: Indices, reading: Reading) -> None:
     """Ask about an unused column in which some lot has several dates, unless its header says what they are."""
     for column in unsettled_columns(stock, reading):
-        is_dated = holds_dates(column) or column.mostly(_is_month)
+        is_dated = holds_dates(column) or column.mostly(_is_month) or _A_PERIOD.fullmatch(column.header_words)
         is_unclear = is_dated and not _OF_A_LOT.search(column.header_words)
         if is_unclear and _is_on_several_days(lot, stock.cells[column.position]):
-            ask_if_it_holds(stock, column, "count_date", "several dates for one item, whose lines add up", reading)
+            holds = "several dates for one item, whose lines add up (if they are expiry dates, map it to expiry_date)"
+            ask_if_it_holds(stock, column, "count_date", holds, reading)
             return
 
 
 def _is_month(cell: Cell) -> bool:
     parsed = None if is_number(cell) else moment(cell)
-    return bool(parsed and parsed.year)
+    return bool(parsed and (parsed.year or parsed.unit == "month"))
 
 
 def _ask_if_they_are_counts(stock: Table, lot: Indices, day: Floats, reading: Reading) -> None:
