@@ -18,6 +18,7 @@ from ..model.sales import Sales
 from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
 from .convert.currencies import Exchange
 from .convert.units import ItemUnits
+from .guess.unexplained import warn_of_sales_units
 from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
 from .item_rows import ItemRows
 from .readers.events import read_events
@@ -76,6 +77,8 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     codes = _item_codes(layout, history)
     stock = loader.read_stock(codes, has_items=layout is not None)
     units = loader.item_units(layout, rows.overrides, stock)
+    if layout and history and not history.names_units:
+        warn_of_sales_units(layout.items, units, reading)
 
     # Convert those, and read the others.
     sales = loader.summed(history, units, layout)

@@ -160,6 +160,23 @@ def test_an_unused_column_of_units_is_a_question_only_if_they_differ():
         assert line({"uom": "Each"}, history=sales(**harmless))["recent_sales"] == QUARTER
 
 
+@pytest.mark.parametrize("stocked, sold", [("Unité", "Unité"), ("Stocked as", "Sold as")])
+def test_two_unused_columns_of_units_are_both_asked_about_if_they_differ(stocked, sold):
+    item = {stocked: "Carton de 12"}
+    with pytest.raises(InputError, match=f'(?s)"{sold}" in history.*"{stocked}" in items'):
+        run(item, history=sales(**{sold: "Pièce"}))
+    answers = {stocked: "uom", sold: "uom"}
+    assert line(item, history=sales(**{sold: "Pièce"}), map=answers)["recent_sales"] == approx(QUARTER / 12)
+    assert line(item, history=sales(**{sold: "Carton"}))["recent_sales"] == QUARTER
+
+
+def test_a_unit_of_sale_gets_a_warning_where_the_sales_name_none():
+    item = {"Base Unit of Measure": "Case", "Sales Unit of Measure": "Each"}
+    assert "if the sales are in these" in said(run(item))
+    for settled in (run(item, history=sales(uom="Case")), run(item | {"Sales Unit of Measure": "Case"})):
+        assert "if the sales are in these" not in said(settled)
+
+
 @pytest.mark.parametrize(
     "lead_time",
     [

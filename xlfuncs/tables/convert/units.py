@@ -10,9 +10,10 @@ The first of these that applies gives the factor:
 With none of them, the line is its item's error. It is never taken as 1.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,6 +39,21 @@ def item_keys(table: Table) -> list[Key]:
     return [key if key.sku else Key(f"\0{table.rows[row]}") for row, key in enumerate(table.keys())]
 
 
+class UnusedUnits(NamedTuple):
+    """An unused column that may hold units: the one for each code, and how to ask the user about it."""
+
+    table: Table
+    by_code: Mapping[str, Unit]
+    ask: Callable[[], None]
+
+    def differs_from(self, other: "UnusedUnits") -> bool:
+        """Return whether another table's column gives some item a unit that cannot be the same."""
+        pairs = ((self.by_code[code], other.by_code[code]) for code in self.by_code.keys() & other.by_code.keys())
+        return self.table.grid is not other.table.grid and any(
+            one != another and not one.may_be(another) for one, another in pairs
+        )
+
+
 @dataclass
 class ItemUnits:
     """What is known of the items' units. An item that names none takes that of the first table which does."""
@@ -54,6 +70,8 @@ class ItemUnits:
     _sizes: dict[Key, dict[Unit, float]] = field(default_factory=dict)
     #: The codes whose demand has been converted, and so may have fractions that the item does not come in.
     with_converted_demand: set[str] = field(default_factory=set)
+    #: The unused columns of the tables so far that may hold units, and that gave no reason to ask.
+    unused_columns: list[UnusedUnits] = field(default_factory=list)
 
     def declare(self, table: Table, *, is_stock: bool = False) -> None:
         """Take the own units, and the sizes of other units, from a table of items or of stock. The first one wins.
@@ -183,6 +201,11 @@ class ItemUnits:
                 return True
             names_of.setdefault(key, set()).add(unit_named(name) if name else PIECE)
         return any(len(names) > 1 for key, names in names_of.items() if not self.own(key))
+
+    def of_items_without_one(self, table: Table, cells: Sequence[Cell]) -> dict[str, Unit]:
+        """Return, by code, the unit that some cells name for the items whose own unit is not known."""
+        pairs = _keys_with_units(table, cells)[0]
+        return {_matched(key).sku: unit_named(name) for key, name in pairs if name and not self.own(key)}
 
     def _learn(self, pairs: Iterable[tuple[Key, str]], *, is_demand: bool) -> None:
         """Give each item with no unit the one that its lines have. Among several, that can only be the piece."""

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from solver import fields
 
 from ...model.cells import as_text, shown, some
 from ..convert.currencies import Exchange
-from ..convert.units import ItemUnits
+from ..convert.units import ItemUnits, UnusedUnits
 from ..parse.currencies import CODES, currency_named, is_currency, may_be_one
 from ..parse.numbers import is_number
 from ..parse.units import time_unit
@@ -23,6 +24,7 @@ _OF_SOMETHING_ELSE = re.compile(
     r"\b(?:weight|gewicht\w*|volume\w*|dimension\w*|length|width|height|size|time|lead|business|org\w*|handling|"
     r"temperature|net|gross|content)\b"
 )
+_OF_SALES = re.compile(r"\b(?:sales?|selling|verkauf\w*|vente|venta)\b")
 #: These date a line of the table, and not what it is about.
 _OF_THE_RECORD = re.compile(r"\b(?:creat\w*|updat\w*|modif\w*|changed?|last|printed|exported)\b")
 _OF_AN_END = re.compile(r"\b(?:end\w*|to|until|till|expir\w*|bis|fin|hasta|au|tot)\b")
@@ -35,18 +37,38 @@ def unsettled_columns(table: Table, reading: Reading) -> Iterator[Candidate]:
 
 
 def ask_about_units(table: Table, units: ItemUnits, reading: Reading) -> None:
-    """Ask about an unused column of units, in a table of quantities or prices that has no other."""
+    """Ask about an unused column of units, in a table of quantities or prices that has no other.
+
+    Where no item's own unit is known, it is compared with such columns of the earlier tables, and both are asked about.
+    """
     if "uom" in table.columns or "units_in_each" in table.columns or "sku" not in table.columns:
         return
     for column in unsettled_columns(table, reading):
         is_named = _UNIT.search(column.header_words) and not column.mostly(is_number)
+        holds_units = is_named or column.mostly(lambda cell: is_known_unit(as_text(cell)))
+        if not holds_units or not _may_be_of_quantities(column):
+            continue
+        cells = table.cells[column.position]
+        ask = partial(ask_if_it_holds, table, column, "uom", "units that differ from those elsewhere", reading)
         # Among the items, such words under another header are more likely a kind of packaging.
-        holds_units = is_named or (
-            reading.table != "items" and column.mostly(lambda cell: is_known_unit(as_text(cell)))
-        )
-        if holds_units and _may_be_of_quantities(column) and units.would_change(table, table.cells[column.position]):
-            ask_if_it_holds(table, column, "uom", "units that differ from those elsewhere", reading)
+        if (is_named or reading.table != "items") and units.would_change(table, cells):
+            ask()
             return
+        unused = UnusedUnits(table, units.of_items_without_one(table, cells), ask)
+        if earlier := next(filter(unused.differs_from, units.unused_columns), None):
+            earlier.ask()
+            ask()
+            return
+        units.unused_columns.append(unused)
+
+
+def warn_of_sales_units(items: Table, units: ItemUnits, reading: Reading) -> None:
+    """Warn of a column that gives the items another unit to be sold in, for a history that names no unit."""
+    for column in unsettled_columns(items, reading):
+        is_named = _UNIT.search(column.header_words) and _OF_SALES.search(column.header_words)
+        if is_named and not column.mostly(is_number) and units.would_change(items, items.cells[column.position]):
+            holds = "units other than the items' own; if the sales are in these, give them a column uom"
+            reading.warn_unused(items.grid.name, column.header, holds)
 
 
 def ask_about_currencies(table: Table, exchange: Exchange, reading: Reading) -> None:

@@ -43,6 +43,11 @@ class History:
         """The codes of its items."""
         return {key.sku for sheet in self.sheets for key in sheet.keys}
 
+    @property
+    def names_units(self) -> bool:
+        """Whether any of its sheets says which unit its quantities are in."""
+        return any(sheet.table.columns.keys() & {"uom", "units_in_each"} for sheet in self.sheets)
+
     def summed(self, units: ItemUnits, reading: Reading, options: HistoryReading, log: Log) -> Sales:
         """Return the sales in the items' own units, summed by item and period."""
         sheets = [sheet.in_own_units(units, reading.of("history"), log) for sheet in self.sheets]
