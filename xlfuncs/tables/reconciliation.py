@@ -35,8 +35,9 @@ class Reconciliation:
     read: Amount = field(default_factory=Amount)
     left_out: dict[str, Amount] = field(default_factory=dict)
     subtracted: Amount = field(default_factory=Amount)
-    #: What subtracting, or converting units, added to the units.
+    #: What subtracting added to the units, and what converting them to the items' own did.
     change: float = 0.0
+    by_converting: float = 0.0
     #: For a history: its keys, and the lines and units of each that are in use.
     by_key: tuple[Sequence[Key], Indices, Floats] | None = None
 
@@ -85,10 +86,13 @@ class Reconciliation:
         return ", ".join(parts)
 
     def __str__(self) -> str:
-        used = self.read.plus(0, self.change)
+        used = self.read.plus(0, self.change + self.by_converting)
         steps = [f"left out {self._worded(amount)} {why}" for why, amount in self.left_out.items()]
         if self.subtracted.lines or self.subtracted.units:
             steps.append(f"subtracted {self._worded(self.subtracted)}")
+        if round(self.by_converting, 3):
+            units = self._worded(Amount(units=abs(self.by_converting)))
+            steps.insert(0, f"counted {units} {'more' if self.by_converting > 0 else 'fewer'} by conversion")
         for amount in self.left_out.values():
             used = used.plus(-amount.lines, -amount.units)
         if not steps and not self.change:

@@ -83,6 +83,11 @@ def test_a_quantity_in_base_units_is_not_converted_again():
     assert line({"uom": "PCS"}, history=history)["recent_sales"] == QUARTER
 
 
+def test_the_account_of_a_table_adds_up_across_units():
+    account = "read 26 lines, 1,820 units; counted 20,020 units more by conversion; used 26 lines, 21,840 units."
+    assert account in said(run({"uom": "Each"}, history=sales(uom="Dozen")))
+
+
 def test_with_one_unit_nothing_is_converted():
     plain = line()["order_now"]
     assert line(history=sales(uom="kg"))["order_now"] == plain

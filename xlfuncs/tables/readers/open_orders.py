@@ -60,7 +60,7 @@ def read_open_orders(
     ask_about_units(table, units, reading)
     factors, bad = units.of_lines(table)
     log_conversions(table, factors, log)
-    table.reconciliation.change += np.nansum(quantity * (factors - 1))
+    table.reconciliation.by_converting += np.nansum(quantity * (factors - 1))
 
     if "due_date" not in table.columns and (dates := next(filter(holds_dates, free_columns(table, reading)), None)):
         fix = f'Add --map "{dates.header}=due_date"; or, if it is another date, --map "{dates.header}=ignore".'

@@ -44,7 +44,7 @@ def stock_in_own_units(stock: Table, units: ItemUnits, reading: Reading, log: Lo
     ask_about_units(stock, units, reading)
     converted = in_own_units(stock, units, log, fields.COUNTS)
     if converted is not stock and "on_hand" in stock.columns:
-        stock.reconciliation.change += np.nansum(converted.numbers("on_hand")[0] - stock.numbers("on_hand")[0])
+        stock.reconciliation.by_converting += np.nansum(converted.numbers("on_hand")[0] - stock.numbers("on_hand")[0])
     return converted
 
 

@@ -92,7 +92,7 @@ class SaleLines:
         log_conversions(self.table, factors, log)
         line = np.nonzero(self.is_used)[0]
         quantity = converted(self.quantity, factors[line])
-        self.reconciliation.change += np.nansum(quantity - self.quantity)
+        self.reconciliation.by_converting += np.nansum(quantity - self.quantity)
         is_bad = np.isin(line, list(bad)) & (np.nan_to_num(quantity) != 0)
         items, first = np.unique(self.item[is_bad], return_index=True)
         errors = {self.keys[item]: bad[each] for item, each in zip(items, line[is_bad][first], strict=True)}
