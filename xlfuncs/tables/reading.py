@@ -143,6 +143,12 @@ class Reading:
         if seen := self.findings.columns.get(key := (self.table, folded(header))):
             self.findings.columns[key] = seen._replace(field=name)
 
+    def take_after_all(self, header: str, name: str) -> None:
+        """Propose a field for a column that was first left unused, and withdraw any warning about it."""
+        self.propose(header, name)
+        unused = self.findings.unused_columns
+        unused[:] = [each for each in unused if (each.table, each.header) != (self.table, header)]
+
     def forgo(self, headers: Iterable[str]) -> None:
         """Propose to ignore some columns, which were first taken for fields."""
         for header in headers:

@@ -26,6 +26,7 @@ def test_each_way_of_marking_the_preferred_row(header, acme, bolt):
     row = line(ACME | {header: acme}, BOLT | {header: bolt})
     assert (row["supplier"], row["unit_price"], row["on_hand"]) == ("Bolt", 2, 20)
     assert row["order_now"] == line()["order_now"] and "Acme could deliver" in row["notes"]
+    assert "unused-columns" not in {each.code for each in run(ACME | {header: acme}, BOLT | {header: bolt}).diagnostics}
 
 
 @pytest.mark.parametrize("acme, bolt", [(None, None), ("Yes", "Yes"), ("No", "No")])

@@ -97,7 +97,7 @@ def _marks(items: Table, reading: Reading) -> Sequence[Cell]:
         return items.columns["preferred"].cells
     for column in items.unused_columns():
         if _SAYS_PREFERRED.search(column.header_words) and not reading.is_settled(column.header):
-            reading.propose(column.header, "preferred")
+            reading.take_after_all(column.header, "preferred")
             return column.sample
     return [None] * len(items)
 
