@@ -88,6 +88,10 @@ def test_the_account_of_a_table_adds_up_across_units():
     assert account in said(run({"uom": "Each"}, history=sales(uom="Dozen")))
 
 
+def test_a_header_of_a_period_alone_is_no_factor():
+    assert line(prices=[{"sku": "A", "min_quantity": 1, "unit_cost": 1.5, "Year": 2026}])["unit_price"] == 1.5
+
+
 def test_with_one_unit_nothing_is_converted():
     plain = line()["order_now"]
     assert line(history=sales(uom="kg"))["order_now"] == plain

@@ -120,7 +120,7 @@ class Vocabulary:
             for rank, name in enumerate([field.name, *field.synonyms.split(",")])
             if name
         ]
-        self._names = {keys[level]: heading for level in (1, 0) for keys, heading in reversed(names)}
+        self._names = {keys[level]: heading for level in (1, 0) for keys, heading in reversed(names) if keys[level]}
         symbols = {symbol: Heading(field, 1) for field in declared.values() for symbol in field.symbols.split()}
         self._symbols = {symbol.swapcase(): heading for symbol, heading in symbols.items()} | symbols
         self.find = lru_cache(maxsize=4096)(self._find)
