@@ -126,3 +126,8 @@ def test_a_cells_number_format_may_give_its_currency(tmp_path):
     assert [row["unit_price"] for row in xlfuncs.orders(path, **keywords, **RATES).rows] == approx([2, 2])
     with pytest.raises(InputError, match="¥"):
         xlfuncs.orders(path, **keywords)
+
+
+def test_an_unused_column_that_names_currencies_in_words_is_a_question():
+    with pytest.raises(InputError, match='--map "Munt=currency"'):
+        run({"Munt": "Yen"}, {"sku": "B", "Munt": "Euro"})

@@ -77,8 +77,9 @@ def ask_about_currencies(table: Table, exchange: Exchange, reading: Reading) -> 
         return
     for column in unsettled_columns(table, reading):
         texts = {as_text(cell) for cell in set(table.cells[column.position])} - {""}
-        # In lower case, or in one letter, a code or a sign is as likely a word: all, top, cup, R.
-        if all(is_currency(text) and (text in CODES or not text.isalpha()) for text in texts):
+        # In lower case, or in one letter, a lone code or sign is as likely a word: all, top, cup, R.
+        is_plain = len(texts) > 1 or all(text in CODES or not text.isalpha() for text in texts)
+        if is_plain and all(map(is_currency, texts)):
             named = {*map(currency_named, texts), *exchange.named, *exchange.rates, exchange.home} - {""}
             if not all(may_be_one(one, other) for one in named for other in named):
                 ask_if_it_holds(table, column, "currency", "currencies", reading)
