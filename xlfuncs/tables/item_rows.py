@@ -9,6 +9,7 @@ from solver import fields
 from ..model.diagnostics import Log
 from ..model.options import is_for_orders
 from ..model.purchasing import Lots
+from .convert.header_units import with_header_units
 from .convert.items import with_prices_per_own_unit
 from .convert.units import ItemUnits
 from .guess.synonyms import Heading
@@ -65,6 +66,7 @@ class ItemRows:
     ) -> tuple[Table, Lots | None, ReplacedCodes]:
         """Return one row for each item, with its stock and then its overrides; its lots; and the codes it replaces."""
         ask_about_units(items, units, self.reading)
+        items = with_header_units(items, units, self.log, lines_name_units=False)
         items, lots = self._merged_lots(with_prices_per_own_unit(items, units), stock, units, has_sales=has_sales)
         if self.reading.findings.questions:  # the run will stop, and a join on guessed columns would add false errors
             return items, lots, ReplacedCodes.of(items, units)

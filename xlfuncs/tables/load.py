@@ -17,6 +17,7 @@ from ..model.options import DEMAND, USUAL_DAYS_BETWEEN_LISTS, is_for_orders
 from ..model.sales import Sales
 from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
 from .convert.currencies import Exchange
+from .convert.header_units import with_header_units
 from .convert.units import ItemUnits
 from .guess.unexplained import warn_of_sales_units
 from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
@@ -82,7 +83,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
 
     # Convert those, and read the others.
     sales = loader.summed(history, units, layout)
-    stock = stock and stock_in_own_units(stock, units, reading.of("stock"), log)
+    stock = stock and stock_in_own_units(with_header_units(stock, units, log), units, reading.of("stock"), log)
     open_orders, order_lines = loader.read_open_orders(codes, units)
     side_tables = loader.read_side_tables(codes, sales, units)
     prices = loader.read_prices(codes, units)

@@ -77,6 +77,29 @@ def test_a_quantitys_header_may_give_its_unit():
     assert line({"uom": "g"}, history=history, map="Qty (kg)=quantity")["recent_sales"] == approx(0.91)
 
 
+@pytest.mark.parametrize("header", ["Cost per case", "Case cost", "Price/case", "Unit cost (case)"])
+def test_a_prices_header_may_give_its_unit(header):
+    item, named = {"unit_cost": None, header: 24}, {header: "unit_cost"}
+    assert line(item | {"Units per case": 12}, map=named)["unit_price"] == 2
+    assert line(item | {"uom": "Each"}, map=named, unit="Case=8")["unit_price"] == 3
+    assert "--unit" in line(item | {"uom": "Each"}, map=named)["error"]
+    assert line(item | {"uom": "Case"}, map=named)["unit_price"] == line(item, map=named)["unit_price"] == 24
+    prices = [{"sku": "A", "min_quantity": 1, header: 18}]
+    assert line({"uom": "Each"}, prices=prices, map=named, unit="Case=12")["unit_price"] == 1.5
+
+
+def test_counts_under_a_header_in_cases_are_converted_once_something_gives_their_size():
+    named = {"On hand (cases)": "on_hand"}
+    lots = [{"sku": "A", "batch": batch, "On hand (cases)": 5} for batch in "xy"]
+    assert line({"on_hand": None}, stock=lots, map=named)["on_hand"] == 10
+    assert line({"on_hand": None}, stock=lots, map=named, unit="Case=12")["on_hand"] == 120
+    assert line(*(lot | {"on_hand": None} for lot in lots), map=named, unit="Case=12")["on_hand"] == 120
+    assert "--unit" in line({"on_hand": None, "uom": "Each"}, stock=lots, map=named)["error"]
+    orders = {"open_orders": [{"sku": "A", "Cases": 10, "received": 4}], "map": "Cases=quantity"}
+    assert line({"uom": "Each", "Units per case": 12}, **orders)["on_order"] == 72
+    assert "--unit" in line({"uom": "Each"}, **orders)["error"]
+
+
 def test_a_quantity_in_base_units_is_not_converted_again():
     header = ["sku", "date", "Quantity (Base)", "Unit of Measure Code", "Qty. per Unit of Measure"]
     history = [header, *(["A", week, 70, "BOX", 10] for week in WEEKS)]

@@ -10,6 +10,7 @@ from solver.base import Floats, Indices
 
 from ...model.diagnostics import Log
 from ...model.side_tables import OpenOrders
+from ..convert.header_units import with_header_units
 from ..convert.units import ItemUnits, log_conversions
 from ..guess.columns import holds_dates
 from ..guess.free_columns import free_columns
@@ -42,7 +43,7 @@ def read_open_orders(
     log: Log,
 ) -> tuple[OpenOrders, Table]:
     """Return what is still to arrive of each line, in the item's own unit; and the lines themselves."""
-    table = read_list(grid, reading, codes, log, _counts_as)
+    table = with_header_units(read_list(grid, reading, codes, log, _counts_as), units, log)
     quantity, errors = table.numbers("open_quantity")
     is_subtracted = table.subtracted is not None and table.subtracted > 0
     for row in np.flatnonzero(

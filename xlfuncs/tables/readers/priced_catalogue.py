@@ -13,6 +13,7 @@ from ...model.keys import loose
 from ...model.purchasing import OtherSuppliers
 from ...model.side_tables import PriceLines
 from ..convert.currencies import Exchange
+from ..convert.header_units import with_header_units
 from ..convert.items import purchase_units, with_prices_per_own_unit, with_units
 from ..convert.units import ItemUnits, in_own_units
 from ..guess.unexplained import ask_about_currencies
@@ -78,7 +79,8 @@ def _other_suppliers(
     """Return the offers on the rows that are not preferred. One with a fault gets a warning, and is left out."""
     names = rows.others.texts("supplier")
     _, per_purchase_unit, errors = purchase_units(rows.others, units)
-    table = in_own_units(rows.others, units, Log(), ("pack_size", "min_order"), ("unit_cost",))
+    table = with_header_units(rows.others, units, Log(), lines_name_units=False)
+    table = in_own_units(table, units, Log(), ("pack_size", "min_order"), ("unit_cost",))
     table = exchange.in_home_currency(with_prices_per_own_unit(table, units), exchange.of_lines(table, names))
     errors |= table.broken
     values = {

@@ -11,6 +11,7 @@ from ...model.keys import loose
 from ...model.side_tables import PriceLines
 from ...model.supply import supplier_key
 from ..convert.currencies import Exchange
+from ..convert.header_units import with_header_units
 from ..convert.items import with_prices_per_own_unit
 from ..convert.units import ItemUnits, in_own_units
 from ..guess.unexplained import ask_about_currencies, ask_about_price_columns, ask_about_units
@@ -38,6 +39,7 @@ def read_prices(
     ask_about_price_columns(table, reading)
     table = _valid_on(today, table, date_order, log)
     ask_about_units(table, units, reading)
+    table = with_header_units(table, units, log)
     table = in_own_units(table, units, log, ("min_quantity", "pack_size"), ("unit_cost",))
     return with_prices_per_own_unit(table, units)
 

@@ -12,6 +12,7 @@ from ...model.diagnostics import Diagnostic, error
 from ..guess.synonyms import Heading
 from ..parse.numbers import ANY_NUMBER, numbers
 from ..parse.units import time_unit
+from ..parse.uom import is_known_unit
 from ..reading import Reading
 
 #: Exports often have several columns like these, so the closest synonym is taken with no question.
@@ -126,10 +127,11 @@ def _ask_which(first: Column, second: Column, reading: Reading) -> None:
 
 
 def _ask_about_unit(column: Column, reading: Reading) -> None:
-    name = column.heading.field.name
+    name, unit = column.heading.field.name, column.heading.unclear
+    how = f'; with --unit "{unit}=NUMBER", they are converted' if is_known_unit(unit) else ""
     reading.ask(
         column.header,
-        f'"{column.header}" looks like {name}, but its unit "{column.heading.unclear}" cannot be converted.',
+        f'"{column.header}" looks like {name}, but its unit "{unit}" cannot be converted.',
         f"Restate it in the field's unit ({column.heading.field.unit}), or use "
-        f'--map "{column.header}={name}" to take the numbers as they are, or --map "{column.header}=ignore".',
+        f'--map "{column.header}={name}" to take the numbers as they are{how}. Or use --map "{column.header}=ignore".',
     )
