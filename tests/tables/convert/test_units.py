@@ -88,6 +88,11 @@ def test_a_prices_header_may_give_its_unit(header):
     assert line({"uom": "Each"}, prices=prices, map=named, unit="Case=12")["unit_price"] == 1.5
 
 
+@pytest.mark.parametrize("header, price", [("Cost per piece", 24), ("Cost per unit", 2), ("Gross price", 2)])
+def test_a_price_per_piece_is_not_that_of_a_case(header, price):
+    assert line({"unit_cost": None, header: 2, "uom": "Case of 12"}, map={header: "unit_cost"})["unit_price"] == price
+
+
 def test_counts_under_a_header_in_cases_are_converted_once_something_gives_their_size():
     named = {"On hand (cases)": "on_hand"}
     lots = [{"sku": "A", "batch": batch, "On hand (cases)": 5} for batch in "xy"]

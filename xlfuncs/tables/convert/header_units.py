@@ -10,13 +10,15 @@ from ...model.cells import shown
 from ...model.diagnostics import Log
 from ..guess.synonyms import words
 from ..parse.units import UNCONVERTIBLE
-from ..parse.uom import PIECE, is_known_unit, unit_named
+from ..parse.uom import is_known_unit, unit_named
 from ..sheet.columns import Column
 from ..sheet.table import Table
 from .units import ItemUnits, item_keys
 
 _CONVERTED = ("unit_cost", *fields.COUNTS, "open_quantity", "min_order", "max_order", "min_quantity")
 _PRICED_BY = re.compile(r"(?:\bper |/ ?|\()([^\W\d]+)\)?\s*$|^([^\W\d]+) (?:cost|price)$")
+#: A price "per unit" or "each" is for the item's own unit, whatever that is. A gross or a set price is a kind of price.
+_NO_UNIT_OF_PRICE = {"unit", "units", "un", "each", "ea", "single", "no", "nr", "st", "gross", "set"}
 
 
 def with_header_units(table: Table, units: ItemUnits, log: Log, *, lines_name_units: bool = True) -> Table:
@@ -36,7 +38,7 @@ def with_header_units(table: Table, units: ItemUnits, log: Log, *, lines_name_un
 def _unit_of_price(column: Column) -> str:
     found = _PRICED_BY.search(column.header.lower())
     name = (found[1] or found[2]) if found else ""
-    return name if is_known_unit(name) and unit_named(name) != PIECE and name not in ("gross", "set") else ""
+    return name if is_known_unit(name) and name not in _NO_UNIT_OF_PRICE else ""
 
 
 def _unit_of_quantity(column: Column) -> str:
