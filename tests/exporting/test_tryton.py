@@ -76,7 +76,8 @@ def test_the_round_trip(tryton, minimax):
     assert "0 open questions" in made.stdout
     lines = minimax.rows("buying.xlsx", command="orders")
     assert {line["sku"]: line["position"] for line in lines} == STOCKS | {"007": 58 + 150, "A-1": 67 + 138}
-    assert [line["sku"] for line in lines if line["order_now"]] == ["EMPTY"]
+    # A new setup looks once a week, so the item that is just above the paper's reorder point is due too.
+    assert [line["sku"] for line in lines if line["order_now"]] == ["B 2", "EMPTY"]
 
 
 def test_an_order_in_boxes_and_yen(tryton, minimax):
