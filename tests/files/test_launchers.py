@@ -40,12 +40,20 @@ def test_the_mac_launcher_under_sh(settled, tmp_path):
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("code", [0, 2])
-def test_the_windows_launcher_under_wine(settled, tmp_path, code):
+@pytest.mark.parametrize(
+    "stand_in, code",
+    [
+        ("@if %1%3==orders-o copy /y %2 %4 >nul", 0),
+        ("@if %1==orders exit /b 2", 2),
+        ("@exit /b 1", 2),
+    ],
+    ids=["written", "stopped", "broken"],
+)
+def test_the_windows_launcher_under_wine(settled, tmp_path, stand_in, code):
     """Our file readers do not load under Wine, so a stand-in for minimax copies its input to its output."""
     folder = moved(tmp_path)
     Path("bin").mkdir()
-    Path("bin/minimax.bat").write_text("@exit /b 2\r\n" if code else "@if %1%3==orders-o copy /y %2 %4 >nul\r\n")
+    Path("bin/minimax.bat").write_text(f"{stand_in}\r\n@exit /b 0\r\n")
     (folder / "buying orders.xlsx").write_text("last week")
     wine = {"WINEPREFIX": str(tmp_path / "prefix"), "WINEPATH": f"Z:{tmp_path}/bin", "LC_ALL": "C.UTF-8"}
     wine |= {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe=", "DISPLAY": ""}

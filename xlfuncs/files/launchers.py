@@ -2,7 +2,7 @@
 
 Each finds the setup by its own name and place, so the folder can be moved or mailed. Neither runs a program from that
 folder: Python gets -P, and Windows is told not to search it. If the run stops, the last list is not opened, so that it
-cannot pass for a new one.
+cannot pass for a new one. A broken installation exits with 1, as a list with a failed item does, so --version is tried.
 """
 
 import shlex
@@ -25,7 +25,9 @@ if errorlevel 1 goto installed
 "%PYTHON%" -P -m xlfuncs orders "%SETUP%" -o "%LIST%"
 goto ran
 :installed
-call minimax orders "%%SETUP%%" -o "%%LIST%%"
+call minimax --version >nul 2>&1
+if errorlevel 1 goto stopped
+"%ComSpec%" /d /c minimax orders "%%SETUP%%" -o "%%LIST%%"
 :ran
 if errorlevel 2 goto stopped
 if not exist "%LIST%" goto stopped
@@ -44,7 +46,7 @@ name="$(CDPATH= cd -- "$(dirname -- "$0")" && pwd)/$(basename -- "$0" .command)"
 python={python}
 if "$python" -P -m xlfuncs --version >/dev/null 2>&1; then set -- "$python" -P -m xlfuncs; else set -- minimax; fi
 "$@" orders "$name.xlsx" -o "$name orders.xlsx"
-if [ $? -ge 2 ] || [ ! -e "$name orders.xlsx" ]; then
+if [ $? -ge 2 ] || [ ! -e "$name orders.xlsx" ] || ! "$@" --version >/dev/null 2>&1; then
   echo "No new order list was written."
   exit 2
 fi
