@@ -194,4 +194,4 @@ def test_the_validator_on_what_concerns_suppliers(minimax):
     xlfuncs.export(written(), output="./")
     for path in Path().glob("*.xlsx"):
         test_the_open_xml_validator(path)
-    assert len(list(Path().glob("*.xlsx"))) == 6
+    assert len(list(Path().glob("*.xlsx"))) == 7

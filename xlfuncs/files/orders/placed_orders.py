@@ -4,7 +4,6 @@ It is a plain table in a workbook beside the setup. An export adds to it, and le
 """
 
 import datetime as dt
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +31,7 @@ from ...tables.sheet.lines import amounts, lines_under, with_fields
 from ...tables.sheet.table import Table
 from ...views.sending import Line
 from ..documents import Document
+from ..resaving import saved
 
 SHEET = "Placed orders"
 
@@ -109,9 +109,7 @@ def with_list(path: Path, lines: Sequence[Line], list_code: str) -> Recorded:
         next_row += 1
     for row in earlier.values():  # the buyer has since taken these off the list
         diagnostics += _update(path, row, {"sent": 0, "open_quantity": 0})
-    content = io.BytesIO()
-    book.save(content)
-    return Recorded(content.getvalue(), [*diagnostics, info("orders-recorded", f"Recorded the orders in {path}.")])
+    return Recorded(saved(book), [*diagnostics, info("orders-recorded", f"Recorded the orders in {path}.")])
 
 
 def _opened(path: Path) -> Any:
