@@ -184,3 +184,13 @@ def test_with_no_price_the_saving_is_the_holding_cost():
 def test_nothing_is_said_of_a_unit_that_is_cheap_or_cannot_be_left(fields):
     row = slow_part(**fields)
     assert "One unit fewer" not in f"{row['check']} {row['notes']}"
+
+
+@pytest.mark.parametrize("share", [0.8, 1.2])
+def test_a_very_steady_items_ordinary_week_is_not_far_from_usual(share):
+    """A week with a holiday in it sells a fifth less, which is many standard deviations here."""
+    sold = np.random.default_rng(0).normal(5000, 75, 60)
+    sold[-1] *= share
+    weeks = [day(-7 * back) for back in range(60, 0, -1)]
+    row = line({"on_hand": 9000}, history=[["sku", *weeks], ["A", *sold.round().tolist()]])
+    assert row["check"] is None and row["forecast_sales"] == approx(13 * 5000, rel=0.04)
