@@ -44,12 +44,18 @@ _MAC = """#!/bin/sh
 # {mark} Save the exports, then double-click this file.
 name="$(CDPATH= cd -- "$(dirname -- "$0")" && pwd)/$(basename -- "$0" .command)"
 python={python}
-if "$python" -P -m xlfuncs --version >/dev/null 2>&1; then set -- "$python" -P -m xlfuncs; else set -- minimax; fi
-"$@" orders "$name.xlsx" -o "$name orders.xlsx"
-if [ $? -ge 2 ] || [ ! -e "$name orders.xlsx" ] || ! "$@" --version >/dev/null 2>&1; then
+stop() {{
   echo "No new order list was written."
   exit 2
+}}
+if "$python" -P -m xlfuncs --version >/dev/null 2>&1; then
+  set -- "$python" -P -m xlfuncs
+else
+  set -- minimax
+  minimax --version >/dev/null || stop
 fi
+"$@" orders "$name.xlsx" -o "$name orders.xlsx"
+if [ $? -ge 2 ] || [ ! -e "$name orders.xlsx" ]; then stop; fi
 if [ "$(uname)" = Darwin ]; then open "$name orders.xlsx"; else xdg-open "$name orders.xlsx" >/dev/null 2>&1; fi
 exit 0
 """
