@@ -1,4 +1,4 @@
-"""Which unit a table's quantities are in, where their own header says."""
+"""Which unit a table's quantities or prices are in, where their own header says."""
 
 import re
 from dataclasses import replace
@@ -11,12 +11,15 @@ from ..reading import Reading
 from ..sheet.columns import Column
 from ..sheet.table import Table
 from .columns import plain_words
-from .synonyms import Heading
+from .synonyms import Heading, words
 
 #: As in "Quantity (Base)" and "Qty in stock UOM", beside which a line's unit is that of another quantity.
 _IN_BASE_UNITS = re.compile(r"\bbase\b|\bstock(?:ing)? (?:uom|unit)|^stock qty$|basis")
 #: These say only that a column holds a count, or are as often something else.
 _NO_UNIT = {"unit", "units", "no", "nos", "nr", "st", "un", "gross", "set", "can", "thousand", "thousands"}
+_PRICED_BY = re.compile(r"(?:\bper |/ ?|\()([^\W\d]+)\)?\s*$|^([^\W\d]+) (?:cost|price)$")
+#: A price "per unit" or "each" is for the item's own unit, whatever that is. A gross or a set price is a kind of price.
+_NO_UNIT_OF_PRICE = {"unit", "units", "un", "each", "ea", "single", "no", "nr", "st", "gross", "set"}
 
 
 def with_stated_unit(table: Table, quantity: str, reading: Reading) -> Table:
@@ -50,3 +53,15 @@ def _unit_in(column: Column, reading: Reading) -> str:
         if is_unit and name.lower() not in _NO_UNIT and not was_asked:
             return str(name)
     return ""
+
+
+def unit_of_price(column: Column) -> str:
+    """Return the unit that a header such as "Cost per case" prices, or an empty text."""
+    found = _PRICED_BY.search(column.header.lower())
+    name = (found[1] or found[2]) if found else ""
+    return name if is_known_unit(name) and name not in _NO_UNIT_OF_PRICE else ""
+
+
+def container_of_quantity(column: Column) -> str:
+    """Return a container that a header counts in. Any other unit in a header is read as its lines' unit."""
+    return next((word for word in words(column.header) if UNCONVERTIBLE.fullmatch(word) and is_known_unit(word)), "")
