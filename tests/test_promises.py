@@ -1,5 +1,6 @@
 """What users' workbooks rely on."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -88,7 +89,7 @@ def test_a_filled_in_buying_template_of_every_format_still_runs(name, price):
     ],
 )
 def test_a_changed_order_workbook_of_every_format_is_still_exported(tmp_path, name, to, line):
-    xlfuncs.export(ROOT / "tests" / "formats" / name, to=to, output=tmp_path / "out.csv")
+    xlfuncs.export(shutil.copy(ROOT / "tests" / "formats" / name, tmp_path), to=to, output=tmp_path / "out.csv")
     assert line in (tmp_path / "out.csv").read_text("utf-8")
 
 
