@@ -12,7 +12,7 @@ from solver import InputError
 from .atomic import replacing_all
 from .files.import_template import read_template
 from .files.keeping import keeping
-from .files.orders.placed_orders import record_of, with_list
+from .files.orders.placed_orders import record_of, record_with_lines
 from .files.outputs import Dialect, check_output, delimited, is_folder
 from .model.cells import Cell, Rows, as_text, counted, is_blank, some
 from .model.diagnostics import Diagnostic, info, warning
@@ -72,7 +72,7 @@ def send(
     if to_send.belongs_to:
         record = record_of(to_send.belongs_to)
         lines = [line for order in to_send.groups(export.grouped_by) for line in order]
-        files[record], recorded = with_list(record, lines, to_send.fingerprint)
+        files[record], recorded = record_with_lines(record, lines, to_send.fingerprint)
     with keeping(export.files) as kept:
         replacing_all(files)
     stale = _stale_files(to_send, path, export.files) if to_a_folder else []

@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 _FONT_ORDER = b"b i strike condense extend outline shadow u vertAlign sz color name family charset scheme".split()
 
 
-def saved(book: Any) -> bytes:
+def workbook_bytes(book: Any) -> bytes:
     """Return the content of an openpyxl workbook."""
     written, mended = io.BytesIO(), io.BytesIO()
     book.save(written)

@@ -31,7 +31,7 @@ from ...tables.sheet.lines import amounts, lines_under, with_fields
 from ...tables.sheet.table import Table
 from ...views.sending import Line
 from ..documents import Document
-from ..resaving import saved
+from ..resaving import workbook_bytes
 
 SHEET = "Placed orders"
 
@@ -84,7 +84,7 @@ class Recorded(NamedTuple):
     diagnostics: list[Diagnostic]
 
 
-def with_list(path: Path, lines: Sequence[Line], list_code: str) -> Recorded:
+def record_with_lines(path: Path, lines: Sequence[Line], list_code: str) -> Recorded:
     """Return the record with a list's lines in it once, however often and for whichever system that is exported."""
     book = _opened(path)
     sheet = book[SHEET] if SHEET in book.sheetnames else book.worksheets[0]
@@ -109,7 +109,7 @@ def with_list(path: Path, lines: Sequence[Line], list_code: str) -> Recorded:
         next_row += 1
     for row in earlier.values():  # the buyer has since taken these off the list
         diagnostics += _update(path, row, {"sent": 0, "open_quantity": 0})
-    return Recorded(saved(book), [*diagnostics, info("orders-recorded", f"Recorded the orders in {path}.")])
+    return Recorded(workbook_bytes(book), [*diagnostics, info("orders-recorded", f"Recorded the orders in {path}.")])
 
 
 def _opened(path: Path) -> Any:

@@ -39,14 +39,14 @@ def item_keys(table: Table) -> list[Key]:
     return [key if key.sku else Key(f"\0{table.rows[row]}") for row, key in enumerate(table.keys())]
 
 
-class UnusedUnits(NamedTuple):
+class UnusedUnitColumn(NamedTuple):
     """An unused column that may hold units: the one for each code, and how to ask the user about it."""
 
     table: Table
     by_code: Mapping[str, Unit]
     ask: Callable[[], None]
 
-    def differs_from(self, other: "UnusedUnits") -> bool:
+    def differs_from(self, other: "UnusedUnitColumn") -> bool:
         """Return whether another table's column gives some item a unit that cannot be the same."""
         pairs = ((self.by_code[code], other.by_code[code]) for code in self.by_code.keys() & other.by_code.keys())
         return self.table.grid is not other.table.grid and any(
@@ -71,7 +71,7 @@ class ItemUnits:
     #: The codes whose demand has been converted, and so may have fractions that the item does not come in.
     with_converted_demand: set[str] = field(default_factory=set)
     #: The unused columns of the tables so far that may hold units, and that gave no reason to ask.
-    unused_columns: list[UnusedUnits] = field(default_factory=list)
+    unused_columns: list[UnusedUnitColumn] = field(default_factory=list)
 
     def declare(self, table: Table, *, is_stock: bool = False) -> None:
         """Take the own units, and the sizes of other units, from a table of items or of stock. The first one wins.
@@ -202,7 +202,7 @@ class ItemUnits:
             names_of.setdefault(key, set()).add(unit_named(name) if name else PIECE)
         return any(len(names) > 1 for key, names in names_of.items() if not self.own(key))
 
-    def of_items_without_one(self, table: Table, cells: Sequence[Cell]) -> dict[str, Unit]:
+    def undeclared_units_by_code(self, table: Table, cells: Sequence[Cell]) -> dict[str, Unit]:
         """Return, by code, the unit that some cells name for the items whose own unit is not known."""
         pairs = _keys_with_units(table, cells)[0]
         return {_matched(key).sku: unit_named(name) for key, name in pairs if name and not self.own(key)}

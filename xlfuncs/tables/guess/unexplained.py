@@ -8,7 +8,7 @@ from solver import fields
 
 from ...model.cells import as_text, shown, some
 from ..convert.currencies import Exchange
-from ..convert.units import ItemUnits, UnusedUnits
+from ..convert.units import ItemUnits, UnusedUnitColumn
 from ..parse.currencies import CODES, currency_named, is_currency, may_be_one
 from ..parse.numbers import is_number
 from ..parse.units import time_unit
@@ -54,7 +54,7 @@ def ask_about_units(table: Table, units: ItemUnits, reading: Reading) -> None:
         if (is_named or reading.table != "items") and units.would_change(table, cells):
             ask()
             return
-        unused = UnusedUnits(table, units.of_items_without_one(table, cells), ask)
+        unused = UnusedUnitColumn(table, units.undeclared_units_by_code(table, cells), ask)
         if earlier := next(filter(unused.differs_from, units.unused_columns), None):
             earlier.ask()
             ask()
