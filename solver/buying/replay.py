@@ -1,6 +1,7 @@
 """A trace-driven simulation: follow a rule through past demand, period by period, for all items at once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,28 @@ class PlacedOrders(NamedTuple):
     costs: Floats
     discounts: Any
     was_limited: Mask
+    #: What leaves each warehouse, and the stock that is then on its way to each shop, integrated over the days.
+    sent: Any = 0.0
+    unit_days_in_transit: Any = 0.0
+
+
+def each_trial(buy: Callable[[Rule, Stock], PlacedOrders], rule: Rule, stock: Stock) -> PlacedOrders:
+    """Return the orders of every trial along the leading axes, from a function that can take only one."""
+    shape = stock.net.shape
+    placed = PlacedOrders._make(
+        np.zeros(shape, bool if name == "was_limited" else float) for name in PlacedOrders._fields
+    )
+    shortfall = np.broadcast_to(rule.shortfall, shape)
+    variance_inflation = np.broadcast_to(rule.variance_inflation, shape)
+    for trial in np.ndindex(shape[:-1]):
+        arrivals = stock.arrivals._replace(quantity=stock.arrivals.quantity[trial])
+        orders = buy(
+            replace(rule, shortfall=shortfall[trial], variance_inflation=variance_inflation[trial]),
+            Stock(net=stock.net[trial], on_order=stock.on_order[trial], arrivals=arrivals),
+        )
+        for of_all, of_trial in zip(placed, orders, strict=True):
+            of_all[trial] = of_trial
+    return placed
 
 
 class Buyer:
@@ -63,6 +86,10 @@ class Buyer:
     def is_open(self, day: float) -> Mask | bool:
         """Return which items can be ordered on a day."""
         return True
+
+    def receives_first(self) -> Mask | None:
+        """Return the items whose deliveries of a day are put away before that day's review, if any are."""
+        return None
 
     def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, is_reviewed: Mask) -> PlacedOrders:
         """Return a day's orders for the items that are reviewed."""
@@ -130,11 +157,23 @@ class Replay:
             day = start + step * step_days
             is_reviewed = (self._next_review < day + step_days / 2) & buyer.is_open(day)
             if is_reviewed.any():
+                self._put_away(day, buyer.receives_first())
                 self._next_review = np.where(is_reviewed, day + rule.review_period_days, self._next_review)
                 orders = buyer.buy(rule, outlooks(day), self._stock_as_known(day, rule), day, is_reviewed)
                 self._place(day, rule, orders, totals)
             self._receive_and_sell(day, step_days, demand / steps, rule.items.backorder_rate, totals)
         return totals
+
+    def _put_away(self, day: float, is_early: Mask | None) -> None:
+        """Receive the deliveries of some items that come at the very start of a day."""
+        if is_early is None:
+            return
+        has_come = (self._arrival_days < day + NOISE) & is_early[self._open_orders.item]
+        for items, _, quantity in self._open_orders.take(has_come).in_turn():
+            self.net[..., items] += quantity
+            self.on_order[..., items] -= quantity
+        self._open_orders = self._open_orders.take(~has_come)
+        self._arrival_days = self._arrival_days[~has_come]
 
     def _stock_as_known(self, day: float, rule: Rule) -> Stock:
         """Return the stock, with each open order on the day when the buyer expects it."""
@@ -153,6 +192,8 @@ class Replay:
         totals.discounts[:] += orders.discounts
         totals.units[:] += quantity
         totals.was_limited[:] |= orders.was_limited
+        totals.stock_days[:] += orders.unit_days_in_transit
+        self.net -= orders.sent
 
         items = np.flatnonzero(quantity.reshape(-1, len(rule.items)).any(axis=0))  # ordered in any trial
         placed = Arrivals(item=items, day=day + rule.lead_time_days[items], quantity=quantity[..., items])

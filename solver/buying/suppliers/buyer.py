@@ -10,7 +10,7 @@ from ...base import Floats, Mask, divide, round_up
 from ...calendar import Calendar
 from ...forecast.outlook import Outlook
 from ..projection import Stock, WriteOffs
-from ..replay import Buyer, PlacedOrders, Replay
+from ..replay import Buyer, PlacedOrders, Replay, each_trial
 from ..rule import Rule
 from .independent import with_review_period
 from .order_cycle import OrderCycle
@@ -34,33 +34,27 @@ class TermsBuyer(Buyer):
 
     def buy(self, rule: Rule, outlook: Outlook, stock: Stock, day: float, is_reviewed: Mask) -> PlacedOrders:
         """Return a day's orders. Each trial along the leading axes has purchase orders of its own."""
-        shape = stock.net.shape
-        placed = PlacedOrders(
-            quantity=np.zeros(shape),
-            costs=np.zeros(shape),
-            discounts=np.zeros(shape),
-            was_limited=np.zeros(shape, dtype=bool),
-        )
-        shortfall = np.broadcast_to(rule.shortfall, shape)
-        variance_inflation = np.broadcast_to(rule.variance_inflation, shape)
         prices = self.terms.prices
-        for trial in np.ndindex(shape[:-1]):
-            arrivals = stock.arrivals._replace(quantity=stock.arrivals.quantity[trial])
+
+        def in_one_trial(trial_rule: Rule, trial_stock: Stock) -> PlacedOrders:
             bought = purchase(
-                rule=replace(rule, shortfall=shortfall[trial], variance_inflation=variance_inflation[trial]),
+                rule=trial_rule,
                 outlook=outlook,
-                stock=Stock(net=stock.net[trial], on_order=stock.on_order[trial], arrivals=arrivals),
+                stock=trial_stock,
                 terms=self.terms,
                 order_cycle=self.order_cycle,
                 today=self.date(day),
                 is_bought=np.ones_like(is_reviewed),
                 is_reviewed=is_reviewed,
             )
-            placed.quantity[trial] = bought.quantity
-            placed.costs[trial] = self._ordering_costs(rule, bought.quantity)
-            placed.discounts[trial] = np.nan_to_num(prices.base) * bought.quantity - prices.value(bought.quantity)
-            placed.was_limited[trial] = bought.decision.is_limited
-        return placed
+            return PlacedOrders(
+                quantity=bought.quantity,
+                costs=self._ordering_costs(rule, bought.quantity),
+                discounts=np.nan_to_num(prices.base) * bought.quantity - prices.value(bought.quantity),
+                was_limited=bought.decision.is_limited,
+            )
+
+        return each_trial(in_one_trial, rule, stock)
 
     def _ordering_costs(self, rule: Rule, quantity: Floats) -> Floats:
         """Return each line's own cost, plus an equal share of its purchase order's cost and freight."""
