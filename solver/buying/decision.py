@@ -184,15 +184,15 @@ def _capped_for_lost_sales(wanted: Floats, rule: Rule, levels: Levels, stock: St
     """Return the order, cut towards what an empty shelf calls for, by the share of shortages that are lost.
 
     A surge before the order arrives can only empty the shelf. So the order needs only the review period's demand, that
-    period's part of the safety stock by the square-root law, the width and the backorders.
+    period's part of the safety stock by the square-root law, the width, and what is promised or owed.
     """
     if levels.demand is None or not _loses_sales(rule.items):
         return wanted
     mean = levels.demand.mean
     review_mean = levels.demand.review_period_mean
-    safety_stock = np.maximum(levels.level - mean, 0.0) * np.sqrt(divide(review_mean, mean))
+    safety_stock = np.maximum(levels.level - levels.promised - mean, 0.0) * np.sqrt(divide(review_mean, mean))
     safety_stock = np.maximum(safety_stock, np.nan_to_num(rule.items.min_safety_stock))
-    cap = review_mean + safety_stock + levels.size.width - np.minimum(stock.net, 0.0)
+    cap = review_mean + safety_stock + levels.size.width + levels.promised - np.minimum(stock.net, 0.0)
     capped = wanted - (1 - rule.items.backorder_rate) * np.maximum(wanted - cap, 0.0)
     return np.where(rule.follows_forecast, capped, wanted)
 

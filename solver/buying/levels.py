@@ -62,19 +62,23 @@ class Levels:
     demand: ProtectionIntervalDemand | None
     #: How many times the usual shortfall is allowed, because a peak is about to end.
     shortfall_relaxation: Floats
+    #: The part of the level that is there for customers' orders.
+    promised: Any = 0.0
 
 
 def protection_interval_demand(rule: Rule, outlook: Outlook, review_period_days: Floats) -> ProtectionIntervalDemand:
     """Return the demand that an order placed today must cover, if the next review is so many days away."""
     interval_days = rule.lead_time_days + review_period_days
-    lead_time_mean = outlook.profile.cumulative(rule.lead_time_days)
-    mean = outlook.profile.cumulative(interval_days)
+    profile = outlook.profile
+    lead_time_mean = profile.forecast_only.cumulative(rule.lead_time_days)
+    mean = profile.forecast_only.cumulative(interval_days)
     return ProtectionIntervalDemand(
         lead_time_mean=lead_time_mean,
         review_period_mean=np.maximum(mean - lead_time_mean, 0.0),
         variance=outlook.variance(mean, interval_days),
         lateness_variance=(divide(mean, interval_days) * rule.items.lead_time_sd_days) ** 2,
         granularity=outlook.granularity,
+        promised=profile.promised_within(rule.promise_days(review_period_days)) if profile.promised else 0.0,
     )
 
 

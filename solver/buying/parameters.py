@@ -104,7 +104,7 @@ PEAK_RELAXATION_EXPONENT = 2
 PEAK_RELAXATION_DIVISOR = 2
 #: In a plan for the worst case, a review period's demand counts as at least this share of the usual. Tuned.
 MIN_REVIEW_DEMAND_SHARE = 0.5
-#: Below this demand in the protection interval, rounding it up may add a third or more. Set by judgement.
+#: Below this demand in the protection interval, rounding it up may add a third or more. Tuned.
 SLOW_ITEM_UNITS = 3.0
 #: An event begins if it makes up more than this share of the demand in the review period after the lead time. Tuned.
 EVENT_DEMAND_SHARE = 0.5
@@ -210,3 +210,18 @@ MIN_POOLED_FREEDOM = 2
 CLEAR_DEPARTURE_ERRORS = 2
 #: With n orders, the credibility of an item's own mean delay is at most n² / (n² + this). Tuned.
 ITEM_CREDIBILITY_CAP_OFFSET = 1.5
+
+# rule.py
+
+#: A promise is bought for as if the next list were at least a week away, and the delivery this many SDs late. A few
+#: days of holding cost little beside a broken promise. Tuned.
+MIN_PROMISE_REVIEW_DAYS = 7.0
+PROMISE_LEAD_TIME_SDS = 2.0
+
+# network/service.py
+
+#: The most that a warehouse may leave unsent at the first asking. Beyond it the paper's order quantity, which divides
+#: by 1 − 2α, grows quickly. Tuned.
+MAX_WAREHOUSE_SHORTFALL = 0.25
+#: The least share of its allowed shortfall that a shop keeps for its own surprises. Tuned.
+MIN_SHOP_SHORTFALL_SHARE = 0.25

@@ -86,6 +86,15 @@ class Stock:
         arrivals = Arrivals(item=np.zeros(0, np.intp), day=np.zeros(0), quantity=net[..., :0])
         return cls(net=net, on_order=np.zeros_like(net), arrivals=arrivals)
 
+    def take(self, items: Indices) -> "Stock":
+        """Return the stock of some items, which are numbered again."""
+        arrivals = self.arrivals.of_items(items, self.net.shape[-1])
+        return Stock(net=self.net[..., items], on_order=self.on_order[..., items], arrivals=arrivals)
+
+    def plus(self, units: Floats) -> "Stock":
+        """Return the stock with so many more units on hand, or fewer owed. They may be negative."""
+        return Stock(net=self.net + units, on_order=self.on_order, arrivals=self.arrivals) if units.any() else self
+
     def without(self, units: Floats) -> "Stock":
         """Return the stock with so many fewer units on hand, which never leaves more owed."""
         if not units.any():
@@ -125,11 +134,17 @@ class Projection:
         short = np.zeros(net.shape)
         lost = np.zeros(net.shape)
         demand_so_far = np.zeros(count)
+        promised_so_far = np.zeros(count)
         # An empty order on the day itself carries each item on from its last arrival.
         closing = Arrivals(item=np.arange(count), day=day, quantity=np.zeros(count))
         for items, due, quantity in (*self.stock.arrivals_in_turn, closing):
             demand = np.maximum(self.profile.cumulative(np.minimum(due, day[items]), items) - demand_so_far[items], 0.0)
             net_after, served, newly_lost = serve(net[..., items], demand, self.backorder_rate[items])
+            if self.profile.promised is not None:  # a customer who has been promised goods waits for them
+                promised = self.profile.promised_within(np.minimum(due, day[items]), items) - promised_so_far[items]
+                promised_so_far[items] += promised
+                waiting = np.clip(promised * (1 - self.backorder_rate[items]), 0.0, newly_lost)
+                net_after, newly_lost = net_after - waiting, newly_lost - waiting
             net[..., items] = net_after + quantity * (due <= day[items])
             demand_so_far[items] += demand
             short[..., items] += demand - served

@@ -54,6 +54,8 @@ class ProtectionIntervalDemand:
     lateness_variance: Floats
     #: 1 where demand comes in whole units, and otherwise 0. With 1, the gamma gets a negative binomial's moments.
     granularity: Floats
+    #: What customers' orders add. It is certain, so it only shifts the distributions, and is not in the means above.
+    promised: Any = 0.0
 
     @property
     def mean(self) -> Floats:
@@ -153,7 +155,7 @@ class ProtectionIntervalDemand:
         """Return the demand whose rate has these moments, once whole units and an uncertain lead time are added."""
         poisson = self._poisson_dispersion
         return Gamma.of(
-            mean=mean,
+            mean=mean + self.promised,
             variance=variance + poisson * mean + self.lateness_variance,
             third_moment=third_moment + 3 * poisson * variance + poisson**2 * mean,
         )

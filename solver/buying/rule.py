@@ -13,6 +13,7 @@ from .. import curves, rounding
 from ..base import Floats, Mask, round_up
 from ..items import Items, filled
 from ..paper.policy import ContinuousPolicy, PeriodicPolicy
+from . import parameters
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,12 @@ class Rule:
     def protection_days(self) -> Floats:
         """The protection interval: the lead time and one review period, which today's position must last."""
         return self.lead_time_days + self.review_period_days
+
+    def promise_days(self, review_period_days: Floats) -> Floats:
+        """Return how far ahead customers' orders are bought for: past the day when the next review's order comes."""
+        until_next_order = np.maximum(review_period_days, parameters.MIN_PROMISE_REVIEW_DAYS)
+        margin = parameters.PROMISE_LEAD_TIME_SDS * self.items.lead_time_sd_days
+        return np.floor(self.lead_time_days + until_next_order + margin) + 1
 
     def _arrays(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}

@@ -28,7 +28,24 @@ from .rule import Rule
 
 
 def levels_of(rule: Rule, outlook: Outlook) -> Levels:
-    """Return today's levels: time-phased for the items that follow the forecast, and static for the rest."""
+    """Return today's levels: those for the forecast, raised for customers' orders so that they cover at least those."""
+    levels = _for_the_forecast(rule, outlook.forecast_only())
+    if outlook.profile.promised is None:
+        return levels
+    days = rule.promise_days(rule.review_period_days)
+    promised = np.maximum(outlook.profile.promised_within(days), outlook.profile.committed_within(days) - levels.level)
+    promised = np.where(rounding.whole_units(rule.items), round_up(promised.round(6)), promised)
+    return replace(
+        levels,
+        level=levels.level + promised,
+        unrounded=levels.unrounded + promised,
+        demand=levels.demand and replace(levels.demand, promised=promised),
+        promised=promised,
+    )
+
+
+def _for_the_forecast(rule: Rule, outlook: Outlook) -> Levels:
+    """Return the levels: time-phased for the items that follow the forecast, and static for the rest."""
     follows = rule.follows_forecast
     if not follows.any():
         return _static(rule, outlook)

@@ -12,8 +12,11 @@ import numpy as np
 from ..base import Floats, Indices, divide
 from ..calendar import Calendar
 from .arrays import running_totals
+from .promises import PromisedDemand
 
 _DAILY = Calendar.undated(0, 1.0)
+#: This many bisections find a day within two years to a millionth.
+_BISECTIONS = 30
 
 
 def period_of(day: float, calendar: Calendar) -> int:
@@ -49,6 +52,21 @@ class DemandChanges(NamedTuple):
             user_persistence=self.user_persistence[..., items],
         )
 
+    def on_edges(self, edges: Floats) -> "DemandChanges":
+        """Return the same changes as running totals up to more edges."""
+
+        def resampled(totals: Floats) -> Floats:
+            return self.total_on(totals, edges[:, None], np.arange(totals.shape[1]))
+
+        return DemandChanges(
+            edges=edges,
+            added=resampled(self.added),
+            systematic_sd=resampled(self.systematic_sd),
+            user_units=None if self.user_units is None else resampled(self.user_units),
+            user_variance=None if self.user_variance is None else resampled(self.user_variance),
+            user_persistence=self.user_persistence,
+        )
+
     def total_on(self, totals: Floats, day: Any, items: Any) -> Floats:
         """Return one of the running totals on any day, counted from the start of the calendar."""
         position = np.interp(day, self.edges, np.arange(len(self.edges)))
@@ -60,7 +78,8 @@ class DemandChanges(NamedTuple):
 class DemandProfile:
     """Expected demand by date. ``expected`` has the baseline of today's period and those after it, which then repeat.
 
-    Any ``changes`` come on top of that, and do not repeat. ``today`` is in days from the start of the ``calendar``.
+    Any ``changes`` come on top of that, as does what is ``promised`` to customers, and they do not repeat. ``today`` is
+    in days from the start of the ``calendar``.
 
     >>> weeks = DemandProfile(np.array([[70.0], [140.0]]), Calendar.undated(0, 7.0), today=5)
     >>> weeks.cumulative(4), weeks.days_of_supply(np.array([60.0]))
@@ -71,11 +90,40 @@ class DemandProfile:
     calendar: Calendar = _DAILY
     today: float = 0.0
     changes: DemandChanges | None = None
+    promised: PromisedDemand | None = None
 
     def take(self, items: Any) -> "DemandProfile":
         """Return the profile of some items."""
         changes = None if self.changes is None else self.changes.take(items)
-        return replace(self, expected=self.expected[:, items], changes=changes)
+        promised = None if self.promised is None else self.promised.take(items)
+        return replace(self, expected=self.expected[:, items], changes=changes, promised=promised)
+
+    @property
+    def forecast_only(self) -> "DemandProfile":
+        """The profile without what customers' orders add to it."""
+        return self if self.promised is None else self._without_promises
+
+    def with_added(self, edges: Floats, items: Indices, added: Floats) -> "DemandProfile":
+        """Return the profile with running totals added for some items. The edges must include the changes' own."""
+        shape = (len(edges), len(self._all_items))
+        if self.changes is None:
+            changes = DemandChanges(edges, np.zeros(shape), np.zeros(shape), None, None, np.zeros(shape[1]))
+        else:
+            changes = self.changes.on_edges(edges)
+        changes.added[:, items] += added
+        return replace(self, changes=changes)
+
+    def promised_within(self, days: Any, items: Any = slice(None)) -> Floats:
+        """Return what customers' orders add to the forecast from today to a day."""
+        if self.promised is None:
+            return np.zeros(self._all_items[items].shape)
+        return self.promised.between(self.promised.added, self.today, self.today + days, items)
+
+    def committed_within(self, days: Any) -> Floats:
+        """Return the units of the customers' orders that are due from today to a day."""
+        if self.promised is None:
+            return np.zeros(len(self._all_items))
+        return self.promised.between(self.promised.committed, self.today, self.today + days)
 
     def later(self, days: float) -> "DemandProfile":
         """Return the same forecast, seen from a later day."""
@@ -107,6 +155,8 @@ class DemandProfile:
         """Return the demand from today to a day, for all items or for some."""
         if items is None:
             items = self._all_items
+        if self.promised is not None:
+            return self.forecast_only.cumulative(day, items) + self.promised_within(day, items)
         units = np.asarray(self._since_period_start(day, items) - self._before_today[items])
         if self.changes is None:
             return units
@@ -115,6 +165,8 @@ class DemandProfile:
 
     def days_of_supply(self, units: Floats) -> Floats:
         """Return the days until so many units have been demanded; infinite for an item with no demand."""
+        if self.promised is not None:
+            return self._days_of_supply_with_promises(units, self.promised)
         target = units + self._before_today
         if self.changes is None:
             return self._baseline_days_until(target)
@@ -126,6 +178,23 @@ class DemandProfile:
         during_changes = np.maximum(days[row] + fraction * np.diff(days)[row], 0.0)
         after_changes = self._baseline_days_until(np.maximum(target - self.changes.added[-1], 0.0))
         return np.where(target < totals[-1], during_changes, after_changes)
+
+    def _days_of_supply_with_promises(self, units: Floats, promised: PromisedDemand) -> Floats:
+        """Return the days of supply: by bisection up to the last promised day, and from the forecast after it."""
+        last_day = max(promised.start + len(promised.added) - 1 - self.today, 0.0)
+        days = self.forecast_only.days_of_supply(np.maximum(units - self.promised_within(last_day), 0.0))
+        items = np.flatnonzero(promised.has_orders & (self.cumulative(last_day) > units))
+        too_soon = np.zeros(len(items))
+        step = last_day
+        for _ in range(_BISECTIONS):
+            step /= 2
+            too_soon += step * (self.cumulative(too_soon + step, items) <= units[items])
+        days[items] = (too_soon + step).round(5)
+        return days
+
+    @cached_property
+    def _without_promises(self) -> "DemandProfile":
+        return replace(self, promised=None)
 
     @cached_property
     def _current_period(self) -> int:

@@ -15,10 +15,12 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Floats, Mask, divide
+from ..base import DAYS_PER_YEAR, Floats, Indices, Mask, divide
 from . import parameters
+from .arrays import running_totals
 from .demand_profile import DemandProfile
 from .errors import part_period_factor, prior_dispersion, span_factor
+from .promises import PromisedDemand
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,54 @@ class Outlook:
             is_dormant=self.is_dormant & ~is_replaced,
         )
 
+    def plus(self, mean: Floats, variance: Floats) -> "Outlook":
+        """Return the outlook with more demand, which is steady and independent, of this mean and variance a day."""
+        period_days = self.profile.calendar.period_days
+        level = self.level + mean * period_days
+        pooled_dispersion = divide(self.dispersion * self.level + variance * period_days, level)
+        expected = self.profile.expected + mean * np.diff(self.profile.edges)[:, None]
+        return replace(
+            self,
+            profile=replace(self.profile, expected=expected),
+            level=level,
+            dispersion=np.where(mean > 0, pooled_dispersion, self.dispersion),
+            peak_demand=self.peak_demand + mean * period_days,
+            is_dormant=self.is_dormant & (mean == 0),
+        )
+
     def baseline(self) -> "Outlook":
-        """Return the outlook without events and the user's forecast."""
+        """Return the outlook without events, the user's forecast and customers' orders."""
         if self.profile.changes is None:
+            return self.forecast_only()
+        return replace(self, profile=replace(self.profile, changes=None, promised=None))
+
+    def forecast_only(self) -> "Outlook":
+        """Return the outlook without what customers' orders add, which is certain and needs no safety stock."""
+        return self if self.profile.promised is None else replace(self, profile=self.profile.forecast_only)
+
+    def with_customer_orders(self, item: Indices, day: Floats, quantity: Floats, own_share: Floats) -> "Outlook":
+        """Return the outlook with orders that are due in so many days, as ``promises.py`` describes.
+
+        They consume only each item's ``own_share`` of its forecast, and not that of the locations which it supplies.
+        """
+        is_planned = (day < parameters.PROMISE_HORIZON_DAYS) & (quantity > 0)
+        if not is_planned.any():
             return self
-        return replace(self, profile=replace(self.profile, changes=None))
+        items, column = np.unique(item[is_planned], return_inverse=True)
+        profile = self.profile.take(items)
+        daily_demand = profile.cumulative(DAYS_PER_YEAR) / DAYS_PER_YEAR
+        shortest = max(profile.calendar.period_days, parameters.MIN_CONSUMPTION_DAYS)
+        window = shortest + divide((self.dispersion * self.variance_scale)[items], daily_demand)
+        window_days = np.minimum(window, parameters.MAX_CONSUMPTION_DAYS).round().astype(np.intp)
+
+        due = day[is_planned].astype(np.intp)
+        ordered = np.zeros((max(due.max() + 1, window_days.max()), len(items)))
+        np.add.at(ordered, (due, column), quantity[is_planned])
+        forecast = np.diff(profile.cumulative(np.arange(len(ordered) + 1.0)[:, None]), axis=0) * own_share[items]
+        added = PromisedDemand.consuming(np.maximum(forecast, 0.0), ordered, window_days)
+        promised = PromisedDemand.of(profile.today, len(self.level), items, added, running_totals(ordered))
+        is_dormant = self.is_dormant & ~promised.has_orders
+        return replace(self, profile=replace(self.profile, promised=promised), is_dormant=is_dormant)
 
     def variance(self, mean: Floats, days: Any, start: Any = 0.0) -> Floats:
         """Return the variance of demand over so many days from a ``start``, in which ``mean`` is expected."""

@@ -332,3 +332,11 @@ LIKE_ITEM_PRIOR_YEARS = 1 / 13
 LIKE_ITEM_PRIOR_UNITS = 5.0
 #: A donor has ended once it has not sold for this many times its usual gap between sales. Tuned.
 DONOR_ENDED_GAPS = 6.0
+
+# promises.py
+
+#: An order consumes the forecast of at least a week and at most half a year. Tuned.
+MIN_CONSUMPTION_DAYS = 7.0
+MAX_CONSUMPTION_DAYS = 182.0
+#: Nothing is planned yet for an order that is due later than this. It only bounds the memory that is used.
+PROMISE_HORIZON_DAYS = 728

@@ -59,8 +59,9 @@ class IndependentOrders:
 
     @cached_property
     def is_guaranteed(self) -> Mask:
-        """Whether the item answers for its own fill rate, and so cannot trade it against the others'."""
-        return np.asarray(~self.rule.follows_forecast | self.rule.is_periodic | self.rule.worst_case)
+        """Whether the item answers for its own fill rate or a promise, and cannot trade that against the others'."""
+        is_promised = self.decision.levels.promised > 0
+        return np.asarray(~self.rule.follows_forecast | self.rule.is_periodic | self.rule.worst_case | is_promised)
 
     @cached_property
     def position(self) -> Floats:

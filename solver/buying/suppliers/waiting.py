@@ -77,7 +77,7 @@ def is_safe_to_wait(orders: IndependentOrders, quantity: Floats) -> Mask:
     rule = orders.rule
     review_days = np.maximum(rule.review_period_days, orders.next_chance_days)
     demand = protection_interval_demand(rule, orders.outlook, review_days)
-    safety_stock = orders.position - demand.mean
+    safety_stock = orders.position - demand.mean - demand.promised
     shortage = worst_shortage(demand.variance + demand.lateness_variance, safety_stock)
     is_safe = (shortage <= rule.shortfall * quantity) & ~(safety_stock < np.nan_to_num(rule.items.min_safety_stock))
     breaks_guarantee = orders.terms.total(orders.is_due & orders.is_guaranteed & ~is_safe) > 0
