@@ -13,6 +13,8 @@ One order line takes these steps:
 7. ``suppliers`` joins the lines into purchase orders, under the suppliers' terms and a budget.
 8. ``expediting`` chooses which days of lead time to buy.
 
+Where warehouses supply shops, ``network`` first decides the transfers by the same steps.
+
 ``replay`` follows the same decision through past demand. ``calibration`` uses it to choose the variance inflation of
 step 4, and ``backtest`` to score a policy. ``static_levels`` gives levels that stay fixed, for a plan or an ERP.
 ``parameters`` holds every tuned constant.
