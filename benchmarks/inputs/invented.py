@@ -9,6 +9,7 @@ from .catalogues import later
 
 ITEMS, WEEKS, MONTHS = 12, 30, 18
 CODES = [f"A{number}" for number in range(ITEMS)]
+STORE_CODES = [f"A{number // 3}_CA_{number % 3}" for number in range(ITEMS)]
 
 
 def _sales(rng, periods):
@@ -17,17 +18,17 @@ def _sales(rng, periods):
     return rng.poisson(rng.gamma(4, means / 4, (ITEMS, periods))).tolist()
 
 
-def _wide(labels, rows):
-    return [["sku", *labels], *([code, *row] for code, row in zip(CODES, rows, strict=True))]
+def _wide(labels, rows, codes=CODES):
+    return [["sku", *labels], *([code, *row] for code, row in zip(codes, rows, strict=True))]
 
 
 def _by_location(labels, rows):
     return [["sku", "location", *labels], *([number // 2, number % 2, *row] for number, row in enumerate(rows))]
 
 
-def _prices(rng):
+def _prices(rng, codes=CODES):
     """Return the prices, of which the last is blank."""
-    return _wide(["unit_cost"], [*rng.uniform(1, 9, (ITEMS - 1, 1)).round(2).tolist(), [""]])
+    return _wide(["unit_cost"], [*rng.uniform(1, 9, (ITEMS - 1, 1)).round(2).tolist(), [""]], codes)
 
 
 def write(folder):
@@ -60,8 +61,8 @@ def write(folder):
         "online_retail_weekly": [["StockCode", "week_start", "Quantity"], *retail_lines],
         "vn2": _by_location(weeks, (in_stock * _sales(rng, WEEKS)).tolist()),
         "vn2_in_stock": _by_location(weeks, in_stock.astype(int).tolist()),
-        "m5": _wide(weeks, m5),
-        "m5_items": _prices(rng),
+        "m5": _wide(weeks, m5, STORE_CODES),
+        "m5_items": _prices(rng, STORE_CODES),
         "pbs": _wide(months, _sales(rng, MONTHS)),
         "pbs_items": _prices(rng),
         "pasta": _wide(weeks, _sales(rng, WEEKS)),

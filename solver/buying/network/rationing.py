@@ -5,7 +5,7 @@ P(demand > y). Giving each pack where that chance, times any shortage cost, is h
 one: the equal-fractile allocation. So that fractile is found by bisection, for every warehouse at once.
 
 Our own: the warehouse's own customers compete as one more shop; and stock that is sure to sell wherever it goes is
-shared so that all run out together, after what is owed.
+shared so that all run out at about the same time, after what is owed.
 """
 
 from typing import NamedTuple

@@ -1,11 +1,11 @@
 """The warehouse's fill rate that gives its shops theirs at least cost.
 
-A warehouse that leaves the share β of requests unsent owes its shops B units. Their positions are then lower by B in
-all, and their supply is later by B over their rate of demand, which adds to the variance that they face. So they must
-hold more, to deliver the same fill rate. With z and Z the safety stocks of the shops together and of the warehouse, and
+With the chance β, a warehouse owes its shops some units B after a list. Rationing takes that first from
+the top of their order cycles, and then from their safety stock. Their supply is also later by B over their rate of
+demand, which adds to the variance that they face. So they must hold more, to deliver the same fill rate. With z and Z the safety stocks of the shops together and of the warehouse, and
 h and H their holding costs, β is chosen from a grid to minimise
 
-    h (z − E[B]) + H (Z + E[B])   subject to   (1 − β) F(z) + β E[F(z − B) | B > 0] = α
+    h (z − E[B]) + H (Z + E[B])   subject to   (1 − β) F(z) + β E[F while owed B | B > 0] = α
 
 where α is the shortfall that was asked of the shops. F is the shortfall of a position that is uniform over an order
 cycle Q, under logistic demand with the scale θ:
@@ -103,6 +103,19 @@ def _days_at_risk(items: Items) -> Floats:
     return np.maximum(items.components.normal_lead_time + _review_days(items) / 2, 1.0)
 
 
+def _days_to_spare(warehouses: Items) -> Floats:
+    """Return by how many days a warehouse's levels cover more than its transfers need, which may be negative.
+
+    Its levels allow half a review period beyond the lead time, for customers who come on any day. But transfers are
+    made with each list, so a delivery only waits for the next: not at all, if it comes on a list's day. The more the
+    lead time varies, the nearer that wait is to half a period too.
+    """
+    review_days = _review_days(warehouses)
+    wait = np.mod(-warehouses.components.normal_lead_time, np.maximum(review_days, 1e-9))
+    damping = np.exp(-2 * (np.pi * divide(warehouses.lead_time_sd_days, review_days)) ** 2)
+    return np.asarray((review_days / 2 - wait) * damping)
+
+
 def _exposure(items: Items) -> _Exposure:
     review_demand = items.mean * _review_days(items)
     variance = items.variance_over(_days_at_risk(items)) + review_demand**2 / 12
@@ -139,16 +152,20 @@ def _least_cost_shortfalls(warehouses: Items, shops: Items, tier: Tier, most: Fl
     upstream = _exposure(warehouses).bounded()
     unsent = _WAREHOUSE_GRID[:, None] * most
     upstream_safety = upstream.safety_stock(unsent)
+    at_the_list = upstream_safety + rate * _days_to_spare(warehouses)
+    owes = np.clip(upstream.shortfall(at_the_list), 1e-12, 1 - 1e-12)
     points, weights = np.polynomial.laguerre.laggauss(_QUADRATURE_POINTS)
-    owed = upstream.safety_stock(unsent * np.exp(-points)[:, None, None]) - upstream_safety
-    delayed = together._replace(scale=together.scale * np.sqrt(1 + divide(owed, demand_at_risk)))
+    owed = upstream.safety_stock(owes * np.exp(-points)[:, None, None]) - upstream.safety_stock(owes)
+    off_the_cycle = np.minimum(owed, together.cycle / 2)
+    scale = together.scale * np.sqrt(1 + divide(owed, demand_at_risk))
+    rationed = _Exposure(scale, together.cycle - 2 * off_the_cycle).bounded()
 
     shares = np.geomspace(1.0, parameters.MIN_SHOP_SHORTFALL_SHARE, _SHOP_GRID_SIZE)[:, None, None]
-    while_short = delayed.shortfall(together.safety_stock(shares * asked)[:, None] - owed)
-    delivered = (1 - unsent) * shares * asked + unsent * np.tensordot(while_short, weights, axes=(1, 0))
+    while_short = rationed.shortfall(together.safety_stock(shares * asked)[:, None] - (owed - off_the_cycle))
+    delivered = (1 - owes) * shares * asked + owes * np.tensordot(while_short, weights, axes=(1, 0))
     share = _share_that_meets(np.log(shares), np.log(delivered / asked))
 
-    mean_owed = unsent * np.tensordot(owed, weights, axes=(0, 0))
+    mean_owed = owes * np.tensordot(owed, weights, axes=(0, 0))
     shop_cost = tier.total(weight * shops.holding_cost / tier.factor) * (
         together.safety_stock(share * asked) - mean_owed
     )
