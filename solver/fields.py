@@ -199,6 +199,9 @@ ITEM = by_name(
         "stock date, counted on, date counted, stock count date, stocktake date, inventory date, snapshot date, "
         "snapshot, as of, as of date, as at, as at date, balance date, report date, stichtag, zähldatum",
         dimension="text", blank="every line counts", number_format="yyyy-mm-dd"),
+    Field("supplied_from", "Supplied from", "",
+        "The location that it is sent from. Its lead time and order cost are then those of a transfer.",
+        "supply from, replenished from, transfer from", dimension="text", blank="it is bought", number_format="@"),
 )
 
 #: Two ways of saying one thing. Where both are filled in, the first prevails.
@@ -221,15 +224,15 @@ RULES = ("pack_size", "min_order", "max_order", "min_safety_stock", "fixed_revie
          "review_lag_days", "max_cover_days", "shortage_cost", "calibration", "periodic_demand_mean",
          "periodic_demand_sd", "shelf_life_days")
 COUNTS = ("on_hand", "on_order", "backorders")
-CARRIED_TEXTS = ("description", "supplier_sku", "replaces", "like")
+CARRIED_TEXTS = ("description", "supplier_sku", "replaces", "like", "supplied_from")
 #: How an item is counted and bought. The readers convert by these, and a catalogue holds them apart from its values.
 PURCHASING = ("uom", "purchase_uom", "units_per_purchase_uom", "currency", "preferred")
 #: The fields of any table that are amounts of money.
 MONEY = frozenset({"unit_cost", "order_cost", "holding_cost", "shortage_cost", "crash_cost_per_day", "min_order_value",
                    "free_freight_value", "freight_cost", "budget"})
-#: What one item's policy does not read. Of those, a catalogue's plan reads the ``LIFE``, and an order list all.
+#: What one item's policy does not read. Of those, a catalogue's plan reads the ``LINKS``, and an order list all.
 STOCK = ("supplier", *COUNTS, "discontinued", "batch", "expiry_date", "count_date", *CARRIED_TEXTS, *PURCHASING)
-LIFE = ("discontinued", "replaces", "like")
+LINKS = ("discontinued", "replaces", "like", "supplied_from")
 
 COMPONENT = by_name(
     SKU,
@@ -287,6 +290,37 @@ OPEN_ORDER = by_name(
     UNITS_IN_EACH,
     replace(ORDER_DATE, help="With receipts, its age counts towards its supplier's lead time.",
         blank="the due date less the quoted lead time"),
+)
+CUSTOMER_ORDER = by_name(
+    SKU,
+    replace(OPEN_ORDER["open_quantity"], help="What is promised, and not yet shipped.",
+        synonyms="open qty, outstanding quantity, outstanding qty, qty outstanding, quantity outstanding, remaining "
+        "quantity, remaining qty, qty remaining, qty open, qty due, qty to deliver, to deliver, qty to ship, to ship, "
+        "outstanding, quantity, qty, order quantity, order qty, quantity ordered, qty ordered, menge"),
+    replace(OPEN_ORDER["due_date"], help="The day on which it must be shipped. If that has passed, it is owed now.",
+        synonyms="due, ship date, shipment date, shipping date, ship by, promised date, promised delivery date, "
+        "commitment date, delivery date, requested delivery date, required date, required by, scheduled date, "
+        "liefertermin, date", blank="required"),
+    LOCATION,
+    LINE_UOM,
+    UNITS_IN_EACH,
+    replace(OPEN_ORDER["received"], label="Shipped", help="What has already gone, and is taken off the quantity.",
+        synonyms="shipped, shipped qty, qty shipped, quantity shipped, delivered, delivered qty, qty delivered, "
+        "quantity delivered, fulfilled, qty fulfilled"),
+)
+KIT = by_name(
+    replace(SKU, help="The kit, which is made up when it is sold.", blank="required",
+        synonyms="kit, kit sku, kit code, kit item, bundle, bundle sku, bundle code, parent, parent sku, parent code, "
+        "parent item, parent item no, assembly, assembly item, finished item, item code, item no, item, product code, "
+        "product"),
+    Field("part", "Part", "", "The code of one of its parts, which may be a kit too.",
+        "part sku, part code, part no, part number, component, component sku, component code, component item, "
+        "component no, child, child sku, child code, child item, ingredient", dimension="text", blank="required",
+        number_format="@"),
+    Field("quantity", "Quantity", "units", "How many of the part are in one kit.",
+        "qty, quantity per, qty per, quantity per kit, qty per kit, per kit, component quantity, component qty, menge",
+        exclusive=True, blank="required", number_format="General"),
+    replace(LINE_UOM, help="The unit of that quantity.", blank="the part's own unit"),
 )
 #: These headers do not say what their dates are of.
 BARE_DATES = ("date", "datum", "fecha", "data", "дата", "period", "period end", "week ending", "month end")

@@ -48,7 +48,8 @@ EXTRA_RESULT = by_name(
     Field("period", "Planned period", "", "The period of those estimates.", dimension="text", number_format="@"),
     Field("history_periods", "History periods", "", "How many periods of history the item has.",
         number_format="#,##0"),
-    Field("fill_rate", "Chosen fill rate", "of demand", "The item's share of the overall fill rate.",
+    Field("fill_rate", "Chosen fill rate", "of demand",
+        "The item's share of the overall fill rate; or that which a warehouse and its shops are planned for.",
         number_format=_RATE),
     LOCATION,
     Field("expected_fill_rate", "Expected fill rate", "of demand",
@@ -66,6 +67,7 @@ EXTRA_RESULT = by_name(
         number_format=_PRICE),
     Field("total_cost", "Cost with purchases", "a year", "With price breaks: the annual cost plus a year's purchases.",
         number_format=_MONEY),
+    replace(ITEM["supplied_from"], help="The location that it is sent from."),
 )
 
 _DATE, _WHOLE = "yyyy-mm-dd", "#,##0"
@@ -75,13 +77,13 @@ ORDER_LINE = by_name(
     ITEM["supplier"],
     Field("status", "Status", "",
         "out of stock, will run out (before an order placed today arrives), order now, waiting (it is due, but "
-        "not ordered today), fine, excess or discontinued.",
+        "not ordered today), fine, excess, discontinued or kit.",
         dimension="text", number_format="@"),
     Field("order_now", "Order now", "units", "What to order today, in whole packs, counted in the item's own unit.",
         number_format="General"),
     Field("order_value", "Order value", "", "That, at unit_price.", number_format=_MONEY),
     Field("position", "Position", "units",
-        "On hand plus on order, less backorders; with those of any code that it replaces.",
+        "On hand plus on order, less backorders; with replaced codes, made-up kits and what its shops hold.",
         number_format=_WHOLE),
     Field("days_of_cover", "Days of cover", "days",
         "How long stock on hand, less backorders, lasts at forecast demand.",
@@ -95,7 +97,7 @@ ORDER_LINE = by_name(
     Field("excess_value", "Excess value", "", "The excess at unit_cost.", number_format=_MONEY),
     Field("on_hand", "On hand", "units", "As given.", number_format=_WHOLE),
     Field("on_order", "On order", "units", "As given, or the sum of the open orders.", number_format=_WHOLE),
-    Field("backorders", "Backorders", "units", "As given.", number_format=_WHOLE),
+    Field("backorders", "Backorders", "units", "As given, with overdue customers' orders.", number_format=_WHOLE),
     Field("stock_level", "Reorder point or target", "units", "r; or R, under periodic review. Today's, if forecast.",
         number_format=_WHOLE),
     Field("arrival_date", "Arrives", "", "When today's order is due, with any shortening.", number_format=_DATE),
@@ -136,6 +138,9 @@ ORDER_LINE = by_name(
     Field("currency", "Currency", "", "That of purchase_price. Every other amount is in the home currency.",
         dimension="text", number_format="@"),
     Field("expiring_units", "Will expire", "units", "Stock that will expire before it sells.", number_format=_WHOLE),
+    replace(ITEM["supplied_from"], help="Set on a transfer, which is no purchase, and so has no price or value."),
+    Field("committed", "Promised", "units", "What is promised to customers, with that of the kits which it is in.",
+        number_format=_WHOLE),
 )
 
 COST_SPLIT = {

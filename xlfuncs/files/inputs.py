@@ -346,4 +346,4 @@ def _expected_headers(kind: TableKind) -> str:
         return "supplier or sku, order_date, receipt_date"
     if not kind.required:
         return "item codes and periods"
-    return ", ".join(list(kind.fields)[: max(kind.fields_to_recognise, 3)])
+    return ", ".join(map(public_name, list(kind.fields)[: max(kind.fields_to_recognise, 3)]))

@@ -35,7 +35,11 @@ _SINCE_FORMAT_2 = {
     "prices": fields.PRICE.keys() - {"sku", "min_quantity", "unit_cost", "location", "supplier"},
 }
 _GONE = "It is not in the export. Export it again; or choose ignore, and delete any rows of it on Values."
-_KINDS = {"history": "Is each of these demand?", "open_orders": "Is each of these still to come?"}
+_KINDS = {
+    "history": "Is each of these demand?",
+    "open_orders": "Is each of these still to come?",
+    "customer_orders": "Is each of these still to be shipped?",
+}
 
 
 def propose(
@@ -134,7 +138,7 @@ def _typed_sheet(old: SetupFile | None) -> Sequence[Sequence[Cell]]:
     return [
         [
             fields.ITEM[name].header
-            for name in (*_TYPED, *fields.LIFE, "uom", "purchase_uom", "units_per_purchase_uom", "currency")
+            for name in (*_TYPED, *fields.LINKS, "uom", "purchase_uom", "units_per_purchase_uom", "currency")
         ]
     ]
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from solver.base import Floats, Mask
+from solver.base import DEFAULT_PERIOD_DAYS, Floats, Mask
 from solver.fields import Field
 from solver.items import filled
 from solver.lead_time import Components
@@ -16,6 +16,7 @@ from .cells import Cell
 from .diagnostics import Diagnostic, Log, rows_where
 from .keys import Keys
 from .purchasing import Lots, OtherSuppliers, Purchasing
+from .structure import Structure
 from .supersession import LIKE, REPLACES, Supersession
 from .supply import Supply
 
@@ -112,9 +113,33 @@ class Catalogue:
     supply: Supply = field(default_factory=Supply)
     lots: Lots | None = None
     other_suppliers: OtherSuppliers | None = None
-    #: By a key of the ``supersession``, and the row that replaces it or is like it: how many of the row's units one of
-    #: the key's is. A pair that is not listed has the same unit.
+    #: By a key of the ``supersession``, and the row that replaces it, is like it or is supplied from it: how many of
+    #: the row's units one of the key's is. A pair that is not listed has the same unit.
     link_factors: Mapping[tuple[int, int], float] = field(default_factory=dict)
+    #: None until the align stage, and where there are no kits and no transfers.
+    structure: Structure | None = None
+
+    @property
+    def is_kit(self) -> Mask:
+        """Whether each row is made up of others when it is sold."""
+        return self.structure.is_kit if self.structure else np.zeros(len(self), dtype=bool)
+
+    @property
+    def is_transfer(self) -> Mask:
+        """Whether each row is supplied from another location, and not bought."""
+        return self.structure.is_transfer if self.structure else np.zeros(len(self), dtype=bool)
+
+    def source_names(self) -> list[str]:
+        """Return the location that supplies each row, as its own rows spell it; or an empty text."""
+        if self.structure is None or not self.structure.is_transfer.any():
+            return [""] * len(self)
+        locations = self.keys.locations or ()
+        rows = zip(self.texts["supplied_from"], self.structure.source.tolist(), self.is_transfer.tolist(), strict=True)
+        return [locations[source] if source >= 0 else typed * is_transfer for typed, source, is_transfer in rows]
+
+    def period_days(self) -> Floats:
+        """Return the period in which each row's demand is typed."""
+        return filled(self.column("period"), DEFAULT_PERIOD_DAYS)
 
     @cached_property
     def supersession(self) -> Supersession:

@@ -59,7 +59,7 @@ class Options:
         service = ["min_fill_rate"] if self.overall_fill_rate is None else ["fill_rate", "shortage_cost"]
         if self.is_buying:
             return {*CURRENT, *service} - {"shortage_cost"}
-        return {*CURRENT, *fields.STOCK, *service}.difference(fields.LIFE)
+        return {*CURRENT, *fields.STOCK, *service}.difference(fields.LINKS)
 
     def day_after(self, history: Calendar | None) -> dt.date:
         """Return the day to plan for: as given, or else the first after the history, or else the real one."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,13 @@ class LikeItem:
     daily_mean: float
 
 
+class SteadyDemand(NamedTuple):
+    """The mean and the variance of each row's demand a day."""
+
+    mean: Floats
+    variance: Floats
+
+
 @dataclass(frozen=True)
 class Sales:
     """A sales history. ``demand`` has shape (periods, items), with NaN for a period not recorded or out of stock."""
@@ -40,12 +48,14 @@ class Sales:
     events: Events | None = None
     user_forecast: UserForecast | None = None
     like_items: Sequence[LikeItem] = ()
-    #: The own sales of each row that has been replaced. In ``demand`` they have moved to its successor.
+    #: The own sales of each kit and each replaced row. In ``demand`` they have moved to its parts or its successor.
     of_replaced: Mapping[int, Floats] = field(default_factory=dict)
     #: There is no history, and the calendar is only for the events or the forecast.
     is_blank: bool = False
     #: By item: the units sold after the last whole period, up to today. No forecast uses them.
     unfinished: Floats | None = None
+    #: The typed demand that reaches each row beside its history, through kits or shops.
+    steady: SteadyDemand | None = None
 
     def take(self, items: Sequence[int]) -> "Sales":
         """Return the history of some items."""

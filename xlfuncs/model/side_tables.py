@@ -104,8 +104,20 @@ class ReceiptLines:
 
 
 @dataclass(frozen=True)
+class KitLines:
+    """A bill of materials: one of each line's kit is made up with that quantity of its part."""
+
+    name: str
+    kits: Sequence[str]
+    parts: Sequence[str]
+    quantity: Floats
+    errors: Mapping[int, Diagnostic]
+    problem: ProblemAt
+
+
+@dataclass(frozen=True)
 class OpenOrders:
-    """Orders on their way: what is still to arrive of each line, and when it is due."""
+    """Orders on their way to us, or promised to customers: what is left of each line, and when it is due."""
 
     name: str
     keys: Keys
@@ -113,12 +125,16 @@ class OpenOrders:
     due: Floats
     errors: Mapping[int, Diagnostic]
     ordered: Floats
+    #: The transfers that were placed after the stock was counted, so that their source's count still has them.
+    is_unpicked: Mask | None = None
 
     def take(self, lines: list[int]) -> "OpenOrders":
         """Return some of the lines."""
         errors = {at: self.errors[line] for at, line in enumerate(lines) if line in self.errors}
+        is_unpicked = None if self.is_unpicked is None else self.is_unpicked[lines]
+        keys = self.keys.take(lines)
         return OpenOrders(
-            self.name, self.keys.take(lines), self.quantity[lines], self.due[lines], errors, self.ordered[lines]
+            self.name, keys, self.quantity[lines], self.due[lines], errors, self.ordered[lines], is_unpicked
         )
 
 
@@ -134,6 +150,8 @@ class SideTables:
     suppliers: SupplierLines | None = None
     prices: PriceLines | None = None
     receipts: ReceiptLines | None = None
+    kits: KitLines | None = None
+    customer_orders: OpenOrders | None = None
 
     @property
     def adjusts_demand(self) -> bool:

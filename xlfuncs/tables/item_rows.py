@@ -1,12 +1,13 @@
 """One row for each item, from a table that may have one for each supplier, lot or count; with its stock."""
 
 import datetime as dt
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from solver import fields
 
 from ..model.diagnostics import Log
+from ..model.keys import Key
 from ..model.options import is_for_orders
 from ..model.purchasing import Lots
 from .convert.header_units import with_header_units
@@ -62,12 +63,16 @@ class ItemRows:
         return items
 
     def complete(
-        self, items: Table, stock: Table | None, units: ItemUnits, *, has_sales: bool
+        self, items: Table, stock: Table | None, units: ItemUnits, unlisted: Sequence[Key], *, has_sales: bool
     ) -> tuple[Table, Lots | None, ReplacedCodes]:
-        """Return one row for each item, with its stock and then its overrides; its lots; and the codes it replaces."""
+        """Return one row for each item, with its stock and then its overrides; its lots; and the codes it replaces.
+
+        The ``unlisted`` keys get a row too.
+        """
         ask_about_units(items, units, self.reading)
         items = with_header_units(items, units, self.log, lines_name_units=False)
         items, lots = self._merged_lots(with_prices_per_own_unit(items, units), stock, units, has_sales=has_sales)
+        items = items.with_keys(unlisted)
         if self.reading.findings.questions:  # the run will stop, and a join on guessed columns would add false errors
             return items, lots, ReplacedCodes.of(items, units)
         # An override may say which code an item replaces, and the stock needs that before the overrides are applied.

@@ -12,7 +12,7 @@ from solver.base import PERIOD_NAMES, InputError
 
 from ..model.catalogue import Catalogue
 from ..model.diagnostics import Diagnostic, Log, info
-from ..model.keys import Keys
+from ..model.keys import Key, Keys
 from ..model.options import DEMAND, USUAL_DAYS_BETWEEN_LISTS, is_for_orders
 from ..model.sales import Sales
 from ..model.side_tables import NO_SIDE_TABLES, OpenOrders, SideTables
@@ -25,6 +25,7 @@ from .item_rows import ItemRows
 from .readers.events import read_events
 from .readers.history import History, read_forecast, read_history
 from .readers.items import default_text
+from .readers.kits import read_kits, unlisted_keys
 from .readers.open_orders import read_open_orders
 from .readers.overrides import read_overrides
 from .readers.priced_catalogue import PricedTables, converted_catalogue, warn_of_bare_quantities
@@ -86,15 +87,20 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
     stock = stock and stock_in_own_units(with_header_units(stock, units, log), units, reading.of("stock"), log)
     open_orders, order_lines = loader.read_open_orders(codes, units)
     side_tables = loader.read_side_tables(codes, sales, units)
+    promised, promised_lines = loader.read_customer_orders(codes, units)
     prices = loader.read_prices(codes, units)
     if "items" in findings.failed:
         findings.stop_if_unsure(log)
 
     # Make one row for each item, and bring the other tables into line with those rows.
     with findings.attempt("items"):
+        has_items = layout is not None
         layout = layout or loader.layout_from_keys(sales or side_tables.forecast, stock)
         loader.require_codes(layout.items, sales, open_orders, side_tables.forecast, stock)
-        items, lots, replaced_codes = rows.complete(layout.items, stock, units, has_sales=sales is not None)
+        unlisted = _unlisted_kits(layout.items, side_tables, [sales, promised], stock, has_items=has_items)
+        items, lots, replaced_codes = rows.complete(layout.items, stock, units, unlisted, has_sales=sales is not None)
+        if promised and promised_lines is not None:
+            promised = orders_of_items(replaced_codes.in_orders(promised, log), promised_lines, items)
         if open_orders and order_lines is not None:
             open_orders = orders_of_items(replaced_codes.in_orders(open_orders, log), order_lines, items)
         if sales:
@@ -104,7 +110,7 @@ def assemble(sources: Sources, settings: Settings, reading: Reading, ignored: Co
         catalogue = replace(catalogue, lots=lots)
         if order_lines is not None:
             warn_of_bare_quantities(order_lines, catalogue)
-        side_tables = replace(side_tables, prices=price_list)
+        side_tables = replace(side_tables, prices=price_list, customer_orders=promised)
         loader.require_fields(catalogue, items, sales, side_tables)
     if not findings.failed:
         with findings.attempt("items"):
@@ -225,8 +231,18 @@ class _Loader:
                 orders, lines = read_open_orders(grid, reading, codes, units, date_order, self.log)
         return orders, lines
 
+    def read_customer_orders(self, codes: Collection[str], units: ItemUnits) -> tuple[OpenOrders | None, Table | None]:
+        """Return the customers' orders, if there are any, and the lines that they were read from."""
+        orders, lines = None, None
+        with self._reading_of("customer_orders") as reading:
+            if grid := self.sources.one("customer_orders"):
+                orders, lines = read_open_orders(
+                    grid, reading, codes, units, self.settings.history.date_order, self.log
+                )
+        return (orders, lines) if lines else (None, None)
+
     def read_side_tables(self, codes: Collection[str], sales: Sales | None, units: ItemUnits) -> SideTables:
-        """Return the events, the user's forecast, the suppliers and the receipts."""
+        """Return the events, the user's forecast, the suppliers, the receipts and the kits."""
         tables = NO_SIDE_TABLES
         options = replace(self.settings.history, skus=codes)
         with self._reading_of("events") as reading:
@@ -243,6 +259,9 @@ class _Loader:
         with self._reading_of("receipts") as reading:
             if grid := self.sources.one("receipts"):
                 tables = replace(tables, receipts=read_receipts(grid, reading, codes, options.date_order, self.log))
+        with self._reading_of("kits") as reading:
+            if grid := self.sources.one("kits"):
+                tables = replace(tables, kits=read_kits(grid, reading, codes, units, self.log))
         return tables
 
     def read_prices(self, codes: Collection[str], units: ItemUnits) -> Table | None:
@@ -309,6 +328,25 @@ def _read_items(grid: Grid, components: Grid | None, reading: Reading, log: Log)
     if len(layout.items) and not len(lines):
         raise InputError(f"Every line of {grid.name} is left out; check how its kinds of line count.")
     return replace(layout, items=lines)
+
+
+def _unlisted_kits(
+    items: Table,
+    side_tables: SideTables,
+    demand: Sequence[Sales | OpenOrders | None],
+    stock: Table | None,
+    *,
+    has_items: bool,
+) -> list[Key]:
+    """Return the kits that need a row; and, where no table lists the items, their parts that are in stock."""
+    kits = side_tables.kits
+    if kits is None or "sku" not in items.columns:
+        return []
+    others = [table.keys for table in (*demand, side_tables.forecast) if table]
+    if stock is not None:
+        others.append(stock.keys())
+    parts = kits.parts if stock is None else stock.texts("sku")
+    return unlisted_keys(kits, items.keys(), others, None if has_items else parts)
 
 
 def _is_reviewed_within_a_week(table: Table) -> bool:

@@ -87,6 +87,11 @@ TABLES = {each.name: each for each in (
         telling_fields=("min_quantity", "lead_time_days", "supplier_sku")),
     TableKind("receipts", "Past orders, for real lead times: supplier or sku, order_date and receipt_date.",
         fields.RECEIPT, ("Receipts",), ("order_date", "receipt_date"), panel=SUPPLY, fields_to_recognise=3),
+    TableKind("kits", "What each kit is made up of when it is sold: sku, part and quantity.", fields.KIT, ("Kits",),
+        ("sku", "part", "quantity"), panel=KNOWN, is_typed_by_user=True, fields_to_recognise=3),
+    TableKind("customer_orders", "Orders that are promised and not yet shipped: sku, quantity and due_date.",
+        fields.CUSTOMER_ORDER, ("Customer orders",), ("sku", "open_quantity", "due_date"), "open_quantity",
+        panel=KNOWN, is_typed_by_user=True, fields_to_recognise=3),
 )}
 
 OPTIONS = {each.name: each for each in (

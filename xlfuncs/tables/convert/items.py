@@ -11,6 +11,7 @@ from ...model.catalogue import Catalogue
 from ...model.cells import as_text, shown
 from ...model.diagnostics import Diagnostic, rows_where
 from ...model.keys import Key
+from ...model.structure import SUPPLIED_FROM, Sources
 from ...model.supersession import LIKE, REPLACES, Supersession
 from ..parse.numbers import is_number
 from ..parse.uom import unit_named
@@ -99,6 +100,8 @@ def with_units(catalogue: Catalogue, table: Table, units: ItemUnits, *, is_bough
     has_fractions = np.array([units.has_converted_demand(key) for key in keys], dtype=bool)
     for (source, row), factor in link_factors.items():
         has_fractions[row] |= factor != 1 or units.has_converted_demand(catalogue.supersession.keys[source])
+        if source < len(keys) and keys[source].sku == keys[row].sku:  # its demand goes to the row that supplies it
+            has_fractions[source] |= factor != 1
     purchasing = replace(
         catalogue.purchasing,
         uom=names,
@@ -118,6 +121,8 @@ def _link_factors(catalogue: Catalogue, units: ItemUnits) -> tuple[dict[tuple[in
     links = catalogue.supersession
     pairs = [(REPLACES, old, row) for row, predecessors in links.predecessors().items() for old in predecessors]
     pairs += [(LIKE, donor, row) for row, donor in links.like.items()]
+    sources = Sources.of(catalogue.keys, catalogue.texts.get(SUPPLIED_FROM, ())).source
+    pairs += [(SUPPLIED_FROM, int(sources[row]), row) for row in rows_where(sources >= 0)]
     has_own_scale = ~catalogue.blank("annual_demand", "demand_mean")
     factors = {}
     errors = {}
@@ -125,7 +130,7 @@ def _link_factors(catalogue: Catalogue, units: ItemUnits) -> tuple[dict[tuple[in
         factor = link_factor(links, source, row, units)
         if factor is not None:
             factors[source, row] = factor
-        elif field == REPLACES or not has_own_scale[row]:
+        elif field != LIKE or not has_own_scale[row]:
             name = units.own(links.keys[source])
             reason = "has no unit; give it a uom, as this item has"
             if name:

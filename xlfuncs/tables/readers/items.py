@@ -18,6 +18,7 @@ from ...model.diagnostics import Diagnostic, Log, rows_where
 from ...model.keys import Key, Keys
 from ...model.options import INCIDENTAL
 from ...model.purchasing import Purchasing
+from ...model.structure import SUPPLIED_FROM
 from ..parse import zeros
 from ..parse.numbers import is_number, numbers
 from ..schema import ITEMS
@@ -85,6 +86,8 @@ def read_catalogue(
     default_values = _plain_defaults(default_of)
     is_defaulted = {name: ~_any_filled(typed, [name], len(table)) for name in default_values}
     texts = {name: table.texts(name) for name in fields.CARRIED_TEXTS if name in table.columns and name not in ignored}
+    if SUPPLIED_FROM not in ignored and (source := default_text(SUPPLIED_FROM, defaults)):
+        texts[SUPPLIED_FROM] = [text or source for text in table.texts(SUPPLIED_FROM)]
     suppliers = item_suppliers(table, defaults)
     return Catalogue(
         keys=keys,
@@ -217,7 +220,7 @@ def _read_defaults(defaults: Sequence[Table]) -> dict[str, _Default]:
     default_of = {}
     for table in defaults:
         for name, column in table.columns.items():
-            if name in ("supplier", "uom", "currency"):
+            if name in ("supplier", "uom", "currency", SUPPLIED_FROM):
                 continue
             if name in _TEXTS:
                 raise InputError(f"{column.place(0)}: {name} cannot have a default; give it a column.")

@@ -1,4 +1,4 @@
-"""A table of orders on their way: what is still to arrive of each line, and when."""
+"""A table of open orders, to suppliers or from customers: what is left of each line, and when it is due."""
 
 import re
 from collections.abc import Collection
@@ -8,7 +8,7 @@ import numpy as np
 from solver import fields
 from solver.base import Floats, Indices
 
-from ...model.diagnostics import Log
+from ...model.diagnostics import Log, rows_where
 from ...model.side_tables import OpenOrders
 from ..convert.header_units import with_header_units
 from ..convert.units import ItemUnits, log_conversions
@@ -18,16 +18,21 @@ from ..guess.unexplained import ask_about_units
 from ..parse.distinct import factorised
 from ..parse.numbers import converted
 from ..reading import Reading
+from ..schema import TABLES
 from ..setup import COUNT, IGNORE, LEAVE_OUT
 from ..sheet.grid import Grid
 from ..sheet.lists import read_list
 from ..sheet.table import Table
 
 _NOT_OPEN = re.compile(
-    r"cancell?ed|closed|(?:fully )?received|completed?|delivered|void\w*|draft|rejected|rfq(?: sent)?"
+    r"cancell?ed|closed|(?:fully )?received|completed?|(?:fully )?(?:delivered|shipped|fulfilled)|"
+    r"void\w*|draft|rejected|rfq(?: sent)?|quot(?:e|ation)(?: sent)?"
 )
-_OPEN = re.compile(r"|open|ordered|confirmed|released|approved|sent|in transit|partial\w*(?: received)?|purchase order")
-_WHAT_IS_LEFT = re.compile(r"(?i)open|outstanding|remaining|due|balance|still")
+_OPEN = re.compile(
+    r"|open|ordered|confirmed|released|approved|sent|in transit|partial\w*(?: received| shipped| delivered)?|"
+    r"(?:purchase|sales) order|unfulfilled|to deliver(?: and bill)?"
+)
+_WHAT_IS_LEFT = re.compile(r"(?i)open|outstanding|remaining|due|balance|still|to deliver|to ship")
 
 
 def _counts_as(words: str) -> str | None:
@@ -42,7 +47,7 @@ def read_open_orders(
     date_order: str | None,
     log: Log,
 ) -> tuple[OpenOrders, Table]:
-    """Return what is still to arrive of each line, in the item's own unit; and the lines themselves."""
+    """Return what is left of each line, in the item's own unit; and the lines themselves."""
     table = with_header_units(read_list(grid, reading, codes, log, _counts_as), units, log)
     quantity, errors = table.numbers("open_quantity")
     is_subtracted = table.subtracted is not None and table.subtracted > 0
@@ -54,7 +59,7 @@ def read_open_orders(
         if reading.target(received.header) or not _WHAT_IS_LEFT.search(table.columns["open_quantity"].header):
             come, bad = table.numbers("received")
             come = np.clip(np.nan_to_num(come), 0, np.maximum(quantity, 0))
-            table.reconciliation.leave_out("that have been received", 0, np.nansum(come))
+            table.reconciliation.leave_out(f"that have been {received.heading.field.label.lower()}", 0, np.nansum(come))
             quantity, errors = quantity - come, bad | errors
         else:
             reading.propose(received.header, IGNORE)
@@ -67,6 +72,9 @@ def read_open_orders(
         fix = f'Add --map "{dates.header}=due_date"; or, if it is another date, --map "{dates.header}=ignore".'
         reading.ask_if_it_is(dates.header, "due_date", f"{grid.name} has no column that is clearly its due_date.", fix)
     due, undated = table.days("due_date", date_order)
+    if "due_date" in TABLES[reading.table].required:
+        blank = [row for row in rows_where(np.isnan(due)) if row not in undated]
+        undated |= {row: table.problem("due_date", row, "is required; type a date") for row in blank}
     errors = {row: each for row, each in (undated | bad).items() if quantity[row]} | errors | table.broken
     quantity = _netted(table.signed(converted(quantity, factors)), factorised(table.keys())[1], due)
     ordered, unread = table.days("order_date", date_order)

@@ -49,6 +49,8 @@ class Table:
     codes_left_out: Collection[str] = ()
     #: For each line, a number above 0 for each kind that counts against the rest. None if no kind does.
     subtracted: Indices | None = None
+    #: How many of its last lines are in no row of the grid, since ``with_keys`` added them.
+    added_count: int = 0
     #: Where its lines and units went. It is empty until ``lines.reconciled`` starts it.
     reconciliation: Reconciliation = field(default_factory=lambda: Reconciliation(Grid([]), [], None))
 
@@ -210,6 +212,37 @@ class Table:
             subtracted=None if self.subtracted is None else self.subtracted[list(rows)],
             broken={new_row: self.broken[row] for new_row, row in enumerate(rows) if row in self.broken},
             notes={new_row: self.notes[row] for new_row, row in enumerate(rows) if row in self.notes},
+        )
+
+    def with_keys(self, keys: Sequence[Key]) -> "Table":
+        """Return the table with a line for each of these keys at its end, which is otherwise blank."""
+        if not keys:
+            return self
+        count = len(self)
+        parts = {name: [key[part] for key in keys] for part, name in enumerate(Key._fields) if name in self.columns}
+        longer = {id(self.columns[name].cells): [*self.columns[name].cells, *new] for name, new in parts.items()}
+
+        def of_cells(cells: Sequence[Cell], blank: Cell = None) -> Sequence[Cell]:
+            return longer.setdefault(id(cells), [*cells, *[blank] * len(keys)])
+
+        def of_column(column: Column) -> Column:
+            return replace(
+                column,
+                cells=of_cells(column.cells),
+                place=lambda row: column.place(row) if row < count else self.grid.name,
+                units=column.units and of_cells(column.units),
+                factor=None if column.factor is None else np.append(column.factor, np.ones(len(keys))),
+                currencies=column.currencies and of_cells(column.currencies, ""),
+                more=[of_column(other) for other in column.more],
+            )
+
+        return replace(
+            self,
+            columns={name: of_column(each) for name, each in self.columns.items()},
+            rows=[*self.rows, *[self.header_row or 0] * len(keys)],
+            cells={position: of_cells(cells) for position, cells in self.cells.items()},
+            subtracted=None if self.subtracted is None else np.append(self.subtracted, np.zeros(len(keys), np.intp)),
+            added_count=self.added_count + len(keys),
         )
 
     def with_column(self, column: Column) -> "Table":

@@ -10,7 +10,7 @@ import numpy as np
 from solver.base import Floats, Indices, InputError, Mask, divide
 from solver.calendar import Calendar
 
-from ....model.cells import counted, some
+from ....model.cells import counted, some, units
 from ....model.diagnostics import Log
 from ....model.keys import Key, Keys
 from ....model.sales import Sales
@@ -112,6 +112,7 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
         demand += axes.total(sheet, sheet.quantity)
         unfinished += axes.total_since(sheet, options.today or dt.date.today())
         _reconcile(sheet, np.isin(periods.of(sheet.time), numbers))
+        _warn_of_later_sales(sheet, options.today or dt.date.today(), log)
     if any(sheet.is_converted for sheet in sheets):  # five twelfths and seven make one
         demand = without_noise(demand)
     size = f"{counted(len(keys), 'item')}, {counted(len(calendar), str(periods.spacing))}"
@@ -131,6 +132,18 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
         _check_the_end(demand, calendar, log)
     errors = {axes.column_of[key]: problem for sheet in reversed(sheets) for key, problem in sheet.errors.items()}
     return Sales(Keys.of(keys), calendar, demand, errors, unfinished=unfinished)
+
+
+def _warn_of_later_sales(sheet: SaleLines, today: dt.date, log: Log) -> None:
+    """Warn of sales that are dated after today, since they may be orders that are still to be shipped."""
+    is_later = (sheet.time > today.toordinal()) & (sheet.quantity > 0) & sheet.times.dated
+    if is_later.any():
+        first = sheet.keys[sheet.item[is_later.argmax()]]
+        text = (
+            f"{units(sheet.quantity[is_later].sum())} units, such as some of {first}, are dated after {today}, and are "
+            "not used. If they are promised to customers, give them as customer_orders (--customer-orders)."
+        )
+        log.warn("sales-after-today", sheet.name, text)
 
 
 def _corrected_for_stockouts(demand: Floats, axes: _Axes, sheet: SaleLines, in_stock: Floats, log: Log) -> Floats:
