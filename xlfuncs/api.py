@@ -97,7 +97,7 @@ def plan(
     request, options = request_and_options(items, keywords)
     with _loaded(request, options.ignored, progress) as inputs:
         if live:
-            plan_files.refuse_too_large(inputs.catalogue)
+            plan_files.refuse_unfit(inputs.catalogue, inputs.side_tables)
         progress("Solving", None)
         results = plan_catalogue(inputs.catalogue, inputs.sales, options, inputs.side_tables)
         listing = plan_listing(results)

@@ -15,6 +15,7 @@ import numpy as np
 from solver.base import Floats, Indices, InputError, Mask, round_up
 from solver.buying import parameters
 from solver.buying.backtest import Score, Scorer, needs_daily_steps
+from solver.buying.network.buyer import NetworkBuyer
 from solver.buying.replay import Outlooks
 from solver.buying.rule import Rule
 from solver.calendar import Calendar
@@ -28,15 +29,14 @@ from ..model.diagnostics import Log
 from ..model.options import Options
 from ..model.sales import Sales
 from ..model.side_tables import SideTables
-from .align import with_suppliers
+from .align import with_demand, with_suppliers
 from .contenders import Contender, Contenders, Name, PlanAtOrigin
 from .demand.accuracy import user_forecast_accuracy
-from .demand.align import align_history
 from .demand.estimate import assumed_review
 from .demand.phase_out import days_left, with_endings
 from .explain.backtest import caveats, left_out_sentences, scope_sentence
 from .explain.user_forecast import report_accuracy
-from .suppliers.price_lists import with_price_list_suppliers
+from .network.explode import explode
 from .suppliers.purchase_units import with_whole_purchase_units
 
 FEWEST_TO_REPLAY = 6
@@ -90,10 +90,10 @@ def replay_catalogue(
 
     ``done`` is told the share of the work that is done.
     """
-    catalogue, sales, has_ended = _aligned(catalogue, sales, side_tables, options)
-    options = replace(options, today=None)
     calendar = sales.calendar
     start = len(calendar) * 2 // 3
+    catalogue, sales, has_ended = _aligned(catalogue, sales, side_tables, options, start)
+    options = replace(options, today=None)
     if len(calendar) < FEWEST_TO_REPLAY:
         raise InputError(
             f"The history has {counted(len(calendar), calendar.noun)}; a backtest needs at least {FEWEST_TO_REPLAY}."
@@ -116,7 +116,9 @@ def replay_catalogue(
             if contender.name not in runs:
                 runs[contender.name] = _Run(contender.among, _scorer(catalogue, rows, contender, calendar))
             if origin == start:
-                runs[contender.name].asked = np.maximum(1 - contender.rule.shortfall, 0)
+                runs[contender.name].asked = np.maximum(
+                    1 - contender.rule.shortfall - plan.shortfall_from_source[contender.among], 0
+                )
         _follow(plan, runs, rows, demand, range(origin, end), start)
         done(count / len(origins))
 
@@ -137,12 +139,12 @@ def replay_catalogue(
 
 
 def _aligned(
-    catalogue: Catalogue, sales: Sales, side_tables: SideTables, options: Options
+    catalogue: Catalogue, sales: Sales, side_tables: SideTables, options: Options, start: int
 ) -> tuple[Catalogue, Sales, Mask]:
     """Return the align stage's results as of the end of the history, and the rows that have ended by then."""
-    catalogue = with_price_list_suppliers(catalogue, side_tables.prices)
-    catalogue, aligned = align_history(catalogue, sales, side_tables, options)
+    catalogue, aligned = with_demand(catalogue, sales, side_tables, options)
     end = replace(options, today=None).day_after(sales.calendar)
+    catalogue, aligned = explode(catalogue, aligned, end, max(start, 1))
     catalogue = with_suppliers(catalogue, side_tables, options, end)
     catalogue = with_whole_purchase_units(catalogue, aligned, is_buying=True)
     has_ended = days_left(catalogue, end) <= 0
@@ -204,9 +206,11 @@ def _follow(
             outlooks: Outlooks | None = None
             if contender.name.policy == "minimax":
                 outlooks = forecast_outlooks
-            elif contender.buyer:  # a supplier's terms can be weighed only by a rate of demand
+            elif contender.buyer:  # terms can be weighed, and stock shared, only by a rate of demand
                 outlooks = partial(_steady_outlook, contender.rule)
             sold = demand[period, contender.among]
+            if isinstance(contender.buyer, NetworkBuyer):
+                sold = contender.buyer.network.own_demand(sold)
             scorer = runs[contender.name].scorer
             scorer.run(period, sold, contender.rule, outlooks, contender.buyer, counts=period >= start)
 

@@ -16,6 +16,9 @@ import numpy as np
 
 from solver.base import Floats, Indices
 from solver.buying import backtest
+from solver.buying.network.buyer import NetworkBuyer
+from solver.buying.network.service import with_network_service
+from solver.buying.replay import Buyer
 from solver.buying.rule import Rule, in_packs
 from solver.buying.suppliers.buyer import TermsBuyer
 from solver.forecast.outlook import Outlook
@@ -49,12 +52,12 @@ class Name(NamedTuple):
 
 
 class Contender(NamedTuple):
-    """One policy's rule, for its places ``among`` the replayed items. The ``buyer`` keeps to the suppliers' terms."""
+    """One policy's rule, for its places ``among`` the replayed items. The ``buyer`` knows terms and transfers."""
 
     name: Name
     rule: Rule
     among: Indices | slice
-    buyer: TermsBuyer | None
+    buyer: Buyer | None
 
 
 class PlanAtOrigin(NamedTuple):
@@ -65,6 +68,7 @@ class PlanAtOrigin(NamedTuple):
     items: Items
     #: The user's own rules with their places, which are the same at every origin.
     current: list[tuple[Name, Indices, Rule]]
+    shortfall_from_source: Floats
 
     def outlook(self, rows: Indices, period: int, day: float) -> Outlook:
         """Return the outlook that an order list would have had on a day, but with the seasons of this plan."""
@@ -100,19 +104,29 @@ class Contenders:
         catalogue = self.valid.catalogue
         places = np.searchsorted(self.valid.rows, rows)
         estimate, valid = _estimated(catalogue, self.sales, self.options, self.validated, origin)
-        rules = {name: rule.take(places) for name, rule in self._our_rules(valid, estimate)}
+        rates = RATES if self.only is None else ()
+        at_rates = [
+            with_network_service(at_shortfall(valid.items, np.full(len(valid.rows), 1 - rate)), valid.network)[0]
+            for rate in rates
+        ]
+        shortfalls = np.array([items.shortfall for items in at_rates]).reshape(len(rates), len(valid.rows))
+        policy = choose_policy(valid, calibrate(valid, estimate, self.options, shortfalls), self.options)
+        rules = {
+            name: rule.take(places) for name, rule in self._our_rules(policy, dict(zip(rates, at_rates, strict=True)))
+        }
         continuous = rules[Name("continuous", "minimax")]
         if self._wants("textbook"):
             rules |= {name: rule.take(places) for name, rule in self._textbook_rules(valid, origin)}
         current = previous.current if previous else list(_current_rules(catalogue, continuous, rows, log))
 
-        contenders = [Contender(name, rule, slice(None), self._buyer(valid, places)) for name, rule in rules.items()]
+        contenders = [
+            Contender(name, rule, slice(None), self._buyer(name, valid, places)) for name, rule in rules.items()
+        ]
         contenders += [
-            Contender(name, rule, among, self._buyer(valid, places[among], joins_orders=False))
-            for name, among, rule in current
+            Contender(name, rule, among, self._buyer(name, valid, places[among])) for name, among, rule in current
         ]
         wanted = [each for each in contenders if self.only is None or each.name in self.only]
-        return PlanAtOrigin(wanted, estimate, continuous.items, current)
+        return PlanAtOrigin(wanted, estimate, continuous.items, current, policy.shortfall_from_source[places])
 
     def _wants(self, policy: str) -> bool:
         return self.only is None or any(name.policy == policy for name in self.only)
@@ -123,28 +137,22 @@ class Contenders:
         typed = self.valid.catalogue.column("review_lag_days")[self.valid.rows]
         return filled(typed, self.options.days_between_lists(self.sales.calendar))
 
-    def _our_rules(self, valid: ValidItems, estimate: Estimate) -> Iterator[tuple[Name, Rule]]:
-        """Yield the order list's rule at the items' own rates and at each of ``RATES``, and the static levels."""
-        count = len(valid.rows)
-        rates = RATES if self.only is None else ()
-        shortfalls = 1 - np.array(rates)[:, None] + np.zeros(count)
-        policy = choose_policy(valid, calibrate(valid, estimate, self.options, shortfalls), self.options)
+    def _our_rules(self, policy: Policy, at_rates: dict[float, Items]) -> Iterator[tuple[Name, Rule]]:
+        """Yield the order list's rule at the items' own rates and at each further one, and the static levels."""
         # With no forecast, each rate needs a plan of its own. With one, only the level differs, so they share a replay.
-        at_rates = {}
-        if policy.calibration is None:
-            for rate, shortfall in zip(rates, shortfalls, strict=True):
-                at_rates[rate] = replace(policy, plan=Plan(at_shortfall(valid.items, shortfall)))
-        for review in REVIEWS if valid.needs_periodic_review else REVIEWS[:1]:
+        plans = {} if policy.calibration else {rate: Plan(items) for rate, items in at_rates.items()}
+        for review in REVIEWS if policy.valid.needs_periodic_review else REVIEWS[:1]:
             rule = self._rule(policy, review)
             yield Name(review, "minimax"), rule
             yield Name(review, "standing"), rule.as_static()
-            for rate, policy_at_rate in at_rates.items():
-                yield Name(review, "minimax", (rate,)), self._rule(policy_at_rate, review)
-            if policy.calibration and rates:
-                items = replace(rule.items, shortage_cost=np.full(count, np.nan))
+            for rate, plan in plans.items():
+                yield Name(review, "minimax", (rate,)), self._rule(replace(policy, plan=plan), review)
+            if policy.calibration and at_rates:
+                shortfalls = np.array([items.shortfall for items in at_rates.values()])
+                items = replace(rule.items, shortage_cost=np.full(len(rule.items), np.nan))
                 inflation = policy.calibration.variance_inflation(shortfalls).applied
                 side_by_side = replace(rule, items=items, shortfall=shortfalls, variance_inflation=inflation)
-                yield Name(review, "minimax", rates), side_by_side
+                yield Name(review, "minimax", tuple(at_rates)), side_by_side
 
     def _rule(self, policy: Policy, review: str) -> Rule:
         if review == "continuous":
@@ -152,12 +160,11 @@ class Contenders:
         period_days = self.sales.calendar.period_days
         return policy.periodic_rule(backtest.in_whole_periods(policy.plan.reviewed, policy.plan.periodic, period_days))
 
-    def _textbook_rules(self, ours: ValidItems, origin: int) -> Iterator[tuple[Name, Rule]]:
-        valid = ours
+    def _textbook_rules(self, valid: ValidItems, origin: int) -> Iterator[tuple[Name, Rule]]:
         if self.options.estimate != "sample":
             plain = replace(self.options, estimate="sample", continuous_only=True)
-            _, valid = _estimated(ours.catalogue, self.sales, plain, self.validated, origin)
-        items = in_packs(valid.items, valid.default_pack)
+            _, valid = _estimated(valid.catalogue, self.sales, plain, self.validated, origin)
+        items = in_packs(with_network_service(valid.items, valid.network)[0], valid.default_pack)
         continuous = backtest.textbook_continuous(items, self._review_lag_days)
         periodic = backtest.textbook_periodic(items, self.sales.calendar.period_days)
         for review, rule in zip(REVIEWS, (continuous, periodic), strict=True):
@@ -165,8 +172,14 @@ class Contenders:
                 rule = valid.supplier_adjusted.rule_without_terms(rule)
             yield Name(review, "textbook"), rule
 
-    def _buyer(self, valid: ValidItems, places: Indices, *, joins_orders: bool = True) -> TermsBuyer | None:
-        """Return the buyer of some items. The user's own policy pays for purchase orders, but does not join them."""
+    def _buyer(self, name: Name, valid: ValidItems, places: Indices) -> Buyer | None:
+        """Return a policy's buyer of some items. A warehouse sees its shops' stock only if it follows the list."""
+        buyer = self._terms_buyer(valid, places, joins_orders=name.policy != "current")
+        network = valid.network.take(places)
+        return NetworkBuyer(network, buyer or Buyer(), sees_shops=name.policy == "minimax") if network.tiers else buyer
+
+    def _terms_buyer(self, valid: ValidItems, places: Indices, *, joins_orders: bool) -> TermsBuyer | None:
+        """Return the buyer who keeps to any terms. The user's own policy pays for purchase orders, but joins none."""
         if not valid.supplier_adjusted:
             return None
         order_cycle = valid.supplier_adjusted.order_cycle.take(places)

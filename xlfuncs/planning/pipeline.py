@@ -1,7 +1,7 @@
 """The pipeline from a catalogue to a plan or an order list.
 
-Its stages are align, validate, forecast, calibrate, policy, order and explain. Each returns new values, and changes
-nothing that it is given. Only the last puts results into words.
+Its stages are align, explode, validate, forecast, calibrate, policy, order and explain. Each returns new values, and
+changes nothing that it is given. Only the last puts results into words.
 """
 
 from dataclasses import replace

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.base import Floats, Indices
+from solver.buying.network.service import with_network_service
 from solver.items import filled
 from solver.plan import Plan
 
@@ -64,6 +65,8 @@ class Results:
     supplier_adjusted: SupplierAdjustedItems | None = None
     limit_effects: Sequence[LimitEffect] = ()
     overall_rate: OverallRate | None = None
+    #: The share of each solved item's demand that is from customers, and not from the locations that it supplies.
+    customers_share: Floats | float = 1.0
 
     def spread(self, values: Floats) -> Floats:
         """Return values of the solved rows lined up with all rows, with NaN in the others."""
@@ -81,8 +84,8 @@ def plan_results(planned: Planned) -> Results:
     if policy.calibration:
         continuous = policy.calibration.expected_fill_rates(plan.items, plan.continuous)
         periodic = policy.calibration.expected_fill_rates(plan.reviewed, plan.periodic)
-        typical = [continuous.typical, periodic.typical]
-        in_total = [continuous.in_total, periodic.in_total]
+        typical = [each.typical - policy.shortfall_from_source for each in (continuous, periodic)]
+        in_total = [each.in_total - policy.shortfall_from_source for each in (continuous, periodic)]
     effects = limit_effect(plan, typical[0], is_periodic=False), limit_effect(plan, typical[1], is_periodic=True)
     results = Results(
         catalogue=planned.catalogue,
@@ -92,11 +95,14 @@ def plan_results(planned: Planned) -> Results:
         estimate=planned.estimate,
         total_fill_rates=in_total,
         supplier_adjusted=valid.supplier_adjusted,
+        customers_share=valid.network.own_share,
         limit_effects=list(filter(None, effects)),
     )
 
     extra = _estimated_fields(results, planned.estimate, *typical) if planned.estimate else {}
     overall_rate = None
+    if valid.network.tiers:
+        extra["fill_rate"] = results.spread(1 - plan.items.shortfall)
     if planned.options.overall_fill_rate is not None and len(valid.rows):
         extra["fill_rate"] = results.spread(1 - plan.items.shortfall)
         overall_rate = _overall_rate(planned, planned.options.overall_fill_rate, in_total[0] if in_total else None)
@@ -129,14 +135,15 @@ def _estimated_fields(
 
 def _overall_rate(planned: Planned, overall: float, expected: Floats | None) -> OverallRate:
     policy, options = planned.policy, planned.options
-    fill_rates = policy.plan.continuous.guaranteed_fill_rate
+    fill_rates = policy.plan.continuous.guaranteed_fill_rate - policy.shortfall_from_source
     is_expected = expected is not None and not options.worst_case
     if expected is not None and is_expected:
         fill_rates = filled(expected, fill_rates)
-    demand = policy.plan.items.annual_demand
+    demand = policy.plan.items.annual_demand * policy.valid.network.own_share
     reached = float(np.average(fill_rates, weights=demand if demand.any() else None))
 
     items = at_shortfall(policy.valid.items, 1 - np.maximum(policy.valid.fill_rate_floors, overall))
+    items = with_network_service(items, policy.valid.network)[0]
     if policy.calibration and not options.worst_case:
         items = with_static_levels(
             items, policy.calibration.replayed_for(items.shortfall), options, also_periodic=False

@@ -25,9 +25,9 @@ _SALES = ("sales", *_SALES_FIGURES)
 _AS_BOUGHT = ("purchase_quantity", "purchase_uom", "purchase_price", "currency")
 #: The columns of the day's work; those before the notes are printed.
 TODAY = (
-    *("sku", "location", "description", "status", "order_now", *_AS_BOUGHT, "top_up", "deferred", "order_value"),
-    *("flag", "abc_class", *_SALES, "position", "expiring_units", "stock_level", "covers_until", "check", "reason"),
-    *("error", "notes"),
+    *("sku", "location", "description", "status", "order_now", "supplied_from", *_AS_BOUGHT, "top_up", "deferred"),
+    *("order_value", "flag", "abc_class", *_SALES, "position", "committed", "expiring_units", "stock_level"),
+    *("covers_until", "check", "reason", "error", "notes"),
     *("supplier", "on_hand", "on_order", "backorders", "days_of_cover", "stockout_date", "order_by_date"),
     *("unit_price", "deliver_by", "supplier_sku"),
 )
@@ -48,6 +48,8 @@ _EXCESS = (
 )
 #: The status of a line that has an error.
 FAILED = "error"
+#: In a cell's list, which has no column for it, this stands before a transfer's source in place of a supplier.
+TRANSFER_FROM = "Transfer from "
 #: An empty column, for a sparkline.
 SPARKLINE = text_field("sales", "Sales, last year")
 _AT_RISK = Field("at_risk", "At risk", "", "", number_format="#,##0.00")
@@ -101,6 +103,7 @@ def _item_columns(orders: Orders) -> dict[str, Any]:
         "location": column(None),  # unless the keys have one
         **key_listing(catalogue.keys).columns,
         "supplier": column(catalogue.suppliers),
+        "supplied_from": column(catalogue.source_names()),
         "description": column(catalogue.texts.get("description")),
         "supplier_sku": column(catalogue.texts.get("supplier_sku")),
     }
@@ -123,6 +126,7 @@ def _number_columns(order_list: OrderList) -> dict[str, Any]:
         "days_of_cover": orders.days_of_cover,
         "excess_units": orders.excess,
         "expiring_units": orders.expiring,
+        "committed": orders.committed,
         "on_hand": orders.positions.on_hand[orders.rows],
         "on_order": orders.positions.on_order[orders.rows],
         "backorders": orders.positions.backorders[orders.rows],
@@ -201,6 +205,8 @@ def _without_empty_columns(orders: Orders, lines: Listing) -> Listing:
         "deferred": not orders.purchase.deferred.any(),
         "backorders": not orders.positions.backorders.any(),
         "expiring_units": not orders.expiring.any(),
+        "supplied_from": not catalogue.is_transfer.any(),
+        "committed": not orders.committed.any(),
         **dict.fromkeys(
             ("order_value", "excess_value", "unit_price", "purchase_price"), catalogue.blank("unit_cost").all()
         ),
@@ -252,7 +258,9 @@ def most_urgent_first(order_list: OrderList) -> Listing:
     remarks = [*map(str, order_list.remarks), *_dormancy_headlines(order_list)]
     if remarks and rows:
         notes[rows[0]] = " ".join([notes[rows[0]] or "", *remarks]).strip()
-    changed = {"status": statuses, "check": checks, "reason": reasons, "notes": notes}
+    origins = zip(lines.cells("supplied_from"), lines.cells("supplier"), strict=True)
+    suppliers = [TRANSFER_FROM + source if source else supplier for source, supplier in origins]
+    changed = {"status": statuses, "check": checks, "reason": reasons, "notes": notes, "supplier": suppliers}
     return replace(lines, columns={**lines.columns, **changed}).only(*IN_A_CELL).take(rows)
 
 
@@ -299,8 +307,9 @@ def headlines(order_list: OrderList) -> list[str]:
     if orders.log.errors:
         statuses.append(f"{len(orders.log.errors):,} with an error")
     sentences = [
-        f"Order today, {orders.today}: {_items_and_worth(orders.quantity, orders.unit_price, home)}.",
+        f"Order today, {orders.today}: {_items_and_worth(orders.purchased, orders.unit_price, home)}.",
         *suppliers.headlines(orders),
+        *_transfer_headlines(orders),
         f"Of {counted(len(orders.catalogue), 'item')}: {', '.join(statuses)}.",
     ]
     if order_list.checks:
@@ -309,6 +318,19 @@ def headlines(order_list: OrderList) -> list[str]:
         unit_cost = orders.catalogue.column("unit_cost")[orders.rows]
         sentences.append(f"Excess stock: {_items_and_worth(orders.excess, unit_cost, home)}.")
     return sentences + _dormancy_headlines(order_list)
+
+
+def _transfer_headlines(orders: Orders) -> list[str]:
+    if not orders.is_transfer.any():
+        return []
+    moved = orders.distribution
+    destinations = {orders.catalogue.keys[row].location for row in orders.rows[moved.received > 0].tolist()}
+    text = f"Transfer today: {counted(np.count_nonzero(moved.received), 'line')}"
+    if destinations:
+        text += f", to {counted(len(destinations), 'location')}"
+    if cut := np.count_nonzero(moved.withheld):
+        text += f"; a short warehouse cuts {counted(cut, 'line')}"
+    return [f"{text}."]
 
 
 def _check_headline(order_list: OrderList) -> str:

@@ -80,6 +80,8 @@ def plan_listing(results: Results, *, for_cell: bool = False) -> Listing:
         columns["period"] = [PERIOD_NAMES[days] for days in columns["period"].tolist()]
         columns["history_periods"] = columns["history_periods"].astype(float if for_cell else int)
         columns["location"] = [None] * len(results.catalogue)
+    if results.catalogue.is_transfer.any():
+        columns["supplied_from"] = [name or None for name in results.catalogue.source_names()]
     columns["notes"] = notes_column(results, for_cell=for_cell)
     columns["error"] = error_column(results.log, len(results.catalogue))
     columns |= key_listing(results.catalogue.keys).columns
@@ -99,7 +101,7 @@ def by_review(results: Results) -> tuple[Listing, Listing]:
     if results.estimate is not None and results.estimate.forecast is not None:
         outcome.append("expected_fill_rate")
     outcome.append("guaranteed_fill_rate")
-    details = ("fill_rate", "breakeven_per_day", "unit_price", "total_cost", "notes", "error")
+    details = ("supplied_from", "fill_rate", "breakeven_per_day", "unit_price", "total_cost", "notes", "error")
     continuous = rows.only(*keys, "order_quantity", "reorder_point", *outcome, *details)
     periodic = rows.only(*keys, "review_days", "target_level", *(f"periodic_{name}" for name in outcome), "notes")
     continuous_notes = notes_column(results, model=~notes.PERIODIC)

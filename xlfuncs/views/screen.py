@@ -20,7 +20,7 @@ from .summary import Section
 MOST_ROWS = 20
 _ORDER_COLUMNS = (
     *("sku", "location", "description", "status", "order_now", "bought_as", "top_up", "deferred", "order_value"),
-    *("supplier", "expiring_units", "days_of_cover", "stockout_date", "order_by_date"),
+    *("supplier", "supplied_from", "committed", "expiring_units", "days_of_cover", "stockout_date", "order_by_date"),
 )
 
 Screen = list[str | Section]

@@ -68,7 +68,7 @@ def _model_totals(results: Results, policy: Policy, *, is_periodic: bool) -> dic
     if results.estimate:
         expected = results.total_fill_rates[is_periodic] if results.total_fill_rates else np.full(1, np.nan)
         rates["expected_fill_rate"] = filled(expected, policy.guaranteed_fill_rate)
-    demand = results.plan.items.annual_demand[answered]
+    demand = (results.plan.items.annual_demand * results.customers_share)[answered]
     for name, rate in rates.items():
         row[name] = float(divide(demand @ rate[answered], demand.sum(), 1.0))
     return row

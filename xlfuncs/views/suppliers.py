@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.base import Mask
 from solver.fields import Field
 
 from ..model.cells import counted
@@ -49,8 +50,9 @@ def totals(orders: Orders) -> list[Total]:
     """Return every supplier's total: the largest order first, and the items with no supplier last."""
     names = names_of(orders)
     _, first_items, supplier = np.unique([name.casefold() for name in names], return_index=True, return_inverse=True)
-    line_counts = np.bincount(supplier, orders.quantity > 0).tolist()
+    line_counts = np.bincount(supplier, orders.purchased > 0).tolist()
     values = np.bincount(supplier, np.nan_to_num(orders.quantity * orders.unit_price)).tolist()
+    has_purchases = np.bincount(supplier, _is_bought(orders)).tolist()
     terms = orders.terms
     freight = terms.freight(orders.quantity) if terms else np.zeros(len(names))
     supplier_totals = [
@@ -63,9 +65,14 @@ def totals(orders: Orders) -> list[Total]:
             free_freight=terms.free_freight[item].item() if terms else np.inf,
             freight_cost=terms.freight_cost[item].item() if terms else 0.0,
         )
-        for item, line_count, value in zip(first_items.tolist(), line_counts, values, strict=True)
+        for item, line_count, value, buys in zip(first_items.tolist(), line_counts, values, has_purchases, strict=True)
+        if buys
     ]
     return sorted(supplier_totals, key=lambda total: (not total.supplier, -total.value, -total.lines))
+
+
+def _is_bought(orders: Orders) -> Mask:
+    return ~(orders.is_transfer | orders.catalogue.is_kit[orders.rows])
 
 
 def currencies(orders: Orders) -> dict[str, list[str]]:
@@ -77,7 +84,7 @@ def currencies(orders: Orders) -> dict[str, list[str]]:
     by_row = purchasing.order_currencies(bought)
     of_items = defaultdict[str, set[str]](set)
     of_orders = defaultdict[str, set[str]](set)
-    for name, row, quantity in zip(names_of(orders), orders.rows.tolist(), orders.quantity.tolist(), strict=True):
+    for name, row, quantity in zip(names_of(orders), orders.rows.tolist(), orders.purchased.tolist(), strict=True):
         (of_orders if quantity else of_items)[name.casefold()].add(by_row[row])
     return {
         name: sorted(codes, key=lambda code: (code != bought.home_currency, code))
@@ -103,7 +110,7 @@ def by_supplier(orders: Orders, lines: Listing, rows: list[int]) -> list[Order]:
     shown = _as_bought(orders, lines).only(*_LINE)
     shown = shown.without(*(name for name in ("expedite", "top_up") if not any(shown.cells(name))))
     names = names_of(orders)
-    item_of_row = {int(orders.rows[item]): item for item in np.flatnonzero(orders.quantity).tolist()}
+    item_of_row = {int(orders.rows[item]): item for item in np.flatnonzero(orders.purchased).tolist()}
     rows_by_supplier = defaultdict(list)
     for row in rows:
         if row in item_of_row:
@@ -168,7 +175,7 @@ def headlines(orders: Orders) -> list[str]:
     bought = orders.catalogue.purchasing
     money = partial(purchasing.money, currency=purchasing.home_name(bought))
     sentences = []
-    is_ordered = orders.quantity > 0
+    is_ordered = orders.purchased > 0
     if is_ordered.any() and any(orders.catalogue.suppliers or ()):
         first_items = np.flatnonzero(is_ordered)[np.unique(terms.supplier[is_ordered], return_index=True)[1]]
         currency = np.take(purchasing.order_currencies(bought), orders.rows[is_ordered])
@@ -203,4 +210,7 @@ def purchases_listing(orders: Orders) -> Listing:
         "supplier": [name or "No supplier named" for name in names.tolist()],
         **dict(zip(labels, sums, strict=True)),
     }
-    return Listing(shown, columns).take(np.argsort(-sums.sum(axis=0), kind="stable").tolist())
+    buys = np.bincount(supplier, _is_bought(orders), len(names)) > 0
+    return Listing(shown, columns).take(
+        each for each in np.argsort(-sums.sum(axis=0), kind="stable").tolist() if buys[each]
+    )

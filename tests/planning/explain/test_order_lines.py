@@ -65,7 +65,7 @@ def test_descriptions_and_the_users_own_columns_come_along(tmp_path):
     item = {"sku": "P0", "Item name": "=Tea", "Vendor item no": "007", "Aisle": "03", "=Odd": "x", "Check": "y"}
     result = ordered(steady(), [item])
     assert result.rows[0]["supplier_sku"] == "007"
-    assert list(result.rows[0].items())[-4:] == [("expiring_units", 0), ("Aisle", "03"), ("=Odd", "x"), ("Check", "y")]
+    assert list(result.rows[0].items())[-4:] == [("committed", 0), ("Aisle", "03"), ("=Odd", "x"), ("Check", "y")]
     result.save(tmp_path / "out.csv")
     header, line = (tmp_path / "out.csv").read_text().splitlines()
     assert "'=Odd" in header and "'=Tea" in line

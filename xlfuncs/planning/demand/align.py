@@ -36,7 +36,8 @@ def align_history(
     links = catalogue.supersession
     for row, field, reason in links.faults:
         log.fail(row, catalogue.origin.problem(field, row, reason))
-    if side_tables.adjusts_demand:
+    has_ending_kits = (catalogue.is_kit & (catalogue.column("discontinued") > 1)).any() and options.estimate != "sample"
+    if side_tables.adjusts_demand or has_ending_kits:
         if options.estimate == "sample":
             raise InputError("--estimate sample makes no forecast for events or your forecast to change; leave it out.")
         sales = sales or _blank_history(side_tables, options.today or dt.date.today())
@@ -58,7 +59,8 @@ def align_history(
     of_replaced = {row: demand[:, row].copy() for row in rows_where(links.is_replaced)}
     _move_to_successors(demand, errors, catalogue, matched.places)
     if not sales.is_blank:
-        never_sold = _never_sold(links, needs_history, in_history, user_forecast)
+        is_dependent = catalogue.structure.has_dependents if catalogue.structure else np.False_
+        never_sold = _never_sold(links, needs_history & ~is_dependent, in_history, user_forecast)
         errors |= _report_unmatched(catalogue, sales, matched, never_sold, log)
         _warn_of_overrides(catalogue, matched.places[: len(catalogue)], log)
 

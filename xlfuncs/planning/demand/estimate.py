@@ -19,7 +19,7 @@ from solver.plan import in_chunks
 from ...model.catalogue import Catalogue, in_period
 from ...model.diagnostics import Log, rows_where
 from ...model.options import Options
-from ...model.sales import Sales
+from ...model.sales import Sales, SteadyDemand
 from .like_items import with_borrowed_history
 from .phase_out import days_left
 
@@ -101,6 +101,9 @@ def _sample_estimate(catalogue: Catalogue, sales: Sales, past: Floats, options: 
     is_on_cycle_basis = options.is_buying or not sales.is_blank
 
     mean, variance = sample_moments(past)
+    if sales.steady:
+        mean = mean + sales.steady.mean * calendar.period_days
+        variance = variance + sales.steady.variance * calendar.period_days
     values = {
         "period": period,
         "service_basis": filled(catalogue.column("service_basis"), float(is_on_cycle_basis)),
@@ -158,6 +161,8 @@ def _with_forecast(
 
     # The baseline, with what was typed. Stock on the shelf rules out a stock-out as the cause of a long silence.
     outlook = forecast.baseline_outlook(None if is_backtest else calendar.day_of(options.today))
+    if estimate.sales.steady and estimate.sales.steady.mean.any():
+        outlook = outlook.plus(*estimate.sales.steady)
     is_dead_stock = outlook.is_dormant & estimate.mean_estimated & (not is_backtest)
     if is_dead_stock.any():
         is_dead_stock &= _has_stock(catalogue)
@@ -203,6 +208,12 @@ def assumed_review(days: float) -> str:
     """Return the sentence that says how often the list is taken to be run, where the user has not said."""
     every = "day" if days == 1 else f"{days:.0f} days"
     return f"The list is taken to be run every {every}; if it is not, set review_lag_days."
+
+
+def typed_daily_demand(catalogue: Catalogue) -> SteadyDemand:
+    """Return the mean and the variance a day that were typed, or NaN."""
+    period = catalogue.period_days()
+    return SteadyDemand(_typed_daily_mean(catalogue, period), catalogue.column("demand_sd") ** 2 / period)
 
 
 def _typed_daily_mean(catalogue: Catalogue, period: Floats) -> Floats:

@@ -42,7 +42,7 @@ def aligned_events(lines: EventLines, catalogue: Catalogue, calendar: Calendar, 
         extra_units = converted(borrowed.extra_units, link_factor(catalogue, donor, row))
         linked = linked.joined(replace(borrowed, item=np.full(len(borrowed), row), extra_units=extra_units))
     events = events.take(~is_linked).joined(linked)
-    return _without_overlaps(_without_repeats(events.take(events.item < links.count), lines))
+    return without_overlaps(_without_repeats(events.take(events.item < links.count), lines))
 
 
 def covered_keys(
@@ -170,7 +170,7 @@ def _without_repeats(events: Events, lines: EventLines) -> Events:
     return replace(events, lift=np.where(adds_units, np.nan, events.lift)).take(~is_repeat | adds_units)
 
 
-def _without_overlaps(events: Events) -> Events:
+def without_overlaps(events: Events) -> Events:
     """Return sorted events in which a learned one starts only when the earlier ones of its item and name have ended."""
     learned = np.flatnonzero(events.is_learned)
     offset = np.cumsum(~_is_as_before(events.item, events.name))[learned] * _SERIES_OFFSET_DAYS

@@ -16,15 +16,23 @@ from ...model.options import DEMAND, ESTIMATES
 _STAND_INS = {"holding_cost": 1.0, "order_cost": 0.0, "fill_rate": 0.95, "lead_time_days": 0.0}
 
 
-def days_left(catalogue: Catalogue, today: dt.date) -> Floats:
-    """Return for how many days each item is still bought, with today; NaN for no end."""
+def days_on_sale(catalogue: Catalogue, today: dt.date) -> Floats:
+    """Return for how many days each item's demand is still to be met, with today; NaN for no end."""
     return np.where(catalogue.supersession.is_replaced, 0.0, catalogue.column("discontinued") + 1 - today.toordinal())
 
 
+def days_left(catalogue: Catalogue, today: dt.date) -> Floats:
+    """Return for how many days each item is still ordered. A kit never is."""
+    return np.where(catalogue.is_kit, 0.0, days_on_sale(catalogue, today))
+
+
 def why_ended(catalogue: Catalogue, row: int) -> str:
-    """Return the sentence that says why an item is no longer bought."""
+    """Return the sentence that says why an item is not ordered."""
     successor = int(catalogue.supersession.successor[row])
-    return "It is no longer bought." if successor == row else f"It is replaced by {catalogue.keys.skus[successor]}."
+    if successor != row:
+        return f"It is replaced by {catalogue.keys.skus[successor]}."
+    is_kit = catalogue.structure and catalogue.structure.is_kit[row]
+    return "It is a kit, so its parts are ordered in its place." if is_kit else "It is no longer bought."
 
 
 def with_endings(catalogue: Catalogue, today: dt.date, *, has_history: bool, is_buying: bool) -> Catalogue:
@@ -39,7 +47,7 @@ def with_endings(catalogue: Catalogue, today: dt.date, *, has_history: bool, is_
     has_ended = days <= 0
     has_typed_demand = ~catalogue.blank("demand_sd") & ~catalogue.blank("annual_demand", "demand_mean")
     keeps_demand = (has_typed_demand | has_history) & is_buying
-    has_no_demand = catalogue.supersession.is_replaced | (has_ended & ~keeps_demand)
+    has_no_demand = catalogue.supersession.is_replaced | catalogue.is_kit | (has_ended & ~keeps_demand)
 
     values = dict(catalogue.values)
     for field in DEMAND:

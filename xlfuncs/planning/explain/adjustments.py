@@ -13,6 +13,7 @@ from ...model.cells import counted, shown, units
 from ...model.diagnostics import Log, Notes, note
 from ...model.side_tables import EventLines
 from ..demand.estimate import Estimate
+from ..network.adjustments import NO_LINE
 
 #: An event is worth a note if it starts within this many days after the lead time.
 NOTICE_DAYS = 91
@@ -70,7 +71,7 @@ def event_notes(lines: EventLines, catalogue: Catalogue, estimate: Estimate) -> 
     added = without * lifts.share + lifts.daily * (end - start)
 
     lead_time_days = np.nan_to_num(catalogue.normal_lead_time())[events.item]
-    is_soon = (end > 0) & (start < lead_time_days + NOTICE_DAYS) & ~events.ignored
+    is_soon = (end > 0) & (start < lead_time_days + NOTICE_DAYS) & ~events.ignored & (events.line != NO_LINE)
     is_unknown = events.is_learned & (lifts.name_event_count == 0)
     matters = (added != 0) & (~events.is_learned | (np.abs(added) > SLIGHT_LIFT * without + np.sqrt(without)))
     is_in_user_forecast = _is_in_user_forecast(estimate, events)

@@ -16,7 +16,7 @@ def left_out_sentences(*, constant: Mask, unrecorded: Mask, ended: Mask) -> list
     reasons = {
         "before the replay there were no sales, or they never varied": constant,
         "most replayed periods were not recorded": unrecorded,
-        "discontinued, or replayed as the codes that replace them": ended,
+        "discontinued, or replayed as their parts or as the codes that replace them": ended,
     }
     return [f"Left out {counted(rows.sum(), 'item')}: {reason}." for reason, rows in reasons.items() if rows.any()]
 
@@ -52,6 +52,13 @@ def caveats(
         sentences.append(
             f"Every policy keeps to the suppliers' terms{budget}. Costs include purchase orders and freight."
         )
+    if catalogue.is_transfer.any():
+        sentences.append(
+            "Every policy shares a short warehouse's stock alike, and pays to hold what is on its way to a shop. Only "
+            "minimax sees the shops' stock when it buys. The fill rate is that of customers, not of transfers."
+        )
+    if side_tables.customer_orders:
+        sentences.append("Customers' orders are not used, since the history does not say when past ones were known.")
     if catalogue.supply.measured:
         sentences.append("Lead times are drawn from all the receipts, whose mean and spread every policy knows.")
     if long_lead_times:

@@ -80,6 +80,8 @@ def _units_at_risk(orders: Orders, metrics: OrderLineMetrics) -> dict[str, Float
     for peak in metrics.lone_peaks:
         for_a_peak[peak.line] = peak.units
     one_unit = np.ones(len(orders.rows))
+    promised_too_soon = np.zeros(len(orders.rows))
+    promised_too_soon[metrics.broken_promises.line] = metrics.broken_promises.missing
     return {
         "overdue-orders": risks.overdue,
         "shortage": risks.shortage,
@@ -91,6 +93,9 @@ def _units_at_risk(orders: Orders, metrics: OrderLineMetrics) -> dict[str, Float
         "unforecast-sales": risks.unforecast,
         "lone-peak": for_a_peak,
         "last-unit": one_unit,
+        "broken-promise": promised_too_soon,
+        "sends-indirect-stock": orders.distribution.sent,
+        "shop-with-error": one_unit,
         "nothing-to-borrow": one_unit,  # its demand is not known
     }
 
@@ -184,7 +189,7 @@ def _far_from_sales(orders: Orders, metrics: OrderLineMetrics) -> Notes:
 
     What the buyer's own events or forecast add is doubted only when it is twice as far.
     """
-    forecast = metrics.forecast_sales
+    forecast = metrics.forecast_sales - orders.outlook.profile.promised_within(DAYS_PER_YEAR / 4)
     baseline = orders.outlook.baseline().profile.cumulative(DAYS_PER_YEAR / 4)
     sold = np.fmax(metrics.recent_sales, metrics.last_year_sales)
 

@@ -26,6 +26,7 @@ from .demand import explain_demand
 from .exceptions import exception_list, order_checks
 from .expiry import expiry_notes
 from .limits import limit_name, limit_notes
+from .network import network_notes
 from .reasons import reasons
 from .relevance import relevant, say_common_notes_once
 from .suppliers import supplier_notes, warn_of_minimums
@@ -77,7 +78,7 @@ def explain_orders(planned: Planned, orders: Orders, metrics: OrderLineMetrics) 
         log.add_note(rows[line], line_note)
     for line in rows_where(orders.has_ended):  # little else matters of an item that is no longer bought
         log.set_notes(rows[line], _ended_notes(orders, line))
-    for line, line_note in chain(expiry_notes(orders), order_checks(orders, metrics)):
+    for line, line_note in chain(expiry_notes(orders), network_notes(orders, metrics), order_checks(orders, metrics)):
         log.add_note(rows[line], line_note)
     for line, row in enumerate(rows):
         if row in log.notes:

@@ -14,6 +14,7 @@ from ..results import OverallRate, Planned, Results
 from ..suppliers.adjusted_items import SupplierAdjustedItems
 from .demand import explain_demand
 from .limits import limit_notes, years_of_stock_notes
+from .network import plan_network_notes
 
 #: The headline says that stock was checked by a replay once that has this credibility.
 CHECKED_CREDIBILITY = 0.5
@@ -24,9 +25,14 @@ def explain_plan(planned: Planned, results: Results, *, has_budget: bool) -> Res
     log = explain_demand(planned)
     if has_budget:
         log.info("budget-unused", "A plan does not use the budget; an order list and a backtest do.")
+    if planned.side_tables.customer_orders:
+        log.info(
+            "customer-orders-unused", "A plan's levels are for usual demand; an order list buys for customers' orders."
+        )
     notes = [entry for effect in results.limit_effects for entry in limit_notes(effect)]
     if results.supplier_adjusted:
         notes += _supplier_notes(results, results.supplier_adjusted)
+    notes += plan_network_notes(planned.policy)
     notes += _years_of_stock(results)
     for item, item_note in notes:
         log.add_note(int(results.rows[item]), item_note)

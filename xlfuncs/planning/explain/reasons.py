@@ -65,6 +65,8 @@ class _Line(NamedTuple):
     #: The demand that the level covers, and over how many days.
     demand: float
     protection_days: float
+    #: What it covers besides, for customers' orders.
+    promised: float
     #: What follows the amount by which the level is below that demand, if it is.
     why_below_demand: str
     #: The position as the line shows it; the open orders in it that come too late; and the part under old codes.
@@ -73,6 +75,10 @@ class _Line(NamedTuple):
     inherited: float
     #: What is left out of the position, because it will expire.
     written_off: float
+    #: What is in it from made-up kits; what is sent to its shops today; and what their stock adds or takes off.
+    in_kits: float
+    sent: float
+    held_by_shops: float
     #: The units that an order adds above the level, and how many days they last, or 0 if that says nothing. Unless
     #: the rule ``orders_up_to`` that height, it orders multiples of them.
     width: float
@@ -95,6 +101,8 @@ class _Line(NamedTuple):
     for_free_freight: float
     deferred: float
     hold_reason: int
+    #: What its warehouse cannot send.
+    withheld: float
     order_now: float
     #: How many decimals its numbers show.
     decimals: int
@@ -118,7 +126,7 @@ def reasons(orders: Orders, metrics: OrderLineMetrics) -> list[str]:
 
 def _lines(orders: Orders, metrics: OrderLineMetrics) -> Iterable[_Line]:
     rule, decision, bought = orders.rule, orders.decision, orders.purchase
-    stock, profile = orders.projection.stock, orders.projection.profile
+    stock, profile = orders.projection.stock, orders.projection.profile.forecast_only
     position = stock.net + stock.on_order
     demand = profile.cumulative(rule.protection_days)
     decimals = _decimals(orders, position)
@@ -130,11 +138,15 @@ def _lines(orders: Orders, metrics: OrderLineMetrics) -> Iterable[_Line]:
         "is_periodic": rule.is_periodic,
         "demand": demand,
         "protection_days": protection_days,
+        "promised": decision.levels.promised + np.zeros(len(demand)),
         "why_below_demand": _why_below_demand(orders, metrics),
         "position": position,
         "too_late": position - decision.position,
         "inherited": orders.inherited,
         "written_off": orders.written_off,
+        "in_kits": orders.in_kits,
+        "sent": orders.distribution.sent,
+        "held_by_shops": orders.distribution.held_by_shops,
         "width": decision.levels.size.width,
         "width_days": _width_days(orders, demand, half_unit),
         "orders_up_to": rule.orders_up_to,
@@ -143,7 +155,7 @@ def _lines(orders: Orders, metrics: OrderLineMetrics) -> Iterable[_Line]:
         "by_policy": decision.by_policy,
         "capped": decision.capped_for_lost_sales,
         "has_stopped": decision.has_stopped,
-        "has_demand": profile.cumulative(DAYS_PER_YEAR) > 0,
+        "has_demand": orders.projection.profile.cumulative(DAYS_PER_YEAR) > 0,
         "wanted": decision.wanted,
         "decided": decision.quantity,
         "for_a_price": bought.for_a_price,
@@ -151,6 +163,7 @@ def _lines(orders: Orders, metrics: OrderLineMetrics) -> Iterable[_Line]:
         "for_free_freight": bought.for_free_freight,
         "deferred": bought.deferred,
         "hold_reason": bought.hold_reason,
+        "withheld": orders.distribution.withheld,
         "order_now": orders.quantity,
         "decimals": decimals,
     }
@@ -186,7 +199,7 @@ def _width_days(orders: Orders, demand: Floats, half_unit: Floats) -> Floats:
     The width is the order quantity less the undershoot, but at least the smallest order. So a fast item that is ordered
     at every review has a width of one unit or one pack, which is not there for any days of demand.
     """
-    rule, profile = orders.rule, orders.projection.profile
+    rule, profile = orders.rule, orders.projection.profile.forecast_only
     width = orders.decision.levels.size.width
     end = profile.days_of_supply(demand + width)
     days = end - rule.protection_days
@@ -239,6 +252,7 @@ def _reason(line: _Line) -> str:
         (line.for_the_minimum, "for the supplier's minimum"),
         (line.for_free_freight, "for free freight"),
         (-line.deferred, "put off by the budget"),
+        (-line.withheld, "that its warehouse cannot send"),
     ]
     if line.hold_reason != HoldReason.NO:
         terms.append((-line.decided, _HELD_UNTIL[HoldReason(line.hold_reason)]))
@@ -315,6 +329,15 @@ def _position(line: _Line) -> str:
         remarks.append(f"with {line.shown(line.inherited)} of the old code")
     if line.written_off:
         remarks.append(f"without {line.shown(line.written_off)} that will expire")
+    if line.in_kits:
+        where = "in made-up kits" if line.in_kits > 0 else "owed in kits"
+        remarks.append(f"{'with' if line.in_kits > 0 else 'less'} {line.shown(abs(line.in_kits))} {where}")
+    if line.sent:
+        remarks.append(f"after {line.shown(line.sent)} sent today")
+    if line.rounded(line.held_by_shops) > 0:
+        remarks.append(f"with {line.shown(line.held_by_shops)} that its shops hold to spare")
+    elif line.rounded(line.held_by_shops) < 0:
+        remarks.append(f"less {line.shown(-line.held_by_shops)} that its shops lack")
     return f"{text} ({', '.join(remarks)})" if remarks else text
 
 
@@ -323,10 +346,13 @@ def _level(line: _Line) -> str:
     figures = line
     if line.level and not line.rounded(line.demand):
         figures = line._replace(decimals=line.decimals + _EXTRA_DECIMALS)
+    promised = figures.rounded(line.promised)
     if not figures.rounded(line.demand):
-        return text
+        return f"{text} ({figures.shown(promised)} promised)" if promised else text
     parts = f"{figures.shown(line.demand)} for {_days(line.protection_days)}"
-    safety_stock = figures.rounded(line.rounded(line.level) - figures.rounded(line.demand))
+    if promised:
+        parts += f" + {figures.shown(promised)} more promised"
+    safety_stock = figures.rounded(line.rounded(line.level) - figures.rounded(line.demand) - promised)
     if safety_stock > 0:
         parts += f" + {figures.shown(safety_stock)} safety"
     elif safety_stock < 0:

@@ -20,6 +20,7 @@ _MAKES_NEEDLESS = {
     "undated-shortage": {"no-order", "undated-open-orders"},
     "orders-after-stockout": {"no-order"},
     "overdue-orders": {"no-order"},
+    "broken-promise": {"shortage", "no-order"},
 }
 #: A note that is on every line of a list longer than this is said once. Set by judgement.
 FEW_LINES = 5

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.base import Floats, Indices, Mask
+from solver.buying.projection import Arrivals
 
 from ...model.catalogue import Catalogue
 from ..demand.link_units import converted, successor_factors
@@ -52,6 +53,16 @@ class Inheritance:
         replaced = np.flatnonzero(self.is_replaced)
         passed_on = self.converted(by_row[replaced], replaced)
         return np.bincount(self.successor[replaced], passed_on, len(by_row)).astype(float)[self.rows]
+
+    def pooled_orders(self, by_row: Arrivals) -> Arrivals:
+        """Return each line's own orders, and those of the rows that it replaces."""
+        of_replaced = by_row.take(self.is_replaced[by_row.item])
+        passed_on = Arrivals(
+            item=self.successor[of_replaced.item],
+            day=of_replaced.day,
+            quantity=self.converted(of_replaced.quantity, of_replaced.item),
+        )
+        return by_row.joined(passed_on).of_items(self.rows, len(self.successor))
 
     def largest(self, by_row: Floats) -> Floats:
         """Return, for each line, the largest of its own value and those of the rows that it replaces."""

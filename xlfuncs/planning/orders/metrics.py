@@ -18,6 +18,7 @@ from .dormancy import DormantDemand, dormant_demand
 from .marginal import LastUnit
 from .order_list import Orders
 from .peaks import LonePeak, lone_peaks
+from .promises import BrokenPromises, broken_promises
 from .risks import LEAST_AT_RISK, Risks
 
 #: The shares of a year's value with which classes A and B end, as is usual in an ABC analysis.
@@ -42,6 +43,7 @@ class OrderLineMetrics:
     risks: Risks
     lone_peaks: Sequence[LonePeak]
     last_unit: LastUnit
+    broken_promises: BrokenPromises
     #: Whether no demand is expected, and the history shows no sale for a year.
     is_long_silent: Mask
     dormant_demand: DormantDemand | None
@@ -60,7 +62,7 @@ class OrderLineMetrics:
         lost_before_arrival = orders.sellable.outcome_on(orders.rule.lead_time_days * (orders.quantity > 0)).lost
         days_of_supply = profile.days_of_supply(np.maximum(supply + lost_before_arrival, 0.0))
         yearly = profile.cumulative(DAYS_PER_YEAR)
-        sure_to_sell = np.fmin(yearly, (yearly + 4 * quarter.recent_sales) / 2)
+        sure_to_sell = np.fmin(yearly, (yearly + 4 * quarter.recent_sales + profile.promised_within(DAYS_PER_YEAR)) / 2)
         worth = _worth(orders)
         plan_flags, limit_effects = _of_the_static_plan(orders, planned.policy)
         covers_until = np.where(supply > 0, days_of_supply, np.inf)
@@ -74,6 +76,7 @@ class OrderLineMetrics:
             risks=Risks.of(orders, planned.estimate),
             lone_peaks=lone_peaks(orders, planned.estimate, covers_until),
             last_unit=LastUnit.of(orders),
+            broken_promises=broken_promises(orders),
             is_long_silent=(yearly == 0) & _is_silent_for_a_year(orders),
             dormant_demand=dormant_demand(orders, planned.estimate),
             worth=worth,

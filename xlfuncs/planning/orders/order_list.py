@@ -15,7 +15,9 @@ from solver.buying.decision import NOISE, Decision
 from solver.buying.expediting import Expediting, expedite
 from solver.buying.inflation_search import VarianceInflation
 from solver.buying.levels import inflate_variance
-from solver.buying.projection import Projection, Stock, WriteOffs
+from solver.buying.network.distribution import Distribution, distribute
+from solver.buying.network.links import Network
+from solver.buying.projection import Arrivals, Projection, Stock, WriteOffs
 from solver.buying.rule import Rule
 from solver.buying.suppliers.budget import expected_short
 from solver.buying.suppliers.order_cycle import OrderCycle
@@ -26,6 +28,7 @@ from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.diagnostics import Log
+from ...model.purchasing import Lots
 from ...model.sales import Sales
 from ...model.side_tables import OpenOrders
 from ..demand import phase_out
@@ -35,6 +38,7 @@ from .bridging import Bridges, UsualSupply, bridges
 from .excess import excess_stock, shared_with_replaced_items
 from .expiry import Waste, expected_waste
 from .inheritance import Inheritance
+from .kits import KitParts
 from .position import InventoryPositions, inventory_positions
 from .timing import order_by_days
 
@@ -49,6 +53,7 @@ class Status(IntEnum):
     FINE = 4
     EXCESS = 5
     DISCONTINUED = 6
+    KIT = 7
 
 
 #: Each status as a line shows it.
@@ -105,13 +110,32 @@ class Orders:
     inheritance: Inheritance
     #: Where the stock is heading without any of the waste.
     sellable: Projection
+    #: The stock at the line's own location before today's transfers, and the part of its position that is in kits.
+    own_stock: Stock
+    in_kits: Floats
+    #: Who supplies whom, and today's transfers.
+    network: Network
+    distribution: Distribution
+    #: The customers' orders that are not due yet, by line, and the units of all. Both have those of its kits.
+    customer_orders: Arrivals
+    committed: Floats
     #: What other suppliers could do for the lines that will go short.
     bridges: Bridges | None = None
 
     @property
     def has_ended(self) -> Mask:
-        """Whether the item is no longer bought."""
-        return np.asarray(self.status == Status.DISCONTINUED)
+        """Whether the item is no longer ordered, or is a kit and never was."""
+        return np.asarray(self.status >= Status.DISCONTINUED)
+
+    @property
+    def is_transfer(self) -> Mask:
+        """Whether the line is supplied from another location."""
+        return self.catalogue.is_transfer[self.rows]
+
+    @property
+    def purchased(self) -> Floats:
+        """What to order from a supplier today."""
+        return self.quantity * ~self.is_transfer
 
     @property
     def rule(self) -> Rule:
@@ -135,8 +159,9 @@ class Orders:
 
     @property
     def unit_price(self) -> Floats:
-        """The price at today's quantity."""
-        return self.terms.prices.at(self.quantity) if self.terms else self.catalogue.column("unit_cost")[self.rows]
+        """The price at today's quantity. A transfer has none."""
+        price = self.terms.prices.at(self.quantity) if self.terms else self.catalogue.column("unit_cost")[self.rows]
+        return np.where(self.is_transfer, np.nan, price)
 
     def supplier(self, line: int) -> str:
         """Return a line's supplier, as a sentence names it."""
@@ -149,50 +174,71 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
     today = planned.options.today or dt.date.today()
 
     # Each line's stock, rule and outlook.
-    positions = inventory_positions(catalogue, open_orders, today, policy.valid.log)
+    positions = inventory_positions(
+        catalogue, open_orders, planned.side_tables.customer_orders, today, policy.valid.log
+    )
     has_line = ~np.isin(policy.valid.rows, list(positions.log.errors))
     rows = policy.valid.rows[has_line]
     inheritance = Inheritance.of(catalogue, rows)
+    kits = KitParts.of(catalogue, rows, phase_out.days_on_sale(catalogue, today)[rows] <= 0)
     counted_stock, inherited = positions.with_successors(inheritance)
+    counted_stock, in_kits = kits.with_kits(counted_stock)
+    network = policy.valid.network.take(has_line)
     days_left = phase_out.days_left(catalogue, today)[rows]
     policy_rule = policy.rule()
     usual_rule = _until_the_last_day(policy_rule.take(has_line), days_left)
     outlook = _outlook(planned.estimate, usual_rule, rows)
+    promised = inheritance.pooled_orders(positions.customer_orders)
+    promised = promised.take(~inheritance.is_replaced[rows][promised.item])
+    promised = promised.joined(kits.as_parts(promised))
+    outlook = outlook.with_customer_orders(*promised, network.own_share)
     has_ended = days_left <= usual_rule.lead_time_days
-    profile = outlook.profile
-    waste = expected_waste(catalogue.lots, positions, inheritance, profile, today)
+    waste = expected_waste(_lots_of_parts(catalogue), positions, inheritance, outlook.profile, today)
 
-    # The order.
+    # The transfers, which change what each warehouse has, and what it must buy for.
+    interval_days = usual_rule.protection_days
+    own_stock = counted_stock.without(inheritance.pooled(waste.rounded(interval_days)))
+    moved = distribute(usual_rule, outlook, own_stock, network, ~has_ended)
+    usual_rule, outlook = moved.rule, moved.outlook
+    profile = outlook.profile
+
+    # The purchases.
+    is_bought = ~has_ended & ~catalogue.is_transfer[rows]
     terms = order_cycle = None
     if policy.valid.supplier_adjusted and len(rows):
         terms = policy.valid.supplier_adjusted.terms.take(has_line)
         order_cycle = policy.valid.supplier_adjusted.order_cycle.take(has_line)
 
     def buy(interval_days: Floats) -> tuple[Stock, Purchase]:
-        stock = counted_stock.without(inheritance.pooled(waste.rounded(interval_days)))
+        stock = moved.echelon(counted_stock.without(inheritance.pooled(waste.rounded(interval_days))))
         if terms and order_cycle:
-            return stock, purchase(usual_rule, outlook, stock, terms, order_cycle, today.toordinal(), ~has_ended)
-        return stock, Purchase.without_terms(usual_rule, outlook, stock, ~has_ended)
+            return stock, purchase(usual_rule, outlook, stock, terms, order_cycle, today.toordinal(), is_bought)
+        return stock, Purchase.without_terms(usual_rule, outlook, stock, is_bought)
 
-    interval_days = usual_rule.protection_days
     stock, bought = buy(interval_days)
     # A supplier's order days, closure or cycle may lengthen the interval, so that more lots expire within it.
     if (waste.rounded(bought.rule.protection_days) > waste.rounded(interval_days)).any():
         interval_days = bought.rule.protection_days
         stock, bought = buy(interval_days)
+    bought = replace(bought, quantity=bought.quantity + moved.received)
     rule = bought.rule
     later_waste = waste.after(interval_days, inheritance)
 
     # What it leaves. Dates go by the exact waste, so that a lot lasts until its last day, and units by the rounded.
     projection = Projection(stock, rule.items.backorder_rate, profile)
-    sellable = replace(projection, stock=counted_stock.without(inheritance.pooled(waste.exact())))
+    left_after_transfers = np.maximum(moved.held_by_shops, 0.0) - moved.sent
+    unwasted = counted_stock.without(inheritance.pooled(waste.exact()))
+    sellable = replace(projection, stock=unwasted.plus(left_after_transfers))
     net = counted_stock.net
     is_out = (net < 0) | ((net == 0) & (profile.cumulative(rule.protection_days + 1) > 0))
     stockout_day = np.where(is_out, np.where(has_ended, np.inf, 0.0), sellable.stockout_day(np.zeros(len(rows))))
-    days_of_cover = np.where(net < 0, 0.0, profile.days_of_supply(np.maximum(sellable.stock.net, 0.0)))
+    days_of_cover = np.where(net < 0, 0.0, profile.days_of_supply(np.maximum(unwasted.net - moved.sent, 0.0)))
     expiring = waste.rounded()
     unspoilt = counted_stock.without(inheritance.pooled(expiring))
-    excess = excess_stock(bought, outlook, stock, stock.net - unspoilt.net, order_cycle)
+    excess = excess_stock(bought, outlook, stock, stock.net - moved.echelon(unspoilt).net, order_cycle)
+    if catalogue.structure:  # neither a shop's stock nor a made-up kit is another line's excess
+        loose = unspoilt.net + unspoilt.on_order - moved.sent - np.maximum(in_kits, 0.0)
+        excess = np.minimum(excess, np.maximum(loose, 0.0)) * ~catalogue.is_kit[rows]
     excess, days_of_cover = shared_with_replaced_items(
         inheritance, unspoilt, inherited - inheritance.inherited(expiring), profile, excess, days_of_cover
     )
@@ -201,9 +247,14 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
     if policy.calibration:
         inflation = policy.calibration.variance_inflation(policy_rule.shortfall).take(has_line)
         level = bought.decision.levels.level
-        expected_fill_rate = _expected_fill_rate(bought, outlook, inflation, level)
-        fill_rate_with_one_fewer = _expected_fill_rate(bought, outlook, inflation, level - 1)
+        from_source = policy.shortfall_from_source[has_line]
+        expected_fill_rate = np.maximum(_expected_fill_rate(bought, outlook, inflation, level) - from_source, 0.0)
+        fill_rate_with_one_fewer = np.maximum(
+            _expected_fill_rate(bought, outlook, inflation, level - 1) - from_source, 0.0
+        )
     shortage_cost = filled(catalogue.column("shortage_cost"), catalogue.defaults.get("shortage_cost", np.nan))[rows]
+    status = _status(bought, has_ended, is_out, stockout_day, excess, moved.withheld)
+    committed = inheritance.pooled(positions.committed)
 
     orders = Orders(
         catalogue=catalogue,
@@ -222,7 +273,7 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         days_of_cover=days_of_cover,
         stockout_day=stockout_day,
         order_by_day=order_by_days(bought, profile, later_waste, terms, today, days_left),
-        status=_status(bought, has_ended, is_out, stockout_day, excess),
+        status=np.where(catalogue.is_kit[rows], Status.KIT, status),
         expediting=expedite(rule.items.components, projection, rule.lead_time_days, bought.quantity, shortage_cost),
         expected_fill_rate=expected_fill_rate,
         fill_rate_with_one_fewer=fill_rate_with_one_fewer,
@@ -230,11 +281,17 @@ def order_list(planned: Planned, open_orders: OpenOrders | None) -> Orders:
         short_for_the_budget=_short_for_the_budget(bought, usual_rule, outlook),
         waste=waste,
         expiring=expiring[rows],
-        written_off=counted_stock.net - stock.net,
+        written_off=(moved.echelon(counted_stock).net - stock.net).round(9),
         write_off_days=interval_days,
         later_waste=later_waste,
         inheritance=inheritance,
         sellable=sellable,
+        own_stock=own_stock,
+        in_kits=in_kits,
+        network=network,
+        distribution=moved,
+        customer_orders=promised,
+        committed=committed + kits.flows.pushed(committed),
     )
     usual_supply = _usual_supply(orders, policy.valid.default_pack[has_line])
     return replace(orders, bridges=bridges(usual_supply, sellable, catalogue, planned.side_tables, today))
@@ -246,12 +303,18 @@ def _usual_supply(orders: Orders, default_pack: Floats) -> UsualSupply:
     days_to_order = terms.days.first_open(today) - today if terms else 0.0
     return UsualSupply(
         rows=orders.rows,
-        is_bought=~orders.has_ended,
+        is_bought=~orders.has_ended & ~orders.is_transfer,
         arrival_day=days_to_order + items.components.normal_lead_time - orders.expediting.days_saved.sum(axis=0),
         unit_price=orders.unit_price,
         order_cost=items.order_cost + (terms.order_cost if terms else 0.0),
         default_pack=default_pack,
     )
+
+
+def _lots_of_parts(catalogue: Catalogue) -> Lots | None:
+    """Return the lots without those of kits, which have no demand of their own to be sold against."""
+    lots = catalogue.lots
+    return lots and Lots(*(values[~catalogue.is_kit[lots.row]] for values in vars(lots).values()))
 
 
 def _until_the_last_day(rule: Rule, days_left: Floats) -> Rule:
@@ -270,14 +333,16 @@ def _outlook(estimate: Estimate | None, rule: Rule, rows: Indices) -> Outlook:
     return estimate.outlook if len(rows) == len(estimate.periods) else estimate.outlook.take(rows)
 
 
-def _status(bought: Purchase, has_ended: Mask, is_out: Mask, stockout_day: Floats, excess: Floats) -> Indices:
+def _status(
+    bought: Purchase, has_ended: Mask, is_out: Mask, stockout_day: Floats, excess: Floats, withheld: Floats
+) -> Indices:
     """Return the first status that applies to each line."""
     conditions = {
         Status.DISCONTINUED: has_ended,
         Status.OUT_OF_STOCK: is_out,
         Status.WILL_RUN_OUT: stockout_day < bought.rule.lead_time_days - NOISE,
         Status.ORDER_NOW: bought.quantity > 0,
-        Status.WAITING: (bought.hold_reason != HoldReason.NO) | (bought.deferred > 0),
+        Status.WAITING: (bought.hold_reason != HoldReason.NO) | (bought.deferred > 0) | (withheld > 0),
         Status.FINE: excess <= NOISE,
     }
     return np.select(list(conditions.values()), list(conditions), Status.EXCESS)

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.base import Floats, Indices
 from solver.buying.projection import Arrivals, Stock
+from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted
@@ -37,8 +38,12 @@ class InventoryPositions:
     """The stock of every catalogue row."""
 
     on_hand: Floats
+    #: With the customers' orders that are overdue, and the transfers that are still to be picked.
     backorders: Floats
     incoming: Incoming
+    #: The customers' orders that are not due yet, by row; and the units of all, with the overdue ones.
+    customer_orders: Arrivals
+    committed: Floats
     #: Every row's errors; but only those notes, warnings and messages that are about the stock.
     log: Log
 
@@ -50,24 +55,21 @@ class InventoryPositions:
     def with_successors(self, inheritance: Inheritance) -> tuple[Stock, Floats]:
         """Return each line's stock, with that of the rows that it replaces; and the position so inherited."""
         net = self.on_hand - self.backorders
-        arrivals = self.incoming.arrivals
-        of_replaced = arrivals.take(inheritance.is_replaced[arrivals.item])
-        passed_on = Arrivals(
-            item=inheritance.successor[of_replaced.item],
-            day=of_replaced.day,
-            quantity=inheritance.converted(of_replaced.quantity, of_replaced.item),
-        )
-        arrivals = arrivals.joined(passed_on).of_items(inheritance.rows, len(net))
+        arrivals = inheritance.pooled_orders(self.incoming.arrivals)
         stock = Stock(inheritance.pooled(net), inheritance.pooled(self.on_order), arrivals)
         return stock, inheritance.inherited(net) + inheritance.inherited(self.on_order)
 
 
 def inventory_positions(
-    catalogue: Catalogue, open_orders: OpenOrders | None, today: dt.date, planned: Log
+    catalogue: Catalogue,
+    open_orders: OpenOrders | None,
+    customer_orders: OpenOrders | None,
+    today: dt.date,
+    planned: Log,
 ) -> InventoryPositions:
     """Return every row's stock. A table of open orders takes the place of the items' on_order column."""
     log = planned.errors_only()
-    on_hand = catalogue.column("on_hand")
+    on_hand = filled(catalogue.column("on_hand"), np.where(catalogue.is_kit, 0.0, np.nan))
     for row in rows_where(np.isnan(on_hand)):
         if ("on_hand", row) not in log.reported:
             log.fail(
@@ -86,8 +88,49 @@ def inventory_positions(
     else:
         incoming = _from_open_orders(catalogue, open_orders, today, log)
         _warn_if_typed_is_more(catalogue, typed_on_order, incoming.on_order, log)
+    promised = _promised(catalogue, customer_orders, today, log)
+    committed = np.bincount(promised.item, promised.quantity, len(catalogue)).astype(float)
+    overdue = np.bincount(promised.item, promised.quantity * (promised.day < 0), len(catalogue)).astype(float)
+    backorders = _other_backorders(catalogue, committed, overdue, log) + overdue + _unpicked(catalogue, open_orders)
     _fail_successors(catalogue, log)
-    return InventoryPositions(on_hand, np.nan_to_num(catalogue.column("backorders")), incoming, log)
+    _fail_dependents(catalogue, log)
+    return InventoryPositions(on_hand, backorders, incoming, promised.take(promised.day >= 0), committed, log)
+
+
+def _promised(catalogue: Catalogue, customer_orders: OpenOrders | None, today: dt.date, log: Log) -> Arrivals:
+    """Return the customers' orders by row, with the days until each is due."""
+    if customer_orders is None:
+        return Arrivals(item=np.zeros(0, np.intp), day=np.zeros(0), quantity=np.zeros(0))
+    rows, lines = _matched_lines(catalogue, customer_orders, log)
+    promised = Arrivals(rows, customer_orders.due[lines] - today.toordinal(), customer_orders.quantity[lines])
+    return promised.take(promised.quantity > 0)
+
+
+def _other_backorders(catalogue: Catalogue, committed: Floats, overdue: Floats, log: Log) -> Floats:
+    """Return the typed backorders, unless they come to just the item's customers' orders, or its overdue ones."""
+    typed = np.nan_to_num(catalogue.column("backorders"))
+    has_both = (typed > 0) & (committed > 0)
+    is_the_same = has_both & (np.isclose(typed, committed) | np.isclose(typed, overdue))
+    if is_the_same.any():
+        count = counted(np.count_nonzero(is_the_same), "item")
+        log.info("backorders-are-promised", f"The backorders of {count} equal their customers' orders, and count once.")
+    if rows := rows_where(has_both & ~is_the_same):
+        reason = (
+            f"is owed on top of its customers' orders ({counted(len(rows), 'such item')}); if it includes them, "
+            'add --map "HEADER=ignore"'
+        )
+        log.add(catalogue.origin.problem("backorders", rows[0], reason, typed[rows[0]]).as_warning("backorders-added"))
+    return typed * ~is_the_same
+
+
+def _unpicked(catalogue: Catalogue, open_orders: OpenOrders | None) -> Floats:
+    """Return the units of the open transfers that are still in each row's count of its stock."""
+    structure = catalogue.structure
+    if structure is None or open_orders is None or open_orders.is_unpicked is None:
+        return np.zeros(len(catalogue))
+    rows, lines = _matched_lines(catalogue, open_orders, Log())
+    units = open_orders.quantity[lines] * structure.factor[rows] * open_orders.is_unpicked[lines]
+    return np.bincount(structure.source[rows] + 1, units, len(catalogue) + 1)[1:].astype(float)
 
 
 def _undated(on_order: Floats) -> Incoming:
@@ -162,3 +205,17 @@ def _fail_successors(catalogue: Catalogue, log: Log) -> None:
             successor = int(catalogue.supersession.successor[replaced])
             reason = f"cannot be followed while {catalogue.keys[replaced]} has an error; correct that"
             log.fail(successor, catalogue.origin.problem("replaces", successor, reason))
+
+
+def _fail_dependents(catalogue: Catalogue, log: Log) -> None:
+    """Fail the parts of a kit with an error, and the shops of a warehouse with one, since their stock is in doubt."""
+    structure = catalogue.structure
+    if structure is None or not log.errors:
+        return
+    for kit, part in zip(structure.parts.origin.tolist(), structure.parts.target.tolist(), strict=True):
+        if kit in log.errors and part not in log.errors:
+            log.fail(part, log.errors[kit][0])
+    while rows := [row for row in rows_where(np.isin(structure.source, list(log.errors))) if row not in log.errors]:
+        for row in rows:
+            reason = f"cannot be followed while {catalogue.keys[structure.source[row]]} has an error; correct that"
+            log.fail(row, catalogue.origin.problem("supplied_from", row, reason))

@@ -47,7 +47,7 @@ def _weekly_purchases(orders: Orders, days: float) -> Floats:
         buyer = TermsBuyer(orders.terms, orders.order_cycle, lambda day: orders.today.toordinal() + day)
     step_weeks = 1 if len(orders.rows) <= MOST_WEEKLY else 2
     reviews = Calendar("week", step_weeks, None, np.arange(0, days, 7 * step_weeks).tolist())
-    prices = np.nan_to_num(orders.catalogue.column("unit_cost")[orders.rows])
+    prices = np.nan_to_num(orders.catalogue.column("unit_cost")[orders.rows]) * ~orders.is_transfer
     stock = _after_today(orders)
     spent = expected_purchases(_coming_rule(orders), orders.outlook, stock, prices, buyer, reviews, orders.later_waste)
     return np.repeat(spent / step_weeks, step_weeks, axis=0)  # a fortnight's orders are spread over its two weeks

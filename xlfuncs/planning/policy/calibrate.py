@@ -132,11 +132,15 @@ def _groups(valid: ValidItems, forecast: Forecast, follows_forecast: Mask) -> li
 
     All items of a replay share its inflation, and one supplier's lateness must not raise another's stock. So punctual
     items take theirs from a replay with every lead time as quoted, and late ones from a replay with the real ones.
+    A warehouse takes its inflation from the others, since its demand is theirs and would count twice.
     """
+    is_replayed = follows_forecast & ~valid.network.is_warehouse
+    if not is_replayed.any():
+        is_replayed = follows_forecast
 
     def replay_of(items: Items) -> Calibration:
-        rule = _forecast_rule(in_packs(items, valid.default_pack).take(follows_forecast))
-        return Calibration.of(forecast, valid.rows[follows_forecast], rule)
+        rule = _forecast_rule(in_packs(items, valid.default_pack).take(is_replayed))
+        return Calibration.of(forecast, valid.rows[is_replayed], rule)
 
     items = valid.supplier_adjusted.without_terms(valid.items) if valid.supplier_adjusted else valid.items
     measured = valid.catalogue.supply.measured

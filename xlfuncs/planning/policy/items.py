@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.base import Floats, Indices, Mask
+from solver.buying.network.links import Network
 from solver.fields import ITEM
 from solver.items import Items, build, filled, given
 from solver.shortage_cost import with_implied_periodic_shortfall, with_implied_shortfall
@@ -13,6 +14,7 @@ from ...model.catalogue import Catalogue
 from ...model.diagnostics import Log
 from ...model.options import Options
 from ..demand.estimate import Estimate, with_periodic_demand
+from ..network.transfers import network_of
 from ..suppliers.adjusted_items import SupplierAdjustedItems
 
 
@@ -33,6 +35,7 @@ class ValidItems:
     default_pack: Floats
     #: Whether anything will ask for periodic review. If not, it is never solved.
     needs_periodic_review: bool
+    network: Network
 
     @property
     def fill_rate_floors(self) -> Floats:
@@ -72,6 +75,7 @@ def valid_items(
         is_estimated=estimate.is_estimated[rows] if estimate else np.zeros(len(rows), dtype=bool),
         default_pack=estimate.default_pack[rows] if estimate else np.ones(len(rows)),
         needs_periodic_review=needs_periodic_review,
+        network=network_of(catalogue).take(rows),
     )
 
 

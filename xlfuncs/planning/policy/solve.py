@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.base import Mask
+from solver.base import Floats, Mask
+from solver.buying.network.service import with_network_service
 from solver.buying.rule import Rule, static_rule
 from solver.items import Items
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy
@@ -26,6 +27,8 @@ class Policy:
     worst_case: bool
     #: The items whose numbers are too large or too small to solve.
     has_overflowed: Mask
+    #: The shortfall that each shop can expect from its warehouse. The plan's own is lower than was asked by that much.
+    shortfall_from_source: Floats
 
     def rule(self) -> Rule:
         """Return each item's rule: periodic if it has a fixed review interval and an answer, and else continuous."""
@@ -63,15 +66,19 @@ def choose_policy(valid: ValidItems, calibration: SafetyStockCalibration | None,
     """Return the items' policy at their own fill rates, or at those that reach an overall rate at least cost."""
     items = valid.items
     if options.overall_fill_rate is not None and len(items):
-        to_share = with_static_levels(items, calibration, options, also_periodic=False)
-        fill_rates = allocated_fill_rates(to_share, options.overall_fill_rate, valid.fill_rate_floors)
+        sells = ~valid.network.is_warehouse
+        to_share = with_static_levels(items, calibration, options, also_periodic=False).take(sells)
+        fill_rates = np.full(len(items), options.overall_fill_rate)
+        fill_rates[sells] = allocated_fill_rates(to_share, options.overall_fill_rate, valid.fill_rate_floors[sells])
         items = at_shortfall(items, 1 - fill_rates)
+    items, shortfall_from_source = with_network_service(items, valid.network)
+    if items is not valid.items:
         calibration = calibration and calibration.replayed_for(items.shortfall)
     if _uses_static_levels(items, calibration, options):
         items = with_static_levels(items, calibration, options, also_periodic=valid.needs_periodic_review)
     # Continuous review is solved here. Periodic review is solved when it is first asked for, if it ever is.
     plan = Plan(items)
-    return Policy(valid, plan, calibration, options.worst_case, has_overflowed=plan.overflowed)
+    return Policy(valid, plan, calibration, options.worst_case, plan.overflowed, shortfall_from_source)
 
 
 def with_static_levels(

@@ -136,6 +136,8 @@ def _breaks_by_row(lines: PriceLines, catalogue: Catalogue, supplier_keys: list[
     quantities = lines.min_quantity.tolist()
 
     breaks = {}
+    for row in rows_where(catalogue.is_transfer):
+        lines_by_row[row] = []
     for row, candidates in enumerate(lines_by_row):
         if not candidates:
             continue

@@ -26,16 +26,17 @@ class Matches(NamedTuple):
 class ReceiptMatcher:
     """Numbers the suppliers that have receipts, and finds each line's supplier and row.
 
-    An item with no supplier takes that of its latest receipt; or else it is a supplier of its own.
+    An item with no supplier takes that of its latest receipt; or else it is a supplier of its own. That of a
+    transfer is the location that it is sent from.
     """
 
     def __init__(self, catalogue: Catalogue, receipts: ReceiptLines) -> None:
         self._keys = catalogue.keys
         self._index = Index(catalogue.keys.skus)
         self._code_numbers = {"": 0}
-        self._supplier_names = self._with_missing_suppliers(
-            list(catalogue.suppliers or [""] * len(catalogue)), receipts
-        )
+        self._is_transfer = catalogue.is_transfer
+        named = zip(catalogue.source_names(), catalogue.suppliers or [""] * len(catalogue), strict=True)
+        self._supplier_names = self._with_missing_suppliers([source or name for source, name in named], receipts)
         #: Each row's supplier, as ``supplier_key`` spells it.
         self.row_suppliers = list(map(supplier_key, self._supplier_names))
         #: The suppliers of the receipts: each one's number by its key, and its name as it was first written.
@@ -90,4 +91,4 @@ class ReceiptMatcher:
         at_the_location = [row for row in rows if location and self._keys[row].location == location]
         if at_the_location:
             return at_the_location[-1]
-        return rows[0] if rows else -1
+        return next((row for row in rows if name or not self._is_transfer[row]), -1)

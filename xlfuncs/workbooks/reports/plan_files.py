@@ -10,6 +10,8 @@ from solver.base import InputError
 from ...model.catalogue import Catalogue
 from ...model.cells import Cell
 from ...model.diagnostics import Diagnostic, info, warning
+from ...model.side_tables import SideTables
+from ...model.structure import SUPPLIED_FROM
 from ...planning.results import Results
 from ..book import can_calculate
 from ..templates import catalogue
@@ -29,7 +31,13 @@ _NO_ORDER_CYCLE = warning(
 )
 
 
-def refuse_too_large(items: Catalogue) -> None:
+def refuse_unfit(items: Catalogue, side_tables: SideTables) -> None:
+    """Raise if a live workbook cannot hold these items."""
+    if side_tables.kits or any(items.texts.get(SUPPLIED_FROM, ())):
+        raise InputError(
+            "A live workbook plans each row by itself, and so cannot follow kits or supplied_from. Leave --live out "
+            "for a report of plain values, or use MINIMAX_PLAN."
+        )
     components = sum(len(items.lead_times.names_of(row)) for row in np.flatnonzero(items.lead_times.listed).tolist())
     if len(items) > catalogue.MOST_ITEMS or components > catalogue.MOST_COMPONENTS:
         raise InputError(

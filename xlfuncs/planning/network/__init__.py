@@ -1,0 +1,1 @@
+"""Dependent demand: that which reaches an item through a kit, or through a location that it supplies."""
