@@ -109,7 +109,7 @@ def MINIMAX_VS_NORMAL(item: Cell, components: Cell = None) -> Cell:
     item="An item block or table. Or annual_demand, to check the arguments of MINIMAX_Q and its five siblings. "
     'Or the name of any function, such as "MINIMAX_EVALUATE", followed by its arguments.',
     components="The components, if they are not in item. Or order_cost, when checking those arguments.",
-    **{f"more_{at}": "After a function's name: one of its last arguments." for at in range(1, 7)},
+    **{f"more_{at}": "After a function's name: one of its last arguments." for at in range(1, 9)},
 )
 def MINIMAX_CHECK(
     item: Cell,
@@ -128,12 +128,14 @@ def MINIMAX_CHECK(
     more_4: Cell = None,
     more_5: Cell = None,
     more_6: Cell = None,
+    more_7: Cell = None,
+    more_8: Cell = None,
 ) -> Cell:
     """Says OK, with any notes, or what is wrong with the input. Give it the arguments of the function that failed."""
     rest = holding_cost, demand_sd, fill_rate, lead_time, backorder_rate, demand_mean, period
     try:
         if other := FUNCTIONS.get(as_text(arguments.cells_of(item)[0]).upper()):
-            passed = components, *rest, model, more_1, more_2, more_3, more_4, more_5, more_6
+            passed = components, *rest, model, more_1, more_2, more_3, more_4, more_5, more_6, more_7, more_8
             return _verdict_on(other.call(*passed[: len(other.arguments)]))
         spare: set[int] = set()
         if all(is_blank(cell) for value in rest for cell in arguments.cells_of(value)):

@@ -118,7 +118,12 @@ def _fitted(listing: Listing) -> Rows:
 
 
 def _beside(answers: Listing, table: Table, log: Log) -> Rows:
-    return warnings.in_notes(ranges.aligned(answers, table), log.warnings, table.header_row or 0)
+    """Return an answer beside each row of the items. A kit that they do not list has no row for its errors."""
+    listed = len(table) - table.added_count
+    unlisted = dict.fromkeys(each for row, errors in log.errors.items() if row >= listed for each in errors)
+    if table.added_count:
+        answers, table = answers.take(range(listed)), table.take(range(listed))
+    return warnings.in_notes(ranges.aligned(answers, table), [*unlisted, *log.warnings], table.header_row or 0)
 
 
 @cell_function(**_HELP)
@@ -136,6 +141,7 @@ def MINIMAX_PLAN(
     suppliers: Cell = None,
     prices: Cell = None,
     receipts: Cell = None,
+    kits: Cell = None,
 ) -> Rows:
     """The plan from a sales history: one result row beside each row of the items."""
     settings = _settings(options, today)
@@ -147,15 +153,15 @@ def MINIMAX_PLAN(
         "suppliers": suppliers,
         "prices": prices,
         "receipts": receipts,
+        "kits": kits,
     }
     inputs = _read(settings, columns, values, items=items, history=history, components=components, **side_tables)
     results = plan_catalogue(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables)
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
     extra = result_fields.EXTRA_RESULT.values()
-    whole = Listing(
-        [*answers.only(*result_fields.RESULT).fields, *extra], {"fill_rate": [None] * len(answers), **answers.columns}
-    )
+    blank = dict.fromkeys(("fill_rate", "supplied_from"), [None] * len(answers))
+    whole = Listing([*answers.only(*result_fields.RESULT).fields, *extra], {**blank, **answers.columns})
     return _beside(whole, inputs.items, results.log)
 
 
@@ -180,6 +186,8 @@ def MINIMAX_ORDERS(
     prices: Cell = None,
     receipts: Cell = None,
     view: Cell = None,
+    kits: Cell = None,
+    customer_orders: Cell = None,
 ) -> Rows:
     """What to order today: one order line for each row of the items, which need their stock on hand."""
     if (word := as_text(arguments.only(view, "view")).lower()) not in ("", "beside", "list"):
@@ -194,6 +202,8 @@ def MINIMAX_ORDERS(
         "suppliers": suppliers,
         "prices": prices,
         "receipts": receipts,
+        "kits": kits,
+        "customer_orders": customer_orders,
     }
     inputs = _read(settings, columns, values, items=items, **tables, **side_tables)
     if word == "list" and not len(inputs.items):
@@ -223,11 +233,12 @@ def MINIMAX_LEAD_TIMES(
     events: Cell = None,
     forecast: Cell = None,
     prices: Cell = None,
+    kits: Cell = None,
 ) -> Rows:
     """Each supplier's real lead time beside its quote, and its share on time. With items, what lateness costs."""
     settings = _settings(options, today)
     tables = {"history": history, "open_orders": open_orders, "components": components, "events": events}
-    sources = _sources(receipts=receipts, suppliers=suppliers, prices=prices, forecast=forecast, **tables)
+    sources = _sources(receipts=receipts, suppliers=suppliers, prices=prices, forecast=forecast, kits=kits, **tables)
     sources = _with_any_items(sources, items)
     reading = _reading(settings, columns, values, has_history="history" in sources.grids)
     inputs = assemble(replace(sources, needs_no_items=True), settings, reading, settings.options.ignored, Log())
