@@ -39,12 +39,12 @@ from .tables.sheet.grid import Grid
 from .tables.sources import Inputs
 from .views.backtest import backtest_listing
 from .views.editable import to_send
+from .views.export.sending import ToSend
 from .views.messages import input_diagnostics, run_diagnostics
 from .views.orders import order_listing, with_own_columns
 from .views.plan import plan_listing
 from .views.scorecard import scorecard_listing
 from .views.screen import of_backtest, of_orders, of_plan, of_scorecard
-from .views.sending import ToSend
 from .workbooks.reports import backtest_report, orders_report, plan_files, scorecard_report, setup_workbook
 
 #: Told the name of each stage, and the share of it that is done where that is known.

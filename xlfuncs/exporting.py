@@ -17,8 +17,8 @@ from .files.outputs import Dialect, check_output, delimited, is_folder
 from .model.cells import Cell, Rows, as_text, counted, is_blank, some
 from .model.diagnostics import Diagnostic, info, warning
 from .tables.schema import ITEMS
-from .views import systems
-from .views.sending import USER_COLUMN_PREFIX, Line, Target, ToSend, filled_in, with_values
+from .views.export import systems
+from .views.export.sending import USER_COLUMN_PREFIX, Line, Target, ToSend, filled_in, with_values
 from .workbooks.reports import purchase_order
 
 _DATE_PARTS = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d"}

@@ -18,10 +18,10 @@ from .exporting import ExportOptions, send
 from .files.keeping import keeping
 from .files.outputs import check_output, is_folder, write_text_file
 from .model.diagnostics import Diagnostic, info
+from .views.export.sending import ToSend
 from .views.listing import Listing
 from .views.messages import messages
 from .views.screen import Screen
-from .views.sending import ToSend
 
 #: Is called with the record behind each line that a function returns.
 DiagnosticHandler = Callable[[Diagnostic], None]

@@ -14,7 +14,7 @@ from ..model.diagnostics import Diagnostic, info
 from ..tables.guess.synonyms import words
 from ..tables.schema import ITEMS
 from ..tables.sheet.grid import Grid
-from ..views.sending import ORDER_FIELDS, RULE_FIELDS, USER_COLUMN_PREFIX, Column, Target
+from ..views.export.sending import ORDER_FIELDS, RULE_FIELDS, USER_COLUMN_PREFIX, Column, Target
 from .delimited import dialect_of
 from .documents import Document
 from .outputs import Dialect

@@ -17,7 +17,7 @@ from ..tables.readers.own_plan import unescaped
 from ..tables.schema import ITEMS
 from ..tables.sheet.grid import Grid
 from ..tables.sheet.total_rows import BARE_TOTAL, data_rows
-from ..views.sending import USER_COLUMN_PREFIX, Line, ToSend, rule_of
+from ..views.export.sending import USER_COLUMN_PREFIX, Line, ToSend, rule_of
 
 _LEVELS = ("reorder_point", "order_quantity")
 _FIELDS = {**result_fields.RESULT, **result_fields.EXTRA_RESULT}

@@ -15,9 +15,9 @@ from solver.fields import Field
 
 from ..planning.orders.order_list import Orders
 from . import purchasing
+from .export.sending import USER_COLUMN_PREFIX, ToSend
 from .listing import Listing, text_field
 from .orders import dates, spread
-from .sending import USER_COLUMN_PREFIX, ToSend
 from .suppliers import currencies, names_of
 
 TODAY, TOTALS = "Today", "Totals"

@@ -11,7 +11,7 @@ from ...model.cells import as_text
 from ...model.diagnostics import Diagnostic, rows_where
 from ...model.supply import supplier_key
 from ...views import editable
-from ...views.sending import Line
+from ...views.export.sending import Line
 from .today_sheet import TodaySheet
 
 

@@ -17,9 +17,9 @@ from ...tables.findings import Questions
 from ...tables.parse.dates import one_date
 from ...tables.sheet.grid import Grid
 from ...views import editable
+from ...views.export.sending import Line, ToSend
 from ...views.formats import FORMATS, STALE_DAYS
 from ...views.purchasing import UNNAMED_HOME, money
-from ...views.sending import Line, ToSend
 from ..documents import Document
 from ..setup_file import is_setup, opened
 from .moved_lines import without_old_terms

@@ -29,7 +29,7 @@ from ...tables.reading import Reading
 from ...tables.sheet.headers import Header
 from ...tables.sheet.lines import amounts, lines_under, with_fields
 from ...tables.sheet.table import Table
-from ...views.sending import Line
+from ...views.export.sending import Line
 from ..documents import Document
 from ..resaving import workbook_bytes
 

@@ -18,8 +18,8 @@ from ...tables.parse.numbers import numbers
 from ...tables.sheet.grid import Grid
 from ...tables.sheet.total_rows import TOTAL
 from ...views import editable
+from ...views.export.sending import USER_COLUMN_PREFIX, Line
 from ...views.purchasing import UNNAMED_HOME, field_in
-from ...views.sending import USER_COLUMN_PREFIX, Line
 
 _LINE = result_fields.ORDER_LINE
 _TEXTS = ("sku", "location", "supplier", "supplier_sku", "description")

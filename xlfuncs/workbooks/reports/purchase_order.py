@@ -6,8 +6,8 @@ from typing import NamedTuple
 from xlsxwriter.utility import xl_col_to_name
 
 from ...model.cells import DATE_FORMAT, Cell, as_text
+from ...views.export.sending import Line
 from ...views.purchasing import label_in
-from ...views.sending import Line
 from ..book import Book, Formula, Sheet
 from ..style import text_height
 

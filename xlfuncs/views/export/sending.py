@@ -12,10 +12,10 @@ import numpy as np
 
 from solver.base import Floats, InputError
 
-from ..model.cells import Cell, Rows, counted, is_blank, shown, some
-from ..model.diagnostics import Diagnostic, info, warning
-from .listing import listed
-from .purchasing import UNNAMED_HOME, converted
+from ...model.cells import Cell, Rows, counted, is_blank, shown, some
+from ...model.diagnostics import Diagnostic, info, warning
+from ..listing import listed
+from ..purchasing import UNNAMED_HOME, converted
 
 #: By field name; and the user's own columns by their headers in lower case, after ``USER_COLUMN_PREFIX``.
 #: An order's line has its ``purchase_uom`` and ``units_per_purchase_uom`` only if its list has a purchase unit, and its

@@ -1,0 +1,1 @@
+"""Orders, transfers and reorder rules as the rows that other systems import."""
