@@ -185,6 +185,7 @@ def _capped_for_lost_sales(wanted: Floats, rule: Rule, levels: Levels, stock: St
 
     A surge before the order arrives can only empty the shelf. So the order needs only the review period's demand, that
     period's part of the safety stock by the square-root law, the width, and what is promised or owed.
+    An order that was placed today counts towards that, or a second list would order what the first left out.
     """
     if levels.demand is None or not _loses_sales(rule.items):
         return wanted
@@ -193,8 +194,21 @@ def _capped_for_lost_sales(wanted: Floats, rule: Rule, levels: Levels, stock: St
     safety_stock = np.maximum(levels.level - levels.promised - mean, 0.0) * np.sqrt(divide(review_mean, mean))
     safety_stock = np.maximum(safety_stock, np.nan_to_num(rule.items.min_safety_stock))
     cap = review_mean + safety_stock + levels.size.width + levels.promised - np.minimum(stock.net, 0.0)
-    capped = wanted - (1 - rule.items.backorder_rate) * np.maximum(wanted - cap, 0.0)
+    placed = _placed_today(rule, stock)
+    capped = wanted - (1 - rule.items.backorder_rate) * np.maximum(wanted + placed - cap, 0.0)
+    is_only_rounding = (placed > 0) & (capped < wanted) & ~(capped >= rule.items.pack_size)
+    capped = np.where(is_only_rounding, 0.0, np.maximum(capped, 0.0))
     return np.where(rule.follows_forecast, capped, wanted)
+
+
+def _placed_today(rule: Rule, stock: Stock) -> Floats:
+    """Return the open orders that come on the day when today's would."""
+    placed = np.zeros(stock.net.shape)
+    item, day, quantity = stock.arrivals
+    is_new = np.abs(day - rule.lead_time_days[item] - 0.5) < 0.5 + NOISE
+    if is_new.any():
+        np.add.at(placed.T, item[is_new], quantity[..., is_new].T)
+    return placed
 
 
 def _bridging_late_orders(
