@@ -104,10 +104,11 @@ def _shared(claims: Claims, available: Floats) -> Floats:
 
 
 def _quantities_by_step(claims: Claims) -> Floats:
-    """Return a table with a column a claim, which rises from nothing, by what is owed and each fractile, to all."""
+    """Return a column for each claim, which rises from nothing or less, by what is owed and each fractile, to all."""
     demand = Gamma.of(claims.mean, claims.variance, 2 * claims.variance * divide(claims.variance, claims.mean))
     cost = claims.shortage_cost / claims.factor
     relative_cost = np.nan_to_num(cost / groups.least(claims.warehouse, cost), nan=1.0)
     levels = np.maximum(demand.level_with_tail(_CHANCES[:, None] / relative_cost), 0.0) + claims.promised
-    quantities = np.vstack([np.zeros(len(cost)), claims.promised - claims.position, levels - claims.position])
-    return np.vstack([np.maximum.accumulate(np.maximum(quantities, 0.0)), np.maximum(quantities[-1], claims.wanted)])
+    owed = claims.promised - claims.position
+    quantities = np.maximum.accumulate(np.vstack([np.minimum(owed, 0.0), owed, levels - claims.position]))
+    return np.vstack([quantities, np.maximum(quantities[-1], claims.wanted)])

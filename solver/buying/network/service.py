@@ -1,9 +1,9 @@
 """The warehouse's fill rate that gives its shops theirs at least cost.
 
-With the chance β, a warehouse owes its shops some units B after a list. Rationing takes that first from
-the top of their order cycles, and then from their safety stock. Their supply is also later by B over their rate of
-demand, which adds to the variance that they face. So they must hold more, to deliver the same fill rate. With z and Z the safety stocks of the shops together and of the warehouse, and
-h and H their holding costs, β is chosen from a grid to minimise
+With the chance β, a warehouse owes its shops some units B after a list. Rationing takes that first from the top of
+their order cycles, and then from their safety stock. Their supply is also later by B over their rate of demand, which
+adds to the variance that they face. So they must hold more, to deliver the same fill rate. With z and Z the safety
+stocks of the shops together and of the warehouse, and h and H their holding costs, β is chosen from a grid to minimise
 
     h (z − E[B]) + H (Z + E[B])   subject to   (1 − β) F(z) + β E[F while owed B | B > 0] = α
 

@@ -52,9 +52,12 @@ def explode(
     rate = np.nan_to_num(typed.mean)
     if sales:
         own = with_borrowed_history(catalogue, sales, origin)
-        recorded = ForecastAdjustments(own, sales.calendar, len(own), sales.events).recorded()
+        history = ForecastAdjustments(own, sales.calendar, len(own), sales.events)
+        recorded = history.recorded()
         typed = _with_sample_variance(typed, recorded[:origin], sales.calendar.period_days)
-        rate = filled(typed.mean, _daily_rate(recorded[:origin], sales))
+        rate = filled(typed.mean, _usual_rate(history, origin))
+        if sales.user_forecast:
+            rate = np.where(rate > 0, rate, np.nan_to_num(sales.user_forecast.daily_mean))
     share = _shares(flows, rate)
     structure = _with_shares(structure, flows, share)
 
@@ -100,13 +103,21 @@ def _with_sample_variance(typed: SteadyDemand, past: Floats, period_days: float)
     return typed._replace(variance=variance)
 
 
-def _daily_rate(past: Floats, sales: Sales) -> Floats:
-    """Return each row's sales a day in the last year, since its launch; or else its user's forecast."""
-    last_year = past[-sales.calendar.year :]
+def _usual_rate(history: ForecastAdjustments, origin: int | None) -> Floats:
+    """Return each row's sales a day in the last year since its launch: outside its events, if it sold there."""
+    past, calendar = history.recorded()[:origin], history.calendar
+    last_year = past[-calendar.year :]
     launch = (past > 0).argmax(axis=0) - (len(past) - len(last_year))
     is_counted = (np.arange(len(last_year))[:, None] >= launch) & ~np.isnan(last_year)
-    rate = divide(np.nansum(last_year, axis=0), is_counted.sum(axis=0) * sales.calendar.period_days)
-    return np.where(rate > 0, rate, np.nan_to_num(sales.user_forecast.daily_mean)) if sales.user_forecast else rate
+
+    def rate_in(periods: Mask) -> Floats:
+        return divide(np.sum(last_year, axis=0, where=periods), periods.sum(axis=0) * calendar.period_days)
+
+    if not history.events:
+        return rate_in(is_counted)
+    in_event = history.periods_touched(~history.events.ignored)[:origin][-calendar.year :]
+    outside = rate_in(is_counted & ~in_event)
+    return np.where(outside > 0, outside, rate_in(is_counted))
 
 
 def _shares(flows: Flows, rate: Floats) -> Floats:
