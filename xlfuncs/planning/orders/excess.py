@@ -33,6 +33,7 @@ def excess_stock(
     above = bought.decision.position - later_waste - levels.level - levels.size.width
     if profile.changes:
         above -= np.maximum(profile.change_between(profile.changes.added, start, start + EVENT_HORIZON_DAYS), 0.0)
+    above -= np.maximum(profile.promised_within(np.inf) - levels.promised, 0.0)
     if order_cycle:
         days = TERMS_CYCLES * np.maximum(order_cycle.days, np.minimum(order_cycle.shortest, DAYS_PER_YEAR))
         demand = demand_after_the_interval(days)

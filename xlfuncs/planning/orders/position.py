@@ -8,7 +8,6 @@ import numpy as np
 
 from solver.base import Floats, Indices
 from solver.buying.projection import Arrivals, Stock
-from solver.items import filled
 
 from ...model.catalogue import Catalogue
 from ...model.cells import counted
@@ -69,7 +68,8 @@ def inventory_positions(
 ) -> InventoryPositions:
     """Return every row's stock. A table of open orders takes the place of the items' on_order column."""
     log = planned.errors_only()
-    on_hand = filled(catalogue.column("on_hand"), np.where(catalogue.is_kit, 0.0, np.nan))
+    is_uncounted = catalogue.defaulted.get("on_hand", catalogue.blank("on_hand"))
+    on_hand = np.where(catalogue.is_kit & is_uncounted, 0.0, catalogue.column("on_hand"))
     for row in rows_where(np.isnan(on_hand)):
         if ("on_hand", row) not in log.reported:
             log.fail(
