@@ -6,6 +6,7 @@ The export reads these columns back by their labels.
 import datetime as dt
 import hashlib
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from .listing import Listing, text_field
 from .orders import dates, spread
 from .suppliers import currencies, names_of
 
-TODAY, TOTALS = "Today", "Totals"
+TODAY, TOTALS, TRANSFERS = "Today", "Totals", "Transfers"
 #: The labels on the Totals sheet under which the list's date, its fingerprint and its format stand.
 DATE, LIST, FORMAT = "Order date", "List", "Format version"
 #: And the path to the setup that made it, if one did.
@@ -50,6 +51,9 @@ LISTED_UNIT = text_field("listed_unit", "Rule: unit")
 #: The same in a list that has a foreign currency: what one unit of it is worth at home, and its code.
 RATE = Field("rate", "Rule: exchange rate", "", "", number_format="General")
 LISTED_CURRENCY = text_field("listed_currency", "Rule: currency")
+#: The same in a list that has transfers: how many of its source's units one of a line's is, and what a line still has.
+SOURCE_FACTOR = Field("source_factor", "Rule: units at source", "", "", number_format="General")
+LEFT_TO_SEND = Field("left_to_send", "Rule: left to send", "", "", number_format="General")
 
 _VALUE = 'IF(COUNT({order_now},{unit_price})=2,{order_now}*{unit_price},"")'
 _BROKEN = (
@@ -108,7 +112,7 @@ def with_rules(orders: Orders, lines: Listing) -> tuple[Listing, list[str]]:
     rules = {"listed": orders.quantity, "pack": items.pack_size, "least": items.min_order, "most": items.max_order}
     rules["stock_before"] = orders.projection.outcome_on(orders.rule.lead_time_days).net.round(3)
     hidden = [*HIDDEN.values(), LISTED_SUPPLIER, LISTED_CODE]
-    for field, values in _price_breaks(orders):
+    for field, values in chain(_price_breaks(orders), _transfer_rules(orders)):
         hidden.append(field)
         rules[field.name] = values
     suppliers = lines.cells("supplier")
@@ -164,6 +168,12 @@ def _price_breaks(orders: Orders) -> Iterator[tuple[Field, Floats]]:
         yield price_field, price
 
 
+def _transfer_rules(orders: Orders) -> Iterator[tuple[Field, Floats]]:
+    if orders.is_transfer.any():
+        yield SOURCE_FACTOR, orders.network.factor
+        yield LEFT_TO_SEND, np.maximum(orders.own_stock.net - orders.distribution.sent, 0.0)
+
+
 def _delivery_dates(orders: Orders) -> list[dt.date | None]:
     """Return the dates to ask for. A supplier is asked to deliver as it quotes, however late we expect it to be."""
     measured = orders.catalogue.supply.measured
@@ -187,6 +197,7 @@ def to_send(orders: Orders, lines: Listing) -> ToSend:
         "sku",
         "location",
         "supplier",
+        "supplied_from",
         "supplier_sku",
         "description",
         "unit_price",

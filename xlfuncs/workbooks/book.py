@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import re
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from typing import Any
@@ -23,6 +24,11 @@ Stored = Callable[[str, int, int], Cell]
 
 class Formula(str):
     """Text to be calculated. Any other text is written as text, whatever it starts with."""
+
+
+def criterion(text: str) -> str:
+    """Return the criterion by which COUNTIF finds just this text, whatever wildcards it holds."""
+    return quoted("=" + re.sub(r"([~*?])", r"~\1", text)[:250])
 
 
 def quoted(text: str) -> str:

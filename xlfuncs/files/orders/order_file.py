@@ -50,6 +50,7 @@ def read_orders(book: Document) -> ToSend:
         *_stale(book, order_date),
         *moved,
         *broken_rules,
+        *_beyond_the_stock(sheet, quantity),
         *_failed_items(sheet, quantity),
         *_changed_by_hand(book, sheet, quantity),
         *_below_minimums(book, lines, sheet.home_name),
@@ -153,7 +154,7 @@ def _typed_elsewhere(book: Document, sheet: TodaySheet, quantity: Floats) -> lis
     listed_and_left = np.column_stack([sheet.amounts(editable.HIDDEN["listed"]), np.nan_to_num(quantity)])
     by_field = {"order_now": listed_and_left, "purchase_quantity": listed_and_left / sheet.factors[:, None]}
     faults: list[Diagnostic] = []
-    for name in filter(None, map(book.find, ("Check", "By supplier"))):
+    for name in filter(None, map(book.find, ("Check", "By supplier", editable.TRANSFERS))):
         grid = book.grid(name)
         for field, pairs in by_field.items():
             allowed = dict(zip(line_numbers, pairs.tolist(), strict=True))
@@ -210,6 +211,25 @@ def _broken_rules(sheet: TodaySheet, quantity: Floats) -> list[Diagnostic]:
             fault = sheet.fault(_LINE["order_now"], line, f"{text} of {limit[line]:g}, and is sent as it is")
             warnings.append(fault.as_warning("order-rule"))
     return warnings
+
+
+def _beyond_the_stock(sheet: TodaySheet, quantity: Floats) -> Iterator[Diagnostic]:
+    """Warn of each item of which a location would now send more than it has, since a transfer was raised by hand."""
+    if _LINE["supplied_from"].label not in sheet.places:
+        return
+    skus, locations, sources = (
+        list(map(as_text, sheet.cells(_LINE[name]))) for name in ("sku", "location", "supplied_from")
+    )
+    raised = np.nan_to_num(quantity) - np.nan_to_num(sheet.amounts(editable.HIDDEN["listed"]))
+    units = raised * np.nan_to_num(sheet.amounts(editable.SOURCE_FACTOR), nan=1.0)
+    more: defaultdict[tuple[str, str], float] = defaultdict(float)
+    for line in rows_where(raised != 0):
+        more[skus[line], sources[line].casefold()] += units[line]
+    left = sheet.amounts(editable.LEFT_TO_SEND).tolist()
+    for sku, location, units_left in zip(skus, locations, left, strict=True):
+        if location and (beyond := more.get((sku, location.casefold()), 0.0) - units_left) > 1e-9:
+            text = f"the transfers of {shown(sku)} now come to {beyond:,g} more than {location} has."
+            yield warning("transfer-beyond-stock", "", text)
 
 
 def _failed_items(sheet: TodaySheet, quantity: Floats) -> Iterator[Diagnostic]:

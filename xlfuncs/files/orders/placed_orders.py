@@ -197,10 +197,13 @@ def _ordered_on_another_list(
         yield warning("ordered-twice", path.name, text)
 
 
-def still_open(path: Path, catalogue: Catalogue, today: dt.date, stock_day: dt.date, log: Log) -> OpenOrders:
+def still_open(
+    path: Path, catalogue: Catalogue, today: dt.date, stock_day: dt.date, log: Log, *, is_newer_than_stock: bool
+) -> OpenOrders:
     """Return the recorded lines that are not yet in a stock count, which was made on ``stock_day``.
 
-    A line counts until its delivery day. On that day it counts only if the stock does not show it.
+    A line counts until its delivery day. On that day it counts only if the stock does not show it. A transfer is
+    still in its source's count if it is of a later day; or of that day, where the record ``is_newer_than_stock``.
     """
     table = _table(path)
     errors = dict(table.broken)
@@ -227,7 +230,8 @@ def still_open(path: Path, catalogue: Catalogue, today: dt.date, stock_day: dt.d
     is_doubtful = has_come & (days_since < _RECENT_DAYS) & (quantity > 0) & (on_hand <= np.maximum(stock_before, 0))
     _warn_of_missing(table, rows_where(is_doubtful), log)
     due = np.maximum(due, today.toordinal())
-    return OpenOrders(path.name, table.keys(), quantity, due, errors, ordered).take(rows_where(is_open))
+    is_unpicked = ordered > stock_day.toordinal() - is_newer_than_stock
+    return OpenOrders(path.name, table.keys(), quantity, due, errors, ordered, is_unpicked).take(rows_where(is_open))
 
 
 def _table(path: Path) -> Table:

@@ -22,7 +22,7 @@ from ...views.export.sending import USER_COLUMN_PREFIX, Line
 from ...views.purchasing import UNNAMED_HOME, field_in
 
 _LINE = result_fields.ORDER_LINE
-_TEXTS = ("sku", "location", "supplier", "supplier_sku", "description")
+_TEXTS = ("sku", "location", "supplier", "supplier_sku", "description", "supplied_from")
 #: The columns that a list has only with a purchase unit, and only with a foreign currency. Those that are hidden tell
 #: the others from the user's own columns of the same names.
 _OF_UNITS = (editable.UNIT_FACTOR, editable.LISTED_UNIT, _LINE["purchase_quantity"], _LINE["purchase_uom"])
@@ -73,6 +73,7 @@ class TodaySheet:
         ours = [field for field in _LINE.values() if field.name not in optional]
         ours += [editable.FLAG, editable.DELIVER_BY, *editable.HIDDEN.values()]
         ours += [editable.LISTED_SUPPLIER, editable.LISTED_CODE, editable.break_fields(0)[1]]
+        ours += [editable.SOURCE_FACTOR, editable.LEFT_TO_SEND]
         if self.has_units:
             ours += [*_OF_UNITS, _LINE["purchase_price"]]
         if self.has_currencies:
@@ -143,6 +144,9 @@ class TodaySheet:
                 self.faults.append(self.fault(_LINE[name], index, "is an error; correct it"))
             elif name == "sku" and not line[name]:
                 self.faults.append(self.fault(_LINE[name], index, "is required"))
+        if line["supplied_from"] and line["supplier"]:
+            fault = "is filled in beside a supplier; clear it to buy the line, or the supplier to transfer it"
+            self.faults.append(self.fault(_LINE["supplied_from"], index, fault))
         line["quantity"] = float(quantity)
         line["unit_price"] = None if np.isnan(price) else float(price)
         line["deliver_by"] = self._delivery_date(index, order_date)

@@ -12,6 +12,7 @@ from ...views import editable, order_charts
 from ...views import orders as views
 from ...views.listing import Listing
 from ...views.suppliers import by_supplier, totals
+from ...views.transfers import pick_lists
 from ..book import Book, Sheet
 from ..long_tables import MOST_SPARKLINES, LongTables
 from ..style import STATUS_COLOURS
@@ -56,6 +57,10 @@ def write(file: IO[bytes], found: OrderList, listing: Listing, setup: str) -> li
     )
     sheet.raw.set_header(f"&L&B Check before you order, {orders.today}: most money at risk first", {"margin": 0.25})
     by_name = book.sheet("By supplier")
+    if orders.catalogue.is_transfer.any():
+        supplier_sheets.fill_transfers(
+            book.sheet(editable.TRANSFERS), pick_lists(orders, every), orders, columns, places
+        )
     counts = totals_sheet.add(book, orders, totals(orders), columns, editable.fingerprint(orders.today, listing), setup)
     supplier_sheets.fill_orders(by_name, by_supplier(orders, every, rows), orders, columns, places, counts)
     supplier_sheets.add_purchases(book, orders)

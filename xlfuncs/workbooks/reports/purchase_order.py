@@ -1,4 +1,4 @@
-"""One supplier's purchase order, to print or mail. It has nothing of ours but what they need to deliver it."""
+"""A purchase order or a transfer, to print or mail. It has nothing of ours but what is needed to deliver it."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -47,12 +47,15 @@ def build(lines: Sequence[Line], details: Mapping[str, Cell]) -> bytes:
     currency = first.get("currency") or ""
     columns = _columns(lines, currency)
     letters = {column.name: xl_col_to_name(index) for index, column in enumerate(columns)}
-    book = Book(f"Purchase order {first['reference']}")
-    sheet = book.sheet("Purchase order", [column.width for column in columns])
+    title, parties = "Purchase order", {"Supplier": first["supplier"]}
+    if first.get("supplied_from"):
+        title, parties = "Transfer", {"From": first["supplied_from"], "To": first["location"]}
+    book = Book(f"{title} {first['reference']}")
+    sheet = book.sheet(title, [column.width for column in columns])
     sheet.raw.set_portrait()
     sheet.raw.set_footer(f"&L&8{first['reference']}&R&8Page &P of &N")
-    sheet.title("Purchase order", "", column=0)
-    head = {"Supplier": first["supplier"], "Reference": first["reference"], "Date": first["order_date"]}
+    sheet.title(title, "", column=0)
+    head = parties | {"Reference": first["reference"], "Date": first["order_date"]}
     if currency:
         head["Currency"] = currency
         details = {label: value for label, value in details.items() if label.casefold() != "currency"}

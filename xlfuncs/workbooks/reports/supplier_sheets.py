@@ -1,4 +1,4 @@
-"""The order workbook's sheets about suppliers: today's orders, and the purchases to expect."""
+"""The order workbook's sheets about suppliers: today's orders and transfers, and the purchases to expect."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,8 @@ from ...planning.orders.order_list import Orders
 from ...views import suppliers as views
 from ...views.listing import Listing
 from ...views.purchasing import home_name, label_in
-from ..book import Book, Formula, Sheet, quoted
+from ...views.transfers import PickList
+from ..book import Book, Formula, Sheet, criterion, quoted
 from ..style import alignment, axis, bar, text_height
 
 _WIDTHS = {"sku": 18, "supplier_sku": 16, "location": 16, "description": 30, "check": 44, "expedite": 40}
@@ -48,14 +49,7 @@ def fill_orders(
     counts: Mapping[str, str],
 ) -> None:
     """Each supplier starts a page. ``places`` has each line's row on Today, and ``counts`` a supplier's lines."""
-    columns = [field for field in groups[0].parts[0].fields if field.name != "line"] if groups else []
-    for at, field in enumerate(columns):
-        sheet.raw.set_column(at, at, _WIDTHS.get(field.name, 13), sheet.book.format())
-    sheet.raw.set_column(len(columns), len(columns) + 1, 9, None, {"hidden": bool(groups)})
-    if sum(_WIDTHS.get(field.name, 13) for field in columns) < 135:
-        sheet.raw.set_portrait()
-    if not groups:
-        sheet.put(0, 0, "There is nothing to order today.", "muted")
+    columns = _set_up(sheet, groups[0].parts[0] if groups else None, "There is nothing to order today.")
     row, breaks, counts = 0, [], {name.casefold(): cell for name, cell in counts.items()}
     for supplier, parts, terms in groups:
         breaks.append(row)
@@ -72,8 +66,44 @@ def fill_orders(
         added = f'IF({more},"Today has more lines for this supplier; Totals has them all. ","")'
         sheet.put(row, 0, Formula(f"{added}&{quoted(terms)}"), "muted", stored=terms)
         row += 2
-    sheet.raw.set_h_pagebreaks(breaks[1:_MOST_PAGE_BREAKS])
-    sheet.raw.ignore_errors({"number_stored_as_text": f"A1:D{row + 1}"})
+    _finish(sheet, breaks, row)
+
+
+def fill_transfers(
+    sheet: Sheet, pick_lists: list[PickList], orders: Orders, today: Mapping[str, str], places: Mapping[int, int]
+) -> None:
+    """Draw each destination's transfers on a page of their own. The arguments are as for ``fill_orders``."""
+    columns = _set_up(sheet, pick_lists[0].lines if pick_lists else None, "There is nothing to send today.")
+    row, breaks = 0, []
+    for source, destination, lines in pick_lists:
+        breaks.append(row)
+        sheet.section(row, 0, f"From {source} to {destination}: {orders.today}", len(columns))
+        listing = lines.beside(Listing([ROW], {"row": [places[line] for line in lines.cells("line")]}))
+        top, row = row + 1, _lines(sheet, row + 1, listing, following(today))
+        at = next(at for at, field in enumerate(columns) if field.name == "order_now")
+        route = f"{today['supplied_from']},{criterion(source)},{today['location']},{criterion(destination)}"
+        more = f'COUNTIFS({route},{today["order_now"]},">0")>COUNTIF({xl_range(top, at, row - 2, at)},">0")'
+        sheet.put(row, 0, Formula(f'IF({more},"Today has more lines for this destination.","")'), "muted", stored="")
+        row += 2
+    _finish(sheet, breaks, row)
+
+
+def _set_up(sheet: Sheet, lines: Listing | None, if_empty: str) -> list[Field]:
+    """Give a sheet the columns of some lines, and return those that are shown."""
+    columns = [field for field in lines.fields if field.name != "line"] if lines else []
+    for at, field in enumerate(columns):
+        sheet.raw.set_column(at, at, _WIDTHS.get(field.name, 13), sheet.book.format())
+    sheet.raw.set_column(len(columns), len(columns) + 1, 9, None, {"hidden": bool(lines)})
+    if sum(_WIDTHS.get(field.name, 13) for field in columns) < 135:
+        sheet.raw.set_portrait()
+    if not lines:
+        sheet.put(0, 0, if_empty, "muted")
+    return columns
+
+
+def _finish(sheet: Sheet, page_starts: list[int], last_row: int) -> None:
+    sheet.raw.set_h_pagebreaks(page_starts[1:_MOST_PAGE_BREAKS])
+    sheet.raw.ignore_errors({"number_stored_as_text": f"A1:D{last_row + 1}"})
 
 
 def _lines(sheet: Sheet, top: int, listing: Listing, formulas: Mapping[str, str]) -> int:
@@ -107,13 +137,14 @@ def _lines(sheet: Sheet, top: int, listing: Listing, formulas: Mapping[str, str]
 
 
 def add_purchases(book: Book, orders: Orders) -> None:
-    unpriced = int((orders.catalogue.blank("unit_cost")[orders.rows] & ~orders.has_ended).sum())
+    is_bought = ~orders.has_ended & ~orders.is_transfer
+    unpriced = int((orders.catalogue.blank("unit_cost")[orders.rows] & is_bought).sum())
     sheet = book.sheet("Purchases", (1.5, 30, *[14] * 8))
     sheet.title(
         label_in("Purchases to expect", home_name(orders.catalogue.purchasing)),
         "By month of ordering, with today's, if sales are as forecast. Freight and later budgets are left out.",
     )
-    if unpriced == (~orders.has_ended).sum():
+    if unpriced == is_bought.sum():
         sheet.put(3, 1, "Give the items a unit_cost, to see the purchases to expect.", "muted")
         return
     if unpriced:

@@ -1,6 +1,5 @@
 """The order workbook's totals by supplier, which follow what the buyer types on its first sheet."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 from ...model.cells import DATE_FORMAT, Cell
@@ -9,7 +8,7 @@ from ...views import editable
 from ...views.formats import FORMATS
 from ...views.purchasing import home_name, label_in
 from ...views.suppliers import Total, currencies
-from ..book import Book, Formula, Sheet, quoted
+from ..book import Book, Formula, Sheet, criterion
 from ..style import MONEY, text_height
 
 _LABELS = ("Supplier", "Lines", "Order value", "Minimum", "Free freight from", "Freight", "Flag")
@@ -54,8 +53,11 @@ def _add_grand_total(sheet: Sheet, totals: list[Total], today: Mapping[str, str]
     first, last = _FIRST_SUPPLIER, _FIRST_SUPPLIER + len(totals) - 1
     values = f"SUM({today['order_value']})" if "order_value" in today else None
     flagged = f'IF(COUNTIF({today["flag"]},"?*")>1,COUNTIF({today["flag"]},"?*")-1&" flagged on Today","")'
+    lines = f'COUNTIF({today["order_now"]},">0")'
+    if "supplied_from" in today:
+        lines += f'-COUNTIFS({today["supplied_from"]},"?*",{today["order_now"]},">0")'
     whole = (
-        f'COUNTIF({today["order_now"]},">0")',
+        lines,
         values,
         None,
         None,
@@ -75,7 +77,7 @@ def _add_grand_total(sheet: Sheet, totals: list[Total], today: Mapping[str, str]
 
 def _add_supplier(sheet: Sheet, row: int, total: Total, today: Mapping[str, str]) -> None:
     if total.supplier:
-        is_theirs = f"{today['supplier']}," + quoted("=" + re.sub(r"([~*?])", r"~\1", total.supplier)[:250])
+        is_theirs = f"{today['supplier']}," + criterion(total.supplier)
         lines = f'COUNTIFS({is_theirs},{today["order_now"]},">0")'
         value = f"SUMIF({is_theirs},{today.get('order_value')})"
     else:  # these come last, and are all that is left
