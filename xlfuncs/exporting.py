@@ -22,6 +22,7 @@ from .views.export.sending import USER_COLUMN_PREFIX, Line, Target, ToSend, fill
 from .workbooks.reports import purchase_order
 
 _DATE_PARTS = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d"}
+_BY_ROUTE = ("supplier", "location")
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,9 @@ class _Export(NamedTuple):
     """The files to write, with what the user should know of them."""
 
     files: dict[Path, bytes]
-    #: How many orders, or items with a rule, they hold.
-    record_count: int
+    #: The lines of each order, or of each item with a rule, that they hold.
+    records: list[list[Line]]
     diagnostics: list[Diagnostic]
-    #: Lines that agree in these fields are one order, with one reference.
-    grouped_by: tuple[str, ...] = ("supplier",)
 
 
 def send(
@@ -59,54 +58,70 @@ def send(
     to_a_folder = is_folder(output)
     if to_a_folder and not to_send.is_orders:
         raise InputError("A plan's rules go into one file; give -o a .csv name.")
-    if options.to is not None:
-        export = _for_a_system(to_send, path, options, is_one_file=not to_a_folder)
-    elif to_a_folder:
-        export = _purchase_orders(to_send, path, options.values)
-    else:
+    if options.to is None and not to_a_folder:
         raise InputError("Name the system with --to odoo, erpnext, tryton or a template; or give -o a folder/.")
-    for file in export.files:
+    if not to_a_folder and path.suffix.lower() != ".csv":
+        raise InputError(f"The output {path.name} must end in .csv, or in / for a folder with a file an order.")
+    purchases, transfers = to_send.purchases_and_transfers()
+    if options.to is None:
+        exports = [_to_print(purchases, path, options.values), _to_print(transfers, path, options.values, _BY_ROUTE)]
+    else:
+        exports = _for_a_system(to_send, path, options, is_one_file=not to_a_folder)
+    files = {file: content for export in exports for file, content in export.files.items()}
+    for file in files:
         check_output(file, [*inputs, Path(options.to)] if options.to else inputs)
-    files = dict(export.files)
+    written = list(files)
     recorded: list[Diagnostic] = []
     if to_send.belongs_to:
         record = record_of(to_send.belongs_to)
-        lines = [line for order in to_send.groups(export.grouped_by) for line in order]
+        lines = [line for export in exports for order in export.records for line in order]
         files[record], recorded = record_with_lines(record, lines, to_send.fingerprint)
-    with keeping(export.files) as kept:
+    with keeping(written) as kept:
         replacing_all(files)
-    stale = _stale_files(to_send, path, export.files) if to_a_folder else []
-    return [*to_send.diagnostics, *export.diagnostics, *kept, *stale, *recorded, _written(to_send, export, path)]
+    stale = _stale_files(to_send, path, written, to_a_folder=to_a_folder)
+    on_exports = [each for export in exports for each in export.diagnostics]
+    return [*to_send.diagnostics, *on_exports, *kept, *stale, *recorded, _written(to_send, exports, path)]
 
 
-def _purchase_orders(to_send: ToSend, folder: Path, values: Mapping[str, Cell]) -> _Export:
-    """Return a workbook to print for each supplier."""
+def _to_print(
+    to_send: ToSend, folder: Path, values: Mapping[str, Cell], by: tuple[str, ...] = ("supplier",)
+) -> _Export:
+    """Return a workbook to print for each supplier, or for each source and destination."""
     details = {name: value for name, value in values.items() if name.casefold() != "supplier"}
-    orders = to_send.for_suppliers(in_purchase_units=True).groups()
+    orders = to_send.for_suppliers(in_purchase_units=True).groups(by)
     files = {_order_path(folder, order, ".xlsx"): purchase_order.build(order, details) for order in orders}
-    return _Export(files, len(files), [])
+    return _Export(files, orders, [])
 
 
-def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one_file: bool) -> _Export:
-    """Return the CSV files that another system imports."""
-    if is_one_file and path.suffix.lower() != ".csv":
-        raise InputError(f"The output {path.name} must end in .csv, or in / for a folder with a file an order.")
+def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one_file: bool) -> list[_Export]:
+    """Return the CSV files that another system imports: its orders or rules, and then any transfers."""
     target, dialect, on_template = _target(to_send, options.to or "", options.mapped)
-    target = with_values(target, options.values)
     dialect = _dialect(dialect, options)
+    purchases, transfers = to_send.purchases_and_transfers()
+    of_purchases = _csv_files(purchases, with_values(target, options.values), dialect, path, is_one_file=is_one_file)
+    exports = [of_purchases._replace(diagnostics=[*on_template, *of_purchases.diagnostics])]
+    if transfers.lines:
+        target = systems.TRANSFERS.get(str(options.to).casefold(), systems.PLAIN_TRANSFERS)
+        headers = {column.header.casefold() for column in target.columns}
+        values = {name: value for name, value in options.values.items() if name.casefold() in headers}
+        beside = _transfers_path(path) if is_one_file else path
+        exports.append(_csv_files(transfers, with_values(target, values), dialect, beside, is_one_file=is_one_file))
+    return exports
+
+
+def _csv_files(to_send: ToSend, target: Target, dialect: Dialect, path: Path, *, is_one_file: bool) -> _Export:
     groups = to_send.for_suppliers(in_purchase_units=target.has("uom")).groups(target.grouped_by)
     groups_by_file = {path: groups} if is_one_file else {_order_path(path, order, ".csv"): [order] for order in groups}
     files = {file: delimited(filled_in(target, part)[0], dialect) for file, part in groups_by_file.items()}
     rows, on_blanks = filled_in(target, groups)
     diagnostics = [
-        *on_template,
         *on_blanks,
         *_guarded_texts(rows, dialect),
         *_missing_columns(to_send, target, records_in_a_file=len(groups) if is_one_file else 1),
         *_unlabelled(to_send, target),
         *_advice(to_send, target, dialect),
     ]
-    return _Export(files, len(groups), diagnostics, target.grouped_by)
+    return _Export(files, groups, diagnostics)
 
 
 def _completed(to_send: ToSend, values: Mapping[str, Cell]) -> ToSend:
@@ -221,26 +236,45 @@ def _advice(to_send: ToSend, target: Target, dialect: Dialect) -> Iterator[Diagn
         yield info("import-advice", target.advice)
     if not to_send.is_orders:
         yield info("approximate-rules", systems.APPROXIMATE)
+        if not target.has("supplied_from") and (
+            shops := sum(bool(line.get("supplied_from")) for line in to_send.lines)
+        ):
+            text = f"in {target.name}, set the source of the {counted(shops, 'rule')} that supplied_from names one for."
+            yield warning("no-source-column", "", text + " Otherwise it may buy them.")
 
 
-def _stale_files(to_send: ToSend, folder: Path, written: Collection[Path]) -> list[Diagnostic]:
-    """Return a warning if the folder has other orders of the same day, which could be sent by mistake."""
-    suffix = next(iter(written)).suffix
-    stale = sorted(file.name for file in folder.glob(f"{to_send.today} *{suffix}") if file not in written)
+def _stale_files(to_send: ToSend, path: Path, written: Collection[Path], *, to_a_folder: bool) -> list[Diagnostic]:
+    """Return a warning of other orders of the same day, or of earlier transfers, which could be sent by mistake."""
+    folder, candidates = path.parent, [_transfers_path(path)] * to_send.is_orders
+    if to_a_folder:
+        folder, candidates = path, list(path.glob(f"{to_send.today} *{next(iter(written)).suffix}"))
+    stale = sorted(file.name for file in candidates if file not in written and file.exists())
     if not stale:
         return []
     return [warning("stale-files", "", f"not part of this list, but still in {folder}: {some(stale)}.")]
 
 
-def _written(to_send: ToSend, export: _Export, path: Path) -> Diagnostic:
-    if to_send.is_orders:
-        content = f"{counted(export.record_count, 'order')} with {counted(len(to_send.lines), 'line')}"
-    else:
-        content = counted(len(to_send.lines), "rule")
-    return info("written", f"Wrote {content} to {path}")
+def _written(to_send: ToSend, exports: list[_Export], path: Path) -> Diagnostic:
+    def content(export: _Export, noun: str) -> str:
+        return f"{counted(len(export.records), noun)} with {counted(sum(map(len, export.records)), 'line')}"
+
+    purchases, *transfers = exports
+    text = (
+        f"Wrote {content(purchases, 'order') if to_send.is_orders else counted(len(to_send.lines), 'rule')} to {path}"
+    )
+    if transfers and transfers[0].records:
+        place = _transfers_path(path) if path in purchases.files else path
+        text += f", and {content(transfers[0], 'transfer')} to {place}"
+    return info("written", text)
+
+
+def _transfers_path(path: Path) -> Path:
+    return path.with_name(f"{path.stem} transfers.csv")
 
 
 def _order_path(folder: Path, order: list[Line], suffix: str) -> Path:
     """Return a path for an order that is safe on any system, whatever the supplier is called."""
-    name = re.sub(r"[^\w &()+,'-]+", "_", order[0]["supplier"])[:60].strip() or "No supplier"
-    return folder / f"{order[0]['order_date']} {name} {order[0]['reference'][-8:]}{suffix}"
+    first = order[0]
+    title = f"Transfer {first['supplier']} to {first['location']}" if first.get("supplied_from") else first["supplier"]
+    name = re.sub(r"[^\w &()+,'-]+", "_", title)[:60].strip() or "No supplier"
+    return folder / f"{first['order_date']} {name} {first['reference'][-8:]}{suffix}"

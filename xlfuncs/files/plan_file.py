@@ -103,7 +103,7 @@ def _levels(grid: Grid, rows: Sequence[int], places: Mapping[str, int]) -> list[
 def _line(grid: Grid, row: int, places: Mapping[str, int]) -> Line:
     """Return a row's cells by name, with its codes and names as text."""
     line: Line = {name: grid.cell(row, column) for name, column in places.items()}
-    for name in line.keys() & {"sku", "location", "supplier", "description"}:
+    for name in line.keys() & {"sku", "location", "supplier", "description", "supplied_from"}:
         line[name] = as_text(unescaped(line[name]) if grid.is_delimited else line[name])
     return line
 

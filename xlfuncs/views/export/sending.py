@@ -28,8 +28,9 @@ ORDER_FIELDS = (
 )
 RULE_FIELDS = (
     *("sku", "location", "supplier", "description", "reorder_point", "order_quantity", "minimum", "maximum"),
-    *("safety_stock", "policy"),
+    *("safety_stock", "policy", "supplied_from"),
 )
+_OF_A_PURCHASE = ("unit_price", "supplier_sku", "purchase_uom", "units_per_purchase_uom", "currency", "exchange_rate")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Column:
     is_once: bool = False
     #: It is left out when there is nothing to put in it, so that the system's own default applies.
     is_optional: bool = False
+    #: What it holds on the rule of an item that is supplied from another location, in place of its ``value``.
+    for_transfers: Cell = None
 
 
 @dataclass(frozen=True)
@@ -87,9 +90,26 @@ class ToSend:
         """Whether the lines are orders, rather than rules."""
         return self.today is not None
 
+    def has(self, *fields: str) -> bool:
+        """Return whether the lines have any of these fields."""
+        return any(name in line for line in self.lines[:1] for name in fields)
+
+    def purchases_and_transfers(self) -> tuple["ToSend", "ToSend"]:
+        """Return the orders to suppliers; and the transfers, with their source as their supplier and no price."""
+        if not self.is_orders:
+            return self, replace(self, lines=[])
+        purchases = [line for line in self.lines if not line.get("supplied_from")]
+        transfers = [
+            {name: cell for name, cell in line.items() if name not in _OF_A_PURCHASE}
+            | {"supplier": line["supplied_from"]}
+            for line in self.lines
+            if line.get("supplied_from")
+        ]
+        return replace(self, lines=purchases), replace(self, lines=transfers)
+
     def for_suppliers(self, *, in_purchase_units: bool) -> "ToSend":
         """Return the lines with prices in their suppliers' currencies, and perhaps counted in their purchase units."""
-        if not any(name in self.lines[0] for name in ("purchase_uom", "currency")):
+        if not self.has("purchase_uom", "currency"):
             return self
 
         def column(name: str, blank: float) -> Floats:
@@ -204,6 +224,9 @@ def filled_in(target: Target, groups: list[list[Line]]) -> tuple[Rows, list[Diag
         cells, due = _cells(column, groups)
         blanks = sum(map(is_blank, due))
         is_empty = 0 < blanks == len(due)
+        if column.field == "supplied_from":  # it is rightly blank on what is bought
+            columns += [[column.header, *cells]] * (not is_empty or not column.is_optional)
+            continue
         if is_empty and column.is_optional:
             omitted.append(shown(column.header))
             continue
@@ -231,6 +254,7 @@ def _cells(column: Column, groups: list[list[Line]]) -> tuple[list[Cell], list[C
                 cells.append(None)
                 continue
             cell = line.get(column.field)
-            cells.append(column.value if is_blank(cell) else cell)
+            value = (column.for_transfers if line.get("supplied_from") else None) or column.value
+            cells.append(value if is_blank(cell) else cell)
             due.append(cells[-1])
     return cells, due

@@ -1,4 +1,4 @@
-"""The columns that each built-in system imports: for purchase orders, and for reorder rules."""
+"""The columns that each built-in system imports: for purchase orders, for transfers, and for reorder rules."""
 
 from .sending import Column, Target
 
@@ -62,6 +62,55 @@ ORDERS = {
     ),
 }
 
+#: A transfer's "supplier" is the location that sends it.
+TRANSFERS = {
+    "odoo": Target(
+        "Odoo",
+        [
+            Column("id", "reference", is_once=True),
+            Column("origin", "reference", is_once=True),
+            Column("picking_type_id", value="Internal Transfers", is_once=True),
+            Column("location_id", "supplier", is_once=True),
+            Column("location_dest_id", "location", is_once=True),
+            Column("move_ids/product_id", "sku"),
+            Column("move_ids/product_uom_qty", "quantity"),
+        ],
+        _BY_SITE,
+    ),
+    "erpnext": Target(
+        "ERPNext",
+        [
+            Column("ID", "reference", is_once=True),
+            Column("Purpose", value="Material Transfer", is_once=True),
+            Column("Company", is_once=True),
+            Column("Transaction Date", "order_date", is_once=True),
+            Column("Item Code (Items)", "sku"),
+            Column("Quantity (Items)", "quantity"),
+            Column("Required By (Items)", "deliver_by"),
+            Column("UOM (Items)", "uom"),
+            Column("Source Warehouse (Items)", "supplier"),
+            Column("Target Warehouse (Items)", "location"),
+        ],
+        _BY_SITE,
+        "Import the transfers as Material Requests.",
+    ),
+}
+#: For any other system, or a template.
+PLAIN_TRANSFERS = Target(
+    "the transfers' file",
+    [
+        Column("reference", "reference"),
+        Column("date", "order_date"),
+        Column("supplied_from", "supplier"),
+        Column("location", "location"),
+        Column("sku", "sku"),
+        Column("quantity", "quantity"),
+        Column("uom", "uom", is_optional=True),
+        Column("due_date", "deliver_by"),
+    ],
+    _BY_SITE,
+)
+
 RULES = {
     "odoo": Target(
         "Odoo",
@@ -83,7 +132,7 @@ RULES = {
             Column("reorder_levels.warehouse", "location"),
             Column("reorder_levels.warehouse_reorder_level", "reorder_point"),
             Column("reorder_levels.warehouse_reorder_qty", "order_quantity"),
-            Column("reorder_levels.material_request_type", value="Purchase"),
+            Column("reorder_levels.material_request_type", value="Purchase", for_transfers="Transfer"),
         ],
         ("sku",),
         "Import it as an update of Item. ERPNext orders when we would. The quantity is approximate when stock is more "
@@ -94,9 +143,10 @@ RULES = {
         [
             Column("product", "sku"),
             Column("location", "location"),
-            Column("type", value="purchase"),
+            Column("type", value="purchase", for_transfers="internal"),
             Column("min_quantity", "minimum"),
             Column("target_quantity", "maximum"),
+            Column("provisioning_location", "supplied_from", is_optional=True),
         ],
         _ITEM,
         "Tryton orders when we would. The quantity is only approximate: it orders up to the target, not in multiples.",
