@@ -142,7 +142,9 @@ def _as_of_the_stock(inputs: Inputs, request: Request) -> Inputs:
     has_open_orders = inputs.open_orders is not None or "on_order" in inputs.items.columns
     if has_open_orders or not request.setup_path or not (record := record_of(request.setup_path)).is_file():
         return inputs
-    return replace(inputs, open_orders=still_open(record, inputs.catalogue, today, stock_day, log))
+    is_newer = bool(source and source.path and source.path.stat().st_mtime <= record.stat().st_mtime)
+    open_orders = still_open(record, inputs.catalogue, today, stock_day, log, is_newer_than_stock=is_newer)
+    return replace(inputs, open_orders=open_orders)
 
 
 def has_lines(grid: Grid) -> bool:

@@ -37,6 +37,11 @@ _TOPICS = {
     "purchase order; the order_cost on Settings is then that of one line. Its lead time is for items that have none.",
     "Prices": "The price of every unit in an order of at least that size, with any dates, unit, currency and terms. "
     "For real lead times, add your past orders on Files, as receipts.",
+    "Kits": "What a kit is made up of when it is sold: a row for each part. Its parts are ordered, and it never is.",
+    "Customer orders": "What is promised and not yet shipped, unless an export on Files has it. It takes the place of "
+    "the forecast around its date, and only the rest is added.",
+    "Warehouses": "On Item fields, give a shop's row the location that it is Supplied from, and the lead time of a "
+    "transfer. For all rows at once, add a row supplied_from on Settings.",
     "Orders on their way": "minimax export records what it sends in a workbook beside this one, whose name ends in "
     "placed orders. Unless an export gives your open orders, they count until their due date. Correct them there.",
     "When an export changes": "If a column in use goes missing, or a new kind of line appears where kinds matter, "
@@ -81,18 +86,21 @@ def build(content: SetupContent) -> bytes:
     _typed(book, "Events", fields.EVENT, events)
     sold = {name: fields.SALE[name] for name in ("sku", "location", "date", "quantity")}
     _typed(book, "Forecast", sold, content.side_tables.get("forecast") or [[each.header for each in sold.values()]])
-    for table, known in (("suppliers", fields.SUPPLIER), ("prices", fields.PRICE)):
-        _typed(book, table.title(), known, content.side_tables.get(table) or [[each.header for each in known.values()]])
+    promised = {name: fields.CUSTOMER_ORDER[name] for name in ("sku", "open_quantity", "due_date", "location", "uom")}
+    lists = {"suppliers": fields.SUPPLIER, "prices": fields.PRICE, "kits": fields.KIT, "customer_orders": promised}
+    for table, known in lists.items():
+        rows = content.side_tables.get(table) or [[each.header for each in known.values()]]
+        _typed(book, table.replace("_", " ").capitalize(), known, rows)
     about = book.sheet(names.ABOUT, ABOUT_WIDTHS)
     about.about("setup", _TOPICS)
     about.put(len(_TOPICS) + 6, 1, names.FINGERPRINT, "muted")
     about.put(len(_TOPICS) + 6, 2, content.fingerprint, "muted left")
-    lists = book.sheet("Lists")
-    lists.raw.hide()
+    choices = book.sheet("Lists")
+    choices.raw.hide()
     for column, (table, answers) in enumerate(content.answers.items()):
         for row, answer in enumerate(answers):
-            lists.put(row, column, answer)
-        book.define(f"fields_of_{table}", lists.ref(0, column, len(answers) - 1))
+            choices.put(row, column, answer)
+        book.define(f"fields_of_{table}", choices.ref(0, column, len(answers) - 1))
     return book.close()
 
 
