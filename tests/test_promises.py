@@ -23,12 +23,13 @@ SIGNATURES = {
     "MINIMAX_SHORTAGE": "mean sd level",
     "MINIMAX_BACKORDER_RATE": "distribution first second third",
     "MINIMAX_ESTIMATE": "history lead_time_days period method blanks",
-    "MINIMAX_PLAN": "items history components today options columns values events forecast suppliers prices receipts",
+    "MINIMAX_PLAN": "items history components today options columns values events forecast suppliers prices receipts "
+    "kits",
     "MINIMAX_FORECAST": "history periods today options columns values events forecast items",
     "MINIMAX_ORDERS": "items history open_orders components today options stock columns values events forecast "
-    "suppliers prices receipts view",
+    "suppliers prices receipts view kits customer_orders",
     "MINIMAX_LEAD_TIMES": "receipts items history suppliers open_orders components today options columns values "
-    "events forecast prices",
+    "events forecast prices kits",
 }
 
 

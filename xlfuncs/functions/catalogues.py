@@ -160,7 +160,7 @@ def MINIMAX_PLAN(
     answers = plan_listing(results, for_cell=True)
     # Every column is always there, so that formulas which refer to the result keep their meaning.
     extra = result_fields.EXTRA_RESULT.values()
-    blank = dict.fromkeys(("fill_rate", "supplied_from"), [None] * len(answers))
+    blank = {field.name: [None] * len(answers) for field in extra}
     whole = Listing([*answers.only(*result_fields.RESULT).fields, *extra], {**blank, **answers.columns})
     return _beside(whole, inputs.items, results.log)
 

@@ -52,6 +52,9 @@ _TOPICS = {
     "Dates and second suppliers": "Stock may have Count date, and then only an item's latest count is used; and Expiry "
     "date, and then Check or Notes says what will expire unsold. Prices may have Valid from and Valid to. An item may "
     "have a row on Items for each of its suppliers: add Preferred, with Yes on the row to buy from.",
+    "Warehouses, kits and promises": "Give Items, Sales history and Stock a column Location, and Items one named "
+    "Supplied from: a row that names another location gets a transfer from it, and that location buys for it. Kits "
+    "lists the parts of what you make up when it is sold. Customer orders lists what is promised and not yet shipped.",
     "The list": "It is one MINIMAX_ORDERS formula, most urgent first. Read Check before you order. The list cannot be "
     "sorted or typed in: to change quantities, copy it and paste it as values. Reason gives the sum behind a quantity, "
     "and any warnings about your tables are in the last column.",

@@ -12,6 +12,8 @@ from solver.fields import Field
 from ....model.cells import Rows
 from ....views.formats import EXAMPLE_CODE, EXAMPLE_DAY, EXAMPLE_WEEKS
 
+_SHEETS = {"Sales": "Sales history", "OpenOrders": "Open orders", "CustomerOrders": "Customer orders"}
+
 
 class ExampleTable(NamedTuple):
     """``name`` is the Excel table's."""
@@ -22,7 +24,7 @@ class ExampleTable(NamedTuple):
 
     @property
     def sheet(self) -> str:
-        return {"Sales": "Sales history", "OpenOrders": "Open orders"}.get(self.name, self.name)
+        return _SHEETS.get(self.name, self.name)
 
     @property
     def cells(self) -> Rows:
@@ -96,4 +98,6 @@ def tables() -> dict[str, ExampleTable]:
         "prices": _table("Prices", fields.PRICE, "sku min_quantity unit_cost", prices),
         "events": _table("Events", fields.EVENT, "name start end sku", events),
         "receipts": _table("Receipts", fields.RECEIPT, "supplier order_date receipt_date", _receipts()),
+        "kits": _table("Kits", fields.KIT, "sku part quantity", [[None] * 3]),
+        "customer_orders": _table("CustomerOrders", fields.CUSTOMER_ORDER, "sku open_quantity due_date", [[None] * 3]),
     }

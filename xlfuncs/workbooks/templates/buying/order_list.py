@@ -18,7 +18,10 @@ TOP = 4
 COLUMNS = (*IN_A_CELL, "warnings")
 _WIDTHS = {"sku": 13, "location": 9, "description": 22, "supplier": 13, "status": 13, "check": 56, "reason": 90}
 _WIDTHS |= {"notes": 70, "error": 40, "warnings": 120}
-_ARGUMENTS = "items history open_orders components today options stock columns values events forecast suppliers prices"
+_ARGUMENTS = (
+    "items history open_orders components today options stock columns values events forecast suppliers prices "
+    "receipts view kits customer_orders"
+)
 
 _TITLE = '"What to order on "dddd d mmmm yyyy;;;"What to order on "@'
 NOT_RUNNING = "The functions are not running, so there is no order list."
@@ -33,7 +36,8 @@ _HEADLINE = nested_if(
     'IF(to_order=0,"Nothing to order, of ","Order "&to_order&" of ")&listed&IF(listed=1," item"," items")'
     '&IF(to_order>unpriced,", worth "&TRIM(FIXED(order_value,2)&" "&home_currency)'
     '&IF(unpriced>0," without the "&unpriced&" unpriced",""),"")'
-    '&"."&IF(to_check>0," Check "&to_check&" first.","")&IF(failed>0," "&failed&" with an error.","")'
+    '&"."&IF(to_send>0," Transfer "&to_send&".","")'
+    '&IF(to_check>0," Check "&to_check&" first.","")&IF(failed>0," "&failed&" with an error.","")'
     '&IF(warnings>0," Warnings: "&warnings&".","")',
 )
 #: The first that holds is shown.
@@ -77,7 +81,8 @@ def arguments(tables: Mapping[str, str]) -> str:
     given = {argument: f"{name}[#All]" for argument, name in tables.items()} | {"today": "order_day"}
     # An empty table of open orders would say that nothing is on order, whatever the stock report says.
     given["open_orders"] = f'IF(COUNTA({tables["open_orders"]}[#Data])>0,{given["open_orders"]},"")'
-    return ",".join([*(given.get(each, '""') for each in (*_ARGUMENTS.split(), "receipts")), '"list"'])
+    given["view"] = '"list"'
+    return ",".join(given.get(each, '""') for each in _ARGUMENTS.split())
 
 
 def column(name: str) -> str:

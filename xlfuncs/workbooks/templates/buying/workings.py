@@ -7,7 +7,7 @@ from xlsxwriter.utility import quote_sheetname
 from ....model.cells import DATE_FORMAT, Cell, Rows
 from ....views.charts import EXCEL_DAY_ZERO
 from ....views.formats import BUYING_LIST, BUYING_SETTINGS, EXAMPLE_CODE, EXAMPLE_DAY, EXAMPLE_LAST_SALE, EXAMPLE_WEEKS
-from ....views.orders import FAILED
+from ....views.orders import FAILED, TRANSFER_FROM
 from ...book import Formula, Sheet, quoted
 from . import order_list
 from .order_list import column
@@ -46,7 +46,10 @@ def _steps(lines: Rows, arguments: str) -> list[tuple[str, str, str, Cell]]:
             # An item may have several rows, so only the function can tell how long the list should be.
             "IF(AND(listed=example_items,COUNTA(INDEX(Items[#All],0,1))-1>listed),"
             f"ROWS(MINIMAX_ORDERS({arguments}))-1>MAX(listed,warnings),FALSE)", False),
-        ("to_order", "Lines to order", f'COUNTIF({column("order_now")},">0")', sum(map(bool, cells["order_now"]))),
+        ("to_send", "Lines to transfer",
+            f'COUNTIFS({column("order_now")},">0",{column("supplier")},"{TRANSFER_FROM}*")', 0),
+        ("to_order", "Lines to order", f'COUNTIF({column("order_now")},">0")-to_send',
+            sum(map(bool, cells["order_now"]))),
         ("order_value", "Their value", f'SUMIF({column("order_value")},">0")', sum(cells["order_value"])),
         ("home_currency", "Their currency", f'IFERROR(UPPER(TRIM({_CURRENCY}&"")),"")', ""),
         ("unpriced", "Lines with no price",
