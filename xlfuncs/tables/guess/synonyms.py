@@ -35,6 +35,8 @@ _DEMAND = {"demand", "sales", "usage", "consumption", "volume", "forecast", "dem
 _GREEK = str.maketrans({"μ": " mu ", "σ": " sigma ", "α": " alpha ", "β": " beta ", "%": " % ", "#": " no "})
 _BRACKETS = re.compile(r"[(\[{（［【](.*?)[)\]}）］】]", re.DOTALL)
 _PER_MANY = re.compile(r"(?i)(?:(?<![a-z])(?:per|je|pro)|/)[\s_]*(1[,.' ]?000|100|10|hundred|thousand)(?![\d,.])")
+#: The start of a header that only says through which record a field is reached, as in "Order Lines/Quantity".
+_PATH = re.compile(r"(?i)^(?:order lines/)?(?:product(?: template| variant)?/(?=internal reference))?")
 _YEAR = re.compile(r"20\d\d$")
 #: Added to the rank of a text field that matches only with all its nouns left out, to put it behind every synonym.
 _LOOSE = 100
@@ -156,6 +158,7 @@ class Vocabulary:
 
     def _find(self, text: str) -> Heading | None:
         """Return the field and the unit that a header names, or None. ``find`` is this, with a cache."""
+        text = _PATH.sub("", text)
         stem = _BRACKETS.sub(" ", _PER_MANY.sub(" ", text))
         if len(text) > 200 or (heading := self._named(stem) or self._amount_named(stem)) is None:
             return None
