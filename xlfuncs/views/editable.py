@@ -30,6 +30,8 @@ SETUP = "Setup"
 NO_SUPPLIER = "No supplier named"
 #: Where a list has a foreign currency: the label of the home currency, and the header over each supplier's.
 HOME_CURRENCY, ORDERED_IN = "Home currency", "Ordered in"
+#: The label of the currency of a list that has only one.
+ONLY_CURRENCY = "Currency"
 
 FLAG = text_field("flag", "Flag")
 DELIVER_BY = Field("deliver_by", "Deliver by", "", "", number_format="yyyy-mm-dd")

@@ -61,7 +61,7 @@ def read_orders(book: Document) -> ToSend:
         as_text(stamps[editable.LIST]),
         diagnostics,
         belongs_to=_setup_of(book, as_text(stamps.get(editable.SETUP)), diagnostics),
-        home_currency=sheet.home_currency,
+        home_currency=sheet.home_currency or as_text(stamps.get(editable.ONLY_CURRENCY)),
         main_currencies=_main_currencies(book) if sheet.has_currencies else {},
     )
 

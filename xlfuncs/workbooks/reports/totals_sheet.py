@@ -42,6 +42,8 @@ def _add_stamps(sheet: Sheet, orders: Orders, fingerprint: str, setup: str, home
     stamps = [(editable.DATE, orders.today), (editable.LIST, fingerprint), (editable.FORMAT, FORMATS["orders"])]
     if home:
         stamps.append((editable.HOME_CURRENCY, home))
+    elif currency := orders.catalogue.purchasing.home_currency:
+        stamps.append((editable.ONLY_CURRENCY, currency))
     if setup:
         stamps.insert(0, (editable.SETUP, setup))
     for row, (label, value) in enumerate(stamps, 3 - bool(setup)):
