@@ -85,7 +85,7 @@ def test_a_filled_in_buying_template_of_every_format_still_runs(name, price):
 @pytest.mark.parametrize(
     "name, to, line",
     [
-        ("orders-1.xlsx", "odoo", ",Acme,2026-03-02,007,500,1.99,2026-03-16\n"),
+        ("orders-1.xlsx", "odoo", ",Acme,2026-03-02,007,500,1.99,2026-03-16,"),
         ("orders-2.xlsx", "tryton", ",2026-03-02,JPY,2026-03-16,C,20,Carton,7600\n"),
     ],
 )

@@ -269,10 +269,11 @@ def export(
     Args:
         workbook: The path of an order workbook as the buyer left it, of the buying template, or of a plan.
         output: A .csv file; or a folder, as in ``"orders/"``, which gets a file for each order.
-        to: "odoo", "erpnext", "tryton", or the path of any system's import template. Without it, ``output`` is a
+        to: "odoo" (18), "odoo19", "erpnext", "tryton", or the path of any import template. Without it, ``output`` is a
             folder, and gets purchase orders to print.
         set (dict, or list of "HEADER=VALUE"): Fill a column's blanks.
-        map (dict, or list of "HEADER=FIELD"): Say what a template's column takes.
+        map (dict, or list of "HEADER=FIELD"): Say what a template's column takes; or what a built-in system calls a
+            location, as in ``{"North": "North: Receipts"}``.
         decimal ("point" or "comma"): The decimal mark to write.
         date_format: How to write dates, as in "dd.mm.yyyy".
         as_is: Put no apostrophe before text that starts with =, +, - or @.

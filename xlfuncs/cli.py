@@ -174,14 +174,19 @@ def export(
         str | None,
         typer.Option(
             metavar="SYSTEM",
-            help="odoo, erpnext, tryton, or any system's import template. Leave it out for orders to print.",
+            help="odoo (18), odoo19, erpnext, tryton, or any import template. Leave it out for orders to print.",
         ),
     ] = None,
     set: Annotated[
         list[str] | None, typer.Option("--set", metavar="HEADER=VALUE", help="Fill a column's blanks.")
     ] = None,
     map: Annotated[
-        list[str] | None, typer.Option("--map", metavar="HEADER=FIELD", help="Say what a template's column takes.")
+        list[str] | None,
+        typer.Option(
+            "--map",
+            metavar="HEADER=FIELD",
+            help="Say what a template's column takes; or what a built-in system calls a location.",
+        ),
     ] = None,
     decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark to write.")] = None,
     date_format: Annotated[str | None, typer.Option(help="How to write dates, as in dd.mm.yyyy.")] = None,

@@ -18,11 +18,10 @@ from .model.cells import Cell, Rows, as_text, counted, is_blank, some
 from .model.diagnostics import Diagnostic, info, warning
 from .tables.schema import ITEMS
 from .views.export import systems
-from .views.export.sending import USER_COLUMN_PREFIX, Line, Target, ToSend, filled_in, with_values
+from .views.export.sending import BY_SITE, USER_COLUMN_PREFIX, Line, Target, ToSend, filled_in, with_values
 from .workbooks.reports import purchase_order
 
 _DATE_PARTS = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d"}
-_BY_ROUTE = ("supplier", "location")
 
 
 @dataclass(frozen=True)
@@ -59,12 +58,12 @@ def send(
     if to_a_folder and not to_send.is_orders:
         raise InputError("A plan's rules go into one file; give -o a .csv name.")
     if options.to is None and not to_a_folder:
-        raise InputError("Name the system with --to odoo, erpnext, tryton or a template; or give -o a folder/.")
+        raise InputError("Name the system with --to odoo, odoo19, erpnext, tryton or a template; or give -o a folder/.")
     if not to_a_folder and path.suffix.lower() != ".csv":
         raise InputError(f"The output {path.name} must end in .csv, or in / for a folder with a file an order.")
     purchases, transfers = to_send.purchases_and_transfers()
     if options.to is None:
-        exports = [_to_print(purchases, path, options.values), _to_print(transfers, path, options.values, _BY_ROUTE)]
+        exports = [_to_print(purchases, path, options.values), _to_print(transfers, path, options.values, BY_SITE)]
     else:
         exports = _for_a_system(to_send, path, options, is_one_file=not to_a_folder)
     files = {file: content for export in exports for file, content in export.files.items()}
@@ -98,7 +97,9 @@ def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one
     target, dialect, on_template = _target(to_send, options.to or "", options.mapped)
     dialect = _dialect(dialect, options)
     purchases, transfers = to_send.purchases_and_transfers()
-    of_purchases = _csv_files(purchases, with_values(target, options.values), dialect, path, is_one_file=is_one_file)
+    names = {} if target.is_template else _location_names(to_send, target, options.mapped)
+    target = with_values(target, options.values).renaming("location", names)
+    of_purchases = _csv_files(purchases, target, dialect, path, is_one_file=is_one_file)
     exports = [of_purchases._replace(diagnostics=[*on_template, *of_purchases.diagnostics])]
     if transfers.lines:
         target = systems.TRANSFERS.get(str(options.to).casefold(), systems.PLAIN_TRANSFERS)
@@ -107,6 +108,16 @@ def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one
         beside = _transfers_path(path) if is_one_file else path
         exports.append(_csv_files(transfers, with_values(target, values), dialect, beside, is_one_file=is_one_file))
     return exports
+
+
+def _location_names(to_send: ToSend, target: Target, mapped: Mapping[str, str]) -> dict[str, str]:
+    """Return a built-in system's own name for each location that ``--map`` gives one, by ours in lower case."""
+    locations = sorted({as_text(line.get("location")) for line in to_send.lines} - {""})
+    if mapped and not locations:
+        raise InputError(
+            f"--map is for a template, or for locations; {target.name}'s columns are fixed, and --set adds more."
+        )
+    return {location.casefold(): name for location, name in mapped.items()}
 
 
 def _csv_files(to_send: ToSend, target: Target, dialect: Dialect, path: Path, *, is_one_file: bool) -> _Export:
@@ -125,7 +136,7 @@ def _csv_files(to_send: ToSend, target: Target, dialect: Dialect, path: Path, *,
 
 
 def _completed(to_send: ToSend, values: Mapping[str, Cell]) -> ToSend:
-    """Return the lines with their unit of measure, a name for systems that know no codes, and any supplier set."""
+    """Return the lines with their unit and currency, a name for systems that know no codes, and any supplier set."""
     headings = (
         (name, ITEMS.find(name.removeprefix(USER_COLUMN_PREFIX)))
         for name in to_send.lines[0]
@@ -133,13 +144,18 @@ def _completed(to_send: ToSend, values: Mapping[str, Cell]) -> ToSend:
     )
     unit_column = next((name for name, heading in headings if heading and heading.field.name == "uom"), "")
     supplier = next((as_text(value) for name, value in values.items() if name.casefold() == "supplier"), "")
+    currency = {"currency": to_send.home_currency} if to_send.home_currency else {}
 
     def completed(line: Line) -> Line:
-        return line | {
-            "uom": line.get(unit_column),
-            "name": line.get("description") or line["sku"],
-            "supplier": line.get("supplier") or supplier,
-        }
+        return (
+            currency
+            | line
+            | {
+                "uom": line.get(unit_column),
+                "name": line.get("description") or line["sku"],
+                "supplier": line.get("supplier") or supplier,
+            }
+        )
 
     return replace(to_send, lines=list(map(completed, to_send.lines)))
 
@@ -150,11 +166,7 @@ def _target(
     """Return the columns and the dialect of a built-in system or a template, and how a template was read."""
     built_in = systems.ORDERS if to_send.is_orders else systems.RULES
     if target := built_in.get(str(to).casefold()):
-        if mapped:
-            raise InputError(f"--map is for a template; {target.name}'s columns are fixed, and --set adds more.")
-        if target.currency_column and "currency" in to_send.lines[0]:
-            target = replace(target, columns=[*target.columns, target.currency_column])
-        return target, Dialect(), []
+        return target, Dialect(marks_utf8=target.needs_byte_order_mark), []
     if not Path(to).is_file():
         raise InputError(f'--to "{to}" is none of {", ".join(built_in)}, and no file; give one of them, or a template.')
     return read_template(Path(to), mapped, to_send.lines[0].keys(), is_orders=to_send.is_orders)
@@ -232,6 +244,8 @@ def _advice(to_send: ToSend, target: Target, dialect: Dialect) -> Iterator[Diagn
         if to_send.today:
             example += f" and dates as {dialect.cell(to_send.today)}"
         yield info("dialect", f"Wrote {example}; --decimal and --date-format change that.")
+    if target.danger:
+        yield warning("import-destroys", "", target.danger)
     if target.advice:
         yield info("import-advice", target.advice)
     if not to_send.is_orders:

@@ -26,7 +26,7 @@ def test_odoo_gets_the_orders_as_the_buyer_left_them(minimax):
     edited(written(), _007=500, B=12, C=None, E=0)
     header, *rows = exported(minimax, "odoo")
     assert header[:4] == ["id", "partner_id", "date_order", "order_line/product_id"]
-    assert [row[1:] for row in rows] == [
+    assert [row[1:7] for row in rows] == [
         ["Acme", str(MONDAY), "007", "500", "1.99", DUE],
         ["", "", "B", "12", "2", DUE],
         ["S2/1", str(MONDAY), "D", "100", "3", DUE],
@@ -120,7 +120,7 @@ def test_what_cannot_be_followed_is_refused(minimax):
             ["--to", odd, "--map", "Thing=sku", "--map", "How many=quantity", "--set", "X=1", "-o", "out.csv"],
             "no column",
         ),
-        (["--to", "sap", "-o", "out.csv"], "odoo, erpnext, tryton"),
+        (["--to", "sap", "-o", "out.csv"], "odoo, odoo19, erpnext, tryton"),
         (["--to", "odoo", "-o", "orders.xlsx"], "must end in .csv"),
         (["--to", "odoo", "--date-format", "%n", "-o", "out.csv"], "dd.mm.yyyy"),
         (["-o", "out.csv"], "--to"),
@@ -174,7 +174,7 @@ def test_each_system_orders_when_we_would(minimax, name):
     stocks = np.arange(-100, 300)
     ours = np.array(column(listed([item | {"sku": str(each), "on_hand": each} for each in stocks.tolist()])))
 
-    (_, (sku, _, least, most, multiple)) = exported(minimax, "odoo", source=name)
+    (_, (sku, _, least, most, multiple, _)) = exported(minimax, "odoo", source=name)
     assert sku == "007" and "nothing to order: Z" in minimax.said
     assert ((stocks < int(least)) * ((int(most) - stocks) // int(multiple) * int(multiple)) == ours).all()
     (_, (_, _, level, size, _)) = exported(minimax, "erpnext", source=name)
@@ -192,7 +192,7 @@ def test_rules_in_a_template_from_a_live_workbook(minimax):
 def test_a_row_with_an_error_gets_no_rule_and_goods_by_weight_keep_their_parts(minimax):
     xlfuncs.plan(items({"annual_demand": 26, "pack_size": 0.3}, {"fill_rate": 2})).save("plan.xlsx")
     (_, rule) = exported(minimax, "odoo", source="plan.xlsx", code=1)
-    assert rule[2:] == ["1.001", "9.4", "8.4"] and "with an error: B" in minimax.said
+    assert rule[2:5] == ["1.001", "9.4", "8.4"] and "with an error: B" in minimax.said
 
 
 @pytest.mark.parametrize("label, total", [("Total", 500), ("Ergebnis", 500), ("Total", "=SUBTOTAL(109,D2:D6)")])
@@ -226,7 +226,7 @@ def test_a_hidden_row_counts_a_deleted_one_does_not_and_other_edits_are_taken(mi
     book["Today"].delete_rows(rows["E"])
     book["Today"].row_dimensions[rows["C"]].hidden = True
     book.save("orders.xlsx")
-    assert [row[1:2] + row[3:] for row in exported(minimax, "odoo")[1:]] == [
+    assert [row[1:2] + row[3:7] for row in exported(minimax, "odoo")[1:]] == [
         ["Acme", "007", "100", "2", DUE],
         ["", "D", "100", "2.75", str(day(30))],
         ["S*/1", "C", "200", "2", DUE],

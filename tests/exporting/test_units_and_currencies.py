@@ -226,9 +226,14 @@ def test_a_system_gets_boxes_only_if_it_is_told_that_they_are_boxes(minimax):
         ["C", "4", "Carton", "8000", "JPY"],
     ]
     assert "no column" not in minimax.said
-    labels = ("order_line/product_id", "order_line/product_qty", "order_line/price_unit", "currency_id")
-    assert exported(minimax, "odoo", *labels)[::2] == [["A", "100", "2", "EUR"], ["C", "100", "320", "JPY"]]
-    assert "no column for the unit" in minimax.said
+    labels = (
+        *(f"order_line/{name}" for name in ("product_id", "product_qty", "product_uom", "price_unit")),
+        "currency_id",
+    )
+    assert exported(minimax, "odoo", *labels)[::2] == [
+        ["A", "10", "Box", "20", "EUR"],
+        ["C", "4", "Carton", "8000", "JPY"],
+    ]
 
 
 @pytest.mark.parametrize(

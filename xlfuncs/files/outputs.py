@@ -44,6 +44,8 @@ class Dialect:
     date_format: str = "%Y-%m-%d"
     #: Text that a spreadsheet would run gets an apostrophe.
     guards_text: bool = True
+    #: A file that is not plain ASCII starts with a byte-order mark.
+    marks_utf8: bool = False
 
     def text(self, text: str) -> str:
         """Return a text as it is written."""
@@ -65,8 +67,9 @@ def delimited(rows: Rows, dialect: Dialect) -> bytes:
     csv.writer(lines, delimiter=dialect.separator, lineterminator="\r\n").writerows(
         [rows[0], *(map(dialect.cell, row) for row in rows[1:])]
     )
+    content = text.getvalue()
     try:
-        return text.getvalue().encode(dialect.encoding)
+        return content.encode("utf-8-sig" if dialect.marks_utf8 and not content.isascii() else dialect.encoding)
     except UnicodeEncodeError as error:
         letters = error.object[error.start : error.end]
         raise InputError(

@@ -1,10 +1,11 @@
 """Orders to send, and reorder rules to load, as the rows that another system imports."""
 
+import dataclasses
 import datetime as dt
 import hashlib
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from solver.base import Floats, InputError
 
-from ...model.cells import Cell, Rows, counted, is_blank, shown, some
+from ...model.cells import Cell, Rows, as_text, counted, is_blank, shown, some
 from ...model.diagnostics import Diagnostic, info, warning
 from ..listing import listed
 from ..purchasing import UNNAMED_HOME, converted
@@ -30,7 +31,18 @@ RULE_FIELDS = (
     *("sku", "location", "supplier", "description", "reorder_point", "order_quantity", "minimum", "maximum"),
     *("safety_stock", "policy", "supplied_from"),
 )
+#: The fields in which the lines of one record agree.
+BY_SITE = ("supplier", "location")
+BY_ITEM = ("sku", "location")
 _OF_A_PURCHASE = ("unit_price", "supplier_sku", "purchase_uom", "units_per_purchase_uom", "currency", "exchange_rate")
+#: By field: its name in a warning that it is not known, and the fix.
+_UNKNOWN = {
+    "uom": ("unit", "Give the items a uom column, or name their unit with --set uom=NAME."),
+    "currency": ("currency", "Give the list its home currency, or name it with --set currency=CODE."),
+    "unit_price": ("price", "Type a Unit price on the Today sheet."),
+}
+#: A price that is rounded by less than this share of itself gets no warning.
+_ROUNDING_TO_IGNORE = 0.005
 
 
 @dataclass(frozen=True)
@@ -48,6 +60,24 @@ class Column:
     is_optional: bool = False
     #: What it holds on the rule of an item that is supplied from another location, in place of its ``value``.
     for_transfers: Cell = None
+    #: What the system does where it is blank, if that can cost money; and if it is left out, where that differs.
+    if_blank: str = ""
+    if_left_out: str = ""
+    #: The system needs this sign in each cell; and what to say of a cell that lacks it.
+    needs: tuple[str, str] | None = None
+    #: The system rounds it to so many decimals.
+    decimals: int | None = None
+    #: The system's own names for some of our texts, by those in lower case.
+    names: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    #: A value that the user sets takes the place of ours, and not only of blanks.
+    gives_way: bool = False
+
+    def cell(self, line: Line) -> Cell:
+        """Return what it holds for a line."""
+        cell = line.get(self.field)
+        if is_blank(cell) or (self.gives_way and self.value is not None):
+            return (self.for_transfers if line.get("supplied_from") else None) or self.value
+        return self.names.get(as_text(cell).casefold(), cell) if self.names else cell
 
 
 @dataclass(frozen=True)
@@ -61,12 +91,20 @@ class Target:
     #: What to tell the user.
     advice: str = ""
     is_template: bool = False
-    #: The column that it takes as well, for a list that has a foreign currency.
-    currency_column: Column | None = None
+    #: What the import will destroy.
+    danger: str = ""
+    #: It takes a file for UTF-8 only if that starts with a byte-order mark.
+    needs_byte_order_mark: bool = False
 
     def has(self, *fields: str) -> bool:
         """Return whether any of these fields fills a column."""
         return any(column.field in fields for column in self.columns)
+
+    def renaming(self, name: str, names: Mapping[str, str]) -> "Target":
+        """Return the target with other ``names`` for the values of a field."""
+        return replace(
+            self, columns=[replace(each, names=names) if each.field == name else each for each in self.columns]
+        )
 
 
 @dataclass(frozen=True)
@@ -149,14 +187,35 @@ class ToSend:
 
     def _order(self, key: tuple[str, ...], lines: list[Line]) -> list[Line]:
         """Return an order's lines by item, each with its number and value, and the order's reference and dates."""
-        digest = hashlib.sha256("\0".join([self.fingerprint, *filter(None, key)]).encode()).hexdigest()[:8].upper()
+        reference = f"MM-{self.today:%Y%m%d}-{_digest(self.fingerprint, *filter(None, key))[:8]}"
         shared = {
-            "reference": f"MM-{self.today:%Y%m%d}-{digest}",
+            "reference": reference,
             "order_date": self.today,
             "last_delivery": max(filter(None, (line.get("deliver_by") for line in lines)), default=None),
         }
         by_item = sorted(lines, key=lambda line: (line["sku"], line.get("location") or ""))
-        return [line | shared | {"line": number, "value": _value(line)} for number, line in enumerate(by_item, 1)]
+        seen = Counter[str]()
+        numbered = []
+        for number, line in enumerate(by_item, 1):
+            # A line's id follows its item and not its number, so that it stays when other lines are added or deleted.
+            item = _digest(line["sku"], line.get("location") or "")
+            seen[item] += 1
+            line_id = f"{reference}-{item}-{seen[item]}"
+            numbered.append(line | shared | {"line": number, "line_id": line_id, "value": _value(line)})
+        return numbered
+
+
+def _digest(*texts: str) -> str:
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16].upper()
+
+
+def _with_rule_ids(target: Target, groups: list[list[Line]]) -> list[list[Line]]:
+    """Return each rule with an id that is the same in every plan for its item, and its location as that is written."""
+    column = next(each for each in target.columns if each.field == "location")
+    return [
+        [rule | {"rule_id": f"MM-RULE-{_digest(rule['sku'], as_text(column.cell(rule)).casefold())}"} for rule in group]
+        for group in groups
+    ]
 
 
 def _value(line: Line) -> float | None:
@@ -215,28 +274,31 @@ def _columns_named(columns: Sequence[Column], name: str) -> list[int]:
 
 
 def filled_in(target: Target, groups: list[list[Line]]) -> tuple[Rows, list[Diagnostic]]:
-    """Return the header and the rows of a file, and diagnostics on the columns that have blanks."""
+    """Return the header and the rows of a file, and diagnostics on what is blank or will be misread."""
     columns: list[list[Cell]] = []
     empty: list[str] = []
     partly_empty: list[str] = []
     omitted: list[str] = []
+    diagnostics: list[Diagnostic] = []
+    if target.has("rule_id"):
+        groups = _with_rule_ids(target, groups)
     for column in target.columns:
         cells, due = _cells(column, groups)
-        blanks = sum(map(is_blank, due))
-        is_empty = 0 < blanks == len(due)
-        if column.field == "supplied_from":  # it is rightly blank on what is bought
-            columns += [[column.header, *cells]] * (not is_empty or not column.is_optional)
+        blanks = [line for line, cell in due if is_blank(cell)]
+        is_empty = 0 < len(blanks) == len(due)
+        is_omitted = is_empty and column.is_optional
+        if not is_omitted:
+            columns.append([column.header, *cells])
+        diagnostics += _misread(target, column, due)
+        if not blanks or column.field == "supplied_from":  # that is rightly blank on what is bought
             continue
-        if is_empty and column.is_optional:
-            omitted.append(shown(column.header))
-            continue
-        if is_empty:
-            empty.append(shown(column.header))
-        elif blanks:
-            partly_empty.append(f"{shown(column.header)} on {counted(blanks, 'row')}")
-        columns.append([column.header, *cells])
+        if assumption := (is_omitted and column.if_left_out) or column.if_blank:
+            diagnostics.append(_assumed(target, column, assumption, [] if is_empty else blanks))
+        elif is_empty:
+            (omitted if is_omitted else empty).append(shown(column.header))
+        else:
+            partly_empty.append(f"{shown(column.header)} on {counted(len(blanks), 'row')}")
     fix = 'Fill one with --set "HEADER=VALUE".'
-    diagnostics = []
     if empty or partly_empty:
         diagnostics.append(warning("empty-columns", "", f"left empty: {', '.join(empty + partly_empty)}. {fix}"))
     if omitted:
@@ -244,8 +306,38 @@ def filled_in(target: Target, groups: list[list[Line]]) -> tuple[Rows, list[Diag
     return [list(row) for row in zip(*columns, strict=True)], diagnostics
 
 
-def _cells(column: Column, groups: list[list[Line]]) -> tuple[list[Cell], list[Cell]]:
-    """Return a column's cells, and those of them that ought to have a value."""
+def _assumed(target: Target, column: Column, assumption: str, lines: list[Line]) -> Diagnostic:
+    """Return a warning of what a system will assume for a blank on some lines; or on all, if none is given."""
+    noun, fix = _UNKNOWN[column.field]
+    names = list(dict.fromkeys(line["supplier" if column.is_once else "sku"] or "no supplier" for line in lines))
+    text = f"no {noun} is known{f' for {some(names)}' if names else ''}, so {target.name} {assumption}. {fix}"
+    return warning(f"assumed-{noun}", "", text)
+
+
+def _misread(target: Target, column: Column, due: list[tuple[Line, Cell]]) -> Iterator[Diagnostic]:
+    """Warn of the names in a column that a system will take for others, and of the numbers that it will round."""
+    if column.needs:
+        sign, advice = column.needs
+        names = dict.fromkeys(text for _, cell in due if (text := as_text(cell)) and sign not in text)
+        if names:
+            text = f"{column.header} is {some(list(map(shown, names)))}, but {target.name} needs {advice}"
+            yield warning("wrong-name", "", text)
+    if column.decimals is not None:
+        rounded = [
+            f"{line['sku']} ({cell:g})"
+            for line, cell in due
+            if isinstance(cell, float) and abs(round(cell, column.decimals) - cell) > _ROUNDING_TO_IGNORE * cell
+        ]
+        if rounded:
+            text = (
+                f"{target.name} rounds the price of {some(rounded)} to {column.decimals} decimals, unless you raise "
+                "its Decimal Accuracy for Product Price. Do that first, or buy in a larger purchase_uom."
+            )
+            yield warning("rounded-price", "", text)
+
+
+def _cells(column: Column, groups: list[list[Line]]) -> tuple[list[Cell], list[tuple[Line, Cell]]]:
+    """Return a column's cells; and those that ought to have a value, with their lines."""
     cells: list[Cell] = []
     due = []
     for group in groups:
@@ -253,8 +345,6 @@ def _cells(column: Column, groups: list[list[Line]]) -> tuple[list[Cell], list[C
             if column.is_once and index > 0:
                 cells.append(None)
                 continue
-            cell = line.get(column.field)
-            value = (column.for_transfers if line.get("supplied_from") else None) or column.value
-            cells.append(value if is_blank(cell) else cell)
-            due.append(cells[-1])
+            cells.append(column.cell(line))
+            due.append((line, cells[-1]))
     return cells, due

@@ -1,9 +1,8 @@
 """The columns that each built-in system imports: for purchase orders, for transfers, and for reorder rules."""
 
-from .sending import Column, Target
+from . import odoo
+from .sending import BY_ITEM, BY_SITE, Column, Target
 
-_BY_SITE = ("supplier", "location")
-_ITEM = ("sku", "location")
 #: What differs in every system.
 APPROXIMATE = (
     "These levels stand until you load new ones, and know nothing of seasons, joint orders or fixed reviews. "
@@ -11,21 +10,8 @@ APPROXIMATE = (
 )
 
 ORDERS = {
-    "odoo": Target(
-        "Odoo",
-        [
-            Column("id", "reference", is_once=True),
-            Column("partner_id", "supplier", is_once=True),
-            Column("date_order", "order_date", is_once=True),
-            Column("picking_type_id", "location", is_once=True, is_optional=True),
-            Column("order_line/product_id", "sku"),
-            Column("order_line/product_qty", "quantity"),
-            Column("order_line/price_unit", "unit_price", is_optional=True),
-            Column("order_line/date_planned", "deliver_by"),
-        ],
-        _BY_SITE,
-        currency_column=Column("currency_id", "currency", is_once=True),
-    ),
+    "odoo": odoo.orders(odoo.V18),
+    "odoo19": odoo.orders(odoo.V19),
     "erpnext": Target(
         "ERPNext",
         [
@@ -37,10 +23,18 @@ ORDERS = {
             Column("Quantity (Items)", "quantity"),
             Column("Rate (Items)", "unit_price"),
             Column("Required By (Items)", "deliver_by"),
-            Column("UOM (Items)", "uom"),
+            Column("UOM (Items)", "uom", if_blank="takes each quantity in the item's purchase unit"),
             Column("Target Warehouse (Items)", "location"),
+            Column(
+                "Currency",
+                "currency",
+                is_once=True,
+                is_optional=True,
+                if_blank="takes its default, and refuses the order if that is not the supplier's",
+            ),
         ],
-        currency_column=Column("Currency", "currency", is_once=True),
+        advice="Submit the orders in ERPNext, since drafts do not count as on order. It refuses one that is below an "
+        "item's minimum.",
     ),
     "tryton": Target(
         "Tryton",
@@ -50,33 +44,22 @@ ORDERS = {
             Column("reference", "reference", is_once=True),
             Column("purchase_date", "order_date", is_once=True),
             Column("warehouse", "location", is_once=True, is_optional=True),
-            Column("currency", "currency", is_once=True, is_optional=True),
+            Column("currency", "currency", is_once=True, is_optional=True, if_blank="takes your company's"),
             Column("delivery_date", "last_delivery", is_once=True),
             Column("lines/product", "sku"),
             Column("lines/quantity", "quantity"),
             Column("lines/unit", "uom", "Unit"),
             Column("lines/unit_price", "unit_price"),
         ],
-        _BY_SITE,
+        BY_SITE,
         'Confirm the orders in Tryton, or it will ask for these items again. An item with no uom is in "Unit".',
     ),
 }
 
 #: A transfer's "supplier" is the location that sends it.
 TRANSFERS = {
-    "odoo": Target(
-        "Odoo",
-        [
-            Column("id", "reference", is_once=True),
-            Column("origin", "reference", is_once=True),
-            Column("picking_type_id", value="Internal Transfers", is_once=True),
-            Column("location_id", "supplier", is_once=True),
-            Column("location_dest_id", "location", is_once=True),
-            Column("move_ids/product_id", "sku"),
-            Column("move_ids/product_uom_qty", "quantity"),
-        ],
-        _BY_SITE,
-    ),
+    "odoo": odoo.transfers(odoo.V18),
+    "odoo19": odoo.transfers(odoo.V19),
     "erpnext": Target(
         "ERPNext",
         [
@@ -91,7 +74,7 @@ TRANSFERS = {
             Column("Source Warehouse (Items)", "supplier"),
             Column("Target Warehouse (Items)", "location"),
         ],
-        _BY_SITE,
+        BY_SITE,
         "Import the transfers as Material Requests.",
     ),
 }
@@ -108,23 +91,12 @@ PLAIN_TRANSFERS = Target(
         Column("uom", "uom", is_optional=True),
         Column("due_date", "deliver_by"),
     ],
-    _BY_SITE,
+    BY_SITE,
 )
 
 RULES = {
-    "odoo": Target(
-        "Odoo",
-        [
-            Column("product_id", "sku"),
-            Column("location_id", "location"),
-            Column("product_min_qty", "minimum"),
-            Column("product_max_qty", "maximum"),
-            Column("qty_multiple", "order_quantity"),
-        ],
-        _ITEM,
-        "This is exact for Odoo 18, which rounds an order down to the multiple. Odoo 17 rounds up, so there it is "
-        "only approximate, and may order twice the quantity. Odoo 19 has no qty_multiple: skip that column.",
-    ),
+    "odoo": odoo.rules(odoo.V18),
+    "odoo19": odoo.rules(odoo.V19),
     "erpnext": Target(
         "ERPNext",
         [
@@ -135,8 +107,11 @@ RULES = {
             Column("reorder_levels.material_request_type", value="Purchase", for_transfers="Transfer"),
         ],
         ("sku",),
-        "Import it as an update of Item. ERPNext orders when we would. The quantity is approximate when stock is more "
-        "than one order below the level: it then asks for the shortfall, where we would order multiples.",
+        "Import it as an update of Item. With auto reorder on in its Stock Settings, ERPNext then raises a Material "
+        "Request when we would order. The quantity is approximate when stock is more than one order below the level: "
+        "it then asks for the shortfall, where we would order multiples.",
+        danger="loading these replaces each item's whole reorder table in ERPNext, also its rows for other "
+        "warehouses. Export those first, and add any that must stay.",
     ),
     "tryton": Target(
         "Tryton",
@@ -148,7 +123,7 @@ RULES = {
             Column("target_quantity", "maximum"),
             Column("provisioning_location", "supplied_from", is_optional=True),
         ],
-        _ITEM,
+        BY_ITEM,
         "Tryton orders when we would. The quantity is only approximate: it orders up to the target, not in multiples.",
     ),
 }
