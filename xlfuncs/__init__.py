@@ -1,12 +1,10 @@
-"""The cell functions, and the xlwings UDF module. Excel waits for this import, so it loads nothing heavy."""
+"""The cell functions, which make this the xlwings UDF module; and the Python interface.
 
+Each is loaded when it is first asked for, so that Excel waits for no file reader, and the command not for xlwings.
+"""
+
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-import xlwings
-
-from .functions import *  # noqa: F403
-from .functions import __all__ as __all__
-from .functions.registry import CATEGORY, CONVERSION, FUNCTIONS
 
 if TYPE_CHECKING:
     from .api import backtest as backtest
@@ -15,24 +13,41 @@ if TYPE_CHECKING:
     from .api import orders as orders
     from .api import plan as plan
     from .api import setup as setup
+    from .functions import *  # noqa: F403
 
 __version__ = "0.4.0"
+_INTERFACE = ("plan", "backtest", "orders", "lead_times", "export", "setup")
+_OF_THE_REGISTRY = ("CATEGORY", "CONVERSION", "FUNCTIONS")
 
 
 def __getattr__(name: str) -> Any:
-    """The Python interface, which reads and writes files, is loaded only when it is asked for."""
-    if name not in ("plan", "backtest", "orders", "lead_times", "export", "setup"):
+    if name in _INTERFACE:
+        return getattr(import_module(".api", __name__), name)
+    if name.startswith(("MINIMAX_", "OPT_")) or name in ("__all__", *_OF_THE_REGISTRY):
+        _hand_to_xlwings()
+    if name not in globals():
         raise AttributeError(f"module 'xlfuncs' has no attribute {name!r}")
-    from . import api
+    return globals()[name]
 
-    return getattr(api, name)
+
+def __dir__() -> list[str]:
+    """Return the module's names. xlwings looks among them for the cell functions."""
+    _hand_to_xlwings()
+    return sorted(globals())
 
 
 def _hand_to_xlwings() -> None:
-    for function in FUNCTIONS.values():
+    """Declare the cell functions to xlwings, and make them names of this module, unless that has been done."""
+    if "__all__" in globals():
+        return
+    import xlwings
+
+    from .functions import __all__ as names
+    from .functions import registry
+
+    for function in registry.FUNCTIONS.values():
         for argument in function.arguments:
-            xlwings.arg(argument.name, doc=argument.help, **CONVERSION)(function.call)
-        xlwings.func(category=CATEGORY)(function.call)  # last, because arg() resets the category
-
-
-_hand_to_xlwings()
+            xlwings.arg(argument.name, doc=argument.help, **registry.CONVERSION)(function.call)
+        xlwings.func(category=registry.CATEGORY)(function.call)  # last, because arg() resets the category
+        globals()[function.name] = function.call
+    globals().update({name: getattr(registry, name) for name in _OF_THE_REGISTRY}, __all__=names)

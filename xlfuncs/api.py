@@ -15,7 +15,6 @@ from typing import Any
 from solver import InputError
 
 from .atomic import replacing
-from .exporting import ExportOptions, send
 from .files import launchers
 from .files.buying_file import is_buying_template
 from .files.documents import Document
@@ -45,7 +44,7 @@ from .views.orders import order_listing, with_own_columns
 from .views.plan import plan_listing
 from .views.scorecard import scorecard_listing
 from .views.screen import of_backtest, of_orders, of_plan, of_scorecard
-from .workbooks.reports import backtest_report, orders_report, plan_files, scorecard_report, setup_workbook
+from .workbooks import reports
 
 #: Told the name of each stage, and the share of it that is done where that is known.
 Progress = Callable[[str, float | None], None]
@@ -97,7 +96,7 @@ def plan(
     request, options = request_and_options(items, keywords)
     with _loaded(request, options.ignored, progress) as inputs:
         if live:
-            plan_files.refuse_unfit(inputs.catalogue, inputs.side_tables)
+            reports.plan_files.refuse_unfit(inputs.catalogue, inputs.side_tables)
         progress("Solving", None)
         results = plan_catalogue(inputs.catalogue, inputs.sales, options, inputs.side_tables)
         listing = plan_listing(results)
@@ -106,7 +105,7 @@ def plan(
         failed=len(results.log.errors),
         listing=listing,
         screen=lambda: of_plan(results),
-        _write_workbook=lambda file, _: plan_files.write(file, results, inputs.template_cells, live=bool(live)),
+        _write_workbook=lambda file, _: reports.plan_files.write(file, results, inputs.template_cells, live=bool(live)),
         _input_paths=request.paths,
     )
 
@@ -150,7 +149,7 @@ def backtest(items: Any = None, *, progress: Progress = lambda *_: None, **keywo
         failed=len(replay.log.errors),
         listing=backtest_listing(replay),
         screen=lambda: of_backtest(replay),
-        _write_workbook=lambda file, _: backtest_report.write(file, replay),
+        _write_workbook=lambda file, _: reports.backtest_report.write(file, replay),
         _input_paths=request.paths,
     )
 
@@ -190,7 +189,9 @@ def orders(items: Any = None, *, progress: Progress = lambda *_: None, **keyword
         failed=len(order_list.orders.log.errors),
         listing=with_own_columns(lines, order_list.orders),
         screen=lambda: of_orders(order_list, lines),
-        _write_workbook=lambda file, path: orders_report.write(file, order_list, lines, _setup_from(path, request)),
+        _write_workbook=lambda file, path: reports.orders_report.write(
+            file, order_list, lines, _setup_from(path, request)
+        ),
         _input_paths=request.paths,
         _to_send=lambda: replace(to_send(order_list.orders, lines), belongs_to=request.setup_path),
     )
@@ -247,7 +248,7 @@ def lead_times(
         failed=len(card.log.errors),
         listing=rows,
         screen=lambda: of_scorecard(card, rows),
-        _write_workbook=lambda file, _: scorecard_report.write(file, card, rows),
+        _write_workbook=lambda file, _: reports.scorecard_report.write(file, card, rows),
         _input_paths=request.paths,
     )
 
@@ -292,6 +293,8 @@ def export(
         >>> export("plan.csv", to="odoo", output="rules.csv")[-1]
         'Wrote 1 rule to rules.csv'
     """
+    from .exporting import ExportOptions, send
+
     with bulk_work():
         lines = _lines_to_export(Document(workbook, "workbook"))
         options = ExportOptions(
@@ -358,7 +361,7 @@ def setup(items: Any = None, *, output: str | PathLike[str] | None = None, **key
         flags, sources = flags_and_sources(items, keywords, is_buying=True)
         content = propose(answers, flags, sources, path)
     with keeping([path]) as kept, replacing(path) as file:
-        file.write(setup_workbook.build(content))
+        file.write(reports.setup_workbook.build(content))
     steps = content.next_steps(path.name, _write_launchers(path) if content.lists_items else [])
     return [*steps, *map(str, kept)]
 

@@ -1,6 +1,8 @@
 """The ``minimax`` command: arguments in, one call, output."""
 
+import atexit
 import errno
+import gc
 import inspect
 import io
 import os
@@ -306,4 +308,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a terminated run also removes its draft
+    # A run is short and leaves few cycles. Collecting would only cost time, while modules load and again at the exit.
+    gc.disable()
+    atexit.register(gc.freeze)
     app(prog_name="minimax")

@@ -12,7 +12,8 @@ from solver import InputError
 from .atomic import replacing_all
 from .files.import_template import read_template
 from .files.keeping import keeping
-from .files.orders.placed_orders import record_of, record_with_lines
+from .files.orders import record_of
+from .files.orders.placed_orders import record_with_lines
 from .files.outputs import Dialect, check_output, delimited, is_folder
 from .model.cells import Cell, Rows, as_text, counted, is_blank, some
 from .model.diagnostics import Diagnostic, info, warning

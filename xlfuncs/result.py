@@ -14,7 +14,6 @@ import numpy as np
 from solver import InputError
 
 from .atomic import replacing
-from .exporting import ExportOptions, send
 from .files.keeping import keeping
 from .files.outputs import check_output, is_folder, write_text_file
 from .model.diagnostics import Diagnostic, info
@@ -76,6 +75,8 @@ class Result:
 
     def _write(self, path: str | PathLike[str]) -> list[Diagnostic]:
         if self._to_send and is_folder(path):
+            from .exporting import ExportOptions, send
+
             to_send = self._to_send()
             if not to_send.lines:
                 return [info("nothing-to-order", "There is nothing to order, so nothing is written.")]

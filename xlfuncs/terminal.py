@@ -7,19 +7,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-
-from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING
 
 from .files.outputs import WRITERS
 from .model.diagnostics import Diagnostic, Severity
 from .views.listing import Listing
 from .views.messages import message
-from .views.screen import formatted
-from .views.summary import Section
+
+if TYPE_CHECKING:
+    from .views.summary import Section
 
 MOST_PROBLEMS = 10
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -49,7 +45,7 @@ def say_briefly(diagnostics: Iterable[Diagnostic]) -> None:
             say(f"And {count - MOST_PROBLEMS:,} more {severity.value.lower()}s; -o with an .xlsx name lists them all.")
 
 
-def show(*blocks: str | Section) -> None:
+def show(*blocks: "str | Section") -> None:
     """Print lines and tables on standard output."""
     for block in blocks:
         if isinstance(block, str):
@@ -60,6 +56,13 @@ def show(*blocks: str | Section) -> None:
 
 def _show_table(title: str, listing: Listing) -> None:
     """Print a table whose numbers are never cut short, however narrow the terminal."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from .views.screen import formatted
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     formats = [field.number_format for field in listing.fields]
     rows = [[plain(text) for text in map(formatted, row, formats)] for row in listing.rows()]
@@ -90,6 +93,9 @@ def show_rows(listing: Listing, kind: str) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
     """Show a bar on a terminal while working. Yield a function of a stage's name and the share done, if known."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     with Progress(

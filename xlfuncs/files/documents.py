@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -20,8 +20,9 @@ from ..tables.sheet.grid import Grid
 from . import limits
 from .delimited import read_delimited
 from .frames import grid_of
-from .legacy import survey_ods, survey_xls
-from .xlsx import Package, Survey, ragged_rows
+
+if TYPE_CHECKING:
+    from .xlsx import Survey
 
 _ZIP, _GZIP, _COMPOUND = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 #: A web page or PDF under a spreadsheet's name.
@@ -88,6 +89,9 @@ class Document:
             ) from error
 
     def _open_workbook(self, encoding: str | None, *, zipped: bool) -> None:
+        from .legacy import survey_ods
+        from .xlsx import Package
+
         self._archive: ZipFile | None = None
         self._package: Package | None = None
         with self._readable():
@@ -126,6 +130,8 @@ class Document:
     def grid(self, sheet: str) -> Grid:
         """Return a sheet's cells, which are read when they are first asked for."""
         if sheet not in self._grids:
+            from .xlsx import ragged_rows
+
             with self._readable():
                 survey = self._survey(sheet)
                 if survey.is_sparse:
@@ -139,7 +145,10 @@ class Document:
             self.hidden[sheet] = [row for row in survey.hidden if row < len(rows) and any(rows[row])]
         return self._grids[sheet]
 
-    def _survey(self, sheet: str) -> Survey:
+    def _survey(self, sheet: str) -> "Survey":
+        from .legacy import survey_xls
+        from .xlsx import Survey
+
         if self._package:
             return self._package.survey(sheet)
         return self._ods.get(sheet, Survey({}, [])) if self._archive else survey_xls(self._data, sheet)

@@ -29,7 +29,7 @@ from ..tables.sources import Inputs, Sources
 from ..views.formats import STALE_DAYS
 from . import sheets
 from .documents import Document
-from .orders.placed_orders import record_of, still_open
+from .orders import record_of
 from .policy_file import own_cells, read_policy, template_kind, without_results
 
 #: The tables from which a run can take its list of items.
@@ -142,6 +142,8 @@ def _as_of_the_stock(inputs: Inputs, request: Request) -> Inputs:
     has_open_orders = inputs.open_orders is not None or "on_order" in inputs.items.columns
     if has_open_orders or not request.setup_path or not (record := record_of(request.setup_path)).is_file():
         return inputs
+    from .orders.placed_orders import still_open
+
     is_newer = bool(source and source.path and source.path.stat().st_mtime <= record.stat().st_mtime)
     open_orders = still_open(record, inputs.catalogue, today, stock_day, log, is_newer_than_stock=is_newer)
     return replace(inputs, open_orders=open_orders)

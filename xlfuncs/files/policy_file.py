@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from openpyxl.utils import range_boundaries
 
 from solver import InputError, fields, mean_backorder_rate
 from solver.paper.backorder import DISTRIBUTIONS
@@ -32,6 +31,8 @@ _AROUND_THE_RESULTS = ("Order quantity", "Break-even per day")
 
 def _area(book: Document, name: str) -> tuple[Grid, range, range]:
     """The grid, rows and columns that a defined name covers."""
+    from openpyxl.utils import range_boundaries
+
     found = re.fullmatch(r"=?'?(.+?)'?!([$A-Z]+\d+(?::[$A-Z]+\d+)?)", book.names.get(name, ""))
     if not found or not (sheet := book.find(found[1].replace("''", "'"))):
         raise InputError(

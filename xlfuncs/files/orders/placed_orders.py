@@ -62,11 +62,6 @@ _RECENT_DAYS = 8
 _TO_CORRECT = ("open_quantity", "due_date")
 
 
-def record_of(setup: Path) -> Path:
-    """Return where the orders of a setup are recorded; or those of a list that has no setup."""
-    return setup.with_name(f"{setup.stem} placed orders.xlsx")
-
-
 def _header(path: Path, rows: Sequence[Sequence[Cell]]) -> tuple[int, dict[str, int]]:
     """Return the header's row, and the position of each column."""
     labels = {field.label: name for name, field in COLUMNS.items()}
