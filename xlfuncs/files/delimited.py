@@ -5,7 +5,8 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 
 from solver.base import InputError
 
@@ -21,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CELLS_AT_ONCE, _MOST_SHARED_TEXTS = 2000, 50_000
 _FIX = "save it as CSV UTF-8, or name its code page with --encoding (such as cp1250, cp1251 or cp932)"
 
 
@@ -83,6 +85,18 @@ def dialect_of(data: bytes, name: str) -> Dialect:
     )
 
 
+def _sharing_texts(rows: list[list[str]], seen: dict[str, str]) -> Iterator[tuple[str, ...]]:
+    """Return rows that share one copy of each text. Codes, dates and small numbers repeat, so it halves the memory."""
+    if len(seen) > _MOST_SHARED_TEXTS:
+        seen.clear()
+    cells = list(chain.from_iterable(rows))
+    shared = map(seen.setdefault, cells, cells)
+    widths = set(map(len, rows))
+    if len(widths) == 1 and cells:
+        return zip(*[shared] * widths.pop(), strict=True)
+    return (tuple(islice(shared, len(row))) for row in rows)
+
+
 def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[Diagnostic]) -> Grid:
     """Return a text file's cells, all as text. An encoding that had to be assumed is added to ``messages``."""
     text = _decode(data, name, encoding, messages).lstrip("\ufeff").rstrip("\x1a")
@@ -92,16 +106,20 @@ def read_delimited(data: bytes, name: str, encoding: str | None, messages: list[
     hint = _hint(text)
     separator = hint[1] if hint else _separator(text[:60_000])
     source = io.StringIO(text[hint.end() if hint else 0 :], newline="")
+    reader = islice(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True), limits.ROWS + 1)
     rows: list[tuple[str, ...]] = []
-    seen: dict[str, str] = {}  # codes, dates and small numbers repeat: one copy of each halves the memory
+    batch: list[list[str]] = []
+    seen: dict[str, str] = {}
     try:
-        for row in islice(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True), limits.ROWS + 1):
-            rows.append(tuple(map(seen.setdefault, row, row)))
-            if len(seen) > 50_000:
-                seen.clear()
+        for first in reader:
+            batch.append(first)
+            batch.extend(islice(reader, _CELLS_AT_ONCE // (len(first) + 1)))
+            rows += _sharing_texts(batch, seen)
+            batch.clear()
     except csv.Error:
+        row = len(rows) + len(batch) + 1
         raise InputError(
-            f"{name} row {len(rows) + 1} has a stray or unclosed quotation mark, or an overlong cell; correct it."
+            f"{name} row {row} has a stray or unclosed quotation mark, or an overlong cell; correct it."
         ) from None
     limits.check(name, len(rows), limits.ROWS, "rows")
     limits.check_extent(name, len(rows), max(map(len, rows), default=0))

@@ -15,12 +15,15 @@ from ...model.cells import ERROR_NUMBERS, UNCALCULATED, Cell, error_in, is_blank
 from ..sheet.grid import Grid
 from . import zeros
 from .currencies import split_amount
+from .distinct import factorised
 from .units import CURRENCY, time_unit
 
 ANY_NUMBER = Field("", "", "", "", dimension="share")
 
 #: A round number has at most so many digits, and a few sums or products move one by less than that share of it.
 _ROUND_DIGITS, _NOISE = 10, 1e-13
+#: Cells beyond which it pays to find the distinct ones first.
+_FEW = 100
 _PLAIN = re.compile(r"[0-9.eE+\-\n]*")
 _EITHER = r"[1-9]\d{0,2}[.,]\d{3}"
 _EITHER_WITH_POINT = re.compile(r"^[+-]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
@@ -195,6 +198,12 @@ def quantities(
     cells: Sequence[Cell], grid: Grid, decimal: str | None, *, is_forecast: bool = False
 ) -> tuple[Floats, dict[int, str]]:
     """Quantities sold, and a sentence about each bad one. In a forecast, a blank is not 0."""
+    if grid.is_delimited and len(cells) > _FEW:
+        texts, index = factorised(cells)
+        if len(texts) < len(cells):  # all are text, and most repeat, so each is read once
+            values, problems = quantities(texts, grid, decimal, is_forecast=is_forecast)
+            bad_rows = np.flatnonzero(np.isin(index, list(problems))).tolist()
+            return values[index], {row: problems[index[row]] for row in bad_rows}
     distinct = set(cells)
     unsure = [row for row, cell in enumerate(cells) if cell is zeros.EMPTY_OR_ZERO] if grid.is_range else []
     cells = [0.0 if cell is zeros.EMPTY_OR_ZERO else cell for cell in cells] if unsure else cells

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 from ...model.cells import Cell, column_letters, is_blank
@@ -72,7 +73,12 @@ class Grid:
     def body(self, header: int, start: int) -> list[int]:
         """Return the rows from ``start`` that are not blank, and do not repeat the ``header`` row."""
         header_cells = self.rows[header]
-        return [row for row in self.filled_from(start) if self.rows[row] != header_cells]
+        rows = self.rows
+        if all(rows):  # the first cells alone mostly show that no row is either
+            first_cells = set(map(itemgetter(0), islice(rows, start, None)))
+            if header_cells[0] not in first_cells and not any(map(is_blank, first_cells)):
+                return list(range(start, len(rows)))
+        return [row for row in self.filled_from(start) if rows[row] != header_cells]
 
     def filled_rows(self) -> list[int]:
         """The first few rows that are not blank: where a header can be."""
@@ -85,7 +91,7 @@ class Grid:
 
         A few rows may be far longer than the rest, as one with a stray cell is, so only their filled cells are taken.
         """
-        data = [self.rows[row] for row in rows]
+        data = list(map(self.rows.__getitem__, rows))
         lengths = sorted(set(map(len, data))) or [0]
         most = len(wanted) + len(skip) + _MOST_UNNAMED_COLUMNS
         width = max((length for length in lengths if length <= most), default=0)
@@ -103,7 +109,7 @@ class Grid:
                 for column in sorted(positions | beyond.difference(skip))
             }
         return {
-            column: [row[column] for row in data] if column < width else [None] * len(data)
+            column: list(map(itemgetter(column), data)) if column < width else [None] * len(data)
             for column in sorted(positions)
         }
 
@@ -111,6 +117,8 @@ class Grid:
         """The cells where rows and columns cross, row by row."""
         width = max(columns) + 1
         data = (row if len(row) >= width else [*row, *[None] * width] for row in map(self.rows.__getitem__, rows))
+        if list(columns) == list(range(columns[0], width)):
+            return list(chain.from_iterable(row[columns[0] : width] for row in data))
         return [row[at] for row in data for at in columns]
 
 

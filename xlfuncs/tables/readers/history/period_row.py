@@ -56,15 +56,13 @@ def period_row(grid: Grid, reading: Reading) -> int | None:
     for row in reading.header_rows(grid):
         cells = grid.rows[row]
         periods = periods_in(cells)
+        if not periods or not _in_sequence([cells[column] for column in periods]):
+            continue
         filled = [cell for cell in cells if not is_blank(cell)]
         has_code = any("sku" in might_have_role(cell, reading) for cell in filled if isinstance(cell, str))
-        mostly = periods and periods[0] > 0 and 2 * len(periods) > len(filled)
+        mostly = periods[0] > 0 and 2 * len(periods) > len(filled)
         is_lone = len(periods) == 1 and has_code and reading.table == "forecast" and not is_number(cells[periods[0]])
-        if (
-            (len(periods) > 1 or is_lone)
-            and (has_code or mostly)
-            and _in_sequence([cells[column] for column in periods])
-        ):
+        if (len(periods) > 1 or is_lone) and (has_code or mostly):
             scores[row] = has_code, not all(is_number(cells[column]) for column in periods), len(periods)
     return max(scores, key=scores.__getitem__, default=None)
 
