@@ -22,6 +22,7 @@ min(m, Q)) units of each order, and uniform above s for the rest; whole units ad
 continuity correction; and nearly certain demand takes the loss over the whole interval instead.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -93,17 +94,25 @@ class ProtectionIntervalDemand:
 
         With no ``undershoot``, orders are multiples of the width, and the position is uniform over it.
         """
+        return self._shortfall_by_point(width, undershoot)(point)
+
+    def _shortfall_by_point(self, width: Floats, undershoot: Any) -> Callable[[Floats], Floats]:
+        """Return ``shortfall`` as a function of the reorder point alone."""
         demand = self.lead_time_plus_undershoot
         width = np.maximum(width, _MIN_WIDTH_SDS * demand.sd)
-        if undershoot is None:
-            mean_order = width
-            units_short = demand.loss(point) - demand.loss(point + mean_order)
-        else:
+        mean_order = uniform_units = width
+        if undershoot is not None:
             mean_order = width + undershoot
             units_at_top = np.maximum(undershoot, np.minimum(self.review_period_mean, mean_order) * (undershoot > 0))
-            short_below_top = demand.loss(point) - demand.loss(point + mean_order - units_at_top)
-            units_short = short_below_top + units_at_top * self.shortfall_at(point + width)
-        return np.asarray(np.minimum(np.maximum(divide(units_short, mean_order), _TINY), 1.0))
+            uniform_units = mean_order - units_at_top
+
+        def shortfall(point: Floats) -> Floats:
+            units_short = demand.loss(point) - demand.loss(point + uniform_units)
+            if undershoot is not None:
+                units_short += units_at_top * self.shortfall_at(point + width)
+            return np.asarray(np.minimum(np.maximum(units_short / mean_order, _TINY), 1.0))
+
+        return shortfall
 
     def shortfall_at(self, target: Floats) -> Floats:
         """Return the shortfall when every review raises the position to an order-up-to level."""
@@ -128,13 +137,19 @@ class ProtectionIntervalDemand:
         """
         low = self.order_up_to_level(shortfall) - width - self.granularity / 2
         step = width + self.granularity
+        shortfall_of = self._shortfall_by_point(width, undershoot)
+        at_low = at_high = np.full(low.shape, np.nan)
         for _ in range(_BISECTIONS):
             step = step / 2
-            is_too_low = self.shortfall(low + step, width, undershoot) > shortfall
+            at_middle = shortfall_of(low + step)
+            is_too_low = at_middle > shortfall
             low = low + step * is_too_low
+            at_low, at_high = np.where(is_too_low, at_middle, at_low), np.where(is_too_low, at_high, at_middle)
+        # At most one end of the bracket has never moved, and so has not been evaluated.
+        at_unmoved = shortfall_of(low + step * np.isnan(at_high))
         # Within so narrow a bracket, the logarithm of the shortfall is nearly straight.
-        error_at_low = np.log(self.shortfall(low, width, undershoot) / shortfall)
-        error_at_high = np.log(self.shortfall(low + step, width, undershoot) / shortfall)
+        error_at_low = np.log(np.where(np.isnan(at_low), at_unmoved, at_low) / shortfall)
+        error_at_high = np.log(np.where(np.isnan(at_high), at_unmoved, at_high) / shortfall)
         return np.asarray(low + step * np.clip(divide(error_at_low, error_at_low - error_at_high), 0, 1))
 
     @cached_property
