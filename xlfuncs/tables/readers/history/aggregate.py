@@ -74,19 +74,27 @@ class _Axes:
     numbers: Indices
     column_of: dict[Key, int]
 
+    def rows_of(self, sheet: SaleLines) -> Indices:
+        """Return the row of each of a sheet's lines, or −1 for a line that is in none of the periods."""
+        period = self.periods.of(sheet.distinct_times)
+        row = np.minimum(np.searchsorted(self.numbers, period), len(self.numbers) - 1)
+        row = np.append(np.where(self.numbers[row] == period, row, -1), -1)
+        return np.asarray(row[np.searchsorted(sheet.distinct_times, sheet.times.numbers)][sheet.label])
+
     def total(self, sheet: SaleLines, values: Floats) -> Floats:
         """Return a value for each of a sheet's lines, summed by period and item. Lines off the axes are dropped."""
         height, width = len(self.numbers), len(self.column_of)
-        period = self.periods.of(sheet.time)
-        row = np.minimum(np.searchsorted(self.numbers, period), height - 1)
+        row = self.rows_of(sheet)
         column = np.array([self.column_of.get(key, -1) for key in sheet.keys], dtype=np.intp)[sheet.item]
-        inside = (self.numbers[row] == period) & (column >= 0)
+        inside = (row >= 0) & (column >= 0)
         sums = np.bincount((row * width + column)[inside], values[inside], height * width)
         return np.asarray(sums, dtype=float).reshape(height, width)
 
     def total_since(self, sheet: SaleLines, today: dt.date) -> Floats:
         """Return each item's units in a sheet after the last of the periods, up to today."""
-        is_later = (self.periods.of(sheet.time) > self.numbers[-1]) & (sheet.time <= today.toordinal())
+        times = sheet.distinct_times
+        later = times[(self.periods.of(times) > self.numbers[-1]) & (times <= today.toordinal())]
+        is_later = np.isin(sheet.times.numbers, later)[sheet.label]
         column = np.array([self.column_of[key] for key in sheet.keys], dtype=np.intp)[sheet.item[is_later]]
         return np.bincount(column, np.nan_to_num(sheet.quantity[is_later]), len(self.column_of)).astype(float)
 
@@ -111,7 +119,7 @@ def sum_by_period(sheets: Sequence[SaleLines], flags: Sequence[SaleLines], optio
     for sheet in _without_repeats(sheets, log):
         demand += axes.total(sheet, sheet.quantity)
         unfinished += axes.total_since(sheet, options.today or dt.date.today())
-        _reconcile(sheet, np.isin(periods.of(sheet.time), numbers))
+        _reconcile(sheet, axes.rows_of(sheet) >= 0)
         _warn_of_later_sales(sheet, options.today or dt.date.today(), log)
     if any(sheet.is_converted for sheet in sheets):  # five twelfths and seven make one
         demand = without_noise(demand)
@@ -173,7 +181,7 @@ def _is_transactions(sheet: SaleLines) -> bool:
     """Return whether dated lines are single sales. Daily totals have one line for nearly every item on most days."""
     if sheet.is_wide or not sheet.times.dated:
         return False
-    days = np.unique(sheet.time)
+    days = sheet.distinct_times
     lines = len(sheet.item)
     has_most_days = len(days) > _MOST_DAYS * (days[-1] - days[0])
     has_most_items = lines >= _NEARLY_ALL_ITEMS * len(sheet.keys) * len(days)
@@ -211,13 +219,13 @@ def _periods(sheets: Sequence[SaleLines], options: HistoryReading) -> Periods:
 
 def _period_numbers(sheets: Sequence[SaleLines], periods: Periods, today: dt.date, log: Log) -> Indices:
     """Return the numbers of the whole periods that have ended, from the first with a line to the last."""
-    times = np.unique(np.concatenate([sheet.time for sheet in sheets]))
+    times = np.unique(np.concatenate([sheet.distinct_times for sheet in sheets]))
     with_lines = periods.of(times)
     first, last = _ended(with_lines, periods, today, log)
     if last - first > MOST_PERIODS or (periods.dated and dt.date.fromordinal(times[0]).year < _EARLIEST_YEAR):
         ends = [dt.date.fromordinal(time) if periods.dated else time for time in (times[0], times[-1])]
         raise InputError(f"The history runs from {ends[0]} to {ends[1]}, which is not plausible; check those periods.")
-    daily = [sheet.time for sheet in sheets if sheet.times.spacing == DAY and len(sheet.item)]
+    daily = [sheet.distinct_times for sheet in sheets if sheet.times.spacing == DAY and len(sheet.item)]
     if periods.dated and daily and periods.spacing != DAY and last - first > 1:
         first, last = _whole(np.unique(np.concatenate(daily)), periods, first, last, log)
     numbers = np.arange(first, last + 1)
@@ -318,7 +326,7 @@ def _not_recorded(
     """Return the periods that no sheet covers. A long table, or one by day, covers all between its ends."""
     has_line, covered = np.zeros((2, len(numbers)), dtype=bool)
     for sheet in sheets:
-        of_sheet = periods.of(np.unique(sheet.time))
+        of_sheet = periods.of(sheet.distinct_times)
         has_line |= np.isin(numbers, of_sheet)
         if len(of_sheet) and (not sheet.is_wide or sheet.times.spacing == DAY):
             covered |= (numbers >= of_sheet[0]) & (numbers <= of_sheet[-1])

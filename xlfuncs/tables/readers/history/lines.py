@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -98,7 +99,12 @@ class SaleLines:
         errors = {self.keys[item]: bad[each] for item, each in zip(items, line[is_bad][first], strict=True)}
         return replace(self, quantity=quantity, errors=errors | self.errors, is_converted=True)
 
-    @property
+    @cached_property
+    def distinct_times(self) -> Indices:
+        """The times that have a line, in order."""
+        return np.unique(self.times.numbers[np.bincount(self.label, minlength=len(self.times.numbers)) > 0])
+
+    @cached_property
     def time(self) -> Indices:
         """The time of each line: a day's ordinal, or a period's number."""
         return np.asarray(self.times.numbers[self.label])
