@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.base import Floats, Mask
+from solver.forecast import parameters
 from solver.forecast.arrays import item_chunks
 from solver.forecast.life_cycle import LifeCycle
 
@@ -43,11 +45,20 @@ def dormant_demand(orders: Orders, estimate: Estimate | None) -> DormantDemand |
     year = forecast.calendar.year
     periods = min(year, len(forecast.demand) - 1)
     demand = forecast.adjustments.recorded()[:, rows]
+    revived = demand[:, _sells_after_a_gap(demand, periods, int(parameters.DORMANT_AFTER_YEARS * year))]
     units = 0.0
-    for items in item_chunks(demand):
-        life = LifeCycle.of(demand[:, items])
+    for items in item_chunks(revived) if revived.size else ():
+        life = LifeCycle.of(revived[:, items])
         index = forecast.seasons.index(life.sold, life.on_sale)[: len(demand)]
         no_sudden_stop = np.zeros((periods, life.sold.shape[1]), dtype=bool)
         was_dormant = life.dormancy(index, year, no_sudden_stop, slice(-periods - 1, -1)).is_dormant
         units += float((life.sold[-periods:] * was_dormant).sum())
     return DormantDemand(int(is_left_out.sum()), periods, units, float(np.nansum(demand[-periods:])))
+
+
+def _sells_after_a_gap(demand: Floats, periods: int, gap: int) -> Mask:
+    """Return the items with a sale in the last ``periods`` after at least ``gap`` without one. No other was dormant."""
+    sells = demand > 0
+    earlier_sales = sells.cumsum(axis=0, dtype=np.int32) - sells
+    last = np.arange(len(demand) - periods, len(demand))
+    return np.asarray((sells[last] & (earlier_sales[last] == earlier_sales[np.maximum(last - gap, 0)])).any(axis=0))
