@@ -8,7 +8,9 @@ import datetime as dt
 import io
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import IO, Any
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -25,6 +27,7 @@ from .style import SERIES, STYLES, alignment, text_height
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 #: Excel slows down with many more.
 MOST_SPARKLINES = 20_000
+_ROWS_AT_ONCE = 1500
 
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -35,6 +38,8 @@ _PAGE_WIDTH = 285
 #: The widths of columns that are empty when they are written.
 _ALWAYS = {"sales": 22, "flag": 14}
 _WRAPPED = ("notes", "error", "problem", "reason", "check")
+#: The XML of a column of cells, as lists with an entry a row. A row's entries, joined, are its cell.
+_Pieces = list[list[str]]
 
 
 def _width(listing: Listing, field: Field) -> float:
@@ -154,7 +159,8 @@ class LongTables:
                 large = len(table) * len(table.fields) > 15_000_000
                 with target.open(name, "w", force_zip64=large) as part:
                     if name in sheets:
-                        cut += _write_sheet(part, xml, table, self._formulas[name])
+                        _compress_meanwhile(part, _sheet_xml(xml, table, self._formulas[name]))
+                        cut += _cut_columns(table)
                     else:
                         part.write(xml.encode())
         limit = f"{MOST_CHARACTERS:,} characters, which is all that a cell holds"
@@ -176,16 +182,36 @@ def _distinct(labels: list[str]) -> list[str]:
     return distinct
 
 
-def _write_sheet(part: IO[bytes], xml: str, table: Listing, formulas: Mapping[str, str]) -> list[str]:
-    """Returns the columns in which text was cut."""
-    cut: dict[str, None] = {}
+def _compress_meanwhile(part: IO[bytes], texts: Iterable[str]) -> None:
+    """Write texts into a part of a ZIP file. Another core compresses each while the next is made."""
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(part.write, b"")
+        for text in texts:
+            data = text.encode()
+            writing.result()
+            writing = pool.submit(part.write, data)
+        writing.result()
+
+
+def _cut_columns(table: Listing) -> list[str]:
+    """Return the headers of the columns that have a text which is too long for a cell."""
+    may_have_text = (field for field in table.fields if getattr(table.columns.get(field.name), "dtype", None) != "f8")
+    return [
+        f'"{field.label}"'
+        for field in may_have_text
+        if any(len(cell) > MOST_CHARACTERS for cell in table.cells(field.name) if isinstance(cell, str))
+    ]
+
+
+def _sheet_xml(xml: str, table: Listing, formulas: Mapping[str, str]) -> Iterator[str]:
+    """Yield a sheet's XML with the table's rows in it, some rows at a time."""
     head, tail = xml.split("</sheetData>")
     styles: dict[int, str] = {}
     for first, last, style in re.findall(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"', head):
         styles |= dict.fromkeys(range(int(first) - 1, int(last)), style)
-    part.write(head.encode())
+    yield head
     start, names = 2, [field.name for field in table.fields]
-    for columns in table.batches():
+    for columns in table.batches(_ROWS_AT_ONCE):
         rows = [str(row) for row in range(start, start + len(columns[0]))]
         cells = [
             _cells(
@@ -199,24 +225,19 @@ def _write_sheet(part: IO[bytes], xml: str, table: Listing, formulas: Mapping[st
         ]
         for shared, (name, formula) in enumerate(formulas.items()):
             at, letter = names.index(name), column_letters(names.index(name))
-            cells[at] = _calculated(
+            calculated = _calculated(
                 columns[at], rows, f'<c r="{letter}', f'" s="{styles[at]}"', f'<f t="shared" si="{shared}"/>'
             )
+            cells[at] = [calculated]
             if start == 2:  # as in Excel's own files, the rows share one copy of a formula
                 text = escape(formula.format_map({each: f"{column_letters(at)}2" for at, each in enumerate(names)}))
-                cells[at][0] = cells[at][0].replace("/>", f' ref="{letter}2:{letter}{len(table) + 1}">{text}</f>', 1)
+                calculated[0] = calculated[0].replace("/>", f' ref="{letter}2:{letter}{len(table) + 1}">{text}</f>', 1)
         opening, closing = [f'<row r="{row}">' for row in rows], ["</row>"] * len(rows)
         for at, height in _tall_rows(table.fields, columns).items():
             opening[at] = f'<row r="{rows[at]}" ht="{height}" customHeight="1">'
-        part.write("".join(map("".join, zip(opening, *cells, closing, strict=True))).encode())
+        yield "".join(map("".join, zip(opening, *chain.from_iterable(cells), closing, strict=True)))
         start += len(rows)
-        for field, written in zip(table.fields, cells, strict=True):
-            if max(map(len, written)) > MOST_CHARACTERS and any(
-                len(str(each)) > MOST_CHARACTERS for each in table.cells(field.name)
-            ):
-                cut[f'"{field.label}"'] = None
-    part.write(f"</sheetData>{tail}".encode())
-    return list(cut)
+    yield f"</sheetData>{tail}"
 
 
 def _calculated(values: Sequence[Cell], rows: list[str], before: str, after: str, formula: str) -> list[str]:
@@ -239,30 +260,29 @@ def _tall_rows(fields: Sequence[Field], columns: Sequence[Sequence[Cell]]) -> di
     return heights
 
 
-def _cells(values: Sequence[Cell], rows: list[str], before: str, after: str, dates: bool) -> list[str]:
-    texts: dict[str, str] = {}
+def _cells(values: Sequence[Cell], rows: list[str], before: str, after: str, dates: bool) -> _Pieces:
+    """Return a column's cells. Most values repeat, and each is worded once."""
+    kinds = set(map(type, values)) - {type(None)}
+    if len(kinds) > 1:  # such as 1 and TRUE, which are equal
+        endings = [_ending(value, after, dates) for value in values]
+    else:
+        endings = list(map({value: _ending(value, after, dates) for value in set(values)}.__getitem__, values))
+    if "" not in endings:
+        return [[before] * len(rows), rows, endings]
+    return [[ending and before + row for row, ending in zip(rows, endings, strict=True)], endings]
 
-    def other(value: Cell) -> str:
-        if type(value) is bool:
-            return f' t="b"><v>{value:d}</v>'
-        if type(value) is int:
-            return f"><v>{value}</v>"
-        if dates and isinstance(value, dt.date):
-            moment = value if isinstance(value, dt.datetime) else dt.datetime(value.year, value.month, value.day)
-            return f"><v>{(moment - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1)}</v>"
-        text = value if type(value) is str else as_text(value)
-        if text not in texts:
-            escaped = _SPECIAL.sub(
-                lambda found: _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_", text[:MOST_CHARACTERS]
-            )
-            texts[text] = f' t="inlineStr"><is><t xml:space="preserve">{escaped}</t></is>'
-        return texts[text]
 
-    return [
-        f"{before}{row}{after}><v>{value!r}</v></c>"
-        if type(value) is float and math.isfinite(value)
-        else ""
-        if value is None or value == ""
-        else f"{before}{row}{after}{other(value)}</c>"
-        for row, value in zip(rows, values, strict=True)
-    ]
+def _ending(value: Cell, after: str, dates: bool) -> str:
+    """Return what follows a cell's row number, or nothing for a blank."""
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return f"{after}><v>{value!r}</v></c>"
+    if value is None or value == "":
+        return ""
+    if type(value) is bool:
+        return f'{after} t="b"><v>{value:d}</v></c>'
+    if dates and isinstance(value, dt.date):
+        moment = value if isinstance(value, dt.datetime) else dt.datetime(value.year, value.month, value.day)
+        return f"{after}><v>{(moment - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1)}</v></c>"
+    text = (value if type(value) is str else as_text(value))[:MOST_CHARACTERS]
+    escaped = _SPECIAL.sub(lambda found: _ENTITIES.get(found[0]) or f"_x{ord(found[0]):04X}_", text)
+    return f'{after} t="inlineStr"><is><t xml:space="preserve">{escaped}</t></is></c>'
