@@ -89,9 +89,17 @@ class Calibration:
 
     def replayed_for(self, shortfall: Floats) -> "Calibration":
         """Return the calibration after replaying the trial shortfalls around these, but for any that it has already."""
-        trials = [trial for trial in _nearness_to_trials(shortfall) if trial not in self.results]
-        if not trials or not self.credibility:
-            return self
+        trials = self.missing_trials(shortfall)
+        return self.replayed_at(trials) if trials else self
+
+    def missing_trials(self, shortfall: Floats) -> list[int]:
+        """Return the positions of the trial shortfalls that must still be replayed for these shortfalls."""
+        if not self.credibility:
+            return []
+        return [trial for trial in _nearness_to_trials(shortfall) if trial not in self.results]
+
+    def replayed_at(self, trials: list[int]) -> "Calibration":
+        """Return the calibration after replaying the trial shortfalls at these positions."""
         allowed = parameters.TRIAL_SHORTFALLS[trials]
         years_of_history = self.forecast.origin / self.forecast.calendar.year
         results = [log_inflations(shortage, self.item_count, years_of_history) for shortage in self._replay(allowed)]

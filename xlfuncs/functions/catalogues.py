@@ -14,6 +14,7 @@ from solver.forecast import FEWEST_PERIODS, Forecast
 
 from ..model.cells import Cell, Rows, as_text, is_blank, shown
 from ..model.diagnostics import Log
+from ..model.memory import cell_types
 from ..planning.demand.forecast_only import NOT_OF_DEMAND, TOO_FEW, forecast_of
 from ..planning.pipeline import list_orders, plan_catalogue
 from ..planning.suppliers.scorecard import scorecard
@@ -34,7 +35,7 @@ from ..views.listing import Listing, fit
 from ..views.orders import most_urgent_first, order_listing
 from ..views.plan import key_listing, plan_listing
 from ..views.scorecard import scorecard_listing
-from . import arguments, ranges, warnings
+from . import arguments, memory, ranges, warnings
 from .basics import bare_history
 from .memory import remembered
 from .registry import cell_function
@@ -57,7 +58,8 @@ def _settings(options: Cell, today: Cell) -> Settings:
     typed = settings_in(ranges.table_grid(options, "options"))
     if not is_blank(day := arguments.only(today, "today")):
         typed["today"] = day
-    return read_settings(typed)
+    settings = read_settings(typed)
+    return replace(settings, options=replace(settings.options, memory=memory.STAGES))
 
 
 def _reading(settings: Settings, columns: Cell, values: Cell, *, has_history: bool) -> Reading:
@@ -97,12 +99,14 @@ def _read(settings: Settings, columns: Cell, values: Cell, **tables: Cell) -> In
 def _warn_if_zeros_may_be_blanks(sources: Sources, inputs: Inputs) -> None:
     """Warn that a quantity of 0 may be an empty cell, unless some range shows that this Excel sends empty cells."""
     rows = {name: grid.rows for name, (grid,) in sources.grids.items()}
-    if any(None in row for each in rows.values() for row in each):
+    kinds = {name: cell_types(each) for name, each in rows.items()}
+    if any(type(None) in types for types in kinds.values()):
         return
     counted = ["items"] * bool(inputs.items.unsure_zeros("on_hand")) + [
         name
         for name in ("history", "stock", "open_orders")
-        if any(cell is EMPTY_OR_ZERO for row in rows.get(name, ()) if "" in row and any(row) for cell in row)
+        if type(EMPTY_OR_ZERO) in kinds.get(name, ())
+        if any(cell is EMPTY_OR_ZERO for row in rows[name] if "" in row and any(row) for cell in row)
     ]
     if counted:
         text = "a quantity of 0 counts as 0, but some versions of Excel also send that for an empty cell. Fill in any"

@@ -1,47 +1,40 @@
 """Recent answers. TODAY() among its arguments makes Excel call a function again after every edit, anywhere."""
 
-import datetime as dt
-import hashlib
-import io
-import pickle
+import gc
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
 from ..model.cells import Rows
-
-#: Older answers are forgotten beyond either. The latest is kept whatever its size.
-MOST_ANSWERS, MOST_CELLS = 200, 2_000_000
+from ..model.memory import BYTES_A_CELL, Memory
 
 P = ParamSpec("P")
 
-_answers: dict[bytes, Rows] = {}
-
-
-def _digest(*values: object) -> bytes:
-    """By type as well as by value, since 1 and TRUE are different inputs."""
-    pickler = pickle.Pickler(file := io.BytesIO())
-    pickler.fast = True  # or it would tell one text in two cells from two equal texts
-    pickler.dump(values)
-    return hashlib.sha256(file.getbuffer()).digest()
+#: Whole answers; and the large ranges and slow stages behind them.
+ANSWERS = Memory(most_entries=200, most_bytes=120_000_000)
+STAGES = Memory(most_entries=60, most_bytes=400_000_000)
 
 
 def remembered(function: Callable[P, Rows]) -> Callable[P, Rows]:
     """The same arguments on the same day get the same rows, which the caller must not change."""
 
     @wraps(function)
+    def answer(args: Any, kwargs: Any) -> Rows:
+        return function(*args, **kwargs)
+
+    @wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> Rows:
+        was_collecting = gc.isenabled()
+        gc.disable()  # among a million cells with no cycles, collecting only costs time
         try:
-            key = _digest(function.__name__, dt.date.today(), args, kwargs)
-        except (pickle.PicklingError, TypeError, AttributeError):  # no value of a cell
-            return function(*args, **kwargs)
-        rows = _answers[key] = _answers.pop(key) if key in _answers else function(*args, **kwargs)
-        while len(_answers) > 1 and (len(_answers) > MOST_ANSWERS or _cells() > MOST_CELLS):
-            del _answers[next(iter(_answers))]
-        return rows
+            by_name = {name: STAGES.range(value) for name, value in kwargs.items()}
+            return ANSWERS.call(answer, [*map(STAGES.range, args)], by_name, weigh=_bytes_of)
+        finally:
+            if was_collecting:
+                gc.enable()
 
     return call
 
 
-def _cells() -> int:
-    return sum(len(rows) * len(rows[0]) for rows in _answers.values())
+def _bytes_of(rows: Rows) -> int:
+    return len(rows) * len(rows[0]) * BYTES_A_CELL

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from solver import fields
 from solver.calendar import Calendar
 
+from .memory import NO_MEMORY, Memory
+
 #: The fields of the user's present policy, which a backtest compares with ours.
 CURRENT = tuple(name for name in fields.ITEM if name.startswith("current"))
 #: Fields that do not affect an item's own policy.
@@ -48,6 +50,8 @@ class Options:
     budget: float | None = None
     #: Whether the user has summed the sales by the period at which they look at the stock.
     has_bucket: bool = False
+    #: Where the slow stages keep their results for a later run. It changes no result.
+    memory: Memory = NO_MEMORY
 
     def for_orders(self) -> "Options":
         """Return the options of an order list, which is for the real date unless another is given."""

@@ -23,7 +23,8 @@ from .guess.unexplained import warn_of_sales_units
 from .item_keys import orders_of_items, sales_of_items, table_of_keys, warn_of_similar_keys
 from .item_rows import ItemRows
 from .readers.events import read_events
-from .readers.history import History, read_forecast, read_history
+from .readers.history import History, read_forecast
+from .readers.history.kept import kept_history
 from .readers.items import default_text
 from .readers.kits import read_kits, unlisted_keys
 from .readers.open_orders import read_open_orders
@@ -203,7 +204,8 @@ class _Loader:
                 skus = set(layout.items.texts("sku") if layout else ()) - {""}
                 locations = set(layout.items.texts("location") if layout else ()) - {""}
                 options = replace(options, skus=skus, locations=locations)
-                history = read_history(histories, self.reading, options, self.log, in_stock)
+                memory = self.settings.options.memory
+                history = kept_history(memory, histories, self.reading, options, self.log, in_stock)
             elif (in_stock or options.where) and "history" not in self.reading.findings.failed:
                 raise InputError("There is no history for --where or --in-stock to apply to; add one with --history.")
         return history

@@ -84,7 +84,7 @@ def estimate_demand(
         return estimate
     # A backtest's forecast goes on taking in sales for as long as its plan stands.
     end = origin and origin + estimate.periods_per_plan - 1
-    forecast = Forecast.of(demand[:end], sales.calendar, origin, sales.events, sales.user_forecast)
+    forecast = options.memory.call(Forecast.of, demand[:end], sales.calendar, origin, sales.events, sales.user_forecast)
     return _with_forecast(catalogue, estimate, forecast, options, is_backtest=origin is not None)
 
 

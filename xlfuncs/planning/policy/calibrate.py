@@ -15,6 +15,7 @@ from solver.forecast import Forecast
 from solver.items import Items, filled
 from solver.paper.policy import ContinuousPolicy, PeriodicPolicy
 
+from ...model.memory import Memory
 from ...model.options import Options
 from ..demand.estimate import Estimate
 from .items import ValidItems
@@ -48,6 +49,7 @@ class SafetyStockCalibration:
     peak_demand: Floats
     #: One group; or two, where receipts show that some items come late.
     groups: Sequence[_Group]
+    memory: Memory
 
     @property
     def credibility(self) -> float:
@@ -57,7 +59,13 @@ class SafetyStockCalibration:
     def replayed_for(self, shortfall: Floats) -> "SafetyStockCalibration":
         """Return the calibration after any further replays that these shortfalls need. This is the slow step."""
         asked = shortfall[..., self.follows_forecast]
-        return replace(self, groups=[_Group(members, replay.replayed_for(asked)) for members, replay in self.groups])
+        groups = []
+        for members, replay in self.groups:
+            trials = replay.missing_trials(asked)
+            groups.append(
+                _Group(members, self.memory.call(Calibration.replayed_at, replay, trials) if trials else replay)
+            )
+        return replace(self, groups=groups)
 
     def variance_inflation(self, shortfall: Floats) -> VarianceInflation:
         """Return each item's inflations at shortfalls that have been ``replayed_for``, which may have leading axes."""
@@ -116,6 +124,7 @@ def calibrate(
         granularity=estimate.outlook.granularity[valid.rows],
         peak_demand=estimate.outlook.peak_demand[valid.rows],
         groups=_groups(valid, estimate.forecast, follows_forecast),
+        memory=options.memory,
     )
     if more_shortfalls is not None:
         calibration = calibration.replayed_for(more_shortfalls)

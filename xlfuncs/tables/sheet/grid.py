@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from ...model.cells import Cell, column_letters, is_blank
+from ...model.memory import KeptRange
 
 #: A header is sought in so many filled rows, which leaves room for a report's title and filters.
 HEADER_WITHIN = 60
@@ -41,6 +42,8 @@ class Grid:
         if not isinstance(value, list | tuple):
             value = [[value]]
         height = _filled_height(value) if len(value) > MOST_SPARE_ROWS else len(value)
+        if type(value) is KeptRange and height == len(value):
+            return cls(value, name, is_range=True)
         rows = [row if isinstance(row, list | tuple) else [row] for row in value[:height]]
         return cls(rows or [[None]], name, is_range=True, cut=len(value) - height)
 
