@@ -170,6 +170,7 @@ def checks(sheet: Sheet, lines: Sequence[tuple[str, Cell, str]], shortage: str, 
 
     sheet.title("The cell functions", "Each one on the paper's example, which is on the Example sheet.")
     sheet.header(4, 1, ["Function", "What it gives", "Result", "Expected", "Verdict"], left=2)
+    # No label starts with =, since replacing = with = to enter the formulas again would make it a formula too.
     sheet.put(4, 6, "Formula", "header indent")
     for row, (formula, expected, explanation) in enumerate(lines, 5):
         sheet.raw.set_row(row, 28 if len(formula) < 130 else 52)
@@ -179,7 +180,7 @@ def checks(sheet: Sheet, lines: Sequence[tuple[str, Cell, str]], shortage: str, 
         wanted = sheet.put(row, 4, expected, "line right", "#,##0.00")
         agrees = f"{result}={wanted}" if isinstance(expected, str) else f"ABS({result}-{wanted})<=tolerance"
         sheet.put(row, 5, Formula(f'IF(IFERROR({agrees},FALSE),"agrees","DIFFERS")'), "line right")
-        sheet.put(row, 6, f"={formula.replace(',', ', ')}", "line code wrap indent")
+        sheet.put(row, 6, formula.replace(",", ", "), "line code wrap indent")
     sheet.put(row + 2, 1, "Tolerance", "muted")
     sheet.put(row + 2, 3, TOLERANCE, "muted right", name="tolerance")
     sheet.put(row + 3, 1, "Calculated on", "muted")
@@ -246,7 +247,7 @@ def tables(sheet: Sheet, shown: Sequence[tuple[str, str, Rows]], subtitle: str, 
     top = 3
     for name, written, whole in shown:
         rows = [row[:8] for row in whole]
-        sheet.section(top, 1, f"={name}({written})", len(rows[0]))
+        sheet.section(top, 1, f"{name}({written})", len(rows[0]))
         spill(sheet, top + 1, 1, f"{name}({written})", rows, looks(rows, has_header=True), spills=spills)
         sheet.raw.set_row(top + 1, 28)
         if rows[-1][0] == "Notes":
