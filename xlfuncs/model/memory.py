@@ -9,7 +9,8 @@ import hashlib
 import pickle
 from collections.abc import Callable, Sequence
 from itertools import chain, count
-from typing import Any, NamedTuple, TypeVar
+from threading import RLock
+from typing import Any, NamedTuple, TypeVar, cast
 
 from .cells import Cell
 
@@ -21,6 +22,8 @@ _LARGE_RANGE_CELLS = 20_000
 BYTES_A_CELL, _BYTES_AN_ARGUMENT_BYTE = 60, 5
 
 _serial_numbers = count()
+#: A program may call the cell functions from several threads.
+_one_at_a_time = RLock()
 
 
 class KeptRange(list[list[Cell]]):
@@ -91,12 +94,12 @@ class Memory:
             digest = _Digest((function.__module__, function.__qualname__, dt.date.today(), arguments))
         except (pickle.PicklingError, TypeError, AttributeError, ValueError):  # no value of a cell
             return function(*arguments)
-        if digest.key in self._entries:
-            result: R = self._used(digest.key)
+        with _one_at_a_time:
+            if digest.key in self._entries:
+                return cast(R, self._used(digest.key))
+            result = function(*arguments)
+            self._keep(digest.key, _Entry(result, weigh(result) if weigh else digest.weight))
             return result
-        result = function(*arguments)
-        self._keep(digest.key, _Entry(result, weigh(result) if weigh else digest.weight))
-        return result
 
     def range(self, value: Any) -> Any:
         """Return a large range as the one kept copy of its content, and any other value as it is.
@@ -110,12 +113,13 @@ class Memory:
         types = list(map(type, chain.from_iterable(value)))
         if len(types) * BYTES_A_CELL > self.most_bytes:
             return value
-        for key, (kept, _) in self._entries.items():
-            if type(kept) is KeptRange and kept.types == types and kept == value:
-                return self._used(key)
-        kept = KeptRange(value, types)
-        self._keep(kept.serial_number, _Entry(kept, len(types) * BYTES_A_CELL))
-        return kept
+        with _one_at_a_time:
+            for key, (kept, _) in self._entries.items():
+                if type(kept) is KeptRange and kept.types == types and kept == value:
+                    return self._used(key)
+            kept = KeptRange(value, types)
+            self._keep(kept.serial_number, _Entry(kept, len(types) * BYTES_A_CELL))
+            return kept
 
     def _used(self, key: object) -> Any:
         entry = self._entries[key] = self._entries.pop(key)
