@@ -135,12 +135,13 @@ def _with_shares(structure: Structure, flows: Flows, share: Floats) -> Structure
     count = len(structure.source)
     from_kits = np.bincount(flows.target, share * structure.is_kit[flows.origin], count).astype(float)
     # A row's part of its source's demand is its own sales, and those of every origin that flows through it.
-    pair = flows.origin * count + flows.target
+    # An index has 32 bits in xlwings Lite, which a pair of them can pass.
+    pair = flows.origin.astype(np.int64) * count + flows.target
     by_pair = np.argsort(pair)
     shops = np.flatnonzero(structure.source >= 0)
     through = flows.take(flows.origin != flows.target).joined(Flows(shops, shops, np.ones(len(shops))))
     through = through.take(structure.source[through.target] >= 0)
-    wanted = through.origin * count + structure.source[through.target]
+    wanted = through.origin.astype(np.int64) * count + structure.source[through.target]
     place = by_pair[np.searchsorted(pair[by_pair], wanted)]
     of_source = np.bincount(through.target, share[place], count).astype(float)
     return replace(structure, share_of_source=of_source, share_from_kits=from_kits)

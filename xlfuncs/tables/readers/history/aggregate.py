@@ -187,7 +187,7 @@ def _is_transactions(sheet: SaleLines) -> bool:
     has_most_items = lines >= _NEARLY_ALL_ITEMS * len(sheet.keys) * len(days)
     if not (has_most_days and has_most_items):
         return True
-    return len(np.unique(sheet.item + len(sheet.keys) * sheet.time)) != lines
+    return len(np.unique(sheet.item + len(sheet.keys) * sheet.time.astype(np.int64))) != lines
 
 
 def _periods(sheets: Sequence[SaleLines], options: HistoryReading) -> Periods:
