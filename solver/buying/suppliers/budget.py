@@ -50,11 +50,22 @@ def within_budget(rule: Rule, outlook: Outlook, terms: Terms, position: Floats, 
     line_terms = terms.take(rows)
     sizes = _line_sizes(line_rule.items, wanted[rows])
     units_short = _weighted_units_short(line_rule, outlook.take(rows), position[rows] + sizes)
+    units_short = np.where(line_rule.follows_forecast, _without_noise(units_short), units_short)
     gains = -units_short * filled(line_rule.items.shortage_cost, line_terms.prices.at(wanted[rows]))
     chosen = _best_sizes(line_terms.prices.value(sizes), gains, line_terms, terms.budget)
     quantity = wanted.copy()
     quantity[rows] = sizes[chosen, np.arange(len(rows))]
     return quantity
+
+
+def _without_noise(values: Floats) -> Floats:
+    """Return values to about nine digits.
+
+    Units that are sure to go short all gain the same, so last digits choose among them. Those of a forecast differ
+    between computers, and the list must not.
+    """
+    fraction, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(np.round(fraction * 2**30) / 2**30, exponent))
 
 
 def _line_sizes(items: Items, wanted: Floats) -> Floats:
