@@ -101,10 +101,10 @@ def _use(book: Book, python: Mapping[str, Callable[..., Cell]]) -> None:
         sheet.put(row, 1, each.name, "bold line")
         sheet.put(row, 2, each.help, "line wrap")
         spill(sheet, row, 3, formula, [[result]], functions.looks([[result]], has_header=False))
-        sheet.put(row, 4, f"={formula.replace(',', ', ')}", "line code wrap indent")
+        sheet.put(row, 4, formula.replace(",", ", "), "line code wrap indent")
         sheet.raw.set_row(row, 40 if len(formula) > 100 else 28)
     sheet.section(row + 2, 1, "Columns in, a column out", 4)
     formula = "MINIMAX.Q({600;1200;2400},200,20,7,0.985,28)"
-    sheet.put(row + 3, 2, f"={formula}", "code indent")
+    sheet.put(row + 3, 2, formula, "code indent")
     column = python["MINIMAX_Q"]([600, 1200, 2400], 200, 20, 7, 0.985, 28)
     spill(sheet, row + 3, 1, formula, column, functions.looks(column, has_header=False))
