@@ -14,17 +14,22 @@ from ..functions.registry import CONVERSION, FUNCTIONS, CellFunction
 MODULE = "minimax_functions.py"
 REQUIREMENTS = ("xlwings", "numpy")
 _MARK = '"""Written by `minimax addin lite`. Run that again to upgrade; changes made here will be lost."""\n'
-_PACKAGES = ("solver", "xlfuncs")
+PACKAGES = ("solver", "xlfuncs")
 #: Run in a fresh interpreter: the file of every module that the cell functions load.
 _LOADED = f"""
 import sys, xlfuncs.functions.lite
 for name, module in sys.modules.items():
-    if name.partition(".")[0] in {_PACKAGES}:
+    if name.partition(".")[0] in {PACKAGES}:
         print(name.replace(".", "/") + ("/__init__.py" if hasattr(module, "__path__") else ".py"))
 """
 
 
-def _definition(function: CellFunction) -> str:
+def definitions(call: str) -> str:
+    """Return the source of every function. Each passes its name and its arguments to the function named ``call``."""
+    return "\n\n".join(_definition(function, call) for function in FUNCTIONS.values())
+
+
+def _definition(function: CellFunction, call: str) -> str:
     """A function in the plain form that Lite's documentation shows."""
     options = ", ".join(f"{key}={value!r}" for key, value in CONVERSION.items())
     parameters = ", ".join(each.name + "=None" * each.optional for each in function.arguments)
@@ -34,14 +39,19 @@ def _definition(function: CellFunction) -> str:
             *(f"@arg({each.name!r}, doc={each.help!r}, {options})" for each in function.arguments),
             f"def {function.name}({parameters}):",
             f"    {function.summary!r}",
-            f"    return _lite.call({function.name!r}, {', '.join(each.name for each in function.arguments)})\n",
+            f"    return {call}({function.name!r}, {', '.join(each.name for each in function.arguments)})\n",
         ]
     )
 
 
 def _contents() -> Iterator[tuple[str, bytes]]:
     imports = f"{_MARK}\nfrom xlwings import arg, func\n\nfrom xlfuncs.functions import lite as _lite\n"
-    yield MODULE, "\n\n".join([imports, *map(_definition, FUNCTIONS.values())]).encode()
+    yield MODULE, f"{imports}\n\n{definitions('_lite.call')}".encode()
+    yield from modules()
+
+
+def modules() -> Iterator[tuple[str, bytes]]:
+    """Yield the path and the source of each of our modules that the cell functions need."""
     # The real xlfuncs/__init__.py would register every function a second time.
     yield "xlfuncs/__init__.py", _MARK.encode()
     loaded = subprocess.run([sys.executable, "-P", "-c", _LOADED], capture_output=True, text=True, check=True).stdout
@@ -53,7 +63,7 @@ def _contents() -> Iterator[tuple[str, bytes]]:
 def write(folder: Path) -> list[str]:
     """Write or upgrade our files. Other modules in the folder are left alone."""
     ours = (folder / MODULE).is_file() and (folder / MODULE).read_bytes().startswith(_MARK.encode())
-    if not ours and (taken := [name for name in (MODULE, *_PACKAGES) if (folder / name).exists()]):
+    if not ours and (taken := [name for name in (MODULE, *PACKAGES) if (folder / name).exists()]):
         raise InputError(f"{folder} already has a {taken[0]} that this command did not write; choose another folder.")
     contents = dict(_contents())
     listed = folder / "requirements.txt"
@@ -63,7 +73,7 @@ def write(folder: Path) -> list[str]:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with replacing(folder / name) as file:
             file.write(content)
-    for package in _PACKAGES:
+    for package in PACKAGES:
         for stale in {*(folder / package).rglob("*.py")} - {folder / name for name in contents}:
             stale.unlink()
     return [
@@ -79,5 +89,5 @@ def write(folder: Path) -> list[str]:
         "In each workbook:",
         "3. Open xlwings Lite. On the requirements.txt tab, make sure that numpy is listed.",
         "4. Choose Menu > Restart, then type =MINIMAX_Q(600, 200, 20, 7, 98.5%, 28), which should give 138.2.",
-        "5. If formulas that were already there show #NAME?, replace = with = in the whole workbook (Ctrl+H).",
+        "5. Formulas that were written without Lite will show #NAME?. Enter each again, with F2 and then Enter.",
     ]

@@ -9,6 +9,8 @@ from typing import Any
 Cell = Any
 Rows = list[list[Cell]]
 
+#: Excel stores this before the name of a function of xlwings Lite, and binds no call that lacks it.
+LITE_PREFIX = "_xldudf_"
 DATE_FORMAT = "yyyy-mm-dd"
 
 #: Stands for a formula that was saved without its result.
