@@ -25,7 +25,7 @@ BELOW = {
     "exporting": ["files", "workbooks", "atomic"],
     "result": ["exporting"],
     "api": ["result", "keywords"],
-    "templates": ["workbooks", "functions"],
+    "templates": ["workbooks", "addin"],
     "reference": ["functions"],
     "flags": ["tables"],
     "terminal": ["files"],

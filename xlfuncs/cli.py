@@ -10,6 +10,7 @@ import signal
 import sys
 from collections.abc import Callable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -234,11 +235,15 @@ def template(
         Kind, typer.Option(help="One item, many items, today's orders, the cell functions, or the same as LAMBDAs.")
     ] = Kind.policy,
     force: Force = False,
+    lite: Annotated[
+        bool, typer.Option("--lite", help="Put the functions inside it, for xlwings Lite: for buying and functions.")
+    ] = False,
 ) -> None:
     """Write a fresh template workbook, filled with an example."""
-    from .templates import BUILDERS
+    from .templates import BUILDERS, lite_edition
 
-    _run(lambda: _write_new(output, ".xlsx", force, BUILDERS[kind.value]))
+    build = partial(lite_edition, kind.value) if lite else BUILDERS[kind.value]
+    _run(lambda: _write_new(output, ".xlsx", force, build))
 
 
 @addin.command()
@@ -281,12 +286,19 @@ def doctor() -> None:
 
 @addin.command()
 def lite(
-    folder: Annotated[Path, typer.Argument(help="The folder to write; xlwings Lite expects the name personal.")],
+    output: Annotated[
+        Path, typer.Argument(help="An .xlsx file; or a folder, for which xlwings Lite expects the name personal.")
+    ],
+    force: Force = False,
 ) -> None:
-    """Write the functions as Personal Modules for xlwings Lite, for Mac and Excel on the web."""
+    """Write the functions for xlwings Lite: inside an empty workbook, or as a folder of Personal Modules."""
     from .addin.lite import write
+    from .templates import lite_edition
 
-    _run(lambda: terminal.show(*write(folder)))
+    if output.suffix.lower().startswith(".xls"):
+        _run(lambda: _write_new(output, ".xlsx", force, partial(lite_edition, "empty")))
+    else:
+        _run(lambda: terminal.show(*write(output)))
 
 
 def _version(wanted: bool) -> None:

@@ -14,12 +14,13 @@ from xlsxwriter.worksheet import Worksheet
 
 from solver.fields import Field
 
-from ..model.cells import DATE_FORMAT, Cell, as_text
+from ..model.cells import DATE_FORMAT, LITE_PREFIX, Cell, as_text
 from ..views.formats import FORMATS, WRITTEN_AT
 from .style import BASE, NAVY, RULE, STYLES, Properties, text_height
 
 #: The value to store with the formula at (sheet, row, column).
 Stored = Callable[[str, int, int], Cell]
+_TEXT_OR_CALL = re.compile(r'"[^"]*"|(?P<call>\b(?:MINIMAX|OPT)_[A-Z_]+\()')
 
 
 class Formula(str):
@@ -63,8 +64,8 @@ class _Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
 
 
 class Book:
-    def __init__(self, title: str, stored: Stored = lambda *_: "") -> None:
-        self._file, self.stored = io.BytesIO(), stored
+    def __init__(self, title: str, stored: Stored = lambda *_: "", *, is_lite: bool = False) -> None:
+        self._file, self.stored, self.is_lite = io.BytesIO(), stored, is_lite
         self.raw = _Workbook(self._file, {"in_memory": True})
         self.raw.comments = {}
         self.raw.set_properties({"title": title, "author": "minimax-inventory", "created": WRITTEN_AT})
@@ -90,6 +91,12 @@ class Book:
         raw.set_margins(0.5, 0.5, 0.5, 0.7)
         raw.set_footer("&L&8&F, &A&R&8Page &P of &N")
         return Sheet(self, raw)
+
+    def bound(self, formula: str) -> str:
+        """Return a formula as it is stored. In a Lite edition, each call of a cell function gets Excel's prefix."""
+        if not self.is_lite:
+            return formula
+        return _TEXT_OR_CALL.sub(lambda found: LITE_PREFIX * bool(found["call"]) + found[0], formula)
 
     def define(self, name: str, reference: str, comment: str = "") -> None:
         self.raw.define_name(name, f"={reference}")
@@ -134,9 +141,11 @@ class Sheet:
         if span > 1 or rows > 1:
             self.raw.merge_range(row, column, row + rows - 1, column + span - 1, "", look)
         if isinstance(value, Formula):
-            self.raw.write_formula(
-                row, column, f"={value}", look, self.book.stored(self.name, row, column) if stored is None else stored
-            )
+            stored = self.book.stored(self.name, row, column) if stored is None else stored
+            if (formula := self.book.bound(value)) == value:
+                self.raw.write_formula(row, column, f"={formula}", look, stored)
+            else:
+                self.raw.write_dynamic_array_formula(row, column, row, column, f"={formula}", look, stored)
         elif value is None or value == "":
             self.raw.write_blank(row, column, None, look)
         elif isinstance(value, int | float) and not isinstance(value, bool):

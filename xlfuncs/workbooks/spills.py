@@ -17,7 +17,9 @@ def spill(sheet: Sheet, top: int, left: int, formula: str, rows: Rows, look: Loo
     """A dynamic array if it ``spills``, and otherwise the kind that any Excel has. Its book needs ``close``."""
     write = sheet.raw.write_dynamic_array_formula if spills else sheet.raw.write_array_formula
     corner = sheet.book.format(*look(0, 0))
-    write(top, left, top + len(rows) - 1, left + len(rows[0]) - 1, f"{{={formula}}}", corner, rows[0][0])
+    write(
+        top, left, top + len(rows) - 1, left + len(rows[0]) - 1, f"{{={sheet.book.bound(formula)}}}", corner, rows[0][0]
+    )
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
             value = Formula(_SPILLED) if cell and isinstance(cell, str) else cell

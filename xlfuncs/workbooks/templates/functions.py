@@ -9,7 +9,7 @@ from ...model.cells import Cell, Rows
 from ..book import ABOUT_WIDTHS, Book, Formula, Sheet, quoted
 from ..spills import Look, close, spill
 from ..style import BAD, GOOD, RED
-from . import example
+from . import example, lite
 from .policy.inputs import input_format
 
 _ARGUMENTS = "annual_demand,order_cost,holding_cost,demand_sd,fill_rate,components,backorder_rate,demand_mean"
@@ -112,14 +112,12 @@ CHECK_WIDTHS, EXAMPLE_WIDTHS, TABLE_WIDTHS = (
 INSTALLING = {
     "Windows": "Install Python 3.11 or later and minimax-inventory. Close Excel and run: minimax addin install. If the "
     "functions still fail, run: minimax addin doctor",
-    "Mac and the web": "Once: add xlwings Lite from Excel's add-in store, run minimax addin lite personal, and "
-    "upload that folder under Menu > Files. In each workbook, this one too: add numpy to its requirements.txt, and "
-    "restart Lite.",
+    "Mac and the web": "Use the Lite edition of this workbook, which brings its own functions and needs no Python. "
+    "It works on Windows too. In this one, formulas will show #NAME? in xlwings Lite until each is entered again.",
     "#NAME? after installing": "Excel links a formula to an add-in only as it is typed. Replace = with = in the whole "
-    "workbook, which enters every formula again.",
+    "workbook, which enters every formula again. If that does not help, press F2 and then Enter in each.",
 }
 _TOPICS = {
-    **INSTALLING,
     "The check": "The top cell passes only when every function has been calculated today and agrees with its expected "
     "value. Changing the example makes it fail, so experiment on a copy.",
     "Tables": "In Microsoft 365 a function that returns a table spills by itself. In older Excel, select a range, type "
@@ -128,18 +126,20 @@ _TOPICS = {
     'MINIMAX_CHECK; or put its name first, as in MINIMAX_CHECK("MINIMAX_SHORTAGE", 10, -4, 13).',
     "Empty cells": "Some versions of Excel send an empty cell to xlwings Lite as 0. So where a 0 could be either, and "
     'it matters, you get an error. Type a zero as text, "0"; or give the range X as IF(X=0,X&"",X).',
-    "Sharing": "Whoever opens a workbook with these functions needs them installed too. For anyone else, use the "
-    "LAMBDAs of lambda.xlsx, or send the policy or catalogue template, which have ordinary formulas only.",
+    "Sharing": "A Lite edition brings the functions to whoever opens it. Any other workbook that calls them needs them "
+    "installed. The LAMBDAs of lambda.xlsx, and the policy and catalogue templates, need no add-in at all.",
 }
 
 
-def build(functions: Mapping[str, Callable[..., Cell]]) -> bytes:
+def build(functions: Mapping[str, Callable[..., Cell]], *, is_lite: bool = False) -> bytes:
     """``functions`` are the cell functions by name, whose results are stored with the tables."""
-    book = Book("Minimax inventory functions", not_calculated)
-    checks(
-        first := book.sheet("Check", CHECK_WIDTHS), CHECKS, "MINIMAX_SHORTAGE", NO_ADD_IN, " Run: minimax addin doctor"
-    )
-    first.put(3, 1, Formula(_HOW_EMPTY_CELLS_ARRIVE), "alert", name="empty_cells", span=6, stored="")
+    book = Book("Minimax inventory functions", _not_started if is_lite else not_calculated, is_lite=is_lite)
+    first = book.sheet("Check", CHECK_WIDTHS)
+    advice = (lite.WHAT_TO_CLICK, " See About.") if is_lite else (NO_ADD_IN, " Run: minimax addin doctor")
+    checks(first, CHECKS, "MINIMAX_SHORTAGE", *advice)
+    if is_lite:
+        first.put(1, 1, f"Each one on the paper's example. {lite.EDITION} {lite.TO_UPGRADE}", "muted")
+    first.put(3, 1, Formula(_HOW_EMPTY_CELLS_ARRIVE), "alert", name="empty_cells", stored="")
     block = example_sheet(book.sheet("Example", EXAMPLE_WIDTHS), with_tables=True)
     calls = {
         **dict.fromkeys(("OPT_POLICY", "MINIMAX_TABLE", "MINIMAX_CRASH_PLAN", "MINIMAX_VS_NORMAL"), ("", ())),
@@ -147,10 +147,14 @@ def build(functions: Mapping[str, Callable[..., Cell]]) -> bytes:
         "MINIMAX_SENSITIVITY": (',"backorder_rate",rates', ("backorder_rate", list(_RATES))),
     }
     shown = [(name, f"item{written}", functions[name](block, *passed)) for name, (written, passed) in calls.items()]
-    subtitle = "Each table is one formula. It shows #NAME? until the functions are installed."
-    tables(book.sheet("Tables", TABLE_WIDTHS), shown, subtitle, spills=False)
-    book.sheet("About", ABOUT_WIDTHS).about("functions", _TOPICS)
+    subtitle = "Each table is one formula. It shows #NAME? until the functions are running."
+    tables(book.sheet("Tables", TABLE_WIDTHS), shown, subtitle, spills=is_lite)
+    book.sheet("About", ABOUT_WIDTHS).about("functions", (lite.TOPICS if is_lite else INSTALLING) | _TOPICS)
     return close(book)
+
+
+def _not_started(sheet: str, row: int, column: int) -> Cell:
+    return lite.WHAT_TO_CLICK if row == 2 else not_calculated(sheet, row, column)
 
 
 def not_calculated(_: str, row: int, __: int) -> Cell:

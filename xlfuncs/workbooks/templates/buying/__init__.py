@@ -12,6 +12,7 @@ from ...book import ABOUT_WIDTHS, Book, Sheet
 from ...long_tables import MOST_ROWS
 from ...spills import close
 from ...style import text_height
+from .. import lite
 from ..catalogue.rows import entry_column
 from ..functions import INSTALLING
 from ..policy.inputs import input_format
@@ -64,16 +65,17 @@ _TOPICS = {
     "With your own sales it is for today.",
     "Without the functions": "The command reads this workbook too. minimax orders buying.xlsx -o orders.xlsx writes a "
     "list with charts that anyone can open and change. minimax export then turns it into purchase orders.",
-    **INSTALLING,
+}
+_LIMITS = {
     "Size": "Excel on the web passes a function about 5 MB at most. Sum a long history by week, or use the command.",
     "Empty cells": "Some versions of Excel send an empty cell to xlwings Lite as 0. If a 0 gets an error for that "
     'reason, type it as text: "0".',
 }
 
 
-def build(orders: Callable[..., Rows]) -> bytes:
+def build(orders: Callable[..., Rows], *, is_lite: bool = False) -> bytes:
     """``orders`` is the cell function, whose result for the example is stored for previews."""
-    book, tables = Book("Minimax inventory buying"), example.tables()
+    book, tables = Book("Minimax inventory buying", is_lite=is_lite), example.tables()
     cells = {argument: table.cells for argument, table in tables.items()}
     lines = orders(**cells, today=EXAMPLE_DAY, options=_SETTINGS, view="list")
     names = {argument: table.name for argument, table in tables.items()} | {"options": BUYING_SETTINGS}
@@ -85,7 +87,7 @@ def build(orders: Callable[..., Rows]) -> bytes:
     sheets[BUYING_SETTINGS] = BUYING_SETTINGS, len(_SETTINGS) - 1
     stored = workings.draw(book.sheet("Workings", workings.WIDTHS), sheets, lines, order_list.arguments(names))
     order_list.draw(first, lines, names, stored)
-    book.sheet("About", ABOUT_WIDTHS).about("buying", _TOPICS)
+    book.sheet("About", ABOUT_WIDTHS).about("buying", _TOPICS | (lite.TOPICS if is_lite else INSTALLING) | _LIMITS)
     return close(book)
 
 

@@ -11,6 +11,7 @@ from ...book import Formula, Sheet, quoted
 from ...long_tables import MOST_ROWS
 from ...spills import spill
 from ...style import BAD, RED, STATUS_COLOURS, alignment
+from .. import lite
 from ..formulas import nested_if
 
 #: The row of the list's header.
@@ -40,15 +41,12 @@ _HEADLINE = nested_if(
     '&IF(to_check>0," Check "&to_check&" first.","")&IF(failed>0," "&failed&" with an error.","")'
     '&IF(warnings>0," Warnings: "&warnings&".","")',
 )
-#: The first that holds is shown.
+_TO_INSTALL = (
+    "Install them as the About sheet says, then replace = with = throughout this workbook (Ctrl+H). Or use the Lite "
+    "edition, which needs no Python. Or save it, and run: minimax orders buying.xlsx -o orders.xlsx"
+)
+#: Once the functions run, the first that holds is shown.
 _ADVICE = (
-    (
-        "NOT(is_running)",
-        quoted(
-            "Install them as the About sheet says, then replace = with = throughout this workbook (Ctrl+H). Or save "
-            "it, and run: minimax orders buying.xlsx -o orders.xlsx"
-        ),
-    ),
     ("NOT(has_list)", "why_no_list"),
     (
         "stray_cells>0",
@@ -109,8 +107,15 @@ def draw(sheet: Sheet, lines: Rows, tables: Mapping[str, str], stored: Mapping[s
     headline = "Order {to_order} of {listed} items, worth {order_value:,.2f}.".format(**stored)
     headline += f" Check {stored['to_check']} first." * bool(stored["to_check"])
     sheet.put(1, 0, Formula(_HEADLINE), "banner", name="headline", span=across, stored=headline)
-    advice = nested_if([*_ADVICE, ("is_example", quoted(_OF_THE_EXAMPLE))], quoted(_USUAL))
-    sheet.put(2, 0, Formula(advice), "subbanner", name="advice", span=across, stored=_STORED)
+    to_start, as_stored = _TO_INSTALL, _STORED
+    if sheet.book.is_lite:
+        to_start, as_stored = lite.WHAT_TO_CLICK, f"This is the example as it was saved. {lite.WHAT_TO_CLICK}"
+        sheet.put(3, 0, f"{lite.EDITION} {lite.TO_UPGRADE}", "muted")
+        sheet.raw.set_row(3, 18)
+    cases = [("NOT(is_running)", quoted(to_start)), *_ADVICE, ("is_example", quoted(_OF_THE_EXAMPLE))]
+    sheet.put(
+        2, 0, Formula(nested_if(cases, quoted(_USUAL))), "subbanner", name="advice", span=across, stored=as_stored
+    )
     sheet.highlight((1, 0, 2, across - 1), "needs_attention", font_color=RED, bg_color=BAD)
 
     def look(row: int, at: int) -> tuple[str, str]:
