@@ -12,7 +12,7 @@ from solver.base import PERIOD_DAYS
 from solver.calendar import Calendar
 from solver.forecast import FEWEST_PERIODS, Forecast
 
-from ..model.cells import Cell, Rows, as_text, is_blank, shown
+from ..model.cells import DATE_FORMAT, Cell, Rows, as_text, is_blank, shown
 from ..model.diagnostics import Log
 from ..model.memory import cell_types
 from ..planning.demand.forecast_only import NOT_OF_DEMAND, TOO_FEW, forecast_of
@@ -118,7 +118,7 @@ def _warn_if_zeros_may_be_blanks(sources: Sources, inputs: Inputs) -> None:
 
 
 def _fitted(listing: Listing) -> Rows:
-    return [listing.labels, *([fit(cell) if isinstance(cell, str) else cell for cell in row] for row in listing.rows())]
+    return [listing.labels, *ranges.with_fitted_texts(listing).rows()]
 
 
 def _beside(answers: Listing, table: Table, log: Log) -> Rows:
@@ -214,11 +214,19 @@ def MINIMAX_ORDERS(
         raise InputError("items has no rows below its header; add a row for each item.")
     order_list = list_orders(inputs.catalogue, inputs.sales, settings.options, inputs.side_tables, inputs.open_orders)
     if word == "list":
-        rows = warnings.in_a_column(_fitted(most_urgent_first(order_list)), order_list.orders.log.warnings)
-    else:
-        rows = _beside(order_listing(order_list), inputs.items, order_list.orders.log)
-    # Not every host turns a date into one, and a bare serial number would say nothing.
-    return [[cell.isoformat() if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
+        lines = _with_dates_as_text(most_urgent_first(order_list))
+        return warnings.in_a_column(_fitted(lines), order_list.orders.log.warnings)
+    return _beside(_with_dates_as_text(order_listing(order_list)), inputs.items, order_list.orders.log)
+
+
+def _with_dates_as_text(listing: Listing) -> Listing:
+    """Not every host turns a date into one, and a bare serial number would say nothing."""
+    texts = {
+        field.name: [cell.isoformat() if isinstance(cell, dt.date) else cell for cell in listing.cells(field.name)]
+        for field in listing.fields
+        if field.number_format == DATE_FORMAT
+    }
+    return replace(listing, columns={**listing.columns, **texts})
 
 
 @cell_function(**_HELP | {"items": "The items, with their header row, to see what lateness costs them."})

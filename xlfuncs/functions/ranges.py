@@ -77,14 +77,19 @@ def aligned(answers: Listing, table: Table) -> Rows:
     )
     grid: Rows = [[None] * len(answers.fields)] * height
     grid[table.header_row or 0] = list(answers.labels)
-    texts = {
-        field.name: [text and fit(text) for text in answers.cells(field.name)]
-        for field in answers.fields
-        if field.dimension == "text"
-    }
-    for row, cells in zip(table.rows, replace(answers, columns={**answers.columns, **texts}).rows(), strict=True):
+    for row, cells in zip(table.rows, with_fitted_texts(answers).rows(), strict=True):
         grid[row] = cells
     return grid
+
+
+def with_fitted_texts(listing: Listing) -> Listing:
+    """Return a listing with each text short enough for a cell of an array."""
+    texts = {
+        field.name: [text and fit(text) for text in listing.cells(field.name)]
+        for field in listing.fields
+        if field.dimension == "text"
+    }
+    return replace(listing, columns={**listing.columns, **texts})
 
 
 def one_item(layout: Layout) -> Results:

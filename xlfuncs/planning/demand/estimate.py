@@ -111,7 +111,9 @@ def _sample_estimate(catalogue: Catalogue, sales: Sales, past: Floats, options: 
         **_typed_or_estimated(catalogue, mean, variance, calendar.period_days, period),
     }
     # Goods that are sold by weight are ordered to two or three digits.
-    is_by_weight = (mean_estimated | sd_estimated) & (past % 1 > 0).any(axis=0) & ~catalogue.purchasing.is_indivisible
+    is_by_weight = (
+        (mean_estimated | sd_estimated) & (past > np.floor(past)).any(axis=0) & ~catalogue.purchasing.is_indivisible
+    )
     second_digit = 10 ** (np.floor(np.log10(np.where(is_by_weight, mean, 1.0))) - 1)
     no_row = np.zeros(len(catalogue), dtype=bool)
     return Estimate(

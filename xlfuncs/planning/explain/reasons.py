@@ -11,6 +11,7 @@ sum always adds up.
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,11 +109,12 @@ class _Line(NamedTuple):
     decimals: int
 
     def shown(self, number: float) -> str:
-        text = f"{number:z,.{self.decimals}f}"
-        return text.rstrip("0").rstrip(".") if self.decimals else text
+        if not self.decimals:
+            return f"{number:z,.0f}" if number % 1 else f"{int(number):,}"
+        return f"{number:z,.{self.decimals}f}".rstrip("0").rstrip(".")
 
     def rounded(self, number: float) -> float:
-        return round(number, self.decimals)
+        return round(number, self.decimals) if number % 1 else number  # most are whole, and rounding is slow
 
 
 def reasons(orders: Orders, metrics: OrderLineMetrics) -> list[str]:
@@ -286,8 +288,8 @@ def _decided_sum(line: _Line) -> str:
 def _why_none(line: _Line) -> str:
     """Return why nothing is due, with no full stop."""
     position = _capitalised(_position(line))
-    counted_position = _capitalised(_position_that_counts(line))
     if line.wanted > NOISE:
+        counted_position = _capitalised(_position_that_counts(line))
         return f"{counted_position} calls for {line.shown(line.wanted)}, but no order fits {line.adjustment.cause}"
     if not line.has_demand and line.position >= line.level:
         return f"{position} is enough, since no demand is expected"
@@ -299,9 +301,10 @@ def _why_none(line: _Line) -> str:
         return f"{position} is not above {_level(line)}, but sales have stopped"
     if line.by_policy > NOISE:
         return f"{position} is not above {_level(line)}, but what is on order comes before more is needed"
-    return f"{counted_position} is enough for {_level(line)}"
+    return f"{_capitalised(_position_that_counts(line))} is enough for {_level(line)}"
 
 
+@lru_cache(maxsize=1000)
 def _days(days: float) -> str:
     return f"{days:,.10g} {'day' if days == 1 else 'days'}"
 
@@ -334,9 +337,9 @@ def _position(line: _Line) -> str:
         remarks.append(f"{'with' if line.in_kits > 0 else 'less'} {line.shown(abs(line.in_kits))} {where}")
     if line.sent:
         remarks.append(f"after {line.shown(line.sent)} sent today")
-    if line.rounded(line.held_by_shops) > 0:
+    if line.held_by_shops and line.rounded(line.held_by_shops) > 0:
         remarks.append(f"with {line.shown(line.held_by_shops)} that its shops hold to spare")
-    elif line.rounded(line.held_by_shops) < 0:
+    elif line.held_by_shops and line.rounded(line.held_by_shops) < 0:
         remarks.append(f"less {line.shown(-line.held_by_shops)} that its shops lack")
     return f"{text} ({', '.join(remarks)})" if remarks else text
 
@@ -346,13 +349,13 @@ def _level(line: _Line) -> str:
     figures = line
     if line.level and not line.rounded(line.demand):
         figures = line._replace(decimals=line.decimals + _EXTRA_DECIMALS)
-    promised = figures.rounded(line.promised)
-    if not figures.rounded(line.demand):
+    promised, demand = figures.rounded(line.promised), figures.rounded(line.demand)
+    if not demand:
         return f"{text} ({figures.shown(promised)} promised)" if promised else text
-    parts = f"{figures.shown(line.demand)} for {_days(line.protection_days)}"
+    parts = f"{figures.shown(demand)} for {_days(line.protection_days)}"
     if promised:
         parts += f" + {figures.shown(promised)} more promised"
-    safety_stock = figures.rounded(line.rounded(line.level) - figures.rounded(line.demand) - promised)
+    safety_stock = figures.rounded(line.rounded(line.level) - demand - promised)
     if safety_stock > 0:
         parts += f" + {figures.shown(safety_stock)} safety"
     elif safety_stock < 0:
@@ -364,7 +367,7 @@ def _signed(line: _Line, terms: Iterable[_Term]) -> str:
     return "".join(
         f" {'+' if amount > 0 else '-'} {line.shown(abs(amount))} {words}"
         for amount, words in terms
-        if line.rounded(amount)
+        if amount and line.rounded(amount)
     )
 
 
