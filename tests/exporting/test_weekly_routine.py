@@ -77,7 +77,7 @@ class Cafe:
     def place(self):
         """Export the list, and have the supplier deliver what the file says."""
         xlfuncs.export(LIST, to="odoo", output="import.csv")
-        self.coming += [(row[-4], float(row[-3]), dt.date.fromisoformat(row[-1])) for row in read("import.csv")[1:]]
+        self.coming += [(row[3], float(row[4]), dt.date.fromisoformat(row[6])) for row in read("import.csv")[1:]]
 
     def on_its_way(self, sku):
         return sum(units for code, units, _ in self.coming if code == sku)
@@ -234,7 +234,7 @@ def test_a_setups_own_sheets_outlast_two_runs(placed):
 def sent():
     xlfuncs.export("orders.xlsx", output="orders/")
     xlfuncs.export("orders.xlsx", to="odoo", output="out.csv")
-    return {row[-4]: row for row in read()[1:]}
+    return {row[3]: row for row in read()[1:]}
 
 
 def test_an_added_row_is_no_total_for_equalling_the_others(minimax):
@@ -243,13 +243,13 @@ def test_an_added_row_is_no_total_for_equalling_the_others(minimax):
     header = [cell.value for cell in book["Today"][1]]
     book["Today"].append({1: "NEW", header.index("Order now") + 1: total})
     book.save("orders.xlsx")
-    assert float(sent()["NEW"][-3]) == total
+    assert float(sent()["NEW"][4]) == total
 
 
 def test_a_line_that_is_moved_leaves_its_suppliers_code_and_price_behind(minimax):
     edited(written(), label="Supplier", _007="Bolt")
-    assert sent()["007"][-2] == ""
+    assert sent()["007"][5] == ""
     (order,) = Path("orders").glob("*Bolt*")
     assert "0099" not in str(list(openpyxl.load_workbook(order).active.values))
     edited("orders.xlsx", label="Unit price", _007=2.5)
-    assert sent()["007"][-2] == "2.5"
+    assert sent()["007"][5] == "2.5"

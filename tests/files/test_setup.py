@@ -121,7 +121,7 @@ def test_it_names_only_files_in_its_own_folder(settled, name):
         ("Values", "F3", "maybe", "Values!F3"),
         ("Settings", "B2", "lots", "Settings!B2"),
         ("Files", "A2", "sails", "Files!A2"),
-        ("About", "C17", 3, "upgrade"),
+        ("About", "C20", 3, "upgrade"),
     ],
 )
 def test_a_bad_answer_names_its_cell(settled, name, cell, value, said):

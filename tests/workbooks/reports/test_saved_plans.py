@@ -21,4 +21,4 @@ def test_its_cost_is_converted_only_once(minimax, live, own, tables):
     plan.save("plan.xlsx")
     assert xlfuncs.plan("plan.xlsx", **OPTIONS, **tables).rows[0]["order_quantity"] == 275
     xlfuncs.export("plan.xlsx", to="odoo", output="out.csv")
-    assert read()[1][-1] == "275"
+    assert read()[1][4] == "275"
