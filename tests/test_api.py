@@ -6,6 +6,8 @@ import inspect
 import json
 import pickle
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -140,3 +142,14 @@ def test_the_example_in_a_docstring_runs(name, tmp_path, monkeypatch):
 def test_the_command_and_the_add_in_give_the_packages_version():
     assert CliRunner().invoke(app, ["--version"]).output == f"minimax-inventory {xlfuncs.__version__}\n"
     assert Stamp.current().release == xlfuncs.__version__
+
+
+def test_a_run_on_text_files_waits_for_no_workbook_library(tmp_path):
+    (tmp_path / "items.csv").write_text("sku,annual_demand,demand_sd,on_hand\nA,600,7,0")
+    code = """
+import sys, xlfuncs, xlfuncs.cli
+xlfuncs.orders("items.csv", set=dict(order_cost=2, holding_cost=2, fill_rate=0.9, lead_time_days=7)).save("out.csv")
+print(sorted(sys.modules.keys() & {"xlwings", "openpyxl", "xlsxwriter", "xlrd", "rich.table"}))
+"""
+    run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert run.stdout == "[]\n", run.stderr
