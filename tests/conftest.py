@@ -14,7 +14,7 @@ from xlfuncs.cli import app
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=80, database=None)
 settings.load_profile("seeded")
 #: It runs in Tryton's environment.
-collect_ignore = ["exporting/odoo/odoo_host.py", "exporting/tryton_host.py"]
+collect_ignore = ["addin/lite/host.py", "exporting/odoo/odoo_host.py", "exporting/tryton_host.py"]
 
 
 @pytest.fixture(scope="session")

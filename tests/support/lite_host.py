@@ -15,12 +15,16 @@ def sent(cell, blank):
     return blank if cell is None else None if cell == "" else cell
 
 
-def in_lite(blank, name, *arguments):
+def as_sent(blank, arguments):
     """A list is a range, None an empty cell, and ... an omitted argument."""
     ranges = [each if isinstance(each, list) else [[each]] for each in arguments]
     passed = [None if rows == [[...]] else [[sent(cell, blank) for cell in row] for row in rows] for rows in ranges]
     # The converter gives the default for a single empty cell.
-    return lite.call(name, *(None if rows == [[None]] else rows for rows in passed))
+    return [None if rows == [[None]] else rows for rows in passed]
+
+
+def in_lite(blank, name, *arguments):
+    return lite.call(name, *as_sent(blank, arguments))
 
 
 def lite_functions(blank):

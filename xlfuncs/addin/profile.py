@@ -30,7 +30,7 @@ class Profile:
             return cls(home, app_data, locale.getencoding())
         raise InputError(
             "This add-in works only in Excel for Windows. On a Mac or in Excel on the web, use xlwings Lite: "
-            "run `minimax addin lite personal`. The templates (`minimax template`) need no add-in at all."
+            "run `minimax addin lite mine.xlsx` for a workbook that has the functions."
         )
 
     @property

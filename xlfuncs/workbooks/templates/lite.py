@@ -11,7 +11,7 @@ WHAT_TO_CLICK = (
     "Ctrl+Alt+F9."
 )
 EDITION = f"Lite edition of minimax-inventory {__version__}."
-TO_UPGRADE = "For a newer edition, open a fresh copy of it, and paste each sheet's cells from this workbook into that."
+TO_UPGRADE = "For a newer edition, open a fresh copy of it, and paste the cells that you filled in into its sheets."
 
 TOPICS = {
     "Starting": f"{WHAT_TO_CLICK} It needs Microsoft 365, Excel 2021 or later, or Excel on the web; and the internet, "
