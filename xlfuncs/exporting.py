@@ -260,9 +260,10 @@ def _advice(to_send: ToSend, target: Target, dialect: Dialect) -> Iterator[Diagn
 
 def _stale_files(to_send: ToSend, path: Path, written: Collection[Path], *, to_a_folder: bool) -> list[Diagnostic]:
     """Return a warning of other orders of the same day, or of earlier transfers, which could be sent by mistake."""
-    folder, candidates = path.parent, [_transfers_path(path)] * to_send.is_orders
     if to_a_folder:
         folder, candidates = path, list(path.glob(f"{to_send.today} *{next(iter(written)).suffix}"))
+    else:
+        folder, candidates = path.parent, [_transfers_path(path)] * to_send.is_orders
     stale = sorted(file.name for file in candidates if file not in written and file.exists())
     if not stale:
         return []

@@ -72,6 +72,12 @@ def test_a_folder_gets_a_document_for_each_supplier_and_each_destination(listed,
     assert names == ["Acme", "Transfer Depot to North", "Transfer Depot to South"]
 
 
+@pytest.mark.parametrize("to", [None, "odoo19"])
+def test_the_folder_may_be_the_current_one(listed, tmp_path, monkeypatch, to):
+    monkeypatch.chdir(tmp_path)
+    assert "2 transfers with 4 lines to ." in xlfuncs.export("orders.xlsx", to=to, output="./")[-1]
+
+
 def test_with_only_transfers_last_weeks_purchases_are_written_over(listed, tmp_path):
     xlfuncs.export(tmp_path / "orders.xlsx", to="odoo", output=tmp_path / "out.csv")
     change(tmp_path / "orders.xlsx", "A", "Depot", Order_now=0)
