@@ -124,6 +124,11 @@ class Gamma:
         nearest_row = (_LOG_SKEWS.position(np.log(skew)) + 0.5).astype(np.intp)
         return cls(mean=mean, sd=sd, row=nearest_row)
 
+    @classmethod
+    def unshifted(cls, mean: Floats, variance: Floats) -> "Gamma":
+        """Return the ordinary gamma distribution, which starts at zero, with this mean and variance."""
+        return cls.of(mean, variance, 2 * variance * divide(variance, mean))
+
     def tail(self, level: Any) -> Floats:
         """Return the chance of exceeding a level."""
         return np.exp(self._interpolate(_tables().log_tail, self._column_of(level)))

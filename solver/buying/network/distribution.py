@@ -116,7 +116,7 @@ def _sent(shops: Shops, rule: Rule, outlook: Outlook, stock: Stock, own_share: F
     total_mean = own.profile.forecast_only.cumulative(own_days)
     own_mean = total_mean * own_share
     own_variance = own.forecast_only().variance(total_mean, own_days) * own_share
-    own_demand = Gamma.of(own_mean, own_variance, 2 * own_variance * divide(own_variance, own_mean))
+    own_demand = Gamma.unshifted(own_mean, own_variance)
     blank = np.full(count, np.nan)
     of_own_customers = Claims(
         warehouse=np.arange(count),

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base import Floats, Indices, Mask, divide, round_down, round_up
+from ...base import Floats, Indices, Mask, round_down, round_up
 from ...items import filled
 from ..gamma import Gamma
 from ..suppliers import groups
@@ -105,7 +105,7 @@ def _shared(claims: Claims, available: Floats) -> Floats:
 
 def _quantities_by_step(claims: Claims) -> Floats:
     """Return a column for each claim, which rises from nothing or less, by what is owed and each fractile, to all."""
-    demand = Gamma.of(claims.mean, claims.variance, 2 * claims.variance * divide(claims.variance, claims.mean))
+    demand = Gamma.unshifted(claims.mean, claims.variance)
     cost = claims.shortage_cost / claims.factor
     relative_cost = np.nan_to_num(cost / groups.least(claims.warehouse, cost), nan=1.0)
     levels = np.maximum(demand.level_with_tail(_CHANCES[:, None] / relative_cost), 0.0) + claims.promised

@@ -74,7 +74,7 @@ def requirements(outlook: Outlook, days: Floats, own_share: Floats, shops: Shops
 
     demand = shops.demand_ahead(days[tier.group])
     variance = shops.outlook.forecast_only().variance(demand, days[tier.group])
-    distribution = Gamma.of(demand, variance, 2 * variance * divide(variance, demand))
+    distribution = Gamma.unshifted(demand, variance)
     above_level = shops.position - for_promises - levels.level
     one_unit = shops.outlook.granularity
     chance = distribution.tail(above_level - one_unit / 2) * (demand > 0)
