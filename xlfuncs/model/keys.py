@@ -14,6 +14,11 @@ def loose(code: str) -> str:
     return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", code.casefold())
 
 
+def loose_key(text: str) -> str:
+    """Return what a code or a name is compared by in a loose match."""
+    return loose(code_key(text))
+
+
 def _matched(codes: list[str]) -> Iterable[str]:
     return codes if all(map(str.isascii, codes)) else map(code_key, codes)
 

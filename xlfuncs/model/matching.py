@@ -8,7 +8,7 @@ from solver.base import InputError
 
 from .cells import code_key, counted, shown
 from .diagnostics import Log
-from .keys import Key, Keys, loose
+from .keys import Key, Keys, loose, loose_key
 
 
 class Join(NamedTuple):
@@ -37,7 +37,7 @@ class Index:
 
     def rows(self, text: str) -> list[int]:
         """Return the rows that have this text."""
-        return self._exact.get(code_key(text)) or self._loose.get(loose(code_key(text)), [])
+        return self._exact.get(code_key(text)) or self._loose.get(loose_key(text), [])
 
 
 def match(items: Keys, others: Keys, name: str, *, for_all: bool = False) -> Join:

@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.base import Floats, Indices, Mask
 
-from .cells import code_key, error_in, shown
-from .keys import Keys, loose
+from .cells import error_in, shown
+from .keys import Keys, loose_key
 
 SUPPLIED_FROM = "supplied_from"
 
@@ -114,7 +114,7 @@ class Sources(NamedTuple):
         if not any(supplied_from):
             return cls(is_transfer, source, faults)
         locations = keys.locations or [""] * len(keys)
-        spelt = {text: loose(code_key(text)) for text in {*locations, *supplied_from}}
+        spelt = {text: loose_key(text) for text in {*locations, *supplied_from}}
         codes = [key.sku for key in keys]
         rows = {(code, spelt[locations[row]]): row for row, code in reversed(list(enumerate(codes)))}
         for row, name in enumerate(supplied_from):

@@ -8,9 +8,9 @@ import numpy as np
 from solver.base import Floats, Mask
 
 from ...model.catalogue import Catalogue
-from ...model.cells import code_key, counted, shown
+from ...model.cells import counted, shown
 from ...model.diagnostics import Diagnostic, Log, rows_where
-from ...model.keys import loose
+from ...model.keys import loose_key
 from ...model.matching import Index
 from ...model.side_tables import KitLines
 from ...model.structure import SUPPLIED_FROM, Flows, Sources, Structure
@@ -83,7 +83,7 @@ def _exploded(catalogue: Catalogue, kits: KitLines, log: Log) -> tuple[Mask, Flo
     triples = []
     for row in rows_where(is_kit):
         quantities: dict[int, float] = {}
-        for found in explosion.parts(row, [_matched(catalogue.keys.skus[row])], 1.0):
+        for found in explosion.parts(row, [loose_key(catalogue.keys.skus[row])], 1.0):
             if isinstance(found, Diagnostic):
                 log.fail(row, found)
             else:
@@ -99,10 +99,6 @@ def _exploded(catalogue: Catalogue, kits: KitLines, log: Log) -> tuple[Mask, Flo
     return is_kit, Flows.of(triples)
 
 
-def _matched(code: str) -> str:
-    return loose(code_key(code))
-
-
 class _Explosion:
     """Follows the lines of kits down to parts. A kit within a kit needs no row of its own."""
 
@@ -114,7 +110,7 @@ class _Explosion:
         self.lines_of: dict[str, list[int]] = {}
         for line, code in enumerate(kits.kits):
             if code:
-                self.lines_of.setdefault(_matched(code), []).append(line)
+                self.lines_of.setdefault(loose_key(code), []).append(line)
         #: The lines that some row has led to.
         self.followed: set[int] = set()
 
@@ -127,7 +123,7 @@ class _Explosion:
         kits, location = self._kits, self._keys[row].location
         for line in self.lines_of[path[-1]]:
             self.followed.add(line)
-            part = _matched(kits.parts[line])
+            part = loose_key(kits.parts[line])
             quantity = count * self._quantity[line]
             if line in kits.errors:
                 yield kits.errors[line]

@@ -19,9 +19,9 @@ import numpy as np
 
 from solver.base import Floats, Indices, Mask
 
-from ...model.cells import Cell, as_text, code_key, counted, error_in, shown, some
+from ...model.cells import Cell, as_text, counted, error_in, shown, some
 from ...model.diagnostics import Diagnostic, Log, rows_where
-from ...model.keys import Key, loose
+from ...model.keys import Key, loose_key
 from ..findings import Findings
 from ..guess.synonyms import words
 from ..parse.distinct import factorised
@@ -31,7 +31,7 @@ from ..sheet.table import Table
 
 
 def _matched(key: Key) -> Key:
-    return Key(loose(code_key(key.sku)), loose(code_key(key.location)))
+    return Key(loose_key(key.sku), loose_key(key.location))
 
 
 def item_keys(table: Table) -> list[Key]:

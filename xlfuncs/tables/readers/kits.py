@@ -7,9 +7,8 @@ import numpy as np
 
 from solver import fields
 
-from ...model.cells import code_key
 from ...model.diagnostics import Log, rows_where
-from ...model.keys import Key, Keys, loose
+from ...model.keys import Key, Keys, loose_key
 from ...model.side_tables import KitLines
 from ..convert.units import ItemUnits, in_own_units
 from ..guess.synonyms import Heading
@@ -50,42 +49,38 @@ def unlisted_keys(
 
     Where no table lists the items, the parts of those kits that are ``parts_among`` some codes are wanted too.
     """
-
-    def matched(text: str) -> str:
-        return loose(code_key(text))
-
     parts_of: dict[str, list[str]] = {}
     for kit, part in zip(kits.kits, kits.parts, strict=True):
-        parts_of.setdefault(matched(kit), []).append(part)
-    locations = {matched(location): location for location in set(items.locations or ())}
-    wanted = {*parts_of, *map(matched, kits.parts)}
-    spelt = {sku: matched(sku) for sku in set(items.skus)}
+        parts_of.setdefault(loose_key(kit), []).append(part)
+    locations = {loose_key(location): location for location in set(items.locations or ())}
+    wanted = {*parts_of, *map(loose_key, kits.parts)}
+    spelt = {sku: loose_key(sku) for sku in set(items.skus)}
     listed = {
-        (spelt[sku], matched(location))
+        (spelt[sku], loose_key(location))
         for sku, location in zip(items.skus, items.locations or [""] * len(items), strict=True)
         if spelt[sku] in wanted
     }
     unlisted: dict[tuple[str, str], Key] = {}
 
     def add(code: str, place: str) -> None:
-        if (matched(code), place) not in listed:
-            unlisted.setdefault((matched(code), place), Key(code, locations.get(place, "")))
+        if (loose_key(code), place) not in listed:
+            unlisted.setdefault((loose_key(code), place), Key(code, locations.get(place, "")))
 
     for keys in others:
         for code, location in dict.fromkeys(zip(keys.skus, keys.locations or [""] * len(keys), strict=True)):
-            place = matched(location) if locations else ""
-            if code and matched(code) in parts_of and (place in locations or not locations):
+            place = loose_key(location) if locations else ""
+            if code and loose_key(code) in parts_of and (place in locations or not locations):
                 add(code, place)
     if parts_among is not None:
-        known = set(map(matched, parts_among))
+        known = set(map(loose_key, parts_among))
         waiting = [*listed, *unlisted]
         seen = set(waiting)
         while waiting:
             kit, place = waiting.pop()
             for part in parts_of.get(kit, ()):
-                if matched(part) in known and matched(part) not in parts_of:
+                if loose_key(part) in known and loose_key(part) not in parts_of:
                     add(part, place)
-                if (matched(part), place) not in seen:
-                    seen.add((matched(part), place))
-                    waiting.append((matched(part), place))
+                if (loose_key(part), place) not in seen:
+                    seen.add((loose_key(part), place))
+                    waiting.append((loose_key(part), place))
     return list(unlisted.values())
