@@ -1,6 +1,5 @@
 """What a run hands back to Python and to the command: its result, or the diagnostics that go with its failure."""
 
-import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -17,6 +16,7 @@ from .atomic import replacing
 from .files.keeping import keeping
 from .files.outputs import check_output, is_folder, write_text_file
 from .model.diagnostics import Diagnostic, info
+from .model.memory import garbage_collector_paused
 from .views.export.sending import ToSend
 from .views.listing import Listing
 from .views.messages import messages
@@ -108,15 +108,6 @@ def attach_diagnostics(error: InputError, diagnostics: Sequence[Diagnostic]) -> 
 
 @contextmanager
 def bulk_work() -> Iterator[None]:
-    """Switch off NumPy's warnings and the garbage collector.
-
-    Overflow is found in the results. And among millions of cells with no cycles, collecting only costs time.
-    """
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    finally:
-        if was_collecting:
-            gc.enable()
+    """Switch off the garbage collector and NumPy's warnings. Overflow is found in the results."""
+    with garbage_collector_paused(), np.errstate(all="ignore"):
+        yield

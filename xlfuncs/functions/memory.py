@@ -1,12 +1,11 @@
 """Recent answers. TODAY() among its arguments makes Excel call a function again after every edit, anywhere."""
 
-import gc
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
 
 from ..model.cells import Rows
-from ..model.memory import BYTES_A_CELL, Memory
+from ..model.memory import BYTES_A_CELL, Memory, garbage_collector_paused
 
 P = ParamSpec("P")
 
@@ -24,14 +23,9 @@ def remembered(function: Callable[P, Rows]) -> Callable[P, Rows]:
 
     @wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> Rows:
-        was_collecting = gc.isenabled()
-        gc.disable()  # among a million cells with no cycles, collecting only costs time
-        try:
+        with garbage_collector_paused():
             by_name = {name: STAGES.range(value) for name, value in kwargs.items()}
             return ANSWERS.call(answer, [*map(STAGES.range, args)], by_name, weigh=_bytes_of)
-        finally:
-            if was_collecting:
-                gc.enable()
 
     return call
 

@@ -5,9 +5,11 @@ read, nor the forecast, nor the calibration, and those are nearly all of the wor
 """
 
 import datetime as dt
+import gc
 import hashlib
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, count
 from threading import RLock
 from typing import Any, NamedTuple, TypeVar, cast
@@ -140,3 +142,15 @@ class Memory:
 
 #: For a run that will not be repeated.
 NO_MEMORY = Memory(0, 0)
+
+
+@contextmanager
+def garbage_collector_paused() -> Iterator[None]:
+    """Switch off the garbage collector. Among millions of cells with no cycles, collecting only costs time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
