@@ -230,13 +230,17 @@ class Sheet:
         self.raw.insert_chart(*at, chart, {"description": title, "object_position": 2})
         return chart
 
-    def about(self, kind: str, topics: dict[str, str]) -> None:
-        """Fill a sheet of two columns with explanations, and stamp the template's kind and format version."""
-        self.title("About this workbook", "minimax-inventory")
-        for row, (topic, text) in enumerate(topics.items(), 3):
+    def topics(self, first_row: int, topics: dict[str, str]) -> None:
+        """Write one explanation a row, with its topic beside it."""
+        for row, (topic, text) in enumerate(topics.items(), first_row):
             self.put(row, 1, topic, "bold line top wrap")
             self.put(row, 2, text, "line top wrap")
             self.raw.set_row(row, text_height(len(text), ABOUT_WIDTHS[-1]) + 4.5)
+
+    def about(self, kind: str, topics: dict[str, str]) -> None:
+        """Fill a sheet of two columns with explanations, and stamp the template's kind and format version."""
+        self.title("About this workbook", "minimax-inventory")
+        self.topics(3, topics)
         for row, (label, value, name) in enumerate(
             (("Template", kind, "template_kind"), ("Format version", FORMATS[kind], "format_version")), len(topics) + 4
         ):

@@ -2,7 +2,6 @@
 
 from ... import __version__
 from ..book import ABOUT_WIDTHS, Book, Formula, quoted
-from ..style import text_height
 
 #: Each of these is within the 255 characters that a text in a formula may have.
 WHAT_TO_CLICK = (
@@ -38,12 +37,10 @@ def build_empty() -> bytes:
     sheet.put(2, 1, Formula(status), "subbanner", name="status", span=2, stored=WHAT_TO_CLICK)
     sheet.raw.set_row(2, 44)
     topics = {"How to use it": _TO_USE} | TOPICS
-    for row, (topic, text) in enumerate(topics.items(), 4):
-        sheet.put(row, 1, topic, "bold line top wrap")
-        sheet.put(row, 2, text, "line top wrap")
-        sheet.raw.set_row(row, text_height(len(text), ABOUT_WIDTHS[-1]) + 4.5)
-    sheet.put(row + 2, 1, "Calculated on", "muted")
+    sheet.topics(4, topics)
+    row = len(topics) + 5
+    sheet.put(row, 1, "Calculated on", "muted")
     today = Formula("MINIMAX_SHORTAGE(TODAY(),0,0)")
-    sheet.put(row + 2, 2, today, "muted left", "yyyy-mm-dd", name="calculated_on", stored="not calculated")
+    sheet.put(row, 2, today, "muted left", "yyyy-mm-dd", name="calculated_on", stored="not calculated")
     book.sheet("Sheet1", gridlines=True)
     return book.close()
