@@ -133,6 +133,11 @@ class Orders:
         return self.catalogue.is_transfer[self.rows]
 
     @property
+    def is_bought(self) -> Mask:
+        """Whether the item is still bought from a supplier."""
+        return ~self.has_ended & ~self.is_transfer
+
+    @property
     def purchased(self) -> Floats:
         """What to order from a supplier today."""
         return self.quantity * ~self.is_transfer
@@ -303,7 +308,7 @@ def _usual_supply(orders: Orders, default_pack: Floats) -> UsualSupply:
     days_to_order = terms.days.first_open(today) - today if terms else 0.0
     return UsualSupply(
         rows=orders.rows,
-        is_bought=~orders.has_ended & ~orders.is_transfer,
+        is_bought=orders.is_bought,
         arrival_day=days_to_order + items.components.normal_lead_time - orders.expediting.days_saved.sum(axis=0),
         unit_price=orders.unit_price,
         order_cost=items.order_cost + (terms.order_cost if terms else 0.0),

@@ -137,14 +137,13 @@ def _lines(sheet: Sheet, top: int, listing: Listing, formulas: Mapping[str, str]
 
 
 def add_purchases(book: Book, orders: Orders) -> None:
-    is_bought = ~orders.has_ended & ~orders.is_transfer
-    unpriced = int((orders.catalogue.blank("unit_cost")[orders.rows] & is_bought).sum())
+    unpriced = int((orders.catalogue.blank("unit_cost")[orders.rows] & orders.is_bought).sum())
     sheet = book.sheet("Purchases", (1.5, 30, *[14] * 8))
     sheet.title(
         label_in("Purchases to expect", home_name(orders.catalogue.purchasing)),
         "By month of ordering, with today's, if sales are as forecast. Freight and later budgets are left out.",
     )
-    if unpriced == is_bought.sum():
+    if unpriced == orders.is_bought.sum():
         sheet.put(3, 1, "Give the items a unit_cost, to see the purchases to expect.", "muted")
         return
     if unpriced:
