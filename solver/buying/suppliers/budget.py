@@ -50,7 +50,7 @@ def within_budget(rule: Rule, outlook: Outlook, terms: Terms, position: Floats, 
     line_terms = terms.take(rows)
     sizes = _line_sizes(line_rule.items, wanted[rows])
     units_short = _weighted_units_short(line_rule, outlook.take(rows), position[rows] + sizes)
-    units_short = np.where(line_rule.follows_forecast, _without_noise(units_short), units_short)
+    units_short = np.where(line_rule.follows_forecast, _to_nine_digits(units_short), units_short)
     gains = -units_short * filled(line_rule.items.shortage_cost, line_terms.prices.at(wanted[rows]))
     chosen = _best_sizes(line_terms.prices.value(sizes), gains, line_terms, terms.budget)
     quantity = wanted.copy()
@@ -58,7 +58,7 @@ def within_budget(rule: Rule, outlook: Outlook, terms: Terms, position: Floats, 
     return quantity
 
 
-def _without_noise(values: Floats) -> Floats:
+def _to_nine_digits(values: Floats) -> Floats:
     """Return values to about nine digits.
 
     Units that are sure to go short all gain the same, so last digits choose among them. Those of a forecast differ
