@@ -113,8 +113,7 @@ def _for_a_system(to_send: ToSend, path: Path, options: ExportOptions, *, is_one
 
 def _location_names(to_send: ToSend, target: Target, mapped: Mapping[str, str]) -> dict[str, str]:
     """Return a built-in system's own name for each location that ``--map`` gives one, by ours in lower case."""
-    locations = sorted({as_text(line.get("location")) for line in to_send.lines} - {""})
-    if mapped and not locations:
+    if mapped and not any(as_text(line.get("location")) for line in to_send.lines):
         raise InputError(
             f"--map is for a template, or for locations; {target.name}'s columns are fixed, and --set adds more."
         )
